@@ -1,0 +1,55 @@
+// Converts between a C struct's little-endian bytes and a plain object.
+
+/** A field's C type. A `u64` of all ones reads as `Infinity`; `bits64` keeps every bit. */
+type FieldType = "u16" | "i32" | "u32" | "i64" | "u64" | "bits64";
+
+/** A struct's fields: numbers, except for 64-bit sets. */
+type Fields<T> = { [Name in keyof T]: number | bigint };
+
+const ALL_ONES = 2n ** 64n - 1n;
+
+/** Where each field of a struct lies. Bytes that no field covers are padding, written as zeros. */
+export class Layout<T extends Fields<T>> {
+  readonly #fields: [keyof T, readonly [number, FieldType]][];
+
+  constructor(
+    readonly size: number,
+    fields: { [Name in keyof T]: readonly [offset: number, type: FieldType] },
+  ) {
+    this.#fields = (Object.keys(fields) as (keyof T)[]).map((name) => [name, fields[name]]);
+  }
+
+  /** The struct's bytes. Missing fields are zero. */
+  encode(struct: Partial<T>): Uint8Array {
+    const view = new DataView(new ArrayBuffer(this.size));
+    for (const [name, [offset, type]] of this.#fields) {
+      const value: number | bigint = struct[name] ?? 0;
+      if (type === "u16") view.setUint16(offset, Number(value), true);
+      else if (type === "i32" || type === "u32") view.setUint32(offset, Number(value), true);
+      else view.setBigUint64(offset, toBits(value), true);
+    }
+    return new Uint8Array(view.buffer);
+  }
+
+  /** The struct that `bytes` hold. */
+  decode(bytes: Uint8Array): T {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, this.size);
+    const entries = this.#fields.map(([name, [offset, type]]) => [name, read(view, offset, type)]);
+    return Object.fromEntries(entries) as T;
+  }
+}
+
+function toBits(value: number | bigint): bigint {
+  if (typeof value === "bigint") return value;
+  return Number.isFinite(value) && value < 2 ** 64 ? BigInt(Math.trunc(value)) : ALL_ONES;
+}
+
+function read(view: DataView, offset: number, type: FieldType): number | bigint {
+  if (type === "u16") return view.getUint16(offset, true);
+  if (type === "i32") return view.getInt32(offset, true);
+  if (type === "u32") return view.getUint32(offset, true);
+  if (type === "i64") return Number(view.getBigInt64(offset, true));
+  const bits = view.getBigUint64(offset, true);
+  if (type === "bits64") return bits;
+  return bits === ALL_ONES ? Infinity : Number(bits);
+}

@@ -1,0 +1,36 @@
+// Constants of the memory calls.
+
+/** Bytes in a page, and in a frame. */
+export const PAGE_SIZE = 4096;
+/** No access. */
+export const PROT_NONE = 0;
+/** Loads are allowed. */
+export const PROT_READ = 1;
+/** Stores are allowed, and so are loads. */
+export const PROT_WRITE = 2;
+/** Instruction fetches are allowed. */
+export const PROT_EXEC = 4;
+/** Atomics are allowed; accepted and without effect. */
+export const PROT_SEM = 8;
+/** Stores are seen by every process that maps the memory. */
+export const MAP_SHARED = 1;
+/** Stores are the process's own. */
+export const MAP_PRIVATE = 2;
+/** The bits that say shared or private. */
+export const MAP_TYPE = 0xf;
+/** Map exactly here, replacing what was there. */
+export const MAP_FIXED = 0x10;
+/** Zeroed memory with no file behind it. */
+export const MAP_ANONYMOUS = 0x20;
+/** Grow on a fault just below the mapping. */
+export const MAP_GROWSDOWN = 0x100;
+/** Pin the pages in RAM. */
+export const MAP_LOCKED = 0x2000;
+/** Allow a mapping larger than RAM. */
+export const MAP_NORESERVE = 0x4000;
+/** Bring the frames in now. */
+export const MAP_POPULATE = 0x8000;
+/** Use huge pages. */
+export const MAP_HUGETLB = 0x40000;
+/** Map exactly here, or fail with `EEXIST`. */
+export const MAP_FIXED_NOREPLACE = 0x100000;

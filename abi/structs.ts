@@ -1,0 +1,161 @@
+// The structs that syscalls take and fill, as riscv64 lays them out.
+
+import { Layout } from "./layout.ts";
+
+/** A segment's state, with the fields of `shm_perm` brought to the top. */
+export interface ShmidDs {
+  /** The key; `IPC_PRIVATE` once removed. */
+  key: number;
+  /** The owner. */
+  uid: number;
+  /** The owner's group. */
+  gid: number;
+  /** The creator. */
+  cuid: number;
+  /** The creator's group. */
+  cgid: number;
+  /** Permission bits, `SHM_DEST` and `SHM_LOCKED`. */
+  mode: number;
+  /** The id's sequence number. */
+  seq: number;
+  /** The size in bytes. */
+  segsz: number;
+  /** The last attach, in seconds since 1970. */
+  atime: number;
+  /** The last detach. */
+  dtime: number;
+  /** The creation, or the last `IPC_SET`. */
+  ctime: number;
+  /** The creating process. */
+  cpid: number;
+  /** The last process to attach or detach. */
+  lpid: number;
+  /** The number of attachments. */
+  nattch: number;
+}
+
+/** `struct shmid64_ds`. */
+export const SHMID_DS: Layout<ShmidDs> = new Layout<ShmidDs>(112, {
+  key: [0, "i32"],
+  uid: [4, "u32"],
+  gid: [8, "u32"],
+  cuid: [12, "u32"],
+  cgid: [16, "u32"],
+  mode: [20, "u32"],
+  seq: [24, "u16"],
+  segsz: [48, "u64"],
+  atime: [56, "i64"],
+  dtime: [64, "i64"],
+  ctime: [72, "i64"],
+  cpid: [80, "i32"],
+  lpid: [84, "i32"],
+  nattch: [88, "u64"],
+});
+
+/** The limits that `IPC_INFO` reports. */
+export interface ShmLimits {
+  /** The largest segment, in bytes. */
+  shmmax: number;
+  /** The smallest segment, in bytes. */
+  shmmin: number;
+  /** The most segments. */
+  shmmni: number;
+  /** The most attachments of one process. */
+  shmseg: number;
+  /** The most pages in all segments. */
+  shmall: number;
+}
+
+/** `struct shminfo64`. */
+export const SHM_LIMITS: Layout<ShmLimits> = new Layout<ShmLimits>(72, {
+  shmmax: [0, "u64"],
+  shmmin: [8, "u64"],
+  shmmni: [16, "u64"],
+  shmseg: [24, "u64"],
+  shmall: [32, "u64"],
+});
+
+/** The totals that `SHM_INFO` reports. */
+export interface ShmUsage {
+  /** Segments that exist. */
+  used_ids: number;
+  /** Pages in them. */
+  shm_tot: number;
+  /** Pages that have a frame. */
+  shm_rss: number;
+  /** Pages in swap: always 0. */
+  shm_swp: number;
+}
+
+/** `struct shm_info`. */
+export const SHM_USAGE: Layout<ShmUsage> = new Layout<ShmUsage>(48, {
+  used_ids: [0, "i32"],
+  shm_tot: [8, "u64"],
+  shm_rss: [16, "u64"],
+  shm_swp: [24, "u64"],
+});
+
+/** A time or a duration. */
+export interface Timespec {
+  /** Whole seconds. */
+  sec: number;
+  /** Nanoseconds, below one second. */
+  nsec: number;
+}
+
+/** `struct timespec`. */
+export const TIMESPEC: Layout<Timespec> = new Layout<Timespec>(16, {
+  sec: [0, "i64"],
+  nsec: [8, "i64"],
+});
+
+/** A resource limit. */
+export interface Rlimit {
+  /** The limit in force. */
+  cur: number;
+  /** The highest that `cur` may be set to. */
+  max: number;
+}
+
+/** `struct rlimit64`. */
+export const RLIMIT: Layout<Rlimit> = new Layout<Rlimit>(16, {
+  cur: [0, "u64"],
+  max: [8, "u64"],
+});
+
+/** What to do with a signal. */
+export interface Sigaction {
+  /** `SIG_DFL`, `SIG_IGN` or the handler's address. */
+  handler: number;
+  /** `SA_` flags. */
+  flags: number;
+  /** Signals to block during the handler. */
+  mask: bigint;
+}
+
+/** `struct sigaction`. */
+export const SIGACTION: Layout<Sigaction> = new Layout<Sigaction>(24, {
+  handler: [0, "u64"],
+  flags: [8, "u32"],
+  mask: [16, "bits64"],
+});
+
+/** `struct rusage`. Only the user time is kept. */
+export const RUSAGE: Layout<{ sec: number; usec: number }> = new Layout(144, {
+  sec: [0, "i64"],
+  usec: [8, "i64"],
+});
+
+/** `sigset_t`: signal N is bit N-1. */
+export const SIGSET: Layout<{ bits: bigint }> = new Layout(8, { bits: [0, "bits64"] });
+
+/** A lone 32-bit value, such as a wait status or a group id. */
+export const UINT32: Layout<{ value: number }> = new Layout(4, { value: [0, "u32"] });
+
+/** A lone pointer. */
+export const POINTER: Layout<{ value: number }> = new Layout(8, { value: [0, "u64"] });
+
+/** The `sigset_t` bit of a signal. */
+export function signalBit(signal: number): bigint {
+  return 1n << BigInt(signal - 1);
+}

@@ -1,0 +1,20 @@
+// Clock ids and the flag of `clock_nanosleep`.
+
+/** Time since 1970. */
+export const CLOCK_REALTIME = 0;
+/** Time since boot. */
+export const CLOCK_MONOTONIC = 1;
+/** Time that this process has run. */
+export const CLOCK_PROCESS_CPUTIME_ID = 2;
+/** Time that this thread has run. */
+export const CLOCK_THREAD_CPUTIME_ID = 3;
+/** As `CLOCK_MONOTONIC`. */
+export const CLOCK_MONOTONIC_RAW = 4;
+/** As `CLOCK_REALTIME`. */
+export const CLOCK_REALTIME_COARSE = 5;
+/** As `CLOCK_MONOTONIC`. */
+export const CLOCK_MONOTONIC_COARSE = 6;
+/** As `CLOCK_MONOTONIC`. */
+export const CLOCK_BOOTTIME = 7;
+/** Sleep until the given time, not for it. */
+export const TIMER_ABSTIME = 1;
