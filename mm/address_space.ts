@@ -1,0 +1,221 @@
+// One process's view of memory: its mappings, and the page table that follows them.
+// Ranges here are page-aligned and inside user space; the syscalls have checked that.
+
+import { EACCES, ENOMEM } from "../abi/errno.ts";
+import { PAGE_SIZE, PROT_WRITE } from "../abi/mman.ts";
+import { entryFlags, type Mapping, type Region, STACK } from "./mapping.ts";
+import { MappingList } from "./mapping_list.ts";
+import { Mmu } from "./mmu.ts";
+import { NO_SLOT, PageTable, USER_END } from "./page_table.ts";
+import type { PhysicalMemory } from "./physical_memory.ts";
+import { frameOf, makeEntry, PTE_A, PTE_D, PTE_W } from "./pte.ts";
+
+/** The lowest address that can be mapped, so that a null pointer always faults. */
+export const USER_START = 0x10000;
+/** The most mappings in one address space: Linux's `vm.max_map_count`. */
+export const MAX_MAPPINGS = 65530;
+
+/** The kernel picks addresses from here down, which leaves the stack a gap. */
+const PICK_CEILING = USER_END - 2 ** 30;
+const PICK_FLOOR = 2 ** 32;
+const HEAP_START = 2 ** 37;
+
+/** The memory of one process. */
+export class AddressSpace {
+  readonly mappings: MappingList = new MappingList();
+  readonly mmu: Mmu;
+  /** Bytes mapped, for `RLIMIT_AS`. */
+  size = 0;
+  /** Bytes mapped private and writable, for `RLIMIT_DATA`. */
+  dataSize = 0;
+  /** Where the heap starts, and the program break that ends it. */
+  heap = { start: HEAP_START, end: HEAP_START };
+
+  private constructor(readonly memory: PhysicalMemory, readonly table: PageTable) {
+    this.mmu = new Mmu(memory.tlb, table);
+  }
+
+  /** An empty address space, or `undefined` when RAM is full. */
+  static create(memory: PhysicalMemory): AddressSpace | undefined {
+    const table = PageTable.create(memory);
+    return table && new AddressSpace(memory, table);
+  }
+
+  /** A high address with `length` free bytes, if there is one. */
+  pickAddress(length: number, alignment: number = PAGE_SIZE): number | undefined {
+    return this.mappings.findGap(length, alignment, PICK_FLOOR, PICK_CEILING);
+  }
+
+  isFree(start: number, end: number): boolean {
+    return this.mappings.overlapping(start, end).length === 0;
+  }
+
+  /** Maps a range, replacing what was there. No frame is taken until a page is touched. */
+  map(mapping: Mapping): number {
+    if (this.mappings.length + this.#cuts(mapping.start, mapping.end) >= MAX_MAPPINGS) {
+      return -ENOMEM;
+    }
+    // As in Linux, the new piece counts first, so that replacing a segment's last attachment
+    // with another of the same segment does not destroy it in between.
+    this.#open(mapping);
+    this.unmap(mapping.start, mapping.end);
+    this.mappings.insert(mapping);
+    this.#joinNeighbours(mapping);
+    return 0;
+  }
+
+  /** Removes a range. It fails only when it would cut one mapping too many in two. */
+  unmap(start: number, end: number): number {
+    const around = this.mappings.at(start);
+    const punchesHole = around && around.start < start && end < around.end;
+    if (punchesHole && this.mappings.length >= MAX_MAPPINGS) return -ENOMEM;
+    this.#splitAt(start);
+    this.#splitAt(end);
+    for (const mapping of this.mappings.overlapping(start, end)) {
+      this.mappings.remove(mapping);
+      this.#close(mapping);
+    }
+    this.table.clear(start, end);
+    return 0;
+  }
+
+  /** Changes the protection of a range that lies within one mapping. */
+  protect(mapping: Mapping, start: number, end: number, protection: number): number {
+    if (protection & ~mapping.region.maxProtection) return -EACCES;
+    if (protection === mapping.protection) return 0;
+    const changed: Mapping = { start, end, protection, region: mapping.region };
+    if (!this.#giveToNeighbour(mapping, changed)) {
+      if (this.mappings.length + this.#cuts(start, end) > MAX_MAPPINGS) return -ENOMEM;
+      this.#splitAt(start);
+      this.#splitAt(end);
+      const piece = this.mappings.at(start)!;
+      this.#alter(piece, changed);
+      this.#joinNeighbours(piece);
+    }
+    this.table.visit(start, end, (slot, page, level) => {
+      if (level > 0) return;
+      const entry = this.table.read(slot);
+      let flags = entryFlags(changed) | (entry & (PTE_A | PTE_D));
+      // A private page may be copy-on-write. Its next store finds out, and only then gets W.
+      if (!changed.region.shared) flags &= ~PTE_W;
+      this.table.update(slot, page, makeEntry(frameOf(entry), flags));
+    });
+    return 0;
+  }
+
+  /** A copy-on-write copy, or `undefined` when there is no RAM for its page tables. */
+  fork(): AddressSpace | undefined {
+    const child = AddressSpace.create(this.memory);
+    if (!child) return undefined;
+    // Tables first: they can fail, and nobody has been told of the child yet.
+    for (const mapping of this.mappings) {
+      if (mapping.region.shared || this.#sharePages(mapping, child.table)) continue;
+      child.destroy();
+      return undefined;
+    }
+    for (const mapping of this.mappings) {
+      child.#open(mapping);
+      child.mappings.insert({ ...mapping });
+    }
+    child.heap = { ...this.heap };
+    return child;
+  }
+
+  /** Releases everything. The address space must not be used again. */
+  destroy(): void {
+    this.table.destroy();
+    for (const mapping of this.mappings) this.#close(mapping);
+  }
+
+  /** Points `other` at this space's frames, with W cleared on both sides. */
+  #sharePages({ start, end }: Mapping, other: PageTable): boolean {
+    let complete = true;
+    this.table.visit(start, end, (slot, page, level) => {
+      if (level > 0 || !complete) return;
+      const otherSlot = other.walk(page, true);
+      complete = otherSlot !== NO_SLOT;
+      if (!complete) return;
+      const entry = this.table.read(slot) & ~PTE_W;
+      this.memory.frames.retain(frameOf(entry));
+      this.table.update(slot, page, entry);
+      other.update(otherSlot, page, entry);
+    });
+    return complete;
+  }
+
+  /** How many of a range's two edges fall inside a mapping. */
+  #cuts(start: number, end: number): number {
+    return (this.#straddling(start) ? 1 : 0) + (this.#straddling(end) ? 1 : 0);
+  }
+
+  #straddling(address: number): Mapping | undefined {
+    const mapping = this.mappings.at(address);
+    return mapping && mapping.start < address ? mapping : undefined;
+  }
+
+  #splitAt(address: number): void {
+    const lower = this.#straddling(address);
+    if (!lower) return;
+    const upper = { ...lower, start: address };
+    this.#alter(lower, { end: address });
+    this.#open(upper);
+    this.mappings.insert(upper);
+  }
+
+  /** Moves a boundary instead of splitting, when `part` is an edge that its neighbour matches. */
+  #giveToNeighbour(mapping: Mapping, part: Mapping): boolean {
+    const atStart = part.start === mapping.start;
+    if (atStart === (part.end === mapping.end)) return false;
+    const neighbour = this.mappings.at(atStart ? part.start - 1 : part.end);
+    if (!neighbour || !alike(neighbour, part)) return false;
+    this.#alter(mapping, atStart ? { start: part.end } : { end: part.start });
+    this.#alter(neighbour, atStart ? { end: part.end } : { start: part.start });
+    return true;
+  }
+
+  /** Joins a mapping to like neighbours. Watched pieces stay apart, as in Linux. */
+  #joinNeighbours(mapping: Mapping): void {
+    if (mapping.region.watcher) return;
+    for (const address of [mapping.start - 1, mapping.end]) {
+      const neighbour = this.mappings.at(address);
+      if (!neighbour || !alike(neighbour, mapping)) continue;
+      this.mappings.remove(neighbour);
+      this.#close(neighbour);
+      const start = Math.min(mapping.start, neighbour.start);
+      this.#alter(mapping, { start, end: Math.max(mapping.end, neighbour.end) });
+    }
+  }
+
+  #alter(mapping: Mapping, changes: Partial<Mapping>): void {
+    this.#account(mapping, -1);
+    Object.assign(mapping, changes);
+    this.#account(mapping, +1);
+  }
+
+  #open(mapping: Mapping): void {
+    this.#account(mapping, +1);
+    mapping.region.shared?.object.retain();
+    mapping.region.watcher?.opened(this);
+  }
+
+  #close(mapping: Mapping): void {
+    this.#account(mapping, -1);
+    mapping.region.shared?.object.release();
+    mapping.region.watcher?.closed(this);
+  }
+
+  #account(mapping: Mapping, sign: number): void {
+    const bytes = sign * (mapping.end - mapping.start);
+    this.size += bytes;
+    if (isData(mapping)) this.dataSize += bytes;
+  }
+}
+
+/** Whether a mapping counts against `RLIMIT_DATA`. */
+export function isData({ protection, region }: Mapping): boolean {
+  return (protection & PROT_WRITE) !== 0 && !region.shared && region !== STACK;
+}
+
+function alike(one: Mapping, other: Mapping): boolean {
+  return one.region === other.region && one.protection === other.protection;
+}

@@ -1,0 +1,99 @@
+// The invariants of memory. It recounts from the page tables what the kernel keeps as counters.
+
+import { PAGE_SIZE } from "../abi/mman.ts";
+import { hex } from "../abi/names.ts";
+import type { AddressSpace } from "./address_space.ts";
+import { entryFlags } from "./mapping.ts";
+import type { MemoryObject } from "./memory_object.ts";
+import { USER_END } from "./page_table.ts";
+import { KernelPanic } from "./panic.ts";
+import type { PhysicalMemory } from "./physical_memory.ts";
+import { frameOf, PTE_R, PTE_U, PTE_W, PTE_X } from "./pte.ts";
+
+/**
+ * Panics unless every count equals its users, every other frame is free, every page-table entry
+ * agrees with its mapping, and no TLB entry is stale.
+ *
+ * @param spaces Every address space, by pid.
+ * @param named The memory objects that have a name, such as a segment id, once for each name.
+ */
+export function checkMemory(
+  memory: PhysicalMemory,
+  spaces: ReadonlyMap<number, AddressSpace>,
+  named: readonly MemoryObject[],
+): void {
+  const users = new Map<number, string[]>();
+  const use = (frame: number, user: string): void => {
+    if (!users.get(frame)?.push(user)) users.set(frame, [user]);
+  };
+  for (const [pid, space] of spaces) {
+    use(space.table.root, `pid ${pid} has it as its root table`);
+    space.table.visit(0, USER_END, (slot, page, level) => {
+      const entry = space.table.read(slot);
+      if (level > 0) return use(frameOf(entry), `pid ${pid} has it as a page table`);
+      const user = `pid ${pid} maps it at ${hex(page * PAGE_SIZE)}`;
+      use(frameOf(entry), user);
+      const problem = checkEntry(space, page * PAGE_SIZE, entry);
+      if (problem) throw new KernelPanic(`frame ${frameOf(entry)}: ${user}, but ${problem}`);
+    });
+  }
+  for (const object of checkObjects(spaces, named)) {
+    for (const [index, frame] of object.frames) use(frame, `it is page ${index} of shared memory`);
+  }
+  checkCounts(memory, users);
+  checkTlb(memory, spaces);
+}
+
+function checkEntry(space: AddressSpace, address: number, entry: number): string | undefined {
+  const mapping = space.mappings.at(address);
+  if (!mapping) return "has no mapping there";
+  if (entry & ~entryFlags(mapping) & (PTE_R | PTE_W | PTE_X | PTE_U)) {
+    return "with more rights than its mapping has";
+  }
+  const { shared } = mapping.region;
+  if (shared) {
+    const expected = shared.object.frames.get((address - shared.base) / PAGE_SIZE);
+    return expected === frameOf(entry) ? undefined : `${mapping.region.name} has another there`;
+  }
+  const aliased = entry & PTE_W && space.memory.frames.references(frameOf(entry)) > 1;
+  return aliased ? "private and writable, while it has other users" : undefined;
+}
+
+function checkObjects(
+  spaces: ReadonlyMap<number, AddressSpace>,
+  named: readonly MemoryObject[],
+): Iterable<MemoryObject> {
+  const mapped = [...spaces.values()].flatMap((space) => [...space.mappings])
+    .flatMap(({ region }) => region.shared?.object ?? []);
+  const uses = Map.groupBy([...named, ...mapped], (object) => object);
+  for (const [object, { length }] of uses) {
+    if (object.users === length) continue;
+    throw new KernelPanic(`a memory object counts ${object.users} users, but has ${length}`);
+  }
+  return uses.keys();
+}
+
+function checkCounts({ frames, ram }: PhysicalMemory, users: Map<number, string[]>): void {
+  for (const [frame, list] of users) {
+    const count = frames.references(frame);
+    if (count === list.length) continue;
+    const state = count === 0 ? "is free" : `has a count of ${count}`;
+    throw new KernelPanic(`frame ${frame} ${state}, but ${list.join(", and ")}`);
+  }
+  const expectedFree = ram.frameCount - users.size;
+  if (frames.freeCount === expectedFree) return;
+  for (let frame = 0; frame < ram.frameCount; frame++) {
+    if (frames.references(frame) === 0 || users.has(frame)) continue;
+    throw new KernelPanic(`frame ${frame} is leaked: it is allocated, but nothing uses it`);
+  }
+  throw new KernelPanic(`the allocator counts ${frames.freeCount} free frames of ${expectedFree}`);
+}
+
+function checkTlb({ tlb }: PhysicalMemory, spaces: ReadonlyMap<number, AddressSpace>): void {
+  const tables = new Map([...spaces.values()].map(({ table }) => [table.root, table]));
+  for (const { root, page, entry } of tlb.contents()) {
+    const table = tables.get(root);
+    if (table?.read(table.walk(page)) === entry) continue;
+    throw new KernelPanic(`the TLB has a stale entry for ${hex(page * PAGE_SIZE)}`);
+  }
+}

@@ -1,0 +1,59 @@
+// A mapping is a range of addresses with one protection and one source of pages: Linux's VMA.
+// It says what should be there. The page table catches up one fault at a time.
+
+import { PROT_EXEC, PROT_READ, PROT_WRITE } from "../abi/mman.ts";
+import type { AddressSpace } from "./address_space.ts";
+import type { MemoryObject } from "./memory_object.ts";
+import { PTE_R, PTE_SHARED, PTE_U, PTE_W, PTE_X } from "./pte.ts";
+
+/** Every protection bit. */
+export const PROT_ALL: number = PROT_READ | PROT_WRITE | PROT_EXEC;
+
+/** Told as pieces of a region come and go, through mapping, splitting, fork and exit. */
+export interface RegionWatcher {
+  opened(space: AddressSpace): void;
+  closed(space: AddressSpace): void;
+}
+
+/** What one `mmap` or `shmat` made. The pieces that it is later split into all point to it. */
+export interface Region {
+  /** How explanations name it. */
+  readonly name: string;
+  /** The most that `mprotect` may allow. */
+  readonly maxProtection: number;
+  /** Shared memory, whose first byte is at address `base`. Without it, pages are private. */
+  readonly shared?: { readonly object: MemoryObject; readonly base: number };
+  readonly watcher?: RegionWatcher;
+}
+
+/** The pages from `start` up to `end`. */
+export interface Mapping {
+  start: number;
+  end: number;
+  protection: number;
+  readonly region: Region;
+}
+
+/** The region of all private anonymous mappings, so that neighbours can join. */
+export const ANONYMOUS: Region = { name: "private anonymous memory", maxProtection: PROT_ALL };
+/** The region that `brk` moves the end of. */
+export const HEAP: Region = { name: "the heap", maxProtection: PROT_ALL };
+/** The region at the top of user space that a program starts with. */
+export const STACK: Region = { name: "the stack", maxProtection: PROT_ALL };
+
+/** The page-table bits that allow what a mapping allows. */
+export function entryFlags({ protection, region }: Mapping): number {
+  let flags = region.shared ? PTE_SHARED : 0;
+  // Sv39 has no write-only pages.
+  if (protection & (PROT_READ | PROT_WRITE)) flags |= PTE_R;
+  if (protection & PROT_WRITE) flags |= PTE_W;
+  if (protection & PROT_EXEC) flags |= PTE_X;
+  // With R, W and X all clear the entry would point to a table, so PROT_NONE drops U instead.
+  return flags | (protection === 0 ? PTE_R : PTE_U);
+}
+
+/** A protection as `/proc/PID/maps` shows it: `rw-s`. */
+export function formatProtection({ protection, region }: Mapping): string {
+  return (protection & PROT_READ ? "r" : "-") + (protection & PROT_WRITE ? "w" : "-") +
+    (protection & PROT_EXEC ? "x" : "-") + (region.shared ? "s" : "p");
+}

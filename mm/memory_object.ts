@@ -1,0 +1,32 @@
+// The one kind of shared memory. A System V segment and a shared anonymous mapping are both this.
+
+import { NO_FRAME } from "./frame_allocator.ts";
+import type { PhysicalMemory } from "./physical_memory.ts";
+
+/** Pages that several mappings can share. Each gets its frame on first touch. */
+export class MemoryObject {
+  /** Frames by page index. The object holds one reference to each. */
+  readonly frames: Map<number, number> = new Map();
+  /** Its mappings and names. Its creator is the first user. */
+  users = 1;
+
+  constructor(private readonly memory: PhysicalMemory) {}
+
+  /** The frame of a page, zeroed if it is new, or `NO_FRAME` when RAM is full. */
+  frameAt(index: number): number {
+    const frame = this.frames.get(index) ?? this.memory.allocateZeroed();
+    if (frame !== NO_FRAME) this.frames.set(index, frame);
+    return frame;
+  }
+
+  retain(): void {
+    this.users++;
+  }
+
+  /** Drops a user. The last one frees the frames. */
+  release(): void {
+    if (--this.users > 0) return;
+    for (const frame of this.frames.values()) this.memory.frames.release(frame);
+    this.frames.clear();
+  }
+}

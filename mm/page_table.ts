@@ -1,0 +1,108 @@
+// Sv39 page tables, stored in simulated RAM. A virtual address has four fields:
+//
+//   38     30 29     21 20     12 11       0
+//   | level 2 | level 1 | level 0 |  offset  |
+//
+// Each level's nine bits pick one of the 512 entries of a table, and a table fills one frame.
+// The top three fields together are the virtual page number, `page` below.
+
+import { PAGE_SIZE } from "../abi/mman.ts";
+import { NO_FRAME } from "./frame_allocator.ts";
+import type { PhysicalMemory } from "./physical_memory.ts";
+import { frameOf, makeEntry, PTE_SIZE, PTE_V } from "./pte.ts";
+
+/** The end of user space: the lower half of the 39-bit range. */
+export const USER_END = 2 ** 38;
+/** What a walk returns when a table on the way is missing. */
+export const NO_SLOT = -1;
+
+const ROOT_LEVEL = 2;
+const INDEX_BITS = 9;
+const ENTRIES = 1 << INDEX_BITS;
+
+/** Told of each valid entry in a range. `page` is the first page that the entry covers. */
+type Visitor = (slot: number, page: number, level: number) => void;
+
+/** One address space's tree of tables. A slot is the physical address of an entry. */
+export class PageTable {
+  private constructor(private readonly memory: PhysicalMemory, readonly root: number) {}
+
+  /** An empty table, or `undefined` when RAM is full. */
+  static create(memory: PhysicalMemory): PageTable | undefined {
+    const root = memory.allocateZeroed();
+    return root === NO_FRAME ? undefined : new PageTable(memory, root);
+  }
+
+  /** The slot of a page's leaf entry. With `grow`, missing tables are added while RAM lasts. */
+  walk(page: number, grow: boolean = false): number {
+    let table = this.root;
+    for (let level = ROOT_LEVEL; level > 0; level--) {
+      const slot = slotIn(table, page, level);
+      if (!(this.read(slot) & PTE_V)) {
+        const frame = grow ? this.memory.allocateZeroed() : NO_FRAME;
+        if (frame === NO_FRAME) return NO_SLOT;
+        this.#write(slot, makeEntry(frame, 0));
+      }
+      table = frameOf(this.read(slot));
+    }
+    return slotIn(table, page, 0);
+  }
+
+  /** The entry in a slot; 0 for `NO_SLOT`. */
+  read(slot: number): number {
+    return slot === NO_SLOT ? 0 : this.memory.ram.view.getInt32(slot, true);
+  }
+
+  /** Changes a leaf entry. Every change comes through here, so the TLB cannot go stale. */
+  update(slot: number, page: number, entry: number): void {
+    this.#write(slot, entry);
+    this.memory.tlb.invalidate(this.root, page);
+  }
+
+  /** Visits the valid entries for addresses `start` to `end`; a table comes after its contents. */
+  visit(start: number, end: number, visitor: Visitor): void {
+    this.#visit(this.root, ROOT_LEVEL, start / PAGE_SIZE, end / PAGE_SIZE, visitor);
+  }
+
+  /** Releases the pages from `start` to `end`, and the tables that lie wholly between them. */
+  clear(start: number, end: number): void {
+    this.visit(start, end, (slot, page, level) => {
+      const covered = page * PAGE_SIZE >= start && (page + pagesUnder(level)) * PAGE_SIZE <= end;
+      if (!covered) return;
+      this.memory.frames.release(frameOf(this.read(slot)));
+      this.update(slot, page, 0);
+    });
+  }
+
+  /** Releases every page and table. */
+  destroy(): void {
+    this.clear(0, USER_END);
+    this.memory.frames.release(this.root);
+  }
+
+  #write(slot: number, entry: number): void {
+    this.memory.ram.view.setInt32(slot, entry, true);
+  }
+
+  #visit(table: number, level: number, first: number, end: number, visitor: Visitor): void {
+    const span = pagesUnder(level);
+    for (let page = first & -span; page < end; page += span) {
+      const slot = slotIn(table, page, level);
+      const entry = this.read(slot);
+      if (!(entry & PTE_V)) continue;
+      if (level > 0) {
+        const last = Math.min(end, page + span);
+        this.#visit(frameOf(entry), level - 1, Math.max(first, page), last, visitor);
+      }
+      visitor(slot, page, level);
+    }
+  }
+}
+
+function slotIn(table: number, page: number, level: number): number {
+  return table * PAGE_SIZE + ((page >>> (level * INDEX_BITS)) & (ENTRIES - 1)) * PTE_SIZE;
+}
+
+function pagesUnder(level: number): number {
+  return 1 << (level * INDEX_BITS);
+}

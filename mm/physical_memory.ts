@@ -1,0 +1,32 @@
+// What all address spaces of one machine share: RAM, its allocator and the TLB.
+
+import { type FrameAllocator, NO_FRAME, StackAllocator } from "./frame_allocator.ts";
+import { Ram } from "./ram.ts";
+import { Tlb } from "./tlb.ts";
+
+/** One machine's memory hardware, with the allocator that manages it. */
+export class PhysicalMemory {
+  readonly ram: Ram;
+  readonly tlb: Tlb = new Tlb();
+
+  constructor(
+    frameCount: number,
+    readonly frames: FrameAllocator = new StackAllocator(frameCount),
+  ) {
+    this.ram = new Ram(frameCount);
+  }
+
+  /** A frame full of zeros, or `NO_FRAME`. */
+  allocateZeroed(): number {
+    const frame = this.frames.allocate();
+    if (frame !== NO_FRAME) this.ram.zeroFrame(frame);
+    return frame;
+  }
+
+  /** A new frame with the contents of `original`, or `NO_FRAME`. */
+  allocateCopy(original: number): number {
+    const frame = this.frames.allocate();
+    if (frame !== NO_FRAME) this.ram.copyFrame(original, frame);
+    return frame;
+  }
+}

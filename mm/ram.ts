@@ -1,0 +1,32 @@
+// Physical memory: one buffer, cut into frames. Frame N starts at physical address N * PAGE_SIZE.
+
+import { PAGE_SIZE } from "../abi/mman.ts";
+
+/** The machine's RAM. The host backs only the parts that are touched. */
+export class Ram {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+
+  constructor(readonly frameCount: number) {
+    this.bytes = new Uint8Array(frameCount * PAGE_SIZE);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
+  zeroFrame(frame: number): void {
+    this.bytes.fill(0, frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE);
+  }
+
+  copyFrame(from: number, to: number): void {
+    this.bytes.copyWithin(to * PAGE_SIZE, from * PAGE_SIZE, (from + 1) * PAGE_SIZE);
+  }
+}
+
+/** Rounds down to a multiple of `unit`. Addresses pass 32 bits, so `&` cannot do this. */
+export function roundDown(value: number, unit: number = PAGE_SIZE): number {
+  return Math.floor(value / unit) * unit;
+}
+
+/** Rounds up to a whole number of pages. */
+export function roundUp(value: number): number {
+  return Math.ceil(value / PAGE_SIZE) * PAGE_SIZE;
+}

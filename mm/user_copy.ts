@@ -1,0 +1,73 @@
+// Copies between the kernel and user memory. They go through the MMU and take page faults as the
+// program's own accesses would, but a refusal is an errno, not a signal.
+
+import { EFAULT, ENOMEM } from "../abi/errno.ts";
+import type { Layout } from "../abi/layout.ts";
+import { PAGE_SIZE } from "../abi/mman.ts";
+import type { AddressSpace } from "./address_space.ts";
+import { type Access, FAULT } from "./mmu.ts";
+import { resolveFault } from "./page_fault.ts";
+
+/** The physical address of a user byte, faulted in if need be; or `-EFAULT` or `-ENOMEM`. */
+export function reach(space: AddressSpace, address: number, access: Access): number {
+  let physical = space.mmu.translate(address, access);
+  if (physical !== FAULT) return physical;
+  if (resolveFault(space, address, access) === "out of memory") return -ENOMEM;
+  physical = space.mmu.translate(address, access);
+  return physical === FAULT ? -EFAULT : physical;
+}
+
+/** How many of `length` bytes from an address lie in its page. */
+export function lengthInPage(address: number, length: number): number {
+  return Math.min(length, PAGE_SIZE - address % PAGE_SIZE);
+}
+
+/** Fills `bytes` from user memory. Returns 0 or a negated errno. */
+export function copyIn(space: AddressSpace, address: number, bytes: Uint8Array): number {
+  return copy(space, address, bytes, "load");
+}
+
+/** Writes `bytes` to user memory. Returns 0 or a negated errno. */
+export function copyOut(space: AddressSpace, address: number, bytes: Uint8Array): number {
+  return copy(space, address, bytes, "store");
+}
+
+/** The struct at a user address, or a negated errno. */
+export function readStruct<T extends Record<keyof T, number | bigint>>(
+  space: AddressSpace,
+  address: number,
+  layout: Layout<T>,
+): T | number {
+  const bytes = new Uint8Array(layout.size);
+  return copyIn(space, address, bytes) || layout.decode(bytes);
+}
+
+/** The bytes before the NUL of a user string, cut off at `limit`; or a negated errno. */
+export function readString(
+  space: AddressSpace,
+  address: number,
+  limit: number,
+): Uint8Array | number {
+  const bytes: number[] = [];
+  while (bytes.length < limit) {
+    const physical = reach(space, address + bytes.length, "load");
+    if (physical < 0) return physical;
+    const byte = space.memory.ram.bytes[physical];
+    if (byte === 0) break;
+    bytes.push(byte);
+  }
+  return Uint8Array.from(bytes);
+}
+
+function copy(space: AddressSpace, address: number, bytes: Uint8Array, access: Access): number {
+  const ram = space.memory.ram.bytes;
+  for (let done = 0; done < bytes.length;) {
+    const physical = reach(space, address + done, access);
+    if (physical < 0) return physical;
+    const length = lengthInPage(address + done, bytes.length - done);
+    if (access === "store") ram.set(bytes.subarray(done, done + length), physical);
+    else bytes.set(ram.subarray(physical, physical + length), done);
+    done += length;
+  }
+  return 0;
+}
