@@ -14,7 +14,7 @@ export class Layout<T extends Fields<T>> {
 
   constructor(
     readonly size: number,
-    fields: { [Name in keyof T]: readonly [offset: number, type: FieldType] },
+    fields: NoInfer<Record<keyof T, readonly [offset: number, type: FieldType]>>,
   ) {
     this.#fields = (Object.keys(fields) as (keyof T)[]).map((name) => [name, fields[name]]);
   }

@@ -3,7 +3,7 @@
 
 import { EACCES, ENOMEM } from "../abi/errno.ts";
 import { PAGE_SIZE, PROT_WRITE } from "../abi/mman.ts";
-import { entryFlags, type Mapping, type Region, STACK } from "./mapping.ts";
+import { entryFlags, type Mapping, STACK } from "./mapping.ts";
 import { MappingList } from "./mapping_list.ts";
 import { Mmu } from "./mmu.ts";
 import { NO_SLOT, PageTable, USER_END } from "./page_table.ts";
@@ -13,7 +13,8 @@ import { frameOf, makeEntry, PTE_A, PTE_D, PTE_W } from "./pte.ts";
 /** The lowest address that can be mapped, so that a null pointer always faults. */
 export const USER_START = 0x10000;
 /** The most mappings in one address space: Linux's `vm.max_map_count`. */
-export const MAX_MAPPINGS = 65530;
+const MAX_MAPPINGS = 65530;
+const MAPPING_COST = 256;
 
 /** The kernel picks addresses from here down, which leaves the stack a gap. */
 const PICK_CEILING = USER_END - 2 ** 30;
@@ -52,13 +53,11 @@ export class AddressSpace {
 
   /** Maps a range, replacing what was there. No frame is taken until a page is touched. */
   map(mapping: Mapping): number {
-    if (this.mappings.length + this.#cuts(mapping.start, mapping.end) >= MAX_MAPPINGS) {
-      return -ENOMEM;
-    }
-    // As in Linux, the new piece counts first, so that replacing a segment's last attachment
-    // with another of the same segment does not destroy it in between.
+    if (!this.#hasRoomFor(this.#cuts(mapping.start, mapping.end) + 1)) return -ENOMEM;
+    // The new piece counts first, so that replacing a segment's last attachment with another of
+    // the same segment does not destroy it in between.
     this.#open(mapping);
-    this.unmap(mapping.start, mapping.end);
+    this.#remove(mapping.start, mapping.end);
     this.mappings.insert(mapping);
     this.#joinNeighbours(mapping);
     return 0;
@@ -68,14 +67,8 @@ export class AddressSpace {
   unmap(start: number, end: number): number {
     const around = this.mappings.at(start);
     const punchesHole = around && around.start < start && end < around.end;
-    if (punchesHole && this.mappings.length >= MAX_MAPPINGS) return -ENOMEM;
-    this.#splitAt(start);
-    this.#splitAt(end);
-    for (const mapping of this.mappings.overlapping(start, end)) {
-      this.mappings.remove(mapping);
-      this.#close(mapping);
-    }
-    this.table.clear(start, end);
+    if (punchesHole && !this.#hasRoomFor(1)) return -ENOMEM;
+    this.#remove(start, end);
     return 0;
   }
 
@@ -85,7 +78,7 @@ export class AddressSpace {
     if (protection === mapping.protection) return 0;
     const changed: Mapping = { start, end, protection, region: mapping.region };
     if (!this.#giveToNeighbour(mapping, changed)) {
-      if (this.mappings.length + this.#cuts(start, end) > MAX_MAPPINGS) return -ENOMEM;
+      if (!this.#hasRoomFor(this.#cuts(start, end))) return -ENOMEM;
       this.#splitAt(start);
       this.#splitAt(end);
       const piece = this.mappings.at(start)!;
@@ -105,6 +98,7 @@ export class AddressSpace {
 
   /** A copy-on-write copy, or `undefined` when there is no RAM for its page tables. */
   fork(): AddressSpace | undefined {
+    if (this.mappings.length * MAPPING_COST > this.memory.spareBytes) return undefined;
     const child = AddressSpace.create(this.memory);
     if (!child) return undefined;
     // Tables first: they can fail, and nobody has been told of the child yet.
@@ -143,6 +137,11 @@ export class AddressSpace {
     return complete;
   }
 
+  #hasRoomFor(count: number): boolean {
+    return this.mappings.length + count <= MAX_MAPPINGS &&
+      count * MAPPING_COST <= this.memory.spareBytes;
+  }
+
   /** How many of a range's two edges fall inside a mapping. */
   #cuts(start: number, end: number): number {
     return (this.#straddling(start) ? 1 : 0) + (this.#straddling(end) ? 1 : 0);
@@ -151,6 +150,16 @@ export class AddressSpace {
   #straddling(address: number): Mapping | undefined {
     const mapping = this.mappings.at(address);
     return mapping && mapping.start < address ? mapping : undefined;
+  }
+
+  #remove(start: number, end: number): void {
+    this.#splitAt(start);
+    this.#splitAt(end);
+    for (const mapping of this.mappings.overlapping(start, end)) {
+      this.mappings.remove(mapping);
+      this.#close(mapping);
+    }
+    this.table.clear(start, end);
   }
 
   #splitAt(address: number): void {
@@ -193,12 +202,14 @@ export class AddressSpace {
   }
 
   #open(mapping: Mapping): void {
+    this.memory.spareBytes -= MAPPING_COST;
     this.#account(mapping, +1);
     mapping.region.shared?.object.retain();
     mapping.region.watcher?.opened(this);
   }
 
   #close(mapping: Mapping): void {
+    this.memory.spareBytes += MAPPING_COST;
     this.#account(mapping, -1);
     mapping.region.shared?.object.release();
     mapping.region.watcher?.closed(this);

@@ -8,12 +8,18 @@ import { Tlb } from "./tlb.ts";
 export class PhysicalMemory {
   readonly ram: Ram;
   readonly tlb: Tlb = new Tlb();
+  /**
+   * The kernel's own records, such as mappings, live on the host and not in frames. Those that a
+   * program can multiply are charged here, up to the size of RAM, so the host's memory is bounded.
+   */
+  spareBytes: number;
 
   constructor(
     frameCount: number,
     readonly frames: FrameAllocator = new StackAllocator(frameCount),
   ) {
     this.ram = new Ram(frameCount);
+    this.spareBytes = this.ram.bytes.length;
   }
 
   /** A frame full of zeros, or `NO_FRAME`. */

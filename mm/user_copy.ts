@@ -5,8 +5,9 @@ import { EFAULT, ENOMEM } from "../abi/errno.ts";
 import type { Layout } from "../abi/layout.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
-import { type Access, FAULT } from "./mmu.ts";
+import { type Access, FAULT, isUserAddress } from "./mmu.ts";
 import { resolveFault } from "./page_fault.ts";
+import { frameOf, PTE_U } from "./pte.ts";
 
 /** The physical address of a user byte, faulted in if need be; or `-EFAULT` or `-ENOMEM`. */
 export function reach(space: AddressSpace, address: number, access: Access): number {
@@ -57,6 +58,17 @@ export function readString(
     bytes.push(byte);
   }
   return Uint8Array.from(bytes);
+}
+
+/** Up to `length` resident bytes, for the trace. It leaves no mark, not even an A bit. */
+export function peek({ table, memory }: AddressSpace, address: number, length: number): number[] {
+  const bytes: number[] = [];
+  for (let at = address; bytes.length < length && isUserAddress(at); at++) {
+    const entry = table.read(table.walk(Math.floor(at / PAGE_SIZE)));
+    if (!(entry & PTE_U)) break;
+    bytes.push(memory.ram.bytes[frameOf(entry) * PAGE_SIZE + at % PAGE_SIZE]);
+  }
+  return bytes;
 }
 
 function copy(space: AddressSpace, address: number, bytes: Uint8Array, access: Access): number {

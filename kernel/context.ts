@@ -1,0 +1,56 @@
+// The border between the kernel and a userland. The kernel resumes a context and gets back a trap;
+// it does not know whether a script or a CPU is behind it.
+
+import type { AddressSpace } from "../mm/address_space.ts";
+import type { Access } from "../mm/mmu.ts";
+import type { Clock } from "./clock.ts";
+import type { SignalInfo } from "./signals/state.ts";
+
+/** What a register holds when a syscall is made. */
+export type Word = number | bigint;
+
+/** Why user code stopped running. */
+export type Trap =
+  | { kind: "syscall"; number: number; args: readonly Word[] }
+  /** The MMU refused an access. It runs again at the next resume. */
+  | { kind: "fault"; address: number; access: Access }
+  /** The turn is used up, or the last access was one that another process could see. */
+  | { kind: "preemption" }
+  /** An uncaught exception: the process cannot go on. */
+  | { kind: "abort"; stack: string; location?: SourceLocation };
+
+/** How long user code may run. */
+export interface Turn {
+  /** User code counts its steps here. */
+  readonly clock: Clock;
+  /** Trap when the clock reaches this step. */
+  endStep: number;
+  /** Whether another process is ready, which makes each shared access a preemption point. */
+  contended: boolean;
+}
+
+/** A place in a program's source. */
+export interface SourceLocation {
+  /** The file's path. */
+  file: string;
+  /** The line, counted from 1. */
+  line: number;
+}
+
+/** The user side of a process: its registers, or its generators. */
+export interface UserContext {
+  resume(turn: Turn): Trap;
+  /** Gives a syscall its result. Without one, the next resume makes the call again. */
+  finishSyscall(result: number): void;
+  /** The context of a child in `space`, or `undefined` if this one cannot be copied now. */
+  fork(): ((space: AddressSpace) => UserContext) | undefined;
+  /** Makes the next resume run a handler. False if the handler or the stack is bad. */
+  enterHandler(address: number, info: SignalInfo, savedMask: bigint): boolean;
+  /** Returns from the handler and gives back the saved mask; `undefined` outside one. */
+  leaveHandler(): bigint | undefined;
+  /** Where the program stands. It may be slow. */
+  location(): SourceLocation | undefined;
+}
+
+/** A program in any format: sets up an empty address space, or gives a negated errno. */
+export type Executable = (space: AddressSpace, argv: readonly string[]) => UserContext | number;

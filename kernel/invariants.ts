@@ -1,0 +1,20 @@
+// The kernel checks itself: at the end of every run, and on request after every syscall.
+
+import { checkMemory } from "../mm/check_memory.ts";
+import { KernelPanic } from "../mm/panic.ts";
+import type { Kernel } from "./kernel.ts";
+
+/** Throws `KernelPanic` if memory, the scheduler or any subsystem is inconsistent. */
+export function checkInvariants(kernel: Kernel): void {
+  const living = kernel.living();
+  const named = kernel.subsystems.flatMap((subsystem) => [...subsystem.namedMemory?.() ?? []]);
+  checkMemory(kernel.memory, new Map(living.map(({ pid, space }) => [pid, space])), named);
+
+  const { ready, current } = kernel.scheduler;
+  const queued = new Set([...ready, current]);
+  for (const process of kernel.processes.values()) {
+    if ((process.state === "runnable") === queued.has(process)) continue;
+    throw new KernelPanic(`pid ${process.pid} is ${process.state}, but the run queue disagrees`);
+  }
+  for (const subsystem of kernel.subsystems) subsystem.check?.();
+}

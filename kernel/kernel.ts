@@ -1,0 +1,62 @@
+// The state of one booted kernel. The other files of this folder are functions over it.
+
+import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
+import type { PhysicalMemory } from "../mm/physical_memory.ts";
+import type { Chooser } from "./chooser.ts";
+import { Clock } from "./clock.ts";
+import type { Executable } from "./context.ts";
+import type { Limits } from "./limits.ts";
+import type { KernelModule, Subsystem } from "./module.ts";
+import { INIT_PID, type Process } from "./process.ts";
+import type { KernelEvent } from "./report/events.ts";
+import type { Death } from "./report/report.ts";
+import { Scheduler } from "./scheduler.ts";
+import type { Syscall } from "./syscall.ts";
+
+/** The parts that a kernel is made from. */
+export interface KernelConfig {
+  readonly memory: PhysicalMemory;
+  readonly chooser: Chooser;
+  readonly limits: Limits;
+  /** A later module's syscall replaces an earlier one's of the same name. */
+  readonly modules: readonly KernelModule[];
+  /** What `execve` can start, by path. */
+  readonly programs: ReadonlyMap<string, Executable>;
+  /** Takes the console's output. False when it can take no more. */
+  readonly console: (descriptor: 1 | 2, bytes: Uint8Array) => boolean;
+  readonly onEvent?: (event: KernelEvent) => void;
+  readonly checkEverySyscall?: boolean;
+}
+
+/** One machine's kernel. */
+export class Kernel {
+  readonly memory: PhysicalMemory;
+  readonly clock: Clock = new Clock();
+  readonly scheduler: Scheduler;
+  /** Every process by pid, zombies included. */
+  readonly processes: Map<number, Process> = new Map();
+  readonly syscalls: Map<number, Syscall> = new Map();
+  readonly subsystems: readonly Subsystem[];
+  readonly deaths: Death[] = [];
+  /** Call it as `emit?.({ … })`, so that no event is even built while nobody watches. */
+  emit: ((event: KernelEvent) => void) | undefined;
+  /** The process whose status is the run's. */
+  first: Process | undefined;
+  lastPid: number = INIT_PID;
+
+  constructor(readonly config: KernelConfig) {
+    this.memory = config.memory;
+    this.emit = config.onEvent;
+    this.scheduler = new Scheduler(this.clock, config.chooser);
+    this.subsystems = config.modules.map((module) => module(this));
+    config.limits.refuseUnknown();
+    for (const syscall of this.subsystems.flatMap(({ syscalls }) => syscalls)) {
+      this.syscalls.set(SYSCALL_NUMBERS[syscall.name], syscall);
+    }
+  }
+
+  /** The processes that have not ended. */
+  living(): Process[] {
+    return [...this.processes.values()].filter(({ state }) => state !== "zombie");
+  }
+}

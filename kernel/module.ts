@@ -1,0 +1,29 @@
+// How a subsystem plugs into the kernel, which never names it.
+
+import type { MemoryObject } from "../mm/memory_object.ts";
+import type { Kernel } from "./kernel.ts";
+import type { Process } from "./process.ts";
+import type { Leftover } from "./report/report.ts";
+import type { Syscall } from "./syscall.ts";
+
+/** Sets a subsystem up in a booting kernel. Its state lives in what it returns. */
+export type KernelModule = (kernel: Kernel) => Subsystem;
+
+/** A subsystem's calls, and the moments that it wants to hear of. */
+export interface Subsystem {
+  readonly syscalls: readonly Syscall[];
+  /** The child exists, and has not run yet. */
+  onFork?(parent: Process, child: Process): void;
+  /** The new program is in place, and has not run yet. */
+  onExec?(process: Process): void;
+  /** The process is ending, by any cause. Its memory is still there. */
+  onExit?(process: Process): void;
+  /** The memory objects that it keeps alive by name, for the invariant check. */
+  namedMemory?(): Iterable<MemoryObject>;
+  /** Throws `KernelPanic` if its own invariants are broken. */
+  check?(): void;
+  /** The objects that outlive their processes, for the report. */
+  leftovers?(): Leftover[];
+  /** Releases those objects, once every process is gone. */
+  shutDown?(): void;
+}

@@ -1,0 +1,40 @@
+import { errnoName, hex, signalName } from "../../abi/names.ts";
+import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../../abi/wait.ts";
+import type { KernelEvent } from "./events.ts";
+import { codeName, printable } from "./text.ts";
+
+/** An event as one line in the manner of `strace -f`, without the newline. */
+export function formatEvent(event: KernelEvent): string {
+  return printable(`[pid ${event.pid}] ${describe(event)}`);
+}
+
+function describe(event: KernelEvent): string {
+  switch (event.kind) {
+    case "syscall":
+      return `${event.name}(${event.args.join(", ")}) = ${formatResult(event)}`;
+    case "blocked":
+      return `${event.name}(${event.args.join(", ")}) <waits for ${event.waitsFor}>`;
+    case "page-fault":
+      return `page fault: ${event.access} at ${
+        hex(event.address)
+      }, ${event.cause}: ${event.resolution}`;
+    case "signal": {
+      const { signo, code, addr, pid } = event.info;
+      const source = pid === 0 ? `si_addr=${hex(addr)}` : `si_pid=${pid}`;
+      return `--- ${signalName(signo)} {si_code=${codeName(signo, code)}, ${source}} ---`;
+    }
+    case "switch":
+      return "<runs>";
+    case "exit":
+      return WIFEXITED(event.waitStatus)
+        ? `+++ exited with ${WEXITSTATUS(event.waitStatus)} +++`
+        : `+++ killed by ${signalName(WTERMSIG(event.waitStatus))} +++`;
+  }
+}
+
+function formatResult({ result, returnsAddress }: KernelEvent & { kind: "syscall" }): string {
+  if (result === "no return") return "?";
+  if (result === "interrupted") return "? (interrupted by a signal)";
+  if (result < 0) return `-1 ${errnoName(-result)}`;
+  return returnsAddress ? hex(result) : String(result);
+}

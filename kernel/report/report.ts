@@ -1,0 +1,81 @@
+// What a run leaves behind for its caller. All of it is plain data, ready for JSON.
+
+import type { Access } from "../../mm/mmu.ts";
+import type { SourceLocation } from "../context.ts";
+
+/** A report keeps this many deaths, and the first process's in any case. */
+export const MAX_DEATHS = 1000;
+
+/** The result of running a program. */
+export interface Report {
+  /** How the first process ended, or why the run stopped before every process had. */
+  outcome: "exited" | "killed" | "deadlock" | "step-limit";
+  /** As a shell gives it: the exit status, 128+N for signal N, 124 for an unfinished run. */
+  status: number;
+  /** What was written to descriptor 1. Empty when `onOutput` took it. */
+  stdout: string;
+  /** The same for descriptor 2. */
+  stderr: string;
+  /** The syscalls and accesses made. */
+  steps: number;
+  /** The processes that a signal ended, in order; the first 1,000 of them. */
+  deaths: Death[];
+  /** The processes that had not ended when the run stopped. */
+  blocked: BlockedProcess[];
+  /** The IPC objects that still existed. */
+  leftovers: Leftover[];
+}
+
+/** A process that a signal ended. */
+export interface Death {
+  /** The process. */
+  pid: number;
+  /** The name of its program. */
+  program: string;
+  /** The signal. */
+  signal: number;
+  /** Where the signal came from. */
+  cause: "signal" | "fault" | "out-of-memory" | "exception";
+  /** Where the program stood, if it had started. */
+  location?: SourceLocation;
+  /** The access, for "fault" and "out-of-memory". */
+  fault?: FaultReport;
+  /** The message and the script's own stack, for "exception". */
+  stack?: string;
+}
+
+/** An access that could not be made. */
+export interface FaultReport {
+  /** The exact address. */
+  address: number;
+  /** What was tried. */
+  access: Access;
+  /** `SEGV_MAPERR` or `SEGV_ACCERR`; 0 when RAM ran out. */
+  code: number;
+  /** What is mapped there. The protection reads as in `/proc/PID/maps`. */
+  mapping?: { start: number; end: number; protection: string; name: string };
+  /** Why, in words. */
+  reason: string;
+}
+
+/** A process that had not ended. */
+export interface BlockedProcess {
+  /** The process. */
+  pid: number;
+  /** What it was waiting for, in words. */
+  waitsFor: string;
+  /** Where the program stood, if it had started. */
+  location?: SourceLocation;
+}
+
+/** An IPC object that nobody removed. */
+export interface Leftover {
+  /** What it is. */
+  kind: "segment";
+  /** Its id. */
+  id: number;
+  /** Its key. */
+  key: number;
+  /** Its size, mode and maker, in words. */
+  description: string;
+}

@@ -1,0 +1,122 @@
+// The kernel's main loop: pick a process, resume it, handle its trap, and again.
+
+import { errnoName } from "../abi/names.ts";
+import { SIGABRT, SIGKILL } from "../abi/signals.ts";
+import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
+import type { Executable, Turn } from "./context.ts";
+import type { Credentials } from "./credentials.ts";
+import { continueCall, dispatch } from "./dispatcher.ts";
+import { checkInvariants } from "./invariants.ts";
+import type { Kernel } from "./kernel.ts";
+import { die, exit, load, spawn } from "./lifecycle.ts";
+import type { Process } from "./process.ts";
+import type { BlockedProcess, Report } from "./report/report.ts";
+import { deliverSignals } from "./signals/deliver.ts";
+import { sendSignal } from "./signals/send.ts";
+import { signalInfo } from "./signals/state.ts";
+import { SI_KERNEL } from "../abi/sigaction.ts";
+import { UsageError } from "./usage_error.ts";
+import { handleUserFault } from "./user_fault.ts";
+
+/** The status of a run that did not finish, as `timeout` has it. */
+const UNFINISHED = 124;
+
+/** A program and the terms that it runs on. */
+export interface Job {
+  readonly executable: Executable;
+  readonly argv: readonly string[];
+  readonly credentials: Credentials;
+  readonly maxSteps: number;
+}
+
+/** Runs a program until every process has ended or none can go on, then shuts the kernel down. */
+export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr"> {
+  const image = load(kernel, job.executable, job.argv[0] ?? "", job.argv);
+  if (typeof image === "number") {
+    throw new UsageError(`cannot start the program: ${errnoName(-image)}`);
+  }
+  const first = kernel.first = spawn(kernel, image, job.credentials);
+  const stop = schedule(kernel, job.maxSteps);
+  checkInvariants(kernel);
+
+  const status = first.waitStatus ?? 0;
+  const exited = WIFEXITED(status);
+  const report = {
+    outcome: stop ?? (exited ? "exited" as const : "killed" as const),
+    status: stop ? UNFINISHED : exited ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
+    steps: kernel.clock.steps,
+    deaths: kernel.deaths,
+    blocked: kernel.living().map(describeUnfinished),
+    leftovers: kernel.subsystems.flatMap((subsystem) => subsystem.leftovers?.() ?? []),
+  };
+  shutDown(kernel);
+  return report;
+}
+
+function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" | undefined {
+  const { clock, scheduler } = kernel;
+  const turn: Turn = { clock, endStep: 0, contended: false };
+  let previous = kernel.first;
+  while (kernel.processes.size > 0) {
+    if (clock.steps >= maxSteps) return "step-limit";
+    clock.fireDueTimers();
+    const process = scheduler.pick();
+    if (!process) {
+      if (clock.jump()) continue;
+      return "deadlock";
+    }
+    if (process !== previous) kernel.emit?.({ kind: "switch", pid: process.pid });
+    previous = process;
+    turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
+    turn.contended = scheduler.ready.length > 0;
+    const start = clock.steps;
+    advance(process, turn);
+    process.steps += clock.steps - start;
+    if (process.state !== "zombie") continue;
+    kernel.emit?.({ kind: "exit", pid: process.pid, waitStatus: process.waitStatus! });
+  }
+}
+
+/** Runs the current process up to its next preemption point. */
+function advance(process: Process, turn: Turn): void {
+  if (process.call) return continueCall(process, process.call);
+  deliverSignals(process);
+  while (process.state === "runnable") {
+    const trap = process.context.resume(turn);
+    switch (trap.kind) {
+      case "preemption":
+        return;
+      case "syscall":
+        turn.clock.steps++;
+        return dispatch(process, trap.number, trap.args);
+      case "abort":
+        return die(process, {
+          signal: SIGABRT,
+          cause: "exception",
+          stack: trap.stack,
+          location: trap.location,
+        });
+      case "fault":
+        handleUserFault(process, trap.address, trap.access);
+    }
+  }
+}
+
+function describeUnfinished({ pid, state, wait, context }: Process): BlockedProcess {
+  const waitsFor = wait?.reason ?? (state === "stopped" ? "SIGCONT" : "its next turn");
+  const location = context.location();
+  return { pid, waitsFor, ...location && { location } };
+}
+
+/** Ends whatever is left, unwatched, and checks that every frame has come back. */
+function shutDown(kernel: Kernel): void {
+  kernel.emit = undefined;
+  for (const process of kernel.living()) sendSignal(process, signalInfo(SIGKILL, SI_KERNEL));
+  for (let process; (process = kernel.scheduler.pick());) {
+    // A blocked call runs to its end first, to take back whatever it has queued.
+    if (process.call) continueCall(process, process.call);
+    exit(process, SIGKILL);
+  }
+  for (const subsystem of kernel.subsystems) subsystem.shutDown?.();
+  checkInvariants(kernel);
+}

@@ -1,0 +1,50 @@
+// Acts on the current process's pending signals, on its way back to user code.
+
+import { EINTR } from "../../abi/errno.ts";
+import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SIG_DFL } from "../../abi/sigaction.ts";
+import { SIGSEGV } from "../../abi/signals.ts";
+import { signalBit } from "../../abi/structs.ts";
+import { die } from "../lifecycle.ts";
+import type { Process } from "../process.ts";
+import { ERESTARTSYS } from "../wait.ts";
+import { tellParent } from "./send.ts";
+import { type SignalInfo, stopsByDefault } from "./state.ts";
+
+/** Delivers every signal that is pending and not blocked. The process may stop or end here. */
+export function deliverSignals(process: Process): void {
+  const { signals, kernel, pid } = process;
+  for (let info = signals.deliverable(); info; info = signals.deliverable()) {
+    const { signo } = info;
+    signals.pending.splice(signals.pending.indexOf(info), 1);
+    if (signals.ignores(signo)) continue;
+    kernel.emit?.({ kind: "signal", pid, info });
+    if (signals.action(signo).handler !== SIG_DFL) {
+      if (!startHandler(process, info)) return die(process, { signal: SIGSEGV, cause: "signal" });
+    } else if (stopsByDefault(signo)) {
+      kernel.scheduler.suspend(process, "stopped");
+      return tellParent(process, (signo << 8) | 0x7f);
+    } else {
+      return die(process, { signal: signo, cause: "signal" });
+    }
+  }
+  // If no handler ran, an interrupted call has no result yet, and so runs again.
+  process.interruption = undefined;
+  signals.mask = signals.suspendedMask ?? signals.mask;
+  signals.suspendedMask = undefined;
+}
+
+/** Makes the process run its handler next. False if it cannot be entered. */
+export function startHandler(process: Process, info: SignalInfo): boolean {
+  const { signals, context, interruption } = process;
+  const action = signals.action(info.signo);
+  const restarts = interruption === ERESTARTSYS && action.flags & SA_RESTART;
+  if (interruption !== undefined && !restarts) context.finishSyscall(-EINTR);
+  process.interruption = process.resumedDeadline = undefined;
+
+  const savedMask = signals.suspendedMask ?? signals.mask;
+  if (!context.enterHandler(action.handler, info, savedMask)) return false;
+  signals.suspendedMask = undefined;
+  signals.mask |= action.mask | (action.flags & SA_NODEFER ? 0n : signalBit(info.signo));
+  if (action.flags & SA_RESETHAND) signals.setAction(info.signo, { ...action, handler: SIG_DFL });
+  return true;
+}

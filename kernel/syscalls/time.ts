@@ -1,0 +1,96 @@
+// The calls that read the virtual clock and sleep on it.
+
+import { EINTR, EINVAL, EOPNOTSUPP } from "../../abi/errno.ts";
+import { TIMESPEC, type Timespec } from "../../abi/structs.ts";
+import * as time from "../../abi/time.ts";
+import { copyOut, readStruct } from "../../mm/user_copy.ts";
+import * as arg from "../arguments.ts";
+import { BOOT_DATE, SECOND, STEP_TIME } from "../clock.ts";
+import type { Process } from "../process.ts";
+import { defineSyscall, type Syscall } from "../syscall.ts";
+import { type Blocking, ERESTARTNOHAND } from "../wait.ts";
+
+const { TIMER_ABSTIME, ...CLOCKS } = time;
+const CLOCK = arg.choice("clock", CLOCKS);
+const SLEEP_CLOCKS = [time.CLOCK_REALTIME, time.CLOCK_MONOTONIC, time.CLOCK_BOOTTIME];
+
+/** Nanoseconds as a `timespec`. */
+export function toTimespec(nanoseconds: number): Timespec {
+  const nsec = nanoseconds % SECOND;
+  return { sec: Math.round((nanoseconds - nsec) / SECOND), nsec };
+}
+
+function isClock(clock: number): boolean {
+  return Object.values<number>(CLOCKS).includes(clock);
+}
+
+/** What a clock reads at boot, in seconds. */
+function origin(clock: number): number {
+  return clock === time.CLOCK_REALTIME || clock === time.CLOCK_REALTIME_COARSE ? BOOT_DATE : 0;
+}
+
+const clockGettime = defineSyscall({
+  name: "clock_gettime",
+  args: [CLOCK, arg.address("time")],
+  handler({ kernel, space, steps }, clock, address): number {
+    if (!isClock(clock)) return -EINVAL;
+    const ownTime = clock === time.CLOCK_PROCESS_CPUTIME_ID ||
+      clock === time.CLOCK_THREAD_CPUTIME_ID;
+    const { sec, nsec } = toTimespec(ownTime ? steps * STEP_TIME : kernel.clock.now);
+    return copyOut(space, address, TIMESPEC.encode({ sec: sec + origin(clock), nsec }));
+  },
+});
+
+function* sleep(
+  process: Process,
+  clock: number,
+  flags: number,
+  requestAddress: number,
+  remainder: number,
+): Blocking {
+  const { kernel, space, resumedDeadline } = process;
+  process.resumedDeadline = undefined;
+  if (!isClock(clock)) return -EINVAL;
+  if (!SLEEP_CLOCKS.includes(clock)) return -EOPNOTSUPP;
+  const request = readStruct(space, requestAddress, TIMESPEC);
+  if (typeof request === "number") return request;
+  const { sec, nsec } = request;
+  if (sec < 0 || nsec < 0 || nsec >= SECOND) return -EINVAL;
+
+  const absolute = flags & TIMER_ABSTIME;
+  const from = absolute ? 0 : kernel.clock.now;
+  const deadline = resumedDeadline ?? from + (absolute ? sec - origin(clock) : sec) * SECOND + nsec;
+  if (deadline <= kernel.clock.now) return 0;
+  const wakeup = yield { reason: "the end of its sleep", deadline };
+  const left = deadline - kernel.clock.now;
+  if (wakeup === "timed out" || left <= 0) return 0;
+
+  const error = !absolute && remainder &&
+    copyOut(space, remainder, TIMESPEC.encode(toTimespec(left)));
+  if (error) return error;
+  process.resumedDeadline = deadline;
+  return -ERESTARTNOHAND;
+}
+
+/** `clock_gettime` and the sleeps. */
+export const timeSyscalls: readonly Syscall[] = [
+  clockGettime,
+  defineSyscall({
+    name: "clock_nanosleep",
+    args: [
+      CLOCK,
+      arg.flags("flags", { TIMER_ABSTIME }),
+      arg.address("time"),
+      arg.address("remainder"),
+    ],
+    transientErrors: [EINTR],
+    handler: sleep,
+  }),
+  defineSyscall({
+    name: "nanosleep",
+    args: [arg.address("time"), arg.address("remainder")],
+    transientErrors: [EINTR],
+    handler: (process, request, remainder) =>
+      sleep(process, time.CLOCK_MONOTONIC, 0, request, remainder),
+  }),
+];

@@ -1,0 +1,87 @@
+// What becomes of a process when the MMU refuses one of its accesses: the page arrives, or a
+// handler runs, or the process dies with an explanation.
+
+import { hex } from "../abi/names.ts";
+import { SEGV_ACCERR, SEGV_MAPERR, SIG_IGN } from "../abi/sigaction.ts";
+import { SIGKILL, SIGSEGV } from "../abi/signals.ts";
+import type { AddressSpace } from "../mm/address_space.ts";
+import { formatProtection, type Mapping } from "../mm/mapping.ts";
+import { type Access, isUserAddress, type PageFault } from "../mm/mmu.ts";
+import { resolveFault } from "../mm/page_fault.ts";
+import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../abi/mman.ts";
+import { die } from "./lifecycle.ts";
+import type { Process } from "./process.ts";
+import type { FaultReport } from "./report/report.ts";
+import { startHandler } from "./signals/deliver.ts";
+import { signalInfo } from "./signals/state.ts";
+
+const NEEDED: Readonly<Record<Access, readonly [number, string]>> = {
+  load: [PROT_READ, "PROT_READ"],
+  store: [PROT_WRITE, "PROT_WRITE"],
+  fetch: [PROT_EXEC, "PROT_EXEC"],
+};
+
+/** Handles a fault of the current process. */
+export function handleUserFault(process: Process, address: number, access: Access): void {
+  const { kernel, pid, space, signals } = process;
+  const fault = space.mmu.diagnose(address, access);
+  const resolution = resolveFault(space, address, access);
+  kernel.emit?.({ kind: "page-fault", pid, ...fault, resolution });
+
+  if (resolution === "out of memory") {
+    const reason = `all ${kernel.memory.ram.frameCount} frames of RAM are in use`;
+    die(process, {
+      signal: SIGKILL,
+      cause: "out-of-memory",
+      fault: report(space, fault, 0, reason),
+    });
+  } else if (resolution === "unmapped" || resolution === "forbidden") {
+    const code = resolution === "unmapped" ? SEGV_MAPERR : SEGV_ACCERR;
+    const info = signalInfo(SIGSEGV, code, { addr: address });
+    kernel.emit?.({ kind: "signal", pid, info });
+    // Blocking or ignoring the signal cannot help: the access would only fault again.
+    const caught = signals.action(SIGSEGV).handler > SIG_IGN && !signals.blocks(SIGSEGV);
+    if (caught && startHandler(process, info)) return;
+    const reason = whyRefused(space, fault);
+    die(process, { signal: SIGSEGV, cause: "fault", fault: report(space, fault, code, reason) });
+  }
+}
+
+function report(
+  space: AddressSpace,
+  { address, access }: PageFault,
+  code: number,
+  reason: string,
+): FaultReport {
+  const mapping = mappingAt(space, address);
+  if (!mapping) return { address, access, code, reason };
+  const { start, end, region: { name } } = mapping;
+  return {
+    address,
+    access,
+    code,
+    reason,
+    mapping: { start, end, protection: formatProtection(mapping), name },
+  };
+}
+
+function mappingAt(space: AddressSpace, address: number): Mapping | undefined {
+  return isUserAddress(address) ? space.mappings.at(address) : undefined;
+}
+
+function whyRefused(space: AddressSpace, { address, access, cause }: PageFault): string {
+  const mapping = mappingAt(space, address);
+  if (mapping) {
+    const [bit, name] = NEEDED[access];
+    const entry = cause === "not present" ? "" : `, so its page-table entry has ${cause}`;
+    return `the mapping ${
+      mapping.region.maxProtection & bit ? "lacks" : "can never have"
+    } ${name}${entry}`;
+  }
+  if (address === -1) return "-1 is what a failed shmat or mmap returns; was the result checked?";
+  if (!isUserAddress(address)) return "that is not an address in user space";
+  if (address < PAGE_SIZE) return "nothing is ever mapped at page 0; is this a null pointer?";
+  const below = space.mappings.at(address - PAGE_SIZE);
+  const near = below ? `; ${below.region.name} ends just below, at ${hex(below.end)}` : "";
+  return `nothing is mapped there${near}`;
+}
