@@ -1,0 +1,107 @@
+// The ids and keys of one kind of IPC object. As in Linux, an id has two fields:
+//
+//   30             15 14          0
+//   | sequence number | table index |
+//
+// Indexes are handed out in a cycle, and the sequence number goes up each time the cycle wraps.
+// So the id of a removed object stays invalid even when its index is in use again.
+
+import { EACCES, EEXIST, ENOENT } from "../abi/errno.ts";
+import { IPC_CREAT, IPC_EXCL, IPC_PRIVATE } from "../abi/ipc.ts";
+import type { Credentials } from "../kernel/credentials.ts";
+import { mayAccess, MODE_BITS, type Permissions } from "./permissions.ts";
+
+/** The most objects of one kind. */
+export const MAX_IDS = 1 << 15;
+
+const MAX_SEQUENCE = 0xffff;
+const SHORTEST_CYCLE = 64;
+
+/** What every IPC object has. */
+export interface IpcObject {
+  readonly id: number;
+  readonly permissions: Permissions;
+}
+
+/** The part of a `get` call that differs between kinds of object. */
+export interface GetRules<T> {
+  /** Makes the object. Returns its id or a negated errno. */
+  create(): number;
+  /** 0 if an existing object suits the request, or else a negated errno. */
+  suits(object: T): number;
+}
+
+/** Objects by id, index and key. */
+export class IdTable<T extends IpcObject> implements Iterable<T> {
+  readonly #byIndex = new Map<number, T>();
+  readonly #byKey = new Map<number, T>();
+  #lastIndex = -1;
+  #sequence = 0;
+
+  get size(): number {
+    return this.#byIndex.size;
+  }
+
+  /** The highest index in use, or 0. */
+  get highestIndex(): number {
+    return this.#byIndex.keys().reduce((highest, index) => Math.max(highest, index), 0);
+  }
+
+  [Symbol.iterator](): Iterator<T> {
+    return this.#byIndex.values();
+  }
+
+  /** The object with an id, unless the id is unknown or stale. */
+  find(id: number): T | undefined {
+    const object = this.atIndex(id);
+    return object?.id === id ? object : undefined;
+  }
+
+  /** The object at an index. Any sequence number in it is ignored. */
+  atIndex(index: number): T | undefined {
+    return this.#byIndex.get(index % MAX_IDS);
+  }
+
+  /** Finds or creates the object of a key. Returns its id or a negated errno. */
+  get(caller: Credentials, key: number, flags: number, rules: GetRules<T>): number {
+    if (key === IPC_PRIVATE) return rules.create();
+    const object = this.#byKey.get(key);
+    if (!object) return flags & IPC_CREAT ? rules.create() : -ENOENT;
+    if (flags & IPC_CREAT && flags & IPC_EXCL) return -EEXIST;
+    // A bit asked for in any of the mode's three classes must be granted.
+    const wanted = flags | (flags >> 3) | (flags >> 6);
+    return rules.suits(object) ||
+      (mayAccess(caller, object.permissions, wanted) ? object.id : -EACCES);
+  }
+
+  /** Adds an object and returns its id. There must be fewer than `MAX_IDS` already. */
+  add(creator: Credentials, key: number, flags: number, make: (base: IpcObject) => T): number {
+    const index = this.#takeIndex();
+    const seq = this.#sequence;
+    const [uid, gid] = [creator.uid.effective, creator.gid.effective];
+    const permissions = { key, uid, gid, cuid: uid, cgid: gid, mode: flags & MODE_BITS, seq };
+    const object = make({ id: seq * MAX_IDS + index, permissions });
+    this.#byIndex.set(index, object);
+    if (key !== IPC_PRIVATE) this.#byKey.set(key, object);
+    return object.id;
+  }
+
+  /** Frees an object's key for reuse. Its id still works. */
+  forgetKey({ permissions }: T): void {
+    this.#byKey.delete(permissions.key);
+    permissions.key = IPC_PRIVATE;
+  }
+
+  remove(object: T): void {
+    this.forgetKey(object);
+    this.#byIndex.delete(object.id % MAX_IDS);
+  }
+
+  #takeIndex(): number {
+    const cycle = Math.min(Math.max(Math.floor(this.size * 3 / 2), SHORTEST_CYCLE), MAX_IDS);
+    let index = this.#lastIndex;
+    do index = index + 1 < cycle ? index + 1 : 0; while (this.#byIndex.has(index));
+    if (index <= this.#lastIndex) this.#sequence = (this.#sequence + 1) % MAX_SEQUENCE;
+    return this.#lastIndex = index;
+  }
+}

@@ -1,0 +1,82 @@
+// shmat: map a segment into the caller's address space.
+//
+// Every check comes before the one step that changes anything, so a failure leaves no trace. That
+// step only records a mapping: frames and page-table entries come later, one fault at a time.
+
+import { EACCES, EINVAL, EMFILE, ENOMEM } from "../../abi/errno.ts";
+import { SHM_EXEC, SHM_RDONLY, SHM_REMAP, SHM_RND } from "../../abi/ipc.ts";
+import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
+import * as arg from "../../kernel/arguments.ts";
+import { mayMap } from "../../kernel/rlimits.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import { type AddressSpace, USER_START } from "../../mm/address_space.ts";
+import { type Mapping, PROT_ALL } from "../../mm/mapping.ts";
+import { USER_END } from "../../mm/page_table.ts";
+import { roundDown } from "../../mm/ram.ts";
+import { EXECUTE, mayAccess, READ, WRITE } from "../permissions.ts";
+import { type Segment, segmentOf, type Segments } from "./segments.ts";
+
+/** `shmat`: attaches a segment and returns its address. */
+export function shmat(segments: Segments): Syscall {
+  return defineSyscall({
+    name: "shmat",
+    args: [
+      arg.int("id"),
+      arg.address("address"),
+      arg.flags("flags", { SHM_RDONLY, SHM_RND, SHM_REMAP, SHM_EXEC }),
+    ],
+    returns: "address",
+    transientErrors: [ENOMEM, EMFILE],
+    handler(process, id, address, flags): number {
+      const { space, credentials } = process;
+      const { alignment, limits } = segments;
+      const wanted = flags & SHM_RND ? roundDown(address, alignment) : address;
+      if (wanted % alignment !== 0 || (wanted === 0 && flags & SHM_REMAP)) return -EINVAL;
+
+      const segment = segments.table.find(id);
+      if (!segment) return -EINVAL;
+      const access = READ | (flags & SHM_RDONLY ? 0 : WRITE) | (flags & SHM_EXEC ? EXECUTE : 0);
+      if (!mayAccess(credentials, segment.permissions, access)) return -EACCES;
+
+      const length = segment.pages * PAGE_SIZE;
+      if (address !== 0 && !fits(space, wanted, wanted + length, flags)) return -EINVAL;
+      const start = address !== 0 ? wanted : space.pickAddress(length, alignment);
+      if (start === undefined) return -ENOMEM;
+
+      const mapping = attachment(segment, start, flags);
+      if (attachmentsWith(segments, space, mapping) > limits.shmseg) return -EMFILE;
+      if (!mayMap(process, mapping)) return -ENOMEM;
+      // The segment watches its mappings: this is what sets shm_nattch, shm_atime and shm_lpid.
+      return space.map(mapping) || start;
+    },
+  });
+}
+
+function fits(space: AddressSpace, start: number, end: number, flags: number): boolean {
+  if (start < USER_START || end > USER_END) return false;
+  return (flags & SHM_REMAP) !== 0 || space.isFree(start, end);
+}
+
+function attachment(segment: Segment, start: number, flags: number): Mapping {
+  const readOnly = flags & SHM_RDONLY;
+  return {
+    start,
+    end: start + segment.pages * PAGE_SIZE,
+    protection: PROT_READ | (readOnly ? 0 : PROT_WRITE) | (flags & SHM_EXEC ? PROT_EXEC : 0),
+    region: {
+      name: `segment ${segment.id}${readOnly ? ", attached with SHM_RDONLY" : ""}`,
+      maxProtection: readOnly ? PROT_ALL & ~PROT_WRITE : PROT_ALL,
+      shared: { object: segment.memory, base: start },
+      watcher: segment,
+    },
+  };
+}
+
+/** How many attachments there would be. Under `SHM_REMAP` an old one may go, or be cut in two. */
+function attachmentsWith(segments: Segments, space: AddressSpace, { start, end }: Mapping): number {
+  let count = (segments.attachments.get(space) ?? 0) + 1;
+  for (const old of space.mappings.overlapping(start, end)) {
+    if (segmentOf(old)) count += (old.start < start ? 1 : 0) + (old.end > end ? 1 : 0) - 1;
+  }
+  return count;
+}

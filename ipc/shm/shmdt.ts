@@ -1,0 +1,29 @@
+import { EINVAL } from "../../abi/errno.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { address } from "../../kernel/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import type { Mapping } from "../../mm/mapping.ts";
+import { USER_END } from "../../mm/page_table.ts";
+import { segmentOf } from "./segments.ts";
+
+/** `shmdt`: removes every piece that is left of the attachment made at an address. */
+export const shmdt: Syscall = defineSyscall({
+  name: "shmdt",
+  args: [address("address")],
+  handler({ space }, base): number {
+    const attachedHere = (mapping: Mapping): boolean =>
+      segmentOf(mapping) !== undefined && mapping.region.shared?.base === base;
+    // The base page may have been unmapped, and then the first piece is somewhere above.
+    const atBase = space.mappings.at(base);
+    const first = atBase && attachedHere(atBase)
+      ? atBase
+      : space.mappings.overlapping(base, USER_END).find(attachedHere);
+    if (!first) return -EINVAL;
+
+    const end = base + segmentOf(first)!.pages * PAGE_SIZE;
+    for (const piece of space.mappings.overlapping(base, end)) {
+      if (piece.region === first.region) space.unmap(piece.start, piece.end);
+    }
+    return 0;
+  },
+});

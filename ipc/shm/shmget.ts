@@ -1,0 +1,43 @@
+import { EINVAL, ENOMEM, ENOSPC } from "../../abi/errno.ts";
+import { IPC_CREAT, IPC_EXCL, SHM_HUGETLB, SHM_NORESERVE } from "../../abi/ipc.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import * as arg from "../../kernel/arguments.ts";
+import type { Process } from "../../kernel/process.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import type { Segments } from "./segments.ts";
+
+/** `shmget`: the id of a key's segment, which it may create. */
+export function shmget(segments: Segments): Syscall {
+  return defineSyscall({
+    name: "shmget",
+    args: [
+      arg.key("key"),
+      arg.size("size"),
+      arg.flags("flags", { IPC_CREAT, IPC_EXCL, SHM_HUGETLB, SHM_NORESERVE }),
+    ],
+    transientErrors: [ENOMEM, ENOSPC],
+    handler: (process, key, size, flags) =>
+      segments.table.get(process.credentials, key, flags, {
+        create: () =>
+          checkRoom(segments, process, size, flags) || segments.create(process, key, size, flags),
+        suits: (segment) => size > segment.size ? -EINVAL : 0,
+      }),
+  });
+}
+
+function checkRoom(
+  { limits, table, totalPages }: Segments,
+  { kernel }: Process,
+  size: number,
+  flags: number,
+): number {
+  const pages = Math.ceil(size / PAGE_SIZE);
+  if (size < limits.shmmin || size > limits.shmmax) return -EINVAL;
+  if (totalPages + pages > limits.shmall) return -ENOSPC;
+  // Linux keeps a segment in a file, whose size is signed.
+  if (size >= 2 ** 63) return -EINVAL;
+  // No huge pages are set aside; and, as with mmap, one request may not exceed all of RAM.
+  if (flags & SHM_HUGETLB) return -ENOMEM;
+  if (pages > kernel.memory.ram.frameCount && !(flags & SHM_NORESERVE)) return -ENOMEM;
+  return table.size >= limits.shmmni ? -ENOSPC : 0;
+}
