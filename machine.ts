@@ -1,0 +1,134 @@
+// Wires the kernel, its modules and the script runtime into a machine.
+
+import { PAGE_SIZE } from "./abi/mman.ts";
+import { shmModule } from "./ipc/shm/mod.ts";
+import { CapturedOutput } from "./kernel/captured_output.ts";
+import { randomChooser, roundRobin } from "./kernel/chooser.ts";
+import { allIds, MAX_GROUPS, NO_ID } from "./kernel/credentials.ts";
+import { Kernel } from "./kernel/kernel.ts";
+import { Limits } from "./kernel/limits.ts";
+import type { KernelEvent } from "./kernel/report/events.ts";
+import type { Report } from "./kernel/report/report.ts";
+import { run } from "./kernel/run.ts";
+import { coreSyscalls } from "./kernel/syscalls/mod.ts";
+import { requireRange, UsageError } from "./kernel/usage_error.ts";
+import { PhysicalMemory } from "./mm/physical_memory.ts";
+import { ForgottenYield } from "./userland/script/misuse.ts";
+import { type Script, scriptExecutable } from "./userland/script/task.ts";
+
+/** The least RAM, in bytes: 64 KiB. */
+export const MIN_MEMORY: number = 2 ** 16;
+/** The most RAM, in bytes: 2 GiB. */
+export const MAX_MEMORY: number = 2 ** 31;
+
+const DEFAULT_MEMORY = 256 * 2 ** 20;
+const DEFAULT_ID = 1000;
+
+/** How a machine is built. */
+export interface MachineOptions {
+  /** Bytes of RAM, rounded down to whole frames. The default is 256 MiB. */
+  memory?: number;
+  /** Who runs the program. The default is 1000, so permissions apply. */
+  uid?: number;
+  /** That user's group. The default is 1000. */
+  gid?: number;
+  /** Supplementary groups. */
+  groups?: readonly number[];
+  /** `shmseg`, `shmlba`, `shmmax`, `shmall` and `shmmni`. The defaults are Linux's. */
+  limits?: Readonly<Record<string, number>>;
+  /** Picks a random schedule, from 0 to 2³²-1. The default is round robin. */
+  seed?: number;
+  /** Stops the run after this many syscalls and accesses. */
+  maxSteps?: number;
+  /** The scripts that `execve` can start, by path. */
+  programs?: Readonly<Record<string, Script>>;
+  /** Checks the kernel's invariants after every syscall, and not only at the end. */
+  checkEverySyscall?: boolean;
+  /** Takes output as it is written. The report then holds none. */
+  onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;
+  /** Hears of every syscall, fault, signal, switch and exit. */
+  onEvent?: (event: KernelEvent) => void;
+}
+
+/**
+ * A computer that runs kernlet.
+ *
+ * ```ts
+ * const report = new Machine().run(function* (sys) {
+ *   yield* sys.load8(0);
+ * });
+ * console.log(report.deaths[0].fault?.reason);
+ * ```
+ */
+export class Machine {
+  readonly #options: MachineOptions;
+
+  /** Throws `UsageError` for an option out of range. */
+  constructor(options: MachineOptions = {}) {
+    const { memory, uid, gid, groups = [], seed, maxSteps } = this.#options = { ...options };
+    if (memory !== undefined && !(memory >= MIN_MEMORY && memory <= MAX_MEMORY)) {
+      throw new UsageError(`memory must be from 64K to 2G, not ${memory} bytes`);
+    }
+    if (uid !== undefined) requireRange("uid", uid, 0, NO_ID - 1);
+    if (gid !== undefined) requireRange("gid", gid, 0, NO_ID - 1);
+    requireRange("the number of groups", groups.length, 0, MAX_GROUPS);
+    for (const group of groups) requireRange("a group", group, 0, NO_ID - 1);
+    if (seed !== undefined) requireRange("seed", seed, 0, 2 ** 32 - 1);
+    if (maxSteps !== undefined) {
+      requireRange("the step limit", maxSteps, 1, Number.MAX_SAFE_INTEGER);
+    }
+  }
+
+  /**
+   * Boots afresh and runs a script until every process has ended. What the script does wrong in
+   * the machine is in the report. It throws `UsageError` for a bad limit or a misuse of `sys`, and
+   * `KernelPanic` for a broken invariant.
+   *
+   * @param argv The program's name, then its arguments.
+   */
+  run(script: Script, argv: readonly string[] = ["script"]): Report {
+    try {
+      return boot(this.#options, script, argv, false);
+    } catch (error) {
+      // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
+      if (error instanceof ForgottenYield) {
+        boot({ ...this.#options, onEvent: undefined, onOutput: () => {} }, script, argv, true);
+      }
+      throw error;
+    }
+  }
+}
+
+function boot(
+  options: MachineOptions,
+  script: Script,
+  argv: readonly string[],
+  locateCalls: boolean,
+): Report {
+  const { memory = DEFAULT_MEMORY, uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
+  const { seed, maxSteps = Infinity, programs = {}, onOutput, onEvent, checkEverySyscall } =
+    options;
+  const executable = scriptExecutable(script, "the script", locateCalls);
+  const captured = new CapturedOutput();
+  const kernel = new Kernel({
+    memory: new PhysicalMemory(Math.floor(memory / PAGE_SIZE)),
+    chooser: seed === undefined ? roundRobin : randomChooser(seed),
+    limits: new Limits(options.limits),
+    modules: [() => ({ syscalls: coreSyscalls }), shmModule],
+    programs: new Map(
+      Object.entries(programs).map((
+        [path, program],
+      ) => [path, scriptExecutable(program, path, locateCalls)]),
+    ),
+    console(descriptor: 1 | 2, bytes: Uint8Array): boolean {
+      if (!onOutput) return captured.write(descriptor, bytes);
+      onOutput(descriptor, bytes);
+      return true;
+    },
+    onEvent,
+    checkEverySyscall,
+  });
+  const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
+  const report = run(kernel, { executable, argv, credentials, maxSteps });
+  return { ...report, stdout: captured.text(1), stderr: captured.text(2) };
+}

@@ -1,0 +1,40 @@
+/**
+ * kernlet: a miniature Linux-like kernel with a real MMU and System V shared memory.
+ * A {@linkcode Machine} runs a {@linkcode Script} and gives a {@linkcode Report}.
+ *
+ * @module
+ */
+
+export { Machine, type MachineOptions, MAX_MEMORY, MIN_MEMORY } from "./machine.ts";
+export { UsageError } from "./kernel/usage_error.ts";
+export { KernelPanic } from "./mm/panic.ts";
+
+export type { Operation } from "./userland/script/operation.ts";
+export type { SignalAction } from "./userland/script/sys/signal.ts";
+export type { Sys } from "./userland/script/sys/sys.ts";
+export type { Script, SignalHandler } from "./userland/script/task.ts";
+export type { SignalInfo } from "./kernel/signals/state.ts";
+export type { Rlimit, ShmidDs, ShmLimits, ShmUsage, Timespec } from "./abi/structs.ts";
+export type { SyscallName } from "./abi/syscall_numbers.ts";
+
+export type {
+  BlockedProcess,
+  Death,
+  FaultReport,
+  Leftover,
+  Report,
+} from "./kernel/report/report.ts";
+export type { SourceLocation } from "./kernel/context.ts";
+export type { KernelEvent } from "./kernel/report/events.ts";
+export { explain } from "./kernel/report/explain.ts";
+export { formatEvent } from "./kernel/report/format_event.ts";
+export { errnoName, signalName } from "./abi/names.ts";
+
+export * from "./abi/errno.ts";
+export * from "./abi/ipc.ts";
+export * from "./abi/mman.ts";
+export * from "./abi/resource.ts";
+export * from "./abi/sigaction.ts";
+export * from "./abi/signals.ts";
+export * from "./abi/time.ts";
+export * from "./abi/wait.ts";

@@ -1,0 +1,154 @@
+// What `sys` methods return. `yield*` on one runs it, and passes its traps out to the kernel.
+//
+// The two that do real work, a syscall and a memory access, are iterators written by hand: an
+// access that hits the TLB finishes in its first `next()`, and the script never suspends.
+
+import type { Trap, Word } from "../../kernel/context.ts";
+import { type Access, FAULT } from "../../mm/mmu.ts";
+import type { Ram } from "../../mm/ram.ts";
+import { lengthInPage } from "../../mm/user_copy.ts";
+import type { Runtime } from "./runtime.ts";
+import { currentLocation } from "./stack_trace.ts";
+
+/** Something for a process to do. It does nothing until it is run with `yield*`, which gives a `T`. */
+export interface Operation<T> {
+  /** Starts it. `yield*` calls this. */
+  [Symbol.iterator](): Iterator<unknown, T, unknown>;
+}
+
+/** The body of an operation that is made of others. */
+export type Steps<T> = Generator<unknown, T, unknown>;
+
+/** The only value that operations yield. The trap itself is left in the task. */
+export const TRAPPED: unique symbol = Symbol("trapped");
+
+const SUSPENDED: IteratorYieldResult<symbol> = { done: false, value: TRAPPED };
+const PREEMPTION: Trap = { kind: "preemption" };
+
+/** An operation made of others. */
+export function sequence<T>(runtime: Runtime, steps: () => Steps<T>): Operation<T> {
+  runtime.operationMade();
+  return {
+    [Symbol.iterator](): Steps<T> {
+      runtime.operationStarted();
+      return steps();
+    },
+  };
+}
+
+abstract class Primitive<T> implements Operation<T> {
+  constructor(protected readonly runtime: Runtime) {
+    runtime.operationMade();
+  }
+
+  [Symbol.iterator](): this {
+    this.runtime.operationStarted();
+    return this;
+  }
+
+  next(): IteratorResult<symbol, T> {
+    const { task } = this.runtime;
+    if (!task.probe) return this.attempt();
+    // `yield*` calls this from the script's own frame, so the script's line is on the stack.
+    task.probe.location = currentLocation();
+    return SUSPENDED;
+  }
+
+  protected trap(trap: Trap): IteratorResult<symbol, T> {
+    this.runtime.task.trap = trap;
+    return SUSPENDED;
+  }
+
+  protected abstract attempt(): IteratorResult<symbol, T>;
+}
+
+/** A syscall, with C's rule for failure: -1, and `errno`. */
+export class SyscallOperation extends Primitive<number> {
+  constructor(
+    runtime: Runtime,
+    private readonly number: number,
+    private readonly args: readonly Word[],
+  ) {
+    super(runtime);
+  }
+
+  protected attempt(): IteratorResult<symbol, number> {
+    const { task } = this.runtime;
+    const result = task.takeResult();
+    if (result === undefined) {
+      return this.trap({ kind: "syscall", number: this.number, args: this.args });
+    }
+    if (result < 0) task.errno = -result;
+    return { done: true, value: result < 0 ? -1 : result };
+  }
+}
+
+/** Reads or writes the value that lies at `offset` in `memory`. */
+export type Transfer<T> = (memory: DataView, offset: number) => T;
+
+/** A load or store of `length` bytes, all or nothing: every page is translated before any is used. */
+export class AccessOperation<T> extends Primitive<T> {
+  #result: IteratorReturnResult<T> | undefined;
+
+  constructor(
+    runtime: Runtime,
+    private readonly access: Access,
+    private readonly address: number,
+    private readonly length: number,
+    private readonly transfer: Transfer<T>,
+  ) {
+    super(runtime);
+  }
+
+  protected attempt(): IteratorResult<symbol, T> {
+    if (this.#result) return this.#result;
+    const { access, address, length } = this;
+    const { space: { mmu, memory: { ram } }, turn } = this.runtime.task;
+    const first = mmu.translate(address, access);
+    if (first === FAULT) return this.trap({ kind: "fault", address, access });
+    let { shared } = mmu;
+    let value: T;
+    let done = lengthInPage(address, length);
+    if (done === length) {
+      value = this.transfer(ram.view, first);
+    } else {
+      const pieces: Piece[] = [{ physical: first, offset: 0, end: done }];
+      while (done < length) {
+        const physical = mmu.translate(address + done, access);
+        if (physical === FAULT) {
+          return this.trap({ kind: "fault", address: address + done, access });
+        }
+        shared ||= mmu.shared;
+        pieces.push({
+          physical,
+          offset: done,
+          end: done += lengthInPage(address + done, length - done),
+        });
+      }
+      value = this.#transferPieces(ram, pieces);
+    }
+    this.#result = { done: true, value };
+    const preempt = ++turn.clock.steps >= turn.endStep || (shared && turn.contended);
+    return preempt ? this.trap(PREEMPTION) : this.#result;
+  }
+
+  /** Pages that are neighbours in the address space need not be in RAM, so use a buffer. */
+  #transferPieces(ram: Ram, pieces: Piece[]): T {
+    const buffer = new Uint8Array(this.length);
+    for (const { physical, offset, end } of this.access === "load" ? pieces : []) {
+      buffer.set(ram.bytes.subarray(physical, physical + end - offset), offset);
+    }
+    const value = this.transfer(new DataView(buffer.buffer), 0);
+    for (const { physical, offset, end } of this.access === "store" ? pieces : []) {
+      ram.bytes.set(buffer.subarray(offset, end), physical);
+    }
+    return value;
+  }
+}
+
+/** The bytes of an access from `offset` to `end`, which lie in one frame. */
+interface Piece {
+  physical: number;
+  offset: number;
+  end: number;
+}

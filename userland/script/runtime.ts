@@ -1,0 +1,44 @@
+// What a script's processes share: one `sys`, which always acts for the process that is running.
+// So a child may use its own `sys` parameter or its parent's, with the same effect.
+
+import type { SourceLocation } from "../../kernel/context.ts";
+import type { UsageError } from "../../kernel/usage_error.ts";
+import { ForgottenYield, misuse } from "./misuse.ts";
+import { currentLocation } from "./stack_trace.ts";
+import { Sys } from "./sys/sys.ts";
+import type { ScriptTask } from "./task.ts";
+
+/** One started script, and the processes forked from it. */
+export class Runtime {
+  readonly sys: Sys = new Sys(this);
+  /** The process that is running. */
+  task!: ScriptTask;
+  #mistake: UsageError | undefined;
+  #awaitingYield = false;
+  #madeAt: SourceLocation | undefined;
+
+  /** @param locateCalls Note the line of every `sys` call. It is slow, and names a forgotten `yield*`. */
+  constructor(readonly argv: readonly string[], private readonly locateCalls: boolean) {}
+
+  /** An operation was made. It must be started before the script does anything else with `sys`. */
+  operationMade(): void {
+    this.throwIfMisused();
+    this.#awaitingYield = true;
+    if (this.locateCalls) this.#madeAt = currentLocation();
+  }
+
+  operationStarted(): void {
+    this.#awaitingYield = false;
+  }
+
+  /** Ends the run for a mistake at the current line. It is kept, so a `catch` cannot hide it. */
+  refuse(message: string): never {
+    this.throwIfMisused();
+    throw this.#mistake = misuse(message, currentLocation());
+  }
+
+  throwIfMisused(): void {
+    if (this.#awaitingYield) this.#mistake ??= new ForgottenYield(this.#madeAt);
+    if (this.#mistake) throw this.#mistake;
+  }
+}

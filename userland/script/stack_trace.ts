@@ -1,0 +1,48 @@
+// Finds the script's own lines in a JavaScript stack trace.
+
+import type { SourceLocation } from "../../kernel/context.ts";
+
+const RUNTIME_FOLDER = new URL(".", import.meta.url).href;
+const TASK_FILE = `${RUNTIME_FOLDER}task.ts`;
+const FRAME = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/;
+
+/** The innermost script line that is running now. */
+export function currentLocation(): SourceLocation | undefined {
+  return describeException(new Error()).location;
+}
+
+/** What was thrown, with the script's frames and none of kernlet's. */
+export function describeException(thrown: unknown): { stack: string; location?: SourceLocation } {
+  if (!(thrown instanceof Error) || typeof thrown.stack !== "string") {
+    return { stack: textOf(thrown) };
+  }
+  const lines: string[] = [];
+  let location: SourceLocation | undefined;
+  for (const line of thrown.stack.split("\n")) {
+    const [, url, number] = FRAME.exec(line) ?? [];
+    if (/^\s+at /.test(line) && url === undefined) continue;
+    if (url === undefined) lines.push(line);
+    else if (url === TASK_FILE && location) break;
+    else if (!url.startsWith(RUNTIME_FOLDER)) {
+      lines.push(line);
+      if (!/^(ext|node):/.test(url)) location ??= { file: pathOf(url), line: Number(number) };
+    }
+  }
+  return { stack: lines.join("\n"), location };
+}
+
+/** Any value as text, even one whose `toString` throws. */
+export function textOf(value: unknown): string {
+  try {
+    return String(value);
+  } catch {
+    return Object.prototype.toString.call(value);
+  }
+}
+
+function pathOf(url: string): string {
+  if (!url.startsWith("file://")) return url;
+  const escaped = url.slice("file://".length).replace(/\?.*/, "");
+  // A lone % is legal in a path, and would make decoding throw.
+  return decodeURIComponent(escaped.replace(/%(?![0-9a-f]{2})/gi, "%25"));
+}

@@ -1,0 +1,189 @@
+// The root of `sys`: raw syscalls, loads and stores. The typed methods in the files beside this one
+// are built on these, one topic a class, each extending the last; `sys.ts` ends the chain.
+
+import { E2BIG } from "../../../abi/errno.ts";
+import { SYSCALL_NUMBERS, type SyscallName } from "../../../abi/syscall_numbers.ts";
+import type { Word } from "../../../kernel/context.ts";
+import { roundDown } from "../../../mm/ram.ts";
+import {
+  AccessOperation,
+  type Operation,
+  sequence,
+  type Steps,
+  SyscallOperation,
+  type Transfer,
+} from "../operation.ts";
+import type { Runtime } from "../runtime.ts";
+import { textOf } from "../stack_trace.ts";
+import { STACK_BOTTOM } from "../task.ts";
+import type { Pointee } from "./pointee.ts";
+
+const STACK_ALIGNMENT = 16;
+
+/** Raw syscalls and memory accesses. */
+export class BaseSys {
+  /** Only kernlet makes one. */
+  constructor(protected readonly runtime: Runtime) {}
+
+  /** The error of this process's last failed call. */
+  get errno(): number {
+    return this.runtime.task.errno;
+  }
+
+  set errno(value: number) {
+    this.runtime.task.errno = value;
+  }
+
+  /** The program's name, then its arguments. */
+  get argv(): readonly string[] {
+    return this.runtime.argv;
+  }
+
+  /** Any call by its Linux riscv64 name, with raw numbers and pointers to guest memory. */
+  syscall(name: SyscallName, ...args: Word[]): Operation<number> {
+    if (!Object.hasOwn(SYSCALL_NUMBERS, name)) {
+      this.runtime.refuse(
+        `unknown syscall name "${textOf(name)}"; use the name that Linux has on riscv64`,
+      );
+    }
+    const words = args.map((arg) => typeof arg === "number" || typeof arg === "bigint" ? arg : NaN);
+    return new SyscallOperation(this.runtime, SYSCALL_NUMBERS[name], words);
+  }
+
+  /** Reads a byte. */
+  load8(address: number): Operation<number> {
+    return this.#load(address, 1, (memory, at) => memory.getUint8(at));
+  }
+
+  /** Reads 16 bits, unsigned and little-endian. */
+  load16(address: number): Operation<number> {
+    return this.#load(address, 2, (memory, at) => memory.getUint16(at, true));
+  }
+
+  /** Reads 32 bits, unsigned and little-endian. */
+  load32(address: number): Operation<number> {
+    return this.#load(address, 4, (memory, at) => memory.getUint32(at, true));
+  }
+
+  /** Reads 64 bits, unsigned and little-endian. */
+  load64(address: number): Operation<bigint> {
+    return this.#load(address, 8, (memory, at) => memory.getBigUint64(at, true));
+  }
+
+  /** Writes the low 8 bits of `value`. */
+  store8(address: number, value: number): Operation<void> {
+    return this.#store(address, 1, (memory, at) => memory.setUint8(at, value));
+  }
+
+  /** Writes the low 16 bits of `value`. */
+  store16(address: number, value: number): Operation<void> {
+    return this.#store(address, 2, (memory, at) => memory.setUint16(at, value, true));
+  }
+
+  /** Writes the low 32 bits of `value`. */
+  store32(address: number, value: number): Operation<void> {
+    return this.#store(address, 4, (memory, at) => memory.setUint32(at, value, true));
+  }
+
+  /** Writes the low 64 bits of `value`. */
+  store64(address: number, value: bigint): Operation<void> {
+    return this.#store(address, 8, (memory, at) => memory.setBigUint64(at, BigInt(value), true));
+  }
+
+  /** Reads `length` bytes, as one access. */
+  loadBytes(address: number, length: number): Operation<Uint8Array> {
+    if (!Number.isInteger(length) || length < 0) throw new RangeError(`${length} is not a length`);
+    if (length === 0) return this.#nothing(new Uint8Array());
+    return this.#load(
+      address,
+      length,
+      (memory, at) => new Uint8Array(memory.buffer, at, length).slice(),
+    );
+  }
+
+  /** Writes bytes, as one access. */
+  storeBytes(address: number, bytes: ArrayLike<number>): Operation<void> {
+    const { length } = bytes;
+    if (length === 0) return this.#nothing(undefined);
+    return this.#store(
+      address,
+      length,
+      (memory, at) => new Uint8Array(memory.buffer, at, length).set(bytes),
+    );
+  }
+
+  /** Reads UTF-8 text up to a NUL, one byte an access. */
+  loadString(address: number): Operation<string> {
+    return this.steps(function* () {
+      const bytes: number[] = [];
+      for (let byte; (byte = yield* this.load8(address + bytes.length)) !== 0;) bytes.push(byte);
+      return new TextDecoder("utf-8", { ignoreBOM: true }).decode(Uint8Array.from(bytes));
+    });
+  }
+
+  /** Writes text as UTF-8, and a NUL. */
+  storeString(address: number, text: string): Operation<void> {
+    return this.storeBytes(address, new TextEncoder().encode(`${text}\0`));
+  }
+
+  /** An operation made of others. */
+  protected steps<T>(body: (this: this) => Steps<T>): Operation<T> {
+    return sequence(this.runtime, () => body.call(this));
+  }
+
+  /** A syscall whose pointer arguments are given as what they point to. Those go on the stack. */
+  protected call(name: SyscallName, ...args: (Word | Pointee)[]): Operation<number> {
+    return this.steps(function* () {
+      const { task } = this.runtime;
+      const { stackPointer } = task;
+      const words = args.map((arg) => {
+        if (typeof arg !== "object" || arg === null) return arg;
+        return task.stackPointer = roundDown(task.stackPointer - arg.size, STACK_ALIGNMENT);
+      });
+      let result = -1;
+      if (task.stackPointer < STACK_BOTTOM) task.errno = E2BIG;
+      else result = yield* this.#callOnStack(name, args, words);
+      task.stackPointer = stackPointer;
+      return result;
+    });
+  }
+
+  *#callOnStack(name: SyscallName, args: (Word | Pointee)[], words: Word[]): Steps<number> {
+    const placed = args.flatMap((pointee, index) =>
+      typeof pointee === "object" && pointee ? [{ ...pointee, address: Number(words[index]) }] : []
+    );
+    for (const { address, contents } of placed) {
+      if (contents) yield* this.storeBytes(address, contents(address));
+    }
+    const result = yield* this.syscall(name, ...words);
+    for (const { address, size, filledWhen, receive } of placed) {
+      const filled = filledWhen ? filledWhen(result, this.errno) : result >= 0;
+      if (receive && filled) receive(yield* this.loadBytes(address, size));
+    }
+    return result;
+  }
+
+  #load<T>(address: number, length: number, transfer: Transfer<T>): Operation<T> {
+    return new AccessOperation(this.runtime, "load", asAddress(address), length, transfer);
+  }
+
+  #store(address: number, length: number, transfer: Transfer<void>): Operation<void> {
+    return new AccessOperation(this.runtime, "store", asAddress(address), length, transfer);
+  }
+
+  #nothing<T>(value: T): Operation<T> {
+    // deno-lint-ignore require-yield
+    return this.steps(function* () {
+      return value;
+    });
+  }
+}
+
+/** JavaScript callers can pass anything. What is no number must fault, and never reach the kernel. */
+function asAddress(address: unknown): number {
+  return typeof address === "number"
+    ? address
+    : typeof address === "bigint"
+    ? Number(address)
+    : NaN;
+}

@@ -1,0 +1,88 @@
+import { IPC_INFO, IPC_SET, IPC_STAT, SHM_INFO, SHM_STAT, SHM_STAT_ANY } from "../../../abi/ipc.ts";
+import {
+  SHM_LIMITS,
+  SHM_USAGE,
+  SHMID_DS,
+  type ShmidDs,
+  type ShmLimits,
+  type ShmUsage,
+} from "../../../abi/structs.ts";
+import type { Operation } from "../operation.ts";
+import { BaseSys } from "./base.ts";
+import { input, output } from "./pointee.ts";
+
+/** Segments and mappings. */
+export class MemorySys extends BaseSys {
+  /** The id of the segment with `key`, which `IPC_CREAT` or `IPC_PRIVATE` creates. */
+  shmget(key: number, size: number, flags: number): Operation<number> {
+    return this.syscall("shmget", key, size, flags);
+  }
+
+  /** Attaches a segment and returns its address. With address 0 the kernel picks one. */
+  shmat(id: number, address: number = 0, flags: number = 0): Operation<number> {
+    return this.syscall("shmat", id, address, flags);
+  }
+
+  /** Detaches the segment that was attached at `address`. */
+  shmdt(address: number): Operation<number> {
+    return this.syscall("shmdt", address);
+  }
+
+  /**
+   * Controls a segment. `buffer` is a pointer, or an object: `IPC_SET` reads `uid`, `gid` and
+   * `mode` from it, and the commands that report fill it.
+   */
+  shmctl(
+    id: number,
+    command: number,
+    buffer: number | Partial<ShmidDs & ShmLimits & ShmUsage> = 0,
+  ): Operation<number> {
+    switch (command) {
+      case IPC_SET:
+        // A missing id is -1, which the kernel refuses. As 0 it would give the segment to root.
+        return this.call(
+          "shmctl",
+          id,
+          command,
+          input(SHMID_DS, typeof buffer === "object" ? { uid: -1, gid: -1, ...buffer } : buffer),
+        );
+      case IPC_STAT:
+      case SHM_STAT:
+      case SHM_STAT_ANY:
+        return this.call("shmctl", id, command, output(SHMID_DS, buffer));
+      case IPC_INFO:
+        return this.call("shmctl", id, command, output(SHM_LIMITS, buffer));
+      case SHM_INFO:
+        return this.call("shmctl", id, command, output(SHM_USAGE, buffer));
+      default:
+        return this.syscall("shmctl", id, command, typeof buffer === "number" ? buffer : 0);
+    }
+  }
+
+  /** Maps memory and returns its address. */
+  mmap(
+    address: number,
+    length: number,
+    protection: number,
+    flags: number,
+    descriptor: number = -1,
+    offset: number = 0,
+  ): Operation<number> {
+    return this.syscall("mmap", address, length, protection, flags, descriptor, offset);
+  }
+
+  /** Unmaps a range. */
+  munmap(address: number, length: number): Operation<number> {
+    return this.syscall("munmap", address, length);
+  }
+
+  /** Changes the protection of a range. */
+  mprotect(address: number, length: number, protection: number): Operation<number> {
+    return this.syscall("mprotect", address, length, protection);
+  }
+
+  /** Moves the end of the heap, and returns where it then is. `brk(0)` only asks. */
+  brk(address: number): Operation<number> {
+    return this.syscall("brk", address);
+  }
+}

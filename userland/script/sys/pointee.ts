@@ -1,0 +1,65 @@
+// How typed methods pass plain objects to calls that take pointers.
+
+import type { Layout } from "../../../abi/layout.ts";
+import { POINTER } from "../../../abi/structs.ts";
+
+/** What a pointer argument points to. */
+export interface Pointee {
+  readonly size: number;
+  /** The bytes to put at `address` before the call. */
+  readonly contents?: (address: number) => Uint8Array;
+  /** Takes the bytes that the call left there. */
+  readonly receive?: (bytes: Uint8Array) => void;
+  /** Whether the call filled them. The default is that it did on success. */
+  readonly filledWhen?: (result: number, errno: number) => boolean;
+}
+
+/** Bytes for the call to read. */
+export function inputBytes(bytes: Uint8Array): Pointee {
+  return { size: bytes.length, contents: () => bytes };
+}
+
+/** A C string for the call to read. */
+export function inputString(text: string): Pointee {
+  return inputBytes(new TextEncoder().encode(`${text}\0`));
+}
+
+/** A null-terminated array of C strings, with the strings right behind it. */
+export function inputStrings(texts: readonly string[]): Pointee {
+  const strings = texts.map((text) => new TextEncoder().encode(`${text}\0`));
+  const arraySize = (strings.length + 1) * POINTER.size;
+  const size = strings.reduce((sum, { length }) => sum + length, arraySize);
+  const contents = (address: number): Uint8Array => {
+    const bytes = new Uint8Array(size);
+    let offset = arraySize;
+    strings.forEach((string, index) => {
+      bytes.set(POINTER.encode({ value: address + offset }), index * POINTER.size);
+      bytes.set(string, offset);
+      offset += string.length;
+    });
+    return bytes;
+  };
+  return { size, contents };
+}
+
+/** A struct for the call to read. A number is a pointer already, and stays as it is. */
+export function input<T extends Record<keyof T, number | bigint>>(
+  layout: Layout<T>,
+  struct: Partial<T> | number,
+): Pointee | number {
+  return typeof struct === "object" && struct ? inputBytes(layout.encode(struct)) : struct;
+}
+
+/** A struct for the call to fill; its fields are copied into `target`. A number is a pointer. */
+export function output<T extends Record<keyof T, number | bigint>>(
+  layout: Layout<T>,
+  target: object | number,
+  filledWhen?: Pointee["filledWhen"],
+): Pointee | number {
+  if (typeof target !== "object" || !target) return target;
+  return {
+    size: layout.size,
+    filledWhen,
+    receive: (bytes) => Object.assign(target, layout.decode(bytes)),
+  };
+}

@@ -1,0 +1,124 @@
+import { SIGCHLD } from "../../../abi/signals.ts";
+import { RLIMIT, type Rlimit, UINT32 } from "../../../abi/structs.ts";
+import { whyNotRunnable } from "../misuse.ts";
+import type { Operation } from "../operation.ts";
+import type { Script } from "../task.ts";
+import { MemorySys } from "./memory.ts";
+import { input, inputBytes, inputString, inputStrings, output, type Pointee } from "./pointee.ts";
+
+/** Processes, their identities and their limits. */
+export class ProcessSys extends MemorySys {
+  /**
+   * Starts a child and returns its pid. The child runs `body` in a copy-on-write copy of the
+   * address space. JavaScript variables are not copied: both processes see the same ones.
+   */
+  fork(body: Script): Operation<number> {
+    const problem = whyNotRunnable(body);
+    if (problem) this.runtime.refuse(`the body of a child ${problem}`);
+    return this.steps(function* () {
+      this.runtime.task.childBody = body;
+      return yield* this.syscall("clone", SIGCHLD, 0);
+    });
+  }
+
+  /** Waits for a child, or for any with -1. Returns its pid and fills `result.status`. */
+  waitpid(
+    pid: number,
+    result: { status?: number } | number = 0,
+    options: number = 0,
+  ): Operation<number> {
+    if (typeof result !== "object" || !result) {
+      return this.syscall("wait4", pid, result ?? 0, options, 0);
+    }
+    const status: Pointee = {
+      size: UINT32.size,
+      filledWhen: (child) => child > 0,
+      receive: (bytes) => result.status = UINT32.decode(bytes).value,
+    };
+    return this.call("wait4", pid, status, options, 0);
+  }
+
+  /** Ends this process. */
+  exit(status: number = 0): Operation<number> {
+    return this.syscall("exit_group", status);
+  }
+
+  /** Replaces this process's program with one of the machine's `programs`. */
+  execve(path: string, argv: readonly string[] = [path]): Operation<number> {
+    return this.call("execve", inputString(path), inputStrings(argv));
+  }
+
+  /** This process's id. */
+  getpid(): Operation<number> {
+    return this.syscall("getpid");
+  }
+
+  /** The parent's id; 1 for an orphan. */
+  getppid(): Operation<number> {
+    return this.syscall("getppid");
+  }
+
+  /** Ends this process's turn. */
+  sched_yield(): Operation<number> {
+    return this.syscall("sched_yield");
+  }
+
+  /** The real user id. */
+  getuid(): Operation<number> {
+    return this.syscall("getuid");
+  }
+
+  /** The effective user id. */
+  geteuid(): Operation<number> {
+    return this.syscall("geteuid");
+  }
+
+  /** Sets the effective user id; as root, all three. */
+  setuid(uid: number): Operation<number> {
+    return this.syscall("setuid", uid);
+  }
+
+  /** Sets the three user ids; -1 leaves one as it is. */
+  setresuid(real: number, effective: number, saved: number): Operation<number> {
+    return this.syscall("setresuid", real, effective, saved);
+  }
+
+  /** The real group id. */
+  getgid(): Operation<number> {
+    return this.syscall("getgid");
+  }
+
+  /** The effective group id. */
+  getegid(): Operation<number> {
+    return this.syscall("getegid");
+  }
+
+  /** Sets the effective group id; as root, all three. */
+  setgid(gid: number): Operation<number> {
+    return this.syscall("setgid", gid);
+  }
+
+  /** Sets the three group ids; -1 leaves one as it is. */
+  setresgid(real: number, effective: number, saved: number): Operation<number> {
+    return this.syscall("setresgid", real, effective, saved);
+  }
+
+  /** Sets the supplementary groups. Only root may. */
+  setgroups(groups: readonly number[]): Operation<number> {
+    return this.call(
+      "setgroups",
+      groups.length,
+      inputBytes(new Uint8Array(Uint32Array.from(groups).buffer)),
+    );
+  }
+
+  /** Fills `limit` with a resource limit. */
+  getrlimit(resource: number, limit: Partial<Rlimit> | number): Operation<number> {
+    return this.call("prlimit64", 0, resource, 0, output(RLIMIT, limit));
+  }
+
+  /** Sets a resource limit. */
+  setrlimit(resource: number, limit: Rlimit | number): Operation<number> {
+    return this.call("prlimit64", 0, resource, input(RLIMIT, limit), 0);
+  }
+}

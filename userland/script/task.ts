@@ -1,0 +1,161 @@
+// One process of a script, as the kernel sees it. Where a CPU has registers, this has a stack of
+// generators: the script's body, and above it any signal handlers that are running.
+
+import { PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import type { Executable, SourceLocation, Trap, Turn, UserContext } from "../../kernel/context.ts";
+import type { SignalInfo } from "../../kernel/signals/state.ts";
+import { UsageError } from "../../kernel/usage_error.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { STACK } from "../../mm/mapping.ts";
+import { USER_END } from "../../mm/page_table.ts";
+import { whyNotRunnable } from "./misuse.ts";
+import { type Steps, TRAPPED } from "./operation.ts";
+import { Runtime } from "./runtime.ts";
+import { describeException, textOf } from "./stack_trace.ts";
+import type { Sys } from "./sys/sys.ts";
+
+/** A program, or the body of a child. What it returns is its exit status; nothing means 0. */
+export type Script = (sys: Sys) => Generator<unknown, number | void, unknown>;
+
+/** A script's signal handler. When it returns, what it interrupted goes on. */
+export type SignalHandler = (sys: Sys, info: SignalInfo) => Generator<unknown, unknown, unknown>;
+
+/** A script's stack holds the structs and strings that its calls pass. */
+export const STACK_BOTTOM: number = USER_END - 256 * 1024;
+/** The stack that a running handler takes, so that handlers cannot nest for ever. */
+const SIGNAL_FRAME_SIZE = 1024;
+
+/** The body of a process, or one run of a handler. */
+interface Frame {
+  readonly start: () => unknown;
+  steps?: Steps<unknown>;
+  /** The result of the syscall that it is suspended in. */
+  result?: number;
+  /** What to restore when a handler returns. */
+  readonly saved?: { mask: bigint; stackPointer: number };
+}
+
+/** Makes a script startable by the kernel. `name` is for the error if it is no script. */
+export function scriptExecutable(script: Script, name: string, locateCalls: boolean): Executable {
+  const problem = whyNotRunnable(script);
+  if (problem) throw new UsageError(`${name} ${problem}`);
+  return (space, argv) => {
+    const protection = PROT_READ | PROT_WRITE;
+    const error = space.map({ start: STACK_BOTTOM, end: USER_END, protection, region: STACK });
+    return error || new ScriptTask(new Runtime(argv, locateCalls), space, script);
+  };
+}
+
+/** A script's process. */
+export class ScriptTask implements UserContext {
+  errno = 0;
+  stackPointer: number = USER_END;
+  /** Signal handlers, by the address that stands for each in `struct sigaction`. */
+  handlers: Map<number, SignalHandler> = new Map();
+  /** What the child will run, while `sys.fork` is making its call. */
+  childBody: Script | undefined;
+  turn!: Turn;
+  /** Left by the operation that has just suspended. */
+  trap!: Trap;
+  /** While set, a resumed operation only notes where it is. */
+  probe: { location?: SourceLocation } | undefined;
+  #frame: Frame;
+  readonly #interrupted: Frame[] = [];
+
+  constructor(private readonly runtime: Runtime, readonly space: AddressSpace, body: Script) {
+    this.#frame = { start: () => body(runtime.sys) };
+  }
+
+  resume(turn: Turn): Trap {
+    const { runtime } = this;
+    const frame = this.#frame;
+    runtime.task = this;
+    this.turn = turn;
+    let step: IteratorResult<unknown, unknown> | undefined;
+    try {
+      frame.steps ??= asGenerator(frame.start());
+      step = frame.steps?.next();
+    } catch (thrown) {
+      runtime.throwIfMisused();
+      return { kind: "abort", ...describeException(thrown) };
+    }
+    runtime.throwIfMisused();
+    if (!step) {
+      throw new UsageError(
+        "a script, a child or a handler must be a generator function (function*)",
+      );
+    }
+    if (step.done) {
+      return frame.saved ? syscall("rt_sigreturn") : syscall("exit_group", exitStatus(step.value));
+    }
+    if (step.value === TRAPPED) return this.trap;
+    throw new UsageError(`a script yielded ${textOf(step.value)}; only yield* of a sys call works`);
+  }
+
+  finishSyscall(result: number): void {
+    this.#frame.result = result;
+  }
+
+  takeResult(): number | undefined {
+    const { result } = this.#frame;
+    this.#frame.result = undefined;
+    return result;
+  }
+
+  fork(): ((space: AddressSpace) => UserContext) | undefined {
+    const body = this.childBody;
+    this.childBody = undefined;
+    // A generator cannot be copied, so a raw clone, which names no body, cannot work.
+    return body && ((space) => {
+      const child = new ScriptTask(this.runtime, space, body);
+      child.errno = this.errno;
+      child.handlers = new Map(this.handlers);
+      return child;
+    });
+  }
+
+  enterHandler(address: number, info: SignalInfo, mask: bigint): boolean {
+    const handler = this.handlers.get(address);
+    const { stackPointer } = this;
+    if (!handler || stackPointer - SIGNAL_FRAME_SIZE < STACK_BOTTOM) return false;
+    this.stackPointer -= SIGNAL_FRAME_SIZE;
+    this.#interrupted.push(this.#frame);
+    this.#frame = {
+      start: () => handler(this.runtime.sys, { ...info }),
+      saved: { mask, stackPointer },
+    };
+    return true;
+  }
+
+  leaveHandler(): bigint | undefined {
+    const { saved } = this.#frame;
+    if (!saved) return undefined;
+    this.stackPointer = saved.stackPointer;
+    this.#frame = this.#interrupted.pop()!;
+    return saved.mask;
+  }
+
+  location(): SourceLocation | undefined {
+    const probe: { location?: SourceLocation } = this.probe = {};
+    this.runtime.task = this;
+    [...this.#interrupted, this.#frame].findLast(({ steps }) => steps)?.steps?.next();
+    this.probe = undefined;
+    return probe.location;
+  }
+}
+
+function asGenerator(value: unknown): Steps<unknown> | undefined {
+  return Object.prototype.toString.call(value) === "[object Generator]"
+    ? value as Steps<unknown>
+    : undefined;
+}
+
+function syscall(name: "exit_group" | "rt_sigreturn", ...args: number[]): Trap {
+  return { kind: "syscall", number: SYSCALL_NUMBERS[name], args };
+}
+
+function exitStatus(returned: unknown = 0): number {
+  if (Number.isSafeInteger(returned)) return returned as number;
+  throw new UsageError(`a script returned ${textOf(returned)}; an exit status is a whole number`);
+}
