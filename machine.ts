@@ -1,12 +1,19 @@
 // Wires the kernel, its modules and the script runtime into a machine.
 
 import { PAGE_SIZE } from "./abi/mman.ts";
+import { msgModule } from "./ipc/msg/mod.ts";
+import { semModule } from "./ipc/sem/mod.ts";
 import { shmModule } from "./ipc/shm/mod.ts";
 import { CapturedOutput } from "./kernel/captured_output.ts";
 import { randomChooser, roundRobin } from "./kernel/chooser.ts";
 import { allIds, MAX_GROUPS, NO_ID } from "./kernel/credentials.ts";
+import { install } from "./kernel/fs/install.ts";
+import { MEMINFO } from "./kernel/fs/proc_process.ts";
+import { futexModule } from "./kernel/futex.ts";
+import { HostInput, toBytes } from "./kernel/host_input.ts";
 import { Kernel } from "./kernel/kernel.ts";
 import { Limits } from "./kernel/limits.ts";
+import type { KernelModule } from "./kernel/module.ts";
 import type { KernelEvent } from "./kernel/report/events.ts";
 import type { Report } from "./kernel/report/report.ts";
 import { run } from "./kernel/run.ts";
@@ -24,6 +31,15 @@ export const MAX_MEMORY: number = 2 ** 31;
 const DEFAULT_MEMORY = 256 * 2 ** 20;
 const DEFAULT_ID = 1000;
 
+/** What every machine's kernel is made of. */
+export const MODULES: readonly KernelModule[] = [
+  () => ({ syscalls: coreSyscalls, procFiles: { meminfo: MEMINFO } }),
+  futexModule,
+  shmModule,
+  semModule,
+  msgModule,
+];
+
 /** How a machine is built. */
 export interface MachineOptions {
   /** Bytes of RAM, rounded down to whole frames. The default is 256 MiB. */
@@ -34,7 +50,7 @@ export interface MachineOptions {
   gid?: number;
   /** Supplementary groups. */
   groups?: readonly number[];
-  /** `shmseg`, `shmlba`, `shmmax`, `shmall` and `shmmni`. The defaults are Linux's. */
+  /** IPC limits by name, such as `shmseg` or `msgmax`. The defaults are Linux's. */
   limits?: Readonly<Record<string, number>>;
   /** Picks a random schedule, from 0 to 2³²-1. The default is round robin. */
   seed?: number;
@@ -42,6 +58,15 @@ export interface MachineOptions {
   maxSteps?: number;
   /** The scripts that `execve` can start, by path. */
   programs?: Readonly<Record<string, Script>>;
+  /** Files that the user owns from the start, by path; `null` makes a folder. */
+  files?: Readonly<Record<string, string | Uint8Array | null>>;
+  /** The program's environment. Nothing of the host's is in it. */
+  env?: Readonly<Record<string, string>>;
+  /**
+   * Standard input: all of it, or a function that fills a buffer and returns how many bytes, 0 at
+   * the end. The machine stands still while that runs. The default is empty.
+   */
+  stdin?: string | Uint8Array | ((buffer: Uint8Array) => number);
   /** Checks the kernel's invariants after every syscall, and not only at the end. */
   checkEverySyscall?: boolean;
   /** Takes output as it is written. The report then holds none. */
@@ -87,12 +112,19 @@ export class Machine {
    * @param argv The program's name, then its arguments.
    */
   run(script: Script, argv: readonly string[] = ["script"]): Report {
+    const input = new HostInput(this.#options.stdin);
     try {
-      return boot(this.#options, script, argv, false);
+      return boot(this.#options, script, argv, input.read, false);
     } catch (error) {
       // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
       if (error instanceof ForgottenYield) {
-        boot({ ...this.#options, onEvent: undefined, onOutput: () => {} }, script, argv, true);
+        boot(
+          { ...this.#options, onEvent: undefined, onOutput: () => {} },
+          script,
+          argv,
+          input.again(),
+          true,
+        );
       }
       throw error;
     }
@@ -103,6 +135,7 @@ function boot(
   options: MachineOptions,
   script: Script,
   argv: readonly string[],
+  input: (buffer: Uint8Array) => number,
   locateCalls: boolean,
 ): Report {
   const { memory = DEFAULT_MEMORY, uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
@@ -114,12 +147,8 @@ function boot(
     memory: new PhysicalMemory(Math.floor(memory / PAGE_SIZE)),
     chooser: seed === undefined ? roundRobin : randomChooser(seed),
     limits: new Limits(options.limits),
-    modules: [() => ({ syscalls: coreSyscalls }), shmModule],
-    programs: new Map(
-      Object.entries(programs).map((
-        [path, program],
-      ) => [path, scriptExecutable(program, path, locateCalls)]),
-    ),
+    modules: MODULES,
+    input,
     console(descriptor: 1 | 2, bytes: Uint8Array): boolean {
       if (!onOutput) return captured.write(descriptor, bytes);
       onOutput(descriptor, bytes);
@@ -129,6 +158,13 @@ function boot(
     checkEverySyscall,
   });
   const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
-  const report = run(kernel, { executable, argv, credentials, maxSteps });
+  for (const [path, contents] of Object.entries(options.files ?? {})) {
+    install(kernel, credentials, path, contents === null ? null : toBytes(contents));
+  }
+  for (const [path, program] of Object.entries(programs)) {
+    install(kernel, credentials, path, scriptExecutable(program, path, locateCalls));
+  }
+  const environment = Object.entries(options.env ?? {}).map(([name, value]) => `${name}=${value}`);
+  const report = run(kernel, { executable, argv, environment, credentials, maxSteps });
   return { ...report, stdout: captured.text(1), stderr: captured.text(2) };
 }

@@ -14,7 +14,15 @@ export type { SignalAction } from "./userland/script/sys/signal.ts";
 export type { Sys } from "./userland/script/sys/sys.ts";
 export type { Script, SignalHandler } from "./userland/script/task.ts";
 export type { SignalInfo } from "./kernel/signals/state.ts";
-export type { Rlimit, ShmidDs, ShmLimits, ShmUsage, Timespec } from "./abi/structs.ts";
+export type {
+  Itimerval,
+  Rlimit,
+  ShmidDs,
+  ShmLimits,
+  ShmUsage,
+  Stat,
+  Timespec,
+} from "./abi/structs.ts";
 export type { SyscallName } from "./abi/syscall_numbers.ts";
 
 export type {
@@ -31,9 +39,13 @@ export { formatEvent } from "./kernel/report/format_event.ts";
 export { errnoName, signalName } from "./abi/names.ts";
 
 export * from "./abi/errno.ts";
+export * from "./abi/fcntl.ts";
+export * from "./abi/futex.ts";
 export * from "./abi/ipc.ts";
 export * from "./abi/mman.ts";
+export * from "./abi/msg.ts";
 export * from "./abi/resource.ts";
+export * from "./abi/sem.ts";
 export * from "./abi/sigaction.ts";
 export * from "./abi/signals.ts";
 export * from "./abi/time.ts";

@@ -8,8 +8,12 @@ export const ENOENT = 2;
 export const ESRCH = 3;
 /** A signal interrupted the call. */
 export const EINTR = 4;
+/** The file cannot be written. */
+export const EIO = 5;
 /** The argument list is too long. */
 export const E2BIG = 7;
+/** The file is not a program. */
+export const ENOEXEC = 8;
 /** Bad file descriptor. */
 export const EBADF = 9;
 /** No child to wait for. */
@@ -22,19 +26,45 @@ export const ENOMEM = 12;
 export const EACCES = 13;
 /** Bad address. */
 export const EFAULT = 14;
+/** It is in use by the system. */
+export const EBUSY = 16;
 /** It exists already. */
 export const EEXIST = 17;
 /** The descriptor cannot be mapped. */
 export const ENODEV = 19;
+/** Not a folder. */
+export const ENOTDIR = 20;
+/** It is a folder. */
+export const EISDIR = 21;
 /** Invalid argument. */
 export const EINVAL = 22;
-/** The process has too many attachments. */
+/** The system has too many open files. */
+export const ENFILE = 23;
+/** The process has too many attachments or descriptors. */
 export const EMFILE = 24;
+/** The file, or a semaphore's number, is too large. */
+export const EFBIG = 27;
 /** A system-wide limit is reached. */
 export const ENOSPC = 28;
+/** The descriptor cannot seek. */
+export const ESPIPE = 29;
+/** The pipe has no reader. */
+export const EPIPE = 32;
+/** The result is out of range. */
+export const ERANGE = 34;
 /** The path is too long. */
 export const ENAMETOOLONG = 36;
 /** The call is not implemented. */
 export const ENOSYS = 38;
+/** The folder is not empty. */
+export const ENOTEMPTY = 39;
+/** No message of the wanted type. */
+export const ENOMSG = 42;
+/** The IPC object was removed. */
+export const EIDRM = 43;
+/** The value is too large for its type. */
+export const EOVERFLOW = 75;
 /** The operation is not supported. */
 export const EOPNOTSUPP = 95;
+/** The wait timed out. */
+export const ETIMEDOUT = 110;

@@ -40,3 +40,5 @@ export const SHM_STAT_ANY = 15;
 export const SHM_DEST = 0o1000;
 /** In a mode: the segment is pinned. */
 export const SHM_LOCKED = 0o2000;
+/** Fail rather than block. */
+export const IPC_NOWAIT = 0o4000;

@@ -34,3 +34,11 @@ export const MAP_POPULATE = 0x8000;
 export const MAP_HUGETLB = 0x40000;
 /** Map exactly here, or fail with `EEXIST`. */
 export const MAP_FIXED_NOREPLACE = 0x100000;
+/** `MAP_SHARED`, for a file. */
+export const MAP_SHARED_VALIDATE = 3;
+/** `msync`: start writing back. */
+export const MS_ASYNC = 1;
+/** `msync`: refresh other mappings. */
+export const MS_INVALIDATE = 2;
+/** `msync`: write back now. */
+export const MS_SYNC = 4;

@@ -4,6 +4,8 @@
 export const RLIMIT_DATA = 2;
 /** Processes of one user. */
 export const RLIMIT_NPROC = 6;
+/** One more than the highest descriptor. */
+export const RLIMIT_NOFILE = 7;
 /** Bytes that one user may pin with `SHM_LOCK`. */
 export const RLIMIT_MEMLOCK = 8;
 /** Bytes of address space. */

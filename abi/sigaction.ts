@@ -38,3 +38,5 @@ export const CLD_KILLED = 2;
 export const CLD_STOPPED = 5;
 /** The child continued. */
 export const CLD_CONTINUED = 6;
+/** The page lies past the end of the mapped file. */
+export const BUS_ADRERR = 2;

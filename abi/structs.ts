@@ -140,6 +140,91 @@ export const SIGACTION: Layout<Sigaction> = new Layout<Sigaction>(24, {
   mask: [16, "bits64"],
 });
 
+/** What `stat` reports of a file. */
+export interface Stat {
+  /** The file system. */
+  dev: number;
+  /** The file's number in it. */
+  ino: number;
+  /** Type and permission bits. */
+  mode: number;
+  /** Its names. */
+  nlink: number;
+  /** The owner. */
+  uid: number;
+  /** The group. */
+  gid: number;
+  /** The length in bytes. */
+  size: number;
+  /** The best size for a read or write. */
+  blksize: number;
+  /** The memory that it takes, in units of 512 bytes. */
+  blocks: number;
+  /** As `mtime`: reads are not recorded. */
+  atime: number;
+  /** The last change of contents, in seconds since 1970. */
+  mtime: number;
+  /** The last change of any kind. */
+  ctime: number;
+}
+
+/** `struct stat`. */
+export const STAT: Layout<Stat> = new Layout<Stat>(128, {
+  dev: [0, "u64"],
+  ino: [8, "u64"],
+  mode: [16, "u32"],
+  nlink: [20, "u32"],
+  uid: [24, "u32"],
+  gid: [28, "u32"],
+  size: [48, "i64"],
+  blksize: [56, "i32"],
+  blocks: [64, "i64"],
+  atime: [72, "i64"],
+  mtime: [88, "i64"],
+  ctime: [104, "i64"],
+});
+
+/** One descriptor to poll. */
+export interface PollFd {
+  /** The descriptor; a negative one is skipped. */
+  fd: number;
+  /** The `POLL` bits to wait for. */
+  events: number;
+  /** Those that hold. */
+  revents: number;
+}
+
+/** `struct pollfd`. */
+export const POLLFD: Layout<PollFd> = new Layout<PollFd>(8, {
+  fd: [0, "i32"],
+  events: [4, "u16"],
+  revents: [6, "u16"],
+});
+
+/** An interval timer's setting. */
+export interface Itimerval {
+  /** The period's seconds. With a period of 0 it fires once. */
+  intervalSec: number;
+  /** The period's microseconds. */
+  intervalUsec: number;
+  /** Seconds until it fires. A time of 0 turns it off. */
+  sec: number;
+  /** And microseconds. */
+  usec: number;
+}
+
+/** `struct itimerval`. */
+export const ITIMERVAL: Layout<Itimerval> = new Layout<Itimerval>(32, {
+  intervalSec: [0, "i64"],
+  intervalUsec: [8, "i64"],
+  sec: [16, "i64"],
+  usec: [24, "i64"],
+});
+
+/** The head of `struct linux_dirent64`. The name and a NUL follow it. */
+export const DIRENT: Layout<{ ino: number; next: number; length: number; type: number }> =
+  new Layout(19, { ino: [0, "u64"], next: [8, "i64"], length: [16, "u16"], type: [18, "u8"] });
+
 /** `struct rusage`. Only the user time is kept. */
 export const RUSAGE: Layout<{ sec: number; usec: number }> = new Layout(144, {
   sec: [0, "i64"],

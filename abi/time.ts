@@ -1,4 +1,4 @@
-// Clock ids and the flag of `clock_nanosleep`.
+// Constants of clocks, sleeps and interval timers.
 
 /** Time since 1970. */
 export const CLOCK_REALTIME = 0;
@@ -18,3 +18,9 @@ export const CLOCK_MONOTONIC_COARSE = 6;
 export const CLOCK_BOOTTIME = 7;
 /** Sleep until the given time, not for it. */
 export const TIMER_ABSTIME = 1;
+/** Counts the clock's time, and sends `SIGALRM`. */
+export const ITIMER_REAL = 0;
+/** Counts the process's own time, and sends `SIGVTALRM`. */
+export const ITIMER_VIRTUAL = 1;
+/** The same, with `SIGPROF`. */
+export const ITIMER_PROF = 2;

@@ -1,5 +1,6 @@
 // The types of syscall arguments: how a register becomes a value, and how the trace shows it.
 
+import { AT_FDCWD } from "../abi/fcntl.ts";
 import { hex, nameOf, type Names, signalName } from "../abi/names.ts";
 import type { AddressSpace } from "../mm/address_space.ts";
 import { peek } from "../mm/user_copy.ts";
@@ -36,7 +37,7 @@ export function int(name: string): Argument {
   return { name, decode: toInt, format: (word) => String(toInt(word)) };
 }
 
-/** A user or group id: 32 bits, unsigned. */
+/** An unsigned 32-bit value, such as a user or group id. */
 export function id(name: string): Argument {
   return { ...int(name), decode: (word) => toInt(word) >>> 0 };
 }
@@ -79,6 +80,21 @@ export function size(name: string): Argument {
     decode: (word) => word >= 0 ? Number(word) : Number(toUnsigned(word)),
     format: (word) => String(toUnsigned(word)),
   };
+}
+
+/** A signed 64-bit file offset. Past 53 bits it is rounded, but stays too large for any file. */
+export function offset(name: string): Argument {
+  const toSigned = (word: Word): bigint => BigInt.asIntN(64, BigInt(word));
+  return {
+    name,
+    decode: (word) => Number(toSigned(word)),
+    format: (word) => String(toSigned(word)),
+  };
+}
+
+/** The descriptor of the folder that a relative path starts from. */
+export function folder(name: string): Argument {
+  return choice(name, { AT_FDCWD });
 }
 
 /** A pointer. One too large to hold exactly keeps its alignment and stays far outside user space. */

@@ -53,4 +53,8 @@ export interface UserContext {
 }
 
 /** A program in any format: sets up an empty address space, or gives a negated errno. */
-export type Executable = (space: AddressSpace, argv: readonly string[]) => UserContext | number;
+export type Executable = (
+  space: AddressSpace,
+  argv: readonly string[],
+  environment: readonly string[],
+) => UserContext | number;

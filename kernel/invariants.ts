@@ -4,10 +4,12 @@ import { checkMemory } from "../mm/check_memory.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import type { Kernel } from "./kernel.ts";
 
-/** Throws `KernelPanic` if memory, the scheduler or any subsystem is inconsistent. */
+/** Throws `KernelPanic` if memory, the scheduler, the files or any subsystem is inconsistent. */
 export function checkInvariants(kernel: Kernel): void {
   const living = kernel.living();
-  const named = kernel.subsystems.flatMap((subsystem) => [...subsystem.namedMemory?.() ?? []]);
+  const named = [kernel.fs, ...kernel.subsystems].flatMap((
+    owner,
+  ) => [...owner.namedMemory?.() ?? []]);
   checkMemory(kernel.memory, new Map(living.map(({ pid, space }) => [pid, space])), named);
 
   const { ready, current } = kernel.scheduler;
@@ -16,5 +18,6 @@ export function checkInvariants(kernel: Kernel): void {
     if ((process.state === "runnable") === queued.has(process)) continue;
     throw new KernelPanic(`pid ${process.pid} is ${process.state}, but the run queue disagrees`);
   }
+  kernel.fs.check();
   for (const subsystem of kernel.subsystems) subsystem.check?.();
 }

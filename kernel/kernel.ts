@@ -4,7 +4,8 @@ import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import type { PhysicalMemory } from "../mm/physical_memory.ts";
 import type { Chooser } from "./chooser.ts";
 import { Clock } from "./clock.ts";
-import type { Executable } from "./context.ts";
+import { FileSystem } from "./fs/file_system.ts";
+import { mountProc } from "./fs/procfs.ts";
 import type { Limits } from "./limits.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
 import { INIT_PID, type Process } from "./process.ts";
@@ -20,8 +21,8 @@ export interface KernelConfig {
   readonly limits: Limits;
   /** A later module's syscall replaces an earlier one's of the same name. */
   readonly modules: readonly KernelModule[];
-  /** What `execve` can start, by path. */
-  readonly programs: ReadonlyMap<string, Executable>;
+  /** Fills a buffer from the host's input, and returns how many bytes; 0 at its end. */
+  readonly input?: (buffer: Uint8Array) => number;
   /** Takes the console's output. False when it can take no more. */
   readonly console: (descriptor: 1 | 2, bytes: Uint8Array) => boolean;
   readonly onEvent?: (event: KernelEvent) => void;
@@ -33,6 +34,7 @@ export class Kernel {
   readonly memory: PhysicalMemory;
   readonly clock: Clock = new Clock();
   readonly scheduler: Scheduler;
+  readonly fs: FileSystem = new FileSystem(this);
   /** Every process by pid, zombies included. */
   readonly processes: Map<number, Process> = new Map();
   readonly syscalls: Map<number, Syscall> = new Map();
@@ -50,6 +52,7 @@ export class Kernel {
     this.scheduler = new Scheduler(this.clock, config.chooser);
     this.subsystems = config.modules.map((module) => module(this));
     config.limits.refuseUnknown();
+    mountProc(this);
     for (const syscall of this.subsystems.flatMap(({ syscalls }) => syscalls)) {
       this.syscalls.set(SYSCALL_NUMBERS[syscall.name], syscall);
     }

@@ -4,9 +4,11 @@ import { EAGAIN, ENOMEM, ENOSYS } from "../abi/errno.ts";
 import { RLIMIT_NPROC } from "../abi/resource.ts";
 import { SA_NOCLDWAIT, SIG_IGN } from "../abi/sigaction.ts";
 import { SIGCHLD } from "../abi/signals.ts";
+import { ITIMER_REAL } from "../abi/time.ts";
 import { AddressSpace } from "../mm/address_space.ts";
 import type { Executable } from "./context.ts";
 import { type Credentials, isRoot } from "./credentials.ts";
+import { FileTable } from "./fs/file_table.ts";
 import type { Kernel } from "./kernel.ts";
 import { type Image, INIT_PID, Process } from "./process.ts";
 import { type Death, MAX_DEATHS } from "./report/report.ts";
@@ -23,10 +25,11 @@ export function load(
   executable: Executable,
   name: string,
   argv: readonly string[],
+  environment: readonly string[],
 ): Image | number {
   const space = AddressSpace.create(kernel.memory);
   if (!space) return -ENOMEM;
-  const context = executable(space, argv);
+  const context = executable(space, argv, environment);
   if (typeof context !== "number") return { name, space, context };
   space.destroy();
   return context;
@@ -35,24 +38,34 @@ export function load(
 /** Starts a child of init. */
 export function spawn(kernel: Kernel, image: Image, credentials: Credentials): Process {
   return admit(
-    new Process(kernel, nextPid(kernel), image, credentials, DEFAULT_RLIMITS, new SignalState()),
+    new Process(
+      kernel,
+      nextPid(kernel),
+      image,
+      credentials,
+      DEFAULT_RLIMITS,
+      new SignalState(),
+      FileTable.standard(kernel),
+    ),
   );
 }
 
 /** Makes a child. Returns its pid or a negated errno. */
 export function fork(parent: Process): number {
-  const { kernel, credentials, rlimits, signals } = parent;
+  const { kernel, credentials, rlimits, signals, files } = parent;
   const copyContext = parent.context.fork();
   if (!copyContext) return -ENOSYS;
   if (!mayFork(parent)) return -EAGAIN;
-  const space = parent.space.fork();
+  const space = files.canAfford(files.size) ? parent.space.fork() : undefined;
   if (!space) return -ENOMEM;
 
   const image = { name: parent.image.name, space, context: copyContext(space) };
   const child = admit(
-    new Process(kernel, nextPid(kernel), image, credentials, rlimits, signals.fork()),
+    new Process(kernel, nextPid(kernel), image, credentials, rlimits, signals.fork(), files.fork()),
   );
   child.parent = parent;
+  child.group = parent.group;
+  child.session = parent.session;
   parent.children.add(child);
   for (const subsystem of kernel.subsystems) subsystem.onFork?.(parent, child);
   return child.pid;
@@ -62,7 +75,9 @@ export function fork(parent: Process): number {
 export function exec(process: Process, image: Image): void {
   process.space.destroy();
   process.image = image;
+  process.hasExeced = true;
   process.signals.resetHandlers();
+  process.files.closeAll(({ closeOnExec }) => closeOnExec);
   const { uid, gid, groups } = process.credentials;
   process.credentials = {
     uid: { ...uid, saved: uid.effective },
@@ -77,6 +92,8 @@ export function exit(process: Process, status: number): void {
   const { kernel, parent } = process;
   for (const subsystem of kernel.subsystems) subsystem.onExit?.(process);
   process.space.destroy();
+  process.files.closeAll();
+  process.timers.set(ITIMER_REAL, 0, 0);
   kernel.scheduler.suspend(process, "zombie");
   for (const child of process.children) {
     child.parent = undefined;

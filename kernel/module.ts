@@ -1,6 +1,7 @@
 // How a subsystem plugs into the kernel, which never names it.
 
 import type { MemoryObject } from "../mm/memory_object.ts";
+import type { ProcFile } from "./fs/proc_file.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Process } from "./process.ts";
 import type { Leftover } from "./report/report.ts";
@@ -12,6 +13,8 @@ export type KernelModule = (kernel: Kernel) => Subsystem;
 /** A subsystem's calls, and the moments that it wants to hear of. */
 export interface Subsystem {
   readonly syscalls: readonly Syscall[];
+  /** Its files in `/proc`, by their path below it. */
+  readonly procFiles?: Readonly<Record<string, ProcFile>>;
   /** The child exists, and has not run yet. */
   onFork?(parent: Process, child: Process): void;
   /** The new program is in place, and has not run yet. */

@@ -6,6 +6,8 @@ import type { Timer } from "./clock.ts";
 import type { UserContext } from "./context.ts";
 import type { Credentials } from "./credentials.ts";
 import type { Call } from "./dispatcher.ts";
+import type { FileTable } from "./fs/file_table.ts";
+import { IntervalTimers } from "./interval_timers.ts";
 import type { Kernel } from "./kernel.ts";
 import type { SignalState } from "./signals/state.ts";
 import type { Wait, WaitQueue, Wakeup } from "./wait.ts";
@@ -32,6 +34,12 @@ export class Process {
   waitStatus: number | undefined;
   /** The steps that it has run. */
   steps = 0;
+  readonly timers: IntervalTimers = new IntervalTimers(this);
+  /** Its process group. */
+  group: number;
+  session: number = INIT_PID;
+  /** After `execve`, its parent can no longer change its group. */
+  hasExeced = false;
 
   /** The syscall that it is inside of, while that blocks. */
   call: Call | undefined;
@@ -50,7 +58,10 @@ export class Process {
     public credentials: Credentials,
     public rlimits: readonly Rlimit[],
     readonly signals: SignalState,
-  ) {}
+    readonly files: FileTable,
+  ) {
+    this.group = pid;
+  }
 
   get space(): AddressSpace {
     return this.image.space;

@@ -5,6 +5,7 @@ import {
   RLIMIT_AS,
   RLIMIT_DATA,
   RLIMIT_MEMLOCK,
+  RLIMIT_NOFILE,
   RLIMIT_NPROC,
   RLIMIT_SIGPENDING,
 } from "../abi/resource.ts";
@@ -16,6 +17,7 @@ import type { Process } from "./process.ts";
 const RESOURCES = 16;
 const FINITE_DEFAULTS: Readonly<Record<number, number>> = {
   [RLIMIT_NPROC]: 8192,
+  [RLIMIT_NOFILE]: 1024,
   [RLIMIT_MEMLOCK]: 8 * 2 ** 20,
   [RLIMIT_SIGPENDING]: 1024,
 };

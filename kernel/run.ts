@@ -1,8 +1,10 @@
 // The kernel's main loop: pick a process, resume it, handle its trap, and again.
 
 import { errnoName } from "../abi/names.ts";
+import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGABRT, SIGKILL } from "../abi/signals.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
+import { KernelPanic } from "../mm/panic.ts";
 import type { Executable, Turn } from "./context.ts";
 import type { Credentials } from "./credentials.ts";
 import { continueCall, dispatch } from "./dispatcher.ts";
@@ -14,7 +16,6 @@ import type { BlockedProcess, Report } from "./report/report.ts";
 import { deliverSignals } from "./signals/deliver.ts";
 import { sendSignal } from "./signals/send.ts";
 import { signalInfo } from "./signals/state.ts";
-import { SI_KERNEL } from "../abi/sigaction.ts";
 import { UsageError } from "./usage_error.ts";
 import { handleUserFault } from "./user_fault.ts";
 
@@ -25,13 +26,15 @@ const UNFINISHED = 124;
 export interface Job {
   readonly executable: Executable;
   readonly argv: readonly string[];
+  /** `NAME=VALUE` strings. */
+  readonly environment?: readonly string[];
   readonly credentials: Credentials;
   readonly maxSteps: number;
 }
 
 /** Runs a program until every process has ended or none can go on, then shuts the kernel down. */
 export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr"> {
-  const image = load(kernel, job.executable, job.argv[0] ?? "", job.argv);
+  const image = load(kernel, job.executable, job.argv[0] ?? "", job.argv, job.environment ?? []);
   if (typeof image === "number") {
     throw new UsageError(`cannot start the program: ${errnoName(-image)}`);
   }
@@ -72,6 +75,7 @@ function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" |
     const start = clock.steps;
     advance(process, turn);
     process.steps += clock.steps - start;
+    process.timers.tick();
     if (process.state !== "zombie") continue;
     kernel.emit?.({ kind: "exit", pid: process.pid, waitStatus: process.waitStatus! });
   }
@@ -118,5 +122,8 @@ function shutDown(kernel: Kernel): void {
     exit(process, SIGKILL);
   }
   for (const subsystem of kernel.subsystems) subsystem.shutDown?.();
+  kernel.fs.shutDown();
   checkInvariants(kernel);
+  const charged = kernel.memory.ram.bytes.length - kernel.memory.spareBytes;
+  if (charged !== 0) throw new KernelPanic(`${charged} bytes of the kernel's records are leaked`);
 }

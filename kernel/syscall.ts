@@ -1,4 +1,4 @@
-// A syscall is declared once. Dispatch and the trace both read the declaration.
+// A syscall is declared once. Dispatch, the trace and the reference page all read the declaration.
 
 import type { SyscallName } from "../abi/syscall_numbers.ts";
 import type { Argument } from "./arguments.ts";
@@ -16,6 +16,8 @@ export interface Syscall<Values extends unknown[] = unknown[]> {
   readonly returns?: "address";
   /** The errors that scarcity or a signal can give even a correct call. */
   readonly transientErrors?: readonly number[];
+  /** What Linux's call does and this one does not, for the reference page. */
+  readonly unsupported?: string;
   /** Returns the result or a negated errno. A handler that may block is a generator. */
   handler(process: Process, ...values: Values): number | Blocking;
 }

@@ -1,14 +1,14 @@
 // What becomes of a process when the MMU refuses one of its accesses: the page arrives, or a
 // handler runs, or the process dies with an explanation.
 
-import { hex } from "../abi/names.ts";
-import { SEGV_ACCERR, SEGV_MAPERR, SIG_IGN } from "../abi/sigaction.ts";
-import { SIGKILL, SIGSEGV } from "../abi/signals.ts";
-import type { AddressSpace } from "../mm/address_space.ts";
-import { formatProtection, type Mapping } from "../mm/mapping.ts";
-import { type Access, isUserAddress, type PageFault } from "../mm/mmu.ts";
-import { resolveFault } from "../mm/page_fault.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../abi/mman.ts";
+import { hex } from "../abi/names.ts";
+import { BUS_ADRERR, SEGV_ACCERR, SEGV_MAPERR, SIG_IGN } from "../abi/sigaction.ts";
+import { SIGBUS, SIGKILL, SIGSEGV } from "../abi/signals.ts";
+import type { AddressSpace } from "../mm/address_space.ts";
+import { backingOf, formatProtection, type Mapping } from "../mm/mapping.ts";
+import { type Access, isUserAddress, type PageFault } from "../mm/mmu.ts";
+import { type Resolution, resolveFault } from "../mm/page_fault.ts";
 import { die } from "./lifecycle.ts";
 import type { Process } from "./process.ts";
 import type { FaultReport } from "./report/report.ts";
@@ -19,6 +19,13 @@ const NEEDED: Readonly<Record<Access, readonly [number, string]>> = {
   load: [PROT_READ, "PROT_READ"],
   store: [PROT_WRITE, "PROT_WRITE"],
   fetch: [PROT_EXEC, "PROT_EXEC"],
+};
+
+/** The faults that are the program's own doing, with the signal and `si_code` of each. */
+const SIGNALS: Readonly<Partial<Record<Resolution, readonly [number, number]>>> = {
+  "unmapped": [SIGSEGV, SEGV_MAPERR],
+  "forbidden": [SIGSEGV, SEGV_ACCERR],
+  "past the end": [SIGBUS, BUS_ADRERR],
 };
 
 /** Handles a fault of the current process. */
@@ -35,15 +42,15 @@ export function handleUserFault(process: Process, address: number, access: Acces
       cause: "out-of-memory",
       fault: report(space, fault, 0, reason),
     });
-  } else if (resolution === "unmapped" || resolution === "forbidden") {
-    const code = resolution === "unmapped" ? SEGV_MAPERR : SEGV_ACCERR;
-    const info = signalInfo(SIGSEGV, code, { addr: address });
+  } else if (SIGNALS[resolution]) {
+    const [signal, code] = SIGNALS[resolution];
+    const info = signalInfo(signal, code, { addr: address });
     kernel.emit?.({ kind: "signal", pid, info });
     // Blocking or ignoring the signal cannot help: the access would only fault again.
-    const caught = signals.action(SIGSEGV).handler > SIG_IGN && !signals.blocks(SIGSEGV);
+    const caught = signals.action(signal).handler > SIG_IGN && !signals.blocks(signal);
     if (caught && startHandler(process, info)) return;
-    const reason = whyRefused(space, fault);
-    die(process, { signal: SIGSEGV, cause: "fault", fault: report(space, fault, code, reason) });
+    const reason = signal === SIGBUS ? whyPastEnd(space, address) : whyRefused(space, fault);
+    die(process, { signal, cause: "fault", fault: report(space, fault, code, reason) });
   }
 }
 
@@ -84,4 +91,11 @@ function whyRefused(space: AddressSpace, { address, access, cause }: PageFault):
   const below = space.mappings.at(address - PAGE_SIZE);
   const near = below ? `; ${below.region.name} ends just below, at ${hex(below.end)}` : "";
   return `nothing is mapped there${near}`;
+}
+
+function whyPastEnd(space: AddressSpace, address: number): string {
+  const { object, base } = backingOf(space.mappings.at(address)!)!;
+  return `offset ${
+    address - base
+  } is past the file's end, at ${object.size}; was ftruncate called?`;
 }

@@ -3,7 +3,7 @@
 
 import { EACCES, ENOMEM } from "../abi/errno.ts";
 import { PAGE_SIZE, PROT_WRITE } from "../abi/mman.ts";
-import { entryFlags, type Mapping, STACK } from "./mapping.ts";
+import { backingOf, entryFlags, type Mapping, STACK } from "./mapping.ts";
 import { MappingList } from "./mapping_list.ts";
 import { Mmu } from "./mmu.ts";
 import { NO_SLOT, PageTable, USER_END } from "./page_table.ts";
@@ -159,7 +159,7 @@ export class AddressSpace {
       this.mappings.remove(mapping);
       this.#close(mapping);
     }
-    this.table.clear(start, end);
+    this.table.clear(start, end, this.mappings.gapAround(start));
   }
 
   #splitAt(address: number): void {
@@ -204,14 +204,14 @@ export class AddressSpace {
   #open(mapping: Mapping): void {
     this.memory.spareBytes -= MAPPING_COST;
     this.#account(mapping, +1);
-    mapping.region.shared?.object.retain();
+    backingOf(mapping)?.object.retain();
     mapping.region.watcher?.opened(this);
   }
 
   #close(mapping: Mapping): void {
     this.memory.spareBytes += MAPPING_COST;
     this.#account(mapping, -1);
-    mapping.region.shared?.object.release();
+    backingOf(mapping)?.object.release();
     mapping.region.watcher?.closed(this);
   }
 

@@ -3,7 +3,7 @@
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { hex } from "../abi/names.ts";
 import type { AddressSpace } from "./address_space.ts";
-import { entryFlags } from "./mapping.ts";
+import { backingOf, entryFlags } from "./mapping.ts";
 import type { MemoryObject } from "./memory_object.ts";
 import { USER_END } from "./page_table.ts";
 import { KernelPanic } from "./panic.ts";
@@ -64,7 +64,7 @@ function checkObjects(
   named: readonly MemoryObject[],
 ): Iterable<MemoryObject> {
   const mapped = [...spaces.values()].flatMap((space) => [...space.mappings])
-    .flatMap(({ region }) => region.shared?.object ?? []);
+    .flatMap((mapping) => backingOf(mapping)?.object ?? []);
   const uses = Map.groupBy([...named, ...mapped], (object) => object);
   for (const [object, { length }] of uses) {
     if (object.users === length) continue;

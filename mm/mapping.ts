@@ -4,6 +4,7 @@
 import { PROT_EXEC, PROT_READ, PROT_WRITE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
 import type { MemoryObject } from "./memory_object.ts";
+import type { Range } from "./page_table.ts";
 import { PTE_R, PTE_SHARED, PTE_U, PTE_W, PTE_X } from "./pte.ts";
 
 /** Every protection bit. */
@@ -15,21 +16,29 @@ export interface RegionWatcher {
   closed(space: AddressSpace): void;
 }
 
+/** A memory object, placed so that its first byte would be at address `base`. */
+export interface Backing {
+  readonly object: MemoryObject;
+  readonly base: number;
+}
+
 /** What one `mmap` or `shmat` made. The pieces that it is later split into all point to it. */
 export interface Region {
   /** How explanations name it. */
   readonly name: string;
   /** The most that `mprotect` may allow. */
   readonly maxProtection: number;
-  /** Shared memory, whose first byte is at address `base`. Without it, pages are private. */
-  readonly shared?: { readonly object: MemoryObject; readonly base: number };
+  /** The memory that it shares. Without it, pages are private. */
+  readonly shared?: Backing;
+  /** What private pages show until they are written. Without it, they start as zeros. */
+  readonly original?: Backing;
+  /** How `/proc/PID/maps` names it. */
+  readonly file?: { readonly path: string; readonly inode: number };
   readonly watcher?: RegionWatcher;
 }
 
 /** The pages from `start` up to `end`. */
-export interface Mapping {
-  start: number;
-  end: number;
+export interface Mapping extends Range {
   protection: number;
   readonly region: Region;
 }
@@ -37,9 +46,22 @@ export interface Mapping {
 /** The region of all private anonymous mappings, so that neighbours can join. */
 export const ANONYMOUS: Region = { name: "private anonymous memory", maxProtection: PROT_ALL };
 /** The region that `brk` moves the end of. */
-export const HEAP: Region = { name: "the heap", maxProtection: PROT_ALL };
+export const HEAP: Region = {
+  name: "the heap",
+  maxProtection: PROT_ALL,
+  file: { path: "[heap]", inode: 0 },
+};
 /** The region at the top of user space that a program starts with. */
-export const STACK: Region = { name: "the stack", maxProtection: PROT_ALL };
+export const STACK: Region = {
+  name: "the stack",
+  maxProtection: PROT_ALL,
+  file: { path: "[stack]", inode: 0 },
+};
+
+/** The memory object behind a mapping, shared or private. */
+export function backingOf({ region }: Mapping): Backing | undefined {
+  return region.shared ?? region.original;
+}
 
 /** The page-table bits that allow what a mapping allows. */
 export function entryFlags({ protection, region }: Mapping): number {

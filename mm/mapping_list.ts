@@ -1,6 +1,7 @@
 // The mappings of one address space, in order, and the search for room between them.
 
 import type { Mapping } from "./mapping.ts";
+import { type Range, USER_END } from "./page_table.ts";
 import { roundDown } from "./ram.ts";
 
 /** Mappings that never overlap. */
@@ -30,6 +31,15 @@ export class MappingList implements Iterable<Mapping> {
       found.push(this.#sorted[index]);
     }
     return found.reverse();
+  }
+
+  /** The whole of the gap that an unmapped address lies in. */
+  gapAround(address: number): Range {
+    const below = this.#countAbove(address);
+    return {
+      start: this.#sorted[below]?.end ?? 0,
+      end: below > 0 ? this.#sorted[below - 1].start : USER_END,
+    };
   }
 
   /** The highest aligned address between `floor` and `ceiling` with `length` free bytes. */

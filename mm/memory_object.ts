@@ -1,4 +1,4 @@
-// The one kind of shared memory. A System V segment and a shared anonymous mapping are both this.
+// The one kind of shared memory. A segment, a file and a shared anonymous mapping are all this.
 
 import { NO_FRAME } from "./frame_allocator.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
@@ -9,6 +9,8 @@ export class MemoryObject {
   readonly frames: Map<number, number> = new Map();
   /** Its mappings and names. Its creator is the first user. */
   users = 1;
+  /** A file's length. Touching a mapped page that lies wholly past it is a bus error. */
+  size = Infinity;
 
   constructor(private readonly memory: PhysicalMemory) {}
 
@@ -25,8 +27,15 @@ export class MemoryObject {
 
   /** Drops a user. The last one frees the frames. */
   release(): void {
-    if (--this.users > 0) return;
-    for (const frame of this.frames.values()) this.memory.frames.release(frame);
-    this.frames.clear();
+    if (--this.users === 0) this.dropFrom(0);
+  }
+
+  /** Lets go of the pages from index `first` on. */
+  dropFrom(first: number): void {
+    for (const [index, frame] of this.frames) {
+      if (index < first) continue;
+      this.memory.frames.release(frame);
+      this.frames.delete(index);
+    }
   }
 }

@@ -20,6 +20,12 @@ const ROOT_LEVEL = 2;
 const INDEX_BITS = 9;
 const ENTRIES = 1 << INDEX_BITS;
 
+/** The addresses from `start` up to `end`. */
+export interface Range {
+  start: number;
+  end: number;
+}
+
 /** Told of each valid entry in a range. `page` is the first page that the entry covers. */
 type Visitor = (slot: number, page: number, level: number) => void;
 
@@ -64,10 +70,11 @@ export class PageTable {
     this.#visit(this.root, ROOT_LEVEL, start / PAGE_SIZE, end / PAGE_SIZE, visitor);
   }
 
-  /** Releases the pages from `start` to `end`, and the tables that lie wholly between them. */
-  clear(start: number, end: number): void {
+  /** Releases the pages from `start` to `end`, and their tables that lie wholly in `unused`. */
+  clear(start: number, end: number, unused: Range = { start, end }): void {
     this.visit(start, end, (slot, page, level) => {
-      const covered = page * PAGE_SIZE >= start && (page + pagesUnder(level)) * PAGE_SIZE <= end;
+      const covered = page * PAGE_SIZE >= unused.start &&
+        (page + pagesUnder(level)) * PAGE_SIZE <= unused.end;
       if (!covered) return;
       this.memory.frames.release(frameOf(this.read(slot)));
       this.update(slot, page, 0);

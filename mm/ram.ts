@@ -12,6 +12,11 @@ export class Ram {
     this.view = new DataView(this.bytes.buffer);
   }
 
+  /** A view of part of a frame. */
+  inFrame(frame: number, offset: number, length: number): Uint8Array {
+    return this.bytes.subarray(frame * PAGE_SIZE + offset, frame * PAGE_SIZE + offset + length);
+  }
+
   zeroFrame(frame: number): void {
     this.bytes.fill(0, frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE);
   }

@@ -60,6 +60,30 @@ export function readString(
   return Uint8Array.from(bytes);
 }
 
+/**
+ * Hands `move` a user buffer one page at a time, as `read` and `write` need. `move` returns how
+ * many bytes it used, or a negated errno. The result is the total, or the error if that is 0.
+ */
+export function transfer(
+  space: AddressSpace,
+  address: number,
+  length: number,
+  access: Access,
+  move: (bytes: Uint8Array, done: number) => number,
+): number {
+  let done = 0;
+  while (done < length) {
+    const physical = reach(space, address + done, access);
+    if (physical < 0) return done || physical;
+    const wanted = lengthInPage(address + done, length - done);
+    const moved = move(space.memory.ram.bytes.subarray(physical, physical + wanted), done);
+    if (moved < 0) return done || moved;
+    done += moved;
+    if (moved < wanted) break;
+  }
+  return done;
+}
+
 /** Up to `length` resident bytes, for the trace. It leaves no mark, not even an A bit. */
 export function peek({ table, memory }: AddressSpace, address: number, length: number): number[] {
   const bytes: number[] = [];

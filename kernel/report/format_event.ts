@@ -1,4 +1,5 @@
 import { errnoName, hex, signalName } from "../../abi/names.ts";
+import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../../abi/wait.ts";
 import type { KernelEvent } from "./events.ts";
 import { codeName, printable } from "./text.ts";
@@ -20,8 +21,12 @@ function describe(event: KernelEvent): string {
       }, ${event.cause}: ${event.resolution}`;
     case "signal": {
       const { signo, code, addr, pid } = event.info;
-      const source = pid === 0 ? `si_addr=${hex(addr)}` : `si_pid=${pid}`;
-      return `--- ${signalName(signo)} {si_code=${codeName(signo, code)}, ${source}} ---`;
+      const source = code === SI_KERNEL
+        ? ""
+        : pid === 0
+        ? `, si_addr=${hex(addr)}`
+        : `, si_pid=${pid}`;
+      return `--- ${signalName(signo)} {si_code=${codeName(signo, code)}${source}} ---`;
     }
     case "switch":
       return "<runs>";

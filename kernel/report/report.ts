@@ -50,7 +50,7 @@ export interface FaultReport {
   address: number;
   /** What was tried. */
   access: Access;
-  /** `SEGV_MAPERR` or `SEGV_ACCERR`; 0 when RAM ran out. */
+  /** `SEGV_MAPERR`, `SEGV_ACCERR` or `BUS_ADRERR`; 0 when RAM ran out. */
   code: number;
   /** What is mapped there. The protection reads as in `/proc/PID/maps`. */
   mapping?: { start: number; end: number; protection: string; name: string };
@@ -71,7 +71,7 @@ export interface BlockedProcess {
 /** An IPC object that nobody removed. */
 export interface Leftover {
   /** What it is. */
-  kind: "segment";
+  kind: "segment" | "semaphore set" | "queue";
   /** Its id. */
   id: number;
   /** Its key. */

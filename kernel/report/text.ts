@@ -2,6 +2,7 @@
 
 import { nameOf } from "../../abi/names.ts";
 import {
+  BUS_ADRERR,
   CLD_CONTINUED,
   CLD_EXITED,
   CLD_KILLED,
@@ -11,7 +12,7 @@ import {
   SI_KERNEL,
   SI_USER,
 } from "../../abi/sigaction.ts";
-import { SIGCHLD, SIGSEGV } from "../../abi/signals.ts";
+import { SIGBUS, SIGCHLD, SIGSEGV } from "../../abi/signals.ts";
 
 /** Escapes control characters, so that a program's text cannot drive a terminal. */
 export function printable(text: string): string {
@@ -26,6 +27,7 @@ export function codeName(signal: number, code: number): string {
   return nameOf({
     SI_USER,
     SI_KERNEL,
+    ...signal === SIGBUS && { BUS_ADRERR },
     ...signal === SIGSEGV && { SEGV_MAPERR, SEGV_ACCERR },
     ...signal === SIGCHLD && { CLD_EXITED, CLD_KILLED, CLD_STOPPED, CLD_CONTINUED },
   }, code);

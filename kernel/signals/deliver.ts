@@ -2,8 +2,9 @@
 
 import { EINTR } from "../../abi/errno.ts";
 import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SIG_DFL } from "../../abi/sigaction.ts";
-import { SIGSEGV } from "../../abi/signals.ts";
+import { SIGALRM, SIGSEGV } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
+import { ITIMER_REAL } from "../../abi/time.ts";
 import { die } from "../lifecycle.ts";
 import type { Process } from "../process.ts";
 import { ERESTARTSYS } from "../wait.ts";
@@ -16,6 +17,7 @@ export function deliverSignals(process: Process): void {
   for (let info = signals.deliverable(); info; info = signals.deliverable()) {
     const { signo } = info;
     signals.pending.splice(signals.pending.indexOf(info), 1);
+    if (signo === SIGALRM) process.timers.repeat(ITIMER_REAL);
     if (signals.ignores(signo)) continue;
     kernel.emit?.({ kind: "signal", pid, info });
     if (signals.action(signo).handler !== SIG_DFL) {

@@ -1,33 +1,44 @@
-import { E2BIG, ENAMETOOLONG, ENOENT, ENOMEM } from "../../abi/errno.ts";
+import { E2BIG, EACCES, ENOEXEC, ENOMEM } from "../../abi/errno.ts";
+import { AT_FDCWD, X_OK } from "../../abi/fcntl.ts";
 import { POINTER } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { readString, readStruct } from "../../mm/user_copy.ts";
 import { address, string } from "../arguments.ts";
+import { existing, locate } from "../fs/path.ts";
+import { RegularFile } from "../fs/regular_file.ts";
 import { exec, load } from "../lifecycle.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../syscall.ts";
 
-const PATH_MAX = 4096;
-/** The most bytes in all arguments, with their pointers. */
+/** The most bytes in the arguments, and in the environment, with their pointers. */
 const ARG_MAX = 128 * 1024;
 
-/** Starts one of the machine's programs. The old one is dropped only once the new has loaded. */
+/** Starts the program in a file. The old one is dropped only once the new has loaded. */
 export const execve: Syscall = defineSyscall({
   name: "execve",
-  args: [string("path"), address("argv")],
+  args: [string("path"), address("argv"), address("environment")],
   transientErrors: [ENOMEM],
-  handler(process, pathAddress, argvAddress): number {
-    const { kernel, space } = process;
-    const bytes = readString(space, pathAddress, PATH_MAX);
-    if (typeof bytes === "number") return bytes;
-    if (bytes.length === PATH_MAX) return -ENAMETOOLONG;
-    const path = new TextDecoder().decode(bytes);
-    const executable = kernel.config.programs.get(path);
-    if (!executable) return -ENOENT;
-    const argv = argvAddress === 0 ? [] : readStrings(space, argvAddress);
+  unsupported: "Any file that the machine was not given as a program: `ENOEXEC`.",
+  handler(process, pathAddress, argvAddress, environmentAddress): number {
+    const { kernel, space, credentials } = process;
+    const place = locate(process, AT_FDCWD, pathAddress);
+    if (typeof place === "number") return place;
+    const file = existing(place);
+    if (typeof file === "number") return file;
+    if (!(file instanceof RegularFile) || !file.allows(credentials, X_OK)) return -EACCES;
+    const argv = readStrings(space, argvAddress);
     if (typeof argv === "number") return argv;
+    const environment = readStrings(space, environmentAddress);
+    if (typeof environment === "number") return environment;
+    if (!file.executable) return -ENOEXEC;
 
     // Linux never starts a program without an argv[0].
-    const image = load(kernel, executable, path, argv.length > 0 ? argv : [""]);
+    const image = load(
+      kernel,
+      file.executable,
+      place.path,
+      argv.length > 0 ? argv : [""],
+      environment,
+    );
     if (typeof image === "number") return image;
     exec(process, image);
     return NO_RETURN;
@@ -37,6 +48,7 @@ export const execve: Syscall = defineSyscall({
 /** The strings of an array that ends in a null pointer, or a negated errno. */
 function readStrings(space: AddressSpace, array: number): string[] | number {
   const strings: string[] = [];
+  if (array === 0) return strings;
   for (let room = ARG_MAX; room >= 0;) {
     const pointer = readStruct(space, array + strings.length * POINTER.size, POINTER);
     if (typeof pointer === "number") return pointer;

@@ -1,18 +1,10 @@
-// The calls that shape an address space. They check their arguments in Linux's order.
+// The calls that change mappings, and the heap. They check their arguments in Linux's order.
 
-import { EBADF, EEXIST, EINVAL, ENODEV, ENOMEM, ENOSYS, EPERM } from "../../abi/errno.ts";
+import { EINVAL, ENOMEM } from "../../abi/errno.ts";
 import {
-  MAP_ANONYMOUS,
-  MAP_FIXED,
-  MAP_FIXED_NOREPLACE,
-  MAP_GROWSDOWN,
-  MAP_HUGETLB,
-  MAP_LOCKED,
-  MAP_NORESERVE,
-  MAP_POPULATE,
-  MAP_PRIVATE,
-  MAP_SHARED,
-  MAP_TYPE,
+  MS_ASYNC,
+  MS_INVALIDATE,
+  MS_SYNC,
   PAGE_SIZE,
   PROT_EXEC,
   PROT_NONE,
@@ -21,102 +13,29 @@ import {
   PROT_WRITE,
 } from "../../abi/mman.ts";
 import { RLIMIT_DATA } from "../../abi/resource.ts";
-import { type AddressSpace, isData, USER_START } from "../../mm/address_space.ts";
-import { ANONYMOUS, HEAP, type Mapping, PROT_ALL } from "../../mm/mapping.ts";
-import { MemoryObject } from "../../mm/memory_object.ts";
+import { isData } from "../../mm/address_space.ts";
+import { HEAP, type Mapping, PROT_ALL } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
-import { roundDown, roundUp } from "../../mm/ram.ts";
-import { reach } from "../../mm/user_copy.ts";
+import { roundUp } from "../../mm/ram.ts";
 import * as arg from "../arguments.ts";
 import type { Process } from "../process.ts";
 import { mayMap } from "../rlimits.ts";
 import { defineSyscall, type Syscall } from "../syscall.ts";
 
-const PROTECTION = arg.flags("protection", { PROT_NONE, PROT_READ, PROT_WRITE, PROT_EXEC });
-const MAP_FLAGS = arg.flags("flags", {
-  MAP_SHARED,
-  MAP_PRIVATE,
-  MAP_FIXED,
-  MAP_ANONYMOUS,
-  MAP_GROWSDOWN,
-  MAP_LOCKED,
-  MAP_NORESERVE,
-  MAP_POPULATE,
-  MAP_HUGETLB,
-  MAP_FIXED_NOREPLACE,
+/** The protection argument of `mmap` and `mprotect`. */
+export const PROTECTION: arg.Argument = arg.flags("protection", {
+  PROT_NONE,
+  PROT_READ,
+  PROT_WRITE,
+  PROT_EXEC,
 });
 
-const mmap = defineSyscall({
-  name: "mmap",
-  args: [
-    arg.address("address"),
-    arg.size("length"),
-    PROTECTION,
-    MAP_FLAGS,
-    arg.int("descriptor"),
-    arg.address("offset"),
-  ],
-  returns: "address",
-  transientErrors: [ENOMEM],
-  handler(process, address, size, protection, flags, descriptor, offset): number {
-    const { space } = process;
-    if (offset % PAGE_SIZE !== 0) return -EINVAL;
-    if (!(flags & MAP_ANONYMOUS)) return descriptor === 1 || descriptor === 2 ? -ENODEV : -EBADF;
-    if (size === 0) return -EINVAL;
-    // Linux answers the same when no huge pages are set aside.
-    if (flags & MAP_HUGETLB) return -ENOMEM;
-    const length = roundUp(size);
-    const start = place(space, address, length, flags);
-    if (start < 0) return start;
-    const type = flags & MAP_TYPE;
-    if (type !== MAP_SHARED && type !== MAP_PRIVATE) return -EINVAL;
-    if (flags & MAP_GROWSDOWN && type === MAP_SHARED) return -EINVAL;
-    if (flags & (MAP_GROWSDOWN | MAP_LOCKED)) return -ENOSYS;
-
-    const shared = type === MAP_SHARED
-      ? { object: new MemoryObject(space.memory), base: start }
-      : undefined;
-    const region = shared
-      ? { name: "shared anonymous memory", maxProtection: PROT_ALL, shared }
-      : ANONYMOUS;
-    const mapping = { start, end: start + length, protection: protection & PROT_ALL, region };
-    const error = mapWithinLimits(process, mapping, !(flags & MAP_NORESERVE));
-    shared?.object.release();
-    if (!error && flags & MAP_POPULATE) populate(space, start, start + length);
-    return error || start;
-  },
-});
-
-/** Where a new mapping goes, or a negated errno. */
-function place(space: AddressSpace, address: number, length: number, flags: number): number {
-  if (flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) {
-    if (address + length > USER_END) return -ENOMEM;
-    if (address % PAGE_SIZE !== 0) return -EINVAL;
-    if (address < USER_START) return -EPERM;
-    return flags & MAP_FIXED_NOREPLACE && !space.isFree(address, address + length)
-      ? -EEXIST
-      : address;
-  }
-  const hint = Math.max(roundDown(address), USER_START);
-  const usable = address >= PAGE_SIZE && hint + length <= USER_END &&
-    space.isFree(hint, hint + length);
-  return usable ? hint : space.pickAddress(length) ?? -ENOMEM;
-}
-
-/** Like Linux's default, this overcommits, but refuses one request that all of RAM cannot hold. */
-function mapWithinLimits(process: Process, mapping: Mapping, reserve: boolean): number {
-  const needsRam = reserve && (mapping.region.shared || isData(mapping));
-  if (needsRam && mapping.end - mapping.start > process.kernel.memory.ram.bytes.length) {
+/** Like Linux's default, this overcommits, but will not `reserve` more than all of RAM at once. */
+export function mapWithinLimits(process: Process, mapping: Mapping, reserve: boolean): number {
+  if (reserve && mapping.end - mapping.start > process.kernel.memory.ram.bytes.length) {
     return -ENOMEM;
   }
   return mayMap(process, mapping) ? process.space.map(mapping) : -ENOMEM;
-}
-
-/** As in Linux, pages that cannot be had now are simply left for later. */
-function populate(space: AddressSpace, start: number, end: number): void {
-  for (let address = start; address < end; address += PAGE_SIZE) {
-    if (reach(space, address, "load") < 0) return;
-  }
 }
 
 const munmap = defineSyscall({
@@ -132,6 +51,7 @@ const mprotect = defineSyscall({
   name: "mprotect",
   args: [arg.address("address"), arg.size("length"), PROTECTION],
   transientErrors: [ENOMEM],
+  unsupported: "`PROT_GROWSDOWN` and `PROT_GROWSUP`: `EINVAL`.",
   handler({ space, rlimits }, start, length, requested): number {
     if (start % PAGE_SIZE !== 0) return -EINVAL;
     if (length === 0) return 0;
@@ -182,5 +102,25 @@ function resizeHeap(process: Process, oldEnd: number, end: number): number {
   }, true);
 }
 
-/** `mmap`, `munmap`, `mprotect` and `brk`. */
-export const memorySyscalls: readonly Syscall[] = [mmap, munmap, mprotect, brk];
+const msync = defineSyscall({
+  name: "msync",
+  args: [
+    arg.address("address"),
+    arg.size("length"),
+    arg.flags("flags", { MS_ASYNC, MS_INVALIDATE, MS_SYNC }),
+  ],
+  // A mapping and its file are the same frames, so only the checks are left to do.
+  handler({ space }, start, length, flags): number {
+    if (flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC) || start % PAGE_SIZE !== 0) return -EINVAL;
+    if (flags & MS_ASYNC && flags & MS_SYNC) return -EINVAL;
+    for (let address = start; address < start + length;) {
+      const mapping = space.mappings.at(address);
+      if (!mapping) return -ENOMEM;
+      address = mapping.end;
+    }
+    return 0;
+  },
+});
+
+/** `munmap`, `mprotect`, `brk` and `msync`. */
+export const memorySyscalls: readonly Syscall[] = [munmap, mprotect, brk, msync];

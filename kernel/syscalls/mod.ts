@@ -1,25 +1,39 @@
 // The calls that every kernel has. Modules add the rest.
 
 import type { Syscall } from "../syscall.ts";
-import { consoleSyscalls } from "./console.ts";
+import { attributeSyscalls } from "./attributes.ts";
+import { descriptorSyscalls } from "./descriptors.ts";
 import { execve } from "./execve.ts";
+import { folderSyscalls } from "./folders.ts";
+import { groupSyscalls } from "./groups.ts";
 import { identitySyscalls } from "./identity.ts";
+import { itimerSyscalls } from "./itimer.ts";
 import { memorySyscalls } from "./memory.ts";
+import { mmap } from "./mmap.ts";
+import { ppoll } from "./ppoll.ts";
 import { prlimit64 } from "./prlimit64.ts";
 import { processSyscalls } from "./process.ts";
+import { readWriteSyscalls } from "./read_write.ts";
 import { signalSyscalls } from "./signal.ts";
 import { timeSyscalls } from "./time.ts";
 import { wait4 } from "./wait4.ts";
 
 /** The core of the syscall table. */
 export const coreSyscalls: readonly Syscall[] = [
+  mmap,
   ...memorySyscalls,
   ...processSyscalls,
   execve,
   wait4,
+  ...groupSyscalls,
   ...identitySyscalls,
   prlimit64,
   ...signalSyscalls,
   ...timeSyscalls,
-  ...consoleSyscalls,
+  ...itimerSyscalls,
+  ...descriptorSyscalls,
+  ...readWriteSyscalls,
+  ...folderSyscalls,
+  ...attributeSyscalls,
+  ppoll,
 ];

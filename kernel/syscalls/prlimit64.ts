@@ -10,6 +10,7 @@ import { defineSyscall, type Syscall } from "../syscall.ts";
 export const prlimit64: Syscall = defineSyscall({
   name: "prlimit64",
   args: [int("pid"), choice("resource", resources), address("limit"), address("old")],
+  unsupported: "Only `AS`, `DATA`, `MEMLOCK`, `NOFILE`, `NPROC` and `SIGPENDING` are enforced.",
   handler(process, pid, resource, limitAddress, oldAddress): number {
     const { space, credentials } = process;
     const limit = limitAddress === 0 ? undefined : readStruct(space, limitAddress, RLIMIT);

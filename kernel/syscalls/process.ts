@@ -13,6 +13,7 @@ export const processSyscalls: readonly Syscall[] = [
     name: "clone",
     args: [choice("flags", { SIGCHLD }), address("stack")],
     transientErrors: [EAGAIN, ENOMEM],
+    unsupported: "Anything but a plain fork, such as threads and `vfork`: `ENOSYS`.",
     // riscv64 has no fork call: a fork is a clone that shares nothing and ends with SIGCHLD.
     handler: (process, flags, stack) => flags === SIGCHLD && stack === 0 ? fork(process) : -ENOSYS,
   }),

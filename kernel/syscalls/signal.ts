@@ -16,6 +16,7 @@ import { sendSignal } from "../signals/send.ts";
 import { signalInfo, UNBLOCKABLE } from "../signals/state.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../syscall.ts";
 import { type Blocking, ERESTARTNOHAND } from "../wait.ts";
+import { groupNamed } from "./groups.ts";
 
 const kill = defineSyscall({
   name: "kill",
@@ -36,21 +37,21 @@ const kill = defineSyscall({
 
 function targetsOf(sender: Process, pid: number): Process[] {
   const { processes } = sender.kernel;
-  // Every process is in the one group, which 0 names.
-  if (pid === 0) return [...processes.values()];
   if (pid === -1) return [...processes.values()].filter((process) => process !== sender);
+  if (pid <= 0) return groupNamed(sender, pid);
   const target = processes.get(pid);
   return target ? [target] : [];
 }
 
-function maySignal({ credentials }: Process, target: Process, signal: number): boolean {
+function maySignal({ credentials, session }: Process, target: Process, signal: number): boolean {
   const { real, saved } = target.credentials.uid;
-  return isRoot(credentials) || signal === SIGCONT ||
+  return isRoot(credentials) || (signal === SIGCONT && target.session === session) ||
     [credentials.uid.real, credentials.uid.effective].some((uid) => uid === real || uid === saved);
 }
 
 const sigaction = defineSyscall({
   name: "rt_sigaction",
+  unsupported: "`SA_ONSTACK` has no effect: there is no alternate stack.",
   args: [arg.signal("signal"), arg.address("action"), arg.address("old"), arg.size("setSize")],
   handler({ space, signals }, signal, actionAddress, oldAddress, setSize): number {
     if (setSize !== SIGSET.size) return -EINVAL;

@@ -1,24 +1,19 @@
 // The calls that read the virtual clock and sleep on it.
 
 import { EINTR, EINVAL, EOPNOTSUPP } from "../../abi/errno.ts";
-import { TIMESPEC, type Timespec } from "../../abi/structs.ts";
+import { TIMESPEC } from "../../abi/structs.ts";
 import * as time from "../../abi/time.ts";
-import { copyOut, readStruct } from "../../mm/user_copy.ts";
+import { copyOut } from "../../mm/user_copy.ts";
 import * as arg from "../arguments.ts";
-import { BOOT_DATE, SECOND, STEP_TIME } from "../clock.ts";
+import { BOOT_DATE, STEP_TIME } from "../clock.ts";
 import type { Process } from "../process.ts";
 import { defineSyscall, type Syscall } from "../syscall.ts";
+import { readDuration, toTimespec } from "../timespec.ts";
 import { type Blocking, ERESTARTNOHAND } from "../wait.ts";
 
 const { TIMER_ABSTIME, ...CLOCKS } = time;
 const CLOCK = arg.choice("clock", CLOCKS);
 const SLEEP_CLOCKS = [time.CLOCK_REALTIME, time.CLOCK_MONOTONIC, time.CLOCK_BOOTTIME];
-
-/** Nanoseconds as a `timespec`. */
-export function toTimespec(nanoseconds: number): Timespec {
-  const nsec = nanoseconds % SECOND;
-  return { sec: Math.round((nanoseconds - nsec) / SECOND), nsec };
-}
 
 function isClock(clock: number): boolean {
   return Object.values<number>(CLOCKS).includes(clock);
@@ -52,14 +47,11 @@ function* sleep(
   process.resumedDeadline = undefined;
   if (!isClock(clock)) return -EINVAL;
   if (!SLEEP_CLOCKS.includes(clock)) return -EOPNOTSUPP;
-  const request = readStruct(space, requestAddress, TIMESPEC);
-  if (typeof request === "number") return request;
-  const { sec, nsec } = request;
-  if (sec < 0 || nsec < 0 || nsec >= SECOND) return -EINVAL;
-
   const absolute = flags & TIMER_ABSTIME;
-  const from = absolute ? 0 : kernel.clock.now;
-  const deadline = resumedDeadline ?? from + (absolute ? sec - origin(clock) : sec) * SECOND + nsec;
+  const request = readDuration(space, requestAddress, absolute ? origin(clock) : 0);
+  if (request < 0) return request;
+
+  const deadline = resumedDeadline ?? (absolute ? request : kernel.clock.now + request);
   if (deadline <= kernel.clock.now) return 0;
   const wakeup = yield { reason: "the end of its sleep", deadline };
   const left = deadline - kernel.clock.now;
@@ -84,6 +76,7 @@ export const timeSyscalls: readonly Syscall[] = [
       arg.address("remainder"),
     ],
     transientErrors: [EINTR],
+    unsupported: "Sleeping on a CPU-time clock: `EOPNOTSUPP`.",
     handler: sleep,
   }),
   defineSyscall({

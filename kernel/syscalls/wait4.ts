@@ -7,8 +7,9 @@ import { STEP_TIME } from "../clock.ts";
 import { reap } from "../lifecycle.ts";
 import type { Process } from "../process.ts";
 import { defineSyscall, type Syscall } from "../syscall.ts";
+import { toTimespec } from "../timespec.ts";
 import { type Blocking, ERESTARTSYS } from "../wait.ts";
-import { toTimespec } from "./time.ts";
+import { groupNamed } from "./groups.ts";
 
 /** `__WNOTHREAD` and `__WALL`, which change nothing where there are no threads. */
 const THREAD_OPTIONS = 0x6000_0000;
@@ -23,6 +24,7 @@ export const wait4: Syscall = defineSyscall({
     arg.address("usage"),
   ],
   transientErrors: [EINTR],
+  unsupported: "`__WCLONE`: `EINVAL`. Of `rusage`, only the user time is filled.",
   *handler(process, pid, status, options, usage): Blocking {
     if (options & ~(WNOHANG | WUNTRACED | WCONTINUED | THREAD_OPTIONS)) return -EINVAL;
     const wait = { reason: pid > 0 ? `child ${pid}` : "any child", queue: process.childWatchers };
@@ -38,8 +40,8 @@ export const wait4: Syscall = defineSyscall({
 });
 
 function matchingChildren(parent: Process, pid: number): Process[] {
-  // Every process is in the one group, which 0 names.
-  if (pid === -1 || pid === 0) return [...parent.children];
+  if (pid === -1) return [...parent.children];
+  if (pid <= 0) return groupNamed(parent, pid).filter((member) => member.parent === parent);
   const child = parent.kernel.processes.get(pid);
   return child?.parent === parent ? [child] : [];
 }

@@ -89,6 +89,8 @@ export type Transfer<T> = (memory: DataView, offset: number) => T;
 /** A load or store of `length` bytes, all or nothing: every page is translated before any is used. */
 export class AccessOperation<T> extends Primitive<T> {
   #result: IteratorReturnResult<T> | undefined;
+  /** How far a long access has faulted its pages in, so that it does not start over at each. */
+  #reached = 0;
 
   constructor(
     runtime: Runtime,
@@ -112,6 +114,17 @@ export class AccessOperation<T> extends Primitive<T> {
     if (done === length) {
       value = this.transfer(ram.view, first);
     } else {
+      for (
+        ;
+        this.#reached < length;
+        this.#reached += lengthInPage(address + this.#reached, length)
+      ) {
+        const at = address + this.#reached;
+        if (mmu.translate(at, access) === FAULT) {
+          return this.trap({ kind: "fault", address: at, access });
+        }
+      }
+      // Another process may have run since, so each page is translated once more.
       const pieces: Piece[] = [{ physical: first, offset: 0, end: done }];
       while (done < length) {
         const physical = mmu.translate(address + done, access);
@@ -135,7 +148,7 @@ export class AccessOperation<T> extends Primitive<T> {
   /** Pages that are neighbours in the address space need not be in RAM, so use a buffer. */
   #transferPieces(ram: Ram, pieces: Piece[]): T {
     const buffer = new Uint8Array(this.length);
-    for (const { physical, offset, end } of this.access === "load" ? pieces : []) {
+    for (const { physical, offset, end } of pieces) {
       buffer.set(ram.bytes.subarray(physical, physical + end - offset), offset);
     }
     const value = this.transfer(new DataView(buffer.buffer), 0);

@@ -11,6 +11,7 @@ import type { ScriptTask } from "./task.ts";
 /** One started script, and the processes forked from it. */
 export class Runtime {
   readonly sys: Sys = new Sys(this);
+  readonly env: Readonly<Record<string, string>>;
   /** The process that is running. */
   task!: ScriptTask;
   #mistake: UsageError | undefined;
@@ -18,7 +19,16 @@ export class Runtime {
   #madeAt: SourceLocation | undefined;
 
   /** @param locateCalls Note the line of every `sys` call. It is slow, and names a forgotten `yield*`. */
-  constructor(readonly argv: readonly string[], private readonly locateCalls: boolean) {}
+  constructor(
+    readonly argv: readonly string[],
+    environment: readonly string[],
+    private readonly locateCalls: boolean,
+  ) {
+    this.env = Object.fromEntries(environment.map((variable) => {
+      const [name, ...value] = variable.split("=");
+      return [name, value.join("=")];
+    }));
+  }
 
   /** An operation was made. It must be started before the script does anything else with `sys`. */
   operationMade(): void {

@@ -39,6 +39,11 @@ export class BaseSys {
     return this.runtime.argv;
   }
 
+  /** The environment's variables. */
+  get env(): Readonly<Record<string, string>> {
+    return this.runtime.env;
+  }
+
   /** Any call by its Linux riscv64 name, with raw numbers and pointers to guest memory. */
   syscall(name: SyscallName, ...args: Word[]): Operation<number> {
     if (!Object.hasOwn(SYSCALL_NUMBERS, name)) {
@@ -88,6 +93,16 @@ export class BaseSys {
   /** Writes the low 64 bits of `value`. */
   store64(address: number, value: bigint): Operation<void> {
     return this.#store(address, 8, (memory, at) => memory.setBigUint64(at, BigInt(value), true));
+  }
+
+  /** Adds to a 32-bit word in one step, and returns what it held. */
+  fetchAdd32(address: number, amount: number): Operation<number> {
+    return this.#update(address, (old) => old + amount);
+  }
+
+  /** In one step, writes `value` if the word holds `expected`. Returns what it held. */
+  compareExchange32(address: number, expected: number, value: number): Operation<number> {
+    return this.#update(address, (old) => old === expected >>> 0 ? value : old);
   }
 
   /** Reads `length` bytes, as one access. */
@@ -156,9 +171,11 @@ export class BaseSys {
       if (contents) yield* this.storeBytes(address, contents(address));
     }
     const result = yield* this.syscall(name, ...words);
-    for (const { address, size, filledWhen, receive } of placed) {
+    for (const { address, size, filledWhen, countedByResult, receive } of placed) {
       const filled = filledWhen ? filledWhen(result, this.errno) : result >= 0;
-      if (receive && filled) receive(yield* this.loadBytes(address, size));
+      if (receive && filled) {
+        receive(yield* this.loadBytes(address, countedByResult ? result : size));
+      }
     }
     return result;
   }
@@ -167,7 +184,15 @@ export class BaseSys {
     return new AccessOperation(this.runtime, "load", asAddress(address), length, transfer);
   }
 
-  #store(address: number, length: number, transfer: Transfer<void>): Operation<void> {
+  #update(address: number, change: (old: number) => number): Operation<number> {
+    return this.#store(address, 4, (memory, at) => {
+      const old = memory.getUint32(at, true);
+      memory.setUint32(at, change(old), true);
+      return old;
+    });
+  }
+
+  #store<T>(address: number, length: number, transfer: Transfer<T>): Operation<T> {
     return new AccessOperation(this.runtime, "store", asAddress(address), length, transfer);
   }
 

@@ -6,12 +6,14 @@ import {
   type ShmidDs,
   type ShmLimits,
   type ShmUsage,
+  TIMESPEC,
+  type Timespec,
 } from "../../../abi/structs.ts";
 import type { Operation } from "../operation.ts";
 import { BaseSys } from "./base.ts";
 import { input, output } from "./pointee.ts";
 
-/** Segments and mappings. */
+/** Segments, mappings and futexes. */
 export class MemorySys extends BaseSys {
   /** The id of the segment with `key`, which `IPC_CREAT` or `IPC_PRIVATE` creates. */
   shmget(key: number, size: number, flags: number): Operation<number> {
@@ -84,5 +86,30 @@ export class MemorySys extends BaseSys {
   /** Moves the end of the heap, and returns where it then is. `brk(0)` only asks. */
   brk(address: number): Operation<number> {
     return this.syscall("brk", address);
+  }
+
+  /** Checks that a range is mapped. Files are memory, so there is nothing to write back. */
+  msync(address: number, length: number, flags: number): Operation<number> {
+    return this.syscall("msync", address, length, flags);
+  }
+
+  /** Waits on a 32-bit word if it holds `value`, or wakes up to `value` of its waiters. */
+  futex(
+    address: number,
+    operation: number,
+    value: number,
+    timeout: Timespec | number = 0,
+    address2: number = 0,
+    bitset: number = 0,
+  ): Operation<number> {
+    return this.call(
+      "futex",
+      address,
+      operation,
+      value,
+      input(TIMESPEC, timeout),
+      address2,
+      bitset,
+    );
   }
 }

@@ -10,8 +10,15 @@ export interface Pointee {
   readonly contents?: (address: number) => Uint8Array;
   /** Takes the bytes that the call left there. */
   readonly receive?: (bytes: Uint8Array) => void;
+  /** Whether the call's result is the number of bytes that it filled. */
+  readonly countedByResult?: boolean;
   /** Whether the call filled them. The default is that it did on success. */
   readonly filledWhen?: (result: number, errno: number) => boolean;
+}
+
+/** Whether no value is NaN or a fraction. A call that would take one gets NaN, and so `EINVAL`. */
+export function allWhole(values: readonly unknown[]): boolean {
+  return values.every((value) => typeof value !== "number" || value === Math.trunc(value));
 }
 
 /** Bytes for the call to read. */
@@ -47,7 +54,8 @@ export function input<T extends Record<keyof T, number | bigint>>(
   layout: Layout<T>,
   struct: Partial<T> | number,
 ): Pointee | number {
-  return typeof struct === "object" && struct ? inputBytes(layout.encode(struct)) : struct;
+  if (typeof struct !== "object" || !struct) return struct;
+  return allWhole(Object.values(struct)) ? inputBytes(layout.encode(struct)) : NaN;
 }
 
 /** A struct for the call to fill; its fields are copied into `target`. A number is a pointer. */

@@ -4,7 +4,15 @@ import { whyNotRunnable } from "../misuse.ts";
 import type { Operation } from "../operation.ts";
 import type { Script } from "../task.ts";
 import { MemorySys } from "./memory.ts";
-import { input, inputBytes, inputString, inputStrings, output, type Pointee } from "./pointee.ts";
+import {
+  allWhole,
+  input,
+  inputBytes,
+  inputString,
+  inputStrings,
+  output,
+  type Pointee,
+} from "./pointee.ts";
 
 /** Processes, their identities and their limits. */
 export class ProcessSys extends MemorySys {
@@ -43,9 +51,14 @@ export class ProcessSys extends MemorySys {
     return this.syscall("exit_group", status);
   }
 
-  /** Replaces this process's program with one of the machine's `programs`. */
-  execve(path: string, argv: readonly string[] = [path]): Operation<number> {
-    return this.call("execve", inputString(path), inputStrings(argv));
+  /** Replaces this process's program. The environment stays as it is unless `env` is given. */
+  execve(
+    path: string,
+    argv: readonly string[] = [path],
+    env: Readonly<Record<string, string>> = this.env,
+  ): Operation<number> {
+    const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
+    return this.call("execve", inputString(path), inputStrings(argv), inputStrings(variables));
   }
 
   /** This process's id. */
@@ -105,11 +118,10 @@ export class ProcessSys extends MemorySys {
 
   /** Sets the supplementary groups. Only root may. */
   setgroups(groups: readonly number[]): Operation<number> {
-    return this.call(
-      "setgroups",
-      groups.length,
-      inputBytes(new Uint8Array(Uint32Array.from(groups).buffer)),
-    );
+    const list = allWhole(groups)
+      ? inputBytes(new Uint8Array(Uint32Array.from(groups).buffer))
+      : NaN;
+    return this.call("setgroups", groups.length, list);
   }
 
   /** Fills `limit` with a resource limit. */
@@ -120,5 +132,25 @@ export class ProcessSys extends MemorySys {
   /** Sets a resource limit. */
   setrlimit(resource: number, limit: Rlimit | number): Operation<number> {
     return this.call("prlimit64", 0, resource, input(RLIMIT, limit), 0);
+  }
+
+  /** Moves a process to a group. 0 means this process, and a group of its own. */
+  setpgid(pid: number, group: number): Operation<number> {
+    return this.syscall("setpgid", pid, group);
+  }
+
+  /** A process's group; 0 means this process. */
+  getpgid(pid: number): Operation<number> {
+    return this.syscall("getpgid", pid);
+  }
+
+  /** Starts a session, and a group in it. */
+  setsid(): Operation<number> {
+    return this.syscall("setsid");
+  }
+
+  /** A process's session; 0 means this process. */
+  getsid(pid: number): Operation<number> {
+    return this.syscall("getsid", pid);
   }
 }

@@ -23,7 +23,7 @@ const SIGNALS = Array.from({ length: SIGRTMAX }, (_, index) => index + 1);
 
 /** Signals. A set of signals is an array of their numbers. */
 export class SignalSys extends ProcessSys {
-  /** Sends a signal to a process; with pid 0 to all, and with -1 to all others. */
+  /** Sends a signal to a process; with 0 to its own group, -N to group N, and -1 to all others. */
   kill(pid: number, signal: number): Operation<number> {
     return this.syscall("kill", pid, signal);
   }
@@ -81,7 +81,8 @@ function toBits(set: readonly number[]): bigint {
   }, 0n);
 }
 
-function inputSet(set: readonly number[]): Pointee {
+/** A set of signals for a call to read. */
+export function inputSet(set: readonly number[]): Pointee {
   return inputBytes(SIGSET.encode({ bits: toBits(set) }));
 }
 

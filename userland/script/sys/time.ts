@@ -1,12 +1,12 @@
 import { EINTR } from "../../../abi/errno.ts";
-import { TIMESPEC, type Timespec } from "../../../abi/structs.ts";
+import { ITIMERVAL, type Itimerval, TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import { CLOCK_MONOTONIC, TIMER_ABSTIME } from "../../../abi/time.ts";
 import type { Operation } from "../operation.ts";
+import { FileSys } from "./file.ts";
 import { input, output } from "./pointee.ts";
-import { SignalSys } from "./signal.ts";
 
 /** The virtual clock. */
-export class TimeSys extends SignalSys {
+export class TimeSys extends FileSys {
   /** Fills `time` with a clock's reading. */
   clock_gettime(clock: number, time: Partial<Timespec> | number): Operation<number> {
     return this.call("clock_gettime", clock, output(TIMESPEC, time));
@@ -36,7 +36,21 @@ export class TimeSys extends SignalSys {
   sleep(milliseconds: number): Operation<number> {
     return this.nanosleep({
       sec: Math.floor(milliseconds / 1000),
-      nsec: milliseconds % 1000 * 1e6,
+      nsec: Math.floor(milliseconds % 1000 * 1e6),
     });
+  }
+
+  /** Starts an interval timer, or stops it with a time of 0. Missing fields are 0. */
+  setitimer(
+    which: number,
+    setting: Partial<Itimerval> | number,
+    old: Partial<Itimerval> | number = 0,
+  ): Operation<number> {
+    return this.call("setitimer", which, input(ITIMERVAL, setting), output(ITIMERVAL, old));
+  }
+
+  /** Fills `setting` with an interval timer's time left and period. */
+  getitimer(which: number, setting: Partial<Itimerval> | number): Operation<number> {
+    return this.call("getitimer", which, output(ITIMERVAL, setting));
   }
 }

@@ -1,0 +1,92 @@
+// Constants of files, descriptors and polling.
+
+/** Open for reading. */
+export const O_RDONLY = 0;
+/** Open for writing. */
+export const O_WRONLY = 1;
+/** Open for both. */
+export const O_RDWR = 2;
+/** The bits that hold one of those three. */
+export const O_ACCMODE = 3;
+/** Create the file if it is missing. */
+export const O_CREAT = 0o100;
+/** With `O_CREAT`, fail if it exists. */
+export const O_EXCL = 0o200;
+/** Empty the file. */
+export const O_TRUNC = 0o1000;
+/** Write at the end. */
+export const O_APPEND = 0o2000;
+/** Fail with `EAGAIN` rather than block. */
+export const O_NONBLOCK = 0o4000;
+/** Bypass caches; for a pipe, keep writes apart. */
+export const O_DIRECT = 0o40000;
+/** Offsets are 64 bits, as they always are. */
+export const O_LARGEFILE = 0o100000;
+/** Fail unless it is a folder. */
+export const O_DIRECTORY = 0o200000;
+/** Close the descriptor at `execve`. */
+export const O_CLOEXEC = 0o2000000;
+/** Open only to name the file. */
+export const O_PATH = 0o10000000;
+/** Create a file with no name. */
+export const O_TMPFILE = 0o20200000;
+/** As a folder's descriptor: the working folder. */
+export const AT_FDCWD = -100;
+/** Do not follow a link; there are none to follow. */
+export const AT_SYMLINK_NOFOLLOW = 0x100;
+/** `unlinkat`: remove a folder. */
+export const AT_REMOVEDIR = 0x200;
+/** An empty path means the descriptor itself. */
+export const AT_EMPTY_PATH = 0x1000;
+/** `renameat2`: fail if the new name exists. */
+export const RENAME_NOREPLACE = 1;
+/** Copy to the lowest free descriptor from the argument up. */
+export const F_DUPFD = 0;
+/** Read `FD_CLOEXEC`. */
+export const F_GETFD = 1;
+/** Set `FD_CLOEXEC`. */
+export const F_SETFD = 2;
+/** Read the open flags. */
+export const F_GETFL = 3;
+/** Set `O_APPEND` and `O_NONBLOCK`. */
+export const F_SETFL = 4;
+/** `F_DUPFD`, with `FD_CLOEXEC` set. */
+export const F_DUPFD_CLOEXEC = 1030;
+/** The descriptor closes at `execve`. */
+export const FD_CLOEXEC = 1;
+/** From the start. */
+export const SEEK_SET = 0;
+/** From the position. */
+export const SEEK_CUR = 1;
+/** From the end. */
+export const SEEK_END = 2;
+/** The file exists. */
+export const F_OK = 0;
+/** It may be run, or searched. */
+export const X_OK = 1;
+/** It may be written. */
+export const W_OK = 2;
+/** It may be read. */
+export const R_OK = 4;
+/** The bits of a mode that hold the file's type. */
+export const S_IFMT = 0o170000;
+/** A pipe. */
+export const S_IFIFO = 0o10000;
+/** A device. */
+export const S_IFCHR = 0o20000;
+/** A folder. */
+export const S_IFDIR = 0o40000;
+/** A regular file. */
+export const S_IFREG = 0o100000;
+/** In this folder, only an owner may remove a file. */
+export const S_ISVTX = 0o1000;
+/** A read will not block. */
+export const POLLIN = 1;
+/** A write will not block. */
+export const POLLOUT = 4;
+/** The pipe has no reader. */
+export const POLLERR = 8;
+/** The pipe has no writer. */
+export const POLLHUP = 0x10;
+/** The descriptor is not open. */
+export const POLLNVAL = 0x20;

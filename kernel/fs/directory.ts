@@ -1,0 +1,60 @@
+import { EISDIR } from "../../abi/errno.ts";
+import { S_IFDIR } from "../../abi/fcntl.ts";
+import type { Stat } from "../../abi/structs.ts";
+import type { Process } from "../process.ts";
+import { type Attributes, Inode } from "./inode.ts";
+
+/** A folder: names and the inodes that they stand for. */
+export class Directory extends Inode {
+  readonly entries: Map<string, Inode> = new Map();
+  /** Itself, for the root and for a removed folder. */
+  parent: Directory = this;
+  name = "";
+
+  /** @param fixed Whether it is the kernel's, so that not even root can change its entries. */
+  constructor(attributes: Attributes, readonly fixed: boolean = false) {
+    super(S_IFDIR, attributes);
+  }
+
+  /** Its absolute path. */
+  get path(): string {
+    return `/${this.ancestry().slice(0, -1).reverse().map(({ name }) => name).join("/")}`;
+  }
+
+  /** Itself, its parent, and so on to the root. */
+  ancestry(): Directory[] {
+    const line: Directory[] = [this];
+    for (let last = line[0]; last.parent !== last; last = last.parent) line.push(last.parent);
+    return line;
+  }
+
+  lookup(name: string, _caller: Process): Inode | undefined {
+    return this.entries.get(name);
+  }
+
+  names(): string[] {
+    return [...this.entries.keys()];
+  }
+
+  link(name: string, inode: Inode): void {
+    this.entries.set(name, inode);
+    inode.linked = true;
+    if (inode instanceof Directory) Object.assign(inode, { parent: this, name });
+  }
+
+  unlink(name: string): void {
+    const inode = this.entries.get(name)!;
+    this.entries.delete(name);
+    inode.linked = false;
+    if (inode instanceof Directory) inode.parent = inode;
+  }
+
+  override read(): number {
+    return -EISDIR;
+  }
+
+  override stat(): Partial<Stat> {
+    const folders = [...this.entries.values()].filter((inode) => inode instanceof Directory);
+    return { ...super.stat(), nlink: this.linked ? 2 + folders.length : 0 };
+  }
+}

@@ -1,0 +1,54 @@
+// Puts the host's files and programs into the file system at boot.
+
+import type { Executable } from "../context.ts";
+import type { Credentials } from "../credentials.ts";
+import type { Kernel } from "../kernel.ts";
+import { UsageError } from "../usage_error.ts";
+import { Directory } from "./directory.ts";
+import type { Attributes, Inode } from "./inode.ts";
+import { RegularFile } from "./regular_file.ts";
+
+/** Makes a file, a program or, for `null`, a folder; and any missing folders above it. */
+export function install(
+  kernel: Kernel,
+  owner: Credentials,
+  path: string,
+  contents: Uint8Array | Executable | null,
+): void {
+  const refuse = (why: string): never => {
+    throw new UsageError(`cannot put ${path} in the machine: ${why}`);
+  };
+  const add = <T extends Inode>(
+    folder: Directory,
+    name: string,
+    mode: number,
+    make: (attributes: Attributes) => T,
+  ): T => {
+    if (folder.fixed) refuse(`${folder.path} is the kernel's`);
+    const inode = kernel.fs.create(owner, mode, make) ?? refuse("there is not enough memory");
+    folder.link(name, inode);
+    return inode;
+  };
+
+  const names = path.split("/").filter((name) => name !== "" && name !== ".");
+  if (names.includes("..")) refuse('the path has ".." in it');
+  const fileName = contents === null ? undefined : names.pop() ?? refuse("the path has no name");
+  let folder = kernel.fs.root;
+  for (const name of names) {
+    const next = folder.entries.get(name) ??
+      add(folder, name, 0o755, (attributes) => new Directory(attributes));
+    folder = next instanceof Directory ? next : refuse(`${name} is not a folder`);
+  }
+  if (fileName === undefined || contents === null) return;
+  if (folder.entries.has(fileName)) refuse("something is there already");
+
+  const isProgram = typeof contents === "function";
+  const file = add(
+    folder,
+    fileName,
+    isProgram ? 0o755 : 0o644,
+    (attributes) => new RegularFile(kernel, attributes),
+  );
+  if (isProgram) file.executable = contents;
+  else if (file.store(contents, 0) < contents.length) refuse("there is not enough memory");
+}

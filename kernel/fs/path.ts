@@ -1,0 +1,94 @@
+// Turns a path in user memory into the folder and the name that it ends at.
+
+import { EACCES, EBADF, EINVAL, ENAMETOOLONG, ENOENT, ENOTDIR } from "../../abi/errno.ts";
+import { AT_EMPTY_PATH, AT_FDCWD, W_OK, X_OK } from "../../abi/fcntl.ts";
+import { readString } from "../../mm/user_copy.ts";
+import type { Credentials } from "../credentials.ts";
+import type { Process } from "../process.ts";
+import { Directory } from "./directory.ts";
+import type { Inode } from "./inode.ts";
+
+/** The most bytes in a path, with its NUL. */
+export const PATH_MAX = 4096;
+const NAME_MAX = 255;
+
+/** Where a path leads. */
+export interface Place {
+  /** The path as it was given. */
+  readonly path: string;
+  readonly folder: Directory;
+  /** The last component, which may be `.` or `..`; empty for the root. */
+  readonly name: string;
+  /** What has that name now. */
+  readonly inode: Inode | undefined;
+  /** Whether the path ends in a slash. */
+  readonly wantsFolder: boolean;
+}
+
+/** Follows a path, relative to descriptor `from`. Only its last component may be missing. */
+export function locate(
+  process: Process,
+  from: number,
+  address: number,
+  caller: Credentials = process.credentials,
+): Place | number {
+  const path = readPath(process, address);
+  if (typeof path === "number") return path;
+  if (path === "") return -ENOENT;
+  let inode = path.startsWith("/") ? process.kernel.fs.root : inodeOf(process, from);
+  if (!inode) return -EBADF;
+
+  let folder = process.kernel.fs.root;
+  const names = path.split("/").filter((name) => name !== "");
+  for (const name of names) {
+    if (!inode) return -ENOENT;
+    if (!(inode instanceof Directory)) return -ENOTDIR;
+    folder = inode;
+    if (!folder.allows(caller, X_OK)) return -EACCES;
+    if (new TextEncoder().encode(name).length > NAME_MAX) return -ENAMETOOLONG;
+    inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, process);
+  }
+  return { path, folder, name: names.at(-1) ?? "", inode, wantsFolder: path.endsWith("/") };
+}
+
+/** The inode at a place, which must exist; or a negated errno. */
+export function existing(place: Place | number): Inode | number {
+  if (typeof place === "number") return place;
+  if (!place.inode) return -ENOENT;
+  return place.wantsFolder && !(place.inode instanceof Directory) ? -ENOTDIR : place.inode;
+}
+
+/** The inode that an `at` call names: by a path, or under `AT_EMPTY_PATH` by `from` alone. */
+export function findInode(
+  process: Process,
+  from: number,
+  address: number,
+  flags: number = 0,
+): Inode | number {
+  if (flags & AT_EMPTY_PATH && readPath(process, address) === "") {
+    return inodeOf(process, from) ?? -EBADF;
+  }
+  return existing(locate(process, from, address));
+}
+
+/** 0 if the caller may add and remove names in a folder, or else a negated errno. */
+export function checkChangeable(folder: Directory, caller: Credentials): number {
+  if (!folder.linked) return -ENOENT;
+  return !folder.fixed && folder.allows(caller, W_OK | X_OK) ? 0 : -EACCES;
+}
+
+function inodeOf({ files }: Process, descriptor: number): Inode | undefined {
+  return descriptor === AT_FDCWD ? files.cwd : files.file(descriptor)?.inode;
+}
+
+function readPath({ space }: Process, address: number): string | number {
+  const bytes = readString(space, address, PATH_MAX);
+  if (typeof bytes === "number") return bytes;
+  if (bytes.length === PATH_MAX) return -ENAMETOOLONG;
+  try {
+    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    // Decoding it loosely would give two different names the same file.
+    return -EINVAL;
+  }
+}

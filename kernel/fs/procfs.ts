@@ -1,0 +1,118 @@
+// /proc: the files that modules supply, and a folder for each process.
+
+import { EINVAL, EIO, ENOMEM } from "../../abi/errno.ts";
+import { S_IFREG } from "../../abi/fcntl.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { copyIn, copyOut } from "../../mm/user_copy.ts";
+import type { Kernel } from "../kernel.ts";
+import type { Process } from "../process.ts";
+import { Directory } from "./directory.ts";
+import { type Attributes, Inode, type Request } from "./inode.ts";
+import type { OpenFile } from "./open_file.ts";
+import type { ProcFile } from "./proc_file.ts";
+import { PROCESS_FILES } from "./proc_process.ts";
+
+/** The inodes of process folders are made on demand, and numbered from the pid, up here. */
+const PROCESS_INODES = 2 ** 40;
+const INODES_PER_PROCESS = 16;
+
+/** Adds `/proc` to a kernel whose modules have booted. */
+export function mountProc(kernel: Kernel): void {
+  const { fs } = kernel;
+  const attributes = (mode: number): Attributes => ({ number: fs.nextNumber(), mode });
+  const root = new ProcRoot(kernel, attributes(0o555));
+  fs.root.link("proc", root);
+  for (
+    const [path, source] of kernel.subsystems.flatMap(({ procFiles = {} }) =>
+      Object.entries(procFiles)
+    )
+  ) {
+    const names = path.split("/");
+    let folder: Directory = root;
+    for (const name of names.slice(0, -1)) {
+      if (!folder.entries.has(name)) folder.link(name, new Directory(attributes(0o555), true));
+      folder = folder.entries.get(name) as Directory;
+    }
+    folder.link(
+      names.at(-1)!,
+      new ProcInode(kernel, source, attributes(source.write ? 0o644 : 0o444)),
+    );
+  }
+}
+
+class ProcRoot extends Directory {
+  constructor(private readonly kernel: Kernel, attributes: Attributes) {
+    super(attributes, true);
+  }
+
+  override names(): string[] {
+    return [...super.names(), "self", ...[...this.kernel.processes.keys()].map(String)];
+  }
+
+  override lookup(name: string, caller: Process): Inode | undefined {
+    // `self` is numbered as pid 0 would be, since a listing tells entries apart by number.
+    if (name === "self") return this.#folderOf(caller, 0);
+    const process = /^[1-9]\d*$/.test(name) ? this.kernel.processes.get(Number(name)) : undefined;
+    return process ? this.#folderOf(process, process.pid) : super.lookup(name, caller);
+  }
+
+  #folderOf(process: Process, index: number): Directory {
+    const { uid, gid } = process.credentials;
+    let number = PROCESS_INODES + index * INODES_PER_PROCESS;
+    const attributes = (mode: number): Attributes => ({
+      number: number++,
+      mode,
+      uid: uid.effective,
+      gid: gid.effective,
+    });
+    const folder = new Directory(attributes(0o555), true);
+    Object.assign(folder, { parent: this, name: String(process.pid), linked: true });
+    for (const [name, { mode, text }] of Object.entries(PROCESS_FILES)) {
+      folder.link(
+        name,
+        new ProcInode(this.kernel, { read: () => text(process) }, attributes(mode)),
+      );
+    }
+    return folder;
+  }
+}
+
+class ProcInode extends Inode {
+  /** The text as each open file saw it when it began reading, so that its reads fit together. */
+  readonly #snapshots = new Map<OpenFile, Uint8Array>();
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly source: ProcFile,
+    attributes: Attributes,
+  ) {
+    super(S_IFREG, attributes);
+  }
+
+  override read({ process, file, address, length, offset }: Request): number {
+    let text = offset === 0 ? undefined : this.#snapshots.get(file);
+    if (!text) {
+      this.closed(file);
+      text = new TextEncoder().encode(this.source.read(process));
+      if (text.length > this.kernel.memory.spareBytes) return -ENOMEM;
+      this.kernel.memory.spareBytes -= text.length;
+      this.#snapshots.set(file, text);
+    }
+    const part = text.subarray(offset, offset + length);
+    return copyOut(process.space, address, part) || part.length;
+  }
+
+  override write({ process, address, length }: Request): number {
+    if (!this.source.write) return -EIO;
+    if (length >= PAGE_SIZE) return -EINVAL;
+    const bytes = new Uint8Array(length);
+    if (length === 0) return 0;
+    return copyIn(process.space, address, bytes) ||
+      this.source.write(new TextDecoder().decode(bytes)) || length;
+  }
+
+  override closed(file: OpenFile): void {
+    this.kernel.memory.spareBytes += this.#snapshots.get(file)?.length ?? 0;
+    this.#snapshots.delete(file);
+  }
+}

@@ -1,0 +1,121 @@
+// A file's bytes are the pages of a memory object, so `read`, `write` and `mmap` all see the same
+// frames. A page that was never written is a hole: it takes no frame and reads as zeros.
+
+import { EFBIG, ENOSPC } from "../../abi/errno.ts";
+import { S_IFREG } from "../../abi/fcntl.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import type { Stat } from "../../abi/structs.ts";
+import { NO_FRAME } from "../../mm/frame_allocator.ts";
+import { backingOf } from "../../mm/mapping.ts";
+import { MemoryObject } from "../../mm/memory_object.ts";
+import { roundUp } from "../../mm/ram.ts";
+import { lengthInPage, transfer } from "../../mm/user_copy.ts";
+import type { Executable } from "../context.ts";
+import type { Kernel } from "../kernel.ts";
+import { type Attributes, Inode, type Request } from "./inode.ts";
+
+/** The largest file, and the largest position: 1 PiB, so that offsets stay exact. */
+export const MAX_FILE_SIZE: number = 2 ** 50;
+
+/** An ordinary file. */
+export class RegularFile extends Inode {
+  readonly memory: MemoryObject;
+  /** The program that it stands for, until its contents are changed. */
+  executable: Executable | undefined;
+
+  constructor(private readonly kernel: Kernel, attributes: Attributes) {
+    super(S_IFREG, attributes);
+    this.memory = new MemoryObject(kernel.memory);
+    this.memory.size = 0;
+  }
+
+  override get size(): number {
+    return this.memory.size;
+  }
+
+  override read({ process, address, length, offset }: Request): number {
+    const available = Math.min(length, this.size - offset);
+    return transfer(
+      process.space,
+      address,
+      available,
+      "store",
+      (bytes, done) =>
+        eachPage(bytes, offset + done, (part, index, within) => {
+          const frame = this.memory.frames.get(index);
+          if (frame === undefined) part.fill(0);
+          else part.set(this.kernel.memory.ram.inFrame(frame, within, part.length));
+          return true;
+        }),
+    );
+  }
+
+  override write({ process, address, length, offset }: Request): number {
+    if (length > 0 && offset >= MAX_FILE_SIZE) return -EFBIG;
+    const allowed = Math.min(length, MAX_FILE_SIZE - offset);
+    return transfer(
+      process.space,
+      address,
+      allowed,
+      "load",
+      (bytes, done) => this.store(bytes, offset + done) || -ENOSPC,
+    );
+  }
+
+  /** Writes bytes at an offset, for as long as there are frames. Returns how many. */
+  store(bytes: Uint8Array, offset: number): number {
+    const written = eachPage(bytes, offset, (part, index, within) => {
+      const frame = this.memory.frameAt(index);
+      if (frame !== NO_FRAME) this.kernel.memory.ram.inFrame(frame, within, part.length).set(part);
+      return frame !== NO_FRAME;
+    });
+    if (written > 0) this.#changed(Math.max(this.size, offset + written));
+    return written;
+  }
+
+  /** Sets the length. Pages past it go, also from every mapping, private copies included. */
+  truncate(size: number): void {
+    if (size < this.size) {
+      for (const { space } of this.kernel.living()) {
+        for (const mapping of space.mappings) {
+          const backing = backingOf(mapping);
+          if (backing?.object !== this.memory) continue;
+          const start = Math.max(mapping.start, backing.base + roundUp(size));
+          if (start < mapping.end) space.table.clear(start, mapping.end);
+        }
+      }
+      this.memory.dropFrom(roundUp(size) / PAGE_SIZE);
+      const last = this.memory.frames.get(Math.floor(size / PAGE_SIZE));
+      if (last !== undefined) {
+        this.kernel.memory.ram.inFrame(last, 0, PAGE_SIZE).fill(0, size % PAGE_SIZE);
+      }
+    }
+    this.#changed(size);
+  }
+
+  override stat(): Partial<Stat> {
+    return { ...super.stat(), blocks: this.memory.frames.size * PAGE_SIZE / 512 };
+  }
+
+  #changed(size: number): void {
+    this.memory.size = size;
+    this.mtime = this.ctime = this.kernel.clock.date;
+    this.executable = undefined;
+  }
+}
+
+/** Cuts `bytes` at the file's page boundaries, until `use` gives false. Returns the bytes used. */
+function eachPage(
+  bytes: Uint8Array,
+  offset: number,
+  use: (part: Uint8Array, pageIndex: number, offsetInPage: number) => boolean,
+): number {
+  let done = 0;
+  while (done < bytes.length) {
+    const at = offset + done;
+    const part = bytes.subarray(done, done + lengthInPage(at, bytes.length - done));
+    if (!use(part, Math.floor(at / PAGE_SIZE), at % PAGE_SIZE)) break;
+    done += part.length;
+  }
+  return done;
+}

@@ -1,0 +1,46 @@
+// Standard input, from a string or from the host as it comes.
+
+/** Fills a buffer, and returns how many bytes; 0 at the end. */
+type Reader = (buffer: Uint8Array) => number;
+
+/** How much is remembered for a second run. */
+const MAX_REMEMBERED = 2 ** 20;
+
+/** Text as UTF-8; bytes as they are. */
+export function toBytes(data: string | Uint8Array): Uint8Array {
+  return typeof data === "string" ? new TextEncoder().encode(data) : data;
+}
+
+/** The input of one run. The host's can be read only once, so its start is remembered. */
+export class HostInput {
+  readonly #source: Reader;
+  readonly #seen: Uint8Array[] = [];
+  #seenLength = 0;
+
+  constructor(stdin: string | Uint8Array | Reader = "") {
+    this.#source = typeof stdin === "function" ? stdin : readerOf([toBytes(stdin)]);
+  }
+
+  readonly read: Reader = (buffer) => {
+    const length = this.#source(buffer);
+    this.#seenLength += length;
+    if (length > 0 && this.#seenLength <= MAX_REMEMBERED) this.#seen.push(buffer.slice(0, length));
+    return length;
+  };
+
+  /** Gives a second run what the first one read, in the same pieces. */
+  again(): Reader {
+    return readerOf(this.#seen.toReversed());
+  }
+}
+
+/** @param pieces The last is read first. */
+function readerOf(pieces: Uint8Array[]): Reader {
+  return (buffer) => {
+    const piece = pieces.pop() ?? new Uint8Array();
+    const length = Math.min(piece.length, buffer.length);
+    buffer.set(piece.subarray(0, length));
+    if (length < piece.length) pieces.push(piece.subarray(length));
+    return length;
+  };
+}

@@ -1,0 +1,108 @@
+// The calls that move bytes through a descriptor, or change where they go.
+
+import { EBADF, EFAULT, EFBIG, EINTR, EINVAL, ENOSPC, ESPIPE } from "../../abi/errno.ts";
+import { O_APPEND, SEEK_CUR, SEEK_END, SEEK_SET } from "../../abi/fcntl.ts";
+import { USER_END } from "../../mm/page_table.ts";
+import * as arg from "../arguments.ts";
+import { NullDevice } from "../fs/devices.ts";
+import { MAX_FILE_SIZE, RegularFile } from "../fs/regular_file.ts";
+import type { Process } from "../process.ts";
+import { defineSyscall, type Syscall } from "../syscall.ts";
+import type { Blocking } from "../wait.ts";
+
+/** Linux moves at most this many bytes in one call. */
+const MAX_TRANSFER = 0x7fff_f000;
+
+const READ_ARGS = [arg.int("descriptor"), arg.address("buffer"), arg.size("length")] as const;
+const WRITE_ARGS = [arg.int("descriptor"), arg.buffer("bytes"), arg.size("length")] as const;
+
+/** The handler of a read or a write: at the file's position, or at `at` without moving that. */
+function mover(
+  direction: "read" | "write",
+): (process: Process, descriptor: number, address: number, size: number, at?: number) => Blocking {
+  return function* (process, descriptor, address, size, at): Blocking {
+    if (at !== undefined && at < 0) return -EINVAL;
+    const file = process.files.file(descriptor);
+    if (!file) return -EBADF;
+    const { inode } = file;
+    if (at !== undefined && !inode.seekable) return -ESPIPE;
+    if (!(direction === "read" ? file.readable : file.writable)) return -EBADF;
+    if (address + size > USER_END) return -EFAULT;
+
+    const offset = direction === "write" && file.flags & O_APPEND
+      ? inode.size
+      : at ?? file.position;
+    const outcome = inode[direction]({
+      process,
+      file,
+      address,
+      length: Math.min(size, MAX_TRANSFER),
+      offset,
+    });
+    const moved = typeof outcome === "number" ? outcome : yield* outcome;
+    if (moved > 0 && at === undefined) file.position = offset + moved;
+    return moved;
+  };
+}
+
+const lseek = defineSyscall({
+  name: "lseek",
+  args: [
+    arg.int("descriptor"),
+    arg.offset("offset"),
+    arg.choice("whence", { SEEK_SET, SEEK_CUR, SEEK_END }),
+  ],
+  unsupported: "`SEEK_DATA`, `SEEK_HOLE` and positions past 2⁵⁰: `EINVAL`.",
+  handler({ files }, descriptor, offset, whence): number {
+    const file = files.file(descriptor);
+    if (!file) return -EBADF;
+    if (whence < SEEK_SET || whence > SEEK_END) return -EINVAL;
+    if (!file.inode.seekable) return -ESPIPE;
+    if (file.inode instanceof NullDevice) return 0;
+    const position = offset + [0, file.position, file.inode.size][whence];
+    return position < 0 || position > MAX_FILE_SIZE ? -EINVAL : file.position = position;
+  },
+});
+
+const ftruncate = defineSyscall({
+  name: "ftruncate",
+  args: [arg.int("descriptor"), arg.offset("length")],
+  handler({ files }, descriptor, length): number {
+    if (length < 0) return -EINVAL;
+    const file = files.file(descriptor);
+    if (!file) return -EBADF;
+    if (!file.writable || !(file.inode instanceof RegularFile)) return -EINVAL;
+    if (length > MAX_FILE_SIZE) return -EFBIG;
+    file.inode.truncate(length);
+    return 0;
+  },
+});
+
+/** `read`, `write`, their positioned forms, `lseek` and `ftruncate`. */
+export const readWriteSyscalls: readonly Syscall[] = [
+  defineSyscall<[number, number, number]>({
+    name: "read",
+    args: READ_ARGS,
+    transientErrors: [EINTR],
+    handler: mover("read"),
+  }),
+  defineSyscall<[number, number, number]>({
+    name: "write",
+    args: WRITE_ARGS,
+    transientErrors: [EINTR, ENOSPC],
+    handler: mover("write"),
+  }),
+  defineSyscall({
+    name: "pread64",
+    args: [...READ_ARGS, arg.offset("offset")],
+    handler: mover("read"),
+  }),
+  defineSyscall({
+    name: "pwrite64",
+    args: [...WRITE_ARGS, arg.offset("offset")],
+    transientErrors: [ENOSPC],
+    handler: mover("write"),
+  }),
+  lseek,
+  ftruncate,
+];

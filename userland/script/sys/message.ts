@@ -1,0 +1,2 @@
+import { SemaphoreSys } from "./semaphore.ts";
+export class MessageSys extends SemaphoreSys {}

@@ -1,0 +1,2 @@
+import { TimeSys } from "./time.ts";
+export class SemaphoreSys extends TimeSys {}
