@@ -1,0 +1,44 @@
+// How a module's calls and hooks plug into the kernel.
+
+import { assertEquals } from "@std/assert";
+import { ENOSYS } from "kernlet";
+import { int } from "../../kernel/arguments.ts";
+import { defineSyscall } from "../../kernel/syscall.ts";
+import { bootKernel, runOn } from "../support/kernel.ts";
+import { fails, idle, inChild } from "../support/scenario.ts";
+
+Deno.test("a module hears of every fork, exec and exit, by any cause", () => {
+  const heard: string[] = [];
+  const kernel = bootKernel(() => ({
+    syscalls: [],
+    onFork: (parent, child) => heard.push(`fork ${parent.pid} ${child.pid}`),
+    onExec: ({ pid, image }) => heard.push(`exec ${pid} ${image.name}`),
+    onExit: ({ pid }) => heard.push(`exit ${pid}`),
+    shutDown: () => heard.push("shut down"),
+  }));
+  runOn(kernel, function* (sys) {
+    yield* inChild(sys, function* (sys) {
+      yield* sys.execve("/missing");
+      yield* sys.execve("/true");
+    });
+    yield* sys.fork(idle);
+    yield* sys.load8(0);
+  });
+  assertEquals(
+    heard,
+    ["fork 2 3", "exec 3 /true", "exit 3", "fork 2 4", "exit 2", "exit 4", "shut down"],
+  );
+});
+
+Deno.test("a call is ENOSYS until a module declares it, and then gets decoded arguments", () => {
+  assertEquals(runOn(bootKernel(), (sys) => fails(sys, ENOSYS, sys.syscall("reboot", 1))), 0);
+  const reboot = defineSyscall({
+    name: "reboot",
+    args: [int("magic")],
+    handler: (_, magic) => magic + 1,
+  });
+  const status = runOn(bootKernel(() => ({ syscalls: [reboot] })), function* (sys) {
+    return yield* sys.syscall("reboot", 2n ** 32n + 41n);
+  });
+  assertEquals(status, 42);
+});

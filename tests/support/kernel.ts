@@ -1,0 +1,36 @@
+// Boots a kernel by hand, for tests that need its insides.
+
+import type { Script } from "kernlet";
+import { roundRobin } from "../../kernel/chooser.ts";
+import { allIds } from "../../kernel/credentials.ts";
+import { install } from "../../kernel/fs/install.ts";
+import { Kernel } from "../../kernel/kernel.ts";
+import { Limits } from "../../kernel/limits.ts";
+import type { KernelModule } from "../../kernel/module.ts";
+import { run } from "../../kernel/run.ts";
+import { MODULES } from "../../machine.ts";
+import { PhysicalMemory } from "../../mm/physical_memory.ts";
+import { scriptExecutable } from "../../userland/script/task.ts";
+
+/** A kernel with a machine's modules, and any further ones. */
+export function bootKernel(...modules: KernelModule[]): Kernel {
+  return new Kernel({
+    memory: new PhysicalMemory(64),
+    chooser: roundRobin,
+    limits: new Limits(),
+    modules: [...MODULES, ...modules],
+    console: () => true,
+  });
+}
+
+/** Runs a script on such a kernel as root, with `/true` to exec. Returns the exit status. */
+export function runOn(kernel: Kernel, script: Script): number {
+  const credentials = { uid: allIds(0), gid: allIds(0), groups: [] };
+  install(kernel, credentials, "/true", scriptExecutable(function* () {}, "/true", false));
+  return run(kernel, {
+    executable: scriptExecutable(script, "the script", false),
+    argv: ["script"],
+    credentials,
+    maxSteps: 1e6,
+  }).status;
+}
