@@ -1,0 +1,199 @@
+// Whatever a program passes, the host throws nothing and every invariant holds.
+
+import fc from "fast-check";
+import { assert, assertMatch, assertNotEquals } from "@std/assert";
+import {
+  EINVAL,
+  ENOSYS,
+  errnoName,
+  explain,
+  formatEvent,
+  IPC_PRIVATE,
+  MAP_FIXED,
+  MAP_PRIVATE,
+  MAP_SHARED,
+  MIN_MEMORY,
+  O_CREAT,
+  O_RDWR,
+  PAGE_SIZE,
+  SA_NODEFER,
+  type Script,
+  SHM_RDONLY,
+  type SignalHandler,
+  SIGRTMAX,
+  SIGSEGV,
+  type Sys,
+  type SyscallName,
+} from "kernlet";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import type { Syscall } from "../../kernel/syscall.ts";
+import { bootKernel } from "../support/kernel.ts";
+import { mapAt, page, READ_WRITE, SHARED } from "../support/memory.ts";
+import { fails, type Helper, idle, runChecked, scenario } from "../support/scenario.ts";
+import { attachNew } from "../support/segments.ts";
+import { anyNumber, anyWord, pathAddress, PATHS, plausible } from "./words.ts";
+
+const SEED = 20_250_101;
+
+/** One thing for a script to do. It is plain data, so that a counterexample can be read. */
+type Step = [method: string, ...args: unknown[]];
+
+const SYSCALLS = [...bootKernel().syscalls.values()];
+
+function mostly<T>(likely: fc.Arbitrary<T>, rare: fc.Arbitrary<T>): fc.Arbitrary<T> {
+  return fc.oneof({ weight: 5, arbitrary: likely }, rare);
+}
+
+function step(method: string, ...args: fc.Arbitrary<unknown>[]): fc.Arbitrary<Step> {
+  return fc.tuple(fc.constant(method), ...args);
+}
+
+function rawCall({ name, args }: Syscall): fc.Arbitrary<Step> {
+  const words = args.map((argument) => mostly(plausible(name, argument.name), anyWord));
+  return step("syscall", fc.constant(name), ...words);
+}
+
+function value(parameter: string): fc.Arbitrary<number> {
+  return mostly(plausible("", parameter), anyNumber);
+}
+
+function struct(...fields: string[]): fc.Arbitrary<unknown> {
+  const object = fc.record(Object.fromEntries(fields.map((field) => [field, anyNumber])));
+  return mostly<unknown>(object, anyNumber);
+}
+
+const address = value("address");
+const signals = fc.array(fc.integer({ min: 1, max: SIGRTMAX }), { maxLength: 3 });
+
+const access = fc.oneof(
+  ...[8, 16, 32, 64].map((bits) => step(`load${bits}`, address)),
+  ...[8, 16, 32].map((bits) => step(`store${bits}`, address, anyNumber)),
+  step("store64", address, fc.bigInt()),
+  step("loadBytes", address, fc.oneof(fc.nat(3 * PAGE_SIZE), fc.maxSafeNat())),
+  step("storeBytes", address, fc.uint8Array()),
+  step("loadString", address),
+  step("storeString", address, fc.string({ unit: "binary" })),
+);
+
+const typedCall = fc.oneof(
+  step("shmctl", value("id"), value("command"), struct("uid", "gid", "mode")),
+  step("waitpid", value("pid"), struct(), value("options")),
+  step("execve", fc.constantFrom("/idle", "", "\0"), fc.array(fc.string({ unit: "binary" }))),
+  step("setgroups", fc.array(anyNumber)),
+  step("getrlimit", value("resource"), struct()),
+  step("setrlimit", value("resource"), struct("cur", "max")),
+  step("sigaction", value("signal"), fc.record({ handler: anyNumber, flags: anyNumber })),
+  step("sigprocmask", value("how"), signals, signals),
+  step("sigsuspend", signals),
+  step("clock_gettime", value("clock"), struct()),
+  step("clock_nanosleep", value("clock"), value("how"), struct("sec", "nsec"), struct()),
+  step("sleep", anyNumber),
+  step("print", fc.string({ unit: "binary" })),
+);
+
+const fork = step("fork");
+const memoryCall = fc.oneof(
+  ...SYSCALLS.filter(({ name }) => /^(shm|mmap|munmap|mprotect|brk)/.test(name)).map(rawCall),
+);
+
+const machine = fc.record({
+  memory: fc.constantFrom(MIN_MEMORY, MIN_MEMORY + 6 * PAGE_SIZE, 2 ** 20),
+  uid: fc.constantFrom(0, 1000),
+  seed: fc.option(fc.nat(), { nil: undefined }),
+});
+
+/** Gives the steps something to hit: ids, paths, descriptors, a child and pages of each kind. */
+function* furnish(sys: Sys): Helper {
+  yield* sys.syscall("semget", IPC_PRIVATE, 2, 0o600);
+  yield* sys.syscall("msgget", IPC_PRIVATE, 0o600);
+  yield* sys.shmat(yield* attachNew(sys, 2), page(2), SHM_RDONLY);
+  yield* mapAt(sys, page(4), 3);
+  yield* mapAt(sys, page(7), 1, READ_WRITE, SHARED);
+  for (const [index, path] of PATHS.entries()) yield* sys.storeString(pathAddress(index), path);
+  yield* sys.syscall("pipe2", page(4), 0);
+  const file = yield* sys.open("/tmp/file", O_RDWR | O_CREAT);
+  yield* sys.syscall("ftruncate", file, PAGE_SIZE + 1);
+  yield* sys.mmap(page(8), PAGE_SIZE, READ_WRITE, MAP_SHARED | MAP_FIXED, file);
+  yield* sys.mmap(page(9), 3 * PAGE_SIZE, READ_WRITE, MAP_PRIVATE | MAP_FIXED, file);
+  yield* sys.mkdir("/tmp/folder");
+  yield* sys.open("/tmp/folder");
+  yield* sys.fork(idle);
+}
+
+/** At a fork both processes go on with the rest. A fault ends the step, not the play. */
+function* play(sys: Sys, steps: Step[]): Helper {
+  for (const [index, [method, ...args]] of steps.entries()) {
+    const rest: Script = (sys) => play(sys, steps.slice(index + 1));
+    if (method === "fork") {
+      yield* sys.fork(rest);
+      continue;
+    }
+    const isAccess = /^(load|store)/.test(method);
+    if (isAccess) {
+      const handler: SignalHandler = function* (sys) {
+        yield* rest(sys);
+        yield* sys.exit(0);
+      };
+      yield* sys.sigaction(SIGSEGV, { handler, flags: SA_NODEFER });
+    }
+    const result = yield* Reflect.get(sys, method).apply(sys, structuredClone(args));
+    if (isAccess) continue;
+    assert(Number.isSafeInteger(result) && result >= -1, `${method} returned ${result}`);
+    if (result === -1) assertMatch(errnoName(sys.errno), /^E[A-Z0-9]+$/);
+  }
+}
+
+function survives(name: string, anyStep: fc.Arbitrary<Step>, maxLength: number, numRuns: number) {
+  const steps = fc.array(anyStep, { minLength: 1, maxLength, size: "max" });
+  Deno.test(`the kernel survives ${name}`, () => {
+    const property = fc.property(machine, steps, (options, steps) => {
+      const report = runChecked(function* (sys) {
+        yield* furnish(sys);
+        yield* play(sys, steps);
+      }, {
+        ...options,
+        maxSteps: 500,
+        programs: { "/idle": idle },
+        onEvent: (event) => assertMatch(formatEvent(event), /^.+$/),
+      });
+      for (const paragraph of explain(report)) assertNotEquals(paragraph, "");
+    });
+    fc.assert(property, { seed: SEED, numRuns });
+  });
+}
+
+for (const syscall of SYSCALLS) {
+  survives(`any arguments to ${syscall.name}`, rawCall(syscall), 10, 1 + 10 * syscall.args.length);
+}
+survives("any load or store", access, 20, 100);
+survives("any arguments to the typed methods", typedCall, 10, 200);
+survives(
+  "any mix of mappings, accesses and forks",
+  mostly(fc.oneof(memoryCall, memoryCall, access), fork),
+  30,
+  150,
+);
+survives(
+  "any mix of everything",
+  mostly(fc.oneof(fc.oneof(...SYSCALLS.map(rawCall)), typedCall, access), fork),
+  30,
+  150,
+);
+
+scenario("a call that is not implemented is ENOSYS, whatever its arguments", function* (sys) {
+  for (const name of Object.keys(SYSCALL_NUMBERS) as SyscallName[]) {
+    if (SYSCALLS.some((syscall) => syscall.name === name)) continue;
+    yield* fails(sys, ENOSYS, sys.syscall(name, NaN, -1, 0.5, 2n ** 70n, Infinity));
+  }
+}, { onEvent: formatEvent });
+
+scenario("an argument that no register could hold is EINVAL", function* (sys) {
+  for (const { name, args } of SYSCALLS) {
+    for (const index of args.keys()) {
+      for (const word of [NaN, 0.5, Infinity, 2 ** 64, -(2n ** 63n) - 1n]) {
+        const words = args.map((_, at) => at === index ? word : 0);
+        yield* fails(sys, EINVAL, sys.syscall(name, ...words));
+      }
+    }
+  }
+});
