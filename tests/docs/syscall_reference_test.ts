@@ -1,0 +1,50 @@
+// Makes docs/syscalls.md from the declarations, and fails when the page differs.
+
+import { assertEquals } from "@std/assert";
+import { errnoName } from "kernlet";
+import { roundRobin } from "../../kernel/chooser.ts";
+import { Kernel } from "../../kernel/kernel.ts";
+import { Limits } from "../../kernel/limits.ts";
+import { MODULES } from "../../machine.ts";
+import { PhysicalMemory } from "../../mm/physical_memory.ts";
+
+const PAGE = new URL("../../docs/syscalls.md", import.meta.url);
+const UPDATE = "deno test -A --no-check tests/docs/syscall_reference_test.ts -- --update";
+
+function reference() {
+  const { syscalls } = new Kernel({
+    memory: new PhysicalMemory(16),
+    chooser: roundRobin,
+    limits: new Limits(),
+    modules: MODULES,
+    console: () => true,
+  });
+  const rows = [...syscalls].sort(([, one], [, other]) => one.name < other.name ? -1 : 1).map(
+    ([number, { name, args, transientErrors = [], unsupported = "" }]) => {
+      const call = `${name}(${args.map((argument) => argument.name).join(", ")})`;
+      const errors = transientErrors.map((errno) => `\`${errnoName(errno)}\``).join(", ");
+      return `| \`${call}\` | ${number} | ${errors} | ${unsupported} |`;
+    },
+  );
+  return `<!-- deno-fmt-ignore-file -->
+
+# Syscalls
+
+The ${rows.length} calls that kernlet has, by their Linux riscv64 names and numbers. Any other gives
+\`ENOSYS\`. "Can meet" lists the errors that scarcity or a signal can give even a correct call.
+[Differences from Linux](linux.md) has what applies to all calls.
+
+This page is made from the declarations, by
+\`${UPDATE}\`.
+
+| Call | Number | Can meet | Not supported |
+| --- | --- | --- | --- |
+${rows.join("\n")}
+`;
+}
+
+Deno.test("the syscall reference matches the declarations", () => {
+  if (Deno.args.includes("--update")) Deno.writeTextFileSync(PAGE, reference());
+  const page = Deno.readTextFileSync(PAGE).replaceAll("\r\n", "\n");
+  assertEquals(page, reference(), `docs/syscalls.md is stale; run ${UPDATE}`);
+});
