@@ -83,3 +83,14 @@ Deno.test("every run ends with a check that all frames are free", () => {
   }));
   assertThrows(() => runOn(kernel, function* () {}), KernelPanic, "is leaked");
 });
+
+Deno.test("checkEverySyscall checks after each call", () => {
+  let checks = 0;
+  const kernel = bootKernel(() => ({ syscalls: [], check: () => checks++ }));
+  const status = runOn(kernel, function* (sys) {
+    yield* sys.getpid();
+    yield* sys.shmdt(0);
+    return checks;
+  });
+  assertEquals(status, 2);
+});

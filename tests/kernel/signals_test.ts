@@ -229,3 +229,11 @@ scenario("kill with -1 reaches everyone but the sender", function* (sys) {
   yield* succeeds(sys, sys.kill(-1, SIGTERM));
   for (const child of children) assertEquals(yield* statusOf(sys, child), SIGTERM);
 });
+
+scenario("SIGCONT and a stop signal cancel each other while pending", function* (sys) {
+  yield* sys.sigprocmask(SIG_BLOCK, [SIGTSTP, SIGCONT]);
+  for (const signal of [SIGTSTP, SIGCONT, SIGTSTP]) {
+    yield* raise(sys, signal);
+    assertEquals(yield* pending(sys), [signal]);
+  }
+});

@@ -120,3 +120,12 @@ scenario("accesses are little-endian and unsigned at every offset across pages",
   yield* sys.storeString(page(1) - 2, "héllo");
   assertEquals(yield* sys.loadString(page(1) - 2), "héllo");
 });
+
+scenario("RLIMIT_DATA counts only private, writable memory", function* (sys) {
+  yield* sys.setrlimit(RLIMIT_DATA, { cur: PAGE_SIZE, max: PAGE_SIZE });
+  yield* mapAt(sys, BASE, 2, PROT_READ);
+  yield* mapAt(sys, page(2), 2, READ_WRITE, SHARED);
+  yield* fails(sys, ENOMEM, sys.mprotect(BASE, 2 * PAGE_SIZE, READ_WRITE));
+  yield* succeeds(sys, sys.mprotect(BASE, PAGE_SIZE, READ_WRITE));
+  yield* fails(sys, ENOMEM, sys.mmap(0, 1, READ_WRITE, PRIVATE));
+});

@@ -20,6 +20,7 @@ export function bootKernel(...modules: KernelModule[]): Kernel {
     limits: new Limits(),
     modules: [...MODULES, ...modules],
     console: () => true,
+    checkEverySyscall: true,
   });
 }
 
