@@ -64,6 +64,8 @@ function struct(...fields: string[]): fc.Arbitrary<unknown> {
 
 const address = value("address");
 const signals = fc.array(fc.integer({ min: 1, max: SIGRTMAX }), { maxLength: 3 });
+const text = fc.string({ unit: "binary" });
+const path = mostly(fc.constantFrom(...PATHS), text);
 
 const access = fc.oneof(
   ...[8, 16, 32, 64].map((bits) => step(`load${bits}`, address)),
@@ -72,13 +74,13 @@ const access = fc.oneof(
   step("loadBytes", address, fc.oneof(fc.nat(3 * PAGE_SIZE), fc.maxSafeNat())),
   step("storeBytes", address, fc.uint8Array()),
   step("loadString", address),
-  step("storeString", address, fc.string({ unit: "binary" })),
+  step("storeString", address, text),
 );
 
 const typedCall = fc.oneof(
   step("shmctl", value("id"), value("command"), struct("uid", "gid", "mode")),
   step("waitpid", value("pid"), struct(), value("options")),
-  step("execve", fc.constantFrom("/idle", "", "\0"), fc.array(fc.string({ unit: "binary" }))),
+  step("execve", path, fc.array(text)),
   step("setgroups", fc.array(anyNumber)),
   step("getrlimit", value("resource"), struct()),
   step("setrlimit", value("resource"), struct("cur", "max")),
@@ -88,7 +90,22 @@ const typedCall = fc.oneof(
   step("clock_gettime", value("clock"), struct()),
   step("clock_nanosleep", value("clock"), value("how"), struct("sec", "nsec"), struct()),
   step("sleep", anyNumber),
-  step("print", fc.string({ unit: "binary" })),
+  step("setitimer", value("which"), struct("sec", "usec", "intervalSec", "intervalUsec"), struct()),
+  step("print", text),
+  step("open", path, mostly(plausible("openat", "flags"), anyNumber), anyNumber),
+  step("stat", path, struct()),
+  step("rename", path, path),
+  step("writeFile", path, text),
+  step("shm_open", text, anyNumber),
+  // A larger project number makes a negative key, which would pass for a bad result.
+  step("ftok", path, fc.nat(127)),
+  step("dup2", value("descriptor"), value("descriptor")),
+  step("pipe", fc.constant([]), value("flags")),
+  step(
+    "ppoll",
+    fc.array(fc.record({ fd: value("descriptor"), events: anyNumber })),
+    struct("sec", "nsec"),
+  ),
 );
 
 const fork = step("fork");
@@ -166,7 +183,7 @@ for (const syscall of SYSCALLS) {
   survives(`any arguments to ${syscall.name}`, rawCall(syscall), 10, 1 + 10 * syscall.args.length);
 }
 survives("any load or store", access, 20, 100);
-survives("any arguments to the typed methods", typedCall, 10, 200);
+survives("any arguments to the typed methods", typedCall, 10, 300);
 survives(
   "any mix of mappings, accesses and forks",
   mostly(fc.oneof(memoryCall, memoryCall, access), fork),
