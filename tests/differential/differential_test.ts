@@ -1,0 +1,93 @@
+// Plays random sequences on kernlet and on the host's Linux, and requires the same answers.
+
+import { assert, assertEquals } from "@std/assert";
+import { describe, outcomeOf } from "./describe.ts";
+import { type Abilities, generate } from "./generate.ts";
+import { Linux, Unavailable } from "./linux.ts";
+import { playOnKernlet } from "./play_kernlet.ts";
+import { inAnswerOrder, type Sequence } from "./sequence.ts";
+import { shrink } from "./shrink.ts";
+
+const DEFAULT_COUNT = 300;
+const COUNT = setting("DIFFERENTIAL_COUNT", DEFAULT_COUNT);
+const FIRST_SEED = setting("DIFFERENTIAL_SEED", 1);
+const BATCH = 100;
+
+function setting(name: string, standard: number): number {
+  const value = Number(Deno.env.get(name) ?? standard);
+  assert(Number.isSafeInteger(value) && value > 0, `${name} must be a positive whole number`);
+  return value;
+}
+
+/** What a run must have met, or its agreement would say little. */
+function requiredOutcomes({ root, limits }: Abilities): string[] {
+  const access = ["ok", "SEGV_MAPERR", "SEGV_ACCERR"];
+  const outcomes = {
+    shmget: ["ok", "EINVAL", "ENOENT", "EEXIST", "EACCES", ...limits ? ["ENOSPC"] : []],
+    shmat: ["ok", "EINVAL", "EACCES"],
+    shmdt: ["ok", "EINVAL"],
+    shmctl: ["ok", "EINVAL", "EACCES", "EFAULT", ...root ? ["EPERM"] : []],
+    ipc_set: ["ok", "EINVAL", ...root ? ["EPERM"] : []],
+    mmap: ["ok", "EINVAL", "EEXIST", "ENOMEM"],
+    munmap: ["ok", "EINVAL"],
+    mprotect: ["ok", "EINVAL", "EACCES", "ENOMEM"],
+    load: access,
+    store: access,
+    checksum: access,
+    fork: ["ok"],
+    setresuid: root ? ["ok", "EPERM"] : [],
+  };
+  return Object.entries(outcomes).flatMap(([call, all]) => all.map((one) => `${call} ${one}`));
+}
+
+function agree(linux: string[], kernlet: string[]): boolean {
+  return linux.join("\n") === kernlet.join("\n");
+}
+
+async function explainMismatch(linux: Linux, seed: number, sequence: Sequence): Promise<string> {
+  const playBoth = async (one: Sequence) =>
+    [(await linux.play([one]))[0], playOnKernlet(one)] as const;
+  const small = await shrink(sequence, async (candidate) => !agree(...await playBoth(candidate)));
+  return `kernlet and Linux differ with DIFFERENTIAL_SEED=${seed} DIFFERENTIAL_COUNT=1\n` +
+    describe(small, ...await playBoth(small));
+}
+
+async function compare(linux: Linux, abilities: Abilities): Promise<void> {
+  const seen = new Set<string>();
+  let steps = 0;
+  for (let done = 0; done < COUNT; done += BATCH) {
+    const seeds = Array.from({ length: Math.min(BATCH, COUNT - done) }, (_, index) => {
+      return FIRST_SEED + done + index;
+    });
+    const sequences = seeds.map((seed) => generate(seed, abilities));
+    for (const [index, answers] of (await linux.play(sequences)).entries()) {
+      const sequence = sequences[index];
+      if (!agree(answers, playOnKernlet(sequence))) {
+        throw new Error(await explainMismatch(linux, seeds[index], sequence));
+      }
+      inAnswerOrder(sequence.steps)
+        .forEach(({ call }, at) => seen.add(`${call} ${outcomeOf(answers[at])}`));
+      steps += answers.length;
+    }
+  }
+  console.log(
+    `${COUNT} sequences of ${steps} steps agree, as ${abilities.root ? "root" : "a user"}`,
+  );
+  // A short run is for replaying one seed, and cannot meet everything.
+  if (COUNT < DEFAULT_COUNT) return;
+  const missed = requiredOutcomes(abilities).filter((outcome) => !seen.has(outcome));
+  assertEquals(missed, [], "the sequences never met these outcomes");
+}
+
+Deno.test("kernlet agrees with the host's Linux", async (t) => {
+  const directory = await Deno.makeTempDir();
+  try {
+    const linux = await Linux.build(directory);
+    await compare(linux, await linux.probe());
+  } catch (error) {
+    if (!(error instanceof Unavailable) || Deno.env.get("CI") === "true") throw error;
+    await t.step({ name: `skipped: ${error.message}`, ignore: true, fn() {} });
+  } finally {
+    await Deno.remove(directory, { recursive: true });
+  }
+});

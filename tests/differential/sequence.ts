@@ -1,0 +1,64 @@
+// A sequence is plain data that two players understand: `player.c` on Linux and `play_kernlet.ts`.
+// Each answers every step with one line, in the order the steps finish:
+//
+//   = RESULT [NAME=VALUE ...]    it worked
+//   errno NUMBER                 it failed
+//   fault CODE ADDRESS           it raised SIGSEGV
+
+import { PAGE_SIZE } from "kernlet";
+
+/** The size of the arena, where sequences place their mappings. */
+export const ARENA_PAGES = 16;
+/** Free on both kernels. It straddles a 1 GiB line, so it needs two branches of the page table. */
+export const ARENA = 2 ** 33 - ARENA_PAGES / 2 * PAGE_SIZE;
+/**
+ * The two kernels pick different addresses, so this page stands for the first page of the mapping
+ * that was picked last. Before the first pick, and after its `shmdt`, it is just an unmapped page.
+ */
+export const PICKED = 2 ** 32;
+/** As the buffer of `shmctl`: a struct of the player's own, whose fields it reports. */
+export const OWN_BUFFER = 1;
+/** Who plays a sequence that does not start as root. */
+export const PLAIN_USER = 1000;
+
+/** The names of each step's arguments. They decide how a value is printed. */
+export const CALLS = {
+  shmget: ["key", "size", "getFlags"],
+  shmat: ["id", "address", "attachFlags"],
+  shmdt: ["address"],
+  shmctl: ["id", "command", "buffer"],
+  ipc_set: ["id", "uid", "gid", "mode"],
+  mmap: ["address", "size", "protection", "mapFlags"],
+  munmap: ["address", "size"],
+  mprotect: ["address", "size", "protection"],
+  load: ["address", "width"],
+  store: ["address", "width", "value"],
+  checksum: ["address"],
+  setresuid: ["uid", "uid", "uid"],
+  setresgid: ["gid", "gid", "gid"],
+  setuid: ["uid"],
+  setgid: ["gid"],
+  setgroups: ["count", "gid"],
+  fork: [],
+} as const;
+
+/** One call or access. */
+export interface Step {
+  call: keyof typeof CALLS;
+  args: number[];
+  /** For `fork`: what the child plays while its parent waits. */
+  child?: Step[];
+}
+
+/** What one fresh process plays in one fresh IPC namespace. */
+export interface Sequence {
+  /** Whether it starts as root, or else as `PLAIN_USER`. */
+  root: boolean;
+  limits: Record<string, number>;
+  steps: Step[];
+}
+
+/** The steps in the order of their answers: a `fork` comes after its child's steps. */
+export function inAnswerOrder(steps: Step[]): Step[] {
+  return steps.flatMap((step) => [...inAnswerOrder(step.child ?? []), step]);
+}
