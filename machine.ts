@@ -27,8 +27,8 @@ import { type Script, scriptExecutable } from "./userland/script/task.ts";
 export const MIN_MEMORY: number = 2 ** 16;
 /** The most RAM, in bytes: 2 GiB. */
 export const MAX_MEMORY: number = 2 ** 31;
-
-const DEFAULT_MEMORY = 256 * 2 ** 20;
+/** The RAM of a machine that asks for none, in bytes: 256 MiB. */
+export const DEFAULT_MEMORY: number = 256 * 2 ** 20;
 const DEFAULT_ID = 1000;
 
 /** What every machine's kernel is made of. */

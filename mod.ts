@@ -5,7 +5,7 @@
  * @module
  */
 
-export { Machine, type MachineOptions, MAX_MEMORY, MIN_MEMORY } from "./machine.ts";
+export { DEFAULT_MEMORY, Machine, type MachineOptions, MAX_MEMORY, MIN_MEMORY } from "./machine.ts";
 export { UsageError } from "./kernel/usage_error.ts";
 export { KernelPanic } from "./mm/panic.ts";
 
@@ -14,15 +14,19 @@ export type { SignalAction } from "./userland/script/sys/signal.ts";
 export type { Sys } from "./userland/script/sys/sys.ts";
 export type { Script, SignalHandler } from "./userland/script/task.ts";
 export type { SignalInfo } from "./kernel/signals/state.ts";
+export type { Itimerval, Rlimit, Stat, Timespec } from "./abi/structs.ts";
 export type {
-  Itimerval,
-  Rlimit,
+  IpcPerm,
+  MsgLimits,
+  MsqidDs,
+  SemidDs,
+  SemLimits,
   ShmidDs,
   ShmLimits,
   ShmUsage,
-  Stat,
-  Timespec,
-} from "./abi/structs.ts";
+} from "./abi/ipc_structs.ts";
+export type { ReceivedMessage } from "./userland/script/sys/message.ts";
+export type { SemaphoreOperation } from "./userland/script/sys/semaphore.ts";
 export type { SyscallName } from "./abi/syscall_numbers.ts";
 
 export type {

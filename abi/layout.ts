@@ -1,7 +1,7 @@
 // Converts between a C struct's little-endian bytes and a plain object.
 
 /** A field's C type. A `u64` of all ones reads as `Infinity`; `bits64` keeps every bit. */
-type FieldType = "u8" | "u16" | "i32" | "u32" | "i64" | "u64" | "bits64";
+type FieldType = "u8" | "i16" | "u16" | "i32" | "u32" | "i64" | "u64" | "bits64";
 
 /** A struct's fields: numbers, except for 64-bit sets. */
 type Fields<T> = { [Name in keyof T]: number | bigint };
@@ -25,7 +25,7 @@ export class Layout<T extends Fields<T>> {
     for (const [name, [offset, type]] of this.#fields) {
       const value: number | bigint = struct[name] ?? 0;
       if (type === "u8") view.setUint8(offset, Number(value));
-      else if (type === "u16") view.setUint16(offset, Number(value), true);
+      else if (type === "i16" || type === "u16") view.setUint16(offset, Number(value), true);
       else if (type === "i32" || type === "u32") view.setUint32(offset, Number(value), true);
       else view.setBigUint64(offset, toBits(value), true);
     }
@@ -47,6 +47,7 @@ function toBits(value: number | bigint): bigint {
 
 function read(view: DataView, offset: number, type: FieldType): number | bigint {
   if (type === "u8") return view.getUint8(offset);
+  if (type === "i16") return view.getInt16(offset, true);
   if (type === "u16") return view.getUint16(offset, true);
   if (type === "i32") return view.getInt32(offset, true);
   if (type === "u32") return view.getUint32(offset, true);

@@ -8,19 +8,32 @@
 
 import { EACCES, EEXIST, ENOENT } from "../abi/errno.ts";
 import { IPC_CREAT, IPC_EXCL, IPC_PRIVATE } from "../abi/ipc.ts";
+import type { IpcPerm } from "../abi/ipc_structs.ts";
 import type { Credentials } from "../kernel/credentials.ts";
-import { mayAccess, MODE_BITS, type Permissions } from "./permissions.ts";
+import { type ProcFile, settingsFile } from "../kernel/fs/proc_file.ts";
+import type { Process } from "../kernel/process.ts";
+import { mayAccess, MODE_BITS } from "./permissions.ts";
 
 /** The most objects of one kind. */
 export const MAX_IDS = 1 << 15;
+/** The largest C `int`, which bounds ids and most limits. */
+export const MAX_INT = 0x7fff_ffff;
 
 const MAX_SEQUENCE = 0xffff;
 const SHORTEST_CYCLE = 64;
 
 /** What every IPC object has. */
-export interface IpcObject {
+export class IpcObject {
   readonly id: number;
-  readonly permissions: Permissions;
+  readonly permissions: IpcPerm;
+  /** When it was made or last changed. */
+  ctime: number;
+
+  constructor({ id, permissions, ctime }: IpcObject) {
+    this.id = id;
+    this.permissions = permissions;
+    this.ctime = ctime;
+  }
 }
 
 /** The part of a `get` call that differs between kinds of object. */
@@ -37,6 +50,8 @@ export class IdTable<T extends IpcObject> implements Iterable<T> {
   readonly #byKey = new Map<number, T>();
   #lastIndex = -1;
   #sequence = 0;
+  /** The id that root has asked the next object to have, or -1. */
+  readonly #wish = { id: -1 };
 
   get size(): number {
     return this.#byIndex.size;
@@ -75,12 +90,16 @@ export class IdTable<T extends IpcObject> implements Iterable<T> {
   }
 
   /** Adds an object and returns its id. There must be fewer than `MAX_IDS` already. */
-  add(creator: Credentials, key: number, flags: number, make: (base: IpcObject) => T): number {
-    const index = this.#takeIndex();
-    const seq = this.#sequence;
+  add(
+    { credentials: creator, kernel }: Process,
+    key: number,
+    flags: number,
+    make: (base: IpcObject) => T,
+  ): number {
+    const [index, seq] = this.#takeWishedId() ?? [this.#takeIndex(), this.#sequence];
     const [uid, gid] = [creator.uid.effective, creator.gid.effective];
     const permissions = { key, uid, gid, cuid: uid, cgid: gid, mode: flags & MODE_BITS, seq };
-    const object = make({ id: seq * MAX_IDS + index, permissions });
+    const object = make({ id: seq * MAX_IDS + index, permissions, ctime: kernel.clock.date });
     this.#byIndex.set(index, object);
     if (key !== IPC_PRIVATE) this.#byKey.set(key, object);
     return object.id;
@@ -95,6 +114,20 @@ export class IdTable<T extends IpcObject> implements Iterable<T> {
   remove(object: T): void {
     this.forgetKey(object);
     this.#byIndex.delete(object.id % MAX_IDS);
+  }
+
+  /** The table's `*_next_id` file, with which a checkpoint is restored to the same ids. */
+  nextIdFile(): ProcFile {
+    return settingsFile(this.#wish, { id: [0, MAX_INT] });
+  }
+
+  #takeWishedId(): [index: number, seq: number] | undefined {
+    const { id } = this.#wish;
+    if (id < 0) return undefined;
+    this.#wish.id = -1;
+    let index = id % MAX_IDS;
+    while (this.#byIndex.has(index)) index = (index + 1) % MAX_IDS;
+    return [index, Math.floor(id / MAX_IDS)];
   }
 
   #takeIndex(): number {

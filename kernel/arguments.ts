@@ -28,6 +28,10 @@ function toInt(word: Word): number {
   return typeof word === "number" ? word | 0 : Number(BigInt.asIntN(32, word));
 }
 
+function toSigned(word: Word): bigint {
+  return BigInt.asIntN(64, BigInt(word));
+}
+
 function toUnsigned(word: Word): bigint {
   return BigInt.asUintN(64, BigInt(word));
 }
@@ -82,14 +86,14 @@ export function size(name: string): Argument {
   };
 }
 
-/** A signed 64-bit file offset. Past 53 bits it is rounded, but stays too large for any file. */
+/** A C `long`, with all 64 bits. */
+export function long(name: string): Argument<bigint> {
+  return { name, decode: toSigned, format: (word) => String(toSigned(word)) };
+}
+
+/** A file offset. Past 53 bits it is rounded, but stays too large for any file. */
 export function offset(name: string): Argument {
-  const toSigned = (word: Word): bigint => BigInt.asIntN(64, BigInt(word));
-  return {
-    name,
-    decode: (word) => Number(toSigned(word)),
-    format: (word) => String(toSigned(word)),
-  };
+  return { ...long(name), decode: (word) => Number(toSigned(word)) };
 }
 
 /** The descriptor of the folder that a relative path starts from. */

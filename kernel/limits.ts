@@ -1,5 +1,6 @@
 // The machine's tunable limits. Each module declares its own as it boots.
 
+import type { Ranges } from "./fs/proc_file.ts";
 import { requireRange, UsageError } from "./usage_error.ts";
 
 /** The values that a user asked for, handed out to the modules that know them. */
@@ -14,6 +15,18 @@ export class Limits {
     const value = this.requested[name] ?? standard;
     requireRange(`limit ${name}`, value, min, max);
     return value;
+  }
+
+  /** `declare` for each limit that `ranges` names. */
+  declareAll<Name extends string>(
+    standard: Record<NoInfer<Name>, number>,
+    ranges: Ranges<Name>,
+  ): Record<Name, number> {
+    const values = { ...standard };
+    for (const name in ranges) {
+      values[name] = this.declare(name, standard[name], ranges[name][0], ranges[name][1]);
+    }
+    return values;
   }
 
   /** Refuses any requested limit that no module declared. */

@@ -22,6 +22,17 @@ export class PhysicalMemory {
     this.spareBytes = this.ram.bytes.length;
   }
 
+  /** Takes bytes from `spareBytes`. False, and nothing taken, if there are too few. */
+  charge(bytes: number): boolean {
+    if (bytes > this.spareBytes) return false;
+    this.spareBytes -= bytes;
+    return true;
+  }
+
+  refund(bytes: number): void {
+    this.spareBytes += bytes;
+  }
+
   /** A frame full of zeros, or `NO_FRAME`. */
   allocateZeroed(): number {
     const frame = this.frames.allocate();

@@ -1,4 +1,54 @@
+// System V semaphores, as a kernel module.
+
+import { settingsFile } from "../../kernel/fs/proc_file.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
-export function semModule(): Subsystem {
-  return { syscalls: [] };
+import { KernelPanic } from "../../mm/panic.ts";
+import { leftover, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
+import { SEMVMX } from "./semaphore_set.ts";
+import { SEM_RANGES, SemaphoreSets } from "./semaphore_sets.ts";
+import { semctl } from "./semctl.ts";
+import { semget } from "./semget.ts";
+import { semop } from "./semop.ts";
+
+const COLUMNS = { nsems: 10, ...OWNER_COLUMNS, otime: 10, ctime: 10 };
+
+/** Adds `semget`, `semop`, `semtimedop` and `semctl` to a kernel. */
+export function semModule(kernel: Kernel): Subsystem {
+  const sets = new SemaphoreSets(kernel);
+  const { table } = sets;
+  return {
+    syscalls: [semget(sets), ...semop(sets), semctl(sets)],
+    procFiles: {
+      "sysvipc/sem": sysvipcFile(table, "semid", COLUMNS, (set) => sets.stateOf(set)),
+      "sys/kernel/sem": settingsFile(sets.limits, SEM_RANGES),
+      "sys/kernel/sem_next_id": table.nextIdFile(),
+    },
+    // Undo records belong to the process, so a child has none and execve keeps them.
+    onExit: (process) => sets.undoAll(process),
+    check: () => check(sets),
+    leftovers: () =>
+      [...table].map((set) => leftover("semaphore set", set, `size ${set.values.length}`)),
+    shutDown: () => [...table].forEach((set) => sets.remove(set)),
+  };
+}
+
+function check({ table, total }: SemaphoreSets): void {
+  let counted = 0;
+  for (const { id, values, waiting, undo } of table) {
+    const fail = (problem: string): never => {
+      throw new KernelPanic(`semaphore set ${id} ${problem}`);
+    };
+    counted += values.length;
+    if (values.some((value) => value > SEMVMX)) fail("has a value out of range");
+    for (const { pid, state } of undo.keys()) {
+      if (state === "zombie") fail(`was not undone for pid ${pid}`);
+    }
+    for (const { process } of waiting) {
+      if (!process.call) fail(`has pid ${process.pid} left in its queue`);
+    }
+  }
+  if (counted !== total) {
+    throw new KernelPanic(`${total} semaphores are counted, but ${counted} exist`);
+  }
 }

@@ -1,16 +1,29 @@
 // System V shared memory, as a kernel module.
 
-import { hex } from "../../abi/names.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { settingsFiles } from "../../kernel/fs/proc_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
-import type { Leftover } from "../../kernel/report/report.ts";
 import { KernelPanic } from "../../mm/panic.ts";
-import { MODE_BITS } from "../permissions.ts";
-import { type Segment, segmentOf, Segments } from "./segments.ts";
+import { leftover, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
+import { type Segment, segmentOf, Segments, SHM_RANGES } from "./segments.ts";
 import { shmat } from "./shmat.ts";
 import { shmctl } from "./shmctl.ts";
 import { shmdt } from "./shmdt.ts";
 import { shmget } from "./shmget.ts";
+
+const COLUMNS = {
+  size: 21,
+  cpid: 5,
+  lpid: 5,
+  nattch: 6,
+  ...OWNER_COLUMNS,
+  atime: 10,
+  dtime: 10,
+  ctime: 10,
+  rss: 21,
+  swap: 21,
+};
 
 /** Adds `shmget`, `shmat`, `shmdt` and `shmctl` to a kernel. */
 export function shmModule(kernel: Kernel): Subsystem {
@@ -18,9 +31,27 @@ export function shmModule(kernel: Kernel): Subsystem {
   const all = (): Segment[] => [...segments.table];
   return {
     syscalls: [shmget(segments), shmat(segments), shmdt, shmctl(segments)],
+    procFiles: {
+      "sysvipc/shm": sysvipcFile(
+        segments.table,
+        "shmid",
+        COLUMNS,
+        (segment) => ({
+          ...segments.stateOf(segment),
+          size: segment.size,
+          rss: segment.memory.frames.size * PAGE_SIZE,
+          swap: 0,
+        }),
+      ),
+      ...settingsFiles(segments.limits, SHM_RANGES),
+      "sys/kernel/shm_next_id": segments.table.nextIdFile(),
+    },
     namedMemory: () => all().map(({ memory }) => memory),
     check: () => checkAttachments(segments),
-    leftovers: () => all().map(describe),
+    leftovers: () =>
+      all().map((segment) =>
+        leftover("segment", segment, `${segment.size} bytes, made by pid ${segment.cpid}`)
+      ),
     shutDown: () => all().forEach((segment) => segments.remove(segment)),
   };
 }
@@ -43,10 +74,4 @@ function checkAttachments({ kernel, table, attachments }: Segments): void {
     if (nattch === actual) continue;
     throw new KernelPanic(`segment ${id} has shm_nattch ${nattch}, but ${actual} attachments`);
   }
-}
-
-function describe({ id, size, cpid, permissions: { key, mode } }: Segment): Leftover {
-  const octal = (mode & MODE_BITS).toString(8).padStart(4, "0");
-  const description = `key ${hex(key >>> 0)}, ${size} bytes, mode ${octal}, made by pid ${cpid}`;
-  return { kind: "segment", id, key, description };
 }

@@ -1,24 +1,30 @@
 // The state of System V shared memory: the segments, their limits, and who has them attached.
 
-import { SHM_DEST } from "../../abi/ipc.ts";
+import { SHM_DEST, SHM_STAT, SHM_STAT_ANY } from "../../abi/ipc.ts";
+import { SHMID_DS, type ShmidDs, type ShmLimits } from "../../abi/ipc_structs.ts";
+import type { Layout } from "../../abi/layout.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import type { ShmLimits } from "../../abi/structs.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Process } from "../../kernel/process.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Mapping, RegionWatcher } from "../../mm/mapping.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
-import { IdTable, type IpcObject, MAX_IDS } from "../id_table.ts";
-import type { Permissions } from "../permissions.ts";
+import type { IpcKind } from "../control.ts";
+import { IdTable, IpcObject, MAX_IDS, MAX_INT } from "../id_table.ts";
 
 /** Linux's default for `shmmax` and `shmall`: as good as no limit. */
 const UNLIMITED = 2 ** 64 - 2 ** 24;
 
+/** The range of each limit that `/proc/sys/kernel` has. */
+export const SHM_RANGES = {
+  shmmax: [0, 2 ** 64],
+  shmall: [0, 2 ** 64],
+  shmmni: [0, MAX_IDS],
+} as const;
+
 /** A segment. It watches its own mappings, so fork, exec, exit and splits all keep count. */
-export class Segment implements IpcObject, RegionWatcher {
-  readonly id: number;
-  readonly permissions: Permissions;
+export class Segment extends IpcObject implements RegionWatcher {
   readonly memory: MemoryObject;
   readonly pages: number;
   readonly cpid: number;
@@ -26,22 +32,19 @@ export class Segment implements IpcObject, RegionWatcher {
   lpid = 0;
   atime = 0;
   dtime = 0;
-  ctime: number;
   /** The user whose `RLIMIT_MEMLOCK` pays for it, while it is locked. */
   lockedBy: number | undefined;
 
   constructor(
     private readonly segments: Segments,
-    { id, permissions }: IpcObject,
+    base: IpcObject,
     readonly size: number,
     { kernel, pid }: Process,
   ) {
-    this.id = id;
-    this.permissions = permissions;
+    super(base);
     this.memory = new MemoryObject(kernel.memory);
     this.pages = Math.ceil(size / PAGE_SIZE);
     this.cpid = pid;
-    this.ctime = kernel.clock.date;
   }
 
   opened(space: AddressSpace): void {
@@ -69,24 +72,24 @@ export function segmentOf({ region: { watcher } }: Mapping): Segment | undefined
 }
 
 /** All the segments of a machine. */
-export class Segments {
+export class Segments implements IpcKind<Segment, ShmidDs> {
   readonly table: IdTable<Segment> = new IdTable();
+  readonly layout: Layout<ShmidDs> = SHMID_DS;
+  readonly statCommands = [SHM_STAT, SHM_STAT_ANY] as const;
   readonly limits: ShmLimits;
   /** SHMLBA: what every attachment's address is a multiple of. */
   readonly alignment: number;
   /** How many attachments each address space has, for `shmseg`. */
   readonly attachments: WeakMap<AddressSpace, number> = new WeakMap();
-  /** The pages of all segments, for `shmall`. */
-  totalPages = 0;
+  /** The pages of all segments, for `shmall`. Untouched ones are free, so it can pass 53 bits. */
+  totalPages = 0n;
 
   constructor(readonly kernel: Kernel) {
     const { limits } = kernel.config;
     this.limits = {
       shmmin: 1,
-      shmmax: limits.declare("shmmax", UNLIMITED, 0, 2 ** 64),
-      shmall: limits.declare("shmall", UNLIMITED, 0, 2 ** 64),
-      shmmni: limits.declare("shmmni", 4096, 0, MAX_IDS),
-      shmseg: limits.declare("shmseg", 4096, 0, 2 ** 31),
+      ...limits.declareAll({ shmmax: UNLIMITED, shmall: UNLIMITED, shmmni: 4096 }, SHM_RANGES),
+      shmseg: limits.declare("shmseg", 4096, 0, MAX_INT),
     };
     this.alignment = limits.declare("shmlba", PAGE_SIZE, PAGE_SIZE, 2 ** 30);
     if (this.alignment & (this.alignment - 1)) {
@@ -96,11 +99,15 @@ export class Segments {
 
   /** Makes a segment and returns its id. It takes no frame until it is touched. */
   create(creator: Process, key: number, size: number, flags: number): number {
-    return this.table.add(creator.credentials, key, flags, (base) => {
+    return this.table.add(creator, key, flags, (base) => {
       const segment = new Segment(this, base, size, creator);
-      this.totalPages += segment.pages;
+      this.totalPages += BigInt(segment.pages);
       return segment;
     });
+  }
+
+  stateOf(segment: Segment): ShmidDs {
+    return { ...segment, ...segment.permissions, segsz: segment.size };
   }
 
   /** `IPC_RMID`: the key goes now, and the segment with its last attachment. */
@@ -113,7 +120,7 @@ export class Segments {
   destroyIfDue(segment: Segment): void {
     if (segment.nattch > 0 || !(segment.permissions.mode & SHM_DEST)) return;
     this.table.remove(segment);
-    this.totalPages -= segment.pages;
+    this.totalPages -= BigInt(segment.pages);
     segment.memory.release();
   }
 }

@@ -65,6 +65,10 @@ function attachment(segment: Segment, start: number, flags: number): Mapping {
     protection: PROT_READ | (readOnly ? 0 : PROT_WRITE) | (flags & SHM_EXEC ? PROT_EXEC : 0),
     region: {
       name: `segment ${segment.id}${readOnly ? ", attached with SHM_RDONLY" : ""}`,
+      file: {
+        path: `/SYSV${(segment.permissions.key >>> 0).toString(16).padStart(8, "0")} (deleted)`,
+        inode: segment.id,
+      },
       maxProtection: readOnly ? PROT_ALL & ~PROT_WRITE : PROT_ALL,
       shared: { object: segment.memory, base: start },
       watcher: segment,

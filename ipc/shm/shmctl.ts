@@ -1,6 +1,6 @@
 // shmctl: read, change, lock and remove segments, and read the system's limits and totals.
 
-import { EACCES, EINVAL, ENOMEM, EPERM } from "../../abi/errno.ts";
+import { EINVAL, ENOMEM, EPERM } from "../../abi/errno.ts";
 import {
   IPC_INFO,
   IPC_RMID,
@@ -13,15 +13,15 @@ import {
   SHM_STAT_ANY,
   SHM_UNLOCK,
 } from "../../abi/ipc.ts";
+import { SHM_LIMITS, SHM_USAGE } from "../../abi/ipc_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { RLIMIT_MEMLOCK } from "../../abi/resource.ts";
-import { SHM_LIMITS, SHM_USAGE, SHMID_DS } from "../../abi/structs.ts";
 import { address, choice, int } from "../../kernel/arguments.ts";
 import { isRoot } from "../../kernel/credentials.ts";
 import type { Process } from "../../kernel/process.ts";
 import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
-import { copyOut, readStruct } from "../../mm/user_copy.ts";
-import { mayAccess, mayControl, READ, setOwnerAndMode } from "../permissions.ts";
+import { copyOut } from "../../mm/user_copy.ts";
+import { asOwner, control } from "../control.ts";
 import type { Segment, Segments } from "./segments.ts";
 
 const COMMANDS = {
@@ -43,45 +43,19 @@ export function shmctl(segments: Segments): Syscall {
     name: "shmctl",
     args: [int("id"), choice("command", COMMANDS), address("buffer")],
     handler(process, id, command, buffer): number {
-      const { space, kernel } = process;
+      const { space } = process;
       if (id < 0) return -EINVAL;
-      /** Does `work` on the segment, if the caller is its owner, its creator or root. */
-      const asOwner = (work: (segment: Segment) => number | void): number => {
-        const segment = table.find(id);
-        if (!segment) return -EINVAL;
-        return mayControl(process.credentials, segment.permissions) ? work(segment) ?? 0 : -EPERM;
-      };
       switch (command) {
         case IPC_INFO:
           return copyOut(space, buffer, SHM_LIMITS.encode(segments.limits)) || table.highestIndex;
         case SHM_INFO:
           return copyOut(space, buffer, usage(segments)) || table.highestIndex;
-        case IPC_STAT:
-        case SHM_STAT:
-        case SHM_STAT_ANY:
-          return stat(
-            process,
-            command === IPC_STAT ? table.find(id) : table.atIndex(id),
-            command,
-            buffer,
-          );
-        case IPC_SET: {
-          const wanted = readStruct(space, buffer, SHMID_DS);
-          if (typeof wanted === "number") return wanted;
-          return asOwner((segment) => {
-            const error = setOwnerAndMode(segment.permissions, wanted);
-            if (!error) segment.ctime = kernel.clock.date;
-            return error;
-          });
-        }
-        case IPC_RMID:
-          return asOwner((segment) => segments.remove(segment));
         case SHM_LOCK:
-          return asOwner((segment) => lock(segments, process, segment));
+          return asOwner(process, table.find(id), (segment) => lock(segments, process, segment));
         case SHM_UNLOCK:
-          return asOwner(unlock);
+          return asOwner(process, table.find(id), unlock);
         default:
-          return -EINVAL;
+          return control(segments, process, id, command, buffer);
       }
     },
   });
@@ -89,21 +63,7 @@ export function shmctl(segments: Segments): Syscall {
 
 function usage({ table, totalPages }: Segments): Uint8Array {
   const resident = [...table].reduce((sum, { memory }) => sum + memory.frames.size, 0);
-  return SHM_USAGE.encode({ used_ids: table.size, shm_tot: totalPages, shm_rss: resident });
-}
-
-function stat(
-  { space, credentials }: Process,
-  segment: Segment | undefined,
-  command: number,
-  buffer: number,
-): number {
-  if (!segment) return -EINVAL;
-  if (command !== SHM_STAT_ANY && !mayAccess(credentials, segment.permissions, READ)) {
-    return -EACCES;
-  }
-  const bytes = SHMID_DS.encode({ ...segment, ...segment.permissions, segsz: segment.size });
-  return copyOut(space, buffer, bytes) || (command === IPC_STAT ? 0 : segment.id);
+  return SHM_USAGE.encode({ used_ids: table.size, shm_tot: Number(totalPages), shm_rss: resident });
 }
 
 /** Nothing is ever swapped out, so a lock is only the flag and the charge against the limit. */

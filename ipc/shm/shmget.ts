@@ -33,7 +33,7 @@ function checkRoom(
 ): number {
   const pages = Math.ceil(size / PAGE_SIZE);
   if (size < limits.shmmin || size > limits.shmmax) return -EINVAL;
-  if (totalPages + pages > limits.shmall) return -ENOSPC;
+  if (totalPages + BigInt(pages) > limits.shmall) return -ENOSPC;
   // Linux keeps a segment in a file, whose size is signed.
   if (size >= 2 ** 63) return -EINVAL;
   // No huge pages are set aside; and, as with mmap, one request may not exceed all of RAM.

@@ -48,8 +48,7 @@ export class FileSystem {
     make: (attributes: Attributes) => T,
   ): T | undefined {
     const { memory, clock } = this.kernel;
-    if (memory.spareBytes < INODE_COST) return undefined;
-    memory.spareBytes -= INODE_COST;
+    if (!memory.charge(INODE_COST)) return undefined;
     const [uid, gid] = [owner.uid.effective, owner.gid.effective];
     const inode = make({ number: this.nextNumber(), mode, uid, gid, date: clock.date });
     this.#made.add(inode);
@@ -59,7 +58,7 @@ export class FileSystem {
   /** Frees an inode if it has neither a name nor an open file. Mappings keep its pages alive. */
   collect(inode: Inode): void {
     if (inode.linked || inode.opens > 0 || !this.#made.delete(inode)) return;
-    this.kernel.memory.spareBytes += INODE_COST;
+    this.kernel.memory.refund(INODE_COST);
     memoryOf(inode)?.release();
   }
 

@@ -10,10 +10,25 @@ export interface ProcFile {
   write?(text: string): number;
 }
 
+/** The lowest and highest value of each setting. */
+export type Ranges<Name extends string> = Record<Name, readonly [min: number, max: number]>;
+
+/** A file in `/proc/sys/kernel` for each setting that `ranges` names. */
+export function settingsFiles<Name extends string>(
+  values: Record<NoInfer<Name>, number>,
+  ranges: Ranges<Name>,
+): Record<string, ProcFile> {
+  return Object.fromEntries(
+    Object.entries(ranges).map((
+      [name, range],
+    ) => [`sys/kernel/${name}`, settingsFile(values, { [name]: range } as Ranges<Name>)]),
+  );
+}
+
 /** A `/proc/sys` file of whole numbers: the fields of `values` that `ranges` names, in its order. */
 export function settingsFile<Name extends string>(
   values: Record<NoInfer<Name>, number>,
-  ranges: Record<Name, readonly [min: number, max: number]>,
+  ranges: Ranges<Name>,
 ): ProcFile {
   const names = Object.keys(ranges) as Name[];
   // A number this large stands for all ones; see `abi/layout.ts`.

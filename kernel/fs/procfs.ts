@@ -94,8 +94,7 @@ class ProcInode extends Inode {
     if (!text) {
       this.closed(file);
       text = new TextEncoder().encode(this.source.read(process));
-      if (text.length > this.kernel.memory.spareBytes) return -ENOMEM;
-      this.kernel.memory.spareBytes -= text.length;
+      if (!this.kernel.memory.charge(text.length)) return -ENOMEM;
       this.#snapshots.set(file, text);
     }
     const part = text.subarray(offset, offset + length);
@@ -112,7 +111,7 @@ class ProcInode extends Inode {
   }
 
   override closed(file: OpenFile): void {
-    this.kernel.memory.spareBytes += this.#snapshots.get(file)?.length ?? 0;
+    this.kernel.memory.refund(this.#snapshots.get(file)?.length ?? 0);
     this.#snapshots.delete(file);
   }
 }

@@ -5,6 +5,7 @@ import { runChecked } from "../support/scenario.ts";
 
 const OUTPUTS = {
   "scripts.md": ["the child wrote 42\n", "fault at offset 7\n"],
+  "ipc.md": ["type 7: ping\n"],
   "files.md": ["hello\n"],
 };
 

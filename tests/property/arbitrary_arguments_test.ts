@@ -79,6 +79,21 @@ const access = fc.oneof(
 
 const typedCall = fc.oneof(
   step("shmctl", value("id"), value("command"), struct("uid", "gid", "mode")),
+  step(
+    "semop",
+    value("id"),
+    fc.array(fc.record({ num: value("id"), op: anyNumber, flags: anyNumber })),
+  ),
+  step(
+    "semctl",
+    value("id"),
+    value("id"),
+    value("command"),
+    fc.oneof(struct("uid", "gid", "mode"), fc.array(anyNumber)),
+  ),
+  step("msgsnd", value("id"), fc.record({ type: anyWord, text }), value("flags")),
+  step("msgrcv", value("id"), struct(), anyNumber, anyWord, value("flags")),
+  step("msgctl", value("id"), value("command"), struct("uid", "gid", "mode", "qbytes")),
   step("waitpid", value("pid"), struct(), value("options")),
   step("execve", path, fc.array(text)),
   step("setgroups", fc.array(anyNumber)),

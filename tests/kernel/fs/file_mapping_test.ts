@@ -2,7 +2,6 @@
 
 import { assertEquals, assertMatch } from "@std/assert";
 import {
-  BUS_ADRERR,
   EACCES,
   EFAULT,
   EINVAL,

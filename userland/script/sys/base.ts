@@ -171,10 +171,10 @@ export class BaseSys {
       if (contents) yield* this.storeBytes(address, contents(address));
     }
     const result = yield* this.syscall(name, ...words);
-    for (const { address, size, filledWhen, countedByResult, receive } of placed) {
+    for (const { address, size, filledWhen, filledLength, receive } of placed) {
       const filled = filledWhen ? filledWhen(result, this.errno) : result >= 0;
       if (receive && filled) {
-        receive(yield* this.loadBytes(address, countedByResult ? result : size));
+        receive(yield* this.loadBytes(address, filledLength?.(result) ?? size));
       }
     }
     return result;

@@ -148,7 +148,7 @@ export class DescriptorSys extends SignalSys {
       let fetched: Uint8Array = new Uint8Array();
       const result = yield* call({
         size: Math.max(0, size),
-        countedByResult: true,
+        filledLength: (result) => result,
         receive: (bytes) => fetched = bytes,
       });
       return result < 0 ? -1 : fetched;

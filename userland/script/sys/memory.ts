@@ -6,12 +6,11 @@ import {
   type ShmidDs,
   type ShmLimits,
   type ShmUsage,
-  TIMESPEC,
-  type Timespec,
-} from "../../../abi/structs.ts";
+} from "../../../abi/ipc_structs.ts";
+import { TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import type { Operation } from "../operation.ts";
 import { BaseSys } from "./base.ts";
-import { input, output } from "./pointee.ts";
+import { input, inputPermissions, output, type Pointee } from "./pointee.ts";
 
 /** Segments, mappings and futexes. */
 export class MemorySys extends BaseSys {
@@ -39,26 +38,15 @@ export class MemorySys extends BaseSys {
     command: number,
     buffer: number | Partial<ShmidDs & ShmLimits & ShmUsage> = 0,
   ): Operation<number> {
-    switch (command) {
-      case IPC_SET:
-        // A missing id is -1, which the kernel refuses. As 0 it would give the segment to root.
-        return this.call(
-          "shmctl",
-          id,
-          command,
-          input(SHMID_DS, typeof buffer === "object" ? { uid: -1, gid: -1, ...buffer } : buffer),
-        );
-      case IPC_STAT:
-      case SHM_STAT:
-      case SHM_STAT_ANY:
-        return this.call("shmctl", id, command, output(SHMID_DS, buffer));
-      case IPC_INFO:
-        return this.call("shmctl", id, command, output(SHM_LIMITS, buffer));
-      case SHM_INFO:
-        return this.call("shmctl", id, command, output(SHM_USAGE, buffer));
-      default:
-        return this.syscall("shmctl", id, command, typeof buffer === "number" ? buffer : 0);
-    }
+    const call = (pointee: Pointee | number): Operation<number> =>
+      this.call("shmctl", id, command, pointee);
+    if (typeof buffer === "number") return call(buffer);
+    if (command === IPC_SET) return call(inputPermissions(SHMID_DS, buffer));
+    if (command === IPC_INFO) return call(output(SHM_LIMITS, buffer));
+    if (command === SHM_INFO) return call(output(SHM_USAGE, buffer));
+    return call(
+      [IPC_STAT, SHM_STAT, SHM_STAT_ANY].includes(command) ? output(SHMID_DS, buffer) : 0,
+    );
   }
 
   /** Maps memory and returns its address. */

@@ -1,5 +1,6 @@
 // How typed methods pass plain objects to calls that take pointers.
 
+import type { IpcPerm } from "../../../abi/ipc_structs.ts";
 import type { Layout } from "../../../abi/layout.ts";
 import { POINTER } from "../../../abi/structs.ts";
 
@@ -10,8 +11,8 @@ export interface Pointee {
   readonly contents?: (address: number) => Uint8Array;
   /** Takes the bytes that the call left there. */
   readonly receive?: (bytes: Uint8Array) => void;
-  /** Whether the call's result is the number of bytes that it filled. */
-  readonly countedByResult?: boolean;
+  /** How many bytes the call filled, going by its result. The default is all. */
+  readonly filledLength?: (result: number) => number;
   /** Whether the call filled them. The default is that it did on success. */
   readonly filledWhen?: (result: number, errno: number) => boolean;
 }
@@ -56,6 +57,14 @@ export function input<T extends Record<keyof T, number | bigint>>(
 ): Pointee | number {
   if (typeof struct !== "object" || !struct) return struct;
   return allWhole(Object.values(struct)) ? inputBytes(layout.encode(struct)) : NaN;
+}
+
+/** The struct of an `IPC_SET`. A missing id or mode is `EINVAL`: as 0 it would mean root. */
+export function inputPermissions<T extends IpcPerm & Record<keyof T, number>>(
+  layout: Layout<T>,
+  struct: Partial<T>,
+): Pointee | number {
+  return input(layout, { uid: NaN, gid: NaN, mode: NaN, ...struct });
 }
 
 /** A struct for the call to fill; its fields are copied into `target`. A number is a pointer. */

@@ -1,0 +1,19 @@
+import { ENOSPC } from "../../abi/errno.ts";
+import { IPC_CREAT, IPC_EXCL } from "../../abi/ipc.ts";
+import * as arg from "../../kernel/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import type { MessageQueues } from "./message_queues.ts";
+
+/** `msgget`: the id of a key's queue, which it may create. */
+export function msgget(queues: MessageQueues): Syscall {
+  return defineSyscall({
+    name: "msgget",
+    args: [arg.key("key"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
+    transientErrors: [ENOSPC],
+    handler: (process, key, flags) =>
+      queues.table.get(process.credentials, key, flags, {
+        create: () => queues.create(process, key, flags),
+        suits: () => 0,
+      }),
+  });
+}

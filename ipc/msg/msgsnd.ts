@@ -1,0 +1,59 @@
+import { EACCES, EAGAIN, EIDRM, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
+import { IPC_NOWAIT } from "../../abi/ipc.ts";
+import { MESSAGE_TYPE } from "../../abi/ipc_structs.ts";
+import * as arg from "../../kernel/arguments.ts";
+import type { Process } from "../../kernel/process.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import { type Blocking, ERESTARTNOHAND } from "../../kernel/wait.ts";
+import { copyIn, readStruct } from "../../mm/user_copy.ts";
+import { mayAccess, WRITE } from "../permissions.ts";
+import { type Message, messageCost, type MessageQueue } from "./message_queue.ts";
+import type { MessageQueues } from "./message_queues.ts";
+
+/** `msgsnd`: adds a message to a queue, waiting for room if need be. */
+export function msgsnd(queues: MessageQueues): Syscall {
+  return defineSyscall({
+    name: "msgsnd",
+    args: [
+      arg.int("id"),
+      arg.address("message"),
+      arg.size("size"),
+      arg.flags("flags", { IPC_NOWAIT }),
+    ],
+    transientErrors: [EINTR, ENOMEM],
+    *handler(process, id, address, size, flags): Blocking {
+      const { space, kernel: { memory } } = process;
+      const head = readStruct(space, address, MESSAGE_TYPE);
+      if (typeof head === "number") return head;
+      const type = BigInt.asIntN(64, head.type);
+      if (id < 0 || size > queues.limits.msgmax || type < 1n) return -EINVAL;
+      if (!memory.charge(messageCost(size))) return -ENOMEM;
+      const text = new Uint8Array(size);
+      const error = copyIn(space, address + MESSAGE_TYPE.size, text) ||
+        (yield* send(process, queues.table.find(id), { type, text }, flags));
+      if (error) memory.refund(messageCost(size));
+      return error;
+    },
+  });
+}
+
+function* send(
+  process: Process,
+  queue: MessageQueue | undefined,
+  message: Message,
+  flags: number,
+): Blocking {
+  if (!queue) return -EINVAL;
+  for (;;) {
+    if (!mayAccess(process.credentials, queue.permissions, WRITE)) return -EACCES;
+    if (queue.hasRoomFor(message)) break;
+    if (flags & IPC_NOWAIT) return -EAGAIN;
+    const wakeup = yield { reason: `room in queue ${queue.id}`, queue: queue.senders };
+    if (queue.removed) return -EIDRM;
+    if (wakeup === "interrupted") return -ERESTARTNOHAND;
+  }
+  queue.lspid = process.pid;
+  queue.stime = process.kernel.clock.date;
+  queue.put(message);
+  return 0;
+}

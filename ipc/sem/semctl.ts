@@ -1,0 +1,99 @@
+// semctl: read and set semaphores, and the commands that every kind of IPC object has.
+
+import { EACCES, EINVAL, ERANGE } from "../../abi/errno.ts";
+import { IPC_INFO, IPC_RMID, IPC_SET, IPC_STAT } from "../../abi/ipc.ts";
+import { SEM_LIMITS } from "../../abi/ipc_structs.ts";
+import * as sem from "../../abi/sem.ts";
+import { address, choice, int } from "../../kernel/arguments.ts";
+import type { Process } from "../../kernel/process.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import { copyIn, copyOut } from "../../mm/user_copy.ts";
+import { control } from "../control.ts";
+import { mayAccess, READ, WRITE } from "../permissions.ts";
+import { type SemaphoreSet, SEMVMX } from "./semaphore_set.ts";
+import type { SemaphoreSets } from "./semaphore_sets.ts";
+
+const { GETPID, GETVAL, GETALL, GETNCNT, GETZCNT, SETVAL, SETALL, SEM_INFO } = sem;
+
+/** `semctl`, with all of Linux's commands. */
+export function semctl(sets: SemaphoreSets): Syscall {
+  return defineSyscall({
+    name: "semctl",
+    args: [
+      int("id"),
+      int("number"),
+      choice("command", { IPC_RMID, IPC_SET, IPC_STAT, IPC_INFO, ...sem }),
+      address("argument"),
+    ],
+    handler(process, id, number, command, argument): number {
+      if (id < 0) return -EINVAL;
+      const set = sets.table.find(id);
+      switch (command) {
+        case IPC_INFO:
+        case SEM_INFO:
+          return copyOut(process.space, argument, info(sets, command)) || sets.table.highestIndex;
+        case SETVAL:
+          return setOne(process, set, number, argument | 0);
+        case SETALL:
+          return set ? setAll(process, set, argument) : -EINVAL;
+        case GETALL:
+        case GETVAL:
+        case GETPID:
+        case GETNCNT:
+        case GETZCNT:
+          return set ? get(process, set, number, command, argument) : -EINVAL;
+        default:
+          return control(sets, process, id, command, argument);
+      }
+    },
+  });
+}
+
+function info({ limits, table, total }: SemaphoreSets, command: number): Uint8Array {
+  // Linux reports these, though it uses none of them but semvmx.
+  const fixed = { semmap: 1_024_000_000, semmnu: 1_024_000_000, semume: 500, semvmx: SEMVMX };
+  const usage = command === SEM_INFO
+    ? { semusz: table.size, semaem: total }
+    : { semusz: 20, semaem: SEMVMX };
+  return SEM_LIMITS.encode({ ...fixed, ...limits, ...usage });
+}
+
+function get(
+  { credentials, space }: Process,
+  set: SemaphoreSet,
+  number: number,
+  command: number,
+  array: number,
+): number {
+  if (!mayAccess(credentials, set.permissions, READ)) return -EACCES;
+  if (command === GETALL) return copyOut(space, array, new Uint8Array(set.values.buffer));
+  if (!(number in set.values)) return -EINVAL;
+  if (command === GETVAL) return set.values[number];
+  if (command === GETPID) return set.pids[number];
+  return [...set.waiting].filter(({ blocker }) =>
+    blocker?.num === number && (blocker.op === 0) === (command === GETZCNT)
+  ).length;
+}
+
+function setOne(
+  process: Process,
+  set: SemaphoreSet | undefined,
+  number: number,
+  value: number,
+): number {
+  if (value < 0 || value > SEMVMX) return -ERANGE;
+  if (!set || !(number in set.values)) return -EINVAL;
+  if (!mayAccess(process.credentials, set.permissions, WRITE)) return -EACCES;
+  set.assign(process, number, [value]);
+  return 0;
+}
+
+function setAll(process: Process, set: SemaphoreSet, array: number): number {
+  if (!mayAccess(process.credentials, set.permissions, WRITE)) return -EACCES;
+  const values = new Uint16Array(set.values.length);
+  const error = copyIn(process.space, array, new Uint8Array(values.buffer));
+  if (error) return error;
+  if (values.some((value) => value > SEMVMX)) return -ERANGE;
+  set.assign(process, 0, values);
+  return 0;
+}

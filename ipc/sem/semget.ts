@@ -1,0 +1,21 @@
+import { EINVAL, ENOMEM, ENOSPC } from "../../abi/errno.ts";
+import { IPC_CREAT, IPC_EXCL } from "../../abi/ipc.ts";
+import * as arg from "../../kernel/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import type { SemaphoreSets } from "./semaphore_sets.ts";
+
+/** `semget`: the id of a key's semaphore set, which it may create. */
+export function semget(sets: SemaphoreSets): Syscall {
+  return defineSyscall({
+    name: "semget",
+    args: [arg.key("key"), arg.int("count"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
+    transientErrors: [ENOMEM, ENOSPC],
+    handler(process, key, count, flags): number {
+      if (count < 0 || count > sets.limits.semmsl) return -EINVAL;
+      return sets.table.get(process.credentials, key, flags, {
+        create: () => sets.create(process, key, count, flags),
+        suits: ({ values }) => count > values.length ? -EINVAL : 0,
+      });
+    },
+  });
+}

@@ -1,0 +1,81 @@
+// semop and semtimedop: apply a list of operations to a set, all at once, waiting if need be.
+
+import { E2BIG, EACCES, EAGAIN, EFBIG, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
+import { SEMBUF, type Sembuf } from "../../abi/ipc_structs.ts";
+import { SEM_UNDO } from "../../abi/sem.ts";
+import * as arg from "../../kernel/arguments.ts";
+import type { Process } from "../../kernel/process.ts";
+import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import { readDuration } from "../../kernel/timespec.ts";
+import type { Blocking } from "../../kernel/wait.ts";
+import { readStruct } from "../../mm/user_copy.ts";
+import { mayAccess, READ, WRITE } from "../permissions.ts";
+import { alters, type Request } from "./semaphore_set.ts";
+import type { SemaphoreSets } from "./semaphore_sets.ts";
+
+/** `semop` and `semtimedop`. */
+export function semop(sets: SemaphoreSets): Syscall[] {
+  const args = [arg.int("id"), arg.address("operations"), arg.id("count")] as const;
+  const transientErrors = [EINTR, ENOMEM];
+  return [
+    defineSyscall<[number, number, number]>({
+      name: "semop",
+      args,
+      transientErrors,
+      handler: (process, id, array, count) => operate(sets, process, id, array, count, 0),
+    }),
+    defineSyscall({
+      name: "semtimedop",
+      args: [...args, arg.address("timeout")],
+      transientErrors,
+      handler: (process, ...values) => operate(sets, process, ...values),
+    }),
+  ];
+}
+
+function* operate(
+  sets: SemaphoreSets,
+  process: Process,
+  id: number,
+  array: number,
+  count: number,
+  timeout: number,
+): Blocking {
+  const { space, credentials, kernel } = process;
+  if (count > sets.limits.semopm) return -E2BIG;
+  if (count === 0) return -EINVAL;
+  if (count * SEMBUF.size > kernel.memory.spareBytes) return -ENOMEM;
+  const operations: Sembuf[] = [];
+  while (operations.length < count) {
+    const operation = readStruct(space, array + operations.length * SEMBUF.size, SEMBUF);
+    if (typeof operation === "number") return operation;
+    operations.push(operation);
+  }
+  const duration = timeout === 0 ? Infinity : readDuration(space, timeout);
+  if (duration < 0) return duration;
+
+  const set = sets.table.find(id);
+  if (!set) return -EINVAL;
+  if (operations.some(({ num }) => num >= set.values.length)) return -EFBIG;
+  const request: Request = { process, operations };
+  if (!mayAccess(credentials, set.permissions, alters(request) ? WRITE : READ)) return -EACCES;
+  if (operations.some(({ flags }) => flags & SEM_UNDO) && !sets.prepareUndo(process, set)) {
+    return -ENOMEM;
+  }
+
+  if (set.attempt(request)) {
+    set.serveWaiters();
+    return request.result!;
+  }
+  set.waiting.add(request);
+  const wakeup = yield {
+    get reason(): string {
+      const { num, op } = request.blocker!;
+      return `semaphore ${num} of set ${id} to ${op === 0 ? "be zero" : "rise"}`;
+    },
+    deadline: kernel.clock.now + duration,
+  };
+  set.waiting.delete(request);
+  // Never restarted, whatever SA_RESTART says.
+  return request.result ?? (wakeup === "timed out" ? -EAGAIN : -EINTR);
+}
