@@ -1,0 +1,58 @@
+// The script runtime: its mistakes, its exceptions and its lines.
+
+import { assertEquals, assertMatch, assertThrows } from "@std/assert";
+import { Machine, type Script, SIGABRT, UsageError } from "kernlet";
+import { runChecked } from "../support/scenario.ts";
+
+const MISTAKES: Record<string, Script> = {
+  "before another call": function* (sys) {
+    sys.getpid();
+    yield* sys.getpid();
+  },
+  "at the end": function* (sys) {
+    yield* sys.getpid();
+    sys.print("lost");
+  },
+  "under a catch": function* (sys) {
+    try {
+      while (sys.load8(0));
+    } catch {
+      yield* sys.exit(0);
+    }
+  },
+  "without the star": function* (sys) {
+    yield sys.getpid();
+  },
+  "in a child, after input": function* (sys) {
+    if ((yield* sys.readAll(0)) === "x") yield* sys.fork((sys) => sys.exit(1));
+  },
+};
+
+for (const [where, script] of Object.entries(MISTAKES)) {
+  Deno.test(`a forgotten yield* ${where} is refused, with its line`, () => {
+    const { message } = assertThrows(
+      () => runChecked(script, { stdin: "x" }),
+      UsageError,
+      "without yield*",
+    );
+    const line = Number(/script_test\.ts:(\d+): /.exec(message)[1]);
+    assertMatch(
+      Deno.readTextFileSync(import.meta.filename).split("\n")[line - 1],
+      /(?<!yield\* )sys\.\w+\(/,
+    );
+  });
+}
+
+Deno.test("an exception ends only its process, and the stack is the script's own", () => {
+  const { deaths: [death], stdout } = new Machine().run(function* (sys) {
+    yield* sys.waitpid(
+      yield* sys.fork(function* () {
+        yield* sys.getpid();
+        throw new TypeError("oops");
+      }),
+    );
+    yield* sys.print("alive");
+  });
+  assertEquals([death.signal, stdout], [SIGABRT, "alive\n"]);
+  assertMatch(death.stack, /^TypeError: oops\n +at .*script_test\.ts:\d+:\d+$/);
+});

@@ -1,0 +1,45 @@
+// The bundled programs. Each imports only the public API, as a user's own would.
+
+import type { Script } from "kernlet";
+import cow from "./cow.ts";
+import eacces from "./eacces.ts";
+import einval from "./einval.ts";
+import emfile from "./emfile.ts";
+import enomem from "./enomem.ts";
+import ipcrm from "./ipcrm.ts";
+import ipcs from "./ipcs.ts";
+import meet from "./meet.ts";
+import readonly from "./readonly.ts";
+import repair from "./repair.ts";
+import ring from "./ring.ts";
+import share from "./share.ts";
+import shmRnd from "./shm_rnd.ts";
+
+/** The programs by name, in an order to read them in. */
+export const PROGRAMS: Readonly<Record<string, { summary: string; script: Script }>> = {
+  "share": { summary: "two processes see one segment at different addresses", script: share },
+  "readonly": {
+    summary: "a store to a read-only attachment is a protection fault",
+    script: readonly,
+  },
+  "shm-rnd": { summary: "SHM_RND rounds an address down to SHMLBA", script: shmRnd },
+  "eacces": { summary: "shmat needs the permissions that it asks for", script: eacces },
+  "einval": { summary: "shmat refuses a bad address or a stale id", script: einval },
+  "emfile": { summary: "a process has at most shmseg attachments", script: emfile },
+  "enomem": { summary: "shmat needs address space, and RLIMIT_AS bounds it", script: enomem },
+  "cow": { summary: "after fork, a store copies a private page but not a shared one", script: cow },
+  "repair": {
+    summary: "a SIGSEGV handler calls mprotect, and the store runs again",
+    script: repair,
+  },
+  "ring": {
+    summary: "a producer and a consumer share a ring, counted by semaphores",
+    script: ring,
+  },
+  "meet": {
+    summary: "a server and a client meet by key as different users; needs --uid 0",
+    script: meet,
+  },
+  "ipcs": { summary: "lists IPC objects", script: ipcs },
+  "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },
+};
