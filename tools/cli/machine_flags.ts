@@ -1,0 +1,78 @@
+// The flags that say how a machine is built, which `run` and `test` share.
+
+import { type Command, InvalidArgumentError } from "commander";
+import { DEFAULT_MEMORY, type MachineOptions } from "../../mod.ts";
+import { PROGRAMS } from "../../userland/programs/mod.ts";
+import { readCopies } from "./copy.ts";
+
+/** The flags, as commander gives them. */
+export interface MachineFlags
+  extends Pick<MachineOptions, "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env"> {
+  limit?: Record<string, number>;
+  copy?: string[];
+}
+
+/** Adds the flags to a command. */
+export function addMachineFlags(command: Command): Command {
+  return command
+    .option("--memory <size>", "size of RAM, from 64K to 2G (default: 256M)", parseSize)
+    .option("--uid <n>", "the user who runs the program (default: 1000)", parseCount)
+    .option("--gid <n>", "that user's group (default: 1000)", parseCount)
+    .option(
+      "--limit <name=value>",
+      "an IPC limit, such as shmseg=4; repeatable",
+      assignments(parseSize),
+    )
+    .option(
+      "--env <name=value>",
+      "a variable of the guest's environment; repeatable",
+      assignments(String),
+    )
+    .option(
+      "--copy <host:guest>",
+      "copy a host file or folder in; repeatable",
+      (rule: string, rules: string[] = []) => [...rules, rule],
+    )
+    .option("--seed <n>", "a seeded random schedule (default: round robin)", parseCount)
+    .option("--max-steps <n>", "stop after this many syscalls and accesses", parseCount);
+}
+
+/** The machine that the flags ask for, with the bundled programs in `/bin`. */
+export async function machineOptions(flags: MachineFlags): Promise<MachineOptions> {
+  const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, limit, copy = [] } = flags;
+  const { files, programs } = await readCopies(copy, memory);
+  const bundled = Object.entries(PROGRAMS).map(([name, { script }]) => [`/bin/${name}`, script]);
+  return {
+    memory,
+    uid,
+    gid,
+    seed,
+    maxSteps,
+    env,
+    limits: limit,
+    files,
+    programs: { ...Object.fromEntries(bundled), ...programs },
+  };
+}
+
+function parseCount(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
+  return Number(text);
+}
+
+function parseSize(text: string): number {
+  const [, digits, unit] = /^(\d+)(?:([KMGT])(?:i?B)?)?$/i.exec(text) ?? [];
+  if (!digits) throw new InvalidArgumentError("Give a whole number, with K, M or G if you like.");
+  return Number(digits) * 1024 ** (unit ? "KMGT".indexOf(unit.toUpperCase()) + 1 : 0);
+}
+
+/** Collects repeated `NAME=VALUE` flags into an object. */
+function assignments<T>(
+  parse: (text: string) => T,
+): (text: string, earlier?: Record<string, T>) => Record<string, T> {
+  return (text, earlier) => {
+    const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+    if (!name) throw new InvalidArgumentError("Give NAME=VALUE.");
+    return { ...earlier, [name]: parse(value) };
+  };
+}

@@ -1,0 +1,43 @@
+// The kernlet command: reads the command line, and turns every way of failing into a status.
+
+import { Command, CommanderError } from "commander";
+import { KernelPanic, UsageError } from "../../mod.ts";
+import { addListCommand } from "./list.ts";
+import { shortenPaths } from "./paths.ts";
+import { addRunCommand } from "./run.ts";
+import { complain } from "./terminal.ts";
+import { addTestCommand } from "./test.ts";
+
+const CANNOT_DO_IT = 125;
+const KERNEL_BROKE = 126;
+
+const kernlet = new Command("kernlet")
+  .description("A miniature kernel with a real MMU and System V IPC, whose runs repeat exactly.")
+  .exitOverride()
+  .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, "").trimEnd()) })
+  .addHelpText(
+    "after",
+    `
+Examples:
+  kernlet run readonly            watch a protection fault explained
+  kernlet run --trace my.ts -- 3  run your own script, with an argument
+  kernlet test tests/             run every script in a folder`,
+  );
+addRunCommand(kernlet);
+addTestCommand(kernlet);
+addListCommand(kernlet);
+
+try {
+  await kernlet.parseAsync(Deno.args, { from: "user" });
+} catch (error) {
+  if (error instanceof CommanderError) Deno.exit(error.exitCode === 0 ? 0 : CANNOT_DO_IT);
+  if (error instanceof UsageError) {
+    complain(shortenPaths(error.message));
+    Deno.exit(CANNOT_DO_IT);
+  }
+  const what = error instanceof KernelPanic ? "kernel panic" : "internal error";
+  complain(`${what}: ${error instanceof Error ? error.stack : error}`);
+  Deno.exit(KERNEL_BROKE);
+}
+// A timer that a script left on the host must not keep the command alive.
+Deno.exit();

@@ -1,0 +1,36 @@
+// The host's standard streams.
+
+/** The status of a process that `SIGPIPE` ended. */
+const READER_GONE = 141;
+
+/** Writes all of `data` to standard output or error. Ends quietly if nobody reads any more. */
+export function write(descriptor: 1 | 2, data: string | Uint8Array): void {
+  const stream = descriptor === 1 ? Deno.stdout : Deno.stderr;
+  let bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+  try {
+    while (bytes.length > 0) bytes = bytes.subarray(stream.writeSync(bytes));
+  } catch (error) {
+    if (error instanceof Deno.errors.BrokenPipe) Deno.exit(READER_GONE);
+    throw error;
+  }
+}
+
+/** Fills a buffer from standard input, and returns how many bytes; 0 at the end. */
+export function readInput(buffer: Uint8Array): number {
+  return Deno.stdin.readSync(buffer) ?? 0;
+}
+
+/** Writes a message of kernlet's own to standard error. */
+export function complain(message: string): void {
+  const coloured = Deno.stderr.isTerminal() && !Deno.noColor;
+  const name = coloured ? "\x1b[1;31mkernlet:\x1b[0m" : "kernlet:";
+  write(2, `${name} ${message.split("\n").map(printable).join("\n")}\n`);
+}
+
+/** One line of a user's text, without what a terminal would obey or XML cannot hold. */
+export function printable(text: string): string {
+  return text.replace(
+    /(?!\t)[\p{Cc}\ufffe\uffff]/gu,
+    (code) => `\\x${code.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
+}
