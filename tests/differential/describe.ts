@@ -41,6 +41,7 @@ const FORMATS: Record<string, (value: number) => string> = {
 export function outcomeOf(answer: string): string {
   const [kind, number] = answer.split(" ");
   if (kind === "errno") return k.errnoName(Number(number));
+  if (kind === "bus") return "SIGBUS";
   if (kind === "fault") return Number(number) === k.SEGV_MAPERR ? "SEGV_MAPERR" : "SEGV_ACCERR";
   return "ok";
 }
@@ -76,7 +77,9 @@ function call({ call, args }: Step): string {
 function reply({ call }: Step, answer = "no answer"): string {
   const [kind, first, second] = answer.split(" ");
   if (kind === "errno") return `= -1 ${outcomeOf(answer)}`;
-  if (kind === "fault") return `${outcomeOf(answer)} at ${address(Number(second))}`;
+  if (kind === "fault" || kind === "bus") {
+    return `${outcomeOf(answer)} at ${address(Number(second))}`;
+  }
   const mapped = kind === "=" && (call === "shmat" || call === "mmap");
   return mapped ? `= ${address(Number(first))}` : answer;
 }

@@ -3,6 +3,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { describe, outcomeOf } from "./describe.ts";
 import { type Abilities, generate } from "./generate.ts";
+import { generateUnix } from "./generate_unix.ts";
 import { Linux, Unavailable } from "./linux.ts";
 import { playOnKernlet } from "./play_kernlet.ts";
 import { inAnswerOrder, type Sequence } from "./sequence.ts";
@@ -19,10 +20,36 @@ function setting(name: string, standard: number): number {
   return value;
 }
 
-/** What a run must have met, or its agreement would say little. */
-function requiredOutcomes({ root, limits }: Abilities): string[] {
+/** One family of sequences. */
+interface Suite {
+  generate(seed: number, abilities: Abilities): Sequence;
+  /** What each call must have met in a run, or agreement would say little. */
+  required(abilities: Abilities): Record<string, string[]>;
+}
+
+const SUITES: Record<string, Suite> = {
+  "segments and mappings": { generate, required: memoryOutcomes },
+  "semaphores, queues, pipes and files": { generate: generateUnix, required: unixOutcomes },
+};
+
+function unixOutcomes(): Record<string, string[]> {
+  return {
+    semop: ["ok", "EAGAIN", "EFBIG", "ERANGE", "EINVAL", "EFAULT"],
+    semtimedop: ["ok", "EAGAIN"],
+    semctl: ["ok", "EINVAL", "ERANGE"],
+    msgsnd: ["ok", "EAGAIN", "EINVAL", "EFAULT"],
+    msgrcv: ["ok", "ENOMSG", "E2BIG"],
+    read: ["ok", "EAGAIN", "EBADF", "EFAULT"],
+    write: ["ok", "EAGAIN", "EBADF", "EPIPE"],
+    openat: ["ok", "ENOENT", "EEXIST"],
+    mmap_file: ["ok", "EACCES", "EBADF", "EINVAL"],
+    store: ["ok", "SIGBUS", "SEGV_ACCERR"],
+  };
+}
+
+function memoryOutcomes({ root, limits }: Abilities): Record<string, string[]> {
   const access = ["ok", "SEGV_MAPERR", "SEGV_ACCERR"];
-  const outcomes = {
+  return {
     shmget: ["ok", "EINVAL", "ENOENT", "EEXIST", "EACCES", ...limits ? ["ENOSPC"] : []],
     shmat: ["ok", "EINVAL", "EACCES"],
     shmdt: ["ok", "EINVAL"],
@@ -37,7 +64,6 @@ function requiredOutcomes({ root, limits }: Abilities): string[] {
     fork: ["ok"],
     setresuid: root ? ["ok", "EPERM"] : [],
   };
-  return Object.entries(outcomes).flatMap(([call, all]) => all.map((one) => `${call} ${one}`));
 }
 
 function agree(linux: string[], kernlet: string[]): boolean {
@@ -52,14 +78,14 @@ async function explainMismatch(linux: Linux, seed: number, sequence: Sequence): 
     describe(small, ...await playBoth(small));
 }
 
-async function compare(linux: Linux, abilities: Abilities): Promise<void> {
+async function compare(linux: Linux, abilities: Abilities, suite: Suite): Promise<void> {
   const seen = new Set<string>();
   let steps = 0;
   for (let done = 0; done < COUNT; done += BATCH) {
     const seeds = Array.from({ length: Math.min(BATCH, COUNT - done) }, (_, index) => {
       return FIRST_SEED + done + index;
     });
-    const sequences = seeds.map((seed) => generate(seed, abilities));
+    const sequences = seeds.map((seed) => suite.generate(seed, abilities));
     for (const [index, answers] of (await linux.play(sequences)).entries()) {
       const sequence = sequences[index];
       if (!agree(answers, playOnKernlet(sequence))) {
@@ -75,19 +101,23 @@ async function compare(linux: Linux, abilities: Abilities): Promise<void> {
   );
   // A short run is for replaying one seed, and cannot meet everything.
   if (COUNT < DEFAULT_COUNT) return;
-  const missed = requiredOutcomes(abilities).filter((outcome) => !seen.has(outcome));
+  const missed = Object.entries(suite.required(abilities)).flatMap(([call, all]) =>
+    all.map((one) => `${call} ${one}`)
+  ).filter((outcome) => !seen.has(outcome));
   assertEquals(missed, [], "the sequences never met these outcomes");
 }
 
-Deno.test("kernlet agrees with the host's Linux", async (t) => {
-  const directory = await Deno.makeTempDir();
-  try {
-    const linux = await Linux.build(directory);
-    await compare(linux, await linux.probe());
-  } catch (error) {
-    if (!(error instanceof Unavailable) || Deno.env.get("CI") === "true") throw error;
-    await t.step({ name: `skipped: ${error.message}`, ignore: true, fn() {} });
-  } finally {
-    await Deno.remove(directory, { recursive: true });
-  }
-});
+for (const [topic, suite] of Object.entries(SUITES)) {
+  Deno.test(`kernlet agrees with the host's Linux on ${topic}`, async (t) => {
+    const directory = await Deno.makeTempDir();
+    try {
+      const linux = await Linux.build(directory);
+      await compare(linux, await linux.probe(), suite);
+    } catch (error) {
+      if (!(error instanceof Unavailable) || Deno.env.get("CI") === "true") throw error;
+      await t.step({ name: `skipped: ${error.message}`, ignore: true, fn() {} });
+    } finally {
+      await Deno.remove(directory, { recursive: true });
+    }
+  });
+}

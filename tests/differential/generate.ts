@@ -1,10 +1,11 @@
-// Makes a random sequence from a seed. It knows no results, and only guesses which ids and
+// Makes a random sequence on segments and mappings. It knows no results, and only guesses which ids and
 // addresses are in use; the wrong guesses are the error cases.
 //
 // It stays clear of the differences in docs/linux.md, and of what depends on the host's CPU or
 // settings: execute-only pages, a struct copied across a bad page, sizes near that of RAM.
 
 import * as k from "kernlet";
+import { Dice } from "./dice.ts";
 import {
   ARENA,
   ARENA_PAGES,
@@ -13,6 +14,7 @@ import {
   PLAIN_USER,
   type Sequence,
   type Step,
+  step,
 } from "./sequence.ts";
 
 /** What the host lets a sequence do. */
@@ -36,15 +38,10 @@ const MAX_DEPTH = 3;
 
 /** The sequence of a seed. */
 export function generate(seed: number, abilities: Abilities): Sequence {
-  return new Generator(seed, abilities).sequence();
-}
-
-function step(call: Step["call"], ...args: number[]): Step {
-  return { call, args };
+  return new Generator(new Dice(seed), abilities).sequence();
 }
 
 class Generator {
-  #state: number;
   /** The segments that are thought to have been made: those numbered from `#first` to `#made`. */
   #first = 0;
   #made = 0;
@@ -52,21 +49,19 @@ class Generator {
   /** Where mappings were asked for. */
   readonly #bases = [ARENA];
 
-  constructor(seed: number, private readonly abilities: Abilities) {
-    this.#state = seed;
-  }
+  constructor(private readonly dice: Dice, private readonly abilities: Abilities) {}
 
   sequence(): Sequence {
-    const limited = this.abilities.limits && this.#chance(12);
+    const limited = this.abilities.limits && this.dice.chance(12);
     const limits = limited
-      ? this.#pick<Sequence["limits"]>([{ shmmni: 2 }, { shmall: 7 }, { shmmax: 2 * PAGE + 1 }])
+      ? this.dice.pick<Sequence["limits"]>([{ shmmni: 2 }, { shmall: 7 }, { shmmax: 2 * PAGE + 1 }])
       : {};
     const steps = [
-      ...this.#chance(4) ? this.#wearOutIds() : [],
-      ...this.abilities.root && this.#chance(50) ? [this.#identity()] : [],
-      ...this.#chance(70) ? this.#furnish() : [],
+      ...this.dice.chance(4) ? this.#wearOutIds() : [],
+      ...this.abilities.root && this.dice.chance(50) ? [this.#identity()] : [],
+      ...this.dice.chance(70) ? this.#furnish() : [],
       this.#shmget(),
-      ...this.#steps(20 + this.#below(50), 0),
+      ...this.#steps(20 + this.dice.below(50), 0),
     ];
     for (let number = this.#first; number < this.#made; number++) {
       steps.push(step("shmctl", idOf(number), k.SHM_STAT_ANY, OWN_BUFFER));
@@ -92,7 +87,7 @@ class Generator {
 
   /** Makes and removes segments until the indexes are about to be used again. */
   #wearOutIds(): Step[] {
-    this.#first = this.#made = CYCLE - this.#below(3);
+    this.#first = this.#made = CYCLE - this.dice.below(3);
     return Array.from({ length: this.#made }, (_, id) => [
       step("shmget", k.IPC_PRIVATE, 1, 0o600),
       step("shmctl", id, k.IPC_RMID, 0),
@@ -102,33 +97,32 @@ class Generator {
   #steps(count: number, depth: number): Step[] {
     const fork = (): Step => ({
       ...step("fork"),
-      child: this.#steps(1 + this.#below(12), depth + 1),
+      child: this.#steps(1 + this.dice.below(12), depth + 1),
     });
     const weighted: [number, () => Step][] = [
       [7, () => this.#shmget()],
       [16, () => this.#shmat()],
-      [6, () => step("shmdt", this.#chance(15) ? PICKED : this.#skew(this.#base()))],
+      [6, () => step("shmdt", this.dice.chance(15) ? PICKED : this.#skew(this.#base()))],
       [14, () => this.#shmctl()],
       [3, () => step("ipc_set", this.#id(), this.#owner(), this.#owner(), this.#newMode())],
       [6, () => this.#mmap()],
       [4, () => step("munmap", this.#skew(this.#page()), this.#length())],
       [10, () => this.#mprotect()],
       [9, () => step("load", ...this.#access())],
-      [15, () => step("store", ...this.#access(), this.#below(2 ** 32))],
-      [3, () => step("checksum", this.#chance(15) ? PICKED : this.#page())],
+      [15, () => step("store", ...this.#access(), this.dice.below(2 ** 32))],
+      [3, () => step("checksum", this.dice.chance(15) ? PICKED : this.#page())],
       [this.abilities.root ? 4 : 0, () => this.#identity()],
       [depth < MAX_DEPTH ? 4 : 0, fork],
     ];
-    const makers = weighted.flatMap(([weight, make]) => Array<() => Step>(weight).fill(make));
-    return Array.from({ length: count }, () => this.#pick(makers)());
+    return Array.from({ length: count }, () => this.dice.weighted(weighted)());
   }
 
   #shmget(): Step {
-    const key = this.#pick(KEYS);
-    const flags = this.#flag(k.IPC_CREAT, 80) | this.#flag(k.IPC_EXCL, 20) |
-      this.#flag(k.SHM_NORESERVE, 5) | this.#pick(MODES);
-    if (this.#chance(8)) {
-      return step("shmget", key, this.#pick([0, 2 ** 63, 2 ** 64 - PAGE]), flags);
+    const key = this.dice.pick(KEYS);
+    const flags = this.dice.flag(k.IPC_CREAT, 80) | this.dice.flag(k.IPC_EXCL, 20) |
+      this.dice.flag(k.SHM_NORESERVE, 5) | this.dice.pick(MODES);
+    if (this.dice.chance(8)) {
+      return step("shmget", key, this.dice.pick([0, 2 ** 63, 2 ** 64 - PAGE]), flags);
     }
     if (key === k.IPC_PRIVATE || (flags & k.IPC_CREAT && !this.#keys.has(key))) {
       this.#keys.add(key);
@@ -138,128 +132,115 @@ class Generator {
   }
 
   #shmat(): Step {
-    const flags = this.#flag(k.SHM_RDONLY, 25) | this.#flag(k.SHM_RND, 25) |
-      this.#flag(k.SHM_REMAP, 35) | this.#flag(k.SHM_EXEC, 10) | this.#flag(0o777, 3);
-    if (this.#chance(15)) return step("shmat", this.#id(), 0, flags);
+    const flags = this.dice.flag(k.SHM_RDONLY, 25) | this.dice.flag(k.SHM_RND, 25) |
+      this.dice.flag(k.SHM_REMAP, 35) | this.dice.flag(k.SHM_EXEC, 10) | this.dice.flag(0o777, 3);
+    if (this.dice.chance(15)) return step("shmat", this.#id(), 0, flags);
     // Rounds down to null, which SHM_REMAP refuses.
-    if (this.#chance(2)) return step("shmat", this.#id(), 1, flags | k.SHM_REMAP);
+    if (this.dice.chance(2)) return step("shmat", this.#id(), 1, flags | k.SHM_REMAP);
     const address = this.#skew(this.#newBase(), flags & k.SHM_RND ? 70 : 6);
     return step("shmat", this.#id(), address, flags);
   }
 
   #shmctl(): Step {
     const id = this.#id();
-    if (this.#chance(55)) return step("shmctl", id, this.#pick(STAT_COMMANDS), OWN_BUFFER);
+    if (this.dice.chance(55)) return step("shmctl", id, this.dice.pick(STAT_COMMANDS), OWN_BUFFER);
     // This struct has no pid or time in it, so it can be left in memory that is compared.
-    if (this.#chance(15)) return step("shmctl", id, k.SHM_INFO, this.#page() + this.#below(64));
-    if (this.#chance(10)) {
+    if (this.dice.chance(15)) {
+      return step("shmctl", id, k.SHM_INFO, this.#page() + this.dice.below(64));
+    }
+    if (this.dice.chance(10)) {
       return step(
         "shmctl",
         id,
-        this.#pick([...STAT_COMMANDS, k.IPC_SET, k.IPC_INFO, -1, 4, 99]),
+        this.dice.pick([...STAT_COMMANDS, k.IPC_SET, k.IPC_INFO, -1, 4, 99]),
         0,
       );
     }
     const commands = [k.IPC_RMID, k.IPC_RMID, k.SHM_LOCK, k.SHM_UNLOCK, k.IPC_INFO, k.SHM_INFO];
-    return step("shmctl", id, this.#pick(commands), OWN_BUFFER);
+    return step("shmctl", id, this.dice.pick(commands), OWN_BUFFER);
   }
 
   #mmap(): Step {
-    const type = this.#chance(4) ? 0 : this.#pick([k.MAP_PRIVATE, k.MAP_PRIVATE, k.MAP_SHARED]);
-    const placement = this.#pick([k.MAP_FIXED, k.MAP_FIXED, k.MAP_FIXED_NOREPLACE, 0]);
-    const address = !placement && this.#chance(40) ? 0 : this.#skew(this.#newBase());
-    const protection = this.#chance(50) ? READ_WRITE : this.#pick(PROTECTIONS);
-    const flags = k.MAP_ANONYMOUS | type | placement | this.#flag(k.MAP_POPULATE, 10);
+    const type = this.dice.chance(4)
+      ? 0
+      : this.dice.pick([k.MAP_PRIVATE, k.MAP_PRIVATE, k.MAP_SHARED]);
+    const placement = this.dice.pick([k.MAP_FIXED, k.MAP_FIXED, k.MAP_FIXED_NOREPLACE, 0]);
+    const address = !placement && this.dice.chance(40) ? 0 : this.#skew(this.#newBase());
+    const protection = this.dice.chance(50) ? READ_WRITE : this.dice.pick(PROTECTIONS);
+    const flags = k.MAP_ANONYMOUS | type | placement | this.dice.flag(k.MAP_POPULATE, 10);
     return step("mmap", address, this.#length(), protection, flags);
   }
 
   #mprotect(): Step {
-    const protection = this.#pick(PROTECTIONS) | this.#flag(0x100, 2);
-    if (this.#chance(8)) return step("mprotect", PICKED, PAGE, protection);
+    const protection = this.dice.pick(PROTECTIONS) | this.dice.flag(0x100, 2);
+    if (this.dice.chance(8)) return step("mprotect", PICKED, PAGE, protection);
     return step("mprotect", this.#skew(this.#page()), this.#length(), protection);
   }
 
   #identity(): Step {
-    const id = () => this.#pick([-1, 0, PLAIN_USER, PLAIN_USER + 1]);
+    const id = () => this.dice.pick([-1, 0, PLAIN_USER, PLAIN_USER + 1]);
     // A saved uid of 0 keeps the way back to root open.
-    if (this.#chance(50)) return step("setresuid", -1, this.#owner(), -1);
-    return this.#pick([
+    if (this.dice.chance(50)) return step("setresuid", -1, this.#owner(), -1);
+    return this.dice.pick([
       step("setresuid", id(), id(), id()),
       step("setresgid", id(), id(), id()),
       step("setuid", id()),
       step("setgid", id()),
-      step("setgroups", this.#below(2), id()),
+      step("setgroups", this.dice.below(2), id()),
     ]);
   }
 
   /** An address and a width. Few offsets are used, so that loads meet earlier stores. */
   #access(): number[] {
-    const width = this.#pick([1, 2, 4, 8]);
-    if (this.#chance(12)) return [PICKED + this.#below(8), width];
-    if (this.#chance(2)) return [this.#below(PAGE - width), width];
-    return [this.#page() + (this.#chance(35) ? PAGE - 1 - this.#below(8) : this.#below(8)), width];
+    const width = this.dice.pick([1, 2, 4, 8]);
+    if (this.dice.chance(12)) return [PICKED + this.dice.below(8), width];
+    if (this.dice.chance(2)) return [this.dice.below(PAGE - width), width];
+    return [
+      this.#page() + (this.dice.chance(35) ? PAGE - 1 - this.dice.below(8) : this.dice.below(8)),
+      width,
+    ];
   }
 
   #id(): number {
-    if (this.#chance(7)) return this.#pick([-1, 0, 1, this.#made, NEXT_CYCLE, 2 ** 31 - 1]);
-    return idOf(this.#first + this.#below(this.#made - this.#first));
+    if (this.dice.chance(7)) return this.dice.pick([-1, 0, 1, this.#made, NEXT_CYCLE, 2 ** 31 - 1]);
+    return idOf(this.#first + this.dice.below(this.#made - this.#first));
   }
 
   /** A user namespace knows only one user and one group. */
   #owner(): number {
-    if (this.#chance(4)) return -1;
-    return this.abilities.root ? this.#pick([0, PLAIN_USER, PLAIN_USER + 1]) : PLAIN_USER;
+    if (this.dice.chance(4)) return -1;
+    return this.abilities.root ? this.dice.pick([0, PLAIN_USER, PLAIN_USER + 1]) : PLAIN_USER;
   }
 
   #newMode(): number {
-    return this.#pick(MODES) | this.#flag(k.SHM_DEST | k.SHM_LOCKED, 10);
+    return this.dice.pick(MODES) | this.dice.flag(k.SHM_DEST | k.SHM_LOCKED, 10);
   }
 
   /** Leaves room for the largest mapping, so that all of it is in the arena. */
   #newBase(): number {
-    const base = ARENA + this.#below(ARENA_PAGES - 5) * PAGE;
+    const base = ARENA + this.dice.below(ARENA_PAGES - 5) * PAGE;
     this.#bases.push(base);
     return base;
   }
 
   #base(): number {
-    return this.#pick(this.#bases);
+    return this.dice.pick(this.#bases);
   }
 
   #page(): number {
-    return this.#base() + this.#pick([0, 0, 1, 1, 2, 3]) * PAGE;
+    return this.#base() + this.dice.pick([0, 0, 1, 1, 2, 3]) * PAGE;
   }
 
   #skew(address: number, percent = 5): number {
-    return address + (this.#chance(percent) ? this.#pick([1, 8, PAGE / 2, PAGE - 1]) : 0);
+    return address + (this.dice.chance(percent) ? this.dice.pick([1, 8, PAGE / 2, PAGE - 1]) : 0);
   }
 
   #size(maxPages: number): number {
-    return (1 + this.#below(maxPages)) * PAGE - this.#pick([0, 0, 1, PAGE - 1]);
+    return (1 + this.dice.below(maxPages)) * PAGE - this.dice.pick([0, 0, 1, PAGE - 1]);
   }
 
   #length(): number {
-    return this.#chance(5) ? this.#pick([0, 2 ** 62, 2 ** 64 - PAGE]) : this.#size(3);
-  }
-
-  #flag(flag: number, percent: number): number {
-    return this.#chance(percent) ? flag : 0;
-  }
-
-  #chance(percent: number): boolean {
-    return this.#below(100) < percent;
-  }
-
-  #pick<T>(choices: readonly T[]): T {
-    return choices[this.#below(choices.length)];
-  }
-
-  /** A counter put through an integer hash, so that neighbouring seeds have nothing in common. */
-  #below(bound: number): number {
-    let bits = this.#state = (this.#state + 0x9e3779b9) | 0;
-    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-    return Math.floor(((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32 * bound);
+    return this.dice.chance(5) ? this.dice.pick([0, 2 ** 62, 2 ** 64 - PAGE]) : this.#size(3);
   }
 }
 

@@ -79,7 +79,7 @@ function encodeStep({ call, args, child }: Step): string[] {
 }
 
 function line(name: string, ...args: number[]): string {
-  return [name, ...Array.from({ length: 4 }, (_, index) => BigInt(args[index] ?? 0))].join(" ");
+  return [name, ...Array.from({ length: 6 }, (_, index) => BigInt(args[index] ?? 0))].join(" ");
 }
 
 async function execute(program: string, args: string[], input = ""): Promise<string> {

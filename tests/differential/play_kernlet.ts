@@ -22,11 +22,17 @@ export function playOnKernlet({ root, limits, steps }: Sequence): string[] {
     gid: id,
     groups: [],
     limits,
+    files: { "/folder": null },
     checkEverySyscall: true,
   });
   const answers: string[] = [];
   try {
-    const report = machine.run((sys) => new Player(sys, steps, answers, [], PICKED).start());
+    const report = machine.run(function* (sys) {
+      yield* sys.chmod("/folder", 0o777);
+      yield* sys.chdir("/folder");
+      yield* sys.sigaction(k.SIGPIPE, { handler: k.SIG_IGN });
+      yield* new Player(sys, steps, answers, [], PICKED).start();
+    });
     if (report.status !== 0) answers.push(...k.explain(report));
   } catch (error) {
     answers.push(String(error));
@@ -50,13 +56,15 @@ class Player {
   *start(): Play<void> {
     this.family.push(yield* this.sys.getpid());
     const handler = this.#onFault.bind(this);
-    yield* this.sys.sigaction(k.SIGSEGV, { handler, flags: k.SA_NODEFER });
+    for (const signal of [k.SIGSEGV, k.SIGBUS]) {
+      yield* this.sys.sigaction(signal, { handler, flags: k.SA_NODEFER });
+    }
     yield* this.#playTheRest();
   }
 
   /** A script has no `longjmp`, so the handler never returns: it plays on from the next step. */
-  *#onFault(_: k.Sys, { code, addr }: k.SignalInfo): Play<void> {
-    this.answers.push(`fault ${code} ${this.#fromReal(addr!)}`);
+  *#onFault(_: k.Sys, { signo, code, addr }: k.SignalInfo): Play<void> {
+    this.answers.push(`${signo === k.SIGBUS ? "bus" : "fault"} ${code} ${this.#fromReal(addr!)}`);
     yield* this.#playTheRest();
   }
 
@@ -84,6 +92,14 @@ class Player {
         return this.#answer(yield* sys.shmctl(a, k.IPC_SET, { uid: b, gid: c, mode: d }));
       case "mmap":
         return this.#answer(this.#notePick(yield* sys.mmap(a, b, c, d)));
+      case "mmap_file":
+        return this.#answer(yield* sys.syscall("mmap", ...args));
+      case "semctl": {
+        const result = yield* sys.syscall(call, ...args);
+        return this.#answer(
+          c === k.GETPID && result > 0 ? this.family.indexOf(result) + 1 : result,
+        );
+      }
       case "mprotect":
         return this.#answer(yield* sys.mprotect(this.#toReal(a), b, c));
       case "load":

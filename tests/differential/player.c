@@ -1,12 +1,13 @@
 // Plays sequences on Linux. sequence.ts says what they are and how each step is answered.
 //
-// Every input line is a name and four numbers. A sequence is `root` or `user UID`, any limits, its
+// Every input line is a name and six numbers. A sequence is `root` or `user UID`, any limits, its
 // steps, and `end`. The N lines after `fork N` are the child's. A blank line ends each answer.
 // Calls go through syscall(), so that the C library's own checks stay out of the comparison.
 
 #define _GNU_SOURCE
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/capability.h>
 #include <sched.h>
 #include <setjmp.h>
 #include <signal.h>
@@ -15,17 +16,19 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/sem.h>
 #include <sys/shm.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 // ARENA, ARENA_PAGES, PICKED and OWN_BUFFER come from the compiler's command line.
-enum { PAGE = 4096, MAX_LINES = 4096 };
+enum { PAGE = 4096, MAX_LINES = 4096, PATIENCE = 30 };
 
 struct line {
   char name[16];
-  unsigned long arg[4];
+  unsigned long arg[6];
 };
 
 // The pids of a sequence, in order of birth. All its processes share this.
@@ -130,12 +133,34 @@ static uint32_t checksum(unsigned long page) {
   return sum;
 }
 
+// The number of a call whose arguments and result pass unchanged.
+static long raw_number(const struct line *step) {
+#define RAW(name) {#name, SYS_##name}
+  static const struct {
+    const char *name;
+    long number;
+  } calls[] = {
+    RAW(semget), RAW(semop), RAW(semtimedop), RAW(msgget), RAW(msgsnd),
+    RAW(msgrcv), RAW(msgctl), RAW(pipe2), RAW(ppoll), RAW(openat),
+    RAW(unlinkat), RAW(renameat2), RAW(read), RAW(write), RAW(pread64),
+    RAW(pwrite64), RAW(lseek), RAW(ftruncate), RAW(close), RAW(dup),
+    RAW(dup3), RAW(fcntl), RAW(shmget), RAW(munmap), RAW(setresuid),
+    RAW(setresgid), RAW(setuid), RAW(setgid),
+    {"mmap_file", SYS_mmap},
+  };
+  for (size_t index = 0; index < sizeof calls / sizeof *calls; index++) {
+    if (is(step, calls[index].name)) return calls[index].number;
+  }
+  errno = ENOSYS;
+  require(0, step->name);
+  return -1;
+}
+
 static void play_step(const struct line *step) {
   const unsigned long a = step->arg[0], b = step->arg[1], c = step->arg[2], d = step->arg[3];
   if (sigsetjmp(after_fault, 0)) {
-    printf("fault %d %lu", fault.si_code, from_real((unsigned long)fault.si_addr));
-  } else if (is(step, "shmget")) {
-    answer(syscall(SYS_shmget, a, b, c));
+    printf("%s %d %lu", fault.si_signo == SIGBUS ? "bus" : "fault", fault.si_code,
+           from_real((unsigned long)fault.si_addr));
   } else if (is(step, "shmat")) {
     answer(note_pick(syscall(SYS_shmat, a, b, c)));
   } else if (is(step, "shmdt")) {
@@ -147,8 +172,6 @@ static void play_step(const struct line *step) {
     answer(syscall(SYS_shmctl, a, IPC_SET, &ds));
   } else if (is(step, "mmap")) {
     answer(note_pick(syscall(SYS_mmap, a, b, c, d, -1L, 0L)));
-  } else if (is(step, "munmap")) {
-    answer(syscall(SYS_munmap, a, b));
   } else if (is(step, "mprotect")) {
     answer(syscall(SYS_mprotect, to_real(a), b, c));
   } else if (is(step, "load")) {
@@ -158,17 +181,13 @@ static void play_step(const struct line *step) {
     answer(0);
   } else if (is(step, "checksum")) {
     answer(checksum(to_real(a)));
-  } else if (is(step, "setresuid")) {
-    answer(syscall(SYS_setresuid, a, b, c));
-  } else if (is(step, "setresgid")) {
-    answer(syscall(SYS_setresgid, a, b, c));
-  } else if (is(step, "setuid")) {
-    answer(syscall(SYS_setuid, a));
-  } else if (is(step, "setgid")) {
-    answer(syscall(SYS_setgid, a));
-  } else {
-    require(is(step, "setgroups"), step->name);
+  } else if (is(step, "setgroups")) {
     answer(syscall(SYS_setgroups, a, &(gid_t){b}));
+  } else if (is(step, "semctl")) {
+    long result = syscall(SYS_semctl, a, b, c, d);
+    answer(c == GETPID && result > 0 ? process_number(result) : result);
+  } else {
+    answer(syscall(raw_number(step), a, b, c, d, step->arg[4], step->arg[5]));
   }
 }
 
@@ -180,6 +199,7 @@ static int in_child(void body(const struct line *, const struct line *), const s
   require(child != -1, "fork");
   if (child == 0) {
     family->pid[family->count++] = getpid();
+    alarm(PATIENCE);  // Shrinking can take away the step that kept a call from blocking.
     body(first, end);
     fflush(stdout);
     _exit(0);
@@ -231,7 +251,13 @@ static void play_sequence(const struct line *line, const struct line *end) {
     write_file(path, "%lu", line->arg[0], 0);
   }
   // A second user namespace has no privilege over the IPC namespace, so permissions apply.
-  if (is(who, "user")) become(who->arg[0]);
+  if (is(who, "user")) {
+    become(who->arg[0]);
+    // It does have privilege over the user's own files, until that is given up.
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct none[2] = {0};
+    require(syscall(SYS_capset, &header, none) == 0, "capset");
+  }
   play_steps(line, end);
 }
 
@@ -240,24 +266,38 @@ static void on_fault(int signal, siginfo_t *info, void *context) {
   siglongjmp(after_fault, 1);
 }
 
+// Plays a sequence in an empty folder on tmpfs, which is what kernlet's file system resembles.
+static int play_in_new_folder(const struct line *first, const struct line *end) {
+  char folder[] = "/dev/shm/kernlet-XXXXXX";
+  require(mkdtemp(folder) && chmod(folder, 0777) == 0 && chdir(folder) == 0, "a folder");
+  int status = in_child(play_sequence, first, end);
+  for (char name[] = "a"; *name <= 'c'; ++*name) unlink(name);
+  require(rmdir(folder) == 0, folder);
+  return status;
+}
+
 int main(void) {
   static struct line lines[MAX_LINES];
   struct sigaction action = {.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO | SA_NODEFER};
   require(sigaction(SIGSEGV, &action, NULL) == 0, "sigaction");
+  require(sigaction(SIGBUS, &action, NULL) == 0, "sigaction");
+  signal(SIGPIPE, SIG_IGN);
+  umask(022);
+  for (int inherited = 3; inherited < 256; inherited++) close(inherited);
   family = mmap(NULL, sizeof *family, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   require(family != MAP_FAILED, "mmap");
   errno = ENOTSUP;
   require(sysconf(_SC_PAGESIZE) == PAGE, "pages of 4096 bytes");
 
   struct line *line = lines;
-  while (scanf("%15s %lu %lu %lu %lu", line->name, &line->arg[0], &line->arg[1], &line->arg[2],
-               &line->arg[3]) == 5) {
+  while (scanf("%15s %lu %lu %lu %lu %lu %lu", line->name, &line->arg[0], &line->arg[1],
+               &line->arg[2], &line->arg[3], &line->arg[4], &line->arg[5]) == 7) {
     if (!is(line, "end")) {
       require(++line < lines + MAX_LINES, "a sequence of this length");
       continue;
     }
     family->count = 0;
-    if (in_child(play_sequence, lines, line) != 0) return 1;
+    if (play_in_new_folder(lines, line) != 0) return 1;
     putchar('\n');
     line = lines;
   }

@@ -3,7 +3,7 @@
 //
 //   = RESULT [NAME=VALUE ...]    it worked
 //   errno NUMBER                 it failed
-//   fault CODE ADDRESS           it raised SIGSEGV
+//   fault CODE ADDRESS           it raised SIGSEGV; for SIGBUS the line starts with `bus`
 
 import { PAGE_SIZE } from "kernlet";
 
@@ -39,6 +39,30 @@ export const CALLS = {
   setuid: ["uid"],
   setgid: ["gid"],
   setgroups: ["count", "gid"],
+  semget: ["key", "count", "getFlags"],
+  semop: ["id", "address", "count"],
+  semtimedop: ["id", "address", "count", "address"],
+  semctl: ["id", "number", "action", "address"],
+  msgget: ["key", "getFlags"],
+  msgsnd: ["id", "address", "size", "mode"],
+  msgrcv: ["id", "address", "size", "type", "mode"],
+  msgctl: ["id", "action", "address"],
+  pipe2: ["address", "mode"],
+  ppoll: ["address", "count", "address", "address", "size"],
+  openat: ["folder", "address", "mode", "mode"],
+  unlinkat: ["folder", "address", "mode"],
+  renameat2: ["folder", "address", "folder", "address", "mode"],
+  read: ["descriptor", "address", "size"],
+  write: ["descriptor", "address", "size"],
+  pread64: ["descriptor", "address", "size", "offset"],
+  pwrite64: ["descriptor", "address", "size", "offset"],
+  lseek: ["descriptor", "offset", "whence"],
+  ftruncate: ["descriptor", "offset"],
+  close: ["descriptor"],
+  dup: ["descriptor"],
+  dup3: ["descriptor", "descriptor", "mode"],
+  fcntl: ["descriptor", "action", "number"],
+  mmap_file: ["address", "size", "protection", "mapFlags", "descriptor", "offset"],
   fork: [],
 } as const;
 
@@ -50,7 +74,12 @@ export interface Step {
   child?: Step[];
 }
 
-/** What one fresh process plays in one fresh IPC namespace. */
+/** A step with no child. */
+export function step(call: Step["call"], ...args: number[]): Step {
+  return { call, args };
+}
+
+/** What one fresh process plays in one fresh IPC namespace and one empty folder. */
 export interface Sequence {
   /** Whether it starts as root, or else as `PLAIN_USER`. */
   root: boolean;
