@@ -45,6 +45,7 @@ export class Kernel {
   /** The process whose status is the run's. */
   first: Process | undefined;
   lastPid: number = INIT_PID;
+  pidsIssued = 0;
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;

@@ -18,6 +18,8 @@ import { SignalState } from "./signals/state.ts";
 
 /** Pids wrap round here, as in Linux by default. */
 const PID_LIMIT = 32768;
+/** Each process keeps up to three ids in use, so with this many a pid is always free. */
+const MAX_PROCESSES = 10_000;
 
 /** Loads a program into a new address space, or gives a negated errno. */
 export function load(
@@ -52,17 +54,21 @@ export function spawn(kernel: Kernel, image: Image, credentials: Credentials): P
 
 /** Makes a child. Returns its pid or a negated errno. */
 export function fork(parent: Process): number {
-  const { kernel, credentials, rlimits, signals, files } = parent;
+  const { kernel, credentials, rlimits, signals, files, charges } = parent;
   const copyContext = parent.context.fork();
   if (!copyContext) return -ENOSYS;
   if (!mayFork(parent)) return -EAGAIN;
-  const space = files.canAfford(files.size) ? parent.space.fork() : undefined;
+  const affordable = files.canAfford(files.size) &&
+    charges.arguments + charges.groups <= kernel.memory.spareBytes;
+  const space = affordable ? parent.space.fork() : undefined;
   if (!space) return -ENOMEM;
 
   const image = { name: parent.image.name, space, context: copyContext(space) };
   const child = admit(
     new Process(kernel, nextPid(kernel), image, credentials, rlimits, signals.fork(), files.fork()),
   );
+  child.recharge("arguments", charges.arguments);
+  child.recharge("groups", charges.groups);
   child.parent = parent;
   child.group = parent.group;
   child.session = parent.session;
@@ -93,6 +99,7 @@ export function exit(process: Process, status: number): void {
   for (const subsystem of kernel.subsystems) subsystem.onExit?.(process);
   process.space.destroy();
   process.files.closeAll();
+  for (const record of ["arguments", "groups", "signals"] as const) process.recharge(record, 0);
   process.timers.set(ITIMER_REAL, 0, 0);
   kernel.scheduler.suspend(process, "zombie");
   for (const child of process.children) {
@@ -129,7 +136,7 @@ function admit(process: Process): Process {
 }
 
 function mayFork({ kernel: { processes }, credentials, rlimits }: Process): boolean {
-  if (processes.size >= PID_LIMIT - INIT_PID - 1) return false;
+  if (processes.size >= MAX_PROCESSES) return false;
   const limit = rlimits[RLIMIT_NPROC].cur;
   const user = credentials.uid.real;
   if (processes.size < limit || user === 0 || isRoot(credentials)) return true;
@@ -138,8 +145,16 @@ function mayFork({ kernel: { processes }, credentials, rlimits }: Process): bool
 }
 
 function nextPid(kernel: Kernel): number {
+  kernel.pidsIssued++;
   do kernel.lastPid = kernel.lastPid + 1 < PID_LIMIT ? kernel.lastPid + 1 : INIT_PID + 1; while (
-    kernel.processes.has(kernel.lastPid)
+    isTaken(kernel, kernel.lastPid)
   );
   return kernel.lastPid;
+}
+
+/** Once pids have wrapped round, one may still name a group or a session whose leader is gone. */
+function isTaken({ processes, pidsIssued }: Kernel, pid: number): boolean {
+  if (processes.has(pid)) return true;
+  return pidsIssued >= pid &&
+    processes.values().some(({ group, session }) => group === pid || session === pid);
 }

@@ -40,6 +40,8 @@ export class Process {
   session: number = INIT_PID;
   /** After `execve`, its parent can no longer change its group. */
   hasExeced = false;
+  /** The bytes that it is charged for the records whose size it chooses. */
+  readonly charges = { arguments: 0, groups: 0, signals: 0 };
 
   /** The syscall that it is inside of, while that blocks. */
   call: Call | undefined;
@@ -61,6 +63,15 @@ export class Process {
     readonly files: FileTable,
   ) {
     this.group = pid;
+  }
+
+  /** Changes one of its charges. False, and no change, if the machine cannot spare the growth. */
+  recharge(record: keyof Process["charges"], bytes: number): boolean {
+    const growth = bytes - this.charges[record];
+    if (growth <= 0) this.kernel.memory.refund(-growth);
+    else if (!this.kernel.memory.charge(growth)) return false;
+    this.charges[record] = bytes;
+    return true;
   }
 
   get space(): AddressSpace {

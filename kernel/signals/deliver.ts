@@ -17,6 +17,7 @@ export function deliverSignals(process: Process): void {
   for (let info = signals.deliverable(); info; info = signals.deliverable()) {
     const { signo } = info;
     signals.pending.splice(signals.pending.indexOf(info), 1);
+    if (signals.pending.length === 0) process.recharge("signals", 0);
     if (signo === SIGALRM) process.timers.repeat(ITIMER_REAL);
     if (signals.ignores(signo)) continue;
     kernel.emit?.({ kind: "signal", pid, info });

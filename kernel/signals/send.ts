@@ -23,6 +23,8 @@ import type { Process } from "../process.ts";
 import { type SignalInfo, signalInfo, stopsByDefault } from "./state.ts";
 
 const CONTINUED_STATUS = 0xffff;
+/** What a queued signal is charged, in bytes. */
+const SIGNAL_COST = 128;
 
 /** Makes a signal pending in a process. */
 export function sendSignal(target: Process, info: SignalInfo): void {
@@ -41,7 +43,8 @@ export function sendSignal(target: Process, info: SignalInfo): void {
   // A blocked signal is kept even if it is ignored: the action may change before it is unblocked.
   if (signals.ignores(signo) && !signals.blocks(signo)) return;
   const queues = signo >= SIGRTMIN &&
-    signals.pending.length < target.rlimits[RLIMIT_SIGPENDING].cur;
+    signals.pending.length < target.rlimits[RLIMIT_SIGPENDING].cur &&
+    target.recharge("signals", (signals.pending.length + 1) * SIGNAL_COST);
   if (queues || !signals.pending.some((other) => other.signo === signo)) signals.pending.push(info);
   if (!signals.blocks(signo)) scheduler.wake(target, "interrupted");
 }

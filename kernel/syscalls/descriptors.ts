@@ -55,6 +55,7 @@ import { defineSyscall, type Syscall } from "../syscall.ts";
 
 /** The flags that `F_SETFL` can change. */
 const STATUS_FLAGS = O_APPEND | O_NONBLOCK;
+const MAX_LABEL = 255;
 
 function freeDescriptor({ files, rlimits }: Process, from: number = 0): number {
   return files.lowestFree(rlimits[RLIMIT_NOFILE].cur, from);
@@ -96,14 +97,19 @@ const openat = defineSyscall({
       : createFile(process, place, mode);
     if (typeof inode === "number") return inode;
     const kept = (flags & (O_ACCMODE | STATUS_FLAGS | O_DIRECTORY)) | O_LARGEFILE;
-    const path = `${place.folder.path.replace(/\/$/, "")}/${place.name}`;
     return process.files.set(
       descriptor,
-      new OpenFile(inode, kept, path),
+      new OpenFile(inode, kept, labelOf(place)),
       (flags & O_CLOEXEC) !== 0,
     );
   },
 });
+
+/** A file's absolute path. Only the end of a long one is kept, as folders can nest without limit. */
+function labelOf({ folder, name }: Place): string {
+  const path = `${folder.path.replace(/\/$/, "")}/${name}`;
+  return path.length <= MAX_LABEL ? path : ["...", ...path.slice(-MAX_LABEL)].join("");
+}
 
 function openExisting({ credentials }: Process, place: Place, flags: number): Inode | number {
   const inode = existing(place);

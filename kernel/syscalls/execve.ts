@@ -11,6 +11,8 @@ import { defineSyscall, NO_RETURN, type Syscall } from "../syscall.ts";
 
 /** The most bytes in the arguments, and in the environment, with their pointers. */
 const ARG_MAX = 128 * 1024;
+/** What each of those strings is charged beyond its length, in bytes. */
+const STRING_COST = 64;
 
 /** Starts the program in a file. The old one is dropped only once the new has loaded. */
 export const execve: Syscall = defineSyscall({
@@ -40,6 +42,14 @@ export const execve: Syscall = defineSyscall({
       environment,
     );
     if (typeof image === "number") return image;
+    const cost = [...argv, ...environment].reduce(
+      (sum, { length }) => sum + STRING_COST + length,
+      0,
+    );
+    if (!process.recharge("arguments", cost)) {
+      image.space.destroy();
+      return -ENOMEM;
+    }
     exec(process, image);
     return NO_RETURN;
   },

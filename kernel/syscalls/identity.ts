@@ -1,12 +1,15 @@
 // The calls that read and change a process's users and groups.
 
-import { EINVAL, EPERM } from "../../abi/errno.ts";
+import { EINVAL, ENOMEM, EPERM } from "../../abi/errno.ts";
 import { UINT32 } from "../../abi/structs.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { address, id, int } from "../arguments.ts";
 import { allIds, type Ids, isRoot, MAX_GROUPS, NO_ID } from "../credentials.ts";
 import type { Process } from "../process.ts";
 import { defineSyscall, type Syscall } from "../syscall.ts";
+
+/** What a supplementary group is charged, in bytes. */
+const GROUP_COST = 8;
 
 /** User ids and group ids follow the same rules. */
 function idSyscalls(kind: "uid" | "gid"): Syscall[] {
@@ -76,6 +79,7 @@ const setgroups = defineSyscall({
     if (error) return error;
     const groups = [...new Uint32Array(bytes.buffer)];
     if (groups.includes(NO_ID)) return -EINVAL;
+    if (!process.recharge("groups", count * GROUP_COST)) return -ENOMEM;
     process.credentials = { ...process.credentials, groups };
     return 0;
   },

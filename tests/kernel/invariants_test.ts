@@ -49,6 +49,7 @@ const DAMAGE: Record<string, (process: Process) => unknown> = {
   "counts 4 users, but has 3": (process) => segment(process).memory.retain(),
   "shm_nattch 3, but 2": (process) => segment(process).nattch++,
   "counts 2 attachments, but has 1": (process) => segment(process).opened(process.space),
+  "counts 3 descriptors, but has 2": ({ files }) => files.file(1)!.descriptors++,
   "the run queue disagrees": ({ kernel }) => kernel.scheduler.ready.pop(),
 };
 
