@@ -49,6 +49,7 @@ const REFUSALS: [source: string, args: string[], message: RegExp][] = [
   ["export default function () {}", [], /generator function/],
   [script('yield* sys.syscall("shmatt");'), [], /a.ts:3: unknown syscall name "shmatt"/],
   [script("\nsys.getpid();\nyield* sys.getpid();"), [], /a.ts:4: .*yield\*/],
+  [script("function* lock() {}\nlock(sys);"), [], /a.ts:4: lock.*yield\*/],
   ["", ["--fast", "cow"], /unknown option '--fast'/],
   ["", ["--limit", "shmsegs=1", "cow"], /unknown limit "shmsegs".*shmseg/],
   ["", ["--memory", "3G", "cow"], /memory must be from 64K to 2G/],

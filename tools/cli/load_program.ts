@@ -4,11 +4,12 @@ import { stripVTControlCharacters } from "node:util";
 import { pathToFileURL } from "node:url";
 import { type Script, UsageError } from "../../mod.ts";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
+import { findIdleCall } from "./find_idle_call.ts";
 import { absolute, withHostFile } from "./paths.ts";
 
 /** Whether a file's name is a script's. */
 export function isScriptName(path: string): boolean {
-  return /\.m?[jt]s$/.test(path);
+  return /\.m?[jt]s$/i.test(path);
 }
 
 /** A bundled program by name, or the default export of a file. */
@@ -26,11 +27,18 @@ export async function loadProgram(program: string): Promise<Script> {
   try {
     exports = await import(pathToFileURL(absolute(program)).href);
   } catch (error) {
-    throw new UsageError(`cannot load ${program}: ${stripVTControlCharacters(String(error))}`);
+    const why = error instanceof Error ? error.message : String(error);
+    throw new UsageError(`cannot load ${program}: ${stripVTControlCharacters(why)}`);
   }
   if (exports.default === undefined) {
     throw new UsageError(
       `${program} has no default export; write: export default function* (sys) { … }`,
+    );
+  }
+  const idle = findIdleCall(new TextDecoder().decode(bytes));
+  if (idle) {
+    throw new UsageError(
+      `${program}:${idle.line}: ${idle.name}(…) does nothing without yield* before it`,
     );
   }
   // The machine checks that it is a generator function.
