@@ -1,6 +1,7 @@
 // Runs the scripts that the manual shows.
 
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
+import { ROOT } from "../support/command.ts";
 import { runChecked } from "../support/scenario.ts";
 
 const OUTPUTS = {
@@ -8,6 +9,16 @@ const OUTPUTS = {
   "ipc.md": ["type 7: ping\n"],
   "files.md": ["hello\n"],
 };
+
+Deno.test("the README's own test passes", async () => {
+  const readme = await Deno.readTextFile(`${ROOT}/README.md`);
+  const file = await Deno.makeTempFile({ suffix: ".ts" });
+  await Deno.writeTextFile(file, /```ts\r?\n(.*?)```/s.exec(readme)[1]);
+  const args = ["test", "--no-check", "--config", `${ROOT}/deno.json`, file];
+  const { stdout } = await new Deno.Command(Deno.execPath(), { args }).output();
+  await Deno.remove(file);
+  assertMatch(new TextDecoder().decode(stdout), /1 passed \| 0 failed/);
+});
 
 for (const [page, expected] of Object.entries(OUTPUTS)) {
   Deno.test(`the scripts in ${page} run`, async () => {

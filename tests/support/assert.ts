@@ -45,16 +45,6 @@ export function assertObjectMatch(
   assertEquals(pick(actual, expected), expected, msg);
 }
 
-/** Passes if `actual > expected`. */
-export function assertGreater<T>(actual: T, expected: T, msg?: string): void {
-  assert(actual > expected, msg ?? `expected ${actual} > ${expected}`);
-}
-
-/** Passes if `actual < expected`. */
-export function assertLess<T>(actual: T, expected: T, msg?: string): void {
-  assert(actual < expected, msg ?? `expected ${actual} < ${expected}`);
-}
-
 /** Passes if `fn` throws an `ErrorClass` whose message has `msgIncludes`, and returns the error. */
 export function assertThrows<E extends Error = Error>(
   fn: () => unknown,
