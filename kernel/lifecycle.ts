@@ -9,6 +9,7 @@ import { AddressSpace } from "../mm/address_space.ts";
 import type { Executable } from "./context.ts";
 import { type Credentials, isRoot } from "./credentials.ts";
 import { FileTable } from "./fs/file_table.ts";
+import { anchorsGroup, hangUpIfOrphaned } from "./job_control.ts";
 import type { Kernel } from "./kernel.ts";
 import { type Image, INIT_PID, Process } from "./process.ts";
 import { type Death, MAX_DEATHS } from "./report/report.ts";
@@ -58,9 +59,11 @@ export function fork(parent: Process): number {
   const copyContext = parent.context.fork();
   if (!copyContext) return -ENOSYS;
   if (!mayFork(parent)) return -EAGAIN;
-  const affordable = files.canAfford(files.size) &&
-    charges.arguments + charges.groups <= kernel.memory.spareBytes;
-  const space = affordable ? parent.space.fork() : undefined;
+  // Set aside while the mappings are copied, so that all of the child fits or none of it.
+  const records = files.cost + charges.arguments + charges.groups;
+  if (!kernel.memory.charge(records)) return -ENOMEM;
+  const space = parent.space.fork();
+  kernel.memory.refund(records);
   if (!space) return -ENOMEM;
 
   const image = { name: parent.image.name, space, context: copyContext(space) };
@@ -102,11 +105,15 @@ export function exit(process: Process, status: number): void {
   for (const record of ["arguments", "groups", "signals"] as const) process.recharge(record, 0);
   process.timers.set(ITIMER_REAL, 0, 0);
   kernel.scheduler.suspend(process, "zombie");
+  const loosened = new Set(
+    [process, ...process.children].filter(anchorsGroup).map(({ group }) => group),
+  );
   for (const child of process.children) {
     child.parent = undefined;
     if (child.state === "zombie") reap(child);
   }
   process.children.clear();
+  for (const group of loosened) hangUpIfOrphaned(kernel, group);
 
   tellParent(process, status);
   const action = parent?.signals.action(SIGCHLD);

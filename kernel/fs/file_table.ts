@@ -40,8 +40,9 @@ export class FileTable {
     return table;
   }
 
-  get size(): number {
-    return this.#descriptors.size;
+  /** What its descriptors are charged, in bytes. */
+  get cost(): number {
+    return this.#descriptors.size * DESCRIPTOR_COST;
   }
 
   descriptor(number: number): Descriptor | undefined {
@@ -57,9 +58,9 @@ export class FileTable {
     return [...this.#descriptors.values()].map(({ file }) => file);
   }
 
-  /** Whether there is memory for `count` more descriptors. */
-  canAfford(count: number): boolean {
-    return count * DESCRIPTOR_COST <= this.kernel.memory.spareBytes;
+  /** Whether there is memory for one more descriptor. */
+  canGrow(): boolean {
+    return DESCRIPTOR_COST <= this.kernel.memory.spareBytes;
   }
 
   /** The lowest free number from `from` up to `limit`, or a negated errno. */
@@ -67,7 +68,7 @@ export class FileTable {
     let number = from;
     while (this.#descriptors.has(number)) number++;
     if (number >= limit) return -EMFILE;
-    return this.canAfford(1) ? number : -ENOMEM;
+    return this.canGrow() ? number : -ENOMEM;
   }
 
   /** Makes `number` refer to a file, closing what it referred to. Returns the number. */

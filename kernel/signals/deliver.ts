@@ -2,9 +2,10 @@
 
 import { EINTR } from "../../abi/errno.ts";
 import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SIG_DFL } from "../../abi/sigaction.ts";
-import { SIGALRM, SIGSEGV } from "../../abi/signals.ts";
+import { SIGALRM, SIGSEGV, SIGSTOP } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
+import { isOrphaned } from "../job_control.ts";
 import { die } from "../lifecycle.ts";
 import type { Process } from "../process.ts";
 import { ERESTARTSYS } from "../wait.ts";
@@ -24,6 +25,8 @@ export function deliverSignals(process: Process): void {
     if (signals.action(signo).handler !== SIG_DFL) {
       if (!startHandler(process, info)) return die(process, { signal: SIGSEGV, cause: "signal" });
     } else if (stopsByDefault(signo)) {
+      // Nobody would continue an orphaned group, so only SIGSTOP itself stops one.
+      if (signo !== SIGSTOP && isOrphaned(kernel, process.group)) continue;
       kernel.scheduler.suspend(process, "stopped");
       return tellParent(process, (signo << 8) | 0x7f);
     } else {

@@ -181,7 +181,7 @@ const dup3 = defineSyscall({
     if (flags & ~O_CLOEXEC || old === wanted) return -EINVAL;
     const file = files.file(old);
     if (!file || wanted < 0 || wanted >= rlimits[RLIMIT_NOFILE].cur) return -EBADF;
-    if (!files.file(wanted) && !files.canAfford(1)) return -ENOMEM;
+    if (!files.file(wanted) && !files.canGrow()) return -ENOMEM;
     return files.set(wanted, file, flags !== 0);
   },
 });

@@ -2,13 +2,13 @@
 
 import { EACCES, EINVAL, EPERM, ESRCH } from "../../abi/errno.ts";
 import { int } from "../arguments.ts";
+import { membersOf } from "../job_control.ts";
 import type { Process } from "../process.ts";
 import { defineSyscall, type Syscall } from "../syscall.ts";
 
 /** The processes in the group that a `pid` argument of 0 or below -1 names. */
 export function groupNamed(caller: Process, pid: number): Process[] {
-  const wanted = pid === 0 ? caller.group : -pid;
-  return [...caller.kernel.processes.values()].filter(({ group }) => group === wanted);
+  return membersOf(caller.kernel, pid === 0 ? caller.group : -pid);
 }
 
 function processNamed(caller: Process, pid: number): Process | undefined {
@@ -20,7 +20,6 @@ export const groupSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "setpgid",
     args: [int("pid"), int("group")],
-    unsupported: "An orphaned group gets no `SIGHUP`, and can be stopped like any other.",
     handler(process, pid, wanted): number {
       const group = wanted || pid || process.pid;
       if (group < 0) return -EINVAL;

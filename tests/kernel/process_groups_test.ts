@@ -1,8 +1,20 @@
 // Process groups and sessions.
 
 import { assertEquals } from "@std/assert";
-import { EACCES, ECHILD, EPERM, ESRCH, SIGKILL, SIGTERM, WNOHANG } from "kernlet";
-import { fails, idle, inChild, scenario, succeeds } from "../support/scenario.ts";
+import {
+  EACCES,
+  ECHILD,
+  EPERM,
+  ESRCH,
+  SIGHUP,
+  SIGKILL,
+  SIGSTOP,
+  SIGTERM,
+  SIGTSTP,
+  WNOHANG,
+  WUNTRACED,
+} from "kernlet";
+import { fails, idle, inChild, runChecked, scenario, succeeds } from "../support/scenario.ts";
 
 scenario("kill and waitpid reach a group, and only that group", function* (sys) {
   const [leader, member, outsider] = [
@@ -44,3 +56,19 @@ scenario("a child's group is its own business once it has called execve", functi
   yield* fails(sys, EACCES, sys.setpgid(child, 0));
   yield* sys.kill(child, SIGKILL);
 }, { programs: { "/idle": idle } });
+
+Deno.test("a stopped process is hung up when its group is orphaned", () => {
+  const { outcome, deaths } = runChecked(function* (sys) {
+    const child = yield* sys.fork(idle);
+    yield* sys.kill(child, SIGSTOP);
+    yield* sys.waitpid(child, 0, WUNTRACED);
+  });
+  assertEquals([outcome, deaths.map(({ signal }) => signal)], ["exited", [SIGHUP]]);
+});
+
+scenario("SIGTSTP does not stop an orphaned group", function* (sys) {
+  yield* inChild(sys, function* () {
+    yield* sys.setsid();
+    yield* sys.kill(0, SIGTSTP);
+  });
+});
