@@ -1,6 +1,7 @@
 // Wires the kernel, its modules and the script runtime into a machine.
 
 import { PAGE_SIZE } from "./abi/mman.ts";
+import { toBytes } from "./abi/text.ts";
 import { msgModule } from "./ipc/msg/mod.ts";
 import { semModule } from "./ipc/sem/mod.ts";
 import { shmModule } from "./ipc/shm/mod.ts";
@@ -10,7 +11,7 @@ import { allIds, MAX_GROUPS, NO_ID } from "./kernel/credentials.ts";
 import { install } from "./kernel/fs/install.ts";
 import { MEMINFO } from "./kernel/fs/proc_process.ts";
 import { futexModule } from "./kernel/futex.ts";
-import { HostInput, toBytes } from "./kernel/host_input.ts";
+import { HostInput } from "./kernel/host_input.ts";
 import { Kernel } from "./kernel/kernel.ts";
 import { Limits } from "./kernel/limits.ts";
 import type { KernelModule } from "./kernel/module.ts";

@@ -1,15 +1,12 @@
 // Standard input, from a string or from the host as it comes.
 
+import { toBytes } from "../abi/text.ts";
+
 /** Fills a buffer, and returns how many bytes; 0 at the end. */
 type Reader = (buffer: Uint8Array) => number;
 
 /** How much is remembered for a second run. */
 const MAX_REMEMBERED = 2 ** 20;
-
-/** Text as UTF-8; bytes as they are. */
-export function toBytes(data: string | Uint8Array): Uint8Array {
-  return typeof data === "string" ? new TextEncoder().encode(data) : data;
-}
 
 /** The input of one run. The host's can be read only once, so its start is remembered. */
 export class HostInput {

@@ -209,7 +209,7 @@ export class AddressSpace {
   }
 
   #close(mapping: Mapping): void {
-    this.memory.spareBytes += MAPPING_COST;
+    this.memory.refund(MAPPING_COST);
     this.#account(mapping, -1);
     backingOf(mapping)?.object.release();
     mapping.region.watcher?.closed(this);

@@ -85,7 +85,7 @@ export class FileTable {
     const file = this.file(number);
     if (!file) return false;
     this.#descriptors.delete(number);
-    this.kernel.memory.spareBytes += DESCRIPTOR_COST;
+    this.kernel.memory.refund(DESCRIPTOR_COST);
     if (--file.descriptors === 0) {
       file.inode.opens--;
       file.inode.closed(file);

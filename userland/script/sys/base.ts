@@ -3,6 +3,7 @@
 
 import { E2BIG } from "../../../abi/errno.ts";
 import { SYSCALL_NUMBERS, type SyscallName } from "../../../abi/syscall_numbers.ts";
+import { toText } from "../../../abi/text.ts";
 import type { Word } from "../../../kernel/context.ts";
 import { roundDown } from "../../../mm/ram.ts";
 import {
@@ -132,7 +133,7 @@ export class BaseSys {
     return this.steps(function* () {
       const bytes: number[] = [];
       for (let byte; (byte = yield* this.load8(address + bytes.length)) !== 0;) bytes.push(byte);
-      return new TextDecoder("utf-8", { ignoreBOM: true }).decode(Uint8Array.from(bytes));
+      return toText(Uint8Array.from(bytes));
     });
   }
 

@@ -1,6 +1,7 @@
 import { F_GETFD } from "../../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { POLLFD, SIGSET, STAT, type Stat, TIMESPEC, type Timespec } from "../../../abi/structs.ts";
+import { toBytes } from "../../../abi/text.ts";
 import type { Operation } from "../operation.ts";
 import { input, inputBytes, output, type Pointee } from "./pointee.ts";
 import { inputSet, SignalSys } from "./signal.ts";
@@ -53,7 +54,7 @@ export class DescriptorSys extends SignalSys {
 
   /** Writes until all is written or a write fails. Returns the number of bytes. */
   writeAll(descriptor: number, data: string | Uint8Array): Operation<number> {
-    const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+    const bytes = toBytes(data);
     return this.steps(function* () {
       for (let done = 0; done < bytes.length;) {
         const chunk = bytes.subarray(done, done + PAGE_SIZE);

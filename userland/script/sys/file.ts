@@ -11,6 +11,7 @@ import {
 } from "../../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { DIRENT, STAT, type Stat } from "../../../abi/structs.ts";
+import { toText } from "../../../abi/text.ts";
 import type { Operation } from "../operation.ts";
 import { DescriptorSys } from "./descriptor.ts";
 import { inputString, output } from "./pointee.ts";
@@ -168,5 +169,5 @@ export class FileSys extends DescriptorSys {
 }
 
 function cString(bytes: Uint8Array): string {
-  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes.subarray(0, bytes.indexOf(0)));
+  return toText(bytes.subarray(0, bytes.indexOf(0)));
 }

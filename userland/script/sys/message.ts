@@ -7,8 +7,8 @@ import {
   type MsqidDs,
 } from "../../../abi/ipc_structs.ts";
 import { MSG_INFO, MSG_STAT, MSG_STAT_ANY } from "../../../abi/msg.ts";
+import { toBytes, toText } from "../../../abi/text.ts";
 import { fitsRegister } from "../../../kernel/arguments.ts";
-import { toBytes } from "../../../kernel/host_input.ts";
 import type { Operation } from "../operation.ts";
 import { inputBytes, inputPermissions, output, type Pointee } from "./pointee.ts";
 import { SemaphoreSys } from "./semaphore.ts";
@@ -66,7 +66,7 @@ export class MessageSys extends SemaphoreSys {
     if (typeof message === "number") return this.syscall("msgrcv", id, message, size, type, flags);
     const receive = (filled: Uint8Array): void => {
       const bytes = filled.slice(MESSAGE_TYPE.size);
-      const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+      const text = toText(bytes);
       Object.assign(message, MESSAGE_TYPE.decode(filled), { bytes, text });
     };
     const buffer: Pointee = {

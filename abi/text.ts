@@ -1,0 +1,11 @@
+// Text crosses into and out of guest memory as UTF-8.
+
+/** Text as UTF-8; bytes as they are. */
+export function toBytes(data: string | Uint8Array): Uint8Array {
+  return typeof data === "string" ? new TextEncoder().encode(data) : data;
+}
+
+/** UTF-8 as text. A leading byte-order mark is data like any other, and is kept. */
+export function toText(bytes: Uint8Array): string {
+  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+}
