@@ -1,6 +1,7 @@
 import { E2BIG, EACCES, ENOEXEC, ENOMEM } from "../../abi/errno.ts";
 import { AT_FDCWD, X_OK } from "../../abi/fcntl.ts";
 import { POINTER } from "../../abi/structs.ts";
+import { toText } from "../../abi/text.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { readString, readStruct } from "../../mm/user_copy.ts";
 import { address, string } from "../arguments.ts";
@@ -65,7 +66,7 @@ function readStrings(space: AddressSpace, array: number): string[] | number {
     if (pointer.value === 0) return strings;
     const bytes = readString(space, pointer.value, room);
     if (typeof bytes === "number") return bytes;
-    strings.push(new TextDecoder().decode(bytes));
+    strings.push(toText(bytes));
     room -= POINTER.size + bytes.length + 1;
   }
   return -E2BIG;

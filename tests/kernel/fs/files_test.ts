@@ -160,3 +160,16 @@ Deno.test("execve keeps descriptors unless they close on exec, and passes the en
   });
   assertEquals(report.stdout, '[0,-1,{"A":"1","B":"x=y"}]\n');
 });
+
+Deno.test("execve passes an argument that starts with a byte-order mark unchanged", () => {
+  const { stdout } = runChecked(function* (sys) {
+    yield* sys.execve("/echo", ["\ufeffx"]);
+  }, {
+    programs: {
+      *"/echo"(sys) {
+        yield* sys.print(sys.argv[0]);
+      },
+    },
+  });
+  assertEquals(stdout, "\ufeffx\n");
+});
