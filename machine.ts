@@ -17,6 +17,7 @@ import { Limits } from "./kernel/limits.ts";
 import type { KernelModule } from "./kernel/module.ts";
 import type { KernelEvent } from "./kernel/report/events.ts";
 import type { Report } from "./kernel/report/report.ts";
+import type { Snapshot } from "./kernel/report/snapshot.ts";
 import { run } from "./kernel/run.ts";
 import { coreSyscalls } from "./kernel/syscalls/mod.ts";
 import { requireRange, UsageError } from "./kernel/usage_error.ts";
@@ -72,8 +73,8 @@ export interface MachineOptions {
   checkEverySyscall?: boolean;
   /** Takes output as it is written. The report then holds none. */
   onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;
-  /** Hears of every syscall, fault, signal, switch and exit. */
-  onEvent?: (event: KernelEvent) => void;
+  /** Hears of every syscall, fault, signal, switch and exit. `inspect` shows the machine then. */
+  onEvent?: (event: KernelEvent, inspect: () => Snapshot) => void;
 }
 
 /**

@@ -38,6 +38,8 @@ export type {
 } from "./kernel/report/report.ts";
 export type { SourceLocation } from "./kernel/context.ts";
 export type { KernelEvent } from "./kernel/report/events.ts";
+export type { ObjectView, ProcessView, Snapshot, SpaceView } from "./kernel/report/snapshot.ts";
+export type { WalkStep } from "./mm/page_table.ts";
 export { explain } from "./kernel/report/explain.ts";
 export { formatEvent } from "./kernel/report/format_event.ts";
 export { errnoName, signalName } from "./abi/names.ts";

@@ -4,6 +4,7 @@ import type { IpcPerm } from "../abi/ipc_structs.ts";
 import { hex } from "../abi/names.ts";
 import type { ProcFile } from "../kernel/fs/proc_file.ts";
 import type { Leftover } from "../kernel/report/report.ts";
+import type { ObjectView } from "../kernel/report/snapshot.ts";
 import type { IpcObject } from "./id_table.ts";
 import { MODE_BITS } from "./permissions.ts";
 
@@ -43,4 +44,14 @@ export function leftover(
 ): Leftover {
   const octal = (mode & MODE_BITS).toString(8).padStart(4, "0");
   return { kind, id, key, description: `key ${hex(key >>> 0)}, mode ${octal}, ${details}` };
+}
+
+/** An object as a snapshot shows it. */
+export function objectView(
+  kind: Leftover["kind"],
+  object: IpcObject,
+  details: string,
+  frames: ObjectView["frames"] = [],
+): ObjectView {
+  return { kind, id: object.id, description: leftover(kind, object, details).description, frames };
 }

@@ -11,6 +11,7 @@ import type { KernelModule, Subsystem } from "./module.ts";
 import { INIT_PID, type Process } from "./process.ts";
 import type { KernelEvent } from "./report/events.ts";
 import type { Death } from "./report/report.ts";
+import { inspector, type Snapshot } from "./report/snapshot.ts";
 import { Scheduler } from "./scheduler.ts";
 import type { Syscall } from "./syscall.ts";
 
@@ -25,7 +26,7 @@ export interface KernelConfig {
   readonly input?: (buffer: Uint8Array) => number;
   /** Takes the console's output. False when it can take no more. */
   readonly console: (descriptor: 1 | 2, bytes: Uint8Array) => boolean;
-  readonly onEvent?: (event: KernelEvent) => void;
+  readonly onEvent?: (event: KernelEvent, inspect: () => Snapshot) => void;
   readonly checkEverySyscall?: boolean;
 }
 
@@ -49,7 +50,9 @@ export class Kernel {
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;
-    this.emit = config.onEvent;
+    const { onEvent } = config;
+    const inspect = inspector(this);
+    this.emit = onEvent && ((event) => onEvent(event, inspect));
     this.scheduler = new Scheduler(this.clock, config.chooser);
     this.subsystems = config.modules.map((module) => module(this));
     config.limits.refuseUnknown();

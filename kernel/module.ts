@@ -5,6 +5,7 @@ import type { ProcFile } from "./fs/proc_file.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Process } from "./process.ts";
 import type { Leftover } from "./report/report.ts";
+import type { ObjectView } from "./report/snapshot.ts";
 import type { Syscall } from "./syscall.ts";
 
 /** Sets a subsystem up in a booting kernel. Its state lives in what it returns. */
@@ -27,6 +28,8 @@ export interface Subsystem {
   check?(): void;
   /** The objects that outlive their processes, for the report. */
   leftovers?(): Leftover[];
+  /** The same objects in more detail, for a snapshot. */
+  objects?(): ObjectView[];
   /** Releases those objects, once every process is gone. */
   shutDown?(): void;
 }

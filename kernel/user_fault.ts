@@ -32,8 +32,10 @@ const SIGNALS: Readonly<Partial<Record<Resolution, readonly [number, number]>>> 
 export function handleUserFault(process: Process, address: number, access: Access): void {
   const { kernel, pid, space, signals } = process;
   const fault = space.mmu.diagnose(address, access);
+  const watched = kernel.emit && isUserAddress(address);
+  const walk = watched ? space.table.trace(Math.floor(address / PAGE_SIZE)) : [];
   const resolution = resolveFault(space, address, access);
-  kernel.emit?.({ kind: "page-fault", pid, ...fault, resolution });
+  kernel.emit?.({ kind: "page-fault", pid, ...fault, walk, resolution });
 
   if (resolution === "out of memory") {
     const reason = `all ${kernel.memory.ram.frameCount} frames of RAM are in use`;

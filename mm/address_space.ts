@@ -29,6 +29,8 @@ export class AddressSpace {
   size = 0;
   /** Bytes mapped private and writable, for `RLIMIT_DATA`. */
   dataSize = 0;
+  /** Counts the changes to its mappings, so that a watcher knows when to look again. */
+  changes = 0;
   /** Where the heap starts, and the program break that ends it. */
   heap = { start: HEAP_START, end: HEAP_START };
 
@@ -217,6 +219,7 @@ export class AddressSpace {
 
   #account(mapping: Mapping, sign: number): void {
     const bytes = sign * (mapping.end - mapping.start);
+    this.changes++;
     this.size += bytes;
     if (isData(mapping)) this.dataSize += bytes;
   }

@@ -9,7 +9,7 @@
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { NO_FRAME } from "./frame_allocator.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
-import { frameOf, makeEntry, PTE_SIZE, PTE_V } from "./pte.ts";
+import { formatEntry, frameOf, makeEntry, PTE_SIZE, PTE_V } from "./pte.ts";
 
 /** The end of user space: the lower half of the 39-bit range. */
 export const USER_END = 2 ** 38;
@@ -26,11 +26,28 @@ export interface Range {
   end: number;
 }
 
+/** One level of a walk: the entry at `index` of the table in frame `table`. */
+export interface WalkStep {
+  /** 2 for the root, 0 for a leaf. */
+  level: number;
+  /** The frame of the table. */
+  table: number;
+  /** The entry's place in it. */
+  index: number;
+  /** The frame that the entry points to, if it is valid. */
+  frame: number;
+  /** Its flags, as `-A-U--RV`. */
+  bits: string;
+}
+
 /** Told of each valid entry in a range. `page` is the first page that the entry covers. */
 type Visitor = (slot: number, page: number, level: number) => void;
 
 /** One address space's tree of tables. A slot is the physical address of an entry. */
 export class PageTable {
+  /** Counts the writes to entries, so that a watcher knows when to look again. */
+  changes = 0;
+
   private constructor(private readonly memory: PhysicalMemory, readonly root: number) {}
 
   /** An empty table, or `undefined` when RAM is full. */
@@ -52,6 +69,20 @@ export class PageTable {
       table = frameOf(this.read(slot));
     }
     return slotIn(table, page, 0);
+  }
+
+  /** The entries that the walk for a page reads, down to the first that is not valid. */
+  trace(page: number): WalkStep[] {
+    const steps: WalkStep[] = [];
+    for (let level = ROOT_LEVEL, table = this.root; level >= 0; level--) {
+      const slot = slotIn(table, page, level);
+      const entry = this.read(slot);
+      const index = slot % PAGE_SIZE / PTE_SIZE;
+      steps.push({ level, table, index, frame: frameOf(entry), bits: formatEntry(entry) });
+      if (!(entry & PTE_V)) break;
+      table = frameOf(entry);
+    }
+    return steps;
   }
 
   /** The entry in a slot; 0 for `NO_SLOT`. */
@@ -88,6 +119,7 @@ export class PageTable {
   }
 
   #write(slot: number, entry: number): void {
+    this.changes++;
     this.memory.ram.view.setInt32(slot, entry, true);
   }
 

@@ -33,3 +33,8 @@ export function makeEntry(frame: number, flags: number): number {
 export function frameOf(entry: number): number {
   return entry >>> 10;
 }
+
+/** An entry's eight flags as letters, highest first: `-A-U--RV`. */
+export function formatEntry(entry: number): string {
+  return [..."DAGUXWRV"].map((letter, index) => entry & (0x80 >> index) ? letter : "-").join("");
+}

@@ -4,7 +4,7 @@ import { settingsFiles } from "../../kernel/fs/proc_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
 import { KernelPanic } from "../../mm/panic.ts";
-import { leftover, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
+import { leftover, objectView, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
 import type { MessageQueue } from "./message_queue.ts";
 import { MessageQueues, MSG_RANGES } from "./message_queues.ts";
 import { msgctl } from "./msgctl.ts";
@@ -37,6 +37,10 @@ export function msgModule(kernel: Kernel): Subsystem {
     check: () => [...table].forEach(check),
     leftovers: () =>
       [...table].map((queue) => leftover("queue", queue, `${queue.messages.length} unread`)),
+    objects: () =>
+      [...table].map((queue) =>
+        objectView("queue", queue, `${queue.messages.length} unread, ${queue.cbytes} bytes`)
+      ),
     shutDown: () => [...table].forEach((queue) => queues.remove(queue)),
   };
 }

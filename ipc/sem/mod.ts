@@ -4,13 +4,14 @@ import { settingsFile } from "../../kernel/fs/proc_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
 import { KernelPanic } from "../../mm/panic.ts";
-import { leftover, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
+import { leftover, objectView, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
 import { SEMVMX } from "./semaphore_set.ts";
 import { SEM_RANGES, SemaphoreSets } from "./semaphore_sets.ts";
 import { semctl } from "./semctl.ts";
 import { semget } from "./semget.ts";
 import { semop } from "./semop.ts";
 
+const SHOWN_VALUES = 16;
 const COLUMNS = { nsems: 10, ...OWNER_COLUMNS, otime: 10, ctime: 10 };
 
 /** Adds `semget`, `semop`, `semtimedop` and `semctl` to a kernel. */
@@ -29,6 +30,16 @@ export function semModule(kernel: Kernel): Subsystem {
     check: () => check(sets),
     leftovers: () =>
       [...table].map((set) => leftover("semaphore set", set, `size ${set.values.length}`)),
+    objects: () =>
+      [...table].map((set) => {
+        const shown = set.values.slice(0, SHOWN_VALUES).join(" ");
+        const more = set.values.length > SHOWN_VALUES ? " …" : "";
+        return objectView(
+          "semaphore set",
+          set,
+          `values ${shown}${more}, ${set.waiting.size} waiting`,
+        );
+      }),
     shutDown: () => [...table].forEach((set) => sets.remove(set)),
   };
 }

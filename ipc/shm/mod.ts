@@ -1,11 +1,12 @@
 // System V shared memory, as a kernel module.
 
+import { SHM_DEST } from "../../abi/ipc.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { settingsFiles } from "../../kernel/fs/proc_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
 import { KernelPanic } from "../../mm/panic.ts";
-import { leftover, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
+import { leftover, objectView, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
 import { type Segment, segmentOf, Segments, SHM_RANGES } from "./segments.ts";
 import { shmat } from "./shmat.ts";
 import { shmctl } from "./shmctl.ts";
@@ -52,6 +53,13 @@ export function shmModule(kernel: Kernel): Subsystem {
       all().map((segment) =>
         leftover("segment", segment, `${segment.size} bytes, made by pid ${segment.cpid}`)
       ),
+    objects: () =>
+      all().map((segment) => {
+        const { size, nattch, permissions, memory } = segment;
+        const removed = permissions.mode & SHM_DEST ? ", removed" : "";
+        const details = `${size} bytes, shm_nattch ${nattch}${removed}`;
+        return objectView("segment", segment, details, [...memory.frames]);
+      }),
     shutDown: () => all().forEach((segment) => segments.remove(segment)),
   };
 }

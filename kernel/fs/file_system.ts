@@ -5,6 +5,7 @@ import type { MemoryObject } from "../../mm/memory_object.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import type { Credentials } from "../credentials.ts";
 import type { Kernel } from "../kernel.ts";
+import type { ObjectView } from "../report/snapshot.ts";
 import type { WaitQueue } from "../wait.ts";
 import { NullDevice, ZeroDevice } from "./devices.ts";
 import { Directory } from "./directory.ts";
@@ -65,6 +66,18 @@ export class FileSystem {
   /** The pages of files and pipes, for the invariant check. */
   namedMemory(): MemoryObject[] {
     return [...this.#made].flatMap((inode) => memoryOf(inode) ?? []);
+  }
+
+  /** The files and pipes that hold frames, for a snapshot. */
+  objects(): ObjectView[] {
+    return [...this.#made].flatMap((inode): ObjectView[] => {
+      const frames = [...memoryOf(inode)?.frames ?? []];
+      if (frames.length === 0) return [];
+      if (inode instanceof Pipe) {
+        return [{ kind: "pipe", id: inode.number, description: "", frames }];
+      }
+      return [{ kind: "file", id: inode.number, description: `${inode.size} bytes`, frames }];
+    });
   }
 
   /** Panics unless open files count their descriptors, and inodes their open files. */

@@ -2,6 +2,7 @@
 
 import type { PageFault } from "../../mm/mmu.ts";
 import type { Resolution } from "../../mm/page_fault.ts";
+import type { WalkStep } from "../../mm/page_table.ts";
 import type { SignalInfo } from "../signals/state.ts";
 
 /** A syscall as the trace shows it. */
@@ -24,9 +25,12 @@ export type KernelEvent =
     }
     /** A syscall began to wait. */
     | CallText & { kind: "blocked"; waitsFor: string }
-    | PageFault & { kind: "page-fault"; resolution: Resolution }
+    /** `walk` is what the MMU read, before the kernel mended anything. */
+    | PageFault & { kind: "page-fault"; walk: WalkStep[]; resolution: Resolution }
     /** A signal was delivered. */
     | { kind: "signal"; info: SignalInfo }
+    /** A fault was injected on purpose. `what` says which, in words. */
+    | { kind: "injection"; what: string }
     /** The process got the processor from another. */
     | { kind: "switch" }
     | { kind: "exit"; waitStatus: number }

@@ -28,6 +28,8 @@ function describe(event: KernelEvent): string {
         : `, si_pid=${pid}`;
       return `--- ${signalName(signo)} {si_code=${codeName(signo, code)}${source}} ---`;
     }
+    case "injection":
+      return `*** injected: ${event.what} ***`;
     case "switch":
       return "<runs>";
     case "exit":
