@@ -5,7 +5,15 @@
  * @module
  */
 
-export { DEFAULT_MEMORY, Machine, type MachineOptions, MAX_MEMORY, MIN_MEMORY } from "./machine.ts";
+export { Machine } from "./machine/machine.ts";
+export {
+  DEFAULT_MEMORY,
+  type MachineOptions,
+  MAX_MEMORY,
+  MIN_MEMORY,
+  type Program,
+} from "./machine/options.ts";
+export type { Fault, InjectionRule, Occurrences } from "./kernel/inject/rule.ts";
 export { UsageError } from "./kernel/usage_error.ts";
 export { KernelPanic } from "./mm/panic.ts";
 
@@ -37,12 +45,32 @@ export type {
   Report,
 } from "./kernel/report/report.ts";
 export type { SourceLocation } from "./kernel/context.ts";
-export type { KernelEvent } from "./kernel/report/events.ts";
+export type { KernelEvent, Watcher } from "./kernel/report/events.ts";
 export type { ObjectView, ProcessView, Snapshot, SpaceView } from "./kernel/report/snapshot.ts";
 export type { WalkStep } from "./mm/page_table.ts";
 export { explain } from "./kernel/report/explain.ts";
 export { formatEvent } from "./kernel/report/format_event.ts";
 export { errnoName, signalName } from "./abi/names.ts";
+
+export { type Exploration, explore, type ExploreOptions } from "./tools/lab/explore.ts";
+export { type Sweep, sweep, type SweepOptions, type SweepRow } from "./tools/lab/sweep.ts";
+export { exploreInParallel, sweepInParallel } from "./tools/lab/in_parallel.ts";
+export { explainFinding, type Finding } from "./tools/lab/finding.ts";
+export { record, type RecordedRun } from "./tools/lab/recording/record.ts";
+export { Divergence, replay } from "./tools/lab/recording/replay.ts";
+export {
+  formatRecording,
+  parseRecording,
+  type RecordedSource,
+  type Recording,
+} from "./tools/lab/recording/format.ts";
+export type { Shard } from "./tools/lab/campaign/batch.ts";
+export type { CampaignOptions } from "./tools/lab/campaign/campaign.ts";
+export type { WorkerOptions } from "./tools/lab/campaign/workers.ts";
+export type { FaultKind } from "./tools/lab/fault_points.ts";
+export type { Failure } from "./tools/lab/judge.ts";
+export type { StoryLine } from "./tools/lab/story.ts";
+export type { RunOptions } from "./tools/lab/subject.ts";
 
 export * from "./abi/errno.ts";
 export * from "./abi/fcntl.ts";

@@ -77,11 +77,16 @@ export class IdTable<T extends IpcObject> implements Iterable<T> {
     return this.#byIndex.get(index % MAX_IDS);
   }
 
+  /** Whether `get` would make a new object. */
+  creates(key: number, flags: number): boolean {
+    return key === IPC_PRIVATE || ((flags & IPC_CREAT) !== 0 && !this.#byKey.has(key));
+  }
+
   /** Finds or creates the object of a key. Returns its id or a negated errno. */
   get(caller: Credentials, key: number, flags: number, rules: GetRules<T>): number {
-    if (key === IPC_PRIVATE) return rules.create();
+    if (this.creates(key, flags)) return rules.create();
     const object = this.#byKey.get(key);
-    if (!object) return flags & IPC_CREAT ? rules.create() : -ENOENT;
+    if (!object) return -ENOENT;
     if (flags & IPC_CREAT && flags & IPC_EXCL) return -EEXIST;
     // A bit asked for in any of the mode's three classes must be granted.
     const wanted = flags | (flags >> 3) | (flags >> 6);

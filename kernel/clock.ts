@@ -35,6 +35,10 @@ export class Clock {
     return BOOT_DATE + Math.floor(this.now / SECOND);
   }
 
+  get hasTimers(): boolean {
+    return this.#timers.length > 0;
+  }
+
   set(timer: Timer): void {
     if (timer.deadline >= END_OF_TIME) return;
     const before = this.#timers.findLastIndex((other) => other.deadline <= timer.deadline);

@@ -9,6 +9,18 @@ import type { SignalInfo } from "./signals/state.ts";
 /** What a register holds when a syscall is made. */
 export type Word = number | bigint;
 
+/** An access that has been made. */
+export interface MemoryStep {
+  /** An update reads and writes in one step. */
+  readonly kind: "load" | "store" | "update";
+  readonly address: number;
+  readonly size: number;
+  /** What is there afterwards. Of an odd size or more than 8 bytes, only a hash. */
+  readonly value: Word;
+  /** Whether another process can reach it. */
+  readonly shared: boolean;
+}
+
 /** Why user code stopped running. */
 export type Trap =
   | { kind: "syscall"; number: number; args: readonly Word[] }
@@ -16,6 +28,8 @@ export type Trap =
   | { kind: "fault"; address: number; access: Access }
   /** The turn is used up, or the last access was one that another process could see. */
   | { kind: "preemption" }
+  /** The kernel asked to hear of the last access. It may be a preemption point as well. */
+  | { kind: "watched"; step: MemoryStep; preempts: boolean }
   /** An uncaught exception: the process cannot go on. */
   | { kind: "abort"; stack: string; location?: SourceLocation };
 
@@ -25,16 +39,22 @@ export interface Turn {
   readonly clock: Clock;
   /** Trap when the clock reaches this step. */
   endStep: number;
-  /** Whether another process is ready, which makes each shared access a preemption point. */
+  /** Whether each shared access is a preemption point. */
   contended: boolean;
+  /** Which accesses the kernel wants to hear of. */
+  readonly watched: "none" | "shared" | "all";
 }
 
 /** A place in a program's source. */
 export interface SourceLocation {
   /** The file's path. */
   file: string;
-  /** The line, counted from 1. */
+  /** The line, counted from 1; 0 in a binary without debug information. */
   line: number;
+  /** In a binary, the function. */
+  function?: string;
+  /** When this is in a helper or a library, the program's own line that called it. */
+  caller?: SourceLocation;
 }
 
 /** The user side of a process: its registers, or its generators. */

@@ -6,78 +6,82 @@ import { hex, nameOf } from "../abi/names.ts";
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import { fitsRegister } from "./arguments.ts";
 import type { Word } from "./context.ts";
+import { tamper } from "./inject/injection.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Process } from "./process.ts";
 import type { CallText } from "./report/events.ts";
-import { NO_RETURN, type Syscall } from "./syscall.ts";
+import { decodeArguments, NO_RETURN, type Syscall } from "./syscall.ts";
 import { type Blocking, ERESTARTNOHAND, ERESTARTSYS } from "./wait.ts";
 
-/** A syscall whose handler may block. */
+/** A syscall under way. */
 export interface Call {
-  readonly syscall: Syscall;
-  readonly handler: Blocking;
+  readonly number: number;
+  readonly words: readonly Word[];
+  readonly syscall: Syscall | undefined;
   /** Made at entry, while the buffers still hold what was passed; only when someone watches. */
-  readonly text: CallText | undefined;
+  text?: CallText;
+  /** Its handler, if that may block. */
+  handler?: Blocking;
+  /** Whether its result is an injected one. */
+  injected?: true;
 }
 
 /** Starts the syscall that the current process has trapped with. */
 export function dispatch(process: Process, number: number, words: readonly Word[]): void {
-  const syscall = process.kernel.syscalls.get(number);
-  const text = process.kernel.emit && describe(process, number, syscall, words);
-  if (!syscall) return finish(process, syscall, text, -ENOSYS);
-  const values: unknown[] = [];
-  for (const argument of syscall.args) {
-    const word = words[values.length] ?? 0;
-    if (!fitsRegister(word)) return finish(process, syscall, text, -EINVAL);
-    values.push(argument.decode(word));
-  }
-  const outcome = syscall.handler(process, ...values);
-  if (typeof outcome === "number") finish(process, syscall, text, outcome);
-  else continueCall(process, { syscall, handler: outcome, text });
+  const { syscalls, emit, chooser } = process.kernel;
+  const call: Call = { number, words, syscall: syscalls.get(number) };
+  if (emit) call.text = describe(process, call);
+  const injections = chooser.chooseInjections?.(process, number, words);
+  const outcome = injections?.length
+    ? tamper(process, call, injections, () => handle(process, call))
+    : handle(process, call);
+  if (typeof outcome === "number") return finish(process, call, outcome);
+  call.handler = outcome;
+  continueCall(process, call);
 }
 
 /** Runs a blocking handler until it waits or returns. */
 export function continueCall(process: Process, call: Call): void {
-  const { kernel, pid } = process;
-  let step = call.handler.next(process.wakeup);
-  while (!step.done && process.signals.deliverable()) step = call.handler.next("interrupted");
+  const { kernel, tid } = process;
+  let step = call.handler!.next(process.wakeup);
+  while (!step.done && process.signals.deliverable()) step = call.handler!.next("interrupted");
   if (step.done) {
     process.call = undefined;
-    return finish(process, call.syscall, call.text, step.value);
+    return finish(process, call, step.value);
   }
   process.call = call;
   kernel.scheduler.block(process, step.value);
-  if (call.text) kernel.emit?.({ kind: "blocked", pid, ...call.text, waitsFor: step.value.reason });
+  if (!call.text) return;
+  kernel.emit?.({ kind: "blocked", pid: tid, ...call.text, waitsFor: step.value.reason });
 }
 
-function finish(
-  process: Process,
-  syscall: Syscall | undefined,
-  text: CallText | undefined,
-  result: number,
-): void {
-  const { kernel, pid } = process;
+function handle(process: Process, { syscall, words }: Call): number | Blocking {
+  if (!syscall) return -ENOSYS;
+  const values = decodeArguments(syscall, words);
+  return values ? syscall.handler(process, ...values) : -EINVAL;
+}
+
+function finish(process: Process, call: Call, result: number): void {
+  const { kernel, tid } = process;
+  const { number, words, syscall, text, injected } = call;
   const interrupted = result === -ERESTARTSYS || result === -ERESTARTNOHAND;
   if (interrupted) process.interruption = -result;
   else if (result !== NO_RETURN) process.context.finishSyscall(result);
   if (text) {
     kernel.emit?.({
       kind: "syscall",
-      pid,
+      pid: tid,
       ...text,
       result: interrupted ? "interrupted" : result === NO_RETURN ? "no return" : result,
       returnsAddress: syscall?.returns === "address",
+      ...injected && { injected },
     });
   }
+  kernel.chooser.observe?.(process, { kind: "call", number, words, result });
   if (kernel.config.checkEverySyscall) checkInvariants(kernel);
 }
 
-function describe(
-  process: Process,
-  number: number,
-  syscall: Syscall | undefined,
-  words: readonly Word[],
-): CallText {
+function describe(process: Process, { number, words, syscall }: Call): CallText {
   const args = syscall?.args.map((argument, index) => {
     const word = words[index] ?? 0;
     return fitsRegister(word)

@@ -52,12 +52,13 @@ export function futexModule(): Subsystem {
       arg.int("bitset"),
     ],
     transientErrors: [EINTR],
+    canMeet: (_errno, [_address, operation]) => isWait(operation),
     unsupported: "Requeueing, `FUTEX_WAKE_OP` and priority inheritance: `ENOSYS`.",
     handler(process, address, operation, value, timeout, _unused, givenBitset): number | Blocking {
       const { resumedDeadline, space, kernel } = process;
       process.resumedDeadline = undefined;
-      const command = operation & ~(FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME);
-      const waits = command === FUTEX_WAIT || command === FUTEX_WAIT_BITSET;
+      const command = commandOf(operation);
+      const waits = isWait(operation);
       let deadline: number | undefined;
       if (waits && timeout !== 0) {
         const time = readDuration(space, timeout, operation & FUTEX_CLOCK_REALTIME ? BOOT_DATE : 0);
@@ -88,6 +89,14 @@ export function futexModule(): Subsystem {
       }
     },
   };
+}
+
+function commandOf(operation: number): number {
+  return operation & ~(FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME);
+}
+
+function isWait(operation: number): boolean {
+  return commandOf(operation) === FUTEX_WAIT || commandOf(operation) === FUTEX_WAIT_BITSET;
 }
 
 function identify(

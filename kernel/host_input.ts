@@ -3,7 +3,7 @@
 import { toBytes } from "../abi/text.ts";
 
 /** Fills a buffer, and returns how many bytes; 0 at the end. */
-type Reader = (buffer: Uint8Array) => number;
+export type Reader = (buffer: Uint8Array) => number;
 
 /** How much is remembered for a second run. */
 const MAX_REMEMBERED = 2 ** 20;

@@ -4,14 +4,15 @@ import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import type { PhysicalMemory } from "../mm/physical_memory.ts";
 import type { Chooser } from "./chooser.ts";
 import { Clock } from "./clock.ts";
+import type { SourceLocation } from "./context.ts";
 import { FileSystem } from "./fs/file_system.ts";
 import { mountProc } from "./fs/procfs.ts";
 import type { Limits } from "./limits.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
 import { INIT_PID, type Process } from "./process.ts";
-import type { KernelEvent } from "./report/events.ts";
+import type { KernelEvent, Watcher } from "./report/events.ts";
 import type { Death } from "./report/report.ts";
-import { inspector, type Snapshot } from "./report/snapshot.ts";
+import { inspector } from "./report/snapshot.ts";
 import { Scheduler } from "./scheduler.ts";
 import type { Syscall } from "./syscall.ts";
 
@@ -26,7 +27,8 @@ export interface KernelConfig {
   readonly input?: (buffer: Uint8Array) => number;
   /** Takes the console's output. False when it can take no more. */
   readonly console: (descriptor: 1 | 2, bytes: Uint8Array) => boolean;
-  readonly onEvent?: (event: KernelEvent, inspect: () => Snapshot) => void;
+  readonly onEvent?: Watcher;
+  readonly traceAccesses?: boolean;
   readonly checkEverySyscall?: boolean;
 }
 
@@ -43,6 +45,9 @@ export class Kernel {
   readonly deaths: Death[] = [];
   /** Call it as `emit?.({ … })`, so that no event is even built while nobody watches. */
   emit: ((event: KernelEvent) => void) | undefined;
+  chooser: Chooser;
+  /** The process that was given the processor last, even if it has blocked or ended since. */
+  running: Process | undefined;
   /** The process whose status is the run's. */
   first: Process | undefined;
   lastPid: number = INIT_PID;
@@ -52,8 +57,10 @@ export class Kernel {
     this.memory = config.memory;
     const { onEvent } = config;
     const inspect = inspector(this);
-    this.emit = onEvent && ((event) => onEvent(event, inspect));
-    this.scheduler = new Scheduler(this.clock, config.chooser);
+    const locate = (): SourceLocation | undefined => this.running?.context.location();
+    this.chooser = config.chooser;
+    this.emit = onEvent && ((event) => onEvent(event, inspect, locate));
+    this.scheduler = new Scheduler(this.clock);
     this.subsystems = config.modules.map((module) => module(this));
     config.limits.refuseUnknown();
     mountProc(this);

@@ -24,6 +24,8 @@ export interface Subsystem {
   onExit?(process: Process): void;
   /** The memory objects that it keeps alive by name, for the invariant check. */
   namedMemory?(): Iterable<MemoryObject>;
+  /** The segment with an id, for an injected bit flip. */
+  segment?(id: number): { memory: MemoryObject; size: number } | undefined;
   /** Throws `KernelPanic` if its own invariants are broken. */
   check?(): void;
   /** The objects that outlive their processes, for the report. */

@@ -35,6 +35,8 @@ export class Process {
   /** The steps that it has run. */
   steps = 0;
   readonly timers: IntervalTimers = new IntervalTimers(this);
+  /** What the scheduler and the trace know it by. */
+  readonly tid: number;
   /** Its process group. */
   group: number;
   session: number = INIT_PID;
@@ -62,7 +64,7 @@ export class Process {
     readonly signals: SignalState,
     readonly files: FileTable,
   ) {
-    this.group = pid;
+    this.tid = this.group = pid;
   }
 
   /** Changes one of its charges. False, and no change, if the machine cannot spare the growth. */

@@ -5,6 +5,7 @@ import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGABRT, SIGKILL } from "../abi/signals.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
+import { roundRobin } from "./chooser.ts";
 import type { Executable, Turn } from "./context.ts";
 import type { Credentials } from "./credentials.ts";
 import { continueCall, dispatch } from "./dispatcher.ts";
@@ -12,6 +13,7 @@ import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
 import { die, exit, load, spawn } from "./lifecycle.ts";
 import type { Process } from "./process.ts";
+import { reportAccess } from "./report/access.ts";
 import type { BlockedProcess, Report } from "./report/report.ts";
 import { deliverSignals } from "./signals/deliver.ts";
 import { sendSignal } from "./signals/send.ts";
@@ -39,6 +41,7 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
     throw new UsageError(`cannot start the program: ${errnoName(-image)}`);
   }
   const first = kernel.first = spawn(kernel, image, job.credentials);
+  if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = () => refusesFrame(kernel);
   const stop = schedule(kernel, job.maxSteps);
   checkInvariants(kernel);
 
@@ -57,21 +60,30 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
 }
 
 function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" | undefined {
-  const { clock, scheduler } = kernel;
-  const turn: Turn = { clock, endStep: 0, contended: false };
-  let previous = kernel.first;
+  const { clock, scheduler, chooser, config } = kernel;
+  const watched = chooser.observesAll
+    ? "all"
+    : chooser.observe || config.traceAccesses
+    ? "shared"
+    : "none";
+  const turn: Turn = { clock, endStep: 0, contended: false, watched };
+  kernel.running = kernel.first;
   while (kernel.processes.size > 0) {
     if (clock.steps >= maxSteps) return "step-limit";
     clock.fireDueTimers();
-    const process = scheduler.pick();
+    if (clock.hasTimers && chooser.skipsTime?.(scheduler.ready, scheduler.current)) clock.jump();
+    const preempted = scheduler.turnOver ? undefined : scheduler.current?.tid;
+    const process = scheduler.pick(chooser);
     if (!process) {
       if (clock.jump()) continue;
       return "deadlock";
     }
-    if (process !== previous) kernel.emit?.({ kind: "switch", pid: process.pid });
-    previous = process;
+    if (process !== kernel.running) {
+      kernel.running = process;
+      kernel.emit?.({ kind: "switch", pid: process.tid, ...preempted && { preempted } });
+    }
     turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
-    turn.contended = scheduler.ready.length > 0;
+    turn.contended = chooser.eager && scheduler.ready.length > 0;
     const start = clock.steps;
     advance(process, turn);
     process.steps += clock.steps - start;
@@ -90,6 +102,10 @@ function advance(process: Process, turn: Turn): void {
     switch (trap.kind) {
       case "preemption":
         return;
+      case "watched":
+        reportAccess(process, trap.step);
+        if (trap.preempts) return;
+        break;
       case "syscall":
         turn.clock.steps++;
         return dispatch(process, trap.number, trap.args);
@@ -106,6 +122,12 @@ function advance(process: Process, turn: Turn): void {
   }
 }
 
+function refusesFrame({ chooser, running, emit }: Kernel): boolean {
+  if (!chooser.failsFrame?.(running!)) return false;
+  emit?.({ kind: "injection", pid: running!.tid, what: "no frame for an allocation" });
+  return true;
+}
+
 function describeUnfinished({ pid, state, wait, context }: Process): BlockedProcess {
   const waitsFor = wait?.reason ?? (state === "stopped" ? "SIGCONT" : "its next turn");
   const location = context.location();
@@ -115,8 +137,9 @@ function describeUnfinished({ pid, state, wait, context }: Process): BlockedProc
 /** Ends whatever is left, unwatched, and checks that every frame has come back. */
 function shutDown(kernel: Kernel): void {
   kernel.emit = undefined;
+  kernel.chooser = roundRobin;
   for (const process of kernel.living()) sendSignal(process, signalInfo(SIGKILL, SI_KERNEL));
-  for (let process; (process = kernel.scheduler.pick());) {
+  for (let process; (process = kernel.scheduler.pick(roundRobin));) {
     // A blocked call runs to its end first, to take back whatever it has queued.
     if (process.call) continueCall(process, process.call);
     exit(process, SIGKILL);

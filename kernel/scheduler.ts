@@ -7,7 +7,7 @@ import type { Process } from "./process.ts";
 import type { Wait, WaitQueue, Wakeup } from "./wait.ts";
 
 /** The length of a turn, in steps. */
-const TURN_STEPS = 1000;
+export const TURN_STEPS = 1000;
 
 /** The scheduler of a machine's one processor. */
 export class Scheduler {
@@ -18,13 +18,17 @@ export class Scheduler {
   /** The other runnable processes, longest waiting first. */
   readonly ready: Process[] = [];
 
-  constructor(private readonly clock: Clock, private readonly chooser: Chooser) {}
+  constructor(private readonly clock: Clock) {}
+
+  /** Whether the current process has used up its turn. */
+  get turnOver(): boolean {
+    return this.clock.steps >= this.turnEnd;
+  }
 
   /** A preemption point: picks who runs now, if anyone can. */
-  pick(): Process | undefined {
-    const { current, ready } = this;
-    const turnOver = this.clock.steps >= this.turnEnd;
-    const next = ready.length > 0 ? this.chooser.chooseProcess(ready, current, turnOver) : current;
+  pick(chooser: Chooser): Process | undefined {
+    const { current, ready, turnOver } = this;
+    const next = ready.length > 0 ? chooser.chooseProcess(ready, current, turnOver) : current;
     if (next && next !== current) {
       ready.splice(ready.indexOf(next), 1);
       if (current) ready.push(current);

@@ -1,7 +1,9 @@
-// A syscall is declared once. Dispatch, the trace and the reference page all read the declaration.
+// A syscall is declared once. Dispatch, the trace, the sweep and the reference page all read the
+// declaration.
 
 import type { SyscallName } from "../abi/syscall_numbers.ts";
-import type { Argument } from "./arguments.ts";
+import { type Argument, fitsRegister } from "./arguments.ts";
+import type { Word } from "./context.ts";
 import type { Process } from "./process.ts";
 import type { Blocking } from "./wait.ts";
 
@@ -16,6 +18,8 @@ export interface Syscall<Values extends unknown[] = unknown[]> {
   readonly returns?: "address";
   /** The errors that scarcity or a signal can give even a correct call. */
   readonly transientErrors?: readonly number[];
+  /** Whether a call with these arguments can meet one of those. The default is that it can. */
+  canMeet?(errno: number, values: NoInfer<Values>, process: Process): boolean;
   /** What Linux's call does and this one does not, for the reference page. */
   readonly unsupported?: string;
   /** Returns the result or a negated errno. A handler that may block is a generator. */
@@ -25,4 +29,15 @@ export interface Syscall<Values extends unknown[] = unknown[]> {
 /** Declares a syscall. The handler's parameters take their types from `args`. */
 export function defineSyscall<Values extends unknown[]>(syscall: Syscall<Values>): Syscall {
   return syscall as unknown as Syscall;
+}
+
+/** The values that a handler gets, or `undefined` if no register could hold one of the words. */
+export function decodeArguments({ args }: Syscall, words: readonly Word[]): unknown[] | undefined {
+  const values: unknown[] = [];
+  for (const argument of args) {
+    const word = words[values.length] ?? 0;
+    if (!fitsRegister(word)) return undefined;
+    values.push(argument.decode(word));
+  }
+  return values;
 }

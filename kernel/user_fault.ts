@@ -30,7 +30,7 @@ const SIGNALS: Readonly<Partial<Record<Resolution, readonly [number, number]>>> 
 
 /** Handles a fault of the current process. */
 export function handleUserFault(process: Process, address: number, access: Access): void {
-  const { kernel, pid, space, signals } = process;
+  const { kernel, tid: pid, space, signals } = process;
   const fault = space.mmu.diagnose(address, access);
   const watched = kernel.emit && isUserAddress(address);
   const walk = watched ? space.table.trace(Math.floor(address / PAGE_SIZE)) : [];
@@ -38,7 +38,10 @@ export function handleUserFault(process: Process, address: number, access: Acces
   kernel.emit?.({ kind: "page-fault", pid, ...fault, walk, resolution });
 
   if (resolution === "out of memory") {
-    const reason = `all ${kernel.memory.ram.frameCount} frames of RAM are in use`;
+    const { frames, ram } = kernel.memory;
+    const reason = frames.freeCount > 0
+      ? "the allocation of a frame was made to fail"
+      : `all ${ram.frameCount} frames of RAM are in use`;
     die(process, {
       signal: SIGKILL,
       cause: "out-of-memory",

@@ -26,6 +26,8 @@ export interface Backing {
 export interface Region {
   /** How explanations name it. */
   readonly name: string;
+  /** How a story names the memory behind it, where `name` says more than that. */
+  readonly memoryName?: string;
   /** The most that `mprotect` may allow. */
   readonly maxProtection: number;
   /** The memory that it shares. Without it, pages are private. */

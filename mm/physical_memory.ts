@@ -1,12 +1,11 @@
 // What all address spaces of one machine share: RAM, its allocator and the TLB.
 
 import { type FrameAllocator, NO_FRAME, StackAllocator } from "./frame_allocator.ts";
-import { Ram } from "./ram.ts";
+import type { Ram } from "./ram.ts";
 import { Tlb } from "./tlb.ts";
 
 /** One machine's memory hardware, with the allocator that manages it. */
 export class PhysicalMemory {
-  readonly ram: Ram;
   readonly tlb: Tlb = new Tlb();
   /**
    * The kernel's own records, such as mappings, live on the host and not in frames. Those that a
@@ -14,11 +13,14 @@ export class PhysicalMemory {
    */
   spareBytes: number;
 
+  /** Asked before each allocation, to inject a failure. */
+  refusesFrame: (() => boolean) | undefined;
+
+  /** @param ram It may hold anything: every frame is filled when it is allocated. */
   constructor(
-    frameCount: number,
-    readonly frames: FrameAllocator = new StackAllocator(frameCount),
+    readonly ram: Ram,
+    readonly frames: FrameAllocator = new StackAllocator(ram.frameCount),
   ) {
-    this.ram = new Ram(frameCount);
     this.spareBytes = this.ram.bytes.length;
   }
 
@@ -35,15 +37,19 @@ export class PhysicalMemory {
 
   /** A frame full of zeros, or `NO_FRAME`. */
   allocateZeroed(): number {
-    const frame = this.frames.allocate();
+    const frame = this.#allocate();
     if (frame !== NO_FRAME) this.ram.zeroFrame(frame);
     return frame;
   }
 
   /** A new frame with the contents of `original`, or `NO_FRAME`. */
   allocateCopy(original: number): number {
-    const frame = this.frames.allocate();
+    const frame = this.#allocate();
     if (frame !== NO_FRAME) this.ram.copyFrame(original, frame);
     return frame;
+  }
+
+  #allocate(): number {
+    return this.refusesFrame?.() ? NO_FRAME : this.frames.allocate();
   }
 }

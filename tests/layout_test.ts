@@ -14,7 +14,17 @@ const MAY_IMPORT = {
   "ipc/": KERNEL,
   "userland/script/": KERNEL,
   "userland/programs/": ["kernlet"],
-  "tools/": ["mod.ts", "abi/", "userland/programs/mod.ts", "commander", "node:"],
+  "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
+  "tools/lab/": [...KERNEL, "machine/"],
+  "tools/cli/": [
+    "kernel/report/text.ts",
+    "mod.ts",
+    "abi/",
+    "tools/",
+    "userland/programs/mod.ts",
+    "commander",
+    "node:",
+  ],
 };
 
 function sources(folder) {
@@ -38,7 +48,7 @@ for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
       [],
     );
   });
-  if (folder === "tools/") continue;
+  if (folder.startsWith("tools/")) continue;
   Deno.test(`${folder} leaves the host alone, and has no state of its own`, () => {
     const host =
       /\bDeno\.|\bDate\b[.(]|\bperformance\.|Math\.random|\bsetTimeout\b|^(export )?let /m;

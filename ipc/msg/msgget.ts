@@ -10,6 +10,7 @@ export function msgget(queues: MessageQueues): Syscall {
     name: "msgget",
     args: [arg.key("key"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
     transientErrors: [ENOSPC],
+    canMeet: (_errno, [key, flags]) => queues.table.creates(key, flags),
     handler: (process, key, flags) =>
       queues.table.get(process.credentials, key, flags, {
         create: () => queues.create(process, key, flags),

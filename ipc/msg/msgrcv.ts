@@ -29,6 +29,7 @@ export function msgrcv({ table }: MessageQueues): Syscall {
       arg.flags("flags", { IPC_NOWAIT, MSG_NOERROR, MSG_EXCEPT, MSG_COPY }),
     ],
     transientErrors: [EINTR],
+    canMeet: (_errno, [_id, _address, _size, _type, flags]) => !(flags & IPC_NOWAIT),
     *handler(process, id, address, size, type, flags): Blocking {
       const queue = table.find(id);
       if (!queue || size >= 2 ** 63) return -EINVAL;

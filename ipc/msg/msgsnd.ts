@@ -21,6 +21,7 @@ export function msgsnd(queues: MessageQueues): Syscall {
       arg.flags("flags", { IPC_NOWAIT }),
     ],
     transientErrors: [EINTR, ENOMEM],
+    canMeet: (errno, [_id, _address, _size, flags]) => errno !== EINTR || !(flags & IPC_NOWAIT),
     *handler(process, id, address, size, flags): Blocking {
       const { space, kernel: { memory } } = process;
       const head = readStruct(space, address, MESSAGE_TYPE);

@@ -3,10 +3,12 @@
 import { EACCES, EINVAL, ERANGE } from "../../abi/errno.ts";
 import { IPC_INFO, IPC_RMID, IPC_SET, IPC_STAT } from "../../abi/ipc.ts";
 import { SEM_LIMITS } from "../../abi/ipc_structs.ts";
+import { hex } from "../../abi/names.ts";
 import * as sem from "../../abi/sem.ts";
 import { address, choice, int } from "../../kernel/arguments.ts";
 import type { Process } from "../../kernel/process.ts";
 import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import { USER_START } from "../../mm/address_space.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { control } from "../control.ts";
 import { mayAccess, READ, WRITE } from "../permissions.ts";
@@ -23,7 +25,8 @@ export function semctl(sets: SemaphoreSets): Syscall {
       int("id"),
       int("number"),
       choice("command", { IPC_RMID, IPC_SET, IPC_STAT, IPC_INFO, ...sem }),
-      address("argument"),
+      // SETVAL passes a number where the other commands pass a pointer.
+      { ...address("argument"), format: (word) => word < USER_START ? String(word) : hex(word) },
     ],
     handler(process, id, number, command, argument): number {
       if (id < 0) return -EINVAL;

@@ -10,6 +10,7 @@ export function semget(sets: SemaphoreSets): Syscall {
     name: "semget",
     args: [arg.key("key"), arg.int("count"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
     transientErrors: [ENOMEM, ENOSPC],
+    canMeet: (_errno, [key, _count, flags]) => sets.table.creates(key, flags),
     handler(process, key, count, flags): number {
       if (count < 0 || count > sets.limits.semmsl) return -EINVAL;
       return sets.table.get(process.credentials, key, flags, {

@@ -1,6 +1,7 @@
 // semop and semtimedop: apply a list of operations to a set, all at once, waiting if need be.
 
 import { E2BIG, EACCES, EAGAIN, EFBIG, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
+import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { SEMBUF, type Sembuf } from "../../abi/ipc_structs.ts";
 import { SEM_UNDO } from "../../abi/sem.ts";
 import * as arg from "../../kernel/arguments.ts";
@@ -8,26 +9,64 @@ import type { Process } from "../../kernel/process.ts";
 import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
 import { readDuration } from "../../kernel/timespec.ts";
 import type { Blocking } from "../../kernel/wait.ts";
-import { readStruct } from "../../mm/user_copy.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { peek, readStruct } from "../../mm/user_copy.ts";
 import { mayAccess, READ, WRITE } from "../permissions.ts";
 import { alters, type Request } from "./semaphore_set.ts";
 import type { SemaphoreSets } from "./semaphore_sets.ts";
 
+const SHOWN_OPERATIONS = 4;
+const POINTER = arg.address("operations");
+const OPERATION_FLAGS = arg.flags("flags", { IPC_NOWAIT, SEM_UNDO });
+
+/** The trace shows the operations as strace does: `[{0, -1, SEM_UNDO}]`. */
+const OPERATIONS: arg.Argument = {
+  ...POINTER,
+  format(word, space, count): string {
+    const shown = peekOperations(
+      space,
+      POINTER.decode(word),
+      Math.min(Number(count), SHOWN_OPERATIONS),
+    )
+      .map(({ num, op, flags }) => `{${num}, ${op}, ${OPERATION_FLAGS.format(flags, space, 0)}}`);
+    if (shown.length === 0) return POINTER.format(word, space, count);
+    return `[${shown.join(", ")}${shown.length < count ? ", ..." : ""}]`;
+  },
+};
+
+/** As many of the operations as are resident. */
+function peekOperations(space: AddressSpace, array: number, count: number): Sembuf[] {
+  const bytes = Uint8Array.from(peek(space, array, count * SEMBUF.size));
+  const length = Math.floor(bytes.length / SEMBUF.size);
+  return Array.from({ length }, (_, index) => SEMBUF.decode(bytes.subarray(index * SEMBUF.size)));
+}
+
 /** `semop` and `semtimedop`. */
 export function semop(sets: SemaphoreSets): Syscall[] {
-  const args = [arg.int("id"), arg.address("operations"), arg.id("count")] as const;
+  const args = [arg.int("id"), OPERATIONS, arg.id("count")] as const;
   const transientErrors = [EINTR, ENOMEM];
+  // Raising a semaphore never waits, and only a first SEM_UNDO takes memory.
+  const canMeet = (errno: number, [id, array, count]: number[], process: Process): boolean => {
+    const operations = peekOperations(process.space, array, Math.min(count, sets.limits.semopm));
+    if (errno === ENOMEM && sets.table.find(id)?.undo.has(process)) return false;
+    return operations.length < count ||
+      operations.some(({ op, flags }) =>
+        errno === EINTR ? op <= 0 && !(flags & IPC_NOWAIT) : flags & SEM_UNDO
+      );
+  };
   return [
     defineSyscall<[number, number, number]>({
       name: "semop",
       args,
       transientErrors,
+      canMeet,
       handler: (process, id, array, count) => operate(sets, process, id, array, count, 0),
     }),
     defineSyscall({
       name: "semtimedop",
       args: [...args, arg.address("timeout")],
       transientErrors,
+      canMeet,
       handler: (process, ...values) => operate(sets, process, ...values),
     }),
   ];

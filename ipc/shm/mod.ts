@@ -48,6 +48,7 @@ export function shmModule(kernel: Kernel): Subsystem {
       "sys/kernel/shm_next_id": segments.table.nextIdFile(),
     },
     namedMemory: () => all().map(({ memory }) => memory),
+    segment: (id) => segments.table.find(id),
     check: () => checkAttachments(segments),
     leftovers: () =>
       all().map((segment) =>

@@ -65,6 +65,7 @@ function attachment(segment: Segment, start: number, flags: number): Mapping {
     protection: PROT_READ | (readOnly ? 0 : PROT_WRITE) | (flags & SHM_EXEC ? PROT_EXEC : 0),
     region: {
       name: `segment ${segment.id}${readOnly ? ", attached with SHM_RDONLY" : ""}`,
+      memoryName: `segment ${segment.id}`,
       file: {
         path: `/SYSV${(segment.permissions.key >>> 0).toString(16).padStart(8, "0")} (deleted)`,
         inode: segment.id,

@@ -16,6 +16,7 @@ export function shmget(segments: Segments): Syscall {
       arg.flags("flags", { IPC_CREAT, IPC_EXCL, SHM_HUGETLB, SHM_NORESERVE }),
     ],
     transientErrors: [ENOMEM, ENOSPC],
+    canMeet: (_errno, [key, _size, flags]) => segments.table.creates(key, flags),
     handler: (process, key, size, flags) =>
       segments.table.get(process.credentials, key, flags, {
         create: () =>

@@ -3,7 +3,9 @@
 import type { PageFault } from "../../mm/mmu.ts";
 import type { Resolution } from "../../mm/page_fault.ts";
 import type { WalkStep } from "../../mm/page_table.ts";
+import type { SourceLocation } from "../context.ts";
 import type { SignalInfo } from "../signals/state.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 /** A syscall as the trace shows it. */
 export interface CallText {
@@ -22,6 +24,7 @@ export type KernelEvent =
       kind: "syscall";
       result: number | "interrupted" | "no return";
       returnsAddress: boolean;
+      injected?: true;
     }
     /** A syscall began to wait. */
     | CallText & { kind: "blocked"; waitsFor: string }
@@ -31,7 +34,27 @@ export type KernelEvent =
     | { kind: "signal"; info: SignalInfo }
     /** A fault was injected on purpose. `what` says which, in words. */
     | { kind: "injection"; what: string }
-    /** The process got the processor from another. */
-    | { kind: "switch" }
+    /** An access to shared memory, under `traceAccesses`. `value` is what is there afterwards. */
+    | {
+      kind: "access";
+      access: "load" | "store" | "update";
+      address: number;
+      size: number;
+      value?: string;
+      /** A name for those bytes that is the same in every process. */
+      place: string;
+    }
+    /** The process got the processor. `preempted` lost it, although its turn was not over. */
+    | { kind: "switch"; preempted?: number }
     | { kind: "exit"; waitStatus: number }
   );
+
+/**
+ * Hears of events. While it is being called, `inspect` shows the machine, and `locate` says where
+ * the event's process stands in its source. Both are slow.
+ */
+export type Watcher = (
+  event: KernelEvent,
+  inspect: () => Snapshot,
+  locate: () => SourceLocation | undefined,
+) => void;

@@ -2,14 +2,15 @@ import { hex, signalName } from "../../abi/names.ts";
 import type { SourceLocation } from "../context.ts";
 import { INIT_PID } from "../process.ts";
 import type { Death, Report } from "./report.ts";
-import { codeName, printable } from "./text.ts";
+import { codeName, formatLocation, printable } from "./text.ts";
 
 /** A list longer than this is cut short. The report itself has all of it. */
 const MAX_LISTED = 20;
 
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
- * deadlock or the step limit, and for the objects left behind. Empty when there is nothing to say.
+ * deadlock or the step limit, for the objects left behind, and for each injection rule that never
+ * fired. Empty when there is nothing to say.
  *
  * @param shortenPath Turns a source file's path into what the reader should see.
  */
@@ -18,7 +19,7 @@ export function explain(
   shortenPath: (file: string) => string = (file) => file,
 ): string[] {
   const at = (location?: SourceLocation): string =>
-    location ? ` at ${shortenPath(location.file)}:${location.line}` : "";
+    location ? ` at ${formatLocation(location, shortenPath)}` : "";
   // A child that was sent a signal is its parent's business, and most often meant.
   const deaths = report.deaths.filter(({ cause, pid }) =>
     cause !== "signal" || pid === INIT_PID + 1
@@ -44,6 +45,9 @@ export function explain(
       `${kind} ${id}: ${description}`
     );
     paragraphs.push(["left behind, never removed with IPC_RMID:", ...shorten(objects)]);
+  }
+  for (const rule of report.unfiredRules ?? []) {
+    paragraphs.push([`the injection rule ${rule} never fired`]);
   }
   return paragraphs.map((lines) => lines.map(printable).join("\n  "));
 }

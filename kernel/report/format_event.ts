@@ -6,13 +6,16 @@ import { codeName, printable } from "./text.ts";
 
 /** An event as one line in the manner of `strace -f`, without the newline. */
 export function formatEvent(event: KernelEvent): string {
-  return printable(`[pid ${event.pid}] ${describe(event)}`);
+  return printable(`[pid ${event.pid}] ${describeEvent(event)}`);
 }
 
-function describe(event: KernelEvent): string {
+/** What happened, without who it happened to. */
+export function describeEvent(event: KernelEvent): string {
   switch (event.kind) {
     case "syscall":
-      return `${event.name}(${event.args.join(", ")}) = ${formatResult(event)}`;
+      return `${event.name}(${event.args.join(", ")}) = ${formatResult(event)}${
+        event.injected ? " (INJECTED)" : ""
+      }`;
     case "blocked":
       return `${event.name}(${event.args.join(", ")}) <waits for ${event.waitsFor}>`;
     case "page-fault":
@@ -27,6 +30,11 @@ function describe(event: KernelEvent): string {
         ? `, si_addr=${hex(addr)}`
         : `, si_pid=${pid}`;
       return `--- ${signalName(signo)} {si_code=${codeName(signo, code)}${source}} ---`;
+    }
+    case "access": {
+      const { access, value = `${event.size} bytes`, place } = event;
+      if (access === "update") return `atomically updates ${place}, leaving ${value}`;
+      return access === "load" ? `loads ${value} from ${place}` : `stores ${value} to ${place}`;
     }
     case "injection":
       return `*** injected: ${event.what} ***`;

@@ -24,6 +24,8 @@ export interface Report {
   blocked: BlockedProcess[];
   /** The IPC objects that still existed. */
   leftovers: Leftover[];
+  /** The injection rules that had no effect, as text. Absent when there were no rules. */
+  unfiredRules?: string[];
 }
 
 /** A process that a signal ended. */

@@ -13,13 +13,31 @@ import {
   SI_USER,
 } from "../../abi/sigaction.ts";
 import { SIGBUS, SIGCHLD, SIGSEGV } from "../../abi/signals.ts";
+import type { SourceLocation } from "../context.ts";
 
-/** Escapes control characters, so that a program's text cannot drive a terminal. */
+/** Escapes control characters, so that a user's text can neither drive a terminal nor break XML. */
 export function printable(text: string): string {
   return text.replace(
-    /\p{Cc}/gu,
+    /(?!\t)[\p{Cc}\ufffe\uffff]/gu,
     (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
   );
+}
+
+/** A place in the source: `kit.ts:50, from race.ts:9`, or `main (race.c:9)`. */
+export function formatLocation(
+  { file, line, function: name, caller }: SourceLocation,
+  shortenPath: (file: string) => string,
+): string {
+  const source = line > 0 ? `${shortenPath(file)}:${line}` : "";
+  const place = name && source ? `${name} (${source})` : name ?? source;
+  return caller ? `${place}, from ${formatLocation(caller, shortenPath)}` : place;
+}
+
+/** The same for a column: only the program's own line, and no folders. */
+export function briefLocation(location: SourceLocation | undefined): string {
+  return location
+    ? formatLocation(location.caller ?? location, (file) => file.replace(/.*[/\\]/, ""))
+    : "";
 }
 
 /** The name of an `si_code`, whose meaning depends on the signal. */

@@ -81,6 +81,7 @@ const openat = defineSyscall({
     arg.flags("mode", {}),
   ],
   transientErrors: [EMFILE, ENOMEM, ENOSPC],
+  canMeet: (errno, [_from, _path, flags]) => errno !== ENOSPC || (flags & O_CREAT) !== 0,
   unsupported: "`O_TMPFILE`: `EOPNOTSUPP`. `O_PATH`: `ENOSYS`.",
   handler(process, from, pathAddress, flags, mode): number {
     if (flags & O_PATH) return -ENOSYS;

@@ -5,6 +5,7 @@ import { O_APPEND, SEEK_CUR, SEEK_END, SEEK_SET } from "../../abi/fcntl.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import * as arg from "../arguments.ts";
 import { NullDevice } from "../fs/devices.ts";
+import { Pipe } from "../fs/pipe.ts";
 import { MAX_FILE_SIZE, RegularFile } from "../fs/regular_file.ts";
 import type { Process } from "../process.ts";
 import { defineSyscall, type Syscall } from "../syscall.ts";
@@ -43,6 +44,15 @@ function mover(
     if (moved > 0 && at === undefined) file.position = offset + moved;
     return moved;
   };
+}
+
+/** Only a pipe or the console makes a caller wait, and a pipe takes no room on a disk. */
+function canMeet(errno: number, [descriptor]: number[], { files }: Process): boolean {
+  const file = files.file(descriptor);
+  if (!file) return false;
+  return errno === EINTR
+    ? !file.inode.seekable && !file.nonblocking
+    : !(file.inode instanceof Pipe);
 }
 
 const lseek = defineSyscall({
@@ -84,12 +94,14 @@ export const readWriteSyscalls: readonly Syscall[] = [
     name: "read",
     args: READ_ARGS,
     transientErrors: [EINTR],
+    canMeet,
     handler: mover("read"),
   }),
   defineSyscall<[number, number, number]>({
     name: "write",
     args: WRITE_ARGS,
     transientErrors: [EINTR, ENOSPC],
+    canMeet,
     handler: mover("write"),
   }),
   defineSyscall({

@@ -24,6 +24,7 @@ export const wait4: Syscall = defineSyscall({
     arg.address("usage"),
   ],
   transientErrors: [EINTR],
+  canMeet: (_errno, [_pid, _status, options]) => !(options & WNOHANG),
   unsupported: "`__WCLONE`: `EINVAL`. Of `rusage`, only the user time is filled.",
   *handler(process, pid, status, options, usage): Blocking {
     if (options & ~(WNOHANG | WUNTRACED | WCONTINUED | THREAD_OPTIONS)) return -EINVAL;

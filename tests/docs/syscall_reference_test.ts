@@ -5,15 +5,16 @@ import { errnoName } from "kernlet";
 import { roundRobin } from "../../kernel/chooser.ts";
 import { Kernel } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
-import { MODULES } from "../../machine.ts";
+import { MODULES } from "../../machine/board.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
+import { Ram } from "../../mm/ram.ts";
 
 const PAGE = new URL("../../docs/syscalls.md", import.meta.url);
 const UPDATE = "deno test -A --no-check tests/docs/syscall_reference_test.ts -- --update";
 
 function reference() {
   const { syscalls } = new Kernel({
-    memory: new PhysicalMemory(16),
+    memory: new PhysicalMemory(new Ram(16)),
     chooser: roundRobin,
     limits: new Limits(),
     modules: MODULES,

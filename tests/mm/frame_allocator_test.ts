@@ -4,6 +4,7 @@ import { assertEquals, assertThrows } from "@std/assert";
 import { KernelPanic, PAGE_SIZE } from "kernlet";
 import { NO_FRAME, StackAllocator } from "../../mm/frame_allocator.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
+import { Ram } from "../../mm/ram.ts";
 
 Deno.test("the allocator hands out each frame once", () => {
   const frames = new StackAllocator(3);
@@ -30,7 +31,7 @@ Deno.test("a double free panics, and so does sharing a free frame", () => {
 });
 
 Deno.test("a reused frame shows nothing of its last user", () => {
-  const memory = new PhysicalMemory(1);
+  const memory = new PhysicalMemory(new Ram(1));
   const frame = memory.allocateZeroed();
   memory.ram.bytes.fill(0xff);
   memory.frames.release(frame);

@@ -5,13 +5,14 @@ import { PAGE_SIZE } from "kernlet";
 import { type Access, FAULT, Mmu, type PageFault } from "../../mm/mmu.ts";
 import { PageTable } from "../../mm/page_table.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
+import { Ram } from "../../mm/ram.ts";
 import { makeEntry, PTE_R, PTE_U, PTE_W, PTE_X } from "../../mm/pte.ts";
 
 /** Indexes 3, 5 and 7, from the root down. */
 const PAGE = (3 << 18) | (5 << 9) | 7;
 const ADDRESS = PAGE * PAGE_SIZE + 0x123;
 
-function mapOnePage(flags: number, memory = new PhysicalMemory(16)) {
+function mapOnePage(flags: number, memory = new PhysicalMemory(new Ram(16))) {
   const table = PageTable.create(memory)!;
   const slot = table.walk(PAGE, true);
   const frame = memory.allocateZeroed();

@@ -1,5 +1,6 @@
 // Runs the real command, as a user would.
 
+import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 
 /** The checkout. */
@@ -10,7 +11,8 @@ export async function kernlet(args: string[], cwd = ROOT, input = "") {
   const child = new Deno.Command(Deno.execPath(), {
     args: ["task", "--quiet", "--config", join(ROOT, "deno.json"), "kernlet", ...args],
     cwd,
-    env: { INIT_CWD: cwd },
+    // Findings are saved in the temporary folder; this way they go with the scratch one.
+    env: { INIT_CWD: cwd, ...cwd !== ROOT && { TMPDIR: cwd } },
     stdin: "piped",
     stdout: "piped",
     stderr: "piped",
@@ -24,17 +26,22 @@ export async function kernlet(args: string[], cwd = ROOT, input = "") {
   };
 }
 
-/** Runs the command in a scratch folder that holds `files`, and whose path has spaces and a #. */
-export async function kernletWith(files: Record<string, string>, args: string[], input = "") {
+/** Runs the command in a scratch folder that holds `files`. */
+export function kernletWith(files: Record<string, string>, args: string[], input = "") {
+  return inFolder(files, (folder) => kernlet(args, folder, input));
+}
+
+/** Calls `use` with a scratch folder that holds `files`, and whose path has spaces and a #. */
+export async function inFolder(files: Record<string, string | Uint8Array>, use) {
   const scratch = await Deno.realPath(await Deno.makeTempDir());
   const folder = join(scratch, "my #1 scripts");
   try {
     await Deno.mkdir(folder);
     for (const [name, text] of Object.entries(files)) {
       await Deno.mkdir(dirname(join(folder, name)), { recursive: true });
-      await Deno.writeTextFile(join(folder, name), text);
+      await writeFile(join(folder, name), text);
     }
-    return await kernlet(args, folder, input);
+    return await use(folder);
   } finally {
     await Deno.remove(scratch, { recursive: true });
   }

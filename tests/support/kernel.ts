@@ -8,14 +8,15 @@ import { Kernel } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
 import type { KernelModule } from "../../kernel/module.ts";
 import { run } from "../../kernel/run.ts";
-import { MODULES } from "../../machine.ts";
+import { MODULES } from "../../machine/board.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
+import { Ram } from "../../mm/ram.ts";
 import { scriptExecutable } from "../../userland/script/task.ts";
 
 /** A kernel with a machine's modules, and any further ones. */
 export function bootKernel(...modules: KernelModule[]): Kernel {
   return new Kernel({
-    memory: new PhysicalMemory(64),
+    memory: new PhysicalMemory(new Ram(64)),
     chooser: roundRobin,
     limits: new Limits(),
     modules: [...MODULES, ...modules],

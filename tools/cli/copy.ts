@@ -11,6 +11,13 @@ export interface Copies {
   programs: Record<string, Script>;
 }
 
+/** The two halves of `HOST:GUEST`. */
+export function splitCopyRule(rule: string): [host: string, guest: string] {
+  const [, host, guest] = /^(.+):(\/.*)$/s.exec(rule) ?? [];
+  if (host) return [host, guest];
+  throw new UsageError(`--copy takes HOST:GUEST, where GUEST starts with /, not "${rule}"`);
+}
+
 /** Reads every `HOST:GUEST`. More than `room` bytes are refused before they are read. */
 export async function readCopies(rules: readonly string[], room: number): Promise<Copies> {
   const copies: Copies = { files: {}, programs: {} };
@@ -36,10 +43,7 @@ export async function readCopies(rules: readonly string[], room: number): Promis
   };
 
   for (const rule of rules) {
-    const [, host, target] = /^(.+):(\/.*)$/s.exec(rule) ?? [];
-    if (!host) {
-      throw new UsageError(`--copy takes HOST:GUEST, where GUEST starts with /, not "${rule}"`);
-    }
+    const [host, target] = splitCopyRule(rule);
     const { isDirectory } = withHostFile(host, Deno.statSync);
     const guest = target.endsWith("/") && !isDirectory ? target + basename(host) : target;
     // Loading a script runs its top level on the host, so only one named by itself is loaded.

@@ -8,7 +8,7 @@ import { write } from "./terminal.ts";
 export function addListCommand(kernlet: Command): void {
   kernlet.command("list").description("list the bundled programs").action(() => {
     for (const [name, { summary }] of Object.entries(PROGRAMS)) {
-      write(1, `${name.padEnd(10)}${summary}\n`);
+      write(1, `${name.padEnd(24)}${summary}\n`);
     }
   });
 }

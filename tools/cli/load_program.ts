@@ -12,9 +12,14 @@ export function isScriptName(path: string): boolean {
   return /\.m?[jt]s$/i.test(path);
 }
 
+/** Whether a PROGRAM argument names a bundled program, and not a file. */
+export function isBundled(program: string): boolean {
+  return Object.hasOwn(PROGRAMS, program);
+}
+
 /** A bundled program by name, or the default export of a file. */
 export async function loadProgram(program: string): Promise<Script> {
-  if (Object.hasOwn(PROGRAMS, program)) return PROGRAMS[program].script;
+  if (isBundled(program)) return PROGRAMS[program].script;
   if (!isScriptName(program)) {
     throw new UsageError(
       `${program} is neither a .ts or .js file nor a bundled program; "kernlet list" shows those`,

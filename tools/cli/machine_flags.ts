@@ -1,4 +1,4 @@
-// The flags that say how a machine is built, which `run` and `test` share.
+// The flags that say how a machine is built, which the commands share.
 
 import { type Command, InvalidArgumentError } from "commander";
 import { DEFAULT_MEMORY, type MachineOptions } from "../../mod.ts";
@@ -7,7 +7,7 @@ import { readCopies } from "./copy.ts";
 
 /** The flags, as commander gives them. */
 export interface MachineFlags
-  extends Pick<MachineOptions, "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env"> {
+  extends Pick<MachineOptions, "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env" | "inject"> {
   limit?: Record<string, number>;
   copy?: string[];
 }
@@ -31,7 +31,12 @@ export function addMachineFlags(command: Command): Command {
     .option(
       "--copy <host:guest>",
       "copy a host file or folder in; repeatable",
-      (rule: string, rules: string[] = []) => [...rules, rule],
+      repeatable,
+    )
+    .option(
+      "--inject <rule>",
+      "inject a fault, such as shmat:error=ENOMEM:when=2; repeatable",
+      repeatable,
     )
     .option("--seed <n>", "a seeded random schedule (default: round robin)", parseCount)
     .option("--max-steps <n>", "stop after this many syscalls and accesses", parseCount);
@@ -39,7 +44,8 @@ export function addMachineFlags(command: Command): Command {
 
 /** The machine that the flags ask for, with the bundled programs in `/bin`. */
 export async function machineOptions(flags: MachineFlags): Promise<MachineOptions> {
-  const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, limit, copy = [] } = flags;
+  const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, inject, limit, copy = [] } =
+    flags;
   const { files, programs } = await readCopies(copy, memory);
   const bundled = Object.entries(PROGRAMS).map(([name, { script }]) => [`/bin/${name}`, script]);
   return {
@@ -49,13 +55,19 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
     seed,
     maxSteps,
     env,
+    inject,
     limits: limit,
     files,
     programs: { ...Object.fromEntries(bundled), ...programs },
   };
 }
 
-function parseCount(text: string): number {
+function repeatable(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** A flag's whole number. */
+export function parseCount(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
   return Number(text);
 }

@@ -2,9 +2,12 @@
 
 import { Command, CommanderError } from "commander";
 import { KernelPanic, UsageError } from "../../mod.ts";
+import { addExploreCommand } from "./explore.ts";
 import { addListCommand } from "./list.ts";
 import { shortenPaths } from "./paths.ts";
+import { addReplayCommand } from "./replay.ts";
 import { addRunCommand } from "./run.ts";
+import { addSweepCommand } from "./sweep.ts";
 import { complain } from "./terminal.ts";
 import { addTestCommand } from "./test.ts";
 
@@ -21,10 +24,15 @@ const kernlet = new Command("kernlet")
 Examples:
   kernlet run readonly            watch a protection fault explained
   kernlet run --trace my.ts -- 3  run your own script, with an argument
-  kernlet test tests/             run every script in a folder`,
+  kernlet test tests/             run every script in a folder
+  kernlet explore lost-update     find a race, and cut it down to its cause
+  kernlet sweep unchecked-shmat   fail each call in turn`,
   );
 addRunCommand(kernlet);
 addTestCommand(kernlet);
+addSweepCommand(kernlet);
+addExploreCommand(kernlet);
+addReplayCommand(kernlet);
 addListCommand(kernlet);
 
 try {

@@ -1,6 +1,7 @@
 // Host paths, as seen from where the user stands.
 
-import { resolve, sep } from "node:path";
+import { statSync } from "node:fs";
+import { dirname, resolve, sep } from "node:path";
 import { UsageError } from "../../mod.ts";
 
 const PROJECT = resolve(import.meta.dirname ?? "", "../..");
@@ -18,14 +19,48 @@ export function shortenPaths(text: string): string {
 }
 
 /** Does something with a host file, and turns a failure into a message that names the file. */
-export function withHostFile<T>(path: string, use: (absolutePath: string) => T): T {
+export function withHostFile<T>(
+  path: string,
+  use: (absolutePath: string) => T,
+  verb: string = "read",
+): T {
   try {
     return use(absolute(path));
   } catch (error) {
     const why = error instanceof Deno.errors.NotFound
       ? "no such file or folder"
       : (error as Error).message;
-    throw new UsageError(`cannot read ${path}: ${why}`);
+    throw new UsageError(`cannot ${verb} ${path}: ${why}`);
+  }
+}
+
+/** Writes a file whole or not at all, so that a failure or Ctrl-C cannot spoil an older one. */
+export function writeAtomically(path: string, text: string): void {
+  withHostFile(path, (target) => {
+    const draft = `${target}.${Deno.pid}.tmp`;
+    Deno.openSync(draft, { write: true, createNew: true }).close();
+    try {
+      Deno.writeTextFileSync(draft, text);
+      Deno.renameSync(draft, target);
+    } catch (error) {
+      Deno.removeSync(draft);
+      throw error;
+    }
+  }, "write");
+}
+
+/** Refuses, before any work is done, a file that could not be written or is one of the `inputs`. */
+export function requireWritable(path: string, inputs: readonly string[]): void {
+  const target = absolute(path);
+  const refuse = (why: string): never => {
+    throw new UsageError(`cannot write ${path}: ${why}`);
+  };
+  if (inputs.some((input) => absolute(input) === target)) refuse("this command reads it");
+  if (!statSync(dirname(target), { throwIfNoEntry: false })?.isDirectory()) {
+    refuse("no such folder");
+  }
+  if (statSync(target, { throwIfNoEntry: false })?.isFile() === false) {
+    refuse("it is not a plain file");
   }
 }
 

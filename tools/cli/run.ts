@@ -1,26 +1,23 @@
 // kernlet run: one program, on one machine.
 
 import type { Command } from "commander";
-import { explain, formatEvent, Machine } from "../../mod.ts";
-import { loadProgram } from "./load_program.ts";
-import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
-import { shortenPaths } from "./paths.ts";
-import { complain, readInput, write } from "./terminal.ts";
+import { explain, Machine, record } from "../../mod.ts";
+import { addMachineFlags, type MachineFlags } from "./machine_flags.ts";
+import { requireWritable, shortenPaths } from "./paths.ts";
+import { saveRecording } from "./recording_file.ts";
+import { addProgramArguments, load } from "./setup.ts";
+import { readInput } from "./terminal.ts";
+import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
 
-interface RunFlags extends MachineFlags {
-  trace?: boolean;
-  json?: boolean;
+interface RunFlags extends MachineFlags, WatchFlags {
+  save?: string;
 }
 
 /** Adds `run` to the command. */
 export function addRunCommand(kernlet: Command): void {
-  addMachineFlags(kernlet.command("run"))
+  addWatchFlags(addMachineFlags(addProgramArguments(kernlet.command("run"))))
     .description("run a program until every process has ended")
-    .usage("[options] <program> [-- args...]")
-    .argument("<program>", "a .ts or .js script, or a bundled program's name")
-    .argument("[args...]", "the program's arguments")
-    .option("--trace", "show every syscall, fault and signal on standard error")
-    .option("--json", "print a report, with the program's output inside it")
+    .option("--save <file>", "record the run, for replay")
     .addHelpText(
       "after",
       `
@@ -30,15 +27,16 @@ Exit status: the program's; 128+N for signal N; 124 for a deadlock or the step l
     .action(run);
 }
 
-async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
-  const machine = new Machine({
-    ...await machineOptions(flags),
-    stdin: readInput,
-    onOutput: flags.json ? undefined : write,
-    onEvent: flags.trace ? (event) => write(2, `${formatEvent(event)}\n`) : undefined,
-  });
-  const report = machine.run(await loadProgram(program), [program, ...args]);
-  if (flags.json) write(1, `${JSON.stringify(report, null, 2)}\n`);
-  else explain(report, shortenPaths).forEach(complain);
+async function run(name: string, args: string[], flags: RunFlags): Promise<void> {
+  const { save } = flags;
+  if (save) requireWritable(save, [name]);
+  const setup = { program: name, args, flags };
+  const { program, options } = await load(setup);
+  const watch = new Watch(flags);
+  const all = { ...options, ...watch.options, stdin: readInput };
+  const recorded = save ? record(program, all) : undefined;
+  const report = recorded?.report ?? new Machine(all).run(program, options.argv);
+  watch.finish(report, explain(report, shortenPaths));
+  if (save && recorded) await saveRecording(save, recorded.recording, setup);
   Deno.exitCode = report.status;
 }

@@ -1,4 +1,6 @@
-// The host's standard streams.
+// The host's standard streams, and text for them.
+
+import { printable } from "../../kernel/report/text.ts";
 
 /** The status of a process that `SIGPIPE` ended. */
 const READER_GONE = 141;
@@ -27,10 +29,17 @@ export function complain(message: string): void {
   write(2, `${name} ${message.split("\n").map(printable).join("\n")}\n`);
 }
 
-/** One line of a user's text, without what a terminal would obey or XML cannot hold. */
-export function printable(text: string): string {
-  return text.replace(
-    /(?!\t)[\p{Cc}\ufffe\uffff]/gu,
-    (code) => `\\x${code.charCodeAt(0).toString(16).padStart(2, "0")}`,
-  );
+/** Writes a value to standard output as JSON. */
+export function writeJson(value: unknown): void {
+  write(1, `${JSON.stringify(value, null, 2)}\n`);
+}
+
+/** A count with its noun: "1 run", "2,000 runs". */
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A word as a POSIX shell must be given it. */
+export function shellWord(word: string): string {
+  return /^[\w./:=+-]+$/.test(word) ? word : `'${printable(word).replaceAll("'", `'\\''`)}'`;
 }

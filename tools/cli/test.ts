@@ -2,16 +2,9 @@
 
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import {
-  explain,
-  Machine,
-  type MachineOptions,
-  type Report,
-  signalName,
-  UsageError,
-} from "../../mod.ts";
-import { PROGRAMS } from "../../userland/programs/mod.ts";
-import { isScriptName, loadProgram } from "./load_program.ts";
+import { explain, Machine, type MachineOptions, type Report, UsageError } from "../../mod.ts";
+import { endingOf } from "../lab/judge.ts";
+import { isBundled, isScriptName, loadProgram } from "./load_program.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { entriesOf, shortenPaths, withHostFile } from "./paths.ts";
 import { write } from "./terminal.ts";
@@ -52,7 +45,7 @@ async function test(paths: string[], flags: MachineFlags & { format: string }): 
 }
 
 function programsAt(path: string): string[] {
-  if (Object.hasOwn(PROGRAMS, path) || !withHostFile(path, Deno.statSync).isDirectory) {
+  if (isBundled(path) || !withHostFile(path, Deno.statSync).isDirectory) {
     return [path];
   }
   return entriesOf(path).flatMap(({ name, isDirectory }) => {
@@ -80,12 +73,7 @@ async function judge(name: string, options: MachineOptions): Promise<TestResult>
   return {
     name,
     verdict: SKIP_STATUSES.includes(status) ? "skip" : "fail",
-    reason: reasonOf(report),
+    reason: endingOf(report),
     log,
   };
-}
-
-function reasonOf({ outcome, status }: Report): string {
-  if (outcome === "killed") return `killed by ${signalName(status - 128)}`;
-  return outcome === "exited" ? `status ${status}` : outcome;
 }

@@ -1,6 +1,6 @@
 // The three ways that `kernlet test` writes its results: for people, as TAP, and as JUnit XML.
 
-import { printable } from "./terminal.ts";
+import { printable } from "../../kernel/report/text.ts";
 
 /** How one program did. */
 export interface TestResult {

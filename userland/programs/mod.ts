@@ -6,6 +6,7 @@ import eacces from "./eacces.ts";
 import einval from "./einval.ts";
 import emfile from "./emfile.ts";
 import enomem from "./enomem.ts";
+import { GALLERY } from "./gallery/mod.ts";
 import ipcrm from "./ipcrm.ts";
 import ipcs from "./ipcs.ts";
 import meet from "./meet.ts";
@@ -42,4 +43,5 @@ export const PROGRAMS: Readonly<Record<string, { summary: string; script: Script
   },
   "ipcs": { summary: "lists IPC objects", script: ipcs },
   "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },
+  ...GALLERY,
 };

@@ -3,8 +3,9 @@
 // The two that do real work, a syscall and a memory access, are iterators written by hand: an
 // access that hits the TLB finishes in its first `next()`, and the script never suspends.
 
-import type { Trap, Word } from "../../kernel/context.ts";
-import { type Access, FAULT } from "../../mm/mmu.ts";
+import type { MemoryStep, Trap, Word } from "../../kernel/context.ts";
+import { valueAt } from "../../kernel/report/access.ts";
+import { FAULT } from "../../mm/mmu.ts";
 import type { Ram } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Runtime } from "./runtime.ts";
@@ -94,7 +95,7 @@ export class AccessOperation<T> extends Primitive<T> {
 
   constructor(
     runtime: Runtime,
-    private readonly access: Access,
+    private readonly kind: MemoryStep["kind"],
     private readonly address: number,
     private readonly length: number,
     private readonly transfer: Transfer<T>,
@@ -104,8 +105,10 @@ export class AccessOperation<T> extends Primitive<T> {
 
   protected attempt(): IteratorResult<symbol, T> {
     if (this.#result) return this.#result;
-    const { access, address, length } = this;
-    const { space: { mmu, memory: { ram } }, turn } = this.runtime.task;
+    const { kind, address, length } = this;
+    const access = kind === "load" ? "load" : "store";
+    const { space, turn } = this.runtime.task;
+    const { mmu, memory: { ram } } = space;
     const first = mmu.translate(address, access);
     if (first === FAULT) return this.trap({ kind: "fault", address, access });
     let { shared } = mmu;
@@ -141,8 +144,12 @@ export class AccessOperation<T> extends Primitive<T> {
       value = this.#transferPieces(ram, pieces);
     }
     this.#result = { done: true, value };
-    const preempt = ++turn.clock.steps >= turn.endStep || (shared && turn.contended);
-    return preempt ? this.trap(PREEMPTION) : this.#result;
+    const preempts = ++turn.clock.steps >= turn.endStep || (shared && turn.contended);
+    if (turn.watched === "all" || (shared && turn.watched === "shared")) {
+      const step = { kind, address, size: length, value: valueAt(space, address, length), shared };
+      return this.trap({ kind: "watched", step, preempts });
+    }
+    return preempts ? this.trap(PREEMPTION) : this.#result;
   }
 
   /** Pages that are neighbours in the address space need not be in RAM, so use a buffer. */
@@ -152,7 +159,7 @@ export class AccessOperation<T> extends Primitive<T> {
       buffer.set(ram.bytes.subarray(physical, physical + end - offset), offset);
     }
     const value = this.transfer(new DataView(buffer.buffer), 0);
-    for (const { physical, offset, end } of this.access === "store" ? pieces : []) {
+    for (const { physical, offset, end } of this.kind === "load" ? [] : pieces) {
       ram.bytes.set(buffer.subarray(offset, end), physical);
     }
     return value;

@@ -17,18 +17,22 @@ export function describeException(thrown: unknown): { stack: string; location?: 
     return { stack: textOf(thrown) };
   }
   const lines: string[] = [];
-  let location: SourceLocation | undefined;
+  const frames: SourceLocation[] = [];
   for (const line of thrown.stack.split("\n")) {
     const [, url, number] = FRAME.exec(line) ?? [];
     if (/^\s+at /.test(line) && url === undefined) continue;
     if (url === undefined) lines.push(line);
-    else if (url === TASK_FILE && location) break;
+    else if (url === TASK_FILE && frames.length > 0) break;
     else if (!url.startsWith(RUNTIME_FOLDER)) {
       lines.push(line);
-      if (!/^(ext|node):/.test(url)) location ??= { file: pathOf(url), line: Number(number) };
+      if (!/^(ext|node):/.test(url)) frames.push({ file: pathOf(url), line: Number(number) });
     }
   }
-  return { stack: lines.join("\n"), location };
+  const caller = frames.find(({ file }) => file === frames.at(-1)!.file);
+  return {
+    stack: lines.join("\n"),
+    location: caller === frames[0] ? caller : { ...frames[0], caller },
+  };
 }
 
 /** Any value as text, even one whose `toString` throws. */

@@ -186,7 +186,7 @@ export class BaseSys {
   }
 
   #update(address: number, change: (old: number) => number): Operation<number> {
-    return this.#store(address, 4, (memory, at) => {
+    return new AccessOperation(this.runtime, "update", asAddress(address), 4, (memory, at) => {
       const old = memory.getUint32(at, true);
       memory.setUint32(at, change(old), true);
       return old;

@@ -1,0 +1,79 @@
+// Carries out injected faults at a syscall. Which ones is the chooser's decision.
+
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { errnoName, nameOf, signalName } from "../../abi/names.ts";
+import { SI_KERNEL } from "../../abi/sigaction.ts";
+import { SIGKILL } from "../../abi/signals.ts";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import { NO_FRAME } from "../../mm/frame_allocator.ts";
+import type { Call } from "../dispatcher.ts";
+import type { Process } from "../process.ts";
+import { sendSignal } from "../signals/send.ts";
+import { signalInfo } from "../signals/state.ts";
+import { NO_RETURN } from "../syscall.ts";
+import type { Blocking } from "../wait.ts";
+import type { Fault } from "./rule.ts";
+
+/** A fault to inject now. */
+export interface Injection {
+  readonly fault: Fault;
+  /** Called if it had an effect. */
+  fired(): void;
+}
+
+/** Runs a call with faults: first delays, then bit flips and signals, then an error or the call. */
+export function* tamper(
+  process: Process,
+  call: Call,
+  injections: readonly Injection[],
+  handle: () => number | Blocking,
+): Blocking {
+  const { kernel, tid } = process;
+  const name = nameOf(SYSCALL_NUMBERS, call.number);
+  const announce = (injection: Injection, what: string): void => {
+    injection.fired();
+    kernel.emit?.({ kind: "injection", pid: tid, what });
+  };
+  function* delay(edge: "delayEnter" | "delayExit"): Blocking {
+    for (const injection of injections) {
+      const time = injection.fault[edge];
+      if (time === undefined || process.state === "zombie") continue;
+      announce(injection, `${time / 1e6} ms ${edge === "delayEnter" ? "before" : "after"} ${name}`);
+      yield { reason: "the end of an injected delay", deadline: kernel.clock.now + time };
+    }
+    return 0;
+  }
+
+  yield* delay("delayEnter");
+  for (const injection of injections) {
+    const { flip, segment = 0, signal } = injection.fault;
+    if (flip !== undefined && flipBit(process, segment, flip)) {
+      announce(injection, `a flip of bit ${flip} of segment ${segment}, at ${name}`);
+    }
+    if (signal === undefined) continue;
+    announce(injection, `${signalName(signal)} at ${name}`);
+    sendSignal(process, signalInfo(signal, SI_KERNEL));
+  }
+  if (process.signals.deliverable()?.signo === SIGKILL) return NO_RETURN;
+
+  const failure = injections.find(({ fault }) => fault.error !== undefined);
+  if (failure) {
+    announce(failure, `${errnoName(failure.fault.error!)} from ${name}`);
+    call.injected = true;
+  }
+  const outcome = failure ? -failure.fault.error! : handle();
+  const result = typeof outcome === "number" ? outcome : yield* outcome;
+  yield* delay("delayExit");
+  return result;
+}
+
+/** False if there is no such bit, or no frame for it. */
+function flipBit({ kernel }: Process, id: number, bit: number): boolean {
+  const segment = kernel.subsystems.map((subsystem) => subsystem.segment?.(id)).find(Boolean);
+  const offset = Math.floor(bit / 8);
+  if (!segment || offset >= segment.size) return false;
+  const frame = segment.memory.frameAt(Math.floor(offset / PAGE_SIZE));
+  if (frame === NO_FRAME) return false;
+  kernel.memory.ram.bytes[frame * PAGE_SIZE + offset % PAGE_SIZE] ^= 1 << bit % 8;
+  return true;
+}

@@ -1,0 +1,77 @@
+// Answers the kernel's questions about faults from a list of rules.
+
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import { fitsRegister } from "../arguments.ts";
+import type { Chooser } from "../chooser.ts";
+import type { Word } from "../context.ts";
+import type { Process } from "../process.ts";
+import { seededRandom } from "../random.ts";
+import type { Injection } from "./injection.ts";
+import { CANNOT_FAIL, type InjectionRule, occurrencesOf } from "./rule.ts";
+
+/** Frame allocations are counted as if they were a call with this number. */
+const FRAME = -1;
+
+/** A rule during one run. */
+class ArmedRule implements Injection {
+  hasFired = false;
+  /** The matching calls so far, by number. It has a key for each call that the rule names. */
+  readonly #counts: Map<number, number>;
+  readonly #random: () => number;
+
+  constructor(readonly fault: InjectionRule) {
+    this.#counts = new Map(numbersOf(fault).map((number) => [number, 0]));
+    this.#random = seededRandom(fault.seed ?? 0);
+  }
+
+  fired(): void {
+    this.hasFired = true;
+  }
+
+  /** Counts a call if it matches, and says whether the rule's turn has come. */
+  isDue(process: Process, number: number, words: readonly Word[]): boolean {
+    const earlier = this.#counts.get(number);
+    if (earlier === undefined || !this.#matches(process, number, words)) return false;
+    const count = earlier + 1;
+    this.#counts.set(number, count);
+    const { first, last, step } = occurrencesOf(this.fault);
+    if (count < first || count > last || (count - first) % step !== 0) return false;
+    return this.#random() / 2 ** 32 < (this.fault.probability ?? 1);
+  }
+
+  #matches({ tid, kernel }: Process, number: number, words: readonly Word[]): boolean {
+    const { pid = tid, args = {} } = this.fault;
+    return pid === tid && Object.entries(args).every(([place, wanted]) => {
+      const word = words[Number(place) - 1] ?? 0;
+      // Decoded alike, since a register may hold an `int` with any upper half.
+      const decode = kernel.syscalls.get(number)?.args[Number(place) - 1]?.decode ?? BigInt;
+      return fitsRegister(word) && decode(word) === decode(wanted);
+    });
+  }
+}
+
+/** The fault half of a chooser, for one run. `unfired` gives the rules that have had no effect. */
+export function injector(
+  rules: readonly InjectionRule[],
+): Pick<Chooser, "chooseInjections" | "failsFrame"> & { unfired(): InjectionRule[] } {
+  const armed = rules.map((rule) => new ArmedRule(rule));
+  const due = (process: Process, number: number, words: readonly Word[]): ArmedRule[] =>
+    armed.filter((rule) => rule.isDue(process, number, words));
+  return {
+    chooseInjections: due,
+    failsFrame(process: Process): boolean {
+      const firing = due(process, FRAME, []);
+      for (const rule of firing) rule.fired();
+      return firing.length > 0;
+    },
+    unfired: () => armed.filter(({ hasFired }) => !hasFired).map(({ fault }) => fault),
+  };
+}
+
+function numbersOf({ call, error }: InjectionRule): number[] {
+  if (call === "frame") return [FRAME];
+  if (call !== "all") return [call].flat().map((name) => SYSCALL_NUMBERS[name]);
+  return Object.entries(SYSCALL_NUMBERS)
+    .filter(([name]) => error === undefined || !CANNOT_FAIL.includes(name))
+    .map(([, number]) => number);
+}

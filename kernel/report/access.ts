@@ -1,0 +1,52 @@
+// Tells the chooser and the watcher of an access that they asked to hear of.
+
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { hex } from "../../abi/names.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { lengthInPage, peek } from "../../mm/user_copy.ts";
+import type { MemoryStep, Word } from "../context.ts";
+import type { Process } from "../process.ts";
+import { scramble } from "../random.ts";
+
+const WORD_SIZES = [1, 2, 4, 8];
+
+/** The `value` of an access that has just been made. */
+export function valueAt(space: AddressSpace, address: number, size: number): Word {
+  if (size === 4 && lengthInPage(address, size) === size) {
+    return space.memory.ram.view.getUint32(space.mmu.translate(address, "load"), true);
+  }
+  const bytes = peek(space, address, Math.min(size, PAGE_SIZE));
+  if (!WORD_SIZES.includes(size)) return bytes.reduce((hash, byte) => scramble(hash + byte + 1), 0);
+  const value = bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);
+  return Number.isSafeInteger(value)
+    ? value
+    : bytes.reduceRight((sum, byte) => sum * 256n + BigInt(byte), 0n);
+}
+
+/** Passes on an access of the current process. */
+export function reportAccess(process: Process, step: MemoryStep): void {
+  const { kernel, tid: pid, space } = process;
+  const { kind: access, address, size, value, shared } = step;
+  if (shared && kernel.config.traceAccesses) {
+    const shown = WORD_SIZES.includes(size) &&
+      { value: value < 2 ** 24 ? String(value) : hex(value) };
+    kernel.emit?.({
+      kind: "access",
+      pid,
+      access,
+      address,
+      size,
+      ...shown,
+      place: placeOf(space, address),
+    });
+  }
+  kernel.chooser.observe?.(process, step);
+}
+
+function placeOf(space: AddressSpace, address: number): string {
+  const { name, memoryName, shared, file } = space.mappings.at(address)!.region;
+  // Memory with no name of its own is at the same address for all who share it.
+  return shared && (memoryName || file?.inode)
+    ? `${memoryName ?? name}+${address - shared.base}`
+    : hex(address);
+}

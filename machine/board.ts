@@ -1,0 +1,128 @@
+// Wires the kernel, its modules and the program formats together, afresh for each run.
+
+import { PAGE_SIZE } from "../abi/mman.ts";
+import { toBytes } from "../abi/text.ts";
+import { msgModule } from "../ipc/msg/mod.ts";
+import { semModule } from "../ipc/sem/mod.ts";
+import { shmModule } from "../ipc/shm/mod.ts";
+import { CapturedOutput } from "../kernel/captured_output.ts";
+import { type Chooser, randomChooser, roundRobin } from "../kernel/chooser.ts";
+import { allIds } from "../kernel/credentials.ts";
+import { install } from "../kernel/fs/install.ts";
+import { MEMINFO } from "../kernel/fs/proc_process.ts";
+import { futexModule } from "../kernel/futex.ts";
+import { HostInput, type Reader } from "../kernel/host_input.ts";
+import { injector } from "../kernel/inject/injector.ts";
+import type { InjectionRule } from "../kernel/inject/rule.ts";
+import { formatRule, toRule } from "../kernel/inject/spelling.ts";
+import { Kernel } from "../kernel/kernel.ts";
+import { Limits } from "../kernel/limits.ts";
+import type { KernelModule } from "../kernel/module.ts";
+import type { Report } from "../kernel/report/report.ts";
+import { run } from "../kernel/run.ts";
+import { coreSyscalls } from "../kernel/syscalls/mod.ts";
+import { PhysicalMemory } from "../mm/physical_memory.ts";
+import { Ram } from "../mm/ram.ts";
+import { ForgottenYield } from "../userland/script/misuse.ts";
+import { scriptExecutable } from "../userland/script/task.ts";
+import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
+
+const DEFAULT_ID = 1000;
+
+/** What every machine's kernel is made of. */
+export const MODULES: readonly KernelModule[] = [
+  () => ({ syscalls: coreSyscalls, procFiles: { meminfo: MEMINFO } }),
+  futexModule,
+  shmModule,
+  semModule,
+  msgModule,
+];
+
+/** How one run differs from what the options say. The lab works through this. */
+export interface Steering {
+  /** Makes the run's chooser from the one that the options ask for. */
+  chooser?(usual: Chooser): Chooser;
+  /** More faults. */
+  readonly inject?: readonly InjectionRule[];
+}
+
+/** The inside of a `Machine`. */
+export class Board {
+  readonly #rules: InjectionRule[];
+  /** Kept between runs, since a fresh buffer costs more than a short run. */
+  #idleRam: Ram | undefined;
+
+  constructor(readonly options: MachineOptions) {
+    checkOptions(options);
+    this.#rules = (options.inject ?? []).map(toRule);
+  }
+
+  run(program: Program, argv: readonly string[], steering: Steering = {}): Report {
+    const input = new HostInput(this.options.stdin);
+    try {
+      return this.#boot(program, argv, steering, input.read, false);
+    } catch (error) {
+      // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
+      if (error instanceof ForgottenYield) {
+        const silent = new Board({ ...this.options, onEvent: undefined, onOutput: () => {} });
+        silent.#boot(program, argv, steering, input.again(), true);
+      }
+      throw error;
+    }
+  }
+
+  #boot(
+    program: Program,
+    argv: readonly string[],
+    steering: Steering,
+    input: Reader,
+    locateCalls: boolean,
+  ): Report {
+    const { options } = this;
+    const { memory = DEFAULT_MEMORY, uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
+    const { seed, maxSteps = Infinity, onOutput, onEvent } = options;
+    const executable = scriptExecutable(program, "the script", locateCalls);
+
+    const rules = [...this.#rules, ...steering.inject ?? []];
+    const faults = rules.length > 0 ? injector(rules) : undefined;
+    const usual = { ...seed === undefined ? roundRobin : randomChooser(seed), ...faults };
+
+    const ram = this.#idleRam ?? new Ram(Math.floor(memory / PAGE_SIZE));
+    this.#idleRam = undefined;
+    const captured = new CapturedOutput();
+    const kernel = new Kernel({
+      memory: new PhysicalMemory(ram),
+      chooser: steering.chooser?.(usual) ?? usual,
+      limits: new Limits(options.limits),
+      modules: MODULES,
+      input,
+      console(descriptor: 1 | 2, bytes: Uint8Array): boolean {
+        if (!onOutput) return captured.write(descriptor, bytes);
+        onOutput(descriptor, bytes);
+        return true;
+      },
+      onEvent,
+      traceAccesses: options.traceAccesses,
+      checkEverySyscall: options.checkEverySyscall,
+    });
+
+    const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
+    for (const [path, contents] of Object.entries(options.files ?? {})) {
+      install(kernel, credentials, path, contents === null ? null : toBytes(contents));
+    }
+    for (const [path, other] of Object.entries(options.programs ?? {})) {
+      install(kernel, credentials, path, scriptExecutable(other, path, locateCalls));
+    }
+    const environment = Object.entries(options.env ?? {}).map(([name, value]) =>
+      `${name}=${value}`
+    );
+    const report = run(kernel, { executable, argv, environment, credentials, maxSteps });
+    this.#idleRam = ram;
+    return {
+      ...report,
+      stdout: captured.text(1),
+      stderr: captured.text(2),
+      ...faults && { unfiredRules: faults.unfired().map(formatRule) },
+    };
+  }
+}

@@ -1,0 +1,73 @@
+// How a machine can be built, and what makes its options valid.
+
+import { MAX_GROUPS, NO_ID } from "../kernel/credentials.ts";
+import type { InjectionRule } from "../kernel/inject/rule.ts";
+import type { Watcher } from "../kernel/report/events.ts";
+import { requireRange, UsageError } from "../kernel/usage_error.ts";
+import type { Script } from "../userland/script/task.ts";
+
+/** The least RAM, in bytes: 64 KiB. */
+export const MIN_MEMORY: number = 2 ** 16;
+/** The most RAM, in bytes: 2 GiB. */
+export const MAX_MEMORY: number = 2 ** 31;
+/** The RAM of a machine that asks for none, in bytes: 256 MiB. */
+export const DEFAULT_MEMORY: number = 256 * 2 ** 20;
+
+/** What a machine can run. */
+export type Program = Script;
+
+/** How a machine is built. */
+export interface MachineOptions {
+  /** Bytes of RAM, rounded down to whole frames. The default is 256 MiB. */
+  memory?: number;
+  /** Who runs the program. The default is 1000, so permissions apply. */
+  uid?: number;
+  /** That user's group. The default is 1000. */
+  gid?: number;
+  /** Supplementary groups. */
+  groups?: readonly number[];
+  /** IPC limits by name, such as `shmseg` or `msgmax`. The defaults are Linux's. */
+  limits?: Readonly<Record<string, number>>;
+  /** Picks a random schedule, from 0 to 2³²-1. The default is round robin. */
+  seed?: number;
+  /** Stops the run after this many syscalls and accesses. */
+  maxSteps?: number;
+  /** Faults to inject: rules as objects, or as `--inject` spells them. */
+  inject?: readonly (InjectionRule | string)[];
+  /** The programs that `execve` can start, by path. */
+  programs?: Readonly<Record<string, Program>>;
+  /** Files that the user owns from the start, by path; `null` makes a folder. */
+  files?: Readonly<Record<string, string | Uint8Array | null>>;
+  /** The program's environment. Nothing of the host's is in it. */
+  env?: Readonly<Record<string, string>>;
+  /**
+   * Standard input: all of it, or a function that fills a buffer and returns how many bytes, 0 at
+   * the end. The machine stands still while that runs. The default is empty.
+   */
+  stdin?: string | Uint8Array | ((buffer: Uint8Array) => number);
+  /** Checks the kernel's invariants after every syscall, and not only at the end. */
+  checkEverySyscall?: boolean;
+  /** Takes output as it is written. The report then holds none. */
+  onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;
+  /** Hears of every syscall, fault, signal, switch and exit. */
+  onEvent?: Watcher;
+  /** Makes each access to shared memory an event too. */
+  traceAccesses?: boolean;
+}
+
+/** Throws `UsageError` for an option out of range. */
+export function checkOptions(
+  { memory, uid, gid, groups = [], seed, maxSteps }: MachineOptions,
+): void {
+  if (memory !== undefined && !(memory >= MIN_MEMORY && memory <= MAX_MEMORY)) {
+    throw new UsageError(`memory must be from 64K to 2G, not ${memory} bytes`);
+  }
+  if (uid !== undefined) requireRange("uid", uid, 0, NO_ID - 1);
+  if (gid !== undefined) requireRange("gid", gid, 0, NO_ID - 1);
+  requireRange("the number of groups", groups.length, 0, MAX_GROUPS);
+  for (const group of groups) requireRange("a group", group, 0, NO_ID - 1);
+  if (seed !== undefined) requireRange("seed", seed, 0, 2 ** 32 - 1);
+  if (maxSteps !== undefined) {
+    requireRange("the step limit", maxSteps, 1, Number.MAX_SAFE_INTEGER);
+  }
+}

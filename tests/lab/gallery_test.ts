@@ -1,0 +1,58 @@
+// Each classic bug is found and replays; no twin is accused; and no fault breaks the kernel.
+
+import { assert, assertEquals } from "@std/assert";
+import { explore, formatRecording, Machine, parseRecording, replay, sweep } from "kernlet";
+import { PROGRAMS } from "../../userland/programs/mod.ts";
+
+const ALL = ["errors", "frames", "kills"];
+const byExploring = (script) => explore(script, { runs: 1000 }).finding;
+const BUGS = {
+  "lost-update": [byExploring, "status", 1],
+  "flag-before-data": [byExploring, "status", 1],
+  "lock-order": [byExploring, "deadlock", 1],
+  "lost-wakeup": [byExploring, "deadlock", 1],
+  "late-init": [byExploring, "deadlock", 0],
+  "dead-holder": [(script) => sweep(script, { faults: ALL }).findings[0], "deadlock", 0],
+  "unchecked-shmat": [(script) => sweep(script).findings[0], "crash", 0],
+  "leaked-segment": [(script) => sweep(script).findings[0], "leak", 0],
+};
+
+for (const [name, [find, kind, preemptions]] of Object.entries(BUGS)) {
+  Deno.test(`${name} passes an ordinary run, is found, and replays`, () => {
+    const { script } = PROGRAMS[name];
+    assertEquals(new Machine().run(script).status, 0);
+    const finding = find(script);
+    assertEquals(finding.kind, kind);
+    assertEquals(
+      finding.story.filter(({ what }) => what.includes("preempted")).length,
+      preemptions,
+    );
+    assertEquals(
+      replay(parseRecording(formatRecording(finding.recording)), script),
+      finding.report,
+    );
+  });
+
+  Deno.test(`${name}-fixed is not accused`, () => {
+    const { script } = PROGRAMS[`${name}-fixed`];
+    assertEquals(explore(script, { runs: 400 }).finding?.summary, undefined);
+    assertEquals(explore(script, { runs: 400, faults: ALL }).finding?.summary, undefined);
+    const { rows, findings } = sweep(script, { faults: ALL });
+    assert(rows.length > 10);
+    assertEquals(findings.map(({ summary }) => summary), []);
+  });
+}
+
+// A broken invariant or a leaked frame would be a KernelPanic, which nothing catches.
+Deno.test("failing each frame of each bundled program, once and for good, harms no invariant", () => {
+  for (const [name, { script }] of Object.entries(PROGRAMS)) {
+    const options = { uid: 0, limits: { shmseg: 8 }, maxSteps: 5000, checkEverySyscall: true };
+    const { rows, complete } = sweep(script, { ...options, faults: ["frames"] });
+    assert(complete, name);
+    assertEquals(
+      rows.slice(0, 2).map(({ point }) => point),
+      ["frame:when=1", "frame:when=1+"],
+      name,
+    );
+  }
+});

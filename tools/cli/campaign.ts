@@ -1,0 +1,119 @@
+// What the `sweep` and `explore` commands share: their flags, progress, Ctrl-C and findings.
+
+import { basename, join } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import { explainFinding, type ExploreOptions, type Finding, type Shard } from "../../mod.ts";
+import { runInWorkers } from "../lab/campaign/workers.ts";
+import { addMachineFlags, type MachineFlags, parseCount } from "./machine_flags.ts";
+import { requireWritable, shortenPaths } from "./paths.ts";
+import { saveRecording } from "./recording_file.ts";
+import { addProgramArguments, type Setup } from "./setup.ts";
+import { counted, shellWord, write } from "./terminal.ts";
+
+/** The status of a command that Ctrl-C ended. */
+const INTERRUPTED = 130;
+/** Milliseconds between two updates of the progress line. */
+const PROGRESS_PERIOD = 200;
+const CLEAR_LINE = "\r\x1b[K";
+
+/** The flags, as commander gives them. */
+export interface CampaignFlags extends MachineFlags {
+  faults?: boolean;
+  workers?: number;
+  shard?: Shard;
+  save?: string;
+  json?: boolean;
+}
+
+/** Adds the flags to a command. */
+export function addCampaignFlags(command: Command): Command {
+  return addMachineFlags(addProgramArguments(command))
+    .option("--workers <n>", "how many cores to use (default: all)", parseCount)
+    .option("--shard <i/n>", "do only part I of N of the work", parseShard)
+    .option(
+      "--save <file>",
+      "where the first finding's recording goes (default: a temporary folder)",
+    )
+    .option("--json", "print the result for programs")
+    .addHelpText(
+      "after",
+      "\nExit status: 0 if nothing is found, 1 for a finding, 130 after Ctrl-C with none.",
+    );
+}
+
+/** One use of `sweep` or `explore`. */
+export class CampaignCommand {
+  readonly #stop = new AbortController();
+  #folder: string | undefined;
+  #saved = 0;
+
+  constructor(private readonly setup: Setup & { flags: CampaignFlags }) {
+    if (setup.flags.save) requireWritable(setup.flags.save, [setup.program]);
+  }
+
+  get interrupted(): boolean {
+    return this.#stop.signal.aborted;
+  }
+
+  /** Runs the campaign. Ctrl-C ends it with what it has, and a second one at once. */
+  async run<Result>(kind: "sweep" | "explore", options: ExploreOptions): Promise<Result> {
+    const { setup } = this;
+    const { workers, shard } = setup.flags;
+    const showsProgress = Deno.stderr.isTerminal();
+    let shownAt = performance.now();
+    let listening = false;
+    const interrupt = (): void => {
+      this.#stop.abort();
+      Deno.removeSignalListener("SIGINT", interrupt);
+    };
+    const onProgress = (runs: number, planned: number): void => {
+      // Not before: a listener would keep Ctrl-C from ending a first run that never returns.
+      if (!listening) Deno.addSignalListener("SIGINT", interrupt);
+      listening = true;
+      if (!showsProgress || performance.now() < shownAt + PROGRESS_PERIOD) return;
+      shownAt = performance.now();
+      const share = planned < Infinity ? `, ${Math.floor(100 * runs / planned)}%` : "";
+      write(2, `${CLEAR_LINE}${kind}: ${counted(runs, "run")}${share}`);
+    };
+    try {
+      const module = import.meta.resolve("./setup.ts");
+      return await runInWorkers({ kind, module, setup, options: { ...options, shard } }, {
+        workers,
+        signal: this.#stop.signal,
+        onProgress,
+      });
+    } finally {
+      if (listening) Deno.removeSignalListener("SIGINT", interrupt);
+      if (showsProgress) write(2, CLEAR_LINE);
+    }
+  }
+
+  /** Saves a finding's recording. Returns the finding as `--json` shows it, and in words. */
+  async keep(finding: Finding): Promise<{ data: object; text: string }> {
+    const { program, flags } = this.setup;
+    const { recording, ...rest } = finding;
+    const file = (this.#saved++ === 0 && flags.save) || join(
+      this.#folder ??= Deno.makeTempDirSync({ prefix: "kernlet-" }),
+      `${basename(program).replace(/\.\w+$/, "")}-${this.#saved}.json`,
+    );
+    await saveRecording(file, recording, this.setup);
+    const replay = `kernlet replay ${shellWord(file.replace(/^-/, "./-"))}`;
+    return {
+      data: { ...rest, inject: recording.inject, recording: file, replay },
+      text: `found: ${
+        explainFinding(finding, shortenPaths).join("\n")
+      }\nreplay it with: ${replay}\n`,
+    };
+  }
+
+  /** Sets the exit status, by whether a finding was kept. */
+  finish(): void {
+    Deno.exitCode = this.#saved > 0 ? 1 : this.interrupted ? INTERRUPTED : 0;
+  }
+}
+
+function parseShard(text: string): Shard {
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!index) throw new InvalidArgumentError("Give I/N, such as 1/4.");
+  return { index: Number(index), count: Number(count) };
+}

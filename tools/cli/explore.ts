@@ -1,0 +1,70 @@
+// kernlet explore: search a program's schedules.
+
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Exploration, ExploreOptions } from "../../mod.ts";
+import { STRATEGIES } from "../lab/explore.ts";
+import { FAULT_KINDS } from "../lab/fault_points.ts";
+import { SPIN_REPEATS } from "../lab/spin_watch.ts";
+import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
+import { parseCount } from "./machine_flags.ts";
+import { counted, write, writeJson } from "./terminal.ts";
+
+const SECONDS: Readonly<Record<string, number>> = { ms: 0.001, s: 1, m: 60, h: 3600 };
+
+interface ExploreFlags extends CampaignFlags, Pick<ExploreOptions, "strategy" | "runs"> {
+  time?: number;
+  errors?: boolean;
+}
+
+/** Adds `explore` to the command. */
+export function addExploreCommand(kernlet: Command): void {
+  addCampaignFlags(kernlet.command("explore"))
+    .description("try other schedules, and cut a failing one down to its cause")
+    .addOption(new Option("--strategy <name>", "how to search").choices(STRATEGIES).default("auto"))
+    .option("--runs <n>", "the most runs", parseCount)
+    .option("--time <time>", "the most time, such as 30s or 5m (default: about 2s)", parseTime)
+    .option("--errors", "also fail one call a run, with an error that it can meet")
+    .option("--faults", "the same, or fail a frame allocation, or kill a process")
+    .action(explore);
+}
+
+async function explore(program: string, args: string[], flags: ExploreFlags): Promise<void> {
+  const { strategy, runs, time, shard } = flags;
+  const command = new CampaignCommand({ program, args, flags });
+  const faults = flags.faults ? FAULT_KINDS : flags.errors ? ["errors" as const] : [];
+  const result = await command.run<Exploration>("explore", {
+    strategy,
+    runs,
+    seconds: time,
+    faults,
+  });
+  const kept = result.finding && await command.keep(result.finding);
+  command.finish();
+  if (flags.json) return writeJson({ ...result, finding: kept?.data });
+
+  const made = counted(result.runs, "run") +
+    (shard ? ` of shard ${shard.index}/${shard.count}` : "");
+  if (kept) return write(1, `${kept.text}the search took ${made}\n`);
+  const stopped = command.interrupted ? "interrupted; " : "";
+  write(1, `${stopped}nothing found in ${made}\n${coverage(result, faults.length > 0)}\n`);
+}
+
+function coverage(
+  { complete, preemptionBound, spinsCut }: Exploration,
+  withFaults: boolean,
+): string {
+  const tried = withFaults ? "was tried, with each single fault" : "was tried";
+  const caveat = spinsCut
+    ? `\n(a loop that repeated itself ${SPIN_REPEATS} times was taken for a spin)`
+    : "";
+  if (complete) return `the search was complete: every schedule ${tried}${caveat}`;
+  if (preemptionBound < 0) return "the schedules were only sampled";
+  const bound = counted(preemptionBound, "preemption");
+  return `every schedule with at most ${bound} ${tried}; the others were only sampled${caveat}`;
+}
+
+function parseTime(text: string): number {
+  const [, amount, unit = "s"] = /^(\d*\.?\d+)(ms|s|m|h)?$/.exec(text) ?? [];
+  if (!amount) throw new InvalidArgumentError("Give a time, such as 500ms, 30s, 5m or 1h.");
+  return Number(amount) * SECONDS[unit];
+}

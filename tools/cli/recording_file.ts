@@ -1,0 +1,68 @@
+// Recordings on the host's disk, and the paths in them.
+
+import { existsSync } from "node:fs";
+import { dirname, relative, resolve } from "node:path";
+import {
+  formatRecording,
+  parseRecording,
+  type RecordedSource,
+  type Recording,
+  UsageError,
+} from "../../mod.ts";
+import { splitCopyRule } from "./copy.ts";
+import { isBundled } from "./load_program.ts";
+import { absolute, withHostFile, writeAtomically } from "./paths.ts";
+import type { Setup } from "./setup.ts";
+
+const MAX_BYTES = 256 * 2 ** 20;
+
+/** Writes a recording, with where its program and files are. */
+export async function saveRecording(
+  path: string,
+  recording: Recording,
+  { program, flags }: Setup,
+): Promise<void> {
+  const typed = { program, copy: flags.copy ?? [], modules: [], folder: dirname(absolute(path)) };
+  const source = { ...mapPaths(typed, absolute), sha256: await hashOf(program) };
+  const text = formatRecording({ source, ...recording });
+  if (text.length > MAX_BYTES) {
+    throw new UsageError(`cannot write ${path}: a recording is at most 256 MiB; use --max-steps`);
+  }
+  writeAtomically(path, text);
+}
+
+/** Reads a recording. If it has moved together with its files, its paths move too. */
+export function openRecording(path: string): Recording {
+  if (withHostFile(path, Deno.statSync).size > MAX_BYTES) {
+    throw new UsageError(`cannot replay ${path}: a recording is at most 256 MiB`);
+  }
+  const recording = withHostFile(
+    path,
+    (file) => parseRecording(Deno.readTextFileSync(file)),
+    "replay",
+  );
+  const { source } = recording;
+  if (!source) return recording;
+  const moved = (file: string): string => {
+    const beside = resolve(dirname(absolute(path)), relative(source.folder, file));
+    return existsSync(beside) ? beside : file;
+  };
+  return { ...recording, source: mapPaths(source, moved) };
+}
+
+/** The SHA-256 of a program's file. A bundled program has none. */
+export async function hashOf(program: string): Promise<string | undefined> {
+  if (isBundled(program)) return undefined;
+  const digest = await crypto.subtle.digest("SHA-256", withHostFile(program, Deno.readFileSync));
+  return new Uint8Array(digest).toHex();
+}
+
+function mapPaths(source: RecordedSource, change: (path: string) => string): RecordedSource {
+  const { program, copy, modules } = source;
+  return {
+    ...source,
+    program: isBundled(program) ? program : change(program),
+    copy: copy.map(splitCopyRule).map(([host, guest]) => `${change(host)}:${guest}`),
+    modules: modules.map(change),
+  };
+}

@@ -1,0 +1,52 @@
+// kernlet replay: a recorded run, again.
+
+import type { Command } from "commander";
+import { explain, explainFinding, replay, UsageError } from "../../mod.ts";
+import { storyOf } from "../lab/finding.ts";
+import { shortenPaths } from "./paths.ts";
+import { hashOf, openRecording } from "./recording_file.ts";
+import { load } from "./setup.ts";
+import { complain } from "./terminal.ts";
+import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
+
+interface ReplayFlags extends WatchFlags {
+  program?: string;
+}
+
+/** Adds `replay` to the command. */
+export function addReplayCommand(kernlet: Command): void {
+  addWatchFlags(kernlet.command("replay"))
+    .description("make a recorded run again")
+    .argument("<file>", "a recording, from --save or from a finding")
+    .option("--program <program>", "run this in place of the recorded program")
+    .addHelpText(
+      "after",
+      "\nExit status: 1 if the run fails, 0 if not, 125 if it differs from the recording.",
+    )
+    .action(replayFile);
+}
+
+async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
+  const recording = openRecording(file);
+  const { source, failure, options: { memory } } = recording;
+  const name = flags.program ?? source?.program;
+  if (!name) throw new UsageError(`${file} does not name its program; give it with --program`);
+  const { program, options } = await load({
+    program: name,
+    args: [],
+    flags: { memory, copy: source?.copy },
+  });
+  if (source?.sha256 && source.sha256 !== await hashOf(name)) {
+    complain(`${shortenPaths(name)} has changed since it was recorded`);
+  }
+
+  const watch = new Watch(flags);
+  const report = replay(recording, program, { ...options, ...watch.options, traceAccesses: true });
+  const finding = failure &&
+    { ...failure, report, recording, story: storyOf(recording, program, options) };
+  watch.finish(
+    report,
+    finding ? explainFinding(finding, shortenPaths) : explain(report, shortenPaths),
+  );
+  Deno.exitCode = failure ? 1 : 0;
+}

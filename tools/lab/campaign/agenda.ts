@@ -1,0 +1,73 @@
+// An ordered list of jobs. They may be done in any order and at once, but their results count in
+// the list's order; so what a campaign finds does not depend on how many workers it has.
+
+import { type Batch, type Job, newBatch } from "./batch.ts";
+
+/** How far ahead of the first unfinished job others may be started. */
+const LOOKAHEAD = 512;
+
+/** A job, from when it is listed until its result has counted. */
+export interface Entry {
+  readonly job: Job;
+  taken?: true;
+  result?: Batch | Error;
+}
+
+/** One stage of a campaign. It ends with its jobs, its budget, or the first failing run. */
+export class Agenda {
+  /** The sum of the results that have counted. */
+  readonly total: Batch = newBatch();
+  readonly #entries: Entry[];
+  #overBudget = false;
+
+  /** @param deadline On the clock of `performance.now()`. */
+  constructor(job: Job, private readonly maxRuns: number, private readonly deadline: number) {
+    this.#entries = [{ job }];
+  }
+
+  /** Whether every run of every job was made and counted. */
+  get exhausted(): boolean {
+    return this.#entries.length === 0 && !this.#overBudget && !this.total.failing;
+  }
+
+  get isOver(): boolean {
+    if (this.#entries.length === 0 || this.total.failing || this.runsLeft <= 0) return true;
+    return performance.now() >= this.deadline;
+  }
+
+  get runsLeft(): number {
+    return this.maxRuns - this.total.runs;
+  }
+
+  /** The earliest job that nobody has. */
+  take(): Entry | undefined {
+    const index = this.#entries.findIndex(({ taken }) => !taken);
+    if (index < 0 || index >= LOOKAHEAD) return undefined;
+    return Object.assign(this.#entries[index], { taken: true });
+  }
+
+  /** Takes a job's result. An error is thrown only once its turn has come. */
+  finish(entry: Entry, result: Batch | Error): void {
+    const entries = this.#entries;
+    entry.result = result;
+    if (!(result instanceof Error)) {
+      entries.splice(entries.indexOf(entry) + 1, 0, ...result.rest.map((job) => ({ job })));
+    }
+    while (entries[0]?.result && !this.total.failing && this.runsLeft > 0) {
+      this.#count(entries.shift()!.result!);
+    }
+  }
+
+  #count(result: Batch | Error): void {
+    if (result instanceof Error) throw result;
+    const { total } = this;
+    this.#overBudget = result.runs > this.runsLeft;
+    total.runs += Math.min(result.runs, this.runsLeft);
+    if (this.#overBudget) return;
+    total.failing = result.failing;
+    total.bounded ||= result.bounded;
+    total.overflowed ||= result.overflowed;
+    total.sawSpin ||= result.sawSpin;
+    for (const ending of result.endings) total.endings.push(ending);
+  }
+}

@@ -1,0 +1,22 @@
+// A worker of a campaign. Its first message is the commission, and each later one a job.
+
+import type { Job } from "./batch.ts";
+import { type Campaign, performSlice } from "./campaign.ts";
+import { type Commission, makeCampaign } from "./commission.ts";
+import type { Reply } from "./workers.ts";
+
+const scope = self as unknown as Worker;
+let campaign: Campaign<unknown>;
+
+async function answer(message: Commission | { job: Job; maxRuns: number }): Promise<Reply> {
+  if ("job" in message) return performSlice(campaign, message.job, message.maxRuns);
+  campaign = await makeCampaign(message);
+  return "ready";
+}
+
+scope.onmessage = async ({ data }) => {
+  const reply = await answer(data).catch(({ name, message }: Error) => ({
+    error: { name, message },
+  }));
+  scope.postMessage(reply);
+};
