@@ -1,0 +1,16 @@
+/** How each kind of event is shown. Each has a shape of its own, so colour is never needed. */
+export const KINDS = {
+  call: { symbol: "●", label: "call" },
+  error: { symbol: "⊘", label: "failed call" },
+  wait: { symbol: "◐", label: "wait" },
+  fault: { symbol: "◇", label: "page fault" },
+  refused: { symbol: "✕", label: "refused access" },
+  signal: { symbol: "▲", label: "signal" },
+  injection: { symbol: "★", label: "injected fault" },
+  switch: { symbol: "→", label: "switch" },
+  exit: { symbol: "■", label: "exit" },
+  other: { symbol: "○", label: "other" },
+} as const;
+
+/** A kind of event, as the reader tells them apart. */
+export type Kind = keyof typeof KINDS;
