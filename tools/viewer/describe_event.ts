@@ -1,5 +1,6 @@
 // What the page is told about an event.
 
+import { hex } from "../../abi/names.ts";
 import { formatEvent, type KernelEvent } from "../../mod.ts";
 import type { Kind } from "./client/kinds.ts";
 import type { Fault, Step } from "./client/recording.ts";
@@ -37,15 +38,24 @@ export function describeEvent(event: KernelEvent): Omit<Step, "number"> {
   return {
     pid: event.pid,
     kind: kindOf(event),
-    text: clip(formatEvent(event).replace(/^\[pid \d+\] /, ""), MAX_TEXT),
+    text: clip(textOf(event), MAX_TEXT),
     address: addressOf(event),
     fault: event.kind === "page-fault" ? event : undefined,
   };
 }
 
+function textOf(event: KernelEvent): string {
+  if (event.kind !== "page-fault") return formatEvent(event).replace(/^\[pid \d+\] /, "");
+  // A narrow list cuts lines short, so what tells faults apart comes first.
+  return `${event.resolution}: ${event.access} at ${hex(event.address)}, ${event.cause}`;
+}
+
 function addressOf(event: KernelEvent): number | undefined {
-  if ("address" in event) return event.address;
-  if (event.kind === "signal") return event.info.addr || undefined;
-  if (event.kind !== "syscall" || !event.returnsAddress) return undefined;
-  return typeof event.result === "number" && event.result >= 0 ? event.result : undefined;
+  const address = "address" in event
+    ? event.address
+    : event.kind === "signal"
+    ? event.info.addr || undefined
+    : event.kind === "syscall" && event.returnsAddress && event.result;
+  // A failed call returns no address, and a script can try one such as -1.
+  return typeof address === "number" && address >= 0 ? address : undefined;
 }

@@ -45,6 +45,7 @@ button, input { color: inherit; font: inherit; accent-color: var(--blue); }
 button, input[type=search] {
   padding: 3px 10px; border: 1px solid var(--line); border-radius: 5px; background: var(--panel);
 }
+::placeholder { color: var(--muted); }
 button, label, summary, .row { cursor: pointer; }
 button:hover, .row:hover { background: var(--inset); }
 :focus-visible { outline: 2px solid var(--blue); outline-offset: 1px; }
@@ -81,24 +82,34 @@ header .notice { flex-basis: 100%; }
 .filters input { margin: 0; }
 
 .lanes {
-  position: relative; height: calc(var(--lanes) * 26px + 2px); overflow: hidden auto;
+  --lane: 26px;
+  position: relative; height: calc(var(--lanes) * var(--lane) + 2px); max-height: 18vh; overflow: hidden auto;
   border-block: 1px solid var(--line); scrollbar-gutter: stable;
 }
-.lane { display: flex; height: 26px; line-height: 26px; }
+.lanes.captioned { --lane: 35px; }
+.lane { display: flex; height: var(--lane); line-height: 24px; }
 .lane .label { flex: 0 0 ${LANE_SIZES.label}px; padding-left: 10px; }
-.lane .label, .row .text { overflow: hidden; text-overflow: ellipsis; white-space: pre; }
-.cell { display: grid; flex: 1 1 0; min-width: 0; max-width: ${LANE_SIZES.mostColumn}px; place-items: center; }
-.cell.alive { background: linear-gradient(var(--line) 0 0) center / 100% 2px no-repeat; }
+.lane .label, .row .text, .caption { overflow: hidden; text-overflow: ellipsis; white-space: pre; }
+.cell { position: relative; flex: 1 1 0; max-width: ${LANE_SIZES.mostColumn}px; }
+.cell.alive { background: linear-gradient(var(--line) 0 0) 0 11px / 100% 2px no-repeat; }
 .cell.now { background-color: var(--chosen); box-shadow: inset 1px 0 var(--blue), inset -1px 0 var(--blue); }
 .cell.after-gap { border-left: 3px dashed var(--amber); }
-.cell button { width: 20px; height: 20px; padding: 0; border: 0; border-radius: 50%; font-size: 14px; line-height: 20px; }
+.cell button {
+  display: block; width: 20px; height: 20px; margin: 2px auto; padding: 0; border: 0; border-radius: 50%;
+  font-size: 14px; line-height: 20px;
+}
 .cell .refused, .cell .injection { background: var(--tone); color: var(--panel); font-weight: 700; }
+.caption { position: absolute; inset: 20px 1px 0; color: var(--muted); font: 10px/14px system-ui, sans-serif; }
+.lanes:not(.captioned) .caption { display: none; }
 
 main { display: grid; flex: 1; grid-template: minmax(0, 1fr) / minmax(0, 1.1fr) 392px minmax(0, 1.1fr); gap: 8px; min-height: 0; }
 .log, .column { display: flex; flex-direction: column; gap: 8px; min-width: 0; }
 .column { overflow: auto; }
 .column > section { position: relative; display: flex; flex-direction: column; gap: 6px; padding: 8px 10px; }
 .column > section:last-child { flex-grow: 1; }
+.machine > section { flex: 0 0 auto; max-height: 36%; overflow: auto; }
+.machine > section:first-child { flex-shrink: 1; min-height: 120px; max-height: none; }
+.machine h2 { position: sticky; top: -8px; margin: -8px -10px -3px; padding: 8px 10px 3px; background: var(--panel); }
 details { padding: 5px 10px; }
 details pre { max-height: 12vh; overflow: auto; }
 footer { display: flex; flex-wrap: wrap; gap: 2px 18px; font-size: 12px; }
@@ -117,16 +128,19 @@ kbd { padding: 0 4px; border: 1px solid var(--line); border-radius: 4px; backgro
 
 .kind { color: var(--tone); }
 .kind .symbol { margin-right: 5px; }
+.diagnosis { display: grid; gap: 8px; }
 .walk { width: 100%; border-collapse: collapse; font: var(--mono); text-align: center; white-space: nowrap; }
 .walk caption { padding-bottom: 3px; color: var(--muted); font-family: system-ui, "Liberation Sans", sans-serif; text-align: left; }
 .walk th { color: var(--muted); font-weight: 400; }
 .walk td, .walk th { padding: 3px 2px; border-bottom: 1px solid var(--line); }
 .bit { width: 21px; color: var(--muted); }
 .bit.set { background: var(--chosen); color: var(--text); font-weight: 700; }
-.bit.refusing { outline: 2px solid var(--red); outline-offset: 1px; background: var(--red); color: var(--panel); font-weight: 700; }
+.bit.refusing { outline: 2px solid var(--tone); outline-offset: 1px; background: var(--tone); color: var(--panel); font-weight: 700; }
 
 .chips, .object { display: flex; flex-wrap: wrap; gap: 4px; align-items: center; }
-.name { flex: 1 1 auto; }
+.chips.many { grid-column: 1 / -1; justify-content: end; }
+.name { flex: 1 1 70%; }
+.size { white-space: nowrap; }
 .chip, .more { padding: 0 5px; font: var(--mono); white-space: nowrap; }
 .chip { border-color: var(--tone); }
 .chip .letter { margin-right: 4px; color: var(--tone); font-weight: 700; }
@@ -134,7 +148,7 @@ kbd { padding: 0 4px; border: 1px solid var(--line); border-radius: 4px; backgro
 .chip[aria-pressed=true] .letter { color: inherit; }
 .chip:focus-visible { outline-offset: 3px; }
 .more { align-self: start; border-style: dashed; color: var(--muted); }
-.mapping { display: grid; grid-template-columns: auto auto 1fr; gap: 8px; align-items: baseline; margin: 0 -6px; padding: 3px 6px; border-radius: 4px; font-size: 12px; }
+.mapping { display: grid; grid-template-columns: auto auto 1fr auto; gap: 3px 8px; align-items: baseline; margin: 0 -6px; padding: 3px 6px; border-radius: 4px; font-size: 12px; }
 .mapping code { white-space: nowrap; }
 .mapping code:first-child { min-width: 12ch; text-align: right; }
 .mapping.related { background: var(--chosen); }
@@ -155,6 +169,8 @@ kbd { padding: 0 4px; border: 1px solid var(--line); border-radius: 4px; backgro
 @media (max-width: 1100px), (max-height: 560px) {
   body { height: auto; }
   main { grid-template: auto / repeat(2, minmax(0, 1fr)); }
+  .explanation { max-height: 30vh; }
+  .machine > section { max-height: none; }
   .log { grid-column: 1 / -1; }
   .events { flex: none; height: ${ROW_HEIGHT * 9 + 2}px; }
 }

@@ -25,6 +25,6 @@ export function eventPanel({ session, step }: Scene): HTMLElement {
         counted(number - stateOf, "event")
       } earlier: the machine was too large to record at every event.`,
     ),
-    ...fault ? explainFault(fault) : [],
+    fault && element("div", { class: `diagnosis ${kind}` }, ...explainFault(fault)),
   );
 }

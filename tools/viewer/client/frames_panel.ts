@@ -14,18 +14,17 @@ export function framesPanel(scene: Scene): HTMLElement {
   const rows = (Object.keys(USES) as Use[]).flatMap((use) => {
     const frames = byUse.get(use);
     if (!frames) return [];
-    const count = span("muted", ` ${grouped(frames.length)}`);
+    const count = span("muted", ` (${grouped(frames.length)})`);
     return [element("div", {}, USES[use].label, count), frameChips(scene, use, frames)];
   });
   const used = frameCount - freeFrames;
   const others = used - state.frames.size;
   return panel(
     "Physical frames",
-    element("div", { class: "uses" }, ...rows),
     hint(
       `${grouped(used)} in use, ${grouped(freeFrames)} free.`,
-      others > 0 &&
-        ` The kernel's records and whatever is not listed take ${counted(others, "frame")}.`,
+      others > 0 && ` Not listed: ${counted(others, "frame")}, such as the kernel's records.`,
     ),
+    element("div", { class: "uses" }, ...rows),
   );
 }

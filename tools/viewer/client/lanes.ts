@@ -1,10 +1,11 @@
 import { button, element, fill, span } from "./dom.ts";
 import { grouped } from "./format.ts";
 import { KINDS } from "./kinds.ts";
+import { reveal } from "./redraw.ts";
 import type { Session } from "./session.ts";
 
 /** The sizes of the timeline, in pixels. */
-export const LANE_SIZES = { label: 120, leastColumn: 22, mostColumn: 64 };
+export const LANE_SIZES = { label: 120, leastColumn: 22, captionedColumn: 44, mostColumn: 80 };
 /** With more lanes than this, only those with an event in view are drawn. */
 export const STEADY_LANES = 5;
 
@@ -28,14 +29,16 @@ export class Lanes {
       }
     }
     this.root.style.setProperty("--lanes", String(Math.min(this.#lives.size, STEADY_LANES)));
-    new ResizeObserver(() => this.draw()).observe(this.root);
+    addEventListener("resize", () => this.draw());
   }
 
   /** Draws the events around the current one. */
   draw(): void {
     const { visible, position, recording: { steps } } = this.#session;
-    const { label, leastColumn } = LANE_SIZES;
-    const columns = Math.max(1, Math.floor((this.root.clientWidth - label) / leastColumn));
+    const { label, leastColumn, captionedColumn } = LANE_SIZES;
+    const width = this.root.clientWidth - label;
+    const columns = Math.max(1, Math.floor(width / leastColumn));
+    this.root.classList.toggle("captioned", visible.length * captionedColumn <= width);
     if (position < this.#first || position >= this.#first + columns) {
       this.#first = position - Math.floor(columns / 2);
     }
@@ -45,10 +48,7 @@ export class Lanes {
       ? this.#lives.keys()
       : new Set(inView.map((index) => steps[index].pid));
     fill(this.root, ...[...pids].sort((a, b) => a - b).map((pid) => this.#lane(pid, inView)));
-    const lane = this.root.querySelector("[aria-current]")?.closest<HTMLElement>(".lane");
-    if (lane) {
-      this.root.scrollTop = lane.offsetTop - (this.root.clientHeight - lane.clientHeight) / 2;
-    }
+    reveal(this.root.querySelector("[aria-current]")?.closest<HTMLElement>(".lane"));
   }
 
   #lane(pid: number, inView: number[]): HTMLElement {
@@ -82,6 +82,11 @@ export class Lanes {
       "aria-current": index === session.index,
       tabindex: -1,
     };
-    return button(attributes, () => session.goTo(index), KINDS[kind].symbol);
+    return button(
+      attributes,
+      () => session.goTo(index),
+      KINDS[kind].symbol,
+      span("caption", /\w[\w-]*/.exec(text)?.[0]),
+    );
   }
 }

@@ -19,6 +19,7 @@ export * from "./lanes.ts";
 export * from "./machine_state.ts";
 export * from "./objects_panel.ts";
 export * from "./player.ts";
+export * from "./redraw.ts";
 export * from "./scene.ts";
 export * from "./selection.ts";
 export * from "./selection_panel.ts";

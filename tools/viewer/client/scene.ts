@@ -1,12 +1,12 @@
 // What the panels draw from, and the parts that they share.
 
+import { hex } from "../../../abi/names.ts";
 import { button, element, span } from "./dom.ts";
 import { grouped } from "./format.ts";
 import { type MachineState, type Page, USES } from "./machine_state.ts";
 import type { Step } from "./recording.ts";
 import type { Selected } from "./selection.ts";
 import type { Session } from "./session.ts";
-import { hex } from "../../../abi/names.ts";
 
 /** One step, ready to be drawn. */
 export interface Scene {
@@ -37,7 +37,7 @@ export function shortened<Item>({ session }: Scene, list: LongList<Item>): HTMLE
   const missing = items.length - drawn.length;
   if (missing === 0) return drawn;
   const attributes = { class: "more", "data-key": `more ${key}` };
-  return [...drawn, button(attributes, () => session.expand(key), `${grouped(missing)} more…`)];
+  return [...drawn, button(attributes, () => session.expand(key), `${grouped(missing)} more`)];
 }
 
 /** A button that shows a frame's use and number. It selects `page` if given, or else the frame. */
@@ -64,7 +64,7 @@ export function frameChips(scene: Scene, key: string, frames: readonly number[])
   const chips = shortened(scene, {
     key,
     items: frames,
-    limit: 12,
+    limit: 3,
     matters: (frame) => frame === scene.selected.frame,
     draw: (frame) => frameChip(scene, frame),
   });

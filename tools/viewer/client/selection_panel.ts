@@ -2,7 +2,7 @@
 
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { hex } from "../../../abi/names.ts";
-import { button, type Content, element, hint, panel, span } from "./dom.ts";
+import { button, type Content, element, hint, notice, panel, span } from "./dom.ts";
 import { counted } from "./format.ts";
 import { type Page, USES } from "./machine_state.ts";
 import { frameChip, type Scene, shortened } from "./scene.ts";
@@ -10,6 +10,7 @@ import { frameChip, type Scene, shortened } from "./scene.ts";
 /** The panel of the selection. */
 export function selectionPanel(scene: Scene): HTMLElement {
   const { session, selected: { place, frame } } = scene;
+  const { processesLeftOut, objectsLeftOut, rowsLeftOut } = scene.state.counters;
   const original = copiedFrame(scene);
   const release = button(
     { class: "release", "data-key": "release", title: "Follow each event's page (Esc)" },
@@ -24,6 +25,8 @@ export function selectionPanel(scene: Scene): HTMLElement {
     frame !== undefined && frameCard(scene, frame),
     original !== undefined && element("p", {}, "It was copied just now. The original:"),
     original !== undefined && frameCard(scene, original),
+    frame !== undefined && processesLeftOut + objectsLeftOut + rowsLeftOut > 0 &&
+      notice("Part of the machine is left out here, so the frame may have other users."),
   );
 }
 
@@ -90,7 +93,7 @@ export function sharerButton({ session, selected }: Scene, page: Page): HTMLElem
   const access = bits.includes("W")
     ? "writable"
     : protection.includes("w")
-    ? "W withheld"
+    ? "W on next store"
     : bits.includes("U")
     ? "read-only"
     : "no access";

@@ -61,22 +61,25 @@ export function mappingRow(scene: Scene, pid: number, mapping: Mapping): HTMLEle
   const chips = shortened(scene, {
     key: `pages ${pid} ${start}`,
     items: pages,
-    limit: 6,
+    limit: 5,
     matters: ({ frame }) => frame === scene.selected.frame,
     draw: (page) => frameChip(scene, page.frame, page),
   });
   const size = counted((end - start) / PAGE_SIZE, "page");
-  return element(
+  const row = element(
     "div",
-    { class: showsSelection(scene, mapping) ? "mapping related" : "mapping" },
+    { class: "mapping" },
     element("code", { title: `${hex(start)}-${hex(end)}` }, hex(start)),
     element("code", { class: "protection" }, protection),
+    span("name", name && `${name} `, span("muted size", `(${size})`)),
     element(
       "div",
-      { class: "chips" },
-      span("name", name, span("muted", name ? ` · ${size}` : size)),
+      { class: pages.length > 1 ? "chips many" : "chips" },
       ...chips,
-      pages.length === 0 && span("muted absent", "none present"),
+      pages.length === 0 && span("muted absent", "absent"),
     ),
   );
+  row.classList.toggle("related", showsSelection(scene, mapping));
+  row.classList.toggle("selected", mapping === scene.selected.mapping);
+  return row;
 }

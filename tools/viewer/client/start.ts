@@ -9,7 +9,8 @@ import { bindKeys, keyHelp } from "./keys.ts";
 import { Lanes } from "./lanes.ts";
 import { objectsPanel } from "./objects_panel.ts";
 import { Player } from "./player.ts";
-import type { Recording } from "./recording.ts";
+import type { Recording, Step } from "./recording.ts";
+import { redraw, reveal } from "./redraw.ts";
 import { lookUp, pageOfStep } from "./selection.ts";
 import { selectionPanel } from "./selection_panel.ts";
 import { Session } from "./session.ts";
@@ -36,7 +37,7 @@ export function show(session: Session): void {
   const list = new EventList(session);
   const filters = filterBar(session);
   const detail = element("div", { class: "column" });
-  const machine = element("div", { class: "column" });
+  const machine = element("div", { class: "column machine" });
   const log = element("div", { class: "log" }, list.root, ...outputs(recording));
   fill(
     document.body,
@@ -47,6 +48,7 @@ export function show(session: Session): void {
   );
   bindKeys(session, list.root, filters.querySelector("input")!);
 
+  let drawnStep: Step | undefined;
   session.onChange = () => {
     const step = recording.steps[session.index];
     const state = player.stateAt(session.index);
@@ -54,17 +56,9 @@ export function show(session: Session): void {
     const scene = { session, step, state, selected };
     redraw(detail, eventPanel(scene), selectionPanel(scene));
     redraw(machine, spacesPanel(scene), framesPanel(scene), objectsPanel(scene));
+    if (step !== drawnStep) reveal(machine.querySelector(".mapping.selected"));
+    drawnStep = step;
     for (const part of [transport, lanes, list]) part.draw();
   };
   session.onChange();
-}
-
-/** Replaces a column's panels, and moves the focus to the new copy of the button that had it. */
-export function redraw(column: HTMLElement, ...panels: HTMLElement[]): void {
-  const focused = column.querySelector<HTMLElement>(":focus");
-  const place = [...column.children].findIndex((panel) => panel.contains(focused));
-  fill(column, ...panels);
-  [...panels[place]?.querySelectorAll("button") ?? []]
-    .find((button) => button.dataset.key === focused?.dataset.key)
-    ?.focus({ preventScroll: true });
 }

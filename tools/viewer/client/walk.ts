@@ -41,7 +41,7 @@ export function explainFault(fault: Fault): Content[] {
   const flag = /^no (.) bit$/.exec(cause)?.[1] ?? "V";
   return [
     walkTable(fault, flag),
-    verdict(`The ${access} needs ${flag} (${FLAGS[flag]}), which is 0 at level ${last.level}.`),
+    verdict(`Level ${last.level} lacks ${flag} (${FLAGS[flag]}), which the ${access} needs.`),
   ];
 }
 
