@@ -117,6 +117,16 @@ Deno.test("a long run keeps its start, its end and its landmarks, each with its 
   assertEquals(edges.toReversed().map(frameAt), numbers.toReversed());
 });
 
+Deno.test("events that change much are left out sooner, but never the last", () => {
+  const recorder = new PageRecorder();
+  for (let number = 1; number <= 700; number++) {
+    recorder.onEvent({ kind: "switch", pid: 2 }, () => snapshotWith(Array(1000).fill(number)));
+  }
+  const { steps } = finish(recorder);
+  assertEquals([steps.length, steps.at(-1).number], [600, 700]);
+  assertEquals(new client.Player(steps).stateAt(599).frames.get(700).pages.length, 1000);
+});
+
 Deno.test("a large machine is inspected seldom, but at a refused access all the same", () => {
   const recorder = new PageRecorder();
   const snapshot = snapshotWith([]);
