@@ -2,6 +2,7 @@
 
 import { Command, CommanderError } from "commander";
 import { KernelPanic, UsageError } from "../../mod.ts";
+import { addConformCommand } from "./conform.ts";
 import { addListCommand } from "./list.ts";
 import { shortenPaths } from "./paths.ts";
 import { addRunCommand } from "./run.ts";
@@ -25,6 +26,7 @@ Examples:
   );
 addRunCommand(kernlet);
 addTestCommand(kernlet);
+addConformCommand(kernlet);
 addListCommand(kernlet);
 
 try {

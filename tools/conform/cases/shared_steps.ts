@@ -1,0 +1,29 @@
+// Runs of steps that several topics take.
+
+import { CONSTANTS } from "../calls/constants.ts";
+import { getpid, nap, now } from "../calls/processes.ts";
+import { catchAndRestart, kill } from "../calls/signals.ts";
+import type { Expression, Result } from "../expression.ts";
+import type { Steps } from "../steps.ts";
+
+const { SIGUSR1 } = CONSTANTS;
+
+/** A timestamp must lie between `start` and now. A kernel's clock may lag libc's by a tick. */
+export function expectSince(t: Steps, stamp: Expression<"long">, start: Expression<"long">): void {
+  t.expect(stamp, ">=", start.minus(1));
+  t.expect(stamp, "<=", now());
+}
+
+/**
+ * Catches `SIGUSR1` under `SA_RESTART`, and starts a child that sends it once a millisecond, so
+ * that one arrives whenever the caller blocks.
+ */
+export function startPest(t: Steps, signals: number = 5000): Result {
+  t.do(catchAndRestart(SIGUSR1));
+  const parent = t.let("parent", getpid());
+  return t.fork("pest", () =>
+    t.repeat(signals, () => {
+      t.do(nap());
+      t.do(kill(parent, SIGUSR1));
+    }));
+}
