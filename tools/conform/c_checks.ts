@@ -1,6 +1,7 @@
-// The C side of the steps in `steps.ts`. A program carries those that it uses.
+// The C side of the steps in `steps.ts`. A program carries those that it uses. A macro's
+// own variables end in an underscore, so that they hide none of a case's.
 
-import type { CHelper } from "./expression.ts";
+import type { CHelper } from "./c_helper.ts";
 
 /** How a program ends. It stands on `RULE` and `clean_up`, which each program has its own of. */
 export const VERDICTS: CHelper = {
@@ -37,7 +38,7 @@ alarm(TIME_LIMIT_SECONDS);`,
 };
 
 /** Shows a result that is not the expected one. */
-export const REJECT: CHelper = {
+const REJECT: CHelper = {
   uses: [VERDICTS],
   source: `
 /* Fails the case over a result, or skips it if the kernel lacks the call. */
@@ -66,13 +67,13 @@ export const EXPECT: CHelper = {
   uses: [REJECT],
   source: `
 #define EXPECT(actual, relation, expected) do { \\
-    long wanted = (long)(expected), got = (errno = 0, (long)(actual)); \\
-    int error = errno; \\
-    char text[160]; \\
-    if (got relation wanted && got != -1) break; \\
-    snprintf(text, sizeof text, wanted > 0xffff ? "%s %s (%#lx)" : "%s %s (%ld)", \\
-             #relation, #expected, wanted); \\
-    reject(__LINE__, #actual, text, got, error); \\
+    long wanted_ = (long)(expected), got_ = (errno = 0, (long)(actual)); \\
+    int error_ = errno; \\
+    char text_[160]; \\
+    if (got_ relation wanted_ && got_ != -1) break; \\
+    snprintf(text_, sizeof text_, wanted_ > 0xffff ? "%s %s (%#lx)" : "%s %s (%ld)", \\
+             #relation, #expected, wanted_); \\
+    reject(__LINE__, #actual, text_, got_, error_); \\
   } while (0)`,
 };
 
@@ -81,8 +82,8 @@ export const EXPECT_ERROR: CHelper = {
   uses: [REJECT],
   source: `
 #define EXPECT_ERROR(call, wanted) do { \\
-    long got = (errno = 0, (long)(call)); \\
-    if (got != -1 || errno != (wanted)) reject(__LINE__, #call, "-1 with " #wanted, got, errno); \\
+    long got_ = (errno = 0, (long)(call)); \\
+    if (got_ != -1 || errno != (wanted)) reject(__LINE__, #call, "-1 with " #wanted, got_, errno); \\
   } while (0)`,
 };
 
@@ -99,11 +100,11 @@ export const EXPECT_ERROR_UNLIKE_LINUX: CHelper = {
 /* Linux's own answer, and no other, is a TODO there. POSIX's answer passes everywhere. */
 enum { SUCCESS = 0 };
 #define EXPECT_ERROR_UNLIKE_LINUX(call, wanted, linux_answer) do { \\
-    long got = (long)(call); \\
-    int error = got == -1 ? errno : SUCCESS; \\
-    if (ON_LINUX && error == (linux_answer)) \\
+    long got_ = (long)(call); \\
+    int error_ = got_ == -1 ? errno : SUCCESS; \\
+    if (ON_LINUX && error_ == (linux_answer)) \\
       finish(PASSED, "not ok", " # TODO ", "Linux answers " #linux_answer ", not " #wanted); \\
-    if (error != (wanted)) reject(__LINE__, #call, "-1 with " #wanted, got, error); \\
+    if (error_ != (wanted)) reject(__LINE__, #call, "-1 with " #wanted, got_, error_); \\
   } while (0)`,
 };
 
@@ -122,7 +123,7 @@ export const AWAIT: CHelper = {
   source: `
 /* Gives another process five seconds to bring a value about. */
 #define AWAIT(actual, expected) do { \\
-    for (int naps = 0; naps < 5000 && (long)(actual) != (long)(expected); naps++) nap(); \\
+    for (int naps_ = 0; naps_ < 5000 && (long)(actual) != (long)(expected); naps_++) nap(); \\
     EXPECT(actual, ==, expected); \\
   } while (0)`,
 };
@@ -131,7 +132,7 @@ export const AWAIT: CHelper = {
 export const SPAWN: CHelper = {
   uses: [MUST],
   source: `
-static pid_t children[16];
+static pid_t children[64];
 static int child_count;
 
 /* fork(), for a child that dies plainly of a fault, and leaves no core file. */
@@ -186,8 +187,8 @@ export const EXPECT_FAULT: CHelper = {
   source: `
 /* Makes an access in a child, which must die of it. */
 #define EXPECT_FAULT(access, number) do { \\
-    pid_t victim = spawn(); \\
-    if (victim == 0) { access; _exit(PASSED); } \\
-    expect_end(__LINE__, #access, victim, number, #number); \\
+    pid_t victim_ = spawn(); \\
+    if (victim_ == 0) { access; _exit(PASSED); } \\
+    expect_end(__LINE__, #access, victim_, number, #number); \\
   } while (0)`,
 };

@@ -1,9 +1,9 @@
 // Writes a case as a C program that stands alone.
 
 import { VERDICTS } from "./c_checks.ts";
+import type { CHelper } from "./c_helper.ts";
 import { OPTIONAL_CONSTANTS } from "./calls/constants.ts";
 import type { Case } from "./case.ts";
-import type { CHelper } from "./expression.ts";
 import { indent } from "./steps.ts";
 
 /** Each header, and the code that needs it. */
@@ -23,7 +23,7 @@ const HEADERS: Readonly<Record<string, RegExp>> = {
   "time.h": /\b(time|nanosleep)\(/,
   "unistd.h": /\b_exit\(/,
 };
-const COMMENT_WIDTH = 96;
+const LINE_WIDTH = 96;
 
 /** The source of the program that tests one case. */
 export function cProgram({ name, rule, standard, steps }: Case): string {
@@ -37,7 +37,7 @@ export function cProgram({ name, rule, standard, steps }: Case): string {
     "static void clean_up(void);",
     ...helpers.map(({ source }) => source.trim()),
     cFunction("static void clean_up(void)", [...lines("atEnd"), ...lines("removal")]),
-    `/* The case itself. */\n${cFunction("static void test(void)", steps.c)}`,
+    `/* The case itself. */\n${cFunction("static void test(void)", steps.c.flatMap(wrap))}`,
     cFunction(`int main(${parameters})`, [...start, "test();", `finish(PASSED, "ok", "", "");`]),
   ].join("\n\n");
   const headers = Object.keys(HEADERS).filter((header) => HEADERS[header].test(code));
@@ -62,8 +62,15 @@ function cFunction(heading: string, body: readonly string[]): string {
   return [`${heading} {`, ...indent(body), "}"].join("\n");
 }
 
+/** Breaks a long statement after commas. One with a string in it stays whole. */
+function wrap(line: string): string[] {
+  const end = line.lastIndexOf(", ", LINE_WIDTH) + 1;
+  if (line.length <= LINE_WIDTH || end === 0 || line.includes('"')) return [line];
+  return [line.slice(0, end), ...wrap(" ".repeat(line.search(/\S/) + 3) + line.slice(end))];
+}
+
 function comment(paragraphs: string[]): string {
-  const line = new RegExp(`\\S.{0,${COMMENT_WIDTH - 1}}(?= |$)`, "g");
+  const line = new RegExp(`\\S.{0,${LINE_WIDTH - 1}}(?= |$)`, "g");
   const texts = paragraphs.map((text) => text.match(line)?.join("\n * "));
   return `/*\n * ${texts.join("\n *\n * ")}\n */`;
 }

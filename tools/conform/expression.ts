@@ -1,20 +1,8 @@
 // An expression of a case has two forms: its text in C, and the work that computes it in a script.
 
+import { MUST } from "./c_checks.ts";
+import type { CHelper } from "./c_helper.ts";
 import type { CaseProcess, Work } from "./case_process.ts";
-
-/** A definition that a C program carries only if the case uses it. */
-export interface CHelper {
-  /** Its C source. */
-  readonly source: string;
-  /** The helpers that must come before it. */
-  readonly uses?: readonly CHelper[];
-  /** C statements for the start of `main`. */
-  readonly atStart?: string;
-  /** A C statement for the end of the run, before the IPC objects go. */
-  readonly atEnd?: string;
-  /** A C statement that removes IPC objects. */
-  readonly removal?: string;
-}
 
 /** The types that the C programs compute with. */
 export type CType = "int" | "long" | "char *" | "void";
@@ -152,6 +140,18 @@ export function lift(value: Expression | number): Expression {
   return typeof value === "number" ? term("int", String(value), value) : value;
 }
 
+/** The same value, with the check that it is no failure if it can be one. */
+export function succeeding<T extends CType>(value: Expression<T>): Expression<T> {
+  const { type, c, helpers, evaluate, fallible } = value;
+  if (!fallible) return value;
+  return new Expression({
+    type,
+    c: `${type === "char *" ? "(char *)" : ""}MUST(${c})`,
+    helpers: [MUST, ...helpers],
+    evaluate: (process) => process.must(c, evaluate(process)),
+  });
+}
+
 /** The two forms of a function. */
 interface Definition<T extends CType> {
   type: T;
@@ -165,12 +165,12 @@ interface Definition<T extends CType> {
   run(process: CaseProcess, ...args: number[]): Work<number | void>;
 }
 
-/** Makes a function that cases can call. */
+/** Makes a function that cases can call. A call among its arguments must succeed. */
 export function define<T extends CType>(
   { type, c, helper, fallible, run }: Definition<T>,
 ): (...args: Value[]) => Expression<T> {
   return (...values) => {
-    const args = values.map(lift);
+    const args = values.map((value) => succeeding(lift(value)));
     const texts = args.map((arg) => arg.c);
     return new Expression({
       type,

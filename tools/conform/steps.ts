@@ -2,14 +2,15 @@
 
 import { signalName, WEXITSTATUS, WIFSIGNALED, WTERMSIG } from "../../mod.ts";
 import * as checks from "./c_checks.ts";
+import type { CHelper } from "./c_helper.ts";
 import { CONSTANTS } from "./calls/constants.ts";
 import { type CaseProcess, showNumber, Stop, type Work } from "./case_process.ts";
 import {
-  type CHelper,
   type Expression,
   type Integer,
   lift,
   type Result,
+  succeeding,
   type Value,
   variable,
 } from "./expression.ts";
@@ -55,24 +56,22 @@ export class Steps {
 
   /** Makes a call, which must succeed. */
   do(call: Expression): void {
-    const { c, helpers, run } = succeeding(call);
-    this.#steps.push({ c: [`${c};`], helpers, run });
+    const { c, helpers, evaluate } = succeeding(call);
+    // The cast that an address gets would be a value that nobody uses.
+    this.#steps.push({ c: [`${c.replace(/^\(char \*\)/, "")};`], helpers, run: evaluate });
   }
 
   /** Gives a value a name, which it has in C too. A call must succeed. */
   let<T extends "int" | "long" | "char *">(name: string, value: Expression<T>): Expression<T> {
-    const { c, helpers, run } = succeeding(value);
-    const declaration = value.type === "char *"
-      ? `char *${name} = ${value.fallible ? "(char *)" : ""}`
-      : `${value.type} ${name} = `;
+    const { type, c, helpers, evaluate } = succeeding(value);
     this.#steps.push({
-      c: [`${declaration}${c};`],
+      c: [`${type}${type.endsWith("*") ? "" : " "}${name} = ${c};`],
       helpers,
       *run(process): Work {
-        process.variables.set(name, yield* run(process));
+        process.variables.set(name, yield* evaluate(process));
       },
     });
-    return variable(value.type, name);
+    return variable(type, name);
   }
 
   /** Compares two values. -1 never passes, because it is how a call fails. */
@@ -124,6 +123,7 @@ export class Steps {
 
   /** The access, made in a child, must kill it with this signal. */
   faults(access: Expression, signal: Result = CONSTANTS.SIGSEGV): void {
+    requireNoObjects(access.helpers);
     this.#steps.push({
       c: [`EXPECT_FAULT(${access.c}, ${signal.c});`],
       helpers: [checks.EXPECT_FAULT, ...access.helpers],
@@ -136,6 +136,7 @@ export class Steps {
   /** Starts a child that takes the steps of `body` and exits. Gives its pid. */
   fork(name: string, body: () => void): Result {
     const { c, helpers, run } = this.record(body);
+    requireNoObjects(helpers);
     this.#steps.push({
       c: [
         `pid_t ${name} = spawn();`,
@@ -181,16 +182,12 @@ export function indent(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${line}`);
 }
 
-/** An expression, with the check that it did not fail if it can. */
-function succeeding(
-  { c, helpers, evaluate, fallible }: Expression,
-): { c: string; helpers: readonly CHelper[]; run: Expression["evaluate"] } {
-  if (!fallible) return { c, helpers, run: evaluate };
-  return {
-    c: `MUST(${c})`,
-    helpers: [checks.MUST, ...helpers],
-    run: (process) => process.must(c, evaluate(process)),
-  };
+/** A C program's first process removes the objects, and it cannot know of a child's. */
+function requireNoObjects(helpers: readonly CHelper[]): void {
+  if (helpers.some((helper) => helper.removal)) {
+    throw new Error("a case's child may not make an IPC object; make it before the fork");
+  }
+  for (const { uses = [] } of helpers) requireNoObjects(uses);
 }
 
 function* compare(

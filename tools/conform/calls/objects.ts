@@ -3,15 +3,9 @@
 import { hex } from "../../../abi/names.ts";
 import { EACCES, IPC_RMID, IPC_SET, IPC_STAT, type IpcPerm, type Sys } from "../../../mod.ts";
 import { MUST } from "../c_checks.ts";
+import type { CHelper } from "../c_helper.ts";
 import type { Work } from "../case_process.ts";
-import {
-  type CHelper,
-  define,
-  defineCall,
-  type Expression,
-  type Integer,
-  type Result,
-} from "../expression.ts";
+import { define, defineCall, type Expression, type Integer, type Result } from "../expression.ts";
 
 /** How one kind of object is reached, in C and in a script. */
 interface Access<Field extends string> {
@@ -76,7 +70,7 @@ function tracking({ noun, prefix, cControl }: Access<string>): CHelper {
   return {
     source: `
 /* Notes what ${prefix}get returns, for clean_up(). */
-static int ${noun}s[16], ${noun}_count;
+static int ${noun}s[64], ${noun}_count;
 #define ${prefix}get(...) note_${noun}(${prefix}get(__VA_ARGS__))
 static int note_${noun}(int id) {
   if (id != -1) ${noun}s[${noun}_count++] = id;

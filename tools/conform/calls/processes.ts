@@ -2,10 +2,10 @@
 
 import { CLOCK_REALTIME, type Script } from "../../../mod.ts";
 import { MUST, NAP } from "../c_checks.ts";
+import type { CHelper } from "../c_helper.ts";
 import { Stop, type Work } from "../case_process.ts";
 import {
   type Action,
-  type CHelper,
   define,
   defineCall,
   type Expression,
@@ -101,7 +101,10 @@ static void exec_idle(void) {
   skip("cannot exec this program");
 }`,
     atStart: `
-if (argc > 1 && strcmp(argv[1], "--idle") == 0) return is_child = 1, pause();
+if (argc > 1 && strcmp(argv[1], "--idle") == 0) {
+  is_child = 1;
+  return pause();
+}
 program = argv[0];`,
   },
   run: (process) => process.must("exec_idle()", process.sys.execve(IDLE_PATH)),

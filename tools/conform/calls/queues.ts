@@ -2,14 +2,8 @@
 
 import { IPC_SET, IPC_STAT } from "../../../mod.ts";
 import { MUST } from "../c_checks.ts";
-import {
-  type CHelper,
-  defineCall,
-  type Expression,
-  type Integer,
-  type Result,
-  variable,
-} from "../expression.ts";
+import type { CHelper } from "../c_helper.ts";
+import { defineCall, type Expression, type Integer, type Result, variable } from "../expression.ts";
 import { CONSTANTS, mode } from "./constants.ts";
 import { type ObjectCalls, objectCalls } from "./objects.ts";
 

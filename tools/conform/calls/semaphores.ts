@@ -2,8 +2,9 @@
 
 import { GETALL, IPC_RMID, SETALL, SETVAL } from "../../../mod.ts";
 import { MUST } from "../c_checks.ts";
+import type { CHelper } from "../c_helper.ts";
 import type { Work } from "../case_process.ts";
-import { type CHelper, define, defineCall, type Integer, type Result } from "../expression.ts";
+import { define, defineCall, type Integer, type Result } from "../expression.ts";
 import { CONSTANTS, mode } from "./constants.ts";
 import { type ObjectCalls, objectCalls } from "./objects.ts";
 

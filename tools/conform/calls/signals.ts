@@ -12,14 +12,8 @@ import {
   SIG_IGN,
   SIGSEGV,
 } from "../../../mod.ts";
-import {
-  type CHelper,
-  defineCall,
-  type Integer,
-  type Pointer,
-  type Result,
-  variable,
-} from "../expression.ts";
+import type { CHelper } from "../c_helper.ts";
+import { defineCall, type Integer, type Pointer, type Result, variable } from "../expression.ts";
 
 /** `kill` */
 export const kill: (pid: Integer, signal: Integer) => Result = defineCall(

@@ -97,7 +97,7 @@ export const COPY_ON_WRITE_CASES: readonly Case[] = [
   }),
   posix(
     "cow-stays-read-only",
-    "A read-only private page faults in a child, and is not copied.",
+    "A read-only private page stays so in a child.",
     (t) => {
       const page = usedPage(t);
       t.do(mprotect(page, PAGE, PROT_READ));

@@ -59,7 +59,7 @@ export const SEGMENT_CASES: readonly Case[] = [
   linux("shmget-exists-first", "IPC_EXCL reports EEXIST before it looks at the size.", (t) => {
     const key = t.let("key", segments.unusedKey());
     t.do(shmget(key, 100, CREATE));
-    for (const size of [0, 101]) t.fails(shmget(key, size, CREATE.or(IPC_EXCL)), EEXIST);
+    for (const size of [0, 101, 2 ** 30]) t.fails(shmget(key, size, CREATE.or(IPC_EXCL)), EEXIST);
   }),
   posix("shmdt-unmaps", "After shmdt, an access to the address raises SIGSEGV.", (t) => {
     const view = t.let("view", shmat(newSegment(), NULL, 0));
@@ -148,7 +148,7 @@ export const SEGMENT_CASES: readonly Case[] = [
     t.wait(child, SIGKILL);
     t.expect(segments.status(id).nattch, "==", 0);
   }),
-  posix("shm-exec-detaches", "exec detaches.", (t) => {
+  posix("shm-exec-detaches", "A successful exec detaches every segment.", (t) => {
     const id = t.let("id", newSegment());
     const child = t.fork("child", () => {
       t.do(store(t.let("theirs", shmat(id, NULL, 0)), 1));

@@ -1,0 +1,50 @@
+// Every case passes, on kernlet and on the host's Linux.
+
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { BECOME } from "../../tools/conform/calls/processes.ts";
+import { CASES } from "../../tools/conform/cases/mod.ts";
+import { runCases } from "../../tools/conform/run_cases.ts";
+import { hostTest } from "./host.ts";
+
+const NEED_ROOT = CASES.filter(({ steps }) => steps.helpers.includes(BECOME)).map(({ name }) =>
+  name
+);
+const UNLIKE_LINUX = [
+  "shmat-past-user-space",
+  "shmat-rounded-past-user-space",
+  "shmat-rounded-to-zero",
+  "shmat-too-many",
+];
+
+Deno.test("there are at least 100 cases, each with its own name and one sentence", () => {
+  assert(CASES.length >= 100);
+  assertEquals(new Set(CASES.map(({ name }) => name)).size, CASES.length);
+  assertEquals(new Set(CASES.map(({ rule }) => rule)).size, CASES.length);
+  for (const { name, rule } of CASES) {
+    assertMatch(name, /^[a-z]+(-[a-z]+)+$/);
+    // In TAP a # would start a directive.
+    assertMatch(rule, /^[^.#]+\.$/);
+  }
+});
+
+for (const options of [{}, { uid: 0, gid: 0, seed: 1, limits: { shmlba: 2 ** 16 } }]) {
+  Deno.test(`every case passes on kernlet, with ${JSON.stringify(options)}`, () => {
+    assertEquals(runCases(options).filter(({ verdict }) => verdict !== "pass"), []);
+  });
+}
+
+hostTest(
+  "every program builds cleanly, passes on Linux and leaves nothing",
+  CASES,
+  async (suite) => {
+    assertEquals(await suite.build(), { code: 0, stdout: "", stderr: "" });
+    for await (const { code, stdout, stderr, root } of suite.run("make -s check")) {
+      const named = (pattern) =>
+        [...stdout.matchAll(new RegExp(pattern, "gm"))].map(([, name]) => name);
+      assertEquals([code, stderr], [0, ""], stdout);
+      assertEquals(named("^1\\.\\.1\n(?:not )?ok 1 - ([a-z-]+):"), CASES.map(({ name }) => name));
+      assertEquals(named("^not ok 1 - ([a-z-]+):.* # TODO "), UNLIKE_LINUX);
+      assertEquals(named("^ok 1 - ([a-z-]+):.* # SKIP "), root ? [] : NEED_ROOT);
+    }
+  },
+);
