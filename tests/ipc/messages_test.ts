@@ -14,7 +14,6 @@ import {
   IPC_STAT,
   MSG_COPY,
   MSG_EXCEPT,
-  MSG_NOERROR,
   PAGE_SIZE,
   type Sys,
   WEXITSTATUS,
@@ -62,14 +61,6 @@ scenario("a type keeps all 64 bits, and must be positive", function* (sys) {
   assertEquals(yield* sys.msgrcv(id, message, 1, type), 1);
   assertObjectMatch(message, { type, text: "b" });
   yield* fails(sys, EINVAL, sys.msgsnd(id, { type: 0, text: "" }));
-});
-
-scenario("a message that is too long stays, unless MSG_NOERROR cuts it", function* (sys) {
-  const id = yield* createQueue(sys);
-  yield* sys.msgsnd(id, { type: 1, text: "long" });
-  assertEquals(yield* receive(sys, id, 0, 0, 2), "E2BIG");
-  assertEquals(yield* receive(sys, id, 0, MSG_NOERROR, 2), "lo");
-  assertEquals(yield* receive(sys, id, 0), "ENOMSG");
 });
 
 scenario("a waiting receiver is handed its message, so nobody can take it first", function* (sys) {

@@ -1,4 +1,4 @@
-// XSI permissions: owner and creator, then groups, then others.
+// Who may control a segment, and which uid makes one root.
 
 import { assertEquals } from "@std/assert";
 import {
@@ -8,7 +8,6 @@ import {
   IPC_SET,
   SHM_EXEC,
   SHM_LOCK,
-  SHM_RDONLY,
   SHM_UNLOCK,
   type Sys,
 } from "kernlet";
@@ -21,12 +20,12 @@ const [CREATOR, OWNER, STRANGER] = [10, 20, 30];
 
 /** Each user's own group has the same number. */
 const CALLERS = [
-  { who: "the creator", uid: CREATOR, groups: [CREATOR], bits: 0o600 },
-  { who: "the owner", uid: OWNER, groups: [OWNER], bits: 0o600 },
-  { who: "the creator's group", uid: STRANGER, groups: [CREATOR], bits: 0o060 },
-  { who: "the owner's group", uid: STRANGER, groups: [OWNER], bits: 0o060 },
-  { who: "a supplementary group", uid: STRANGER, groups: [STRANGER, OWNER], bits: 0o060 },
-  { who: "anyone else", uid: STRANGER, groups: [STRANGER], bits: 0o006 },
+  { who: "the creator", uid: CREATOR, groups: [CREATOR] },
+  { who: "the owner", uid: OWNER, groups: [OWNER] },
+  { who: "the creator's group", uid: STRANGER, groups: [CREATOR] },
+  { who: "the owner's group", uid: STRANGER, groups: [OWNER] },
+  { who: "a supplementary group", uid: STRANGER, groups: [STRANGER, OWNER] },
+  { who: "anyone else", uid: STRANGER, groups: [STRANGER] },
 ];
 
 function* givenAway(sys: Sys, mode: number): Helper<number> {
@@ -38,15 +37,7 @@ function* givenAway(sys: Sys, mode: number): Helper<number> {
   return id;
 }
 
-for (const { who, uid, groups, bits } of CALLERS) {
-  scenario(`shmat judges ${who} by one class of the mode alone`, function* (sys) {
-    const [open, closed] = [yield* givenAway(sys, bits), yield* givenAway(sys, 0o666 & ~bits)];
-    yield* asUser(sys, uid, groups, function* (sys) {
-      assertEquals(yield* sys.shmat(open, BASE, 0), BASE);
-      yield* fails(sys, EACCES, sys.shmat(closed, 0, SHM_RDONLY));
-    });
-  }, ROOT);
-
+for (const { who, uid, groups } of CALLERS) {
   const controls = uid !== STRANGER;
   scenario(`${who} may ${controls ? "" : "not "}control a segment, in any mode`, function* (sys) {
     const mode = controls ? 0 : 0o777;

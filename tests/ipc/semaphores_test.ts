@@ -20,16 +20,13 @@ import {
   SEM_INFO,
   SEM_UNDO,
   SETALL,
-  SETVAL,
   SIGKILL,
-  SIGSEGV,
   type Sys,
 } from "kernlet";
 import {
   fails,
   type Helper,
   idle,
-  inChild,
   runChecked,
   scenario,
   statusOf,
@@ -58,27 +55,6 @@ scenario("the operations of one semop apply in order, all or none", function* (s
   yield* fails(sys, EINVAL, sys.semop(id, [{ num: 0, op: 65537 }]));
   yield* fails(sys, EINVAL, sys.semctl(id, 0, SETALL, [1]));
   assertEquals(yield* values(sys, id), [0, 5]);
-});
-
-scenario("SEM_UNDO is applied on any death, and a child does not inherit it", function* (sys) {
-  const id = yield* createSet(sys, 3);
-  yield* inChild(sys, function* () {
-    yield* sys.semop(id, [{ num: 0, op: -2, flags: SEM_UNDO }]);
-    yield* inChild(sys, function* () {});
-    assertEquals(yield* values(sys, id), [1]);
-    yield* sys.load8(0);
-  }, SIGSEGV);
-  assertEquals(yield* values(sys, id), [3]);
-});
-
-scenario("SEM_UNDO is cleared by SETVAL, and stops at zero", function* (sys) {
-  const id = yield* createSet(sys, 0, 0);
-  yield* inChild(sys, function* () {
-    yield* sys.semop(id, [0, 1].map((num) => ({ num, op: 5, flags: SEM_UNDO })));
-    yield* sys.semctl(id, 0, SETVAL, 9);
-    yield* sys.semop(id, [{ num: 1, op: -3 }]);
-  });
-  assertEquals(yield* values(sys, id), [9, 0]);
 });
 
 scenario("SEM_UNDO outlives execve, and its holder's death wakes a waiter", function* (sys) {

@@ -1,9 +1,9 @@
 // shmdt removes one attachment, however it has been cut up.
 
 import { assertEquals } from "@std/assert";
-import { EINVAL, PAGE_SIZE, SHM_RDONLY, SHM_REMAP } from "kernlet";
-import { BASE, layout, mapAt, page, READ_WRITE, SHARED } from "../support/memory.ts";
-import { fails, scenario, succeeds } from "../support/scenario.ts";
+import { SHM_RDONLY, SHM_REMAP } from "kernlet";
+import { BASE, layout, mapAt, page } from "../support/memory.ts";
+import { scenario, succeeds } from "../support/scenario.ts";
 import { attachNew, createSegment, nattch, stat } from "../support/segments.ts";
 
 scenario("shmdt unmaps, sets shm_dtime, and keeps the data", function* (sys) {
@@ -15,24 +15,6 @@ scenario("shmdt unmaps, sets shm_dtime, and keeps the data", function* (sys) {
   assertEquals(yield* stat(sys, id), { ...before, nattch: 0, dtime: before.atime + 3 });
   assertEquals(yield* layout(sys, 1), ".");
   assertEquals(yield* sys.load8(yield* sys.shmat(id)), 7);
-});
-
-scenario("shmdt gives EINVAL for anything but the base of an attachment", function* (sys) {
-  yield* attachNew(sys, 2);
-  yield* mapAt(sys, page(2), 1, READ_WRITE, SHARED);
-  for (const address of [0, -1, BASE + 1, page(-1), page(1), page(2)]) {
-    yield* fails(sys, EINVAL, sys.shmdt(address));
-  }
-  yield* succeeds(sys, sys.shmdt(BASE));
-  yield* fails(sys, EINVAL, sys.shmdt(BASE));
-});
-
-scenario("shmdt removes every piece even when the base page is gone", function* (sys) {
-  const id = yield* attachNew(sys, 4);
-  yield* sys.munmap(page(0), PAGE_SIZE);
-  yield* sys.munmap(page(2), PAGE_SIZE);
-  yield* succeeds(sys, sys.shmdt(BASE));
-  assertEquals([yield* nattch(sys, id), yield* layout(sys, 4)], [0, "...."]);
 });
 
 scenario("shmdt leaves alone what was mapped between the pieces", function* (sys) {

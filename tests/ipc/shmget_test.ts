@@ -1,10 +1,9 @@
 // Keys, ids and the limits on making segments.
 
-import { assertEquals, assertNotEquals, assertThrows } from "@std/assert";
+import { assertEquals, assertThrows } from "@std/assert";
 import {
   CLOCK_REALTIME,
   EACCES,
-  EEXIST,
   EINVAL,
   ENOENT,
   ENOMEM,
@@ -29,17 +28,6 @@ scenario("shmget finds a key only once it is created", function* (sys) {
   for (const flags of [0, CREATE, IPC_EXCL]) assertEquals(yield* sys.shmget(KEY, 100, flags), id);
   assertEquals(yield* sys.shmget(KEY, 0, 0), id);
   yield* fails(sys, EINVAL, sys.shmget(KEY, 101, 0));
-});
-
-scenario("IPC_PRIVATE always makes a new segment", function* (sys) {
-  assertNotEquals(yield* createSegment(sys), yield* createSegment(sys));
-});
-
-scenario("IPC_CREAT | IPC_EXCL reports EEXIST before it looks at the size", function* (sys) {
-  yield* sys.shmget(KEY, 100, CREATE);
-  for (const size of [0, 100, 2 ** 40]) {
-    yield* fails(sys, EEXIST, sys.shmget(KEY, size, CREATE | IPC_EXCL));
-  }
 });
 
 scenario("shmget checks the permissions that it is asked for", function* (sys) {

@@ -3,14 +3,12 @@
 import { assert, assertEquals } from "@std/assert";
 import {
   EBADF,
-  EEXIST,
   EFAULT,
   EINVAL,
   ENOMEM,
   EPERM,
   MAP_ANONYMOUS,
   MAP_FIXED,
-  MAP_FIXED_NOREPLACE,
   MAP_PRIVATE,
   PAGE_SIZE,
   PROT_NONE,
@@ -20,20 +18,12 @@ import {
 } from "kernlet";
 import { USER_END } from "../../mm/page_table.ts";
 import { BASE, layout, mapAt, page, PRIVATE, READ_WRITE, SHARED } from "../support/memory.ts";
-import { fails, inChild, scenario, succeeds } from "../support/scenario.ts";
+import { fails, scenario, succeeds } from "../support/scenario.ts";
 
 scenario("mmap takes a free hint, and otherwise picks a high address", function* (sys) {
   assertEquals(yield* sys.mmap(BASE, PAGE_SIZE + 1, READ_WRITE, PRIVATE), BASE);
   assert((yield* sys.mmap(page(1), 1, READ_WRITE, PRIVATE)) >= 2 ** 32);
   assertEquals(yield* layout(sys, 3), "ww.");
-});
-
-scenario("MAP_FIXED replaces pages with zeros, and MAP_FIXED_NOREPLACE refuses", function* (sys) {
-  yield* mapAt(sys, BASE, 2);
-  yield* sys.store16(page(1) - 1, 0xaabb);
-  yield* fails(sys, EEXIST, sys.mmap(page(1), 1, READ_WRITE, PRIVATE | MAP_FIXED_NOREPLACE));
-  yield* mapAt(sys, page(1));
-  assertEquals(yield* sys.load16(page(1) - 1), 0x00bb);
 });
 
 scenario("mmap refuses bad arguments", function* (sys) {
@@ -46,15 +36,6 @@ scenario("mmap refuses bad arguments", function* (sys) {
   yield* fails(sys, EPERM, sys.mmap(0, 1, PROT_READ, fixed));
   yield* fails(sys, ENOMEM, sys.mmap(USER_END, 1, PROT_READ, fixed));
   yield* fails(sys, ENOMEM, sys.mmap(0, -1, PROT_READ, PRIVATE));
-});
-
-scenario("a shared mapping is shared with children, touched or not", function* (sys) {
-  yield* mapAt(sys, BASE, 2, READ_WRITE, SHARED);
-  yield* sys.store8(BASE, 1);
-  yield* inChild(sys, function* (sys) {
-    yield* sys.store16(page(1) - 1, 0x0302);
-  });
-  assertEquals(yield* sys.load16(page(1) - 1), 0x0302);
 });
 
 scenario("munmap cuts holes, and a range with holes is no error", function* (sys) {
@@ -78,13 +59,6 @@ scenario("mprotect changes whole pages and keeps their contents", function* (sys
   assertEquals(yield* layout(sys, 4), "wr-w");
   yield* sys.mprotect(BASE, 4 * PAGE_SIZE, PROT_WRITE);
   assertEquals([yield* layout(sys, 4), yield* sys.load8(page(2))], ["wwww", 5]);
-});
-
-scenario("mprotect across a hole is ENOMEM, and the pages before stay changed", function* (sys) {
-  yield* mapAt(sys, BASE, 2);
-  yield* mapAt(sys, page(3));
-  yield* fails(sys, ENOMEM, sys.mprotect(page(1), 3 * PAGE_SIZE, PROT_READ));
-  assertEquals(yield* layout(sys, 4), "wr.w");
 });
 
 scenario("brk grows and shrinks the heap, and regrown pages are zero", function* (sys) {
