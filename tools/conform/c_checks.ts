@@ -83,7 +83,8 @@ export const EXPECT_ERROR: CHelper = {
   source: `
 #define EXPECT_ERROR(call, wanted) do { \\
     long got_ = (errno = 0, (long)(call)); \\
-    if (got_ != -1 || errno != (wanted)) reject(__LINE__, #call, "-1 with " #wanted, got_, errno); \\
+    if (got_ != -1 || errno != (wanted)) \\
+      reject(__LINE__, #call, "-1 with " #wanted, got_, errno); \\
   } while (0)`,
 };
 
