@@ -2,6 +2,7 @@
 
 import { Command, CommanderError } from "commander";
 import { KernelPanic, UsageError } from "../../mod.ts";
+import { addConformCommand } from "./conform.ts";
 import { addExploreCommand } from "./explore.ts";
 import { addListCommand } from "./list.ts";
 import { shortenPaths } from "./paths.ts";
@@ -33,6 +34,7 @@ addTestCommand(kernlet);
 addSweepCommand(kernlet);
 addExploreCommand(kernlet);
 addReplayCommand(kernlet);
+addConformCommand(kernlet);
 addListCommand(kernlet);
 
 try {
