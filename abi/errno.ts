@@ -68,3 +68,5 @@ export const EOVERFLOW = 75;
 export const EOPNOTSUPP = 95;
 /** The wait timed out. */
 export const ETIMEDOUT = 110;
+/** The descriptor is not a terminal. */
+export const ENOTTY = 25;

@@ -14,3 +14,7 @@ export const FUTEX_PRIVATE_FLAG = 128;
 export const FUTEX_CLOCK_REALTIME = 256;
 /** The bitset that overlaps every other. */
 export const FUTEX_BITSET_MATCH_ANY = 0xffff_ffff;
+/** Wake some waiters, and move others to a second word. */
+export const FUTEX_REQUEUE = 3;
+/** The same, if the word holds a value. */
+export const FUTEX_CMP_REQUEUE = 4;

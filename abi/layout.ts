@@ -32,6 +32,12 @@ export class Layout<T extends Fields<T>> {
     return new Uint8Array(view.buffer);
   }
 
+  /** The structs of an array. */
+  decodeAll(bytes: Uint8Array): T[] {
+    const length = Math.floor(bytes.length / this.size);
+    return Array.from({ length }, (_, index) => this.decode(bytes.subarray(index * this.size)));
+  }
+
   /** The struct that `bytes` hold. */
   decode(bytes: Uint8Array): T {
     const view = new DataView(bytes.buffer, bytes.byteOffset, this.size);

@@ -42,3 +42,9 @@ export const MS_ASYNC = 1;
 export const MS_INVALIDATE = 2;
 /** `msync`: write back now. */
 export const MS_SYNC = 4;
+/** No advice. */
+export const MADV_NORMAL = 0;
+/** Drop the pages; private ones start afresh. */
+export const MADV_DONTNEED = 4;
+/** The pages' contents are no longer needed. */
+export const MADV_FREE = 8;

@@ -14,3 +14,5 @@ export const RLIMIT_AS = 9;
 export const RLIMIT_SIGPENDING = 11;
 /** No limit. In guest memory it is 64 one bits. */
 export const RLIM_INFINITY = Infinity;
+/** The size of a stack. The C library sizes threads' stacks by it. */
+export const RLIMIT_STACK = 3;

@@ -40,3 +40,17 @@ export const CLD_STOPPED = 5;
 export const CLD_CONTINUED = 6;
 /** The page lies past the end of the mapped file. */
 export const BUS_ADRERR = 2;
+/** Sent to one thread. */
+export const SI_TKILL = -6;
+/** The instruction does not exist. */
+export const ILL_ILLOPC = 1;
+/** An atomic access is not aligned. */
+export const BUS_ADRALN = 1;
+/** A breakpoint instruction. */
+export const TRAP_BRKPT = 1;
+/** Run a binary's handler on the alternate stack. */
+export const SA_ONSTACK = 0x08000000;
+/** The thread is running on its alternate stack. */
+export const SS_ONSTACK = 1;
+/** It has no alternate stack. */
+export const SS_DISABLE = 2;

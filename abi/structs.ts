@@ -151,3 +151,62 @@ export const POINTER: Layout<{ value: number }> = new Layout(8, { value: [0, "u6
 export function signalBit(signal: number): bigint {
   return 1n << BigInt(signal - 1);
 }
+
+/** An alternate signal stack. */
+export interface SignalStack {
+  base: number;
+  flags: number;
+  size: number;
+}
+
+/** `stack_t`. */
+export const SIGNAL_STACK: Layout<SignalStack> = new Layout<SignalStack>(24, {
+  base: [0, "u64"],
+  flags: [8, "i32"],
+  size: [16, "u64"],
+});
+
+/** `siginfo_t`. It is a union: the address lies where the pid and uid do. */
+export const SIGINFO: Layout<
+  { signo: number; code: number; addr: number | bigint; status: number }
+> = new Layout(128, {
+  signo: [0, "i32"],
+  code: [8, "i32"],
+  addr: [16, "bits64"],
+  status: [24, "i32"],
+});
+
+/** `struct iovec`. */
+export const IOVEC: Layout<{ base: number; length: number }> = new Layout(16, {
+  base: [0, "u64"],
+  length: [8, "i64"],
+});
+
+/** `struct tms`, in clock ticks. No time counts as the system's. */
+export const TMS: Layout<{ own: number; children: number }> = new Layout(32, {
+  own: [0, "i64"],
+  children: [16, "i64"],
+});
+
+/** `struct sysinfo`. */
+export const SYSINFO: Layout<Record<"uptime" | "totalram" | "freeram" | "procs" | "unit", number>> =
+  new Layout(112, {
+    uptime: [0, "i64"],
+    totalram: [32, "u64"],
+    freeram: [40, "u64"],
+    procs: [80, "u16"],
+    unit: [104, "u32"],
+  });
+
+/** `struct statfs`. */
+export const STATFS: Layout<
+  Record<"type" | "bsize" | "blocks" | "bfree" | "bavail" | "namelen" | "frsize", number>
+> = new Layout(120, {
+  type: [0, "i64"],
+  bsize: [8, "i64"],
+  blocks: [16, "u64"],
+  bfree: [24, "u64"],
+  bavail: [32, "u64"],
+  namelen: [64, "i64"],
+  frsize: [72, "i64"],
+});

@@ -2,7 +2,9 @@
 
 /** Nanoseconds in a second. */
 export const SECOND = 1e9;
-/** What one step, a syscall or an access, takes in nanoseconds. */
+/** The unit of `times` and of `/proc`, in nanoseconds. */
+export const CLOCK_TICK: number = SECOND / 100;
+/** What one step takes in nanoseconds. */
 export const STEP_TIME = 100;
 /** When every machine boots, in seconds since 1970: the start of 2025, UTC. */
 export const BOOT_DATE = 1_735_689_600;

@@ -1,9 +1,12 @@
 // The border between the kernel and a userland. The kernel resumes a context and gets back a trap;
 // it does not know whether a script or a CPU is behind it.
 
+import type { Sigaction } from "../abi/structs.ts";
 import type { AddressSpace } from "../mm/address_space.ts";
 import type { Access } from "../mm/mmu.ts";
 import type { Clock } from "./clock.ts";
+import type { Credentials } from "./credentials.ts";
+import type { AlternateStack } from "./signals/alternate_stack.ts";
 import type { SignalInfo } from "./signals/state.ts";
 
 /** What a register holds when a syscall is made. */
@@ -30,6 +33,8 @@ export type Trap =
   | { kind: "preemption" }
   /** The kernel asked to hear of the last access. It may be a preemption point as well. */
   | { kind: "watched"; step: MemoryStep; preempts: boolean }
+  /** The CPU refused an instruction. It runs again at the next resume. */
+  | { kind: "exception"; signal: number; code: number; address: number; reason: string }
   /** An uncaught exception: the process cannot go on. */
   | { kind: "abort"; stack: string; location?: SourceLocation };
 
@@ -41,6 +46,8 @@ export interface Turn {
   endStep: number;
   /** Whether each shared access is a preemption point. */
   contended: boolean;
+  /** Whether another thread may have run since this one last did. */
+  afterSwitch: boolean;
   /** Which accesses the kernel wants to hear of. */
   readonly watched: "none" | "shared" | "all";
 }
@@ -57,24 +64,46 @@ export interface SourceLocation {
   caller?: SourceLocation;
 }
 
+/** Where a child's registers differ from its parent's. */
+export interface ChildStart {
+  /** Its stack pointer, or 0 for the same. */
+  readonly stack: number;
+  /** Its thread pointer. */
+  readonly tls: bigint | undefined;
+}
+
 /** The user side of a process: its registers, or its generators. */
 export interface UserContext {
+  readonly stackPointer: number;
   resume(turn: Turn): Trap;
   /** Gives a syscall its result. Without one, the next resume makes the call again. */
   finishSyscall(result: number): void;
   /** The context of a child in `space`, or `undefined` if this one cannot be copied now. */
-  fork(): ((space: AddressSpace) => UserContext) | undefined;
+  fork(start: ChildStart): ((space: AddressSpace) => UserContext) | undefined;
   /** Makes the next resume run a handler. False if the handler or the stack is bad. */
-  enterHandler(address: number, info: SignalInfo, savedMask: bigint): boolean;
+  enterHandler(
+    action: Sigaction,
+    info: SignalInfo,
+    savedMask: bigint,
+    stack: AlternateStack,
+  ): boolean;
   /** Returns from the handler and gives back the saved mask; `undefined` outside one. */
   leaveHandler(): bigint | undefined;
   /** Where the program stands. It may be slow. */
   location(): SourceLocation | undefined;
 }
 
+/** What a program is started with. */
+export interface Launch {
+  /** The path that it was asked for by. */
+  readonly name: string;
+  readonly argv: readonly string[];
+  /** `NAME=VALUE` strings. */
+  readonly environment: readonly string[];
+  readonly credentials: Credentials;
+  /** The machine's seeded random numbers. */
+  readonly random: () => number;
+}
+
 /** A program in any format: sets up an empty address space, or gives a negated errno. */
-export type Executable = (
-  space: AddressSpace,
-  argv: readonly string[],
-  environment: readonly string[],
-) => UserContext | number;
+export type Executable = (space: AddressSpace, launch: Launch) => UserContext | number;

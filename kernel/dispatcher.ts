@@ -11,7 +11,10 @@ import { checkInvariants } from "./invariants.ts";
 import type { Process } from "./process.ts";
 import type { CallText } from "./report/events.ts";
 import { decodeArguments, NO_RETURN, type Syscall } from "./syscall.ts";
-import { type Blocking, ERESTARTNOHAND, ERESTARTSYS } from "./wait.ts";
+import { type Blocking, ERESTARTNOHAND, ERESTARTSYS, interrupts } from "./wait.ts";
+
+/** Every number from here up is noted as this one, so that the notes stay few. */
+const UNKNOWN_CALL = 1024;
 
 /** A syscall under way. */
 export interface Call {
@@ -44,7 +47,9 @@ export function dispatch(process: Process, number: number, words: readonly Word[
 export function continueCall(process: Process, call: Call): void {
   const { kernel, tid } = process;
   let step = call.handler!.next(process.wakeup);
-  while (!step.done && process.signals.deliverable()) step = call.handler!.next("interrupted");
+  while (!step.done && interrupts(process.signals.deliverable()?.signo, step.value)) {
+    step = call.handler!.next("interrupted");
+  }
   if (step.done) {
     process.call = undefined;
     return finish(process, call, step.value);
@@ -67,6 +72,7 @@ function finish(process: Process, call: Call, result: number): void {
   const interrupted = result === -ERESTARTSYS || result === -ERESTARTNOHAND;
   if (interrupted) process.interruption = -result;
   else if (result !== NO_RETURN) process.context.finishSyscall(result);
+  if (result === -ENOSYS && !injected) kernel.unsupported.add(Math.min(number, UNKNOWN_CALL));
   if (text) {
     kernel.emit?.({
       kind: "syscall",

@@ -73,6 +73,8 @@ export class IntervalTimers {
   }
 
   #now(which: number): number {
-    return which === ITIMER_REAL ? this.process.kernel.clock.now : this.process.steps * STEP_TIME;
+    return which === ITIMER_REAL
+      ? this.process.kernel.clock.now
+      : this.process.totalSteps * STEP_TIME;
   }
 }

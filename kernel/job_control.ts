@@ -30,7 +30,7 @@ export function isOrphaned(kernel: Kernel, group: number): boolean {
 /** A group has lost an anchor. If that was its last and a member is stopped, hang them all up. */
 export function hangUpIfOrphaned(kernel: Kernel, group: number): void {
   const members = membersOf(kernel, group);
-  if (!members.some(({ state }) => state === "stopped") || !isOrphaned(kernel, group)) return;
+  if (!members.some(({ stopping }) => stopping) || !isOrphaned(kernel, group)) return;
   for (const signal of [SIGHUP, SIGCONT]) {
     for (const member of members) sendSignal(member, signalInfo(signal, SI_KERNEL));
   }

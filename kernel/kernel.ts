@@ -4,12 +4,14 @@ import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import type { PhysicalMemory } from "../mm/physical_memory.ts";
 import type { Chooser } from "./chooser.ts";
 import { Clock } from "./clock.ts";
-import type { SourceLocation } from "./context.ts";
+import type { Executable, SourceLocation } from "./context.ts";
 import { FileSystem } from "./fs/file_system.ts";
 import { mountProc } from "./fs/procfs.ts";
+import type { RegularFile } from "./fs/regular_file.ts";
 import type { Limits } from "./limits.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
 import { INIT_PID, type Process } from "./process.ts";
+import { seededRandom } from "./random.ts";
 import type { KernelEvent, Watcher } from "./report/events.ts";
 import type { Death } from "./report/report.ts";
 import { inspector } from "./report/snapshot.ts";
@@ -21,6 +23,9 @@ export interface KernelConfig {
   readonly memory: PhysicalMemory;
   readonly chooser: Chooser;
   readonly limits: Limits;
+  readonly seed?: number;
+  /** How to run a file that is no script, if it is in a format that the machine knows. */
+  readonly binaryFormat?: (file: RegularFile) => Executable | undefined;
   /** A later module's syscall replaces an earlier one's of the same name. */
   readonly modules: readonly KernelModule[];
   /** Fills a buffer from the host's input, and returns how many bytes; 0 at its end. */
@@ -40,6 +45,12 @@ export class Kernel {
   readonly fs: FileSystem = new FileSystem(this);
   /** Every process by pid, zombies included. */
   readonly processes: Map<number, Process> = new Map();
+  /** The threads other than leaders, by id. */
+  readonly extraThreads: Map<number, Process> = new Map();
+  /** The numbers of the calls that have given `ENOSYS`. */
+  readonly unsupported: Set<number> = new Set();
+  /** What `getrandom` draws from. */
+  readonly random: () => number;
   readonly syscalls: Map<number, Syscall> = new Map();
   readonly subsystems: readonly Subsystem[];
   readonly deaths: Death[] = [];
@@ -57,7 +68,8 @@ export class Kernel {
     this.memory = config.memory;
     const { onEvent } = config;
     const inspect = inspector(this);
-    const locate = (): SourceLocation | undefined => this.running?.context.location();
+    const locate = (): SourceLocation | undefined => this.running?.location();
+    this.random = seededRandom(~(config.seed ?? 0));
     this.chooser = config.chooser;
     this.emit = onEvent && ((event) => onEvent(event, inspect, locate));
     this.scheduler = new Scheduler(this.clock);
@@ -67,6 +79,11 @@ export class Kernel {
     for (const syscall of this.subsystems.flatMap(({ syscalls }) => syscalls)) {
       this.syscalls.set(SYSCALL_NUMBERS[syscall.name], syscall);
     }
+  }
+
+  /** A leader or any other thread, by its id. */
+  thread(tid: number): Process | undefined {
+    return this.processes.get(tid) ?? this.extraThreads.get(tid);
   }
 
   /** The processes that have not ended. */

@@ -20,6 +20,8 @@ export interface Subsystem {
   onFork?(parent: Process, child: Process): void;
   /** The new program is in place, and has not run yet. */
   onExec?(process: Process): void;
+  /** A thread is ending, or leaving its program for another. Its memory is still there. */
+  onThreadEnd?(thread: Process): void;
   /** The process is ending, by any cause. Its memory is still there. */
   onExit?(process: Process): void;
   /** The memory objects that it keeps alive by name, for the invariant check. */

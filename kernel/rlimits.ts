@@ -8,12 +8,15 @@ import {
   RLIMIT_NOFILE,
   RLIMIT_NPROC,
   RLIMIT_SIGPENDING,
+  RLIMIT_STACK,
 } from "../abi/resource.ts";
 import type { Rlimit } from "../abi/structs.ts";
 import { isData } from "../mm/address_space.ts";
 import type { Mapping } from "../mm/mapping.ts";
 import type { Process } from "./process.ts";
 
+/** The size of a binary's stack. */
+export const STACK_SIZE: number = 8 * 2 ** 20;
 const RESOURCES = 16;
 const FINITE_DEFAULTS: Readonly<Record<number, number>> = {
   [RLIMIT_NPROC]: 8192,
@@ -27,7 +30,7 @@ export const DEFAULT_RLIMITS: readonly Rlimit[] = Array.from(
   { length: RESOURCES },
   (_, resource) => {
     const limit = FINITE_DEFAULTS[resource] ?? RLIM_INFINITY;
-    return { cur: limit, max: limit };
+    return { cur: resource === RLIMIT_STACK ? STACK_SIZE : limit, max: limit };
   },
 );
 

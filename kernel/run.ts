@@ -1,8 +1,9 @@
 // The kernel's main loop: pick a process, resume it, handle its trap, and again.
 
-import { errnoName } from "../abi/names.ts";
+import { errnoName, nameOf } from "../abi/names.ts";
 import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGABRT, SIGKILL } from "../abi/signals.ts";
+import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import { roundRobin } from "./chooser.ts";
@@ -11,22 +12,28 @@ import type { Credentials } from "./credentials.ts";
 import { continueCall, dispatch } from "./dispatcher.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
-import { die, exit, load, spawn } from "./lifecycle.ts";
-import type { Process } from "./process.ts";
+import { spawn } from "./birth.ts";
+import { load } from "./exec.ts";
+import { abandonCall, die, exit } from "./exit.ts";
+import type { Image, Process } from "./process.ts";
 import { reportAccess } from "./report/access.ts";
 import type { BlockedProcess, Report } from "./report/report.ts";
 import { deliverSignals } from "./signals/deliver.ts";
 import { sendSignal } from "./signals/send.ts";
 import { signalInfo } from "./signals/state.ts";
 import { UsageError } from "./usage_error.ts";
-import { handleUserFault } from "./user_fault.ts";
+import { handleException, handleUserFault } from "./user_fault.ts";
 
 /** The status of a run that did not finish, as `timeout` has it. */
 const UNFINISHED = 124;
+/** The C library tries these, and does without. */
+const PROBED = ["rseq", "clone3", "faccessat2", "mremap"];
 
 /** A program and the terms that it runs on. */
 export interface Job {
   readonly executable: Executable;
+  /** The file that it is in, if any. */
+  readonly file?: Image["file"];
   readonly argv: readonly string[];
   /** `NAME=VALUE` strings. */
   readonly environment?: readonly string[];
@@ -36,24 +43,33 @@ export interface Job {
 
 /** Runs a program until every process has ended or none can go on, then shuts the kernel down. */
 export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr"> {
-  const image = load(kernel, job.executable, job.argv[0] ?? "", job.argv, job.environment ?? []);
+  const { executable, file, argv, environment = [], credentials } = job;
+  const image = load(
+    kernel,
+    executable,
+    { name: argv[0] ?? "", argv, environment, credentials },
+    file,
+  );
   if (typeof image === "number") {
     throw new UsageError(`cannot start the program: ${errnoName(-image)}`);
   }
-  const first = kernel.first = spawn(kernel, image, job.credentials);
+  const first = kernel.first = spawn(kernel, image, credentials);
   if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = () => refusesFrame(kernel);
   const stop = schedule(kernel, job.maxSteps);
   checkInvariants(kernel);
 
   const status = first.waitStatus ?? 0;
   const exited = WIFEXITED(status);
+  const unsupportedCalls = [...kernel.unsupported].map((number) => nameOf(SYSCALL_NUMBERS, number))
+    .filter((name) => !PROBED.includes(name));
   const report = {
     outcome: stop ?? (exited ? "exited" as const : "killed" as const),
     status: stop ? UNFINISHED : exited ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
     steps: kernel.clock.steps,
     deaths: kernel.deaths,
-    blocked: kernel.living().map(describeUnfinished),
+    blocked: kernel.living().flatMap(({ threads }) => threads.map(describeUnfinished)),
     leftovers: kernel.subsystems.flatMap((subsystem) => subsystem.leftovers?.() ?? []),
+    ...unsupportedCalls.length > 0 && { unsupportedCalls },
   };
   shutDown(kernel);
   return report;
@@ -66,7 +82,7 @@ function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" |
     : chooser.observe || config.traceAccesses
     ? "shared"
     : "none";
-  const turn: Turn = { clock, endStep: 0, contended: false, watched };
+  const turn: Turn = { clock, endStep: 0, contended: false, afterSwitch: false, watched };
   kernel.running = kernel.first;
   while (kernel.processes.size > 0) {
     if (clock.steps >= maxSteps) return "step-limit";
@@ -78,7 +94,8 @@ function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" |
       if (clock.jump()) continue;
       return "deadlock";
     }
-    if (process !== kernel.running) {
+    turn.afterSwitch = process !== kernel.running;
+    if (turn.afterSwitch) {
       kernel.running = process;
       kernel.emit?.({ kind: "switch", pid: process.tid, ...preempted && { preempted } });
     }
@@ -86,10 +103,12 @@ function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" |
     turn.contended = chooser.eager && scheduler.ready.length > 0;
     const start = clock.steps;
     advance(process, turn);
+    const { leader } = process;
     process.steps += clock.steps - start;
-    process.timers.tick();
-    if (process.state !== "zombie") continue;
-    kernel.emit?.({ kind: "exit", pid: process.pid, waitStatus: process.waitStatus! });
+    leader.totalSteps += clock.steps - start;
+    leader.timers.tick();
+    if (leader.state !== "zombie") continue;
+    kernel.emit?.({ kind: "exit", pid: leader.pid, waitStatus: leader.waitStatus! });
   }
 }
 
@@ -99,6 +118,7 @@ function advance(process: Process, turn: Turn): void {
   deliverSignals(process);
   while (process.state === "runnable") {
     const trap = process.context.resume(turn);
+    turn.afterSwitch = false;
     switch (trap.kind) {
       case "preemption":
         return;
@@ -116,6 +136,9 @@ function advance(process: Process, turn: Turn): void {
           stack: trap.stack,
           location: trap.location,
         });
+      case "exception":
+        handleException(process, trap);
+        break;
       case "fault":
         handleUserFault(process, trap.address, trap.access);
     }
@@ -128,9 +151,10 @@ function refusesFrame({ chooser, running, emit }: Kernel): boolean {
   return true;
 }
 
-function describeUnfinished({ pid, state, wait, context }: Process): BlockedProcess {
+function describeUnfinished(thread: Process): BlockedProcess {
+  const { tid: pid, state, wait } = thread;
   const waitsFor = wait?.reason ?? (state === "stopped" ? "SIGCONT" : "its next turn");
-  const location = context.location();
+  const location = thread.location();
   return { pid, waitsFor, ...location && { location } };
 }
 
@@ -140,8 +164,7 @@ function shutDown(kernel: Kernel): void {
   kernel.chooser = roundRobin;
   for (const process of kernel.living()) sendSignal(process, signalInfo(SIGKILL, SI_KERNEL));
   for (let process; (process = kernel.scheduler.pick(roundRobin));) {
-    // A blocked call runs to its end first, to take back whatever it has queued.
-    if (process.call) continueCall(process, process.call);
+    abandonCall(process);
     exit(process, SIGKILL);
   }
   for (const subsystem of kernel.subsystems) subsystem.shutDown?.();

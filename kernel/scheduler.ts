@@ -44,9 +44,16 @@ export class Scheduler {
   }
 
   /** Takes the current process off the processor. */
-  suspend(process: Process, state: "blocked" | "stopped" | "zombie"): void {
+  suspend(process: Process, state: "blocked" | "stopped"): void {
     process.state = state;
     this.current = undefined;
+  }
+
+  /** Forgets a thread that has ended. It is not waiting for anything. */
+  remove(thread: Process, state: "retired" | "zombie"): void {
+    if (thread === this.current) this.current = undefined;
+    else if (thread.state === "runnable") this.ready.splice(this.ready.indexOf(thread), 1);
+    thread.state = state;
   }
 
   /** Puts the current process to sleep. */

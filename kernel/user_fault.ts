@@ -1,4 +1,4 @@
-// What becomes of a process when the MMU refuses one of its accesses: the page arrives, or a
+// What becomes of a process when the MMU or the CPU refuses it something: the page arrives, or a
 // handler runs, or the process dies with an explanation.
 
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../abi/mman.ts";
@@ -6,15 +6,17 @@ import { hex } from "../abi/names.ts";
 import { BUS_ADRERR, SEGV_ACCERR, SEGV_MAPERR, SIG_IGN } from "../abi/sigaction.ts";
 import { SIGBUS, SIGKILL, SIGSEGV } from "../abi/signals.ts";
 import type { AddressSpace } from "../mm/address_space.ts";
-import { backingOf, formatProtection, type Mapping } from "../mm/mapping.ts";
+import { backingOf, formatProtection, type Mapping, STACK } from "../mm/mapping.ts";
 import { type Access, isUserAddress, type PageFault } from "../mm/mmu.ts";
 import { type Resolution, resolveFault } from "../mm/page_fault.ts";
-import { die } from "./lifecycle.ts";
+import type { Trap } from "./context.ts";
+import { die } from "./exit.ts";
 import type { Process } from "./process.ts";
 import type { FaultReport } from "./report/report.ts";
 import { startHandler } from "./signals/deliver.ts";
 import { signalInfo } from "./signals/state.ts";
 
+const STACK_GUARD = 16 * PAGE_SIZE;
 const NEEDED: Readonly<Record<Access, readonly [number, string]>> = {
   load: [PROT_READ, "PROT_READ"],
   store: [PROT_WRITE, "PROT_WRITE"],
@@ -30,7 +32,7 @@ const SIGNALS: Readonly<Partial<Record<Resolution, readonly [number, number]>>> 
 
 /** Handles a fault of the current process. */
 export function handleUserFault(process: Process, address: number, access: Access): void {
-  const { kernel, tid: pid, space, signals } = process;
+  const { kernel, tid: pid, space } = process;
   const fault = space.mmu.diagnose(address, access);
   const watched = kernel.emit && isUserAddress(address);
   const walk = watched ? space.table.trace(Math.floor(address / PAGE_SIZE)) : [];
@@ -49,19 +51,38 @@ export function handleUserFault(process: Process, address: number, access: Acces
     });
   } else if (SIGNALS[resolution]) {
     const [signal, code] = SIGNALS[resolution];
-    const info = signalInfo(signal, code, { addr: address });
-    kernel.emit?.({ kind: "signal", pid, info });
-    // Blocking or ignoring the signal cannot help: the access would only fault again.
-    const caught = signals.action(signal).handler > SIG_IGN && !signals.blocks(signal);
-    if (caught && startHandler(process, info)) return;
+    if (isHandled(process, signal, code, address)) return;
     const reason = signal === SIGBUS ? whyPastEnd(space, address) : whyRefused(space, fault);
     die(process, { signal, cause: "fault", fault: report(space, fault, code, reason) });
   }
 }
 
+/** Handles an instruction that the CPU refused. */
+export function handleException(
+  process: Process,
+  { signal, code, address, reason }: Trap & { kind: "exception" },
+): void {
+  if (isHandled(process, signal, code, address)) return;
+  const access = signal === SIGBUS ? "store" : "fetch";
+  die(process, {
+    signal,
+    cause: "fault",
+    fault: report(process.space, { address, access }, code, reason),
+  });
+}
+
+/** Starts the signal's handler, if it has one. Blocking or ignoring it would only fault again. */
+function isHandled(process: Process, signal: number, code: number, addr: number): boolean {
+  const { kernel, tid, signals } = process;
+  const info = signalInfo(signal, code, { addr });
+  kernel.emit?.({ kind: "signal", pid: tid, info });
+  return signals.action(signal).handler > SIG_IGN && !signals.blocks(signal) &&
+    startHandler(process, info);
+}
+
 function report(
   space: AddressSpace,
-  { address, access }: PageFault,
+  { address, access }: Omit<PageFault, "cause">,
   code: number,
   reason: string,
 ): FaultReport {
@@ -93,6 +114,9 @@ function whyRefused(space: AddressSpace, { address, access, cause }: PageFault):
   if (address === -1) return "-1 is what a failed shmat or mmap returns; was the result checked?";
   if (!isUserAddress(address)) return "that is not an address in user space";
   if (address < PAGE_SIZE) return "nothing is ever mapped at page 0; is this a null pointer?";
+  if (space.mappings.at(address + STACK_GUARD)?.region === STACK) {
+    return "that is just below the stack; has it overflowed?";
+  }
   const below = space.mappings.at(address - PAGE_SIZE);
   const near = below ? `; ${below.region.name} ends just below, at ${hex(below.end)}` : "";
   return `nothing is mapped there${near}`;

@@ -4,6 +4,7 @@
 //     if ((yield { reason: "a child to end", queue }) === "interrupted") return -EINTR;
 //   }
 
+import { SIGKILL } from "../abi/signals.ts";
 import type { Process } from "./process.ts";
 
 /** The processes that wait for one thing, in order of arrival. */
@@ -16,6 +17,13 @@ export interface Wait {
   readonly queue?: WaitQueue;
   /** When to give up, in nanoseconds since boot. */
   readonly deadline?: number;
+  /** Whether signals other than `SIGKILL` have to wait too. */
+  readonly onlyKillInterrupts?: boolean;
+}
+
+/** Whether a signal, if there is one, cuts a wait short. */
+export function interrupts(signal: number | undefined, wait: Wait | undefined): boolean {
+  return signal !== undefined && (signal === SIGKILL || !wait?.onlyKillInterrupts);
 }
 
 /** Why a wait ended. A signal that kills is "interrupted" too, so that handlers clean up. */

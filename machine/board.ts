@@ -1,5 +1,6 @@
 // Wires the kernel, its modules and the program formats together, afresh for each run.
 
+import { isElf } from "../abi/elf.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { toBytes } from "../abi/text.ts";
 import { msgModule } from "../ipc/msg/mod.ts";
@@ -7,10 +8,11 @@ import { semModule } from "../ipc/sem/mod.ts";
 import { shmModule } from "../ipc/shm/mod.ts";
 import { CapturedOutput } from "../kernel/captured_output.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/chooser.ts";
-import { allIds } from "../kernel/credentials.ts";
-import { install } from "../kernel/fs/install.ts";
+import { allIds, type Credentials } from "../kernel/credentials.ts";
+import { addEtc } from "../kernel/fs/etc.ts";
+import { install, isVacant } from "../kernel/fs/install.ts";
 import { MEMINFO } from "../kernel/fs/proc_process.ts";
-import { futexModule } from "../kernel/futex.ts";
+import { futexModule } from "../kernel/futex/mod.ts";
 import { HostInput, type Reader } from "../kernel/host_input.ts";
 import { injector } from "../kernel/inject/injector.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
@@ -19,10 +21,10 @@ import { Kernel } from "../kernel/kernel.ts";
 import { Limits } from "../kernel/limits.ts";
 import type { KernelModule } from "../kernel/module.ts";
 import type { Report } from "../kernel/report/report.ts";
-import { run } from "../kernel/run.ts";
+import { type Job, run } from "../kernel/run.ts";
 import { coreSyscalls } from "../kernel/syscalls/mod.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
-import { Ram } from "../mm/ram.ts";
+import { Hardware } from "../userland/riscv/mod.ts";
 import { ForgottenYield } from "../userland/script/misuse.ts";
 import { scriptExecutable } from "../userland/script/task.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
@@ -49,12 +51,16 @@ export interface Steering {
 /** The inside of a `Machine`. */
 export class Board {
   readonly #rules: InjectionRule[];
+  readonly #givenBinary: boolean;
   /** Kept between runs, since a fresh buffer costs more than a short run. */
-  #idleRam: Ram | undefined;
+  #idle: Hardware | undefined;
 
   constructor(readonly options: MachineOptions) {
     checkOptions(options);
     this.#rules = (options.inject ?? []).map(toRule);
+    this.#givenBinary = Object.values({ ...options.files, ...options.programs }).some((file) =>
+      file instanceof Uint8Array && isElf(file)
+    );
   }
 
   run(program: Program, argv: readonly string[], steering: Steering = {}): Report {
@@ -81,20 +87,22 @@ export class Board {
     const { options } = this;
     const { memory = DEFAULT_MEMORY, uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
     const { seed, maxSteps = Infinity, onOutput, onEvent } = options;
-    const executable = scriptExecutable(program, "the script", locateCalls);
 
     const rules = [...this.#rules, ...steering.inject ?? []];
     const faults = rules.length > 0 ? injector(rules) : undefined;
     const usual = { ...seed === undefined ? roundRobin : randomChooser(seed), ...faults };
 
-    const ram = this.#idleRam ?? new Ram(Math.floor(memory / PAGE_SIZE));
-    this.#idleRam = undefined;
+    const hasBinary = program instanceof Uint8Array || this.#givenBinary;
+    const hardware = this.#idle ?? new Hardware(Math.floor(memory / PAGE_SIZE), hasBinary);
+    this.#idle = undefined;
     const captured = new CapturedOutput();
     const kernel = new Kernel({
-      memory: new PhysicalMemory(ram),
+      memory: new PhysicalMemory(hardware.ram),
       chooser: steering.chooser?.(usual) ?? usual,
       limits: new Limits(options.limits),
       modules: MODULES,
+      seed,
+      binaryFormat: hardware.binaryFormat,
       input,
       console(descriptor: 1 | 2, bytes: Uint8Array): boolean {
         if (!onOutput) return captured.write(descriptor, bytes);
@@ -111,13 +119,23 @@ export class Board {
       install(kernel, credentials, path, contents === null ? null : toBytes(contents));
     }
     for (const [path, other] of Object.entries(options.programs ?? {})) {
-      install(kernel, credentials, path, scriptExecutable(other, path, locateCalls));
+      if (other instanceof Uint8Array) hardware.requireRunnable(other, path);
+      install(
+        kernel,
+        credentials,
+        path,
+        other instanceof Uint8Array ? other : scriptExecutable(other, path, locateCalls),
+      );
     }
+    if (hasBinary) addEtc(kernel, credentials);
+    const first = program instanceof Uint8Array
+      ? installFirst(kernel, hardware, credentials, program, argv[0] ?? "")
+      : { executable: scriptExecutable(program, "the script", locateCalls) };
     const environment = Object.entries(options.env ?? {}).map(([name, value]) =>
       `${name}=${value}`
     );
-    const report = run(kernel, { executable, argv, environment, credentials, maxSteps });
-    this.#idleRam = ram;
+    const report = run(kernel, { ...first, argv, environment, credentials, maxSteps });
+    this.#idle = hardware;
     return {
       ...report,
       stdout: captured.text(1),
@@ -125,4 +143,19 @@ export class Board {
       ...faults && { unfiredRules: faults.unfired().map(formatRule) },
     };
   }
+}
+
+/** A binary is mapped from a file. That goes where its name says, so that it can exec itself. */
+function installFirst(
+  kernel: Kernel,
+  hardware: Hardware,
+  owner: Credentials,
+  bytes: Uint8Array,
+  name: string,
+): Pick<Job, "executable" | "file"> {
+  hardware.requireRunnable(bytes, name);
+  let path = `/${name.replace(/^(\.?\/)+/, "")}`;
+  for (let count = 0; !isVacant(kernel, path); count++) path = `/program${count || ""}`;
+  const inode = install(kernel, owner, path, bytes)!;
+  return { executable: hardware.binaryFormat(inode)!, file: { inode, path } };
 }

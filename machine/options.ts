@@ -13,8 +13,8 @@ export const MAX_MEMORY: number = 2 ** 31;
 /** The RAM of a machine that asks for none, in bytes: 256 MiB. */
 export const DEFAULT_MEMORY: number = 256 * 2 ** 20;
 
-/** What a machine can run. */
-export type Program = Script;
+/** What a machine can run: a script, or the bytes of a static riscv64 Linux executable. */
+export type Program = Script | Uint8Array;
 
 /** How a machine is built. */
 export interface MachineOptions {
@@ -28,9 +28,9 @@ export interface MachineOptions {
   groups?: readonly number[];
   /** IPC limits by name, such as `shmseg` or `msgmax`. The defaults are Linux's. */
   limits?: Readonly<Record<string, number>>;
-  /** Picks a random schedule, from 0 to 2³²-1. The default is round robin. */
+  /** Picks a random schedule, and what `getrandom` gives; from 0 to 2³²-1. The default is round robin. */
   seed?: number;
-  /** Stops the run after this many syscalls and accesses. */
+  /** Stops the run after this many steps: syscalls, accesses, or hundreds of instructions. */
   maxSteps?: number;
   /** Faults to inject: rules as objects, or as `--inject` spells them. */
   inject?: readonly (InjectionRule | string)[];

@@ -29,13 +29,15 @@ export class AddressSpace {
   size = 0;
   /** Bytes mapped private and writable, for `RLIMIT_DATA`. */
   dataSize = 0;
-  /** Counts the changes to its mappings, so that a watcher knows when to look again. */
+  /** The threads that run in it. */
+  users = 1;
+  /** Counts the changes to its mappings and users, so that a watcher knows when to look again. */
   changes = 0;
   /** Where the heap starts, and the program break that ends it. */
   heap = { start: HEAP_START, end: HEAP_START };
 
   private constructor(readonly memory: PhysicalMemory, readonly table: PageTable) {
-    this.mmu = new Mmu(memory.tlb, table);
+    this.mmu = new Mmu(memory.ram, memory.tlb, table);
   }
 
   /** An empty address space, or `undefined` when RAM is full. */
@@ -106,7 +108,7 @@ export class AddressSpace {
     // Tables first: they can fail, and nobody has been told of the child yet.
     for (const mapping of this.mappings) {
       if (mapping.region.shared || this.#sharePages(mapping, child.table)) continue;
-      child.destroy();
+      child.release();
       return undefined;
     }
     for (const mapping of this.mappings) {
@@ -117,8 +119,17 @@ export class AddressSpace {
     return child;
   }
 
-  /** Releases everything. The address space must not be used again. */
-  destroy(): void {
+  /** Adds a user, for a thread or `vfork`. */
+  share(): AddressSpace {
+    this.users++;
+    this.changes++;
+    return this;
+  }
+
+  /** Drops a user. The last one releases everything. */
+  release(): void {
+    this.changes++;
+    if (--this.users > 0) return;
     this.table.destroy();
     for (const mapping of this.mappings) this.#close(mapping);
   }

@@ -4,6 +4,7 @@
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { type PageTable, USER_END } from "./page_table.ts";
 import { frameOf, PTE_A, PTE_D, PTE_R, PTE_SHARED, PTE_U, PTE_V, PTE_W, PTE_X } from "./pte.ts";
+import type { Ram } from "./ram.ts";
 import type { Tlb } from "./tlb.ts";
 
 /** What a program does with an address. */
@@ -27,7 +28,11 @@ export class Mmu {
   /** Whether the last successful translation was of memory that other processes may reach. */
   shared = false;
 
-  constructor(private readonly tlb: Tlb, private readonly table: PageTable) {}
+  constructor(
+    private readonly ram: Ram,
+    private readonly tlb: Tlb,
+    private readonly table: PageTable,
+  ) {}
 
   /** The physical address of a virtual one, or `FAULT`. It holds to the end of that page. */
   translate(address: number, access: Access): number {
@@ -44,6 +49,7 @@ export class Mmu {
       this.tlb.insert(this.table.root, page, entry);
     }
     this.shared = (entry & PTE_SHARED) !== 0;
+    if (access === "store") this.ram.willChange(frameOf(entry));
     return frameOf(entry) * PAGE_SIZE + (address & (PAGE_SIZE - 1));
   }
 

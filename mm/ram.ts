@@ -7,9 +7,19 @@ export class Ram {
   readonly bytes: Uint8Array;
   readonly view: DataView;
 
-  constructor(readonly frameCount: number) {
-    this.bytes = new Uint8Array(frameCount * PAGE_SIZE);
-    this.view = new DataView(this.bytes.buffer);
+  /** The frames that a CPU has decoded instructions from. */
+  readonly holdsCode: Uint8Array;
+  /** Told before one of those changes, so that the CPU drops what it knows of it. */
+  onCodeChange: ((frame: number) => void) | undefined;
+
+  /** @param buffer RAM is its start. */
+  constructor(
+    readonly frameCount: number,
+    buffer: ArrayBuffer = new ArrayBuffer(frameCount * PAGE_SIZE),
+  ) {
+    this.bytes = new Uint8Array(buffer, 0, frameCount * PAGE_SIZE);
+    this.view = new DataView(buffer, 0, this.bytes.length);
+    this.holdsCode = new Uint8Array(frameCount);
   }
 
   /** A view of part of a frame. */
@@ -17,11 +27,24 @@ export class Ram {
     return this.bytes.subarray(frame * PAGE_SIZE + offset, frame * PAGE_SIZE + offset + length);
   }
 
+  /** The same, to write to. */
+  toChange(frame: number, offset: number, length: number): Uint8Array {
+    this.willChange(frame);
+    return this.inFrame(frame, offset, length);
+  }
+
+  /** Whoever writes to a frame that a program can map says so first. */
+  willChange(frame: number): void {
+    if (this.holdsCode[frame]) this.onCodeChange!(frame);
+  }
+
   zeroFrame(frame: number): void {
+    this.willChange(frame);
     this.bytes.fill(0, frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE);
   }
 
   copyFrame(from: number, to: number): void {
+    this.willChange(to);
     this.bytes.copyWithin(to * PAGE_SIZE, from * PAGE_SIZE, (from + 1) * PAGE_SIZE);
   }
 }

@@ -13,6 +13,7 @@ const MAY_IMPORT = {
   "kernel/": ["abi/", "mm/"],
   "ipc/": KERNEL,
   "userland/script/": KERNEL,
+  "userland/riscv/": KERNEL,
   "userland/programs/": ["kernlet"],
   "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
   "tools/lab/": [...KERNEL, "machine/"],

@@ -41,7 +41,7 @@ export class SemaphoreSet extends IpcObject {
   /** Applies a request's operations in order, all or none. False if it has to wait. */
   attempt(request: Request): boolean {
     const { process, operations } = request;
-    const undo = this.undo.get(process);
+    const undo = this.undo.get(process.leader);
     const drafts = new Map<number, { value: number; adjustment: number }>();
     for (const operation of operations) {
       const { num, op, flags } = operation;

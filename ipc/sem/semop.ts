@@ -36,9 +36,7 @@ const OPERATIONS: arg.Argument = {
 
 /** As many of the operations as are resident. */
 function peekOperations(space: AddressSpace, array: number, count: number): Sembuf[] {
-  const bytes = Uint8Array.from(peek(space, array, count * SEMBUF.size));
-  const length = Math.floor(bytes.length / SEMBUF.size);
-  return Array.from({ length }, (_, index) => SEMBUF.decode(bytes.subarray(index * SEMBUF.size)));
+  return SEMBUF.decodeAll(Uint8Array.from(peek(space, array, count * SEMBUF.size)));
 }
 
 /** `semop` and `semtimedop`. */
@@ -48,7 +46,7 @@ export function semop(sets: SemaphoreSets): Syscall[] {
   // Raising a semaphore never waits, and only a first SEM_UNDO takes memory.
   const canMeet = (errno: number, [id, array, count]: number[], process: Process): boolean => {
     const operations = peekOperations(process.space, array, Math.min(count, sets.limits.semopm));
-    if (errno === ENOMEM && sets.table.find(id)?.undo.has(process)) return false;
+    if (errno === ENOMEM && sets.table.find(id)?.undo.has(process.leader)) return false;
     return operations.length < count ||
       operations.some(({ op, flags }) =>
         errno === EINTR ? op <= 0 && !(flags & IPC_NOWAIT) : flags & SEM_UNDO
@@ -98,7 +96,7 @@ function* operate(
   if (operations.some(({ num }) => num >= set.values.length)) return -EFBIG;
   const request: Request = { process, operations };
   if (!mayAccess(credentials, set.permissions, alters(request) ? WRITE : READ)) return -EACCES;
-  if (operations.some(({ flags }) => flags & SEM_UNDO) && !sets.prepareUndo(process, set)) {
+  if (operations.some(({ flags }) => flags & SEM_UNDO) && !sets.prepareUndo(process.leader, set)) {
     return -ENOMEM;
   }
 

@@ -67,7 +67,8 @@ export function shmModule(kernel: Kernel): Subsystem {
 
 function checkAttachments({ kernel, table, attachments }: Segments): void {
   const found = new Map<Segment, number>();
-  for (const { pid, space } of kernel.living()) {
+  // The child of a vfork has its parent's address space, which counts once.
+  for (const [space, [{ pid }]] of Map.groupBy(kernel.living(), ({ space }) => space)) {
     const attached = [...space.mappings].flatMap((mapping) => segmentOf(mapping) ?? []);
     for (const segment of attached) found.set(segment, (found.get(segment) ?? 0) + 1);
     const counted = attachments.get(space) ?? 0;

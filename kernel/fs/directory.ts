@@ -10,6 +10,8 @@ export class Directory extends Inode {
   /** Itself, for the root and for a removed folder. */
   parent: Directory = this;
   name = "";
+  /** The entries that read as symbolic links, and their text. */
+  linkTargets: Readonly<Record<string, string>> | undefined;
 
   /** @param fixed Whether it is the kernel's, so that not even root can change its entries. */
   constructor(attributes: Attributes, readonly fixed: boolean = false) {

@@ -1,5 +1,6 @@
 // Puts the host's files and programs into the file system at boot.
 
+import { isElf } from "../../abi/elf.ts";
 import type { Executable } from "../context.ts";
 import type { Credentials } from "../credentials.ts";
 import type { Kernel } from "../kernel.ts";
@@ -14,7 +15,7 @@ export function install(
   owner: Credentials,
   path: string,
   contents: Uint8Array | Executable | null,
-): void {
+): RegularFile | undefined {
   const refuse = (why: string): never => {
     throw new UsageError(`cannot put ${path} in the machine: ${why}`);
   };
@@ -30,7 +31,7 @@ export function install(
     return inode;
   };
 
-  const names = path.split("/").filter((name) => name !== "" && name !== ".");
+  const names = namesIn(path);
   if (names.includes("..")) refuse('the path has ".." in it');
   const fileName = contents === null ? undefined : names.pop() ?? refuse("the path has no name");
   let folder = kernel.fs.root;
@@ -42,13 +43,32 @@ export function install(
   if (fileName === undefined || contents === null) return;
   if (folder.entries.has(fileName)) refuse("something is there already");
 
-  const isProgram = typeof contents === "function";
+  const isProgram = typeof contents === "function" || isElf(contents);
   const file = add(
     folder,
     fileName,
     isProgram ? 0o755 : 0o644,
     (attributes) => new RegularFile(kernel, attributes),
   );
-  if (isProgram) file.executable = contents;
+  if (typeof contents === "function") file.executable = contents;
   else if (file.store(contents, 0) < contents.length) refuse("there is not enough memory");
+  else file.origin = contents;
+  return file;
+}
+
+/** Whether `install` could put a file at a path. */
+export function isVacant({ fs }: Kernel, path: string): boolean {
+  const names = namesIn(path);
+  if (names.includes("..")) return false;
+  let inode: Inode | undefined = fs.root;
+  for (const name of names) {
+    if (!(inode instanceof Directory) || inode.fixed) return false;
+    inode = inode.entries.get(name);
+    if (!inode) return true;
+  }
+  return false;
+}
+
+function namesIn(path: string): string[] {
+  return path.split("/").filter((name) => name !== "" && name !== ".");
 }

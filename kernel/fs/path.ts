@@ -10,7 +10,8 @@ import type { Inode } from "./inode.ts";
 
 /** The most bytes in a path, with its NUL. */
 export const PATH_MAX = 4096;
-const NAME_MAX = 255;
+/** The most bytes in one name. */
+export const NAME_MAX = 255;
 
 /** Where a path leads. */
 export interface Place {
@@ -49,6 +50,11 @@ export function locate(
     inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, process);
   }
   return { path, folder, name: names.at(-1) ?? "", inode, wantsFolder: path.endsWith("/") };
+}
+
+/** The absolute path of a place. */
+export function absolutePath({ folder, name }: Place): string {
+  return `${folder.path.replace(/\/$/, "")}/${name}`;
 }
 
 /** The inode at a place, which must exist; or a negated errno. */

@@ -88,7 +88,11 @@ export class Pipe extends Inode {
     while (done < length) {
       if (!this.#hasReader) {
         const { pid, credentials } = process;
-        sendSignal(process, signalInfo(SIGPIPE, SI_USER, { pid, uid: credentials.uid.real }));
+        sendSignal(
+          process,
+          signalInfo(SIGPIPE, SI_USER, { pid, uid: credentials.uid.real }),
+          "thread",
+        );
         return done || -EPIPE;
       }
       if (this.#chunks.length === RING_PAGES) {

@@ -6,7 +6,7 @@ import type { Process } from "../process.ts";
 /** A file whose text is made when it is read. */
 export interface ProcFile {
   read(reader: Process): string;
-  /** Takes the text of one write, which only root may make. Returns 0 or a negated errno. */
+  /** Takes the text of one write. Returns 0 or a negated errno. */
   write?(text: string): number;
 }
 

@@ -1,4 +1,4 @@
-// The text of /proc/PID/{maps,stat,status} and /proc/meminfo, in Linux's formats.
+// The text of /proc/PID/{maps,stat,status,oom_score_adj} and /proc/meminfo, in Linux's formats.
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { SIG_IGN } from "../../abi/sigaction.ts";
@@ -6,28 +6,37 @@ import { SIGCHLD, SIGRTMAX } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { backingOf, formatProtection, type Mapping } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
-import { SECOND, STEP_TIME } from "../clock.ts";
+import { CLOCK_TICK, STEP_TIME } from "../clock.ts";
 import type { Ids } from "../credentials.ts";
 import { INIT_PID, type Process } from "../process.ts";
-import type { ProcFile } from "./proc_file.ts";
+import { type ProcFile, settingsFile } from "./proc_file.ts";
 
 const STATES: Readonly<Record<Process["state"], string>> = {
   runnable: "R (running)",
   blocked: "S (sleeping)",
   stopped: "T (stopped)",
+  retired: "Z (zombie)",
   zombie: "Z (zombie)",
 };
 const STAT_FIELDS = 52;
-const TICK = SECOND / 100;
 const MAPS_NAME_COLUMN = 73;
 
 /** The files in a process's folder. */
 export const PROCESS_FILES: Readonly<
-  Record<string, { mode: number; text(process: Process): string }>
+  Record<
+    string,
+    { mode: number; text(process: Process): string; write?(process: Process, text: string): number }
+  >
 > = {
   maps: { mode: 0o400, text: maps },
   stat: { mode: 0o444, text: stat },
   status: { mode: 0o444, text: status },
+  oom_score_adj: {
+    mode: 0o644,
+    text: ({ oomScoreAdjustment }) => `${oomScoreAdjustment}\n`,
+    write: (process, text) =>
+      settingsFile(process, { oomScoreAdjustment: [-1000, 1000] }).write!(text),
+  },
 };
 
 /** `/proc/meminfo`. */
@@ -68,7 +77,7 @@ function mapsLine(mapping: Mapping): string {
 }
 
 function stat(process: Process): string {
-  const { pid, parent, group, session, steps, state, space } = process;
+  const { pid, parent, group, session, totalSteps: steps, state, space } = process;
   // By the field numbers of proc(5). The rest are 0.
   const fields: Record<number, string | number> = {
     1: pid,
@@ -78,9 +87,9 @@ function stat(process: Process): string {
     5: group,
     6: session,
     8: -1, // no terminal
-    14: Math.floor(steps * STEP_TIME / TICK),
+    14: Math.floor(steps * STEP_TIME / CLOCK_TICK),
     18: 20, // priority
-    20: 1, // threads
+    20: process.threads.length || 1,
     23: space.size,
     24: residentPages(process),
     38: SIGCHLD,
@@ -115,8 +124,8 @@ function status(process: Process): string {
       VmRSS: kilobytes(residentPages(process) * PAGE_SIZE),
       VmData: kilobytes(space.dataSize),
     },
-    Threads: 1,
-    ShdPnd: signalSet((signal) => signals.pending.some(({ signo }) => signo === signal)),
+    Threads: process.threads.length || 1,
+    ShdPnd: padHex(signals.pendingSet(), 16),
     SigBlk: padHex(signals.mask, 16),
     SigIgn: signalSet((signal) => signals.action(signal).handler === SIG_IGN),
     SigCgt: signalSet((signal) => signals.action(signal).handler > SIG_IGN),

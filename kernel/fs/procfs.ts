@@ -51,7 +51,7 @@ class ProcRoot extends Directory {
 
   override lookup(name: string, caller: Process): Inode | undefined {
     // `self` is numbered as pid 0 would be, since a listing tells entries apart by number.
-    if (name === "self") return this.#folderOf(caller, 0);
+    if (name === "self") return this.#folderOf(caller.leader, 0);
     const process = /^[1-9]\d*$/.test(name) ? this.kernel.processes.get(Number(name)) : undefined;
     return process ? this.#folderOf(process, process.pid) : super.lookup(name, caller);
   }
@@ -67,17 +67,26 @@ class ProcRoot extends Directory {
     });
     const folder = new Directory(attributes(0o555), true);
     Object.assign(folder, { parent: this, name: String(process.pid), linked: true });
-    for (const [name, { mode, text }] of Object.entries(PROCESS_FILES)) {
+    for (const [name, { mode, text, write }] of Object.entries(PROCESS_FILES)) {
       folder.link(
         name,
-        new ProcInode(this.kernel, { read: () => text(process) }, attributes(mode)),
+        new ProcInode(this.kernel, {
+          read: () => text(process),
+          write: write && ((value) => write(process, value)),
+        }, attributes(mode)),
       );
+    }
+    const { file } = process.image;
+    if (file?.inode.linked) {
+      folder.entries.set("exe", file.inode);
+      folder.linkTargets = { exe: file.path };
     }
     return folder;
   }
 }
 
-class ProcInode extends Inode {
+/** A file whose text is made when it is read. */
+export class ProcInode extends Inode {
   /** The text as each open file saw it when it began reading, so that its reads fit together. */
   readonly #snapshots = new Map<OpenFile, Uint8Array>();
 

@@ -23,6 +23,9 @@ export class RegularFile extends Inode {
   /** The program that it stands for, until its contents are changed. */
   executable: Executable | undefined;
 
+  /** The host's bytes that it was made from, until then too. */
+  origin: Uint8Array | undefined;
+
   constructor(private readonly kernel: Kernel, attributes: Attributes) {
     super(S_IFREG, attributes);
     this.memory = new MemoryObject(kernel.memory);
@@ -40,14 +43,18 @@ export class RegularFile extends Inode {
       address,
       available,
       "store",
-      (bytes, done) =>
-        eachPage(bytes, offset + done, (part, index, within) => {
-          const frame = this.memory.frames.get(index);
-          if (frame === undefined) part.fill(0);
-          else part.set(this.kernel.memory.ram.inFrame(frame, within, part.length));
-          return true;
-        }),
+      (bytes, done) => this.load(bytes, offset + done),
     );
+  }
+
+  /** Fills `bytes` from an offset. Returns how many. */
+  load(bytes: Uint8Array, offset: number): number {
+    return eachPage(bytes, offset, (part, index, within) => {
+      const frame = this.memory.frames.get(index);
+      if (frame === undefined) part.fill(0);
+      else part.set(this.kernel.memory.ram.inFrame(frame, within, part.length));
+      return true;
+    });
   }
 
   override write({ process, address, length, offset }: Request): number {
@@ -66,8 +73,9 @@ export class RegularFile extends Inode {
   store(bytes: Uint8Array, offset: number): number {
     const written = eachPage(bytes, offset, (part, index, within) => {
       const frame = this.memory.frameAt(index);
-      if (frame !== NO_FRAME) this.kernel.memory.ram.inFrame(frame, within, part.length).set(part);
-      return frame !== NO_FRAME;
+      if (frame === NO_FRAME) return false;
+      this.kernel.memory.ram.toChange(frame, within, part.length).set(part);
+      return true;
     });
     if (written > 0) this.#changed(Math.max(this.size, offset + written));
     return written;
@@ -87,7 +95,7 @@ export class RegularFile extends Inode {
       this.memory.dropFrom(roundUp(size) / PAGE_SIZE);
       const last = this.memory.frames.get(Math.floor(size / PAGE_SIZE));
       if (last !== undefined) {
-        this.kernel.memory.ram.inFrame(last, 0, PAGE_SIZE).fill(0, size % PAGE_SIZE);
+        this.kernel.memory.ram.toChange(last, 0, PAGE_SIZE).fill(0, size % PAGE_SIZE);
       }
     }
     this.#changed(size);
@@ -100,7 +108,7 @@ export class RegularFile extends Inode {
   #changed(size: number): void {
     this.memory.size = size;
     this.mtime = this.ctime = this.kernel.clock.date;
-    this.executable = undefined;
+    this.executable = this.origin = undefined;
   }
 }
 

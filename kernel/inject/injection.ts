@@ -37,7 +37,7 @@ export function* tamper(
   function* delay(edge: "delayEnter" | "delayExit"): Blocking {
     for (const injection of injections) {
       const time = injection.fault[edge];
-      if (time === undefined || process.state === "zombie") continue;
+      if (time === undefined || process.hasEnded) continue;
       announce(injection, `${time / 1e6} ms ${edge === "delayEnter" ? "before" : "after"} ${name}`);
       yield { reason: "the end of an injected delay", deadline: kernel.clock.now + time };
     }
@@ -52,7 +52,7 @@ export function* tamper(
     }
     if (signal === undefined) continue;
     announce(injection, `${signalName(signal)} at ${name}`);
-    sendSignal(process, signalInfo(signal, SI_KERNEL));
+    sendSignal(process, signalInfo(signal, SI_KERNEL), "thread");
   }
   if (process.signals.deliverable()?.signo === SIGKILL) return NO_RETURN;
 
@@ -74,6 +74,6 @@ function flipBit({ kernel }: Process, id: number, bit: number): boolean {
   if (!segment || offset >= segment.size) return false;
   const frame = segment.memory.frameAt(Math.floor(offset / PAGE_SIZE));
   if (frame === NO_FRAME) return false;
-  kernel.memory.ram.bytes[frame * PAGE_SIZE + offset % PAGE_SIZE] ^= 1 << bit % 8;
+  kernel.memory.ram.toChange(frame, offset % PAGE_SIZE, 1)[0] ^= 1 << bit % 8;
   return true;
 }

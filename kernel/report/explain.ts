@@ -1,4 +1,5 @@
 import { hex, signalName } from "../../abi/names.ts";
+import { SIGABRT } from "../../abi/signals.ts";
 import type { SourceLocation } from "../context.ts";
 import { INIT_PID } from "../process.ts";
 import type { Death, Report } from "./report.ts";
@@ -21,8 +22,8 @@ export function explain(
   const at = (location?: SourceLocation): string =>
     location ? ` at ${formatLocation(location, shortenPath)}` : "";
   // A child that was sent a signal is its parent's business, and most often meant.
-  const deaths = report.deaths.filter(({ cause, pid }) =>
-    cause !== "signal" || pid === INIT_PID + 1
+  const deaths = report.deaths.filter(({ cause, pid, signal }) =>
+    cause !== "signal" || signal === SIGABRT || pid === INIT_PID + 1
   );
   const paragraphs = deaths.slice(0, MAX_LISTED).map((death) =>
     explainDeath(death, at(death.location))
@@ -45,6 +46,11 @@ export function explain(
       `${kind} ${id}: ${description}`
     );
     paragraphs.push(["left behind, never removed with IPC_RMID:", ...shorten(objects)]);
+  }
+  if (report.status !== 0 && report.unsupportedCalls) {
+    paragraphs.push([
+      `these calls gave ENOSYS, which may be why it failed: ${report.unsupportedCalls.join(", ")}`,
+    ]);
   }
   for (const rule of report.unfiredRules ?? []) {
     paragraphs.push([`the injection rule ${rule} never fired`]);

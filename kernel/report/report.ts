@@ -24,6 +24,8 @@ export interface Report {
   blocked: BlockedProcess[];
   /** The IPC objects that still existed. */
   leftovers: Leftover[];
+  /** The calls that gave `ENOSYS`, but for those that a C library only tries. Absent if none. */
+  unsupportedCalls?: string[];
   /** The injection rules that had no effect, as text. Absent when there were no rules. */
   unfiredRules?: string[];
 }
@@ -52,7 +54,7 @@ export interface FaultReport {
   address: number;
   /** What was tried. */
   access: Access;
-  /** `SEGV_MAPERR`, `SEGV_ACCERR` or `BUS_ADRERR`; 0 when RAM ran out. */
+  /** The `si_code`, such as `SEGV_MAPERR`; 0 when RAM ran out. */
   code: number;
   /** What is mapped there. The protection reads as in `/proc/PID/maps`. */
   mapping?: { start: number; end: number; protection: string; name: string };

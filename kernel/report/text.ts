@@ -2,17 +2,21 @@
 
 import { nameOf } from "../../abi/names.ts";
 import {
+  BUS_ADRALN,
   BUS_ADRERR,
   CLD_CONTINUED,
   CLD_EXITED,
   CLD_KILLED,
   CLD_STOPPED,
+  ILL_ILLOPC,
   SEGV_ACCERR,
   SEGV_MAPERR,
   SI_KERNEL,
+  SI_TKILL,
   SI_USER,
+  TRAP_BRKPT,
 } from "../../abi/sigaction.ts";
-import { SIGBUS, SIGCHLD, SIGSEGV } from "../../abi/signals.ts";
+import { SIGBUS, SIGCHLD, SIGILL, SIGSEGV, SIGTRAP } from "../../abi/signals.ts";
 import type { SourceLocation } from "../context.ts";
 
 /** Escapes control characters, so that a user's text can neither drive a terminal nor break XML. */
@@ -45,7 +49,10 @@ export function codeName(signal: number, code: number): string {
   return nameOf({
     SI_USER,
     SI_KERNEL,
-    ...signal === SIGBUS && { BUS_ADRERR },
+    SI_TKILL,
+    ...signal === SIGBUS && { BUS_ADRALN, BUS_ADRERR },
+    ...signal === SIGILL && { ILL_ILLOPC },
+    ...signal === SIGTRAP && { TRAP_BRKPT },
     ...signal === SIGSEGV && { SEGV_MAPERR, SEGV_ACCERR },
     ...signal === SIGCHLD && { CLD_EXITED, CLD_KILLED, CLD_STOPPED, CLD_CONTINUED },
   }, code);

@@ -6,7 +6,7 @@ import { SIGALRM, SIGSEGV, SIGSTOP } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import { isOrphaned } from "../job_control.ts";
-import { die } from "../lifecycle.ts";
+import { die } from "../exit.ts";
 import type { Process } from "../process.ts";
 import { ERESTARTSYS } from "../wait.ts";
 import { tellParent } from "./send.ts";
@@ -14,21 +14,21 @@ import { type SignalInfo, stopsByDefault } from "./state.ts";
 
 /** Delivers every signal that is pending and not blocked. The process may stop or end here. */
 export function deliverSignals(process: Process): void {
-  const { signals, kernel, pid } = process;
+  const { signals, kernel, tid: pid, leader } = process;
+  if (leader.stopping) return kernel.scheduler.suspend(process, "stopped");
   for (let info = signals.deliverable(); info; info = signals.deliverable()) {
     const { signo } = info;
-    signals.pending.splice(signals.pending.indexOf(info), 1);
-    if (signals.pending.length === 0) process.recharge("signals", 0);
-    if (signo === SIGALRM) process.timers.repeat(ITIMER_REAL);
+    takeSignal(process, info);
     if (signals.ignores(signo)) continue;
     kernel.emit?.({ kind: "signal", pid, info });
     if (signals.action(signo).handler !== SIG_DFL) {
       if (!startHandler(process, info)) return die(process, { signal: SIGSEGV, cause: "signal" });
     } else if (stopsByDefault(signo)) {
       // Nobody would continue an orphaned group, so only SIGSTOP itself stops one.
-      if (signo !== SIGSTOP && isOrphaned(kernel, process.group)) continue;
+      if (signo !== SIGSTOP && isOrphaned(kernel, leader.group)) continue;
       kernel.scheduler.suspend(process, "stopped");
-      return tellParent(process, (signo << 8) | 0x7f);
+      leader.stopping = true;
+      return tellParent(leader, (signo << 8) | 0x7f);
     } else {
       return die(process, { signal: signo, cause: "signal" });
     }
@@ -37,6 +37,13 @@ export function deliverSignals(process: Process): void {
   process.interruption = undefined;
   signals.mask = signals.suspendedMask ?? signals.mask;
   signals.suspendedMask = undefined;
+}
+
+/** Takes a signal off the pending list. */
+export function takeSignal({ signals, leader }: Process, info: SignalInfo): void {
+  signals.discard((other) => other === info);
+  if (signals.pendingCount === 0) leader.recharge("signals", 0);
+  if (info.signo === SIGALRM) leader.timers.repeat(ITIMER_REAL);
 }
 
 /** Makes the process run its handler next. False if it cannot be entered. */
@@ -48,7 +55,7 @@ export function startHandler(process: Process, info: SignalInfo): boolean {
   process.interruption = process.resumedDeadline = undefined;
 
   const savedMask = signals.suspendedMask ?? signals.mask;
-  if (!context.enterHandler(action.handler, info, savedMask)) return false;
+  if (!context.enterHandler(action, info, savedMask, signals.stack)) return false;
   signals.suspendedMask = undefined;
   signals.mask |= action.mask | (action.flags & SA_NODEFER ? 0n : signalBit(info.signo));
   if (action.flags & SA_RESETHAND) signals.setAction(info.signo, { ...action, handler: SIG_DFL });

@@ -11,6 +11,7 @@ import {
   SIG_IGN,
 } from "../../abi/sigaction.ts";
 import { SIGCHLD, SIGCONT, SIGKILL, SIGRTMIN } from "../../abi/signals.ts";
+import { signalBit } from "../../abi/structs.ts";
 import {
   WEXITSTATUS,
   WIFCONTINUED,
@@ -20,33 +21,45 @@ import {
   WTERMSIG,
 } from "../../abi/wait.ts";
 import type { Process } from "../process.ts";
+import { interrupts } from "../wait.ts";
 import { type SignalInfo, signalInfo, stopsByDefault } from "./state.ts";
 
 const CONTINUED_STATUS = 0xffff;
 /** What a queued signal is charged, in bytes. */
 const SIGNAL_COST = 128;
 
-/** Makes a signal pending in a process. */
-export function sendSignal(target: Process, info: SignalInfo): void {
-  if (target.state === "zombie") return;
-  const { signals, kernel: { scheduler } } = target;
+/** Makes a signal pending, for any thread of the target's process or for that very thread. */
+export function sendSignal(
+  target: Process,
+  info: SignalInfo,
+  scope: "process" | "thread" = "process",
+): void {
+  const { leader, kernel } = target;
+  const candidates = scope === "process" ? leader.threads : target.hasEnded ? [] : [target];
+  if (candidates.length === 0) return;
   const { signo } = info;
-
-  if (stopsByDefault(signo)) signals.discard((signal) => signal === SIGCONT);
-  if (signo === SIGCONT) signals.discard(stopsByDefault);
-  if (target.state === "stopped" && (signo === SIGCONT || signo === SIGKILL)) {
-    scheduler.add(target);
-    if (signo === SIGCONT) tellParent(target, CONTINUED_STATUS);
-    else target.waitStatus = undefined;
-  }
-
+  const taker = candidates.find(({ signals }) => signals.accepts(signo));
+  const { signals, rlimits } = taker ?? candidates[0];
+  if (stopsByDefault(signo)) signals.discard((other) => other.signo === SIGCONT);
+  if (signo === SIGCONT) signals.discard((other) => stopsByDefault(other.signo));
+  if (leader.stopping && (signo === SIGCONT || signo === SIGKILL)) restart(leader, signo);
   // A blocked signal is kept even if it is ignored: the action may change before it is unblocked.
   if (signals.ignores(signo) && !signals.blocks(signo)) return;
-  const queues = signo >= SIGRTMIN &&
-    signals.pending.length < target.rlimits[RLIMIT_SIGPENDING].cur &&
-    target.recharge("signals", (signals.pending.length + 1) * SIGNAL_COST);
-  if (queues || !signals.pending.some((other) => other.signo === signo)) signals.pending.push(info);
-  if (!signals.blocks(signo)) scheduler.wake(target, "interrupted");
+  const queues = signo >= SIGRTMIN && signals.pendingCount < rlimits[RLIMIT_SIGPENDING].cur &&
+    leader.recharge("signals", (signals.pendingCount + 1) * SIGNAL_COST);
+  if (queues || !signals.next(signalBit(signo))) {
+    signals.post(info, taker || scope === "thread" ? signals : undefined);
+  }
+  if (taker && interrupts(signo, taker.wait)) kernel.scheduler.wake(taker, "interrupted");
+}
+
+function restart(process: Process, signal: number): void {
+  process.stopping = false;
+  for (const thread of process.threads) {
+    if (thread.state === "stopped") process.kernel.scheduler.add(thread);
+  }
+  if (signal === SIGCONT) tellParent(process, CONTINUED_STATUS);
+  else process.waitStatus = undefined;
 }
 
 /** Tells a parent that its child ended, stopped or continued, by `wait4` and by `SIGCHLD`. */

@@ -1,4 +1,4 @@
-// One process's signal actions, mask and pending signals.
+// One thread's signal actions, mask and pending signals.
 
 import { SIG_DFL, SIG_IGN } from "../../abi/sigaction.ts";
 import {
@@ -10,7 +10,8 @@ import {
   SIGURG,
   SIGWINCH,
 } from "../../abi/signals.ts";
-import { type Sigaction, signalBit } from "../../abi/structs.ts";
+import { type Sigaction, SIGINFO, signalBit } from "../../abi/structs.ts";
+import { type AlternateStack, NO_STACK } from "./alternate_stack.ts";
 
 /** What a handler learns of its signal: `siginfo_t`. Fields that do not apply are 0. */
 export interface SignalInfo {
@@ -33,6 +34,12 @@ export function signalInfo(signo: number, code: number, rest?: Partial<SignalInf
   return { signo, code, addr: 0, pid: 0, uid: 0, status: 0, ...rest };
 }
 
+/** As a program's `siginfo_t`. */
+export function encodeSignalInfo({ signo, code, addr, pid, uid, status }: SignalInfo): Uint8Array {
+  const union = pid === 0 ? addr : BigInt(uid) << 32n | BigInt(pid);
+  return SIGINFO.encode({ signo, code, addr: union, status });
+}
+
 /** The signals that no mask can hold. */
 export const UNBLOCKABLE: bigint = signalBit(SIGKILL) | signalBit(SIGSTOP);
 
@@ -43,25 +50,46 @@ export function stopsByDefault(signal: number): boolean {
   return signal >= SIGSTOP && signal <= SIGTTOU;
 }
 
-/** The signal side of a process. */
+/** A signal that has been sent and not yet taken. */
+interface Pending {
+  readonly info: SignalInfo;
+  /** The thread that is to take it; otherwise any may. */
+  readonly thread: SignalState | undefined;
+}
+
+/** The signal side of a thread. Actions and the list of pending signals are its whole process's. */
 export class SignalState {
   mask = 0n;
   /** The mask to go back to when `sigsuspend` ends. */
   suspendedMask: bigint | undefined;
-  /** In order of arrival. */
-  pending: SignalInfo[] = [];
-  #actions = new Map<number, Sigaction>();
+  /** The signals that it waits for in `sigtimedwait`. */
+  awaited = 0n;
+  stack: AlternateStack = NO_STACK;
+
+  /** @param shared `pending` is in order of arrival. */
+  constructor(
+    private readonly shared: { actions: readonly Sigaction[]; pending: Pending[] } = {
+      actions: [],
+      pending: [],
+    },
+  ) {}
 
   action(signal: number): Sigaction {
-    return this.#actions.get(signal) ?? DEFAULT_ACTION;
+    return this.shared.actions[signal] ?? DEFAULT_ACTION;
   }
 
   setAction(signal: number, action: Sigaction): void {
-    this.#actions.set(signal, action);
+    // A copy, since a child starts with its parent's list.
+    this.shared.actions = Object.assign([...this.shared.actions], { [signal]: action });
   }
 
   blocks(signal: number): boolean {
-    return (this.mask & signalBit(signal)) !== 0n;
+    return this.mask !== 0n && (this.mask & signalBit(signal)) !== 0n;
+  }
+
+  /** Whether this thread would take a signal now, by delivery or in `sigtimedwait`. */
+  accepts(signal: number): boolean {
+    return !this.blocks(signal) || (this.awaited & signalBit(signal)) !== 0n;
   }
 
   /** Whether delivering a signal would do nothing. */
@@ -71,35 +99,71 @@ export class SignalState {
     return signal === SIGCHLD || signal === SIGCONT || signal === SIGURG || signal === SIGWINCH;
   }
 
-  /** The pending signal to deliver next: `SIGKILL`, or else the lowest that is not blocked. */
+  /** How many signals are pending in the whole process. */
+  get pendingCount(): number {
+    return this.shared.pending.length;
+  }
+
+  /** The signals that are pending for this thread. */
+  pendingSet(): bigint {
+    return this.#own().reduce((bits, { info }) => bits | signalBit(info.signo), 0n);
+  }
+
+  /** Makes a signal pending, for one thread or for any. */
+  post(info: SignalInfo, thread: SignalState | undefined): void {
+    this.shared.pending.push({ info, thread });
+  }
+
+  /** The pending signal to deliver next. */
   deliverable(): SignalInfo | undefined {
+    return this.shared.pending.length === 0 ? undefined : this.next(~this.mask);
+  }
+
+  /** The first pending signal of a set: `SIGKILL`, or else the lowest. */
+  next(set: bigint): SignalInfo | undefined {
     let next: SignalInfo | undefined;
-    for (const info of this.pending) {
+    for (const { info } of this.#own()) {
+      if (!(set & signalBit(info.signo))) continue;
       if (info.signo === SIGKILL) return info;
-      if (!this.blocks(info.signo) && (!next || info.signo < next.signo)) next = info;
+      if (!next || info.signo < next.signo) next = info;
     }
     return next;
   }
 
-  discard(matches: (signal: number) => boolean): void {
-    this.pending = this.pending.filter(({ signo }) => !matches(signo));
+  /** Forgets the pending signals that match, whichever thread they are for. */
+  discard(matches: (info: SignalInfo) => boolean): void {
+    this.shared.pending = this.shared.pending.filter(({ info }) => !matches(info));
   }
 
-  /** A child's state: the same actions and mask, and nothing pending. */
+  /** Forgets the signals that were for this thread alone. */
+  dropOwn(): void {
+    this.shared.pending = this.shared.pending.filter(({ thread }) => thread !== this);
+  }
+
+  /** A child's state: the same actions, mask and stack, and nothing pending. */
   fork(): SignalState {
-    const child = new SignalState();
+    const child = new SignalState({ actions: this.shared.actions, pending: [] });
     child.mask = this.mask;
-    child.#actions = new Map(this.#actions);
+    child.stack = this.stack;
     return child;
   }
 
-  /** At exec, handlers go with the old program. Ignored signals stay ignored. */
+  /** The state of a new thread of the same process. */
+  forThread(): SignalState {
+    const thread = new SignalState(this.shared);
+    thread.mask = this.mask;
+    return thread;
+  }
+
+  /** At exec, handlers and their stack go with the old program. Ignored signals stay ignored. */
   resetHandlers(): void {
-    for (const [signal, { handler }] of this.#actions) {
-      this.setAction(signal, {
-        ...DEFAULT_ACTION,
-        handler: handler === SIG_IGN ? SIG_IGN : SIG_DFL,
-      });
-    }
+    this.shared.actions = this.shared.actions.map((action) =>
+      action?.handler === SIG_IGN ? { ...DEFAULT_ACTION, handler: SIG_IGN } : DEFAULT_ACTION
+    );
+    this.stack = NO_STACK;
+  }
+
+  #own(): Pending[] {
+    return this.shared.pending.filter(({ thread = this }) => thread === this);
   }
 }

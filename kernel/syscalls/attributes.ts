@@ -1,8 +1,9 @@
-// The calls that read and change a file's mode and owner.
+// The calls that read and change what is known about a file.
 
-import { EACCES, EBADF, EINVAL, EPERM } from "../../abi/errno.ts";
+import { EACCES, EBADF, EINVAL, ENOENT, EPERM } from "../../abi/errno.ts";
 import {
   AT_EMPTY_PATH,
+  AT_FDCWD,
   AT_SYMLINK_NOFOLLOW,
   F_OK,
   R_OK,
@@ -10,15 +11,18 @@ import {
   W_OK,
   X_OK,
 } from "../../abi/fcntl.ts";
-import { STAT } from "../../abi/structs.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { STAT, STATFS } from "../../abi/structs.ts";
+import { toBytes } from "../../abi/text.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import * as arg from "../arguments.ts";
 import { allIds, inGroup, isRoot, NO_ID } from "../credentials.ts";
 import { type Inode, PERMISSION_BITS } from "../fs/inode.ts";
-import { existing, findInode, locate } from "../fs/path.ts";
+import { existing, findInode, locate, NAME_MAX } from "../fs/path.ts";
 import type { Process } from "../process.ts";
 import { defineSyscall, type Syscall } from "../syscall.ts";
 
+const TMPFS_MAGIC = 0x0102_1994;
 const AT_FLAGS = arg.flags("flags", { AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH });
 const PATH = [arg.folder("folder"), arg.string("path")] as const;
 const MODE = arg.flags("mode", {});
@@ -35,6 +39,20 @@ function atDescriptor({ files }: Process, descriptor: number): Inode | number {
 
 function stat({ space }: Process, inode: Inode | number, buffer: number): number {
   return typeof inode === "number" ? inode : copyOut(space, buffer, STAT.encode(inode.stat()));
+}
+
+/** There is one file system, and it is all in RAM. */
+function statfs({ space }: Process, inode: Inode | number, buffer: number): number {
+  if (typeof inode === "number") return inode;
+  const { ram, frames: { freeCount } } = space.memory;
+  const sizes = {
+    blocks: ram.frameCount,
+    bfree: freeCount,
+    bavail: freeCount,
+    bsize: PAGE_SIZE,
+    frsize: PAGE_SIZE,
+  };
+  return copyOut(space, buffer, STATFS.encode({ type: TMPFS_MAGIC, namelen: NAME_MAX, ...sizes }));
 }
 
 function chmod({ credentials, kernel }: Process, inode: Inode | number, mode: number): number {
@@ -62,7 +80,7 @@ function chown(
   return 0;
 }
 
-/** The `stat`, `chmod` and `chown` calls, `faccessat` and `umask`. */
+/** The `stat`, `statfs`, `chmod` and `chown` calls, `readlinkat`, `faccessat` and `umask`. */
 export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "newfstatat",
@@ -93,6 +111,37 @@ export const attributeSyscalls: readonly Syscall[] = [
     args: [...PATH, arg.id("uid"), arg.id("gid"), AT_FLAGS],
     handler: (process, from, path, uid, gid, flags) =>
       chown(process, atPath(process, from, path, flags), uid, gid),
+  }),
+  defineSyscall({
+    name: "fchown",
+    args: [arg.int("descriptor"), arg.id("uid"), arg.id("gid")],
+    handler: (process, descriptor, uid, gid) =>
+      chown(process, atDescriptor(process, descriptor), uid, gid),
+  }),
+  defineSyscall({
+    name: "statfs",
+    args: [arg.string("path"), arg.address("buffer")],
+    handler: (process, path, buffer) => statfs(process, atPath(process, AT_FDCWD, path), buffer),
+  }),
+  defineSyscall({
+    name: "fstatfs",
+    args: [arg.int("descriptor"), arg.address("buffer")],
+    handler: (process, descriptor, buffer) =>
+      statfs(process, atDescriptor(process, descriptor), buffer),
+  }),
+  defineSyscall({
+    name: "readlinkat",
+    args: [...PATH, arg.address("buffer"), arg.int("length")],
+    unsupported: "The only link is `/proc/PID/exe`.",
+    handler(process, from, path, buffer, length): number {
+      if (length <= 0) return -EINVAL;
+      const place = locate(process, from, path);
+      if (typeof place === "number") return place;
+      const target = place.folder.linkTargets?.[place.name];
+      if (typeof target !== "string") return place.inode ? -EINVAL : -ENOENT;
+      const bytes = toBytes(target).subarray(0, length);
+      return copyOut(process.space, buffer, bytes) || bytes.length;
+    },
   }),
   defineSyscall({
     name: "faccessat",

@@ -13,6 +13,7 @@ import {
   ENOSPC,
   ENOSYS,
   ENOTDIR,
+  ENOTTY,
   EOPNOTSUPP,
 } from "../../abi/errno.ts";
 import {
@@ -47,7 +48,7 @@ import * as arg from "../arguments.ts";
 import { Directory } from "../fs/directory.ts";
 import type { Inode } from "../fs/inode.ts";
 import { OpenFile } from "../fs/open_file.ts";
-import { checkChangeable, existing, locate, type Place } from "../fs/path.ts";
+import { absolutePath, checkChangeable, existing, locate, type Place } from "../fs/path.ts";
 import { Pipe } from "../fs/pipe.ts";
 import { RegularFile } from "../fs/regular_file.ts";
 import type { Process } from "../process.ts";
@@ -107,8 +108,8 @@ const openat = defineSyscall({
 });
 
 /** A file's absolute path. Only the end of a long one is kept, as folders can nest without limit. */
-function labelOf({ folder, name }: Place): string {
-  const path = `${folder.path.replace(/\/$/, "")}/${name}`;
+function labelOf(place: Place): string {
+  const path = absolutePath(place);
   return path.length <= MAX_LABEL ? path : ["...", ...path.slice(-MAX_LABEL)].join("");
 }
 
@@ -220,7 +221,7 @@ const fcntl = defineSyscall({
   },
 });
 
-/** `openat`, `pipe2`, `close`, the `dup` calls and `fcntl`. */
+/** `openat`, `pipe2`, `close`, the `dup` calls, `fcntl` and `ioctl`. */
 export const descriptorSyscalls: readonly Syscall[] = [
   openat,
   pipe2,
@@ -237,4 +238,10 @@ export const descriptorSyscalls: readonly Syscall[] = [
   }),
   dup3,
   fcntl,
+  defineSyscall({
+    name: "ioctl",
+    args: [arg.int("descriptor"), arg.address("request")],
+    unsupported: "Nothing is a terminal, not even the console, so every request gives `ENOTTY`.",
+    handler: ({ files }, descriptor, _request) => files.file(descriptor) ? -ENOTTY : -EBADF,
+  }),
 ];

@@ -5,9 +5,9 @@ import { toText } from "../../abi/text.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { readString, readStruct } from "../../mm/user_copy.ts";
 import { address, string } from "../arguments.ts";
-import { existing, locate } from "../fs/path.ts";
+import { absolutePath, existing, locate } from "../fs/path.ts";
 import { RegularFile } from "../fs/regular_file.ts";
-import { exec, load } from "../lifecycle.ts";
+import { exec, load } from "../exec.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../syscall.ts";
 
 /** The most bytes in the arguments, and in the environment, with their pointers. */
@@ -20,7 +20,7 @@ export const execve: Syscall = defineSyscall({
   name: "execve",
   args: [string("path"), address("argv"), address("environment")],
   transientErrors: [ENOMEM],
-  unsupported: "Any file that the machine was not given as a program: `ENOEXEC`.",
+  unsupported: "`#!` lines and dynamically linked programs: `ENOEXEC`.",
   handler(process, pathAddress, argvAddress, environmentAddress): number {
     const { kernel, space, credentials } = process;
     const place = locate(process, AT_FDCWD, pathAddress);
@@ -32,23 +32,30 @@ export const execve: Syscall = defineSyscall({
     if (typeof argv === "number") return argv;
     const environment = readStrings(space, environmentAddress);
     if (typeof environment === "number") return environment;
-    if (!file.executable) return -ENOEXEC;
+    const executable = file.executable ?? kernel.config.binaryFormat?.(file);
+    if (!executable) return -ENOEXEC;
 
     // Linux never starts a program without an argv[0].
+    const launch = {
+      name: place.path,
+      argv: argv.length > 0 ? argv : [""],
+      environment,
+      credentials,
+    };
+    const isOwn = file === process.image.file?.inode;
     const image = load(
       kernel,
-      file.executable,
-      place.path,
-      argv.length > 0 ? argv : [""],
-      environment,
+      executable,
+      launch,
+      isOwn ? process.image.file : { inode: file, path: absolutePath(place) },
     );
     if (typeof image === "number") return image;
     const cost = [...argv, ...environment].reduce(
       (sum, { length }) => sum + STRING_COST + length,
       0,
     );
-    if (!process.recharge("arguments", cost)) {
-      image.space.destroy();
+    if (!process.leader.recharge("arguments", cost)) {
+      image.space.release();
       return -ENOMEM;
     }
     exec(process, image);

@@ -8,11 +8,11 @@ import { defineSyscall, type Syscall } from "../syscall.ts";
 
 /** The processes in the group that a `pid` argument of 0 or below -1 names. */
 export function groupNamed(caller: Process, pid: number): Process[] {
-  return membersOf(caller.kernel, pid === 0 ? caller.group : -pid);
+  return membersOf(caller.kernel, pid === 0 ? caller.leader.group : -pid);
 }
 
 function processNamed(caller: Process, pid: number): Process | undefined {
-  return pid === 0 ? caller : caller.kernel.processes.get(pid);
+  return pid === 0 ? caller.leader : caller.kernel.processes.get(pid);
 }
 
 /** `setpgid`, `getpgid`, `setsid` and `getsid`. */
@@ -20,7 +20,7 @@ export const groupSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "setpgid",
     args: [int("pid"), int("group")],
-    handler(process, pid, wanted): number {
+    handler({ leader: process }, pid, wanted): number {
       const group = wanted || pid || process.pid;
       if (group < 0) return -EINVAL;
       const target = processNamed(process, pid);
@@ -44,7 +44,7 @@ export const groupSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "setsid",
     args: [],
-    handler(process): number {
+    handler({ leader: process }): number {
       if (groupNamed(process, -process.pid).length > 0) return -EPERM;
       return process.session = process.group = process.pid;
     },

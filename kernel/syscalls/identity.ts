@@ -29,6 +29,30 @@ function idSyscalls(kind: "uid" | "gid"): Syscall[] {
       handler: (process) => process.credentials[kind].effective,
     }),
     defineSyscall({
+      name: `getres${kind}`,
+      args: [address("real"), address("effective"), address("saved")],
+      handler({ space, credentials }, real, effective, saved): number {
+        const ids = credentials[kind];
+        const put = (at: number, value: number): number =>
+          copyOut(space, at, UINT32.encode({ value }));
+        return put(real, ids.real) || put(effective, ids.effective) || put(saved, ids.saved);
+      },
+    }),
+    defineSyscall({
+      name: `setre${kind}`,
+      args: [id("real"), id("effective")],
+      handler(process, wantedReal, wantedEffective): number {
+        const old = process.credentials[kind];
+        const real = wantedReal === NO_ID ? old.real : wantedReal;
+        const effective = wantedEffective === NO_ID ? old.effective : wantedEffective;
+        const allowed = [old.real, old.effective].includes(real) &&
+          Object.values(old).includes(effective);
+        if (!allowed && !isRoot(process.credentials)) return -EPERM;
+        const saves = wantedReal !== NO_ID || (wantedEffective !== NO_ID && effective !== old.real);
+        return change(process, { real, effective, saved: saves ? effective : old.saved });
+      },
+    }),
+    defineSyscall({
       name: `set${kind}`,
       args: [id(kind)],
       handler(process, wanted): number {

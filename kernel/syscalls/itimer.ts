@@ -14,7 +14,7 @@ import { toTimespec } from "../timespec.ts";
 const WHICH = choice("which", { ITIMER_REAL, ITIMER_VIRTUAL, ITIMER_PROF });
 const MICROSECOND = 1000;
 
-function report({ space, timers }: Process, which: number, buffer: number): number {
+function report({ space, leader: { timers } }: Process, which: number, buffer: number): number {
   if (!(which in TIMER_SIGNALS)) return -EINVAL;
   const setting = timers.get(which);
   const [value, interval] = [toTimespec(setting.value), toTimespec(setting.interval)];
@@ -52,7 +52,7 @@ export const itimerSyscalls: readonly Syscall[] = [
       const interval = nanoseconds(setting.intervalSec, setting.intervalUsec);
       if (value < 0 || interval < 0 || !(which in TIMER_SIGNALS)) return -EINVAL;
       const error = old && report(process, which, old);
-      if (error !== -ENOMEM) process.timers.set(which, value, interval);
+      if (error !== -ENOMEM) process.leader.timers.set(which, value, interval);
       return error;
     },
   }),

@@ -2,6 +2,9 @@
 
 import { EINVAL, ENOMEM } from "../../abi/errno.ts";
 import {
+  MADV_DONTNEED,
+  MADV_FREE,
+  MADV_NORMAL,
   MS_ASYNC,
   MS_INVALIDATE,
   MS_SYNC,
@@ -14,7 +17,7 @@ import {
 } from "../../abi/mman.ts";
 import { RLIMIT_DATA } from "../../abi/resource.ts";
 import { isData } from "../../mm/address_space.ts";
-import { HEAP, type Mapping, PROT_ALL } from "../../mm/mapping.ts";
+import { backingOf, HEAP, type Mapping, PROT_ALL } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { roundUp } from "../../mm/ram.ts";
 import * as arg from "../arguments.ts";
@@ -122,5 +125,47 @@ const msync = defineSyscall({
   },
 });
 
-/** `munmap`, `mprotect`, `brk` and `msync`. */
-export const memorySyscalls: readonly Syscall[] = [munmap, mprotect, brk, msync];
+/** Advice that changes only speed or core dumps, of which there are none to change. */
+const HINTS = [MADV_NORMAL, 1, 2, 3, 14, 15, 16, 17, 20, 21];
+
+const madvise = defineSyscall({
+  name: "madvise",
+  args: [
+    arg.address("address"),
+    arg.size("length"),
+    arg.choice("advice", { MADV_NORMAL, MADV_DONTNEED, MADV_FREE }),
+  ],
+  unsupported: "Advice that would change `fork` or a file: `EINVAL`.",
+  handler({ space }, start, length, advice): number {
+    const drops = advice === MADV_DONTNEED || advice === MADV_FREE;
+    const end = start + roundUp(length);
+    if (!(drops || HINTS.includes(advice)) || start % PAGE_SIZE !== 0 || end >= 2 ** 64) {
+      return -EINVAL;
+    }
+    let covered = 0;
+    for (const mapping of length === 0 ? [] : space.mappings.overlapping(start, end)) {
+      if (advice === MADV_FREE && backingOf(mapping)) return -EINVAL;
+      const [first, last] = [Math.max(start, mapping.start), Math.min(end, mapping.end)];
+      if (drops) space.table.clear(first, last);
+      covered += last - first;
+    }
+    return covered === roundUp(length) ? 0 : -ENOMEM;
+  },
+});
+
+const flushIcache = defineSyscall({
+  name: "riscv_flush_icache",
+  args: [arg.address("start"), arg.address("end"), arg.int("flags")],
+  // Every store to code drops what was decoded from it, so nothing is left to flush.
+  handler: (_process, _start, _end, flags) => flags & ~1 ? -EINVAL : 0,
+});
+
+/** `munmap`, `mprotect`, `brk`, `msync`, `madvise` and `riscv_flush_icache`. */
+export const memorySyscalls: readonly Syscall[] = [
+  munmap,
+  mprotect,
+  brk,
+  msync,
+  madvise,
+  flushIcache,
+];

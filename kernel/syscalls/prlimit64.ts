@@ -17,13 +17,17 @@ export const prlimit64: Syscall = defineSyscall({
     if (typeof limit === "number") return limit;
     const target = pid === 0 ? process : process.kernel.processes.get(pid);
     if (!target) return -ESRCH;
-    if (target !== process && !mayLimit(credentials, target.credentials)) return -EPERM;
+    if (target.leader !== process.leader && !mayLimit(credentials, target.credentials)) {
+      return -EPERM;
+    }
     const old = target.rlimits[resource];
     if (!old || (limit && limit.cur > limit.max)) return -EINVAL;
     if (limit && limit.max > old.max && !isRoot(credentials)) return -EPERM;
 
     const error = oldAddress && copyOut(space, oldAddress, RLIMIT.encode(old));
-    if (limit && error !== -ENOMEM) target.rlimits = target.rlimits.with(resource, limit);
+    if (!limit || error === -ENOMEM) return error;
+    const rlimits = target.rlimits.with(resource, limit);
+    for (const thread of [target.leader, ...target.leader.threads]) thread.rlimits = rlimits;
     return error;
   },
 });

@@ -1,34 +1,37 @@
-// The calls that make, name and end processes.
+// The calls that name and end processes and threads.
 
-import { EAGAIN, ENOMEM, ENOSYS } from "../../abi/errno.ts";
-import { SIGCHLD } from "../../abi/signals.ts";
-import { address, choice, int } from "../arguments.ts";
-import { exit, fork } from "../lifecycle.ts";
+import { address, int } from "../arguments.ts";
+import { exit, exitThread } from "../exit.ts";
 import { INIT_PID } from "../process.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../syscall.ts";
 
-/** `clone`, `exit`, `exit_group`, `getpid`, `getppid` and `sched_yield`. */
+/** `exit`, `exit_group`, the id getters, `set_tid_address` and `sched_yield`. */
 export const processSyscalls: readonly Syscall[] = [
-  defineSyscall({
-    name: "clone",
-    args: [choice("flags", { SIGCHLD }), address("stack")],
-    transientErrors: [EAGAIN, ENOMEM],
-    unsupported: "Anything but a plain fork, such as threads and `vfork`: `ENOSYS`.",
-    // riscv64 has no fork call: a fork is a clone that shares nothing and ends with SIGCHLD.
-    handler: (process, flags, stack) => flags === SIGCHLD && stack === 0 ? fork(process) : -ENOSYS,
-  }),
-  ...(["exit", "exit_group"] as const).map((name) =>
+  ...([["exit", exitThread], ["exit_group", exit]] as const).map(([name, end]) =>
     defineSyscall({
       name,
       args: [int("status")],
       handler(process, status): number {
-        exit(process, (status & 0xff) << 8);
+        end(process, (status & 0xff) << 8);
         return NO_RETURN;
       },
     })
   ),
   defineSyscall({ name: "getpid", args: [], handler: ({ pid }) => pid }),
-  defineSyscall({ name: "getppid", args: [], handler: ({ parent }) => parent?.pid ?? INIT_PID }),
+  defineSyscall({ name: "gettid", args: [], handler: ({ tid }) => tid }),
+  defineSyscall({
+    name: "getppid",
+    args: [],
+    handler: ({ leader }) => leader.parent?.pid ?? INIT_PID,
+  }),
+  defineSyscall({
+    name: "set_tid_address",
+    args: [address("word")],
+    handler(thread, word): number {
+      thread.tidAddress = word;
+      return thread.tid;
+    },
+  }),
   defineSyscall({
     name: "sched_yield",
     args: [],

@@ -1,8 +1,10 @@
 // The calls that move bytes through a descriptor, or change where they go.
 
 import { EBADF, EFAULT, EFBIG, EINTR, EINVAL, ENOSPC, ESPIPE } from "../../abi/errno.ts";
-import { O_APPEND, SEEK_CUR, SEEK_END, SEEK_SET } from "../../abi/fcntl.ts";
+import { O_APPEND, POLLIN, SEEK_CUR, SEEK_END, SEEK_SET } from "../../abi/fcntl.ts";
+import { IOVEC } from "../../abi/structs.ts";
 import { USER_END } from "../../mm/page_table.ts";
+import { readStruct } from "../../mm/user_copy.ts";
 import * as arg from "../arguments.ts";
 import { NullDevice } from "../fs/devices.ts";
 import { Pipe } from "../fs/pipe.ts";
@@ -14,6 +16,7 @@ import type { Blocking } from "../wait.ts";
 /** Linux moves at most this many bytes in one call. */
 const MAX_TRANSFER = 0x7fff_f000;
 
+const MAX_BUFFERS = 1024;
 const READ_ARGS = [arg.int("descriptor"), arg.address("buffer"), arg.size("length")] as const;
 const WRITE_ARGS = [arg.int("descriptor"), arg.buffer("bytes"), arg.size("length")] as const;
 
@@ -55,6 +58,38 @@ function canMeet(errno: number, [descriptor]: number[], { files }: Process): boo
     : !(file.inode instanceof Pipe);
 }
 
+/** `readv` or `writev`: one buffer after another, until one is cut short or a read would wait. */
+function vectored(direction: "read" | "write"): Syscall {
+  const move = mover(direction);
+  return defineSyscall({
+    name: `${direction}v`,
+    args: [arg.int("descriptor"), arg.address("buffers"), arg.size("count")],
+    transientErrors: direction === "read" ? [EINTR] : [EINTR, ENOSPC],
+    canMeet,
+    *handler(process, descriptor, array, count): Blocking {
+      const file = process.files.file(descriptor);
+      if (!file || !(direction === "read" ? file.readable : file.writable)) return -EBADF;
+      if (count > MAX_BUFFERS) return -EINVAL;
+      const buffers: { base: number; length: number }[] = [];
+      while (buffers.length < count) {
+        const buffer = readStruct(process.space, array + buffers.length * IOVEC.size, IOVEC);
+        if (typeof buffer === "number") return buffer;
+        if (buffer.length < 0) return -EINVAL;
+        buffers.push(buffer);
+      }
+      let done = 0;
+      for (const { base, length } of buffers.filter(({ length }) => length > 0)) {
+        if (done > 0 && direction === "read" && !(file.inode.poll(file) & POLLIN)) break;
+        const moved = yield* move(process, descriptor, base, Math.min(length, MAX_TRANSFER - done));
+        if (moved < 0) return done || moved;
+        done += moved;
+        if (moved < length) break;
+      }
+      return done;
+    },
+  });
+}
+
 const lseek = defineSyscall({
   name: "lseek",
   args: [
@@ -88,7 +123,7 @@ const ftruncate = defineSyscall({
   },
 });
 
-/** `read`, `write`, their positioned forms, `lseek` and `ftruncate`. */
+/** `read`, `write`, their positioned and vectored forms, `lseek`, `ftruncate` and the syncs. */
 export const readWriteSyscalls: readonly Syscall[] = [
   defineSyscall<[number, number, number]>({
     name: "read",
@@ -115,6 +150,19 @@ export const readWriteSyscalls: readonly Syscall[] = [
     transientErrors: [ENOSPC],
     handler: mover("write"),
   }),
+  vectored("read"),
+  vectored("write"),
   lseek,
   ftruncate,
+  ...(["fsync", "fdatasync"] as const).map((name) =>
+    defineSyscall({
+      name,
+      args: [arg.int("descriptor")],
+      // Files are memory, so there is nothing to write back.
+      handler({ files }, descriptor): number {
+        const file = files.file(descriptor);
+        return !file ? -EBADF : file.inode.seekable ? 0 : -EINVAL;
+      },
+    })
+  ),
 ];

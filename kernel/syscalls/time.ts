@@ -27,11 +27,12 @@ function origin(clock: number): number {
 const clockGettime = defineSyscall({
   name: "clock_gettime",
   args: [CLOCK, arg.address("time")],
-  handler({ kernel, space, steps }, clock, address): number {
+  handler({ kernel, space, steps, leader }, clock, address): number {
     if (!isClock(clock)) return -EINVAL;
-    const ownTime = clock === time.CLOCK_PROCESS_CPUTIME_ID ||
-      clock === time.CLOCK_THREAD_CPUTIME_ID;
-    const { sec, nsec } = toTimespec(ownTime ? steps * STEP_TIME : kernel.clock.now);
+    let { now } = kernel.clock;
+    if (clock === time.CLOCK_PROCESS_CPUTIME_ID) now = leader.totalSteps * STEP_TIME;
+    if (clock === time.CLOCK_THREAD_CPUTIME_ID) now = steps * STEP_TIME;
+    const { sec, nsec } = toTimespec(now);
     return copyOut(space, address, TIMESPEC.encode({ sec: sec + origin(clock), nsec }));
   },
 });
@@ -64,9 +65,17 @@ function* sleep(
   return -ERESTARTNOHAND;
 }
 
-/** `clock_gettime` and the sleeps. */
+/** `clock_gettime`, `clock_getres` and the sleeps. */
 export const timeSyscalls: readonly Syscall[] = [
   clockGettime,
+  defineSyscall({
+    name: "clock_getres",
+    args: [CLOCK, arg.address("time")],
+    handler: ({ space }, clock, address) =>
+      isClock(clock)
+        ? address && copyOut(space, address, TIMESPEC.encode({ nsec: STEP_TIME }))
+        : -EINVAL,
+  }),
   defineSyscall({
     name: "clock_nanosleep",
     args: [

@@ -4,6 +4,7 @@ import { basename, join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import { explainFinding, type ExploreOptions, type Finding, type Shard } from "../../mod.ts";
 import { runInWorkers } from "../lab/campaign/workers.ts";
+import { loadProgram } from "./load_program.ts";
 import { addMachineFlags, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
@@ -57,7 +58,8 @@ export class CampaignCommand {
 
   /** Runs the campaign. Ctrl-C ends it with what it has, and a second one at once. */
   async run<Result>(kind: "sweep" | "explore", options: ExploreOptions): Promise<Result> {
-    const { setup } = this;
+    const program = await loadProgram(this.setup.program);
+    const setup = { ...this.setup, binary: program instanceof Uint8Array ? program : undefined };
     const { workers, shard } = setup.flags;
     const showsProgress = Deno.stderr.isTerminal();
     let shownAt = performance.now();

@@ -1,6 +1,7 @@
 // kernlet conform: runs the conformance cases on this kernel, or exports them as C.
 
 import type { Command } from "commander";
+import { printable } from "../../kernel/report/text.ts";
 import { UsageError } from "../../mod.ts";
 import type { Case } from "../conform/case.ts";
 import { CASES } from "../conform/cases/mod.ts";
@@ -8,7 +9,7 @@ import { exportCases } from "../conform/export_cases.ts";
 import { type CaseResult, runCases } from "../conform/run_cases.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
-import { printable, write } from "./terminal.ts";
+import { write } from "./terminal.ts";
 
 interface SelectionFlags {
   posix?: boolean;

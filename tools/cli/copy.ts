@@ -1,14 +1,14 @@
 // --copy HOST:GUEST: reads host files for the machine. These are all that a guest sees of the host.
 
 import { basename, join } from "node:path";
-import { type Script, UsageError } from "../../mod.ts";
+import { type Program, UsageError } from "../../mod.ts";
 import { isScriptName, loadProgram } from "./load_program.ts";
 import { entriesOf, withHostFile } from "./paths.ts";
 
 /** What to put in a machine, by guest path. */
 export interface Copies {
   files: Record<string, Uint8Array | null>;
-  programs: Record<string, Script>;
+  programs: Record<string, Program>;
 }
 
 /** The two halves of `HOST:GUEST`. */

@@ -1,9 +1,12 @@
-// Finds the script that a PROGRAM argument names.
+// Finds the program that a PROGRAM argument names.
 
+import { existsSync } from "node:fs";
 import { stripVTControlCharacters } from "node:util";
-import { pathToFileURL } from "node:url";
-import { type Script, UsageError } from "../../mod.ts";
-import { PROGRAMS } from "../../userland/programs/mod.ts";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { isElf } from "../../abi/elf.ts";
+import { MAX_MEMORY, type Program, type Script, UsageError } from "../../mod.ts";
+import { C_PROGRAMS, PROGRAMS } from "../../userland/programs/mod.ts";
+import { compile } from "./compile.ts";
 import { findIdleCall } from "./find_idle_call.ts";
 import { absolute, withHostFile } from "./paths.ts";
 
@@ -14,18 +17,45 @@ export function isScriptName(path: string): boolean {
 
 /** Whether a PROGRAM argument names a bundled program, and not a file. */
 export function isBundled(program: string): boolean {
-  return Object.hasOwn(PROGRAMS, program);
+  return Object.hasOwn(PROGRAMS, program) || Object.hasOwn(C_PROGRAMS, program);
 }
 
-/** A bundled program by name, or the default export of a file. */
-export async function loadProgram(program: string): Promise<Script> {
-  if (isBundled(program)) return PROGRAMS[program].script;
-  if (!isScriptName(program)) {
+/** Whether a host file is a program by its name or its first bytes. */
+export function isProgramFile(path: string): boolean {
+  return isScriptName(path) || isCName(path) || withHostFile(path, (file) => {
+    if (!Deno.statSync(file).isFile) return false;
+    using handle = Deno.openSync(file);
+    const start = new Uint8Array(4);
+    handle.readSync(start);
+    return isElf(start);
+  });
+}
+
+/** A bundled program by name, a script, a C file compiled, or a binary. */
+export async function loadProgram(program: string): Promise<Program> {
+  if (Object.hasOwn(PROGRAMS, program)) return PROGRAMS[program].script;
+  if (Object.hasOwn(C_PROGRAMS, program)) {
+    return await compile(fileURLToPath(C_PROGRAMS[program].source), C_PROGRAMS[program].flags);
+  }
+  const known = isScriptName(program) || isCName(program);
+  if (!known && !(existsSync(absolute(program)) && isProgramFile(program))) {
     throw new UsageError(
-      `${program} is neither a .ts or .js file nor a bundled program; "kernlet list" shows those`,
+      `${program} is neither a .ts, .js or .c file, an ELF executable nor a bundled program; "kernlet list" shows those`,
     );
   }
+  if (withHostFile(program, Deno.statSync).size > MAX_MEMORY) {
+    throw new UsageError(`${program} is larger than any machine's memory`);
+  }
+  if (isCName(program)) return await compile(absolute(program));
   const bytes = withHostFile(program, Deno.readFileSync);
+  return isScriptName(program) ? await importScript(program, bytes) : bytes;
+}
+
+function isCName(path: string): boolean {
+  return path.endsWith(".c");
+}
+
+async function importScript(program: string, bytes: Uint8Array): Promise<Script> {
   if (bytes[0] >= 0xfe) throw new UsageError(`${program} is not UTF-8; save it as UTF-8`);
 
   let exports: { default?: unknown };

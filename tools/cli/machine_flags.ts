@@ -39,7 +39,7 @@ export function addMachineFlags(command: Command): Command {
       repeatable,
     )
     .option("--seed <n>", "a seeded random schedule (default: round robin)", parseCount)
-    .option("--max-steps <n>", "stop after this many syscalls and accesses", parseCount);
+    .option("--max-steps <n>", "stop after this many steps", parseCount);
 }
 
 /** The machine that the flags ask for, with the bundled programs in `/bin`. */

@@ -11,18 +11,23 @@ export interface Setup {
   readonly program: string;
   readonly args: readonly string[];
   readonly flags: MachineFlags;
+  /** The program, if it is a binary that has been read or compiled already. */
+  readonly binary?: Uint8Array;
 }
 
 /** Reads the files that a setup names. */
-export async function load({ program, args, flags }: Setup): Promise<Loaded> {
+export async function load({ program, args, flags, binary }: Setup): Promise<Loaded> {
   const options = { ...await machineOptions(flags), argv: [program, ...args] };
-  return { program: await loadProgram(program), options };
+  return { program: binary ?? await loadProgram(program), options };
 }
 
 /** Adds PROGRAM and its arguments to a command. */
 export function addProgramArguments(command: Command): Command {
   return command
     .usage("[options] <program> [-- args...]")
-    .argument("<program>", "a .ts or .js script, or a bundled program's name")
+    .argument(
+      "<program>",
+      "a .ts or .js script, a C file, a riscv64 executable, or a bundled program's name",
+    )
     .argument("[args...]", "the program's arguments");
 }

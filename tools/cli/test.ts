@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { explain, Machine, type MachineOptions, type Report, UsageError } from "../../mod.ts";
 import { endingOf } from "../lab/judge.ts";
-import { isBundled, isScriptName, loadProgram } from "./load_program.ts";
+import { isBundled, isProgramFile, loadProgram } from "./load_program.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { entriesOf, shortenPaths, withHostFile } from "./paths.ts";
 import { write } from "./terminal.ts";
@@ -17,7 +17,7 @@ const SKIP_STATUSES = [77, 32];
 export function addTestCommand(kernlet: Command): void {
   addMachineFlags(kernlet.command("test"))
     .description("run many programs, a fresh machine each")
-    .argument("<paths...>", "scripts, folders of scripts, or bundled programs")
+    .argument("<paths...>", "programs, or folders of them")
     .addOption(
       new Option("--format <format>", "how to print the results").choices(Object.keys(TEST_FORMATS))
         .default("text"),
@@ -29,7 +29,9 @@ export function addTestCommand(kernlet: Command): void {
 async function test(paths: string[], flags: MachineFlags & { format: string }): Promise<void> {
   const format = TEST_FORMATS[flags.format];
   const programs = paths.flatMap(programsAt);
-  if (programs.length === 0) throw new UsageError(`no .ts or .js script in ${paths.join(", ")}`);
+  if (programs.length === 0) {
+    throw new UsageError(`no script, C file or executable in ${paths.join(", ")}`);
+  }
   const options = await machineOptions(flags);
   // An empty run first, so that a bad flag is one error and not a failure of every program.
   new Machine(options).run(function* () {});
@@ -52,7 +54,7 @@ function programsAt(path: string): string[] {
     if (/^[._]|^node_modules$/.test(name)) return [];
     return isDirectory
       ? programsAt(join(path, name))
-      : isScriptName(name)
+      : isProgramFile(join(path, name))
       ? [join(path, name)]
       : [];
   });

@@ -46,7 +46,7 @@ export class SpinWatch extends Relay {
     if (!repeated && history.recent.push(hash) > WINDOW) history.recent.shift();
     if (!repeated && step.kind !== "load") this.#changes++;
     history.since = this.#changes;
-    if (process.state === "zombie") this.#histories.delete(process);
+    if (process.hasEnded) this.#histories.delete(process);
   }
 
   override skipsTime(ready: readonly Process[], current: Process | undefined): boolean {

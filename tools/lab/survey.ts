@@ -40,8 +40,8 @@ export function survey(
   const points: FaultPoint[] = [];
   const report = board.run(program, argv, {
     chooser: (usual) =>
-      new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, { context }) => {
-        points.push({ rule, location: context.location() });
+      new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, process) => {
+        points.push({ rule, location: process.location() });
       }),
   });
   return { report, owners, points };

@@ -45,3 +45,22 @@ export const PROGRAMS: Readonly<Record<string, { summary: string; script: Script
   "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },
   ...GALLERY,
 };
+
+/** A bundled program in C. It needs a riscv64 compiler. */
+function inC(
+  file: string,
+  summary: string,
+  ...flags: string[]
+): { summary: string; source: URL; flags: string[] } {
+  return { summary, source: new URL(`./c/${file}`, import.meta.url), flags };
+}
+
+/** The bundled C programs by name. */
+export const C_PROGRAMS: Readonly<Record<string, ReturnType<typeof inC>>> = {
+  "c-lost-update": inC("lost_update.c", "bug: two increments can count as one; try explore"),
+  "c-lost-update-fixed": inC("lost_update.c", "its correct twin", "-DFIXED"),
+  "c-unchecked-shmat": inC("unchecked_shmat.c", "bug: a failed shmat goes unnoticed; try sweep"),
+  "c-unchecked-shmat-fixed": inC("unchecked_shmat.c", "its correct twin", "-DFIXED"),
+  "c-threads": inC("threads.c", "threads share a queue, with a mutex and condition variables"),
+  "c-floats": inC("floats.c", "floating point in each rounding mode"),
+};

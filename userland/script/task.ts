@@ -2,6 +2,7 @@
 // generators: the script's body, and above it any signal handlers that are running.
 
 import { PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
+import type { Sigaction } from "../../abi/structs.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Executable, SourceLocation, Trap, Turn, UserContext } from "../../kernel/context.ts";
 import type { SignalInfo } from "../../kernel/signals/state.ts";
@@ -40,7 +41,7 @@ interface Frame {
 export function scriptExecutable(script: Script, name: string, locateCalls: boolean): Executable {
   const problem = whyNotRunnable(script);
   if (problem) throw new UsageError(`${name} ${problem}`);
-  return (space, argv, environment) => {
+  return (space, { argv, environment }) => {
     const protection = PROT_READ | PROT_WRITE;
     const error = space.map({ start: STACK_BOTTOM, end: USER_END, protection, region: STACK });
     return error || new ScriptTask(new Runtime(argv, environment, locateCalls), space, script);
@@ -115,7 +116,7 @@ export class ScriptTask implements UserContext {
     });
   }
 
-  enterHandler(address: number, info: SignalInfo, mask: bigint): boolean {
+  enterHandler({ handler: address }: Sigaction, info: SignalInfo, mask: bigint): boolean {
     const handler = this.handlers.get(address);
     const { stackPointer } = this;
     if (!handler || stackPointer - SIGNAL_FRAME_SIZE < STACK_BOTTOM) return false;

@@ -104,9 +104,9 @@ class Player extends Relay implements Chooser {
       !pastEnd &&
       (mark === undefined || mark === this.#marks.getUint16(2 * this.#marksUsed++, true))
     ) return;
-    const { tid, context, kernel } = process;
+    const { tid, kernel } = process;
     const exact = pastEnd || this.trail.count <= DENSE_STEPS;
-    const location = context.location();
+    const location = process.location();
     const where = location ? `${formatLocation(location, String)}: ` : "";
     throw new Divergence(
       `${

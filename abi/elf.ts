@@ -1,0 +1,73 @@
+// The parts of a 64-bit ELF file that kernlet reads.
+
+import { Layout } from "./layout.ts";
+
+const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
+
+/** Whether bytes start as an ELF file does. */
+export function isElf(bytes: Uint8Array): boolean {
+  return MAGIC.every((byte, index) => bytes[index] === byte);
+}
+
+/** `Elf64_Ehdr`. */
+export const ELF_HEADER: Layout<
+  Record<
+    | "wordSize"
+    | "byteOrder"
+    | "type"
+    | "machine"
+    | "entry"
+    | "phoff"
+    | "shoff"
+    | "phentsize"
+    | "phnum"
+    | "shnum"
+    | "shstrndx",
+    number
+  >
+> = new Layout(64, {
+  wordSize: [4, "u8"],
+  byteOrder: [5, "u8"],
+  type: [16, "u16"],
+  machine: [18, "u16"],
+  entry: [24, "u64"],
+  phoff: [32, "u64"],
+  shoff: [40, "u64"],
+  phentsize: [54, "u16"],
+  phnum: [56, "u16"],
+  shnum: [60, "u16"],
+  shstrndx: [62, "u16"],
+});
+
+/** A part of the file that is to be in memory. */
+export type ProgramHeader = Record<
+  "type" | "flags" | "offset" | "address" | "fileSize" | "memorySize",
+  number
+>;
+
+/** `Elf64_Phdr`. */
+export const PROGRAM_HEADER: Layout<ProgramHeader> = new Layout(56, {
+  type: [0, "u32"],
+  flags: [4, "u32"],
+  offset: [8, "u64"],
+  address: [16, "u64"],
+  fileSize: [32, "u64"],
+  memorySize: [40, "u64"],
+});
+
+/** `Elf64_Shdr`. */
+export const SECTION_HEADER: Layout<Record<"name" | "flags" | "offset" | "size", number>> =
+  new Layout(64, {
+    name: [0, "u32"],
+    flags: [8, "u32"],
+    offset: [24, "u64"],
+    size: [32, "u64"],
+  });
+
+/** `Elf64_Sym`. */
+export const SYMBOL: Layout<Record<"name" | "info" | "address" | "size", number>> = new Layout(24, {
+  name: [0, "u32"],
+  info: [4, "u8"],
+  address: [8, "u64"],
+  size: [16, "u64"],
+});

@@ -1,0 +1,89 @@
+// Decoded code, a page at a time.
+//
+// A page is known by its address and its bytes, and not by its frame. So what was learnt of it
+// serves every process that runs it, and every later run. A frame is tied to its page until anyone
+// writes to it.
+
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import type { Ram } from "../../mm/ram.ts";
+import { decode, lengthOf } from "./decode/decode.ts";
+import type { Instruction } from "./decode/instruction.ts";
+
+/** Past this many pages, all are forgotten. */
+export const MAX_PAGES = 2048;
+/** The most pages kept for one address. */
+const MAX_VERSIONS = 4;
+
+/** One page of code. A slot is an offset in it, halved. */
+export class CodePage {
+  /** The instructions interpreted since it was last translated. */
+  heat = 0;
+  translations = 0;
+  /** The slots that the interpreter has started at. */
+  readonly starts: Set<number> = new Set();
+  /** Its translation, and the slots where that can be entered. */
+  translated: { run(slot: number, fuel: number): number; entries: Uint8Array } | undefined;
+  readonly #instructions: (Instruction | undefined)[] = new Array(PAGE_SIZE / 2);
+
+  /** @param id Below `MAX_PAGES`, and no other page's. */
+  constructor(readonly id: number, readonly address: number, readonly halves: Uint16Array) {}
+
+  /** The instruction in a slot; `undefined` if it does not lie wholly in this page. */
+  at(slot: number): Instruction | undefined {
+    const known = this.#instructions[slot];
+    if (known) return known;
+    const { halves } = this;
+    if (slot >= halves.length || slot + lengthOf(halves[slot]) / 2 > halves.length) {
+      return undefined;
+    }
+    return this.#instructions[slot] = decode(halves[slot] | halves[slot + 1] << 16);
+  }
+}
+
+/** The pages of code of one machine. */
+export class CodeCache {
+  readonly #byFrame = new Map<number, CodePage>();
+  readonly #byAddress = new Map<number, CodePage[]>();
+  #made = 0;
+
+  /** @param changed Told when a frame is tied to a page, or untied. */
+  constructor(private readonly ram: Ram, private readonly changed: () => void) {
+    ram.onCodeChange = (frame) => {
+      ram.holdsCode[frame] = 0;
+      this.#byFrame.delete(frame);
+      changed();
+    };
+  }
+
+  /** The page at a page-aligned address, which the MMU has found to be in `frame`. */
+  find(address: number, frame: number): CodePage {
+    let page = this.#byFrame.get(frame);
+    if (page?.address === address) return page;
+    const halves = new Uint16Array(this.ram.bytes.buffer, frame * PAGE_SIZE, PAGE_SIZE / 2);
+    page = this.#byAddress.get(address)?.find((known) => areEqual(known.halves, halves)) ??
+      this.#add(address, halves.slice());
+    this.#byFrame.set(frame, page);
+    this.ram.holdsCode[frame] = 1;
+    this.changed();
+    return page;
+  }
+
+  #add(address: number, halves: Uint16Array): CodePage {
+    if (this.#made === MAX_PAGES) {
+      this.#made = 0;
+      this.#byFrame.clear();
+      this.#byAddress.clear();
+    }
+    const page = new CodePage(this.#made++, address, halves);
+    this.#byAddress.set(
+      address,
+      [page, ...this.#byAddress.get(address) ?? []].slice(0, MAX_VERSIONS),
+    );
+    return page;
+  }
+}
+
+function areEqual(one: Uint16Array, other: Uint16Array): boolean {
+  for (let index = 0; index < one.length; index++) if (one[index] !== other[index]) return false;
+  return true;
+}

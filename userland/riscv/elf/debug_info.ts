@@ -1,0 +1,74 @@
+// Names an address of a binary: its function from the symbol table, and its line from DWARF.
+
+import { SYMBOL } from "../../../abi/elf.ts";
+import { toText } from "../../../abi/text.ts";
+import { type LineRange, readLineTable } from "./line_table.ts";
+
+const STT_FUNC = 2;
+const MAX_NAME = 1024;
+
+/** A function's name and extent. */
+export interface FunctionSymbol {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The text that ends at the first NUL from an offset. */
+export function stringAt(bytes: Uint8Array, offset: number): string {
+  const rest = bytes.subarray(offset, offset + MAX_NAME);
+  return toText(rest.subarray(0, Math.max(0, rest.indexOf(0))));
+}
+
+/** What a file says about its addresses, which are those in the file. */
+export class DebugInfo {
+  readonly #functions: FunctionSymbol[];
+  readonly #lines: LineRange[];
+  /** Where the C library's code starts. The linker puts the program's own before it. */
+  readonly #libraryStart: number;
+
+  constructor(section: (name: string) => Uint8Array) {
+    const names = section(".strtab");
+    // Of several names for one function, the last counts; so the plainest goes last.
+    this.#functions = SYMBOL.decodeAll(section(".symtab"))
+      .filter(({ info, size }) => (info & 0xf) === STT_FUNC && size > 0)
+      .map(({ name, address, size }) => ({
+        name: stringAt(names, name),
+        start: address,
+        end: address + size,
+      }))
+      .sort((one, other) => one.start - other.start || other.name.length - one.name.length);
+    this.#lines = readLineTable(section).sort((one, other) => one.start - other.start);
+    this.#libraryStart =
+      this.#functions.find(({ name }) => name.startsWith("__libc_start"))?.start ?? Infinity;
+  }
+
+  functionAt(address: number): FunctionSymbol | undefined {
+    return holding(this.#functions, address);
+  }
+
+  lineAt(address: number): LineRange | undefined {
+    return holding(this.#lines, address);
+  }
+
+  /** Whether an address is in the program's own code, and not in the C library's. */
+  isOwn(address: number): boolean {
+    if (this.#lines.length > 0) return this.lineAt(address) !== undefined;
+    // The library's seldom-used functions come first of all.
+    return address < this.#libraryStart &&
+      !/^(_|abort$)/.test(this.functionAt(address)?.name ?? "");
+  }
+}
+
+function holding<Range extends { start: number; end: number }>(
+  sorted: readonly Range[],
+  address: number,
+): Range | undefined {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle].start <= address) low = middle + 1;
+    else high = middle;
+  }
+  return low > 0 && address < sorted[low - 1].end ? sorted[low - 1] : undefined;
+}

@@ -1,0 +1,142 @@
+// Reads an executable's headers, and says why a file cannot be run.
+
+import {
+  ELF_HEADER,
+  isElf,
+  PROGRAM_HEADER,
+  type ProgramHeader,
+  SECTION_HEADER,
+} from "../../../abi/elf.ts";
+import { PAGE_SIZE } from "../../../abi/mman.ts";
+import { USER_START } from "../../../mm/address_space.ts";
+import { DebugInfo, stringAt } from "./debug_info.ts";
+import { STACK_BOTTOM } from "./stack.ts";
+
+const [ET_REL, ET_EXEC, ET_DYN] = [1, 2, 3];
+const [PT_LOAD, PT_INTERP] = [1, 3];
+/** A segment's flags. */
+export const [PF_X, PF_W, PF_R] = [1, 2, 4];
+const SHF_COMPRESSED = 0x800;
+const EM_RISCV = 243;
+// deno-fmt-ignore
+const MACHINES: Readonly<Record<number, string>> = {
+  3: "x86", 8: "MIPS", 20: "PowerPC", 21: "PowerPC64", 22: "s390", 40: "ARM", 62: "x86-64",
+  183: "AArch64", 258: "LoongArch",
+};
+const MAX_PROGRAM_HEADERS = 128;
+const MAX_SECTION_SIZE = 64 * 2 ** 20;
+/** Where a position-independent executable goes. */
+const PIE_BASE = 0x2a_aaaa_a000;
+const REBUILD = "build it with riscv64-linux-gnu-gcc -static";
+
+/** A file's bytes, wherever they are kept. */
+export interface ByteSource {
+  readonly size: number;
+  /** Bytes that lie inside the file. */
+  read(offset: number, length: number): Uint8Array;
+}
+
+/** A static riscv64 executable. Its addresses are those that it has in memory. */
+export class ElfFile {
+  /** What is added to the addresses in the file. */
+  readonly bias: number;
+  readonly entry: number;
+  readonly headers: readonly ProgramHeader[];
+  readonly segments: readonly ProgramHeader[];
+  #debugInfo: DebugInfo | undefined;
+
+  private constructor(
+    readonly source: ByteSource,
+    readonly header: ReturnType<typeof ELF_HEADER.decode>,
+  ) {
+    const bias = this.bias = header.type === ET_DYN ? PIE_BASE : 0;
+    const table = source.read(header.phoff, header.phnum * PROGRAM_HEADER.size);
+    this.entry = header.entry + bias;
+    this.headers = PROGRAM_HEADER.decodeAll(table).map((one) => ({
+      ...one,
+      address: one.address + bias,
+    }));
+    this.segments = this.headers.filter(({ type, memorySize }) =>
+      type === PT_LOAD && memorySize > 0
+    );
+  }
+
+  /** The executable in a file, or what is wrong with it, to follow the file's name. */
+  static open(source: ByteSource): ElfFile | string {
+    const start = source.read(0, Math.min(source.size, ELF_HEADER.size));
+    if (!isElf(start)) return "is not an ELF executable";
+    if (start.length < ELF_HEADER.size) return "is truncated: it ends inside its header";
+    const header = ELF_HEADER.decode(start);
+    const { wordSize, byteOrder, machine, type, phoff, phnum, phentsize } = header;
+    if (byteOrder !== 1) return `is built for a big-endian machine; ${REBUILD}`;
+    if (machine !== EM_RISCV) {
+      return `is built for ${MACHINES[machine] ?? `machine ${machine}`}; ${REBUILD}`;
+    }
+    if (wordSize !== 2) return `is built for 32-bit RISC-V; ${REBUILD}`;
+    if (type === ET_REL) return "is an object file; link it with -static";
+    if (type !== ET_EXEC && type !== ET_DYN) return "is an ELF file, but not an executable";
+    if (phentsize !== PROGRAM_HEADER.size || phnum === 0 || phnum > MAX_PROGRAM_HEADERS) {
+      return "is damaged: its table of segments makes no sense";
+    }
+    if (phoff + phnum * phentsize > source.size) {
+      return "is truncated: it ends inside its table of segments";
+    }
+    const file = new ElfFile(source, header);
+    return file.#problem() ?? file;
+  }
+
+  /** Its symbols and lines. They are read when first needed. */
+  get debugInfo(): DebugInfo {
+    return this.#debugInfo ??= new DebugInfo(this.#sectionReader());
+  }
+
+  /** The file's bytes for a range of memory; fewer if it holds fewer. */
+  bytesAt(start: number, length: number): Uint8Array {
+    const segment = this.segments.find(({ address, fileSize }) =>
+      start >= address && start < address + fileSize
+    );
+    if (!segment) return new Uint8Array();
+    const within = start - segment.address;
+    return this.source.read(segment.offset + within, Math.min(length, segment.fileSize - within));
+  }
+
+  #problem(): string | undefined {
+    if (this.headers.some(({ type }) => type === PT_INTERP)) {
+      return "is dynamically linked; link with -static";
+    }
+    for (const { offset, address, fileSize, memorySize } of this.segments) {
+      if (fileSize > memorySize) {
+        return "is damaged: a segment is larger in the file than in memory";
+      }
+      if (fileSize > 0 && offset + fileSize > this.source.size) {
+        return "is truncated: it ends inside a segment";
+      }
+      if (address < USER_START || address + memorySize > STACK_BOTTOM) {
+        return "has a segment outside user space; link it at an address from 0x10000 up";
+      }
+      if (fileSize > 0 && (address - offset) % PAGE_SIZE !== 0) {
+        return "is damaged: a segment is not aligned with its place in the file";
+      }
+    }
+    const starts = this.segments.some(({ flags, address, memorySize }) =>
+      flags & PF_X && this.entry >= address && this.entry < address + memorySize
+    );
+    if (this.header.entry === 0 || !starts || this.entry % 2 !== 0) {
+      return "has no entry point in its code; is it a shared library?";
+    }
+  }
+
+  /** Running needs no sections, so one that is missing or damaged just reads as empty. */
+  #sectionReader(): (name: string) => Uint8Array {
+    const { source, header: { shoff, shnum, shstrndx } } = this;
+    const read = ({ offset = 0, size = 0, flags = 0 } = {}): Uint8Array =>
+      offset + size <= source.size && size <= MAX_SECTION_SIZE && !(flags & SHF_COMPRESSED)
+        ? source.read(offset, size)
+        : new Uint8Array();
+    const sections = SECTION_HEADER.decodeAll(
+      read({ offset: shoff, size: shnum * SECTION_HEADER.size }),
+    );
+    const names = read(sections[shstrndx]);
+    return (wanted) => read(sections.find(({ name }) => stringAt(names, name) === wanted));
+  }
+}

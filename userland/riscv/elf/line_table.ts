@@ -1,0 +1,173 @@
+// Reads `.debug_line`, of DWARF versions 2 to 5. For each source file it holds a header that lists
+// paths, and a program for a little machine that steps through addresses and lines together.
+
+import { stringAt } from "./debug_info.ts";
+
+/** The addresses from `start` up to `end` come from one line. */
+export interface LineRange {
+  readonly start: number;
+  readonly end: number;
+  readonly file: string;
+  readonly line: number;
+}
+
+const [COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, CONST_ADD_PC, FIXED_ADVANCE_PC] = [
+  1,
+  2,
+  3,
+  4,
+  8,
+  9,
+];
+const [END_SEQUENCE, SET_ADDRESS] = [1, 2];
+const [CONTENT_PATH, CONTENT_FOLDER] = [1, 2];
+const [FORM_STRING, FORM_STRP, FORM_UDATA, FORM_LINE_STRP] = [0x08, 0x0e, 0x0f, 0x1f];
+/** The forms of fixed size. */
+const FORM_SIZES: Readonly<Record<number, number>> = {
+  0x0b: 1,
+  0x05: 2,
+  0x06: 4,
+  0x07: 8,
+  0x1e: 16,
+};
+const MAX_RANGES = 2_000_000;
+const MAX_PATHS = 10_000;
+
+/** Reading past the end, or what is not understood, throws a `RangeError`. */
+class Reader {
+  at = 0;
+
+  constructor(readonly bytes: Uint8Array) {}
+
+  get isDone(): boolean {
+    return this.at >= this.bytes.length;
+  }
+
+  fixed(size: number): number {
+    return this.take(size).bytes.reduceRight((value, byte) => value * 256 + byte, 0);
+  }
+
+  leb128(isSigned: boolean = false): number {
+    for (let value = 0, weight = 1; weight < 2 ** 70; weight *= 128) {
+      const byte = this.fixed(1);
+      value += byte % 128 * weight;
+      if (byte < 128) return isSigned && byte >= 64 ? value - 128 * weight : value;
+    }
+    throw new RangeError();
+  }
+
+  string(): string {
+    const start = this.at;
+    while (this.fixed(1) !== 0);
+    return stringAt(this.bytes, start);
+  }
+
+  take(length: number): Reader {
+    if (this.at + length > this.bytes.length) throw new RangeError();
+    return new Reader(this.bytes.subarray(this.at, this.at += length));
+  }
+}
+
+/** Every range that can be read. Damage ends the table there. */
+export function readLineTable(section: (name: string) => Uint8Array): LineRange[] {
+  const reader = new Reader(section(".debug_line"));
+  const strings = {
+    [FORM_STRP]: section(".debug_str"),
+    [FORM_LINE_STRP]: section(".debug_line_str"),
+  };
+  const ranges: LineRange[] = [];
+  try {
+    while (!reader.isDone) readUnit(reader.take(reader.fixed(4)), strings, ranges);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+  return ranges;
+}
+
+function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: LineRange[]): void {
+  const version = unit.fixed(2);
+  unit.take(version >= 5 ? 2 : 0);
+  const header = unit.take(unit.fixed(4));
+  const stride = header.fixed(1);
+  header.take(version >= 4 ? 2 : 1);
+  const lineBase = header.fixed(1) << 24 >> 24;
+  const lineRange = header.fixed(1);
+  const firstSpecial = header.fixed(1);
+  const operandCounts = header.take(Math.max(0, firstSpecial - 1)).bytes;
+  const files = version >= 5
+    ? readPaths(header, strings, readPaths(header, strings, []))
+    : readOldPaths(header);
+
+  let [address, file, line] = [0, 1, 1];
+  let row: Omit<LineRange, "end"> | undefined;
+  const addRow = (): void => {
+    if (ranges.length >= MAX_RANGES) throw new RangeError();
+    // The linker leaves the code that it dropped at address 0.
+    if (row && row.start > 0 && row.line > 0 && row.start < address) {
+      ranges.push({ ...row, end: address });
+    }
+    row = { start: address, file: files[file] ?? "?", line };
+  };
+  while (!unit.isDone) {
+    const opcode = unit.fixed(1);
+    if (opcode >= firstSpecial) {
+      address += stride * Math.floor((opcode - firstSpecial) / lineRange);
+      line += lineBase + (opcode - firstSpecial) % lineRange;
+      addRow();
+    } else if (opcode === 0) {
+      const extended = unit.take(unit.leb128());
+      const which = extended.fixed(1);
+      if (which === SET_ADDRESS) address = extended.fixed(8);
+      if (which !== END_SEQUENCE) continue;
+      addRow();
+      [address, file, line, row] = [0, 1, 1, undefined];
+    } else if (opcode === COPY) addRow();
+    else if (opcode === ADVANCE_PC) address += stride * unit.leb128();
+    else if (opcode === ADVANCE_LINE) line += unit.leb128(true);
+    else if (opcode === SET_FILE) file = unit.leb128();
+    else if (opcode === CONST_ADD_PC) {
+      address += stride * Math.floor((255 - firstSpecial) / lineRange);
+    } else if (opcode === FIXED_ADVANCE_PC) address += unit.fixed(2);
+    else for (let left = operandCounts[opcode - 1]; left > 0; left--) unit.leb128();
+  }
+}
+
+/** Version 5's list of folders, or of files in `folders`. It first says what each entry holds. */
+function readPaths(
+  header: Reader,
+  strings: Record<number, Uint8Array>,
+  folders: readonly string[],
+): string[] {
+  const fields = Array.from({ length: header.fixed(1) }, () => [header.leb128(), header.leb128()]);
+  const length = header.leb128();
+  if (length > MAX_PATHS || fields.length === 0) throw new RangeError();
+  const value = (form: number): string | number => {
+    if (form in strings) return stringAt(strings[form], header.fixed(4));
+    if (form in FORM_SIZES) return header.fixed(FORM_SIZES[form]);
+    if (form !== FORM_STRING && form !== FORM_UDATA) throw new RangeError();
+    return form === FORM_STRING ? header.string() : header.leb128();
+  };
+  const paths: string[] = [];
+  while (paths.length < length) {
+    const entry = new Map(fields.map(([content, form]) => [content, value(form)]));
+    // The first folder is the compiler's, and the others start from it.
+    const folder = folders.length > 0 ? folders[Number(entry.get(CONTENT_FOLDER) ?? 0)] : paths[0];
+    paths.push(join(folder, String(entry.get(CONTENT_PATH))));
+  }
+  return paths;
+}
+
+/** Before version 5 both lists end with an empty name, and count from 1. */
+function readOldPaths(header: Reader): string[] {
+  const [folders, files] = [[""], [""]];
+  for (let name; folders.length < MAX_PATHS && (name = header.string());) folders.push(name);
+  for (let name; files.length < MAX_PATHS && (name = header.string());) {
+    const [folder] = [header.leb128(), header.leb128(), header.leb128()];
+    files.push(join(folders[folder], name));
+  }
+  return files;
+}
+
+function join(folder: string | undefined, path: string): string {
+  return !folder || path.startsWith("/") ? path : `${folder}/${path.replace(/^\.\//, "")}`;
+}

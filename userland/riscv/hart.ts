@@ -1,0 +1,104 @@
+// One thread of a binary, as the kernel sees it. RISC-V calls a hardware thread a hart.
+
+import { SA_ONSTACK } from "../../abi/sigaction.ts";
+import type { Sigaction } from "../../abi/structs.ts";
+import type { ChildStart, SourceLocation, Trap, Turn, UserContext } from "../../kernel/context.ts";
+import type { AlternateStack } from "../../kernel/signals/alternate_stack.ts";
+import type { SignalInfo } from "../../kernel/signals/state.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { roundDown } from "../../mm/ram.ts";
+import { copyIn, copyOut } from "../../mm/user_copy.ts";
+import type { Cpu, Occupant } from "./cpu.ts";
+import { locate } from "./elf/backtrace.ts";
+import type { ElfFile } from "./elf/elf_file.ts";
+import { SIGNAL_RETURN } from "./elf/stack.ts";
+import { A0, A1, A2, RA, Registers, SP, TP } from "./registers.ts";
+import { CONTEXT, encodeFrame, FRAME_SIZE, restoreFrame } from "./signal_frame.ts";
+
+const ECALL_LENGTH = 4;
+
+/** A binary's thread. */
+export class Hart implements UserContext, Occupant {
+  spare = 0;
+  accessPc: number | undefined;
+
+  constructor(
+    private readonly cpu: Cpu,
+    private readonly file: ElfFile,
+    readonly space: AddressSpace,
+    readonly saved: Registers,
+    readonly ownStack: number,
+  ) {}
+
+  get stackPointer(): number {
+    return Number(this.#registers.x[SP]);
+  }
+
+  resume(turn: Turn): Trap {
+    return this.cpu.run(this, turn);
+  }
+
+  finishSyscall(result: number): void {
+    finishCall(this.#registers, result);
+  }
+
+  fork({ stack, tls }: ChildStart): (space: AddressSpace) => UserContext {
+    const registers = new Registers();
+    registers.copyFrom(this.#registers);
+    finishCall(registers, 0);
+    if (stack !== 0) registers.x[SP] = BigInt(stack);
+    if (tls !== undefined) registers.x[TP] = tls;
+    return (space) =>
+      new Hart(this.cpu, this.file, space, registers, stack ? stack - 1 : this.ownStack);
+  }
+
+  enterHandler(
+    { handler, flags }: Sigaction,
+    info: SignalInfo,
+    mask: bigint,
+    stack: AlternateStack,
+  ): boolean {
+    const registers = this.#registers;
+    const { stackPointer } = this;
+    const isOnIt = stack.holds(stackPointer);
+    const top = flags & SA_ONSTACK && stack.size > 0 && !isOnIt
+      ? stack.base + stack.size
+      : stackPointer;
+    const frame = roundDown(top - FRAME_SIZE, 16);
+    if (isOnIt && !stack.holds(frame)) return false;
+    if (
+      copyOut(this.space, frame, encodeFrame(registers, info, mask, stack.describe(stackPointer))) <
+        0
+    ) return false;
+    const { x } = registers;
+    x[A0] = BigInt(info.signo);
+    x[SP] = x[A1] = BigInt(frame);
+    x[A2] = BigInt(frame + CONTEXT);
+    x[RA] = BigInt(SIGNAL_RETURN);
+    registers.pc = roundDown(Math.min(handler, 2 ** 62), 2);
+    this.cpu.reservation = this.accessPc = undefined;
+    return true;
+  }
+
+  leaveHandler(): bigint | undefined {
+    const frame = new Uint8Array(FRAME_SIZE);
+    return copyIn(this.space, this.stackPointer, frame) < 0
+      ? undefined
+      : restoreFrame(this.#registers, frame);
+  }
+
+  location(): SourceLocation | undefined {
+    const registers = this.#registers;
+    return locate(this.file, this.space, registers, this.accessPc ?? registers.pc);
+  }
+
+  get #registers(): Registers {
+    return this.cpu.registersOf(this);
+  }
+}
+
+/** Until this, the pc stays at the `ecall`; so a call that gets no result is made again. */
+function finishCall(registers: Registers, result: number): void {
+  registers.x[A0] = BigInt(result);
+  registers.pc += ECALL_LENGTH;
+}

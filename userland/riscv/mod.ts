@@ -1,0 +1,59 @@
+// Static riscv64 Linux executables, as a program format.
+
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import type { Executable } from "../../kernel/context.ts";
+import type { RegularFile } from "../../kernel/fs/regular_file.ts";
+import { UsageError } from "../../kernel/usage_error.ts";
+import { Ram } from "../../mm/ram.ts";
+import { Cpu } from "./cpu.ts";
+import { type ByteSource, ElfFile } from "./elf/elf_file.ts";
+import { elfExecutable } from "./elf/load.ts";
+import { Translator } from "./translate/translator.ts";
+
+/** A machine's RAM and processor. They are kept from one run to the next. */
+export class Hardware {
+  readonly ram: Ram;
+  readonly #translator: Translator | undefined;
+  #cpu: Cpu | undefined;
+  /** The files that the host gave, so that their symbols are read once. */
+  readonly #opened = new WeakMap<Uint8Array, ElfFile | string>();
+
+  /** @param translates Whether binaries are expected. Without it they are only interpreted. */
+  constructor(frameCount: number, translates: boolean) {
+    this.#translator = translates ? new Translator(frameCount * PAGE_SIZE) : undefined;
+    this.ram = new Ram(frameCount, this.#translator?.buffer);
+  }
+
+  /** Throws `UsageError`, with the cure, unless bytes from the host are a program that can run. */
+  requireRunnable(bytes: Uint8Array, name: string): void {
+    const file = this.#open(bytes);
+    if (typeof file === "string") throw new UsageError(`${name} ${file}`);
+  }
+
+  /** How to run a file, if it is an executable. */
+  readonly binaryFormat = (inode: RegularFile): Executable | undefined => {
+    const file = inode.origin ? this.#open(inode.origin) : ElfFile.open(sourceOf(inode));
+    if (typeof file === "string") return undefined;
+    return elfExecutable(this.#cpu ??= new Cpu(this.ram, this.#translator), file, inode);
+  };
+
+  #open(bytes: Uint8Array): ElfFile | string {
+    const read = (offset: number, length: number): Uint8Array =>
+      bytes.subarray(offset, offset + length);
+    if (!this.#opened.has(bytes)) {
+      this.#opened.set(bytes, ElfFile.open({ size: bytes.length, read }));
+    }
+    return this.#opened.get(bytes)!;
+  }
+}
+
+function sourceOf(inode: RegularFile): ByteSource {
+  return {
+    size: inode.size,
+    read(offset: number, length: number): Uint8Array {
+      const bytes = new Uint8Array(length);
+      inode.load(bytes, offset);
+      return bytes;
+    },
+  };
+}

@@ -1,0 +1,65 @@
+// What translated code may reach without asking: a cache of the MMU's latest answers.
+//
+// It lies in the WebAssembly memory, as three direct-mapped tables of 16-byte entries:
+//
+//   0                  8           12
+//   | the page's address | `value`   | `cost` |
+//
+// For a load or store, `value` added to the address's low half gives the physical address. For a
+// fetch, it is the number of the page's function. Any change to the address space empties it.
+
+import { PAGE_SIZE } from "../../../abi/mman.ts";
+import type { Access } from "../../../mm/mmu.ts";
+
+/** This many instructions are one step of the clock. */
+export const STEP_INSTRUCTIONS = 100;
+/** A shared access is a whole step, as in a script. This is the rest of it. */
+export const SHARED_ACCESS_COST: number = STEP_INSTRUCTIONS - 1;
+
+/** The entries of one table. */
+export const ENTRIES = 4096;
+/** The bytes of an entry. */
+export const ENTRY_SIZE = 16;
+/** Where its second and third fields lie. */
+export const [VALUE, COST] = [8, 12];
+/** Where each table starts. */
+export const TABLES: Readonly<Record<Access, number>> = {
+  load: 0,
+  store: ENTRIES * ENTRY_SIZE,
+  fetch: 2 * ENTRIES * ENTRY_SIZE,
+};
+/** The bytes of all three. */
+export const MICRO_TLB_SIZE: number = 3 * ENTRIES * ENTRY_SIZE;
+
+/** No masked address has this low half. */
+const EMPTY = -1;
+
+/** The tables, as the CPU fills them. */
+export class MicroTlb {
+  readonly #words: Int32Array;
+  /** Where the entries in use start, so that a flush is quick. */
+  readonly #used: number[] = [];
+
+  constructor(buffer: ArrayBuffer, start: number) {
+    this.#words = new Int32Array(buffer, start, MICRO_TLB_SIZE / 4).fill(EMPTY);
+  }
+
+  /** Notes a load or store that the MMU has just allowed. */
+  allow(access: "load" | "store", address: number, physical: number, shared: boolean): void {
+    this.set(access, address, physical - address, shared ? SHARED_ACCESS_COST : 0);
+  }
+
+  set(access: Access, address: number, value: number, cost: number): void {
+    const words = this.#words;
+    const at = (TABLES[access] + ((address >>> 12) & (ENTRIES - 1)) * ENTRY_SIZE) / 4;
+    if (words[at] === EMPTY) this.#used.push(at);
+    words[at] = address & -PAGE_SIZE;
+    words[at + 1] = address / 2 ** 32;
+    words[at + VALUE / 4] = value;
+    words[at + COST / 4] = cost;
+  }
+
+  flush(): void {
+    while (this.#used.length > 0) this.#words[this.#used.pop()!] = EMPTY;
+  }
+}

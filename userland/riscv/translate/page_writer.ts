@@ -1,0 +1,274 @@
+// Writes one page of RISC-V code as one WebAssembly function, `run(slot, fuel)`:
+//
+//   block interpret
+//     block unknown
+//       block jump
+//         loop dispatch
+//           block … block                one for each entry
+//             br_table on the slot
+//           end  the first entry's code
+//           …
+//           end  the last entry's code
+//         end
+//       end  go on in the target's page if that is translated and there is fuel, or else return
+//     end  return, since a jump has come to a slot that is no entry
+//   end  return, for the interpreter to run the instruction at the slot
+//
+// Registers live in memory and every write goes there at once, so leaving needs no tidying up.
+
+import { PAGE_SIZE } from "../../../abi/mman.ts";
+import type { Access } from "../../../mm/mmu.ts";
+import type { CodePage } from "../code_cache.ts";
+import type { Instruction } from "../decode/instruction.ts";
+import { ARITHMETIC, CONDITIONS } from "./arithmetic.ts";
+import { isTranslatable } from "./entries.ts";
+import { COST, ENTRIES, ENTRY_SIZE, TABLES, VALUE } from "./micro_tlb.ts";
+import { access, assemble, type Code, i32, i64, OP, unsigned } from "./wasm.ts";
+
+/** Where the CPU's state lies in the WebAssembly memory. RAM is at address 0. */
+export interface Places {
+  readonly registers: number;
+  /** Where `run` leaves the pc, and whether it got there by a jump. */
+  readonly pc: number;
+  readonly jumped: number;
+  readonly microTlb: number;
+}
+
+// The locals. Those from X on hold copies of the registers.
+const [SLOT, FUEL, ENTRY, ADDRESS, X] = [0, 1, 2, 3, 4];
+
+type Label = "interpret" | "unknown" | "jump" | "dispatch" | "again" | "if" | number;
+
+/** The module for a page that can be entered at these slots. */
+export function writePage(
+  page: CodePage,
+  entries: readonly number[],
+  places: Places,
+): Uint8Array<ArrayBuffer> {
+  return assemble(1, 1 + 32, new PageWriter(page, entries, places).write());
+}
+
+class PageWriter {
+  readonly #code: Code[] = [];
+  /** The open blocks, the innermost last. An entry's block has its slot as its label. */
+  readonly #labels: Label[] = [];
+  readonly #isEntry: ReadonlySet<number>;
+  /** The registers whose locals are up to date. */
+  readonly #loaded = new Set<number>();
+  #entry = 0;
+  /** The instructions written since the entry. Their fuel is taken on the way out. */
+  #count = 0;
+
+  constructor(
+    private readonly page: CodePage,
+    private readonly entries: readonly number[],
+    private readonly places: Places,
+  ) {
+    this.#isEntry = new Set(entries);
+  }
+
+  write(): Code {
+    const { entries, page, places } = this;
+    this.#open(OP.block, "interpret");
+    this.#open(OP.block, "unknown");
+    this.#open(OP.block, "jump");
+    this.#open(OP.loop, "dispatch");
+    for (const slot of entries.toReversed()) this.#open(OP.block, slot);
+    const unknown = this.#depth("unknown");
+    const table: Code[] = new Array(entries.at(-1)! + 1).fill(unknown);
+    entries.forEach((slot, depth) => table[slot] = unsigned(depth));
+    this.#code.push(OP.get, SLOT, OP.brTable, unsigned(table.length), table, unknown);
+    for (const slot of entries) {
+      this.#close();
+      this.#writeEntry(slot);
+    }
+    this.#close();
+
+    this.#close();
+    this.#code.push(OP.get, FUEL, i32(0), OP.i32GtS, OP.if, this.#lookUp("fetch", 1), OP.eq, OP.if);
+    this.#code.push(
+      OP.get,
+      ADDRESS,
+      OP.wrap,
+      i32(PAGE_SIZE - 1),
+      OP.i32And,
+      i32(1),
+      OP.i32ShrU,
+      OP.get,
+      FUEL,
+    );
+    this.#code.push(this.#field("fetch", VALUE), OP.returnCallIndirect, OP.end, OP.end);
+    const slotAddress = [OP.get, SLOT, OP.extendU, i64(1), OP.shl, i64(page.address), OP.add];
+    const leave = (pc: Code, jumped: number): Code => [
+      [i32(0), pc, access(OP.sd, places.pc)],
+      [i32(0), i32(jumped), access(OP.i32Store, places.jumped)],
+      [OP.get, FUEL, OP.return],
+    ];
+    this.#code.push(leave([OP.get, ADDRESS], 1));
+
+    this.#close();
+    this.#code.push(leave(slotAddress, 1));
+    this.#close();
+    this.#code.push(leave(slotAddress, 0));
+    return this.#code;
+  }
+
+  #writeEntry(entry: number): void {
+    this.#entry = entry;
+    this.#count = 0;
+    this.#loaded.clear();
+    this.#open(OP.loop, "again");
+    for (let slot = entry;;) {
+      const instruction = this.page.at(slot);
+      if (!isTranslatable(instruction)) {
+        this.#handOver(slot);
+        break;
+      }
+      this.#writeInstruction(instruction, slot);
+      if (instruction.kind === "jal" || instruction.kind === "jalr") break;
+      slot += instruction.length / 2;
+      if (!this.#isEntry.has(slot)) continue;
+      this.#code.push(spend(i32(this.#count)), this.#branch(slot));
+      break;
+    }
+    this.#close();
+  }
+
+  #writeInstruction(instruction: Instruction, slot: number): void {
+    const { kind, name, rd, rs1, rs2, imm, length } = instruction;
+    const pc = this.page.address + 2 * slot;
+    if (kind === "load" || kind === "store") this.#writeAccess(instruction, kind, slot);
+    this.#count++;
+    if (kind === "register" || kind === "immediate") {
+      this.#set(
+        rd,
+        ARITHMETIC[name](this.#get(rs1), kind === "register" ? this.#get(rs2) : i64(imm)),
+      );
+    } else if (kind === "auipc") {
+      this.#set(rd, i64(pc + imm));
+    } else if (kind === "branch") {
+      this.#code.push([this.#get(rs1), this.#get(rs2), CONDITIONS[name]]);
+      this.#open(OP.if, "if");
+      this.#jump(slot + imm / 2);
+      this.#close();
+    } else if (kind === "jal") {
+      this.#set(rd, i64(pc + length));
+      this.#jump(slot + imm / 2);
+    } else if (kind === "jalr") {
+      this.#code.push([this.#get(rs1), i64(imm), OP.add, i64(-2), OP.and, OP.set, ADDRESS]);
+      this.#set(rd, i64(pc + length));
+      this.#code.push(spend(i32(this.#count)), this.#branch("jump"));
+    }
+  }
+
+  /** What the micro-TLB does not hold, or is not aligned, the interpreter takes to the MMU. */
+  #writeAccess(
+    { name, rd, rs1, rs2, imm, size }: Instruction,
+    kind: "load" | "store",
+    slot: number,
+  ): void {
+    const opcode = OP[name as "ld"];
+    this.#code.push([
+      this.#get(rs1),
+      i64(imm),
+      OP.add,
+      OP.set,
+      ADDRESS,
+      this.#lookUp(kind, size),
+      OP.ne,
+    ]);
+    this.#open(OP.if, "if");
+    this.#handOver(slot);
+    this.#close();
+    this.#code.push(spend(this.#field(kind, COST)));
+    const physical = [OP.get, ADDRESS, OP.wrap, this.#field(kind, VALUE), OP.i32Add];
+    if (kind === "load") this.#set(rd, [physical, access(opcode, 0)]);
+    else this.#code.push([physical, this.#get(rs2), access(opcode, 0)]);
+  }
+
+  /** Finds the entry for ADDRESS, and pushes the two values that are equal on an aligned hit. */
+  #lookUp(table: Access, size: number): Code {
+    return [
+      [
+        OP.get,
+        ADDRESS,
+        OP.wrap,
+        i32(Math.log2(PAGE_SIZE / ENTRY_SIZE)),
+        OP.i32ShrU,
+        i32((ENTRIES - 1) * ENTRY_SIZE),
+        OP.i32And,
+      ],
+      [OP.tee, ENTRY, access(OP.ld, this.places.microTlb + TABLES[table])],
+      [OP.get, ADDRESS, i64(-PAGE_SIZE + size - 1), OP.and],
+    ];
+  }
+
+  #field(table: Access, offset: number): Code {
+    return [OP.get, ENTRY, access(OP.i32Load, this.places.microTlb + TABLES[table] + offset)];
+  }
+
+  /** A taken jump. It stays in this function while there is fuel. */
+  #jump(target: number): void {
+    const code = this.#code;
+    code.push(spend(i32(this.#count)));
+    if (this.#isEntry.has(target)) {
+      const label = target > this.#entry ? target : target === this.#entry ? "again" : "dispatch";
+      if (label === "dispatch") code.push(i32(target), OP.set, SLOT);
+      code.push(OP.get, FUEL, i32(0), OP.i32GtS, OP.brIf, this.#depth(label));
+    }
+    code.push(i64(this.page.address + 2 * target), OP.set, ADDRESS, this.#branch("jump"));
+  }
+
+  #handOver(slot: number): void {
+    this.#code.push(spend(i32(this.#count)), i32(slot), OP.set, SLOT, this.#branch("interpret"));
+  }
+
+  /** Code that pushes a register. Any load of it is written first, outside that code. */
+  #get(register: number): Code {
+    if (register === 0) return i64(0);
+    if (!this.#loaded.has(register)) {
+      this.#code.push(
+        i32(0),
+        access(OP.ld, this.places.registers + 8 * register),
+        OP.set,
+        X + register,
+      );
+      this.#loaded.add(register);
+    }
+    return [OP.get, X + register];
+  }
+
+  #set(register: number, value: Code): void {
+    if (register === 0) return;
+    this.#code.push(
+      i32(0),
+      value,
+      OP.tee,
+      X + register,
+      access(OP.sd, this.places.registers + 8 * register),
+    );
+    this.#loaded.add(register);
+  }
+
+  #open(opcode: Code, label: Label): void {
+    this.#code.push(opcode);
+    this.#labels.push(label);
+  }
+
+  #close(): void {
+    this.#code.push(OP.end);
+    this.#labels.pop();
+  }
+
+  #depth(label: Label): Code {
+    return unsigned(this.#labels.length - 1 - this.#labels.lastIndexOf(label));
+  }
+
+  #branch(label: Label): Code {
+    return [OP.br, this.#depth(label)];
+  }
+}
+
+function spend(fuel: Code): Code {
+  return [OP.get, FUEL, fuel, OP.i32Sub, OP.set, FUEL];
+}
