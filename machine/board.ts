@@ -25,6 +25,7 @@ import { type Job, run } from "../kernel/run.ts";
 import { coreSyscalls } from "../kernel/syscalls/mod.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
 import { Hardware } from "../userland/riscv/mod.ts";
+import { Translator } from "../userland/riscv/translate/translator.ts";
 import { ForgottenYield } from "../userland/script/misuse.ts";
 import { scriptExecutable } from "../userland/script/task.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
@@ -93,7 +94,9 @@ export class Board {
     const usual = { ...seed === undefined ? roundRobin : randomChooser(seed), ...faults };
 
     const hasBinary = program instanceof Uint8Array || this.#givenBinary;
-    const hardware = this.#idle ?? new Hardware(Math.floor(memory / PAGE_SIZE), hasBinary);
+    const frames = Math.floor(memory / PAGE_SIZE);
+    const hardware = this.#idle ??
+      new Hardware(frames, hasBinary ? new Translator(frames * PAGE_SIZE) : undefined);
     this.#idle = undefined;
     const captured = new CapturedOutput();
     const kernel = new Kernel({

@@ -4,7 +4,7 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { BECOME } from "../../tools/conform/calls/processes.ts";
 import { CASES } from "../../tools/conform/cases/mod.ts";
 import { runCases } from "../../tools/conform/run_cases.ts";
-import { hostTest } from "./host.ts";
+import { suiteTest } from "./host.ts";
 
 const NEED_ROOT = CASES.filter(({ steps }) => steps.helpers.includes(BECOME)).map(({ name }) =>
   name
@@ -33,7 +33,7 @@ for (const options of [{}, { uid: 0, gid: 0, seed: 1, limits: { shmlba: 2 ** 16 
   });
 }
 
-hostTest(
+suiteTest(
   "every program builds cleanly, passes on Linux and leaves nothing",
   CASES,
   async (suite) => {

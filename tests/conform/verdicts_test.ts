@@ -11,7 +11,7 @@ import { newSet, semop } from "../../tools/conform/calls/semaphores.ts";
 import { posix } from "../../tools/conform/case.ts";
 import { defineCall } from "../../tools/conform/expression.ts";
 import { runCases } from "../../tools/conform/run_cases.ts";
-import { hostTest } from "./host.ts";
+import { suiteTest } from "./host.ts";
 
 const { EACCES, EINVAL, ENOMEM, SIGKILL } = CONSTANTS;
 const C_EINVAL = /-1 with errno 22 /;
@@ -137,7 +137,7 @@ Deno.test("on kernlet, ENOSYS and the lack of root are skips, and a bad option i
   assertThrows(() => runCases({ limits: { nonesuch: 1 } }), UsageError, "nonesuch");
 });
 
-hostTest(
+suiteTest(
   "in C, each wrong case fails in the same way, and cleans up",
   WRONG_CASES,
   async (suite) => {
@@ -153,7 +153,7 @@ hostTest(
   },
 );
 
-hostTest(
+suiteTest(
   "in C, what is missing is a skip, and make check fails if a program does",
   [ABSENT_CALL, USES_MMAP, CHANGES_USER],
   async (suite) => {

@@ -1,10 +1,12 @@
 // Plays random sequences on kernlet and on the host's Linux, and requires the same answers.
 
 import { assert, assertEquals } from "@std/assert";
+import { hostTest } from "../support/host.ts";
 import { describe, outcomeOf } from "./describe.ts";
 import { type Abilities, generate } from "./generate.ts";
 import { generateUnix } from "./generate_unix.ts";
-import { Linux, Unavailable } from "./linux.ts";
+import { Linux } from "./linux.ts";
+import { binaryPlayer } from "./play_binary.ts";
 import { playOnKernlet } from "./play_kernlet.ts";
 import { inAnswerOrder, type Sequence } from "./sequence.ts";
 import { shrink } from "./shrink.ts";
@@ -70,15 +72,19 @@ function agree(linux: string[], kernlet: string[]): boolean {
   return linux.join("\n") === kernlet.join("\n");
 }
 
-async function explainMismatch(linux: Linux, seed: number, sequence: Sequence): Promise<string> {
-  const playBoth = async (one: Sequence) =>
-    [(await linux.play([one]))[0], playOnKernlet(one)] as const;
+async function explainMismatch(
+  linux: Linux,
+  play,
+  seed: number,
+  sequence: Sequence,
+): Promise<string> {
+  const playBoth = async (one: Sequence) => [(await linux.play([one]))[0], play(one)] as const;
   const small = await shrink(sequence, async (candidate) => !agree(...await playBoth(candidate)));
   return `kernlet and Linux differ with DIFFERENTIAL_SEED=${seed} DIFFERENTIAL_COUNT=1\n` +
     describe(small, ...await playBoth(small));
 }
 
-async function compare(linux: Linux, abilities: Abilities, suite: Suite): Promise<void> {
+async function compare(linux: Linux, play, abilities: Abilities, suite: Suite): Promise<void> {
   const seen = new Set<string>();
   let steps = 0;
   for (let done = 0; done < COUNT; done += BATCH) {
@@ -88,8 +94,8 @@ async function compare(linux: Linux, abilities: Abilities, suite: Suite): Promis
     const sequences = seeds.map((seed) => suite.generate(seed, abilities));
     for (const [index, answers] of (await linux.play(sequences)).entries()) {
       const sequence = sequences[index];
-      if (!agree(answers, playOnKernlet(sequence))) {
-        throw new Error(await explainMismatch(linux, seeds[index], sequence));
+      if (!agree(answers, play(sequence))) {
+        throw new Error(await explainMismatch(linux, play, seeds[index], sequence));
       }
       inAnswerOrder(sequence.steps)
         .forEach(({ call }, at) => seen.add(`${call} ${outcomeOf(answers[at])}`));
@@ -107,17 +113,13 @@ async function compare(linux: Linux, abilities: Abilities, suite: Suite): Promis
   assertEquals(missed, [], "the sequences never met these outcomes");
 }
 
+const PLAYERS = { "a script": () => playOnKernlet, "a riscv64 binary": binaryPlayer };
+
 for (const [topic, suite] of Object.entries(SUITES)) {
-  Deno.test(`kernlet agrees with the host's Linux on ${topic}`, async (t) => {
-    const directory = await Deno.makeTempDir();
-    try {
-      const linux = await Linux.build(directory);
-      await compare(linux, await linux.probe(), suite);
-    } catch (error) {
-      if (!(error instanceof Unavailable) || Deno.env.get("CI") === "true") throw error;
-      await t.step({ name: `skipped: ${error.message}`, ignore: true, fn() {} });
-    } finally {
-      await Deno.remove(directory, { recursive: true });
-    }
-  });
+  for (const [form, makePlayer] of Object.entries(PLAYERS)) {
+    hostTest(`${form} agrees with the host's Linux on ${topic}`, async (folder) => {
+      const linux = await Linux.build(folder);
+      await compare(linux, await makePlayer(folder), await linux.probe(), suite);
+    });
+  }
 }

@@ -1,5 +1,6 @@
 // The host's side of the comparison: builds `player.c` and feeds it sequences.
 
+import { build, HOST_CC, outputOf, Unavailable } from "../support/host.ts";
 import type { Abilities } from "./generate.ts";
 import {
   ARENA,
@@ -11,8 +12,14 @@ import {
   type Step,
 } from "./sequence.ts";
 
-/** The host cannot be compared with. The message says why. */
-export class Unavailable extends Error {}
+/** What a compiler needs to build the player. */
+export const PLAYER_ARGS = [
+  "-O1",
+  ...Object.entries({ ARENA, ARENA_PAGES, PICKED, OWN_BUFFER }).map(([name, value]) =>
+    `-D${name}=${value}UL`
+  ),
+  `${import.meta.dirname}/player.c`,
+];
 
 /** A compiled player. */
 export class Linux {
@@ -21,18 +28,7 @@ export class Linux {
   /** Compiles the player into `directory`, with `$CC` or `cc`. */
   static async build(directory: string): Promise<Linux> {
     if (Deno.build.os !== "linux") throw new Unavailable(`the host is ${Deno.build.os}, not Linux`);
-    const player = `${directory}/player`;
-    const compiler = Deno.env.get("CC") ?? "cc";
-    const defines = Object.entries({ ARENA, ARENA_PAGES, PICKED, OWN_BUFFER })
-      .map(([name, value]) => `-D${name}=${value}UL`);
-    const source = `${import.meta.dirname}/player.c`;
-    try {
-      await execute(compiler, ["-O1", ...defines, "-o", player, source]);
-    } catch (error) {
-      if (!(error instanceof Deno.errors.NotFound)) throw error;
-      throw new Unavailable(`there is no C compiler named ${compiler}`);
-    }
-    return new Linux(player);
+    return new Linux(await build(HOST_CC, directory, ...PLAYER_ARGS));
   }
 
   /** Finds the most that the host allows, by trying. */
@@ -53,7 +49,7 @@ export class Linux {
 
   /** The answers to each sequence. */
   async play(sequences: Sequence[]): Promise<string[][]> {
-    const output = await execute(this.player, [], sequences.flatMap(encode).join("\n"));
+    const output = await outputOf(this.player, [], { input: sequences.flatMap(encode).join("\n") });
     const answers: string[][] = [[]];
     for (const line of output.split("\n")) {
       if (line) answers.at(-1)!.push(line);
@@ -63,7 +59,8 @@ export class Linux {
   }
 }
 
-function encode({ root, limits, steps }: Sequence): string[] {
+/** A sequence as the lines that the player reads. */
+export function encode({ root, limits, steps }: Sequence): string[] {
   return [
     root ? line("root") : line("user", PLAIN_USER),
     ...Object.entries(limits).map(([name, value]) => line(name, value)),
@@ -80,22 +77,4 @@ function encodeStep({ call, args, child }: Step): string[] {
 
 function line(name: string, ...args: number[]): string {
   return [name, ...Array.from({ length: 6 }, (_, index) => BigInt(args[index] ?? 0))].join(" ");
-}
-
-async function execute(program: string, args: string[], input = ""): Promise<string> {
-  const child = new Deno.Command(program, {
-    args,
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-  })
-    .spawn();
-  // A program that stops early breaks the pipe; its own message says more than that error would.
-  const [{ success, code, stdout, stderr }] = await Promise.all([
-    child.output(),
-    new Blob([input]).stream().pipeTo(child.stdin).catch(() => {}),
-  ]);
-  const decoder = new TextDecoder();
-  if (!success) throw new Error(decoder.decode(stderr).trim() || `${program} ended with ${code}`);
-  return decoder.decode(stdout);
 }

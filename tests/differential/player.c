@@ -238,6 +238,10 @@ static void become(unsigned long id) {
 
 static void play_sequence(const struct line *line, const struct line *end) {
   const struct line *who = line++;
+#ifdef FRESH_MACHINE  // On kernlet, the machine's own options set the user and the limits.
+  play_steps(line, end);
+  return;
+#endif
   if (is(who, "root")) {
     require(syscall(SYS_setgroups, 0, NULL) == 0 && setgid(0) == 0 && setuid(0) == 0, "root");
   } else {

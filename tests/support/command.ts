@@ -2,28 +2,17 @@
 
 import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { execute } from "./host.ts";
 
 /** The checkout. */
 export const ROOT = dirname(dirname(import.meta.dirname!));
 
 /** Runs `deno task kernlet` in `cwd`. */
-export async function kernlet(args: string[], cwd = ROOT, input = "") {
-  const child = new Deno.Command(Deno.execPath(), {
-    args: ["task", "--quiet", "--config", join(ROOT, "deno.json"), "kernlet", ...args],
-    cwd,
-    // Findings are saved in the temporary folder; this way they go with the scratch one.
-    env: { INIT_CWD: cwd, ...cwd !== ROOT && { TMPDIR: cwd } },
-    stdin: "piped",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
-  await new Blob([input]).stream().pipeTo(child.stdin);
-  const { code, stdout, stderr } = await child.output();
-  return {
-    code,
-    stdout: new TextDecoder().decode(stdout),
-    stderr: new TextDecoder().decode(stderr),
-  };
+export function kernlet(args: string[], cwd = ROOT, input = "", variables = {}) {
+  // Findings are saved in the temporary folder; this way they go with the scratch one.
+  const env = { INIT_CWD: cwd, ...cwd !== ROOT && { TMPDIR: cwd }, ...variables };
+  const task = ["task", "--quiet", "--config", join(ROOT, "deno.json"), "kernlet"];
+  return execute(Deno.execPath(), [...task, ...args], { cwd, input, env });
 }
 
 /** Runs the command in a scratch folder that holds `files`. */

@@ -4,7 +4,7 @@ import type { Script } from "kernlet";
 import { roundRobin } from "../../kernel/chooser.ts";
 import { allIds } from "../../kernel/credentials.ts";
 import { install } from "../../kernel/fs/install.ts";
-import { Kernel } from "../../kernel/kernel.ts";
+import { Kernel, type KernelConfig } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
 import type { KernelModule } from "../../kernel/module.ts";
 import { run } from "../../kernel/run.ts";
@@ -15,13 +15,19 @@ import { scriptExecutable } from "../../userland/script/task.ts";
 
 /** A kernel with a machine's modules, and any further ones. */
 export function bootKernel(...modules: KernelModule[]): Kernel {
+  return bootKernelWith({ modules: [...MODULES, ...modules] });
+}
+
+/** A small kernel, with some of its parts replaced. */
+export function bootKernelWith(parts: Partial<KernelConfig>): Kernel {
   return new Kernel({
     memory: new PhysicalMemory(new Ram(64)),
     chooser: roundRobin,
     limits: new Limits(),
-    modules: [...MODULES, ...modules],
+    modules: MODULES,
     console: () => true,
     checkEverySyscall: true,
+    ...parts,
   });
 }
 

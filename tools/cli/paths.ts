@@ -15,7 +15,7 @@ export function absolute(path: string): string {
 
 /** Makes the paths in a text relative, where they lie under the user's folder. */
 export function shortenPaths(text: string): string {
-  return text.replaceAll(new RegExp(`(?<=^|\\s)${RegExp.escape(USER_FOLDER + sep)}`, "g"), "");
+  return text.replaceAll(new RegExp(`(?<=^|[\\s(])${RegExp.escape(USER_FOLDER + sep)}`, "g"), "");
 }
 
 /** Does something with a host file, and turns a failure into a message that names the file. */

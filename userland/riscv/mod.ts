@@ -1,6 +1,5 @@
 // Static riscv64 Linux executables, as a program format.
 
-import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Executable } from "../../kernel/context.ts";
 import type { RegularFile } from "../../kernel/fs/regular_file.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
@@ -8,20 +7,18 @@ import { Ram } from "../../mm/ram.ts";
 import { Cpu } from "./cpu.ts";
 import { type ByteSource, ElfFile } from "./elf/elf_file.ts";
 import { elfExecutable } from "./elf/load.ts";
-import { Translator } from "./translate/translator.ts";
+import type { Translator } from "./translate/translator.ts";
 
 /** A machine's RAM and processor. They are kept from one run to the next. */
 export class Hardware {
   readonly ram: Ram;
-  readonly #translator: Translator | undefined;
   #cpu: Cpu | undefined;
   /** The files that the host gave, so that their symbols are read once. */
   readonly #opened = new WeakMap<Uint8Array, ElfFile | string>();
 
-  /** @param translates Whether binaries are expected. Without it they are only interpreted. */
-  constructor(frameCount: number, translates: boolean) {
-    this.#translator = translates ? new Translator(frameCount * PAGE_SIZE) : undefined;
-    this.ram = new Ram(frameCount, this.#translator?.buffer);
+  /** @param translator Made for RAM of this size. Without one, binaries are only interpreted. */
+  constructor(frameCount: number, private readonly translator?: Translator) {
+    this.ram = new Ram(frameCount, translator?.buffer);
   }
 
   /** Throws `UsageError`, with the cure, unless bytes from the host are a program that can run. */
@@ -34,7 +31,7 @@ export class Hardware {
   readonly binaryFormat = (inode: RegularFile): Executable | undefined => {
     const file = inode.origin ? this.#open(inode.origin) : ElfFile.open(sourceOf(inode));
     if (typeof file === "string") return undefined;
-    return elfExecutable(this.#cpu ??= new Cpu(this.ram, this.#translator), file, inode);
+    return elfExecutable(this.#cpu ??= new Cpu(this.ram, this.translator), file, inode);
   };
 
   #open(bytes: Uint8Array): ElfFile | string {

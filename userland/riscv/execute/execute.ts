@@ -121,7 +121,7 @@ function illegal(address: number, reason: string): Trap {
 function atomic(core: Core, { name, rd, rs1, rs2, size }: Instruction): Trap | undefined {
   const { registers: { x }, bus } = core;
   const address = Number(x[rs1]);
-  if (address % size !== 0) {
+  if (x[rs1] % BigInt(size) !== 0n) {
     return {
       kind: "exception",
       signal: SIGBUS,
