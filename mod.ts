@@ -14,6 +14,17 @@ export {
   type Program,
 } from "./machine/options.ts";
 export type { Fault, InjectionRule, Occurrences } from "./kernel/inject/rule.ts";
+export type {
+  Module,
+  ModuleParts,
+  ModuleSyscall,
+  Runnable,
+  Scheduler,
+} from "./machine/modules/module.ts";
+export type { Caller, MapRequest, SegmentInfo } from "./machine/modules/caller.ts";
+export { type FrameAllocator, NO_FRAME } from "./mm/frame_allocator.ts";
+export { USER_START } from "./mm/address_space.ts";
+export { USER_END } from "./mm/page_table.ts";
 export { UsageError } from "./kernel/usage_error.ts";
 export { KernelPanic } from "./mm/panic.ts";
 
@@ -35,7 +46,7 @@ export type {
 } from "./abi/ipc_structs.ts";
 export type { ReceivedMessage } from "./userland/script/sys/message.ts";
 export type { SemaphoreOperation } from "./userland/script/sys/semaphore.ts";
-export type { SyscallName } from "./abi/syscall_numbers.ts";
+export type { AnySyscallName, SyscallName } from "./abi/syscall_numbers.ts";
 
 export type {
   BlockedProcess,

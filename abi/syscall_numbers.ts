@@ -62,3 +62,6 @@ export const SYSCALL_NUMBERS = {
 
 /** The name of a Linux riscv64 syscall. */
 export type SyscallName = keyof typeof SYSCALL_NUMBERS;
+
+/** One of those, or the name of a call that a module adds. */
+export type AnySyscallName = SyscallName | (string & Record<never, never>);

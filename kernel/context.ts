@@ -101,6 +101,8 @@ export interface Launch {
   /** `NAME=VALUE` strings. */
   readonly environment: readonly string[];
   readonly credentials: Credentials;
+  /** The kernel's syscall numbers, for a program that calls by name. */
+  readonly numbers: Readonly<Record<string, number>>;
   /** The machine's seeded random numbers. */
   readonly random: () => number;
 }

@@ -33,7 +33,7 @@ export interface Call {
 export function dispatch(process: Process, number: number, words: readonly Word[]): void {
   const { syscalls, emit, chooser } = process.kernel;
   const call: Call = { number, words, syscall: syscalls.get(number) };
-  if (emit) call.text = describe(process, call);
+  if (emit) call.text = describeCall(process, number, words);
   const injections = chooser.chooseInjections?.(process, number, words);
   const outcome = injections?.length
     ? tamper(process, call, injections, () => handle(process, call))
@@ -87,7 +87,9 @@ function finish(process: Process, call: Call, result: number): void {
   if (kernel.config.checkEverySyscall) checkInvariants(kernel);
 }
 
-function describe(process: Process, { number, words, syscall }: Call): CallText {
+/** A call as the trace shows it. */
+export function describeCall(process: Process, number: number, words: readonly Word[]): CallText {
+  const syscall = process.kernel.syscalls.get(number);
   const args = syscall?.args.map((argument, index) => {
     const word = words[index] ?? 0;
     return fitsRegister(word)

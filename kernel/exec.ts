@@ -11,12 +11,12 @@ import type { Image, Process } from "./process.ts";
 export function load(
   kernel: Kernel,
   executable: Executable,
-  launch: Omit<Launch, "random">,
+  launch: Omit<Launch, "random" | "numbers">,
   file?: Image["file"],
 ): Image | number {
   const space = AddressSpace.create(kernel.memory);
   if (!space) return -ENOMEM;
-  const context = executable(space, { ...launch, random: kernel.random });
+  const context = executable(space, { ...launch, random: kernel.random, numbers: kernel.numbers });
   if (typeof context !== "number") return { name: launch.name, file, space, context };
   space.release();
   return context;

@@ -24,6 +24,8 @@ export interface KernelConfig {
   readonly chooser: Chooser;
   readonly limits: Limits;
   readonly seed?: number;
+  /** Linux's syscall numbers, and those that modules add. */
+  readonly numbers?: Readonly<Record<string, number>>;
   /** How to run a file that is no script, if it is in a format that the machine knows. */
   readonly binaryFormat?: (file: RegularFile) => Executable | undefined;
   /** A later module's syscall replaces an earlier one's of the same name. */
@@ -52,7 +54,9 @@ export class Kernel {
   /** What `getrandom` draws from. */
   readonly random: () => number;
   readonly syscalls: Map<number, Syscall> = new Map();
-  readonly subsystems: readonly Subsystem[];
+  /** The number of every call that has a name, implemented or not. */
+  readonly numbers: Readonly<Record<string, number>>;
+  readonly subsystems: Subsystem[] = [];
   readonly deaths: Death[] = [];
   /** Call it as `emit?.({ … })`, so that no event is even built while nobody watches. */
   emit: ((event: KernelEvent) => void) | undefined;
@@ -71,14 +75,21 @@ export class Kernel {
     const locate = (): SourceLocation | undefined => this.running?.location();
     this.random = seededRandom(~(config.seed ?? 0));
     this.chooser = config.chooser;
-    this.emit = onEvent && ((event) => onEvent(event, inspect, locate));
+    this.emit = onEvent && ((event) => {
+      const process = this.running!.pid;
+      onEvent(event.pid === process ? event : { ...event, process }, inspect, locate);
+    });
     this.scheduler = new Scheduler(this.clock);
-    this.subsystems = config.modules.map((module) => module(this));
+    this.numbers = config.numbers ?? SYSCALL_NUMBERS;
+    for (const module of config.modules) {
+      const subsystem = module(this);
+      this.subsystems.push(subsystem);
+      for (const syscall of subsystem.syscalls) {
+        this.syscalls.set(this.numbers[syscall.name], syscall);
+      }
+    }
     config.limits.refuseUnknown();
     mountProc(this);
-    for (const syscall of this.subsystems.flatMap(({ syscalls }) => syscalls)) {
-      this.syscalls.set(SYSCALL_NUMBERS[syscall.name], syscall);
-    }
   }
 
   /** A leader or any other thread, by its id. */

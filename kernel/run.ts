@@ -6,8 +6,9 @@ import { SIGABRT, SIGKILL } from "../abi/signals.ts";
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
+import { blame } from "./blame.ts";
 import { roundRobin } from "./chooser.ts";
-import type { Executable, Turn } from "./context.ts";
+import type { Executable, Trap, Turn } from "./context.ts";
 import type { Credentials } from "./credentials.ts";
 import { continueCall, dispatch } from "./dispatcher.ts";
 import { checkInvariants } from "./invariants.ts";
@@ -114,34 +115,42 @@ function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" |
 
 /** Runs the current process up to its next preemption point. */
 function advance(process: Process, turn: Turn): void {
-  if (process.call) return continueCall(process, process.call);
-  deliverSignals(process);
-  while (process.state === "runnable") {
-    const trap = process.context.resume(turn);
-    turn.afterSwitch = false;
-    switch (trap.kind) {
-      case "preemption":
-        return;
-      case "watched":
-        reportAccess(process, trap.step);
-        if (trap.preempts) return;
-        break;
-      case "syscall":
-        turn.clock.steps++;
-        return dispatch(process, trap.number, trap.args);
-      case "abort":
-        return die(process, {
-          signal: SIGABRT,
-          cause: "exception",
-          stack: trap.stack,
-          location: trap.location,
-        });
-      case "exception":
-        handleException(process, trap);
-        break;
-      case "fault":
-        handleUserFault(process, trap.address, trap.access);
+  const { call, kernel } = process;
+  let trap: Trap | undefined = call && { kind: "syscall", number: call.number, args: call.words };
+  try {
+    if (call) return continueCall(process, call);
+    deliverSignals(process);
+    while (process.state === "runnable") {
+      trap = process.context.resume(turn);
+      turn.afterSwitch = false;
+      switch (trap.kind) {
+        case "preemption":
+          return;
+        case "watched":
+          reportAccess(process, trap.step);
+          if (trap.preempts) return;
+          break;
+        case "syscall":
+          turn.clock.steps++;
+          return dispatch(process, trap.number, trap.args);
+        case "abort":
+          return die(process, {
+            signal: SIGABRT,
+            cause: "exception",
+            stack: trap.stack,
+            location: trap.location,
+          });
+        case "exception":
+          handleException(process, trap);
+          break;
+        case "fault":
+          handleUserFault(process, trap.address, trap.access);
+          if (kernel.config.checkEverySyscall) checkInvariants(kernel);
+      }
     }
+  } catch (error) {
+    blame(error, process, trap);
+    throw error;
   }
 }
 

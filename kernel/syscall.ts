@@ -1,7 +1,7 @@
 // A syscall is declared once. Dispatch, the trace, the sweep and the reference page all read the
 // declaration.
 
-import type { SyscallName } from "../abi/syscall_numbers.ts";
+import type { AnySyscallName } from "../abi/syscall_numbers.ts";
 import { type Argument, fitsRegister } from "./arguments.ts";
 import type { Word } from "./context.ts";
 import type { Process } from "./process.ts";
@@ -12,7 +12,7 @@ export const NO_RETURN = -Infinity;
 
 /** A syscall. Its number comes with its name, from `abi/syscall_numbers.ts`. */
 export interface Syscall<Values extends unknown[] = unknown[]> {
-  readonly name: SyscallName;
+  readonly name: AnySyscallName;
   readonly args: { readonly [Index in keyof Values]: Argument<Values[Index]> };
   /** How the trace shows a success. The default is a decimal number. */
   readonly returns?: "address";

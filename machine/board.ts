@@ -28,6 +28,7 @@ import { Hardware } from "../userland/riscv/mod.ts";
 import { Translator } from "../userland/riscv/translate/translator.ts";
 import { ForgottenYield } from "../userland/script/misuse.ts";
 import { scriptExecutable } from "../userland/script/task.ts";
+import { plugIn } from "./modules/plug_in.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
 
 const DEFAULT_ID = 1000;
@@ -51,14 +52,19 @@ export interface Steering {
 
 /** The inside of a `Machine`. */
 export class Board {
-  readonly #rules: InjectionRule[];
+  /** The injection rules of the options. */
+  readonly rules: readonly InjectionRule[];
+  readonly #frameCount: number;
   readonly #givenBinary: boolean;
   /** Kept between runs, since a fresh buffer costs more than a short run. */
   #idle: Hardware | undefined;
 
   constructor(readonly options: MachineOptions) {
     checkOptions(options);
-    this.#rules = (options.inject ?? []).map(toRule);
+    const { memory = DEFAULT_MEMORY, modules = [], inject = [] } = options;
+    this.#frameCount = Math.floor(memory / PAGE_SIZE);
+    const { numbers } = plugIn(modules, this.#frameCount);
+    this.rules = inject.map((rule) => toRule(rule, numbers));
     this.#givenBinary = Object.values({ ...options.files, ...options.programs }).some((file) =>
       file instanceof Uint8Array && isElf(file)
     );
@@ -86,24 +92,32 @@ export class Board {
     locateCalls: boolean,
   ): Report {
     const { options } = this;
-    const { memory = DEFAULT_MEMORY, uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
+    const { uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
     const { seed, maxSteps = Infinity, onOutput, onEvent } = options;
 
-    const rules = [...this.#rules, ...steering.inject ?? []];
-    const faults = rules.length > 0 ? injector(rules) : undefined;
-    const usual = { ...seed === undefined ? roundRobin : randomChooser(seed), ...faults };
+    const { allocator, chooser, modules, numbers } = plugIn(
+      options.modules ?? [],
+      this.#frameCount,
+    );
+    const rules = [...this.rules, ...steering.inject ?? []];
+    const faults = rules.length > 0 ? injector(rules, numbers) : undefined;
+    const usual = {
+      ...chooser ?? (seed === undefined ? roundRobin : randomChooser(seed)),
+      ...faults,
+    };
 
     const hasBinary = program instanceof Uint8Array || this.#givenBinary;
-    const frames = Math.floor(memory / PAGE_SIZE);
+    const frames = this.#frameCount;
     const hardware = this.#idle ??
       new Hardware(frames, hasBinary ? new Translator(frames * PAGE_SIZE) : undefined);
     this.#idle = undefined;
     const captured = new CapturedOutput();
     const kernel = new Kernel({
-      memory: new PhysicalMemory(hardware.ram),
+      memory: new PhysicalMemory(hardware.ram, allocator),
       chooser: steering.chooser?.(usual) ?? usual,
       limits: new Limits(options.limits),
-      modules: MODULES,
+      modules: [...MODULES, ...modules],
+      numbers,
       seed,
       binaryFormat: hardware.binaryFormat,
       input,
@@ -114,7 +128,7 @@ export class Board {
       },
       onEvent,
       traceAccesses: options.traceAccesses,
-      checkEverySyscall: options.checkEverySyscall,
+      checkEverySyscall: options.checkEverySyscall ?? modules.length > 0,
     });
 
     const credentials = { uid: allIds(uid), gid: allIds(gid), groups };

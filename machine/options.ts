@@ -5,6 +5,7 @@ import type { InjectionRule } from "../kernel/inject/rule.ts";
 import type { Watcher } from "../kernel/report/events.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
 import type { Script } from "../userland/script/task.ts";
+import type { Module } from "./modules/module.ts";
 
 /** The least RAM, in bytes: 64 KiB. */
 export const MIN_MEMORY: number = 2 ** 16;
@@ -45,7 +46,9 @@ export interface MachineOptions {
    * the end. The machine stands still while that runs. The default is empty.
    */
   stdin?: string | Uint8Array | ((buffer: Uint8Array) => number);
-  /** Checks the kernel's invariants after every syscall, and not only at the end. */
+  /** Parts to add to the kernel, or to replace in it. */
+  modules?: readonly Module[];
+  /** Checks the invariants after every syscall and page fault. The default is to with `modules`. */
   checkEverySyscall?: boolean;
   /** Takes output as it is written. The report then holds none. */
   onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;

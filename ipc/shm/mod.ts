@@ -27,10 +27,11 @@ const COLUMNS = {
 };
 
 /** Adds `shmget`, `shmat`, `shmdt` and `shmctl` to a kernel. */
-export function shmModule(kernel: Kernel): Subsystem {
+export function shmModule(kernel: Kernel): Subsystem & { segments: Segments } {
   const segments = new Segments(kernel);
   const all = (): Segment[] => [...segments.table];
   return {
+    segments,
     syscalls: [shmget(segments), shmat(segments), shmdt, shmctl(segments)],
     procFiles: {
       "sysvipc/shm": sysvipcFile(
@@ -66,11 +67,17 @@ export function shmModule(kernel: Kernel): Subsystem {
 }
 
 function checkAttachments({ kernel, table, attachments }: Segments): void {
+  const byMemory = new Map<unknown, Segment>(
+    [...table].map((segment) => [segment.memory, segment]),
+  );
   const found = new Map<Segment, number>();
   // The child of a vfork has its parent's address space, which counts once.
   for (const [space, [{ pid }]] of Map.groupBy(kernel.living(), ({ space }) => space)) {
-    const attached = [...space.mappings].flatMap((mapping) => segmentOf(mapping) ?? []);
-    for (const segment of attached) found.set(segment, (found.get(segment) ?? 0) + 1);
+    const attached = [...space.mappings].filter(segmentOf);
+    for (const mapping of space.mappings) {
+      const segment = segmentOf(mapping) ?? byMemory.get(mapping.region.shared?.object);
+      if (segment) found.set(segment, (found.get(segment) ?? 0) + 1);
+    }
     const counted = attachments.get(space) ?? 0;
     if (counted === attached.length) continue;
     throw new KernelPanic(`pid ${pid} counts ${counted} attachments, but has ${attached.length}`);

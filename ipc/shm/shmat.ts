@@ -57,7 +57,8 @@ function fits(space: AddressSpace, start: number, end: number, flags: number): b
   return (flags & SHM_REMAP) !== 0 || space.isFree(start, end);
 }
 
-function attachment(segment: Segment, start: number, flags: number): Mapping {
+/** The mapping that attaches a segment at an address. */
+export function attachment(segment: Segment, start: number, flags: number): Mapping {
   const readOnly = flags & SHM_RDONLY;
   return {
     start,

@@ -4,7 +4,6 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import { errnoName, nameOf, signalName } from "../../abi/names.ts";
 import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGKILL } from "../../abi/signals.ts";
-import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import type { Call } from "../dispatcher.ts";
 import type { Process } from "../process.ts";
@@ -29,7 +28,7 @@ export function* tamper(
   handle: () => number | Blocking,
 ): Blocking {
   const { kernel, tid } = process;
-  const name = nameOf(SYSCALL_NUMBERS, call.number);
+  const name = nameOf(kernel.numbers, call.number);
   const announce = (injection: Injection, what: string): void => {
     injection.fired();
     kernel.emit?.({ kind: "injection", pid: tid, what });

@@ -1,6 +1,5 @@
 // Answers the kernel's questions about faults from a list of rules.
 
-import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import { fitsRegister } from "../arguments.ts";
 import type { Chooser } from "../chooser.ts";
 import type { Word } from "../context.ts";
@@ -12,6 +11,9 @@ import { CANNOT_FAIL, type InjectionRule, occurrencesOf } from "./rule.ts";
 /** Frame allocations are counted as if they were a call with this number. */
 const FRAME = -1;
 
+/** Syscall numbers by name. */
+type Numbers = Readonly<Record<string, number>>;
+
 /** A rule during one run. */
 class ArmedRule implements Injection {
   hasFired = false;
@@ -19,8 +21,8 @@ class ArmedRule implements Injection {
   readonly #counts: Map<number, number>;
   readonly #random: () => number;
 
-  constructor(readonly fault: InjectionRule) {
-    this.#counts = new Map(numbersOf(fault).map((number) => [number, 0]));
+  constructor(readonly fault: InjectionRule, numbers: Numbers) {
+    this.#counts = new Map(numbersOf(fault, numbers).map((number) => [number, 0]));
     this.#random = seededRandom(fault.seed ?? 0);
   }
 
@@ -53,8 +55,9 @@ class ArmedRule implements Injection {
 /** The fault half of a chooser, for one run. `unfired` gives the rules that have had no effect. */
 export function injector(
   rules: readonly InjectionRule[],
+  numbers: Numbers,
 ): Pick<Chooser, "chooseInjections" | "failsFrame"> & { unfired(): InjectionRule[] } {
-  const armed = rules.map((rule) => new ArmedRule(rule));
+  const armed = rules.map((rule) => new ArmedRule(rule, numbers));
   const due = (process: Process, number: number, words: readonly Word[]): ArmedRule[] =>
     armed.filter((rule) => rule.isDue(process, number, words));
   return {
@@ -68,10 +71,10 @@ export function injector(
   };
 }
 
-function numbersOf({ call, error }: InjectionRule): number[] {
+function numbersOf({ call, error }: InjectionRule, numbers: Numbers): number[] {
   if (call === "frame") return [FRAME];
-  if (call !== "all") return [call].flat().map((name) => SYSCALL_NUMBERS[name]);
-  return Object.entries(SYSCALL_NUMBERS)
+  if (call !== "all") return [call].flat().map((name) => numbers[name]);
+  return Object.entries(numbers)
     .filter(([name]) => error === undefined || !CANNOT_FAIL.includes(name))
     .map(([, number]) => number);
 }

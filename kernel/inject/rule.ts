@@ -1,7 +1,8 @@
 // An injection rule as data, and what makes one valid.
 
+import type { Names } from "../../abi/names.ts";
 import { SIGRTMAX } from "../../abi/signals.ts";
-import { SYSCALL_NUMBERS, type SyscallName } from "../../abi/syscall_numbers.ts";
+import type { AnySyscallName } from "../../abi/syscall_numbers.ts";
 import { requireRange, UsageError } from "../usage_error.ts";
 
 /** What an injection does. Several may be given together. */
@@ -33,7 +34,7 @@ export interface Occurrences {
 /** A fault, and where to inject it. */
 export interface InjectionRule extends Fault {
   /** One or more syscalls; `"all"`; or `"frame"`, which fails the allocation of a page frame. */
-  call: SyscallName | readonly SyscallName[] | "all" | "frame";
+  call: AnySyscallName | readonly AnySyscallName[] | "all" | "frame";
   /** The Nth matching call only, or a range. Each name has its own count. The default is all. */
   when?: number | Occurrences;
   /** The chance, from 0 to 1, that it fires when it otherwise would. */
@@ -71,7 +72,7 @@ export function occurrencesOf({ when = { first: 1 } }: InjectionRule): Required<
 }
 
 /** Throws `UsageError`, naming the part of a rule that is wrong. */
-export function checkRule(rule: InjectionRule): void {
+export function checkRule(rule: InjectionRule, numbers: Names): void {
   const refuse = (why: string): never => {
     throw new UsageError(why);
   };
@@ -105,7 +106,7 @@ export function checkRule(rule: InjectionRule): void {
   const names = call === "all" ? [] : [call].flat();
   if (names.length === 0 && call !== "all") refuse("it names no call");
   for (const name of names) {
-    if (!Object.hasOwn(SYSCALL_NUMBERS, name)) {
+    if (!Object.hasOwn(numbers, name)) {
       refuse(`unknown syscall "${name}"; use its name on riscv64, where fork is clone`);
     }
     if (rule.error !== undefined && CANNOT_FAIL.includes(name)) refuse(`${name} cannot fail`);

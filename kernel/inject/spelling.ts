@@ -11,6 +11,7 @@ import * as msg from "../../abi/msg.ts";
 import { errnoName, type Names, signalName } from "../../abi/names.ts";
 import * as sem from "../../abi/sem.ts";
 import * as signals from "../../abi/signals.ts";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import { UsageError } from "../usage_error.ts";
 import { checkRule, type InjectionRule, type Occurrences } from "./rule.ts";
 
@@ -79,10 +80,13 @@ const SPELLINGS: Readonly<Record<string, Spelling>> = {
 };
 
 /** A checked rule, from text or from an object. Throws `UsageError` with the wrong part named. */
-export function toRule(given: string | InjectionRule): InjectionRule {
+export function toRule(
+  given: string | InjectionRule,
+  numbers: Names = SYSCALL_NUMBERS,
+): InjectionRule {
   try {
     const rule = typeof given === "string" ? parse(given) : given;
-    checkRule(rule);
+    checkRule(rule, numbers);
     return rule;
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;

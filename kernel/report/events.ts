@@ -15,9 +15,9 @@ export interface CallText {
   args: string[];
 }
 
-/** Something that happened to the process `pid`. */
+/** Something that happened to the process `pid`; or to the thread `pid` of `process`. */
 export type KernelEvent =
-  & { pid: number }
+  & { pid: number; process?: number }
   & (
     /** A syscall ended. A negative result is a negated errno. */
     | CallText & {

@@ -1,9 +1,12 @@
 // Every case passes, on kernlet and on the host's Linux.
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { Machine } from "kernlet";
 import { BECOME } from "../../tools/conform/calls/processes.ts";
 import { CASES } from "../../tools/conform/cases/mod.ts";
+import { exportCases } from "../../tools/conform/export_cases.ts";
 import { runCases } from "../../tools/conform/run_cases.ts";
+import { CROSS_CC, execute, hostTest, outputOf } from "../support/host.ts";
 import { suiteTest } from "./host.ts";
 
 const NEED_ROOT = CASES.filter(({ steps }) => steps.helpers.includes(BECOME)).map(({ name }) =>
@@ -48,3 +51,23 @@ suiteTest(
     }
   },
 );
+
+hostTest("every program passes on kernlet too, compiled for riscv64", async (folder) => {
+  await execute(CROSS_CC, ["--version"]);
+  exportCases(folder, CASES);
+  await outputOf("make", [
+    "-s",
+    `-j${navigator.hardwareConcurrency}`,
+    `CC=${CROSS_CC}`,
+    "CFLAGS=-pipe",
+    "LDFLAGS=-static -s",
+  ], { cwd: folder });
+  const [asUser, asRoot] = [1000, 0].map((uid) => new Machine({ uid, gid: uid, maxSteps: 5e6 }));
+  for (const { name, rule } of CASES) {
+    const machine = NEED_ROOT.includes(name) ? asRoot : asUser;
+    const { stdout, status, leftovers } = machine.run(await Deno.readFile(`${folder}/${name}`), [
+      `./${name}`,
+    ]);
+    assertEquals([stdout, status, leftovers], [`1..1\nok 1 - ${name}: ${rule}\n`, 0, []]);
+  }
+});

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { assert, assertEquals } from "@std/assert";
 import { inFolder, kernlet, ROOT } from "../support/command.ts";
 
-const PAGES = ["docs/experiment.md"];
+const PAGES = ["docs/experiment.md", "docs/modules.md"];
 /** A fenced block, with the paragraph before it. */
 const BLOCK = /((?:.+\n)*\n)```(\w+)\n([^]*?)```/g;
 

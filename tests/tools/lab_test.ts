@@ -71,7 +71,7 @@ for (
     [["run", "--inject", "shmat:error=NOPE", "share"], 'in "error=NOPE"'],
     [["explore", "--shard", "3/2", "share"], "the shard must be"],
     [["explore", "--save", "nowhere/r.json", "share"], "no such folder"],
-    [["run", "--save", "random.ts", "random.ts"], "this command reads it"],
+    [["run", "--save", "random.ts", "random.ts"], "uses it for something else"],
     [["explore", "random.ts"], "does not repeat"],
     [["replay", "random.ts"], "not a kernlet recording"],
   ]

@@ -99,16 +99,14 @@ const CASES = {
     assertEquals(await counter(page), "event 7 of 19");
   },
 
-  async "an injected fault, a thread and an event of a new kind all show"(page, open) {
+  async "an injected fault, a thread and a shared access all show"(page, open) {
     const rewrite = (event) =>
-      event.resolution === "copy-on-write"
-        ? [{ kind: "injection", pid: 2, what: "no frame" }, { ...event, pid: 9 }]
-        : event.kind === "blocked"
-        ? [{ kind: "novel", pid: 2 }]
-        : [event];
-    await open(pageOf(PROGRAMS.cow.script, { rewrite }));
-    assertMatch(await textOf(page, "This event"), /injected fault in pid 2.*no frame/);
-    assertEquals(await page.getByRole("checkbox", { name: "other" }).count(), 1);
+      event.resolution === "copy-on-write" ? [{ ...event, pid: 9, process: 3 }] : [event];
+    const inject = ["wait4:delay_exit=1"];
+    await open(pageOf(PROGRAMS.cow.script, { rewrite, inject, traceAccesses: true }));
+    assertMatch(await textOf(page, "This event"), /injected fault in pid 2.*after wait4/);
+    assertEquals(await page.getByRole("checkbox", { name: "shared access" }).count(), 1);
+    await press(page, "Home", ...Array(8).fill("ArrowRight"));
     await page.getByRole("group", { name: "pid 9" }).getByRole("button").click();
     assertStringIncludes(await textOf(page, "Page and frame"), "0x3fbffff000 of pid 3");
     await press(page, "i");

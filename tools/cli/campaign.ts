@@ -2,14 +2,21 @@
 
 import { basename, join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import { explainFinding, type ExploreOptions, type Finding, type Shard } from "../../mod.ts";
+import {
+  explainFinding,
+  type ExploreOptions,
+  type Finding,
+  replay,
+  type Shard,
+} from "../../mod.ts";
 import { runInWorkers } from "../lab/campaign/workers.ts";
 import { loadProgram } from "./load_program.ts";
-import { addMachineFlags, type MachineFlags, parseCount } from "./machine_flags.ts";
-import { requireWritable, shortenPaths } from "./paths.ts";
+import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
+import { requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
-import { addProgramArguments, type Setup } from "./setup.ts";
+import { addProgramArguments, load, type Setup } from "./setup.ts";
 import { counted, shellWord, write } from "./terminal.ts";
+import { newPageRecorder } from "./watch.ts";
 
 /** The status of a command that Ctrl-C ended. */
 const INTERRUPTED = 130;
@@ -23,6 +30,7 @@ export interface CampaignFlags extends MachineFlags {
   workers?: number;
   shard?: Shard;
   save?: string;
+  html?: string;
   json?: boolean;
 }
 
@@ -35,6 +43,7 @@ export function addCampaignFlags(command: Command): Command {
       "--save <file>",
       "where the first finding's recording goes (default: a temporary folder)",
     )
+    .option("--html <file>", "write a page on which to step through the first finding")
     .option("--json", "print the result for programs")
     .addHelpText(
       "after",
@@ -49,7 +58,7 @@ export class CampaignCommand {
   #saved = 0;
 
   constructor(private readonly setup: Setup & { flags: CampaignFlags }) {
-    if (setup.flags.save) requireWritable(setup.flags.save, [setup.program]);
+    requireWritable([setup.flags.save, setup.flags.html], inputsOf(setup.program, setup.flags));
   }
 
   get interrupted(): boolean {
@@ -99,18 +108,29 @@ export class CampaignCommand {
       `${basename(program).replace(/\.\w+$/, "")}-${this.#saved}.json`,
     );
     await saveRecording(file, recording, this.setup);
-    const replay = `kernlet replay ${shellWord(file.replace(/^-/, "./-"))}`;
+    const explanation = explainFinding(finding, shortenPaths);
+    if (this.#saved === 1 && flags.html) await this.#writePage(flags.html, finding, explanation);
+    const command = `kernlet replay ${shellWord(file.replace(/^-/, "./-"))}`;
     return {
-      data: { ...rest, inject: recording.inject, recording: file, replay },
-      text: `found: ${
-        explainFinding(finding, shortenPaths).join("\n")
-      }\nreplay it with: ${replay}\n`,
+      data: { ...rest, inject: recording.inject, recording: file, replay: command },
+      text: `found: ${explanation.join("\n")}\nreplay it with: ${command}\n`,
     };
   }
 
   /** Sets the exit status, by whether a finding was kept. */
   finish(): void {
     Deno.exitCode = this.#saved > 0 ? 1 : this.interrupted ? INTERRUPTED : 0;
+  }
+
+  async #writePage(file: string, { recording }: Finding, explanation: string[]): Promise<void> {
+    const { program, options } = await load(this.setup);
+    const recorder = await newPageRecorder();
+    const report = replay(recording, program, {
+      ...options,
+      onEvent: recorder.onEvent,
+      traceAccesses: true,
+    });
+    writeAtomically(file, recorder.page({ title: this.setup.program, report, explanation }));
   }
 }
 

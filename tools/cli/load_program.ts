@@ -1,13 +1,12 @@
 // Finds the program that a PROGRAM argument names.
 
 import { existsSync } from "node:fs";
-import { stripVTControlCharacters } from "node:util";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import { isElf } from "../../abi/elf.ts";
-import { MAX_MEMORY, type Program, type Script, UsageError } from "../../mod.ts";
+import { MAX_MEMORY, type Program, UsageError } from "../../mod.ts";
 import { C_PROGRAMS, PROGRAMS } from "../../userland/programs/mod.ts";
 import { compile } from "./compile.ts";
-import { findIdleCall } from "./find_idle_call.ts";
+import { loadScript } from "./import_file.ts";
 import { absolute, withHostFile } from "./paths.ts";
 
 /** Whether a file's name is a script's. */
@@ -47,35 +46,11 @@ export async function loadProgram(program: string): Promise<Program> {
     throw new UsageError(`${program} is larger than any machine's memory`);
   }
   if (isCName(program)) return await compile(absolute(program));
-  const bytes = withHostFile(program, Deno.readFileSync);
-  return isScriptName(program) ? await importScript(program, bytes) : bytes;
+  return isScriptName(program)
+    ? await loadScript(program)
+    : withHostFile(program, Deno.readFileSync);
 }
 
 function isCName(path: string): boolean {
   return path.endsWith(".c");
-}
-
-async function importScript(program: string, bytes: Uint8Array): Promise<Script> {
-  if (bytes[0] >= 0xfe) throw new UsageError(`${program} is not UTF-8; save it as UTF-8`);
-
-  let exports: { default?: unknown };
-  try {
-    exports = await import(pathToFileURL(absolute(program)).href);
-  } catch (error) {
-    const why = error instanceof Error ? error.message : String(error);
-    throw new UsageError(`cannot load ${program}: ${stripVTControlCharacters(why)}`);
-  }
-  if (exports.default === undefined) {
-    throw new UsageError(
-      `${program} has no default export; write: export default function* (sys) { … }`,
-    );
-  }
-  const idle = findIdleCall(new TextDecoder().decode(bytes));
-  if (idle) {
-    throw new UsageError(
-      `${program}:${idle.line}: ${idle.name}(…) does nothing without yield* before it`,
-    );
-  }
-  // The machine checks that it is a generator function.
-  return exports.default as Script;
 }

@@ -1,15 +1,18 @@
 // The flags that say how a machine is built, which the commands share.
 
 import { type Command, InvalidArgumentError } from "commander";
-import { DEFAULT_MEMORY, type MachineOptions } from "../../mod.ts";
+import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
-import { readCopies } from "./copy.ts";
+import { readCopies, splitCopyRule } from "./copy.ts";
+import { loadModule } from "./import_file.ts";
 
 /** The flags, as commander gives them. */
 export interface MachineFlags
   extends Pick<MachineOptions, "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env" | "inject"> {
   limit?: Record<string, number>;
   copy?: string[];
+  module?: string[];
+  check?: boolean;
 }
 
 /** Adds the flags to a command. */
@@ -38,6 +41,12 @@ export function addMachineFlags(command: Command): Command {
       "inject a fault, such as shmat:error=ENOMEM:when=2; repeatable",
       repeatable,
     )
+    .option(
+      "--module <file>",
+      "add or replace a syscall, the allocator or the scheduler; repeatable",
+      repeatable,
+    )
+    .option("--no-check", "with modules, check the invariants only at the end, which is faster")
     .option("--seed <n>", "a seeded random schedule (default: round robin)", parseCount)
     .option("--max-steps <n>", "stop after this many steps", parseCount);
 }
@@ -48,7 +57,11 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
     flags;
   const { files, programs } = await readCopies(copy, memory);
   const bundled = Object.entries(PROGRAMS).map(([name, { script }]) => [`/bin/${name}`, script]);
+  const modules: Module[] = [];
+  for (const file of flags.module ?? []) modules.push(await loadModule(file));
   return {
+    modules,
+    checkEverySyscall: flags.check === false ? false : undefined,
     memory,
     uid,
     gid,
@@ -87,4 +100,9 @@ function assignments<T>(
     if (!name) throw new InvalidArgumentError("Give NAME=VALUE.");
     return { ...earlier, [name]: parse(value) };
   };
+}
+
+/** The host files that a command reads, which it must not write over. */
+export function inputsOf(program: string, { module = [], copy = [] }: MachineFlags): string[] {
+  return [program, ...module, ...copy.map((rule) => splitCopyRule(rule)[0])];
 }

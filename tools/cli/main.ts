@@ -45,8 +45,8 @@ try {
     complain(shortenPaths(error.message));
     Deno.exit(CANNOT_DO_IT);
   }
-  const what = error instanceof KernelPanic ? "kernel panic" : "internal error";
-  complain(`${what}: ${error instanceof Error ? error.stack : error}`);
+  if (error instanceof KernelPanic) complain(`kernel panic: ${shortenPaths(error.message)}`);
+  else complain(`the kernel threw ${error instanceof Error ? error.stack : error}`);
   Deno.exit(KERNEL_BROKE);
 }
 // A timer that a script left on the host must not keep the command alive.

@@ -50,12 +50,24 @@ export function writeAtomically(path: string, text: string): void {
 }
 
 /** Refuses, before any work is done, a file that could not be written or is one of the `inputs`. */
-export function requireWritable(path: string, inputs: readonly string[]): void {
+export function requireWritable(
+  paths: readonly (string | undefined)[],
+  inputs: readonly string[],
+): void {
+  const outputs = paths.filter((path) => path !== undefined);
+  outputs.forEach((path, index) =>
+    requireOneWritable(path, [...inputs, ...outputs.slice(0, index)])
+  );
+}
+
+function requireOneWritable(path: string, inputs: readonly string[]): void {
   const target = absolute(path);
   const refuse = (why: string): never => {
     throw new UsageError(`cannot write ${path}: ${why}`);
   };
-  if (inputs.some((input) => absolute(input) === target)) refuse("this command reads it");
+  if (inputs.some((input) => absolute(input) === target)) {
+    refuse("this command uses it for something else");
+  }
   if (!statSync(dirname(target), { throwIfNoEntry: false })?.isDirectory()) {
     refuse("no such folder");
   }

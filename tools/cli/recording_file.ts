@@ -22,7 +22,12 @@ export async function saveRecording(
   recording: Recording,
   { program, flags }: Setup,
 ): Promise<void> {
-  const typed = { program, copy: flags.copy ?? [], modules: [], folder: dirname(absolute(path)) };
+  const typed = {
+    program,
+    copy: flags.copy ?? [],
+    modules: flags.module ?? [],
+    folder: dirname(absolute(path)),
+  };
   const source = { ...mapPaths(typed, absolute), sha256: await hashOf(program) };
   const text = formatRecording({ source, ...recording });
   if (text.length > MAX_BYTES) {

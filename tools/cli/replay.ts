@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import { explain, explainFinding, replay, UsageError } from "../../mod.ts";
 import { storyOf } from "../lab/finding.ts";
-import { shortenPaths } from "./paths.ts";
+import { requireWritable, shortenPaths } from "./paths.ts";
 import { hashOf, openRecording } from "./recording_file.ts";
 import { load } from "./setup.ts";
 import { complain } from "./terminal.ts";
@@ -31,20 +31,22 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   const { source, failure, options: { memory } } = recording;
   const name = flags.program ?? source?.program;
   if (!name) throw new UsageError(`${file} does not name its program; give it with --program`);
+  requireWritable([flags.html], [file, name]);
   const { program, options } = await load({
     program: name,
     args: [],
-    flags: { memory, copy: source?.copy },
+    flags: { memory, copy: source?.copy, module: source?.modules },
   });
   if (source?.sha256 && source.sha256 !== await hashOf(name)) {
     complain(`${shortenPaths(name)} has changed since it was recorded`);
   }
 
-  const watch = new Watch(flags);
+  const watch = await Watch.start(flags);
   const report = replay(recording, program, { ...options, ...watch.options, traceAccesses: true });
   const finding = failure &&
     { ...failure, report, recording, story: storyOf(recording, program, options) };
   watch.finish(
+    shortenPaths(name),
     report,
     finding ? explainFinding(finding, shortenPaths) : explain(report, shortenPaths),
   );

@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { explain, Machine, record } from "../../mod.ts";
-import { addMachineFlags, type MachineFlags } from "./machine_flags.ts";
+import { addMachineFlags, inputsOf, type MachineFlags } from "./machine_flags.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, load } from "./setup.ts";
@@ -29,14 +29,14 @@ Exit status: the program's; 128+N for signal N; 124 for a deadlock or the step l
 
 async function run(name: string, args: string[], flags: RunFlags): Promise<void> {
   const { save } = flags;
-  if (save) requireWritable(save, [name]);
+  requireWritable([save, flags.html], inputsOf(name, flags));
   const setup = { program: name, args, flags };
   const { program, options } = await load(setup);
-  const watch = new Watch(flags);
+  const watch = await Watch.start(flags);
   const all = { ...options, ...watch.options, stdin: readInput };
   const recorded = save ? record(program, all) : undefined;
   const report = recorded?.report ?? new Machine(all).run(program, options.argv);
-  watch.finish(report, explain(report, shortenPaths));
+  watch.finish(name, report, explain(report, shortenPaths));
   if (save && recorded) await saveRecording(save, recorded.recording, setup);
   Deno.exitCode = report.status;
 }

@@ -1,37 +1,72 @@
 // The ways of watching one run, which `run` and `replay` share.
 
 import type { Command } from "commander";
-import { formatEvent, type MachineOptions, type Report } from "../../mod.ts";
+import { formatEvent, type MachineOptions, type Report, type Watcher } from "../../mod.ts";
+import type { PageRecorder } from "../viewer/recorder.ts";
+import { writeAtomically } from "./paths.ts";
 import { complain, write, writeJson } from "./terminal.ts";
+
+/** The page shows only the start of the output, so no more than this is kept for it. */
+const MAX_KEPT = 2 ** 20;
 
 /** The flags, as commander gives them. */
 export interface WatchFlags {
   trace?: boolean;
   json?: boolean;
+  html?: string;
 }
 
 /** Adds the flags to a command. */
 export function addWatchFlags(command: Command): Command {
   return command
     .option("--trace", "show every syscall, fault and signal on standard error")
-    .option("--json", "print a report, with the program's output inside it");
+    .option("--json", "print a report, with the program's output inside it")
+    .option("--html <file>", "write a page on which to step through the run");
+}
+
+/** A recorder for `--html`. The viewer is loaded only when it is asked for. */
+export async function newPageRecorder(): Promise<PageRecorder> {
+  const { PageRecorder } = await import("../viewer/recorder.ts");
+  return new PageRecorder();
 }
 
 /** Watches one run as the flags ask. */
 export class Watch {
-  /** What to add to the machine's options. */
-  readonly options: MachineOptions;
+  readonly #kept = [1, 2].map(() => ({ text: "", decoder: new TextDecoder() }));
 
-  constructor(private readonly flags: WatchFlags) {
-    this.options = {
-      onOutput: flags.json ? undefined : write,
-      onEvent: flags.trace ? (event) => write(2, `${formatEvent(event)}\n`) : undefined,
+  private constructor(private readonly flags: WatchFlags, private readonly page?: PageRecorder) {}
+
+  static async start(flags: WatchFlags): Promise<Watch> {
+    return new Watch(flags, flags.html ? await newPageRecorder() : undefined);
+  }
+
+  /** What to add to the machine's options. */
+  get options(): MachineOptions {
+    const { flags: { trace, json }, page } = this;
+    const onEvent: Watcher = (event, inspect) => {
+      if (trace) write(2, `${formatEvent(event)}\n`);
+      page?.onEvent(event, inspect);
     };
+    const onOutput = (descriptor: 1 | 2, bytes: Uint8Array): void => {
+      write(descriptor, bytes);
+      const kept = this.#kept[descriptor - 1];
+      if (page && kept.text.length < MAX_KEPT) {
+        kept.text += kept.decoder.decode(bytes, { stream: true });
+      }
+    };
+    return { onOutput: json ? undefined : onOutput, onEvent: trace || page ? onEvent : undefined };
   }
 
   /** Shows how the run ended. */
-  finish(report: Report, explanation: readonly string[]): void {
-    if (this.flags.json) writeJson(report);
+  finish(title: string, report: Report, explanation: string[]): void {
+    const { flags: { json, html }, page } = this;
+    if (json) writeJson(report);
     else explanation.forEach(complain);
+    if (!html || !page) return;
+    const [stdout, stderr] = this.#kept.map(({ text }) => text);
+    writeAtomically(
+      html,
+      page.page({ title, explanation, report: json ? report : { ...report, stdout, stderr } }),
+    );
   }
 }

@@ -23,13 +23,8 @@ export function kindOf(event: KernelEvent): Kind {
       return "wait";
     case "page-fault":
       return REFUSALS.includes(event.resolution) ? "refused" : "fault";
-    case "signal":
-    case "injection":
-    case "switch":
-    case "exit":
-      return event.kind;
     default:
-      return "other";
+      return event.kind;
   }
 }
 
@@ -37,6 +32,7 @@ export function kindOf(event: KernelEvent): Kind {
 export function describeEvent(event: KernelEvent): Omit<Step, "number"> {
   return {
     pid: event.pid,
+    process: event.process,
     kind: kindOf(event),
     text: clip(textOf(event), MAX_TEXT),
     address: addressOf(event),

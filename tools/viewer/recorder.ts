@@ -30,7 +30,7 @@ export class PageRecorder {
     let changes: Change[] = [];
     this.#budget.offer(event, () => {
       const snapshot = inspect();
-      const state = this.#tabulator.tabulate(snapshot, event.pid);
+      const state = this.#tabulator.tabulate(snapshot, event.process ?? event.pid);
       changes = diffTables(this.#state, state);
       this.#state = state;
       this.#stateOf = number;

@@ -1,7 +1,7 @@
 // What a script's processes share: one `sys`, which always acts for the process that is running.
 // So a child may use its own `sys` parameter or its parent's, with the same effect.
 
-import type { SourceLocation } from "../../kernel/context.ts";
+import type { Launch, SourceLocation } from "../../kernel/context.ts";
 import type { UsageError } from "../../kernel/usage_error.ts";
 import { ForgottenYield, misuse } from "./misuse.ts";
 import { currentLocation } from "./stack_trace.ts";
@@ -19,12 +19,8 @@ export class Runtime {
   #madeAt: SourceLocation | undefined;
 
   /** @param locateCalls Note the line of every `sys` call. It is slow, and names a forgotten `yield*`. */
-  constructor(
-    readonly argv: readonly string[],
-    environment: readonly string[],
-    private readonly locateCalls: boolean,
-  ) {
-    this.env = Object.fromEntries(environment.map((variable) => {
+  constructor(readonly launch: Launch, private readonly locateCalls: boolean) {
+    this.env = Object.fromEntries(launch.environment.map((variable) => {
       const [name, ...value] = variable.split("=");
       return [name, value.join("=")];
     }));

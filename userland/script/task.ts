@@ -41,10 +41,10 @@ interface Frame {
 export function scriptExecutable(script: Script, name: string, locateCalls: boolean): Executable {
   const problem = whyNotRunnable(script);
   if (problem) throw new UsageError(`${name} ${problem}`);
-  return (space, { argv, environment }) => {
+  return (space, launch) => {
     const protection = PROT_READ | PROT_WRITE;
     const error = space.map({ start: STACK_BOTTOM, end: USER_END, protection, region: STACK });
-    return error || new ScriptTask(new Runtime(argv, environment, locateCalls), space, script);
+    return error || new ScriptTask(new Runtime(launch, locateCalls), space, script);
   };
 }
 

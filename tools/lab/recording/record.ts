@@ -2,7 +2,7 @@
 
 import type { Chooser, Step } from "../../../kernel/chooser.ts";
 import { HostInput } from "../../../kernel/host_input.ts";
-import { formatRule, toRule } from "../../../kernel/inject/spelling.ts";
+import { formatRule } from "../../../kernel/inject/spelling.ts";
 import type { Process } from "../../../kernel/process.ts";
 import type { Report } from "../../../kernel/report/report.ts";
 import { Board, type Steering } from "../../../machine/board.ts";
@@ -28,9 +28,10 @@ export function record(program: Program, options: RunOptions = {}): RecordedRun 
 
 /** Records a run that the lab steers. */
 export function recordSteered(
-  { board: { options }, program, argv }: Subject,
+  { board, program, argv }: Subject,
   steering: Steering,
 ): RecordedRun {
+  const { options } = board;
   const source = new HostInput(options.stdin);
   const input: string[] = [];
   const stdin = (buffer: Uint8Array): number => {
@@ -49,9 +50,7 @@ export function recordSteered(
   const recording: Recording = {
     argv: [...argv],
     options: Object.fromEntries(given.map((name) => [name, options[name]])),
-    inject: [...options.inject ?? [], ...steering.inject ?? []].map((rule) =>
-      formatRule(toRule(rule))
-    ),
+    inject: [...board.rules, ...steering.inject ?? []].map(formatRule),
     input,
     choices: { eager, switches, skips },
     steps: {

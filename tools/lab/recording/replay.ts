@@ -1,7 +1,6 @@
 // Replay is one more chooser: it gives the recorded answers, and checks each step as it goes.
 
 import { hex, nameOf } from "../../../abi/names.ts";
-import { SYSCALL_NUMBERS } from "../../../abi/syscall_numbers.ts";
 import type { Chooser, Step } from "../../../kernel/chooser.ts";
 import type { Process } from "../../../kernel/process.ts";
 import type { Report } from "../../../kernel/report/report.ts";
@@ -111,13 +110,13 @@ class Player extends Relay implements Chooser {
     throw new Divergence(
       `${
         exact ? "at" : `within ${STRIDE} steps before`
-      } step ${kernel.clock.steps}: ${where}pid ${tid} ${describe(step)}, ` +
+      } step ${kernel.clock.steps}: ${where}pid ${tid} ${describe(process, step)}, ` +
         (pastEnd ? "but the recording has ended" : "which is not what was recorded"),
     );
   }
 }
 
-function describe(step: Step): string {
-  if (step.kind === "call") return `calls ${nameOf(SYSCALL_NUMBERS, step.number)}`;
+function describe({ kernel }: Process, step: Step): string {
+  if (step.kind === "call") return `calls ${nameOf(kernel.numbers, step.number)}`;
   return `${step.kind}s ${step.size} bytes at ${hex(step.address)}`;
 }

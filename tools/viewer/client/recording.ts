@@ -29,6 +29,8 @@ export interface Step {
   /** Its place in the whole run, from 1. */
   number: number;
   pid: number;
+  /** The process that `pid` is a further thread of. */
+  process?: number;
   kind: Kind;
   text: string;
   /** The address that it concerns. */

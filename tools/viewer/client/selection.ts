@@ -16,17 +16,14 @@ export interface Selected {
 }
 
 /** The page that an event concerns. */
-export function pageOfStep(step: Step, state: MachineState): Selection | undefined {
-  const { pid, address, fault } = step;
-  if (address === undefined) return undefined;
-  // A thread is no process. Its walk starts at its process's root, or one process has the address.
-  const { processes } = state;
-  const owners = processes.filter((process) =>
-    fault?.walk[0] ? process.root === fault.walk[0].table : mappingAt(process, address)
-  );
-  const process = processes.find((process) => process.pid === pid) ??
-    (owners.length === 1 ? owners[0] : undefined);
-  return process && { pid: process.pid, address: address - address % PAGE_SIZE };
+export function pageOfStep(
+  { pid, process = pid, address }: Step,
+  state: MachineState,
+): Selection | undefined {
+  if (address === undefined || !state.processes.some(({ pid }) => pid === process)) {
+    return undefined;
+  }
+  return { pid: process, address: address - address % PAGE_SIZE };
 }
 
 /** The mapping that holds an address. */

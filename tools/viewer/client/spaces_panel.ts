@@ -21,7 +21,7 @@ export function spacesPanel(scene: Scene): HTMLElement {
       key: "processes",
       items: processes,
       limit: 8,
-      matters: ({ pid }) => pid === step.pid || pid === selected.place?.pid,
+      matters: ({ pid }) => pid === (step.process ?? step.pid) || pid === selected.place?.pid,
       draw: (process) => spaceCard(scene, process),
     }),
   );
@@ -37,7 +37,7 @@ export function spaceCard(scene: Scene, { pid, program, mappings }: Process): HT
       {},
       `pid ${pid} `,
       span("muted", program),
-      pid === scene.step.pid && span("tag", "this event"),
+      pid === (scene.step.process ?? scene.step.pid) && span("tag", "this event"),
     ),
     ...shortened(scene, {
       key: `mappings ${pid}`,

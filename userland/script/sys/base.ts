@@ -2,7 +2,7 @@
 // are built on these, one topic a class, each extending the last; `sys.ts` ends the chain.
 
 import { E2BIG } from "../../../abi/errno.ts";
-import { SYSCALL_NUMBERS, type SyscallName } from "../../../abi/syscall_numbers.ts";
+import type { AnySyscallName, SyscallName } from "../../../abi/syscall_numbers.ts";
 import { toText } from "../../../abi/text.ts";
 import type { Word } from "../../../kernel/context.ts";
 import { roundDown } from "../../../mm/ram.ts";
@@ -37,7 +37,7 @@ export class BaseSys {
 
   /** The program's name, then its arguments. */
   get argv(): readonly string[] {
-    return this.runtime.argv;
+    return this.runtime.launch.argv;
   }
 
   /** The environment's variables. */
@@ -45,15 +45,16 @@ export class BaseSys {
     return this.runtime.env;
   }
 
-  /** Any call by its Linux riscv64 name, with raw numbers and pointers to guest memory. */
-  syscall(name: SyscallName, ...args: Word[]): Operation<number> {
-    if (!Object.hasOwn(SYSCALL_NUMBERS, name)) {
+  /** Any call by its Linux riscv64 name or a module's, with raw numbers and pointers to guest memory. */
+  syscall(name: AnySyscallName, ...args: Word[]): Operation<number> {
+    const { numbers } = this.runtime.launch;
+    if (!Object.hasOwn(numbers, name)) {
       this.runtime.refuse(
         `unknown syscall name "${textOf(name)}"; use the name that Linux has on riscv64`,
       );
     }
     const words = args.map((arg) => typeof arg === "number" || typeof arg === "bigint" ? arg : NaN);
-    return new SyscallOperation(this.runtime, SYSCALL_NUMBERS[name], words);
+    return new SyscallOperation(this.runtime, numbers[name], words);
   }
 
   /** Reads a byte. */

@@ -1,0 +1,162 @@
+// Turns users' modules into parts of a kernel.
+
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import type { Segments } from "../../ipc/shm/segments.ts";
+import * as arg from "../../kernel/arguments.ts";
+import type { Chooser } from "../../kernel/chooser.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import type { KernelModule } from "../../kernel/module.ts";
+import type { Process } from "../../kernel/process.ts";
+import { NO_RETURN, type Syscall } from "../../kernel/syscall.ts";
+import { requireRange, UsageError } from "../../kernel/usage_error.ts";
+import type { Blocking, WaitQueue } from "../../kernel/wait.ts";
+import type { FrameAllocator } from "../../mm/frame_allocator.ts";
+import { KernelPanic } from "../../mm/panic.ts";
+import { GuardedAllocator } from "./guarded_allocator.ts";
+import { KernelCaller } from "./kernel_caller.ts";
+import type { Module, ModuleParts, ModuleSyscall, Scheduler } from "./module.ts";
+
+const PARTS = ["syscalls", "allocator", "scheduler", "onFork", "onExit", "check"];
+const ALLOCATOR_METHODS = ["allocate", "retain", "release", "references"] as const;
+const ARGUMENT_TYPES = { int: arg.int, size: arg.size, address: arg.address };
+const MAX_NUMBER = 1023;
+
+/** What users' modules come to, for one run. */
+export interface PluggedIn {
+  readonly allocator: FrameAllocator | undefined;
+  readonly chooser: Chooser | undefined;
+  readonly modules: readonly KernelModule[];
+  /** Every syscall's number, with those that the modules add. */
+  readonly numbers: Readonly<Record<string, number>>;
+}
+
+/** Starts the modules. Throws `UsageError` for one that is not well formed. */
+export function plugIn(modules: readonly Module[], frameCount: number): PluggedIn {
+  const all = modules.map((module) => start(module, frameCount));
+  const allocator = all.findLast((parts) => parts.allocator)?.allocator;
+  const scheduler = all.findLast((parts) => parts.scheduler)?.scheduler;
+  const numbers = all.reduce(withNumbers, SYSCALL_NUMBERS);
+  const channels = new WeakMap<object, WaitQueue>();
+  return {
+    allocator: allocator && new GuardedAllocator(allocator, frameCount),
+    chooser: scheduler && chooserOf(scheduler),
+    numbers,
+    modules: all.map((parts): KernelModule => (kernel) => ({
+      syscalls: Object.entries(parts.syscalls ?? {}).map(([name, declared]) =>
+        syscallOf(kernel, channels, name, declared)
+      ),
+      onFork: (parent, child) => parts.onFork?.(parent.pid, child.pid),
+      onExit: ({ pid }) => parts.onExit?.(pid),
+      check: () => parts.check?.(),
+    })),
+  };
+}
+
+function start(module: Module, frameCount: number): ModuleParts {
+  const parts = typeof module === "function" ? module({ frameCount }) : undefined;
+  if (typeof parts !== "object" || !parts) {
+    throw new UsageError("a module must be a function that returns its parts");
+  }
+  const unknown = Object.keys(parts).find((name) => !PARTS.includes(name));
+  if (unknown) {
+    throw new UsageError(`a module has no part "${unknown}"; the parts are ${PARTS.join(", ")}`);
+  }
+  const missing = parts.allocator &&
+    ALLOCATOR_METHODS.find((name) => typeof parts.allocator![name] !== "function");
+  if (missing) throw new UsageError(`a module's allocator lacks the method ${missing}`);
+  if (parts.scheduler && typeof parts.scheduler !== "function") {
+    throw new UsageError("a module's scheduler must be a function");
+  }
+  return parts;
+}
+
+function withNumbers(
+  known: Readonly<Record<string, number>>,
+  { syscalls = {} }: ModuleParts,
+): Readonly<Record<string, number>> {
+  const numbers = { ...known };
+  for (const [name, { number, args = {}, handler }] of Object.entries(syscalls)) {
+    const refuse = (why: string): never => {
+      throw new UsageError(`the module's syscall ${name} ${why}`);
+    };
+    if (!/^[a-z_]\w*$/i.test(name) || name === "all" || name === "frame") {
+      refuse("needs another name");
+    }
+    if (typeof handler !== "function") refuse("needs a handler");
+    const types = Object.values(args);
+    if (types.length > 6 || types.some((type) => !Object.hasOwn(ARGUMENT_TYPES, type))) {
+      refuse('takes at most six arguments, each "int", "size" or "address"');
+    }
+    if (Object.hasOwn(numbers, name)) {
+      if (number !== undefined && number !== numbers[name]) {
+        refuse(`has the number ${numbers[name]} already`);
+      }
+      continue;
+    }
+    requireRange(
+      `the number of the module's syscall ${name}`,
+      number ?? refuse("needs a number, such as 500"),
+      0,
+      MAX_NUMBER,
+    );
+    const owner = Object.keys(numbers).find((other) => numbers[other] === number);
+    if (owner) refuse(`cannot have the number ${number}, which is ${owner}'s`);
+    numbers[name] = number!;
+  }
+  return numbers;
+}
+
+function syscallOf(
+  kernel: Kernel,
+  channels: WeakMap<object, WaitQueue>,
+  name: string,
+  declared: ModuleSyscall,
+): Syscall {
+  const replaced = kernel.syscalls.get(kernel.numbers[name]);
+  const { segments } = kernel.subsystems.find((subsystem) => "segments" in subsystem) as {
+    segments: Segments;
+  };
+  const { args, returns = replaced?.returns, transientErrors } = declared;
+  return {
+    name,
+    args: args
+      ? Object.entries(args).map(([name, type]) => ARGUMENT_TYPES[type](name))
+      : replaced?.args ?? [],
+    returns,
+    transientErrors: transientErrors ?? replaced?.transientErrors,
+    canMeet: args || transientErrors ? undefined : replaced?.canMeet,
+    *handler(process: Process, ...values: unknown[]): Blocking {
+      const outcome = declared.handler(
+        new KernelCaller(process, segments, channels, replaced),
+        ...values as number[],
+      );
+      const result = typeof outcome === "object" && outcome && Symbol.iterator in outcome
+        ? yield* outcome as Blocking
+        : outcome;
+      if (Number.isSafeInteger(result) || result === NO_RETURN) return result;
+      throw new KernelPanic(
+        `the module's ${name} returns ${result}, and not a result or a negated errno`,
+      );
+    },
+  };
+}
+
+function chooserOf(scheduler: Scheduler): Chooser {
+  return {
+    eager: false,
+    chooseProcess(
+      ready: readonly Process[],
+      current: Process | undefined,
+      turnOver: boolean,
+    ): Process {
+      // A copy, so that it may be sorted in place.
+      const next = scheduler([...ready], current, turnOver) as Process;
+      if (next && (next === current || ready.includes(next))) return next;
+      throw new KernelPanic(
+        `the scheduler picks ${
+          next?.tid ? `pid ${next.tid}` : next
+        }, which is neither ready nor current`,
+      );
+    },
+  };
+}
