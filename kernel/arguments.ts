@@ -48,17 +48,21 @@ export function id(name: string): Argument {
 
 /** An IPC key. */
 export function key(name: string): Argument {
-  return { ...int(name), format: (word) => toInt(word) ? hex(toInt(word) >>> 0) : "IPC_PRIVATE" };
+  return {
+    name,
+    decode: toInt,
+    format: (word) => toInt(word) ? hex(toInt(word) >>> 0) : "IPC_PRIVATE",
+  };
 }
 
 /** A signal number. */
 export function signal(name: string): Argument {
-  return { ...int(name), format: (word) => signalName(toInt(word)) };
+  return { name, decode: toInt, format: (word) => signalName(toInt(word)) };
 }
 
 /** An `int` that is one of several constants. */
 export function choice(name: string, names: Names): Argument {
-  return { ...int(name), format: (word) => nameOf(names, toInt(word)) };
+  return { name, decode: toInt, format: (word) => nameOf(names, toInt(word)) };
 }
 
 /** An `int` of flag bits. Bits without a name show in octal, as a mode does. */
@@ -74,7 +78,7 @@ export function flags(name: string, names: Readonly<Record<string, number>>): Ar
     }
     return (rest === 0 ? parts : [...parts, `0${(rest >>> 0).toString(8)}`]).join("|");
   };
-  return { ...int(name), format };
+  return { name, decode: toInt, format };
 }
 
 /** A `size_t`. Past 53 bits it is rounded, but stays too large for anything to accept. */

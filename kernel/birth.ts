@@ -112,6 +112,6 @@ function nextPid(kernel: Kernel): number {
 /** Once pids have wrapped round, one may still name a group or a session whose leader is gone. */
 function isTaken(kernel: Kernel, pid: number): boolean {
   if (kernel.thread(pid)) return true;
-  return kernel.pidsIssued >= pid &&
+  return kernel.groupIds.has(pid) &&
     kernel.processes.values().some(({ group, session }) => group === pid || session === pid);
 }

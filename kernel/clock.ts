@@ -1,5 +1,7 @@
 // Virtual time. It advances with work, and jumps to the next timer when every process sleeps.
 
+import { countLeading } from "./search.ts";
+
 /** Nanoseconds in a second. */
 export const SECOND = 1e9;
 /** The unit of `times` and of `/proc`, in nanoseconds. */
@@ -43,13 +45,18 @@ export class Clock {
 
   set(timer: Timer): void {
     if (timer.deadline >= END_OF_TIME) return;
-    const before = this.#timers.findLastIndex((other) => other.deadline <= timer.deadline);
-    this.#timers.splice(before + 1, 0, timer);
+    this.#timers.splice(this.#countDueBy(timer.deadline), 0, timer);
   }
 
   cancel(timer: Timer): void {
-    const index = this.#timers.indexOf(timer);
-    if (index >= 0) this.#timers.splice(index, 1);
+    const timers = this.#timers;
+    for (
+      let index = this.#countDueBy(timer.deadline) - 1;
+      timers[index]?.deadline === timer.deadline;
+      index--
+    ) {
+      if (timers[index] === timer) return void timers.splice(index, 1);
+    }
   }
 
   fireDueTimers(): void {
@@ -65,5 +72,9 @@ export class Clock {
     this.#skipped += Math.max(0, timer.deadline - this.now);
     timer.fire();
     return true;
+  }
+
+  #countDueBy(time: number): number {
+    return countLeading(this.#timers, ({ deadline }) => deadline <= time);
   }
 }

@@ -39,6 +39,7 @@ export function exit(caller: Process, status: number): void {
     if (child.state === "zombie") reap(child);
   }
   process.children.clear();
+  process.childrenWithNews.length = 0;
   for (const group of loosened) hangUpIfOrphaned(kernel, group);
 
   tellParent(process, status);
@@ -58,7 +59,11 @@ export function die(thread: Process, reason: Omit<Death, "pid" | "program">): vo
 
 /** Forgets a zombie, which frees its pid. */
 export function reap(zombie: Process): void {
-  zombie.parent?.children.delete(zombie);
+  const { parent, waitStatus } = zombie;
+  zombie.setNews(undefined);
+  // The report may still want it.
+  zombie.waitStatus = waitStatus;
+  parent?.children.delete(zombie);
   zombie.kernel.processes.delete(zombie.pid);
 }
 

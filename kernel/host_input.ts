@@ -14,7 +14,7 @@ export class HostInput {
   readonly #seen: Uint8Array[] = [];
   #seenLength = 0;
 
-  constructor(stdin: string | Uint8Array | Reader = "") {
+  constructor(stdin: string | Uint8Array | Reader = () => 0) {
     this.#source = typeof stdin === "function" ? stdin : readerOf([toBytes(stdin)]);
   }
 

@@ -6,7 +6,7 @@ import type { Chooser } from "./chooser.ts";
 import { Clock } from "./clock.ts";
 import type { Executable, SourceLocation } from "./context.ts";
 import { FileSystem } from "./fs/file_system.ts";
-import { mountProc } from "./fs/procfs.ts";
+import { ProcRoot } from "./fs/procfs.ts";
 import type { RegularFile } from "./fs/regular_file.ts";
 import type { Limits } from "./limits.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
@@ -67,17 +67,19 @@ export class Kernel {
   first: Process | undefined;
   lastPid: number = INIT_PID;
   pidsIssued = 0;
+  /** The ids that have named a group or a session, and so may be in use with no such process. */
+  readonly groupIds: Set<number> = new Set([INIT_PID + 1]);
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;
     const { onEvent } = config;
-    const inspect = inspector(this);
+    const inspect = onEvent && inspector(this);
     const locate = (): SourceLocation | undefined => this.running?.location();
     this.random = seededRandom(~(config.seed ?? 0));
     this.chooser = config.chooser;
     this.emit = onEvent && ((event) => {
       const process = this.running!.pid;
-      onEvent(event.pid === process ? event : { ...event, process }, inspect, locate);
+      onEvent(event.pid === process ? event : { ...event, process }, inspect!, locate);
     });
     this.scheduler = new Scheduler(this.clock);
     this.numbers = config.numbers ?? SYSCALL_NUMBERS;
@@ -89,7 +91,7 @@ export class Kernel {
       }
     }
     config.limits.refuseUnknown();
-    mountProc(this);
+    this.fs.root.link("proc", new ProcRoot(this));
   }
 
   /** A leader or any other thread, by its id. */

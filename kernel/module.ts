@@ -15,7 +15,7 @@ export type KernelModule = (kernel: Kernel) => Subsystem;
 export interface Subsystem {
   readonly syscalls: readonly Syscall[];
   /** Its files in `/proc`, by their path below it. */
-  readonly procFiles?: Readonly<Record<string, ProcFile>>;
+  procFiles?(): Record<string, ProcFile>;
   /** The child exists, and has not run yet. */
   onFork?(parent: Process, child: Process): void;
   /** The new program is in place, and has not run yet. */

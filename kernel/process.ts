@@ -13,6 +13,7 @@ import type { FileTable } from "./fs/file_table.ts";
 import type { Inode } from "./fs/inode.ts";
 import { IntervalTimers } from "./interval_timers.ts";
 import type { Kernel } from "./kernel.ts";
+import { countLeading } from "./search.ts";
 import type { SignalState } from "./signals/state.ts";
 import type { Wait, WaitQueue, Wakeup } from "./wait.ts";
 
@@ -35,6 +36,8 @@ export class Process {
   readonly leader: Process;
   /** The id of the whole process, which is its leader's `tid`. */
   readonly pid: number;
+  /** How many were made before it. */
+  readonly serial: number;
   /** The steps that this thread has run. */
   steps = 0;
   /** The bytes that it is charged for the records whose size it chooses. */
@@ -67,6 +70,8 @@ export class Process {
   /** The thread that waits in `vfork` for it to exec or end. */
   lender: Process | undefined;
   readonly children: Set<Process> = new Set();
+  /** Those of them that have something for `wait4` to report, the eldest first. */
+  readonly childrenWithNews: Process[] = [];
   /** The steps of the children that it has waited for. */
   childSteps = 0;
   /** Where it waits in `wait4`. */
@@ -92,6 +97,7 @@ export class Process {
     readonly files: FileTable,
     leader?: Process,
   ) {
+    this.serial = kernel.pidsIssued;
     this.leader = leader ?? this;
     this.pid = this.group = this.leader.tid;
   }
@@ -103,6 +109,15 @@ export class Process {
     else if (!this.kernel.memory.charge(growth)) return false;
     this.charges[record] = bytes;
     return true;
+  }
+
+  /** Sets `waitStatus`, and keeps its parent's list up to date. */
+  setNews(waitStatus: number | undefined): void {
+    const news = this.parent?.childrenWithNews ?? [];
+    const place = countLeading(news, ({ serial }) => serial < this.serial);
+    if (news[place] !== this && waitStatus !== undefined) news.splice(place, 0, this);
+    else if (news[place] === this && waitStatus === undefined) news.splice(place, 1);
+    this.waitStatus = waitStatus;
   }
 
   /** Where it stands in its source. It may be slow. */

@@ -55,7 +55,8 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
     throw new UsageError(`cannot start the program: ${errnoName(-image)}`);
   }
   const first = kernel.first = spawn(kernel, image, credentials);
-  if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = () => refusesFrame(kernel);
+  // V8 takes a function literal assigned to a property for long-lived, and so keeps all it reaches.
+  if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = refusesFrame.bind(null, kernel);
   const stop = schedule(kernel, job.maxSteps);
   checkInvariants(kernel);
 

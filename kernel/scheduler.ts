@@ -30,7 +30,8 @@ export class Scheduler {
     const { current, ready, turnOver } = this;
     const next = ready.length > 0 ? chooser.chooseProcess(ready, current, turnOver) : current;
     if (next && next !== current) {
-      ready.splice(ready.indexOf(next), 1);
+      if (next === ready[0]) ready.shift();
+      else ready.splice(ready.indexOf(next), 1);
       if (current) ready.push(current);
     }
     if (next !== current || turnOver) this.turnEnd = this.clock.steps + TURN_STEPS;
@@ -61,7 +62,7 @@ export class Scheduler {
     this.suspend(process, "blocked");
     process.wait = wait;
     wait.queue?.add(process);
-    if (wait.deadline === undefined) return;
+    if (wait.deadline === undefined || wait.deadline === Infinity) return;
     process.timeout = { deadline: wait.deadline, fire: () => this.wake(process, "timed out") };
     this.clock.set(process.timeout);
   }

@@ -35,7 +35,7 @@ const DEFAULT_ID = 1000;
 
 /** What every machine's kernel is made of. */
 export const MODULES: readonly KernelModule[] = [
-  () => ({ syscalls: coreSyscalls, procFiles: { meminfo: MEMINFO } }),
+  () => ({ syscalls: coreSyscalls, procFiles: () => ({ meminfo: MEMINFO }) }),
   futexModule,
   shmModule,
   semModule,
@@ -113,7 +113,7 @@ export class Board {
     this.#idle = undefined;
     const captured = new CapturedOutput();
     const kernel = new Kernel({
-      memory: new PhysicalMemory(hardware.ram, allocator),
+      memory: new PhysicalMemory(hardware.ram, allocator, hardware.tlb),
       chooser: steering.chooser?.(usual) ?? usual,
       limits: new Limits(options.limits),
       modules: [...MODULES, ...modules],

@@ -210,7 +210,7 @@ export class AddressSpace {
 
   #alter(mapping: Mapping, changes: Partial<Mapping>): void {
     this.#account(mapping, -1);
-    Object.assign(mapping, changes);
+    this.mappings.alter(mapping, changes);
     this.#account(mapping, +1);
   }
 

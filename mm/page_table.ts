@@ -98,7 +98,7 @@ export class PageTable {
 
   /** Visits the valid entries for addresses `start` to `end`; a table comes after its contents. */
   visit(start: number, end: number, visitor: Visitor): void {
-    this.#visit(this.root, ROOT_LEVEL, start / PAGE_SIZE, end / PAGE_SIZE, visitor);
+    this.#visit(this.root, ROOT_LEVEL, start / PAGE_SIZE | 0, end / PAGE_SIZE | 0, visitor);
   }
 
   /** Releases the pages from `start` to `end`, and their tables that lie wholly in `unused`. */
@@ -125,9 +125,10 @@ export class PageTable {
 
   #visit(table: number, level: number, first: number, end: number, visitor: Visitor): void {
     const span = pagesUnder(level);
-    for (let page = first & -span; page < end; page += span) {
-      const slot = slotIn(table, page, level);
-      const entry = this.read(slot);
+    const { view } = this.memory.ram;
+    let slot = slotIn(table, first, level);
+    for (let page = first & -span; page < end; page += span, slot += PTE_SIZE) {
+      const entry = view.getInt32(slot, true);
       if (!(entry & PTE_V)) continue;
       if (level > 0) {
         const last = Math.min(end, page + span);

@@ -6,7 +6,6 @@ import { Tlb } from "./tlb.ts";
 
 /** One machine's memory hardware, with the allocator that manages it. */
 export class PhysicalMemory {
-  readonly tlb: Tlb = new Tlb();
   /**
    * The kernel's own records, such as mappings, live on the host and not in frames. Those that a
    * program can multiply are charged here, up to the size of RAM, so the host's memory is bounded.
@@ -20,6 +19,7 @@ export class PhysicalMemory {
   constructor(
     readonly ram: Ram,
     readonly frames: FrameAllocator = new StackAllocator(ram.frameCount),
+    readonly tlb: Tlb = new Tlb(),
   ) {
     this.spareBytes = this.ram.bytes.length;
   }

@@ -38,11 +38,15 @@ export class Tlb {
   }
 
   /** Everything cached, for the invariant check. */
-  *contents(): Generator<CachedEntry> {
+  contents(): CachedEntry[] {
+    const cached: CachedEntry[] = [];
     for (let slot = 0; slot < SLOTS; slot++) {
       const root = this.#roots[slot];
-      if (root !== EMPTY) yield { root, page: this.#pages[slot], entry: this.#entries[slot] };
+      if (root !== EMPTY) {
+        cached.push({ root, page: this.#pages[slot], entry: this.#entries[slot] });
+      }
     }
+    return cached;
   }
 }
 

@@ -39,8 +39,7 @@ export function readStruct<T extends Record<keyof T, number | bigint>>(
   address: number,
   layout: Layout<T>,
 ): T | number {
-  const bytes = new Uint8Array(layout.size);
-  return copyIn(space, address, bytes) || layout.decode(bytes);
+  return layout.decodeFrom((bytes) => copyIn(space, address, bytes));
 }
 
 /** The bytes before the NUL of a user string, cut off at `limit`; or a negated errno. */
@@ -101,9 +100,15 @@ function copy(space: AddressSpace, address: number, bytes: Uint8Array, access: A
     const physical = reach(space, address + done, access);
     if (physical < 0) return physical;
     const length = lengthInPage(address + done, bytes.length - done);
-    if (access === "store") ram.set(bytes.subarray(done, done + length), physical);
-    else bytes.set(ram.subarray(physical, physical + length), done);
+    if (access === "store") move(bytes, done, ram, physical, length);
+    else move(ram, physical, bytes, done, length);
     done += length;
   }
   return 0;
+}
+
+/** For a few bytes a loop is much faster than making a view. */
+function move(from: Uint8Array, start: number, to: Uint8Array, at: number, length: number): void {
+  if (length > 64) return to.set(from.subarray(start, start + length), at);
+  for (let index = 0; index < length; index++) to[at + index] = from[start + index];
 }

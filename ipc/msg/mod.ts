@@ -29,11 +29,11 @@ export function msgModule(kernel: Kernel): Subsystem {
   const { table } = queues;
   return {
     syscalls: [msgget(queues), msgsnd(queues), msgrcv(queues), msgctl(queues)],
-    procFiles: {
+    procFiles: () => ({
       "sysvipc/msg": sysvipcFile(table, "msqid", COLUMNS, (queue) => queues.stateOf(queue)),
       ...settingsFiles(queues.limits, MSG_RANGES),
       "sys/kernel/msg_next_id": table.nextIdFile(),
-    },
+    }),
     check: () => [...table].forEach(check),
     leftovers: () =>
       [...table].map((queue) => leftover("queue", queue, `${queue.messages.length} unread`)),

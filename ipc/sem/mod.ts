@@ -20,11 +20,11 @@ export function semModule(kernel: Kernel): Subsystem {
   const { table } = sets;
   return {
     syscalls: [semget(sets), ...semop(sets), semctl(sets)],
-    procFiles: {
+    procFiles: () => ({
       "sysvipc/sem": sysvipcFile(table, "semid", COLUMNS, (set) => sets.stateOf(set)),
       "sys/kernel/sem": settingsFile(sets.limits, SEM_RANGES),
       "sys/kernel/sem_next_id": table.nextIdFile(),
-    },
+    }),
     // Undo records belong to the process, so a child has none and execve keeps them.
     onExit: (process) => sets.undoAll(process),
     check: () => check(sets),

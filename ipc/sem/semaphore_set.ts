@@ -7,19 +7,10 @@ import { SEM_UNDO } from "../../abi/sem.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Process } from "../../kernel/process.ts";
 import { IpcObject } from "../id_table.ts";
+import { type Request, Waiters } from "./waiters.ts";
 
 /** The largest value of a semaphore. */
 export const SEMVMX = 32767;
-
-/** One `semop` call. */
-export interface Request {
-  readonly process: Process;
-  readonly operations: readonly Sembuf[];
-  /** The operation that held it up when it was last tried. */
-  blocker?: Sembuf;
-  /** 0 or a negated errno, once it is settled. */
-  result?: number;
-}
 
 /** A semaphore set. */
 export class SemaphoreSet extends IpcObject {
@@ -28,8 +19,7 @@ export class SemaphoreSet extends IpcObject {
   readonly pids: Int32Array;
   /** For each process, what to add to each semaphore when it ends. */
   readonly undo: Map<Process, Int16Array> = new Map();
-  /** In order of arrival. */
-  readonly waiting: Set<Request> = new Set();
+  readonly waiting: Waiters = new Waiters();
   otime = 0;
 
   constructor(private readonly kernel: Kernel, base: IpcObject, count: number) {
@@ -42,28 +32,28 @@ export class SemaphoreSet extends IpcObject {
   attempt(request: Request): boolean {
     const { process, operations } = request;
     const undo = this.undo.get(process.leader);
-    const drafts = new Map<number, { value: number; adjustment: number }>();
-    for (const operation of operations) {
-      const { num, op, flags } = operation;
-      const draft = drafts.get(num) ?? { value: this.values[num], adjustment: undo?.[num] ?? 0 };
-      if (op === 0 ? draft.value !== 0 : draft.value + op < 0) {
-        request.blocker = operation;
+    const { values } = this;
+    const apply = ({ num, op, flags }: Sembuf, sign: number): void => {
+      values[num] += sign * op;
+      if (undo && flags & SEM_UNDO) undo[num] -= sign * op;
+    };
+    for (let done = 0; done < operations.length; done++) {
+      const { num, op, flags } = operations[done];
+      const value = values[num] + op;
+      const adjustment = flags & SEM_UNDO ? (undo?.[num] ?? 0) - op : 0;
+      if (op === 0 ? value !== 0 : value < 0) {
+        request.blocker = operations[done];
         if (flags & IPC_NOWAIT) request.result = -EAGAIN;
-        return request.result !== undefined;
-      }
-      draft.value += op;
-      if (flags & SEM_UNDO) draft.adjustment -= op;
-      if (draft.value > SEMVMX || draft.adjustment > SEMVMX || draft.adjustment < -SEMVMX - 1) {
+      } else if (value > SEMVMX || adjustment > SEMVMX || adjustment < -SEMVMX - 1) {
         request.result = -ERANGE;
-        return true;
+      } else {
+        apply(operations[done], +1);
+        continue;
       }
-      drafts.set(num, draft);
+      while (done-- > 0) apply(operations[done], -1);
+      return request.result !== undefined;
     }
-    for (const [num, { value, adjustment }] of drafts) {
-      this.values[num] = value;
-      this.pids[num] = process.pid;
-      if (undo) undo[num] = adjustment;
-    }
+    for (const { num } of operations) this.pids[num] = process.pid;
     this.otime = this.kernel.clock.date;
     request.result = 0;
     return true;
@@ -73,13 +63,15 @@ export class SemaphoreSet extends IpcObject {
    * After a change, does the operations of those who can now go on, for them. So nobody can slip
    * in before they run; and those who only wait for zero go first, so they see even a passing one.
    */
-  serveWaiters(): void {
+  serveWaiters(changed: Iterable<number>): void {
+    if (this.waiting.size === 0) return;
+    const touched = new Set(changed);
     while (this.waiting.size > 0) {
-      const order = [...this.waiting].sort((one, other) =>
-        Number(alters(one)) - Number(alters(other))
+      const served = this.waiting.candidates(touched, this.values).find((request) =>
+        this.attempt(request)
       );
-      const served = order.find((request) => this.attempt(request));
       if (!served) return;
+      for (const { num } of served.operations) touched.add(num);
       this.waiting.delete(served);
       this.kernel.scheduler.wake(served.process);
     }
@@ -92,7 +84,7 @@ export class SemaphoreSet extends IpcObject {
     this.pids.fill(pid, first, end);
     for (const adjustments of this.undo.values()) adjustments.fill(0, first, end);
     this.ctime = this.kernel.clock.date;
-    this.serveWaiters();
+    this.serveWaiters(Array.from(values, (_, index) => first + index));
   }
 
   /** Takes back an ending process's `SEM_UNDO` operations, as far as the values allow. */
@@ -104,7 +96,7 @@ export class SemaphoreSet extends IpcObject {
     });
     this.undo.delete(process);
     this.otime = this.kernel.clock.date;
-    this.serveWaiters();
+    this.serveWaiters(this.values.keys());
   }
 
   /** Fails every waiting call, because the set is being removed. */
@@ -114,9 +106,4 @@ export class SemaphoreSet extends IpcObject {
       this.kernel.scheduler.wake(request.process);
     }
   }
-}
-
-/** Whether a request changes any value, and so needs write permission. */
-export function alters({ operations }: Request): boolean {
-  return operations.some(({ op }) => op !== 0);
 }

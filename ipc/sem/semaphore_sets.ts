@@ -31,6 +31,8 @@ export class SemaphoreSets implements IpcKind<SemaphoreSet, SemidDs> {
   readonly limits: Record<keyof typeof SEM_RANGES, number>;
   /** The semaphores in all sets, for `semmns`. */
   total = 0;
+  /** The sets in which each process has an undo record. */
+  readonly #undone = new Map<Process, Set<SemaphoreSet>>();
 
   constructor(private readonly kernel: Kernel) {
     const standard = { semmsl: 32000, semmns: 1_024_000_000, semopm: 500, semmni: 32000 };
@@ -48,20 +50,22 @@ export class SemaphoreSets implements IpcKind<SemaphoreSet, SemidDs> {
   }
 
   /** Gives a process an undo record for a set, if it has none. False if there is no room. */
-  prepareUndo(process: Process, { undo, values }: SemaphoreSet): boolean {
+  prepareUndo(process: Process, set: SemaphoreSet): boolean {
+    const { undo, values } = set;
     if (undo.has(process)) return true;
     if (!this.kernel.memory.charge(cost(values.length))) return false;
     undo.set(process, new Int16Array(values.length));
+    this.#undone.set(process, (this.#undone.get(process) ?? new Set<SemaphoreSet>()).add(set));
     return true;
   }
 
   /** Applies and frees every undo record of an ending process. */
   undoAll(process: Process): void {
-    for (const set of this.table) {
-      if (!set.undo.has(process)) continue;
+    for (const set of this.#undone.get(process) ?? []) {
       set.applyUndo(process);
       this.kernel.memory.refund(cost(set.values.length));
     }
+    this.#undone.delete(process);
   }
 
   stateOf({ permissions, otime, ctime, values }: SemaphoreSet): SemidDs {
@@ -70,6 +74,7 @@ export class SemaphoreSets implements IpcKind<SemaphoreSet, SemidDs> {
 
   remove(set: SemaphoreSet): void {
     set.dismissWaiters();
+    for (const process of set.undo.keys()) this.#undone.get(process)!.delete(set);
     this.table.remove(set);
     this.total -= set.values.length;
     this.kernel.memory.refund(cost(set.values.length) * (1 + set.undo.size));

@@ -6,6 +6,7 @@ import { SEM_LIMITS } from "../../abi/ipc_structs.ts";
 import { hex } from "../../abi/names.ts";
 import * as sem from "../../abi/sem.ts";
 import { address, choice, int } from "../../kernel/arguments.ts";
+import type { Word } from "../../kernel/context.ts";
 import type { Process } from "../../kernel/process.ts";
 import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
 import { USER_START } from "../../mm/address_space.ts";
@@ -17,17 +18,19 @@ import type { SemaphoreSets } from "./semaphore_sets.ts";
 
 const { GETPID, GETVAL, GETALL, GETNCNT, GETZCNT, SETVAL, SETALL, SEM_INFO } = sem;
 
+const ARGS = [
+  int("id"),
+  int("number"),
+  choice("command", { IPC_RMID, IPC_SET, IPC_STAT, IPC_INFO, ...sem }),
+  // SETVAL passes a number where the other commands pass a pointer.
+  { ...address("argument"), format: (word: Word) => word < USER_START ? String(word) : hex(word) },
+] as const;
+
 /** `semctl`, with all of Linux's commands. */
 export function semctl(sets: SemaphoreSets): Syscall {
-  return defineSyscall({
+  return defineSyscall<[number, number, number, number]>({
     name: "semctl",
-    args: [
-      int("id"),
-      int("number"),
-      choice("command", { IPC_RMID, IPC_SET, IPC_STAT, IPC_INFO, ...sem }),
-      // SETVAL passes a number where the other commands pass a pointer.
-      { ...address("argument"), format: (word) => word < USER_START ? String(word) : hex(word) },
-    ],
+    args: ARGS,
     handler(process, id, number, command, argument): number {
       if (id < 0) return -EINVAL;
       const set = sets.table.find(id);

@@ -8,12 +8,12 @@ import * as arg from "../../kernel/arguments.ts";
 import type { Process } from "../../kernel/process.ts";
 import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
 import { readDuration } from "../../kernel/timespec.ts";
-import type { Blocking } from "../../kernel/wait.ts";
+import type { Blocking, Wait } from "../../kernel/wait.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { peek, readStruct } from "../../mm/user_copy.ts";
 import { mayAccess, READ, WRITE } from "../permissions.ts";
-import { alters, type Request } from "./semaphore_set.ts";
 import type { SemaphoreSets } from "./semaphore_sets.ts";
+import { alters, type Request } from "./waiters.ts";
 
 const SHOWN_OPERATIONS = 4;
 const POINTER = arg.address("operations");
@@ -94,25 +94,39 @@ function* operate(
   const set = sets.table.find(id);
   if (!set) return -EINVAL;
   if (operations.some(({ num }) => num >= set.values.length)) return -EFBIG;
-  const request: Request = { process, operations };
+  const request: Request = {
+    process,
+    operations,
+    blocker: undefined,
+    arrival: undefined,
+    result: undefined,
+  };
   if (!mayAccess(credentials, set.permissions, alters(request) ? WRITE : READ)) return -EACCES;
   if (operations.some(({ flags }) => flags & SEM_UNDO) && !sets.prepareUndo(process.leader, set)) {
     return -ENOMEM;
   }
 
   if (set.attempt(request)) {
-    set.serveWaiters();
+    set.serveWaiters(operations.map(({ num }) => num));
     return request.result!;
   }
   set.waiting.add(request);
-  const wakeup = yield {
-    get reason(): string {
-      const { num, op } = request.blocker!;
-      return `semaphore ${num} of set ${id} to ${op === 0 ? "be zero" : "rise"}`;
-    },
-    deadline: kernel.clock.now + duration,
-  };
+  const wakeup = yield new SemaphoreWait(id, request, kernel.clock.now + duration);
   set.waiting.delete(request);
   // Never restarted, whatever SA_RESTART says.
   return request.result ?? (wakeup === "timed out" ? -EAGAIN : -EINTR);
+}
+
+/** Its reason follows the request, whose blocker can change while it waits. */
+class SemaphoreWait implements Wait {
+  constructor(
+    private readonly id: number,
+    private readonly request: Request,
+    readonly deadline: number,
+  ) {}
+
+  get reason(): string {
+    const { num, op } = this.request.blocker!;
+    return `semaphore ${num} of set ${this.id} to ${op === 0 ? "be zero" : "rise"}`;
+  }
 }

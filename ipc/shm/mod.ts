@@ -33,7 +33,7 @@ export function shmModule(kernel: Kernel): Subsystem & { segments: Segments } {
   return {
     segments,
     syscalls: [shmget(segments), shmat(segments), shmdt, shmctl(segments)],
-    procFiles: {
+    procFiles: () => ({
       "sysvipc/shm": sysvipcFile(
         segments.table,
         "shmid",
@@ -47,7 +47,7 @@ export function shmModule(kernel: Kernel): Subsystem & { segments: Segments } {
       ),
       ...settingsFiles(segments.limits, SHM_RANGES),
       "sys/kernel/shm_next_id": segments.table.nextIdFile(),
-    },
+    }),
     namedMemory: () => all().map(({ memory }) => memory),
     segment: (id) => segments.table.find(id),
     check: () => checkAttachments(segments),

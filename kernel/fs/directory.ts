@@ -41,7 +41,9 @@ export class Directory extends Inode {
   link(name: string, inode: Inode): void {
     this.entries.set(name, inode);
     inode.linked = true;
-    if (inode instanceof Directory) Object.assign(inode, { parent: this, name });
+    if (!(inode instanceof Directory)) return;
+    inode.parent = this;
+    inode.name = name;
   }
 
   unlink(name: string): void {

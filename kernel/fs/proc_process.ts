@@ -62,7 +62,7 @@ export const MEMINFO: ProcFile = {
 
 function maps(process: Process): string {
   return lines(
-    process.state === "zombie" ? [] : [...process.space.mappings].reverse().map(mapsLine),
+    process.state === "zombie" ? [] : [...process.space.mappings].map(mapsLine),
   );
 }
 

@@ -3,6 +3,7 @@
 import { EINVAL, EIO, ENOMEM } from "../../abi/errno.ts";
 import { S_IFREG } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
+import type { Stat } from "../../abi/structs.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Process } from "../process.ts";
@@ -12,48 +13,55 @@ import type { OpenFile } from "./open_file.ts";
 import type { ProcFile } from "./proc_file.ts";
 import { PROCESS_FILES } from "./proc_process.ts";
 
-/** The inodes of process folders are made on demand, and numbered from the pid, up here. */
+/** These inodes are made on demand, so they have numbers of their own; a process's go by its pid. */
+const MODULE_INODES = 2 ** 39;
 const PROCESS_INODES = 2 ** 40;
 const INODES_PER_PROCESS = 16;
 
-/** Adds `/proc` to a kernel whose modules have booted. */
-export function mountProc(kernel: Kernel): void {
-  const { fs } = kernel;
-  const attributes = (mode: number): Attributes => ({ number: fs.nextNumber(), mode });
-  const root = new ProcRoot(kernel, attributes(0o555));
-  fs.root.link("proc", root);
-  for (
-    const [path, source] of kernel.subsystems.flatMap(({ procFiles = {} }) =>
-      Object.entries(procFiles)
-    )
-  ) {
-    const names = path.split("/");
-    let folder: Directory = root;
-    for (const name of names.slice(0, -1)) {
-      if (!folder.entries.has(name)) folder.link(name, new Directory(attributes(0o555), true));
-      folder = folder.entries.get(name) as Directory;
-    }
-    folder.link(
-      names.at(-1)!,
-      new ProcInode(kernel, source, attributes(source.write ? 0o644 : 0o444)),
-    );
-  }
-}
-
-class ProcRoot extends Directory {
-  constructor(private readonly kernel: Kernel, attributes: Attributes) {
-    super(attributes, true);
+/** `/proc`. Most runs never look in it, so it is filled at the first look. */
+export class ProcRoot extends Directory {
+  constructor(private readonly kernel: Kernel) {
+    super({ number: kernel.fs.nextNumber(), mode: 0o555 }, true);
   }
 
   override names(): string[] {
+    this.#fill();
     return [...super.names(), "self", ...[...this.kernel.processes.keys()].map(String)];
   }
 
   override lookup(name: string, caller: Process): Inode | undefined {
+    this.#fill();
     // `self` is numbered as pid 0 would be, since a listing tells entries apart by number.
     if (name === "self") return this.#folderOf(caller.leader, 0);
     const process = /^[1-9]\d*$/.test(name) ? this.kernel.processes.get(Number(name)) : undefined;
     return process ? this.#folderOf(process, process.pid) : super.lookup(name, caller);
+  }
+
+  override stat(): Partial<Stat> {
+    this.#fill();
+    return super.stat();
+  }
+
+  #fill(): void {
+    if (this.entries.size > 0) return;
+    const { kernel } = this;
+    let number = MODULE_INODES;
+    const attributes = (mode: number): Attributes => ({ number: number++, mode });
+    for (
+      const [path, source] of kernel.subsystems.flatMap((subsystem) =>
+        Object.entries(subsystem.procFiles?.() ?? {})
+      )
+    ) {
+      const names = path.split("/");
+      const folder = names.slice(0, -1).reduce((parent: Directory, name) => {
+        if (!parent.entries.has(name)) parent.link(name, new Directory(attributes(0o555), true));
+        return parent.entries.get(name) as Directory;
+      }, this);
+      folder.link(
+        names.at(-1)!,
+        new ProcInode(kernel, source, attributes(source.write ? 0o644 : 0o444)),
+      );
+    }
   }
 
   #folderOf(process: Process, index: number): Directory {

@@ -76,7 +76,7 @@ export function inspector(kernel: Kernel): () => Snapshot {
 
 function describe({ mappings, table }: AddressSpace): SpaceView {
   const view: SpaceView = {
-    mappings: [...mappings].reverse().map((mapping) => ({
+    mappings: [...mappings].map((mapping) => ({
       start: mapping.start,
       end: mapping.end,
       protection: formatProtection(mapping),

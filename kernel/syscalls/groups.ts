@@ -33,6 +33,7 @@ export const groupSyscalls: readonly Syscall[] = [
       );
       if (group !== target.pid && !joinable) return -EPERM;
       target.group = group;
+      process.kernel.groupIds.add(group);
       return 0;
     },
   }),
@@ -46,6 +47,7 @@ export const groupSyscalls: readonly Syscall[] = [
     args: [],
     handler({ leader: process }): number {
       if (groupNamed(process, -process.pid).length > 0) return -EPERM;
+      process.kernel.groupIds.add(process.pid);
       return process.session = process.group = process.pid;
     },
   }),

@@ -27,23 +27,23 @@ export const wait4: Syscall = defineSyscall({
   unsupported: "`__WCLONE`: `EINVAL`. Of `rusage`, only the user time is filled.",
   *handler(process, pid, status, options, usage): Blocking {
     if (options & ~(WNOHANG | WUNTRACED | WCONTINUED | THREAD_OPTIONS)) return -EINVAL;
+    const { leader } = process;
     const wait = {
       reason: pid > 0 ? `child ${pid}` : "any child",
-      queue: process.leader.childWatchers,
+      queue: leader.childWatchers,
     };
     for (let interrupted = false;; interrupted = (yield wait) === "interrupted") {
-      const children = matchingChildren(process.leader, pid);
-      const child = children.find((child) => hasNews(child, options));
+      const children = pid === -1 ? undefined : childrenNamed(leader, pid);
+      const child = (children ?? leader.childrenWithNews).find((child) => hasNews(child, options));
       if (child) return collect(process, child, status, usage);
-      if (children.length === 0) return -ECHILD;
+      if ((children?.length ?? leader.children.size) === 0) return -ECHILD;
       if (options & WNOHANG) return 0;
       if (interrupted) return -ERESTARTSYS;
     }
   },
 });
 
-function matchingChildren(parent: Process, pid: number): Process[] {
-  if (pid === -1) return [...parent.children];
+function childrenNamed(parent: Process, pid: number): Process[] {
   if (pid <= 0) return groupNamed(parent, pid).filter((member) => member.parent === parent);
   const child = parent.kernel.processes.get(pid);
   return child?.parent === parent ? [child] : [];
@@ -68,6 +68,6 @@ function collect(
   if (child.state === "zombie") {
     leader.childSteps += steps;
     reap(child);
-  } else child.waitStatus = undefined;
+  } else child.setNews(undefined);
   return error || child.pid;
 }

@@ -23,8 +23,8 @@ const MAX_NUMBER = 1023;
 
 /** What users' modules come to, for one run. */
 export interface PluggedIn {
-  readonly allocator: FrameAllocator | undefined;
-  readonly chooser: Chooser | undefined;
+  readonly allocator?: FrameAllocator;
+  readonly chooser?: Chooser;
   readonly modules: readonly KernelModule[];
   /** Every syscall's number, with those that the modules add. */
   readonly numbers: Readonly<Record<string, number>>;
@@ -32,6 +32,7 @@ export interface PluggedIn {
 
 /** Starts the modules. Throws `UsageError` for one that is not well formed. */
 export function plugIn(modules: readonly Module[], frameCount: number): PluggedIn {
+  if (modules.length === 0) return { modules: [], numbers: SYSCALL_NUMBERS };
   const all = modules.map((module) => start(module, frameCount));
   const allocator = all.findLast((parts) => parts.allocator)?.allocator;
   const scheduler = all.findLast((parts) => parts.scheduler)?.scheduler;

@@ -37,7 +37,7 @@ for (
 ) {
   Deno.test(`${JSON.stringify(rules)} fails ${expected}`, () => {
     assertEquals(pattern(...rules), expected);
-    for (const rule of rules.map(toRule)) {
+    for (const rule of rules.map((rule) => toRule(rule))) {
       assertEquals(pattern(formatRule(rule)), pattern(rule), "its text means the same");
     }
   });

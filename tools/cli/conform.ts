@@ -4,9 +4,7 @@ import type { Command } from "commander";
 import { printable } from "../../kernel/report/text.ts";
 import { UsageError } from "../../mod.ts";
 import type { Case } from "../conform/case.ts";
-import { CASES } from "../conform/cases/mod.ts";
-import { exportCases } from "../conform/export_cases.ts";
-import { type CaseResult, runCases } from "../conform/run_cases.ts";
+import type { CaseResult } from "../conform/run_cases.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
 import { write } from "./terminal.ts";
@@ -45,7 +43,9 @@ function addSelectionFlags(command: Command): Command {
     );
 }
 
-function select({ posix, only = [""] }: SelectionFlags): Case[] {
+async function select({ posix, only = [""] }: SelectionFlags): Promise<Case[]> {
+  // Loaded late, like the rest of `conform/`, so that other commands start sooner.
+  const { CASES } = await import("../conform/cases/mod.ts");
   const cases = CASES.filter(({ standard }) => !posix || standard === "POSIX");
   for (const text of only) {
     if (cases.some(({ name }) => name.includes(text))) continue;
@@ -59,8 +59,9 @@ function select({ posix, only = [""] }: SelectionFlags): Case[] {
 }
 
 async function run(flags: MachineFlags & SelectionFlags & { list?: boolean }): Promise<void> {
-  const cases = select(flags);
+  const cases = await select(flags);
   if (flags.list) return write(1, cases.map((each) => `${heading(each)}\n`).join(""));
+  const { runCases } = await import("../conform/run_cases.ts");
   // The flags' default RAM is for programs; the cases have their own.
   const results = runCases({ ...await machineOptions(flags), memory: flags.memory }, cases);
   write(1, results.map(describe).join(""));
@@ -86,7 +87,11 @@ function describe(result: CaseResult): string {
   return `FAIL ${heading(result)}\n${details.join("")}`;
 }
 
-function exportTo(folder: string, { force }: { force?: boolean }, command: Command): void {
+async function exportTo(
+  folder: string,
+  { force }: { force?: boolean },
+  command: Command,
+): Promise<void> {
   // Commander gives `conform` its flags wherever they stand, so that is where these are.
   const conform = command.parent!;
   const stray = conform.options.find((option) =>
@@ -95,7 +100,8 @@ function exportTo(folder: string, { force }: { force?: boolean }, command: Comma
   );
   if (stray) throw new UsageError(`${stray.long} has no meaning for conform export`);
   if (folder === "") throw new UsageError("the folder's name is empty");
-  const cases = select(conform.opts());
+  const cases = await select(conform.opts());
+  const { exportCases } = await import("../conform/export_cases.ts");
   exportCases(absolute(folder), cases, { force });
   write(
     1,

@@ -22,6 +22,9 @@ export function hashStep({ kernel }: Process, step: Step): number {
   let hash = mix(mix(kind, step.number), step.result);
   // The registers past a call's arguments hold leftovers.
   const count = kernel.syscalls.get(step.number)?.args.length ?? 0;
-  for (let index = 0; index < count; index++) hash = mix(hash, step.words[index] ?? 0);
+  for (let index = 0; index < count; index++) {
+    // Zeros are left out, so that a call can learn of more arguments and keep its hash.
+    if (step.words[index]) hash = mix(mix(hash, index), step.words[index]);
+  }
   return hash;
 }

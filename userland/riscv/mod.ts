@@ -4,14 +4,17 @@ import type { Executable } from "../../kernel/context.ts";
 import type { RegularFile } from "../../kernel/fs/regular_file.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import { Ram } from "../../mm/ram.ts";
+import { Tlb } from "../../mm/tlb.ts";
 import { Cpu } from "./cpu.ts";
 import { type ByteSource, ElfFile } from "./elf/elf_file.ts";
 import { elfExecutable } from "./elf/load.ts";
 import type { Translator } from "./translate/translator.ts";
 
-/** A machine's RAM and processor. They are kept from one run to the next. */
+/** A machine's RAM, TLB and processor. They are kept from one run to the next. */
 export class Hardware {
   readonly ram: Ram;
+  /** A run that ends well leaves it empty. */
+  readonly tlb: Tlb = new Tlb();
   #cpu: Cpu | undefined;
   /** The files that the host gave, so that their symbols are read once. */
   readonly #opened = new WeakMap<Uint8Array, ElfFile | string>();

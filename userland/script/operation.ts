@@ -27,14 +27,15 @@ const SUSPENDED: IteratorYieldResult<symbol> = { done: false, value: TRAPPED };
 const PREEMPTION: Trap = { kind: "preemption" };
 
 /** An operation made of others. */
-export function sequence<T>(runtime: Runtime, steps: () => Steps<T>): Operation<T> {
-  runtime.operationMade();
-  return {
-    [Symbol.iterator](): Steps<T> {
-      runtime.operationStarted();
-      return steps();
-    },
-  };
+export class Sequence<T> implements Operation<T> {
+  constructor(private readonly runtime: Runtime, private readonly steps: () => Steps<T>) {
+    runtime.operationMade();
+  }
+
+  [Symbol.iterator](): Steps<T> {
+    this.runtime.operationStarted();
+    return this.steps();
+  }
 }
 
 abstract class Primitive<T> implements Operation<T> {

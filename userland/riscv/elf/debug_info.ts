@@ -2,6 +2,7 @@
 
 import { SYMBOL } from "../../../abi/elf.ts";
 import { toText } from "../../../abi/text.ts";
+import { countLeading } from "../../../kernel/search.ts";
 import { type LineRange, readLineTable } from "./line_table.ts";
 
 const STT_FUNC = 2;
@@ -64,11 +65,6 @@ function holding<Range extends { start: number; end: number }>(
   sorted: readonly Range[],
   address: number,
 ): Range | undefined {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle].start <= address) low = middle + 1;
-    else high = middle;
-  }
-  return low > 0 && address < sorted[low - 1].end ? sorted[low - 1] : undefined;
+  const last: Range | undefined = sorted[countLeading(sorted, ({ start }) => start <= address) - 1];
+  return last && address < last.end ? last : undefined;
 }

@@ -9,7 +9,7 @@ import { roundDown } from "../../../mm/ram.ts";
 import {
   AccessOperation,
   type Operation,
-  sequence,
+  Sequence,
   type Steps,
   SyscallOperation,
   type Transfer,
@@ -53,8 +53,11 @@ export class BaseSys {
         `unknown syscall name "${textOf(name)}"; use the name that Linux has on riscv64`,
       );
     }
-    const words = args.map((arg) => typeof arg === "number" || typeof arg === "bigint" ? arg : NaN);
-    return new SyscallOperation(this.runtime, numbers[name], words);
+    return new SyscallOperation(
+      this.runtime,
+      numbers[name],
+      args.every(isWord) ? args : args.map((arg) => isWord(arg) ? arg : NaN),
+    );
   }
 
   /** Reads a byte. */
@@ -111,22 +114,20 @@ export class BaseSys {
   loadBytes(address: number, length: number): Operation<Uint8Array> {
     if (!Number.isInteger(length) || length < 0) throw new RangeError(`${length} is not a length`);
     if (length === 0) return this.#nothing(new Uint8Array());
-    return this.#load(
-      address,
-      length,
-      (memory, at) => new Uint8Array(memory.buffer, at, length).slice(),
-    );
+    return this.#load(address, length, (memory, at) => {
+      const bytes = new Uint8Array(length);
+      for (let index = 0; index < length; index++) bytes[index] = memory.getUint8(at + index);
+      return bytes;
+    });
   }
 
   /** Writes bytes, as one access. */
   storeBytes(address: number, bytes: ArrayLike<number>): Operation<void> {
     const { length } = bytes;
     if (length === 0) return this.#nothing(undefined);
-    return this.#store(
-      address,
-      length,
-      (memory, at) => new Uint8Array(memory.buffer, at, length).set(bytes),
-    );
+    return this.#store(address, length, (memory, at) => {
+      for (let index = 0; index < length; index++) memory.setUint8(at + index, bytes[index]);
+    });
   }
 
   /** Reads UTF-8 text up to a NUL, one byte an access. */
@@ -143,42 +144,47 @@ export class BaseSys {
     return this.storeBytes(address, new TextEncoder().encode(`${text}\0`));
   }
 
-  /** An operation made of others. */
+  /** An operation made of others. A fresh `function*` is slow, so common ones call a method. */
   protected steps<T>(body: (this: this) => Steps<T>): Operation<T> {
-    return sequence(this.runtime, () => body.call(this));
+    return new Sequence(this.runtime, () => body.call(this));
   }
 
   /** A syscall whose pointer arguments are given as what they point to. Those go on the stack. */
   protected call(name: SyscallName, ...args: (Word | Pointee)[]): Operation<number> {
-    return this.steps(function* () {
-      const { task } = this.runtime;
-      const { stackPointer } = task;
-      const words = args.map((arg) => {
-        if (typeof arg !== "object" || arg === null) return arg;
-        return task.stackPointer = roundDown(task.stackPointer - arg.size, STACK_ALIGNMENT);
-      });
-      let result = -1;
-      if (task.stackPointer < STACK_BOTTOM) task.errno = E2BIG;
-      else result = yield* this.#callOnStack(name, args, words);
-      task.stackPointer = stackPointer;
-      return result;
-    });
+    return args.some(isPointee)
+      ? this.steps(() => this.#callOnStack(name, args))
+      : this.syscall(name, ...args as Word[]);
   }
 
-  *#callOnStack(name: SyscallName, args: (Word | Pointee)[], words: Word[]): Steps<number> {
-    const placed = args.flatMap((pointee, index) =>
-      typeof pointee === "object" && pointee ? [{ ...pointee, address: Number(words[index]) }] : []
+  *#callOnStack(name: SyscallName, args: (Word | Pointee)[]): Steps<number> {
+    const { task } = this.runtime;
+    const { stackPointer } = task;
+    const words = args.map((arg) =>
+      isPointee(arg)
+        ? task.stackPointer = roundDown(task.stackPointer - arg.size, STACK_ALIGNMENT)
+        : arg
     );
-    for (const { address, contents } of placed) {
-      if (contents) yield* this.storeBytes(address, contents(address));
+    if (task.stackPointer < STACK_BOTTOM) {
+      task.stackPointer = stackPointer;
+      task.errno = E2BIG;
+      return -1;
+    }
+    for (let index = 0; index < args.length; index++) {
+      const arg = args[index];
+      const address = words[index] as number;
+      if (isPointee(arg) && arg.contents) yield* this.storeBytes(address, arg.contents(address));
     }
     const result = yield* this.syscall(name, ...words);
-    for (const { address, size, filledWhen, filledLength, receive } of placed) {
-      const filled = filledWhen ? filledWhen(result, this.errno) : result >= 0;
-      if (receive && filled) {
-        receive(yield* this.loadBytes(address, filledLength?.(result) ?? size));
-      }
+    for (let index = 0; index < args.length; index++) {
+      const arg = args[index];
+      if (
+        !isPointee(arg) || !arg.receive || !(arg.filledWhen?.(result, this.errno) ?? result >= 0)
+      ) continue;
+      arg.receive(
+        yield* this.loadBytes(words[index] as number, arg.filledLength?.(result) ?? arg.size),
+      );
     }
+    task.stackPointer = stackPointer;
     return result;
   }
 
@@ -204,6 +210,14 @@ export class BaseSys {
       return value;
     });
   }
+}
+
+function isWord(arg: unknown): boolean {
+  return typeof arg === "number" || typeof arg === "bigint";
+}
+
+function isPointee(arg: Word | Pointee): arg is Pointee {
+  return typeof arg === "object" && arg !== null;
 }
 
 /** JavaScript callers can pass anything. What is no number must fault, and never reach the kernel. */

@@ -2,7 +2,7 @@ import { F_GETFD } from "../../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { POLLFD, SIGSET, STAT, type Stat, TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import { toBytes } from "../../../abi/text.ts";
-import type { Operation } from "../operation.ts";
+import type { Operation, Steps } from "../operation.ts";
 import { input, inputBytes, output, type Pointee } from "./pointee.ts";
 import { inputSet, SignalSys } from "./signal.ts";
 
@@ -55,15 +55,17 @@ export class DescriptorSys extends SignalSys {
   /** Writes until all is written or a write fails. Returns the number of bytes. */
   writeAll(descriptor: number, data: string | Uint8Array): Operation<number> {
     const bytes = toBytes(data);
-    return this.steps(function* () {
-      for (let done = 0; done < bytes.length;) {
-        const chunk = bytes.subarray(done, done + PAGE_SIZE);
-        const written = yield* this.call("write", descriptor, inputBytes(chunk), chunk.length);
-        if (written < 0) return written;
-        done += written;
-      }
-      return bytes.length;
-    });
+    return this.steps(() => this.#writeAll(descriptor, bytes));
+  }
+
+  *#writeAll(descriptor: number, bytes: Uint8Array): Steps<number> {
+    for (let done = 0; done < bytes.length;) {
+      const chunk = bytes.subarray(done, done + PAGE_SIZE);
+      const written = yield* this.call("write", descriptor, inputBytes(chunk), chunk.length);
+      if (written < 0) return written;
+      done += written;
+    }
+    return bytes.length;
   }
 
   /** Closes a descriptor. */

@@ -8,7 +8,7 @@ import { POINTER } from "../../../abi/structs.ts";
 export interface Pointee {
   readonly size: number;
   /** The bytes to put at `address` before the call. */
-  readonly contents?: (address: number) => Uint8Array;
+  readonly contents?: (address: number) => ArrayLike<number>;
   /** Takes the bytes that the call left there. */
   readonly receive?: (bytes: Uint8Array) => void;
   /** How many bytes the call filled, going by its result. The default is all. */
@@ -23,7 +23,7 @@ export function allWhole(values: readonly unknown[]): boolean {
 }
 
 /** Bytes for the call to read. */
-export function inputBytes(bytes: Uint8Array): Pointee {
+export function inputBytes(bytes: ArrayLike<number>): Pointee {
   return { size: bytes.length, contents: () => bytes };
 }
 
@@ -56,7 +56,7 @@ export function input<T extends Record<keyof T, number | bigint>>(
   struct: Partial<T> | number,
 ): Pointee | number {
   if (typeof struct !== "object" || !struct) return struct;
-  return allWhole(Object.values(struct)) ? inputBytes(layout.encode(struct)) : NaN;
+  return allWhole(Object.values(struct)) ? inputBytes(layout.append([], struct)) : NaN;
 }
 
 /** The struct of an `IPC_SET`. A missing id or mode is `EINVAL`: as 0 it would mean root. */

@@ -1,7 +1,7 @@
 import { SIGCHLD } from "../../../abi/signals.ts";
 import { RLIMIT, type Rlimit, UINT32 } from "../../../abi/structs.ts";
 import { whyNotRunnable } from "../misuse.ts";
-import type { Operation } from "../operation.ts";
+import type { Operation, Steps } from "../operation.ts";
 import type { Script } from "../task.ts";
 import { MemorySys } from "./memory.ts";
 import {
@@ -23,10 +23,12 @@ export class ProcessSys extends MemorySys {
   fork(body: Script): Operation<number> {
     const problem = whyNotRunnable(body);
     if (problem) this.runtime.refuse(`the body of a child ${problem}`);
-    return this.steps(function* () {
-      this.runtime.task.childBody = body;
-      return yield* this.syscall("clone", SIGCHLD, 0);
-    });
+    return this.steps(() => this.#fork(body));
+  }
+
+  *#fork(body: Script): Steps<number> {
+    this.runtime.task.childBody = body;
+    return yield* this.syscall("clone", SIGCHLD, 0);
   }
 
   /** Waits for a child, or for any with -1. Returns its pid and fills `result.status`. */

@@ -102,6 +102,6 @@ function isShort(value: number, lowest: number): boolean {
 function inputOperations(operations: readonly SemaphoreOperation[]): Pointee | number {
   if (!operations.every(({ num, op }) => isShort(num, 0) && isShort(op, -(2 ** 15)))) return NaN;
   return inputBytes(
-    Uint8Array.from(operations.flatMap((operation) => [...SEMBUF.encode(operation)])),
+    operations.reduce((bytes: number[], operation) => SEMBUF.append(bytes, operation), []),
   );
 }

@@ -1,0 +1,120 @@
+// Each workload beside its baseline: C on the host's Linux, or under qemu-user.
+
+import { join } from "node:path";
+import { exploreInParallel, Machine } from "kernlet";
+import { ROOT } from "../support/command.ts";
+import { build, CROSS_CC, findNamespaces, HOST_CC, outputOf } from "../support/host.ts";
+import { SCRIPTS } from "./scripts.ts";
+import { duration, row, time, timeRound } from "./timing.ts";
+
+const SOURCE = `${import.meta.dirname}/workloads.c`;
+
+/** A target of 5 is "five times as fast", and one of 1/10 "at most ten times as long". */
+function compare(name, baseline, own, target) {
+  const show = (speed) =>
+    speed >= 1 ? `${speed.toFixed(1)}× as fast` : `${(1 / speed).toFixed(1)}× as long`;
+  row(
+    name,
+    duration(baseline),
+    duration(own),
+    show(baseline / own),
+    show(target),
+    baseline / own >= target ? "met" : "MISSED",
+  );
+}
+
+function run(machine, program, argv) {
+  const { status } = machine.run(program, argv);
+  if (status !== 0) throw new Error(`${argv} ended with ${status}`);
+}
+
+async function onHost(...command) {
+  const [namespace] = await findNamespaces();
+  return (...args) => outputOf("unshare", [...namespace, ...command, ...args.map(String)]);
+}
+
+export async function scripts(folder) {
+  const host = await onHost(await build(HOST_CC, folder, "-O2", SOURCE));
+  const machine = new Machine();
+  for (
+    const [name, workload, count, target] of [
+      ["shmat, store, shmdt", "attach", 30_000, 5],
+      ["the same in shmget, IPC_RMID", "segment", 20_000, 5],
+      ["fork, exit, wait", "forks", 2000, 5],
+      ["semaphore ping-pong", "ping_pong", 20_000, 2],
+      ["copy-on-write fault", "copy_on_write", 50_000, 2],
+      ["handled SIGSEGV", "handled_fault", 30_000, 2],
+    ]
+  ) {
+    const own = await timeRound(
+      10 * count,
+      (count) => run(machine, (sys) => SCRIPTS[workload](sys, count), [workload]),
+    );
+    compare(
+      `script: ${name}`,
+      await timeRound(count, (count) => host(workload, count)),
+      own,
+      target,
+    );
+  }
+}
+
+export async function exploring(folder) {
+  const native = await build(HOST_CC, folder, "-O2", SOURCE);
+  const rerun = await onHost("sh", "-c", 'for run in $(seq $1); do "$0" race 3; done', native);
+  const script = new URL("./race.ts", import.meta.url);
+  const runs = 200_000;
+  const search = async (workers) =>
+    await time(() => exploreInParallel(script, { strategy: "random", runs, workers })) / runs;
+  const alone = await search(1);
+  compare("explore: one run, on one core", await timeRound(300, rerun), alone, 40);
+  compare("explore: on two cores, against one", alone, await search(2), 1.7);
+}
+
+export async function binaries(folder) {
+  const path = await build(CROSS_CC, folder, "-O2", "-static", SOURCE);
+  const binary = await Deno.readFile(path);
+  const qemu = await onHost("timeout", "-s", "KILL", "60", "qemu-riscv64", path);
+  for (
+    const [name, workload, count, target, scale] of [
+      ["shmat, store, shmdt", "attach", 20_000, 3, 10],
+      ["the same in shmget, IPC_RMID", "segment", 20_000, 3, 5],
+      ["fork, exit, wait", "forks", 100, 3, 50],
+      ["sieve of 2,000,000", "sieve", 50, 1 / 10, 1],
+      ["qsort of 100,000", "sort", 20, 1 / 10, 1],
+      ["hash of 1 MiB", "hash", 200, 1 / 10, 1],
+    ]
+  ) {
+    // A new machine each time, so that translating is paid for, as it is under qemu.
+    const own = await timeRound(
+      scale * count,
+      (count) => run(new Machine(), binary, ["workloads", workload, `${count}`]),
+    );
+    compare(
+      `binary: ${name}`,
+      await timeRound(count, (count) => qemu(workload, count)),
+      own,
+      target,
+    );
+  }
+}
+
+export async function startup(folder) {
+  await Deno.writeTextFile(join(folder, "empty.ts"), "");
+  await Deno.writeTextFile(
+    join(folder, "one.ts"),
+    'export default function* (sys) { yield* sys.print("hi"); }',
+  );
+  const deno = (...args) =>
+    timeRound(10, async (count) => {
+      while (count--) await outputOf(Deno.execPath(), ["run", "-A", ...args], { cwd: folder });
+    });
+  const own = await deno(
+    "--config",
+    join(ROOT, "deno.json"),
+    join(ROOT, "tools/cli/main.ts"),
+    "run",
+    "one.ts",
+  );
+  compare("kernlet run, against an empty deno run", await deno("empty.ts"), own, 1 / 3);
+}
