@@ -56,7 +56,9 @@ export type {
   Report,
 } from "./kernel/report/report.ts";
 export type { SourceLocation } from "./kernel/context.ts";
-export type { KernelEvent, Watcher } from "./kernel/report/events.ts";
+export type { CallText, KernelEvent, Watcher } from "./kernel/report/events.ts";
+export type { Access, PageFault } from "./mm/mmu.ts";
+export type { Resolution } from "./mm/page_fault.ts";
 export type { ObjectView, ProcessView, Snapshot, SpaceView } from "./kernel/report/snapshot.ts";
 export type { WalkStep } from "./mm/page_table.ts";
 export { explain } from "./kernel/report/explain.ts";

@@ -31,7 +31,7 @@ export const O_PATH = 0o10000000;
 /** Create a file with no name. */
 export const O_TMPFILE = 0o20200000;
 /** As a folder's descriptor: the working folder. */
-export const AT_FDCWD = -100;
+export const AT_FDCWD: number = -100;
 /** Do not follow a link; there are none to follow. */
 export const AT_SYMLINK_NOFOLLOW = 0x100;
 /** `unlinkat`: remove a folder. */

@@ -13,6 +13,6 @@ export const RLIMIT_AS = 9;
 /** Queued real-time signals. */
 export const RLIMIT_SIGPENDING = 11;
 /** No limit. In guest memory it is 64 one bits. */
-export const RLIM_INFINITY = Infinity;
+export const RLIM_INFINITY: number = Infinity;
 /** The size of a stack. The C library sizes threads' stacks by it. */
 export const RLIMIT_STACK = 3;

@@ -41,7 +41,7 @@ export const CLD_CONTINUED = 6;
 /** The page lies past the end of the mapped file. */
 export const BUS_ADRERR = 2;
 /** Sent to one thread. */
-export const SI_TKILL = -6;
+export const SI_TKILL: number = -6;
 /** The instruction does not exist. */
 export const ILL_ILLOPC = 1;
 /** An atomic access is not aligned. */

@@ -1,7 +1,11 @@
 // Every call of Linux on riscv64, implemented here or not: a known name with no handler is ENOSYS,
 // while an unknown name is a mistake in the script.
 
-/** Syscall numbers by name. */
+/**
+ * Syscall numbers by name.
+ *
+ * @internal
+ */
 // deno-fmt-ignore
 export const SYSCALL_NUMBERS = {
   io_setup: 0, io_destroy: 1, io_submit: 2, io_cancel: 3, io_getevents: 4, setxattr: 5,

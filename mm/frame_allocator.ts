@@ -3,7 +3,7 @@
 import { KernelPanic } from "./panic.ts";
 
 /** What `allocate` returns when RAM is full. */
-export const NO_FRAME = -1;
+export const NO_FRAME: number = -1;
 
 /** Decides which frames are free. It never touches their contents. */
 export interface FrameAllocator {

@@ -16,7 +16,9 @@ const MAY_IMPORT = {
   "userland/riscv/": KERNEL,
   "userland/programs/": ["kernlet"],
   "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
-  "tools/lab/": [...KERNEL, "machine/"],
+  "tools/lab/": [...KERNEL, "machine/", "tools/module_url.ts"],
+  "tools/viewer/": ["mod.ts", "abi/", "node:"],
+  "tools/conform/": ["mod.ts", "abi/", "node:"],
   "tools/cli/": [
     "kernel/report/text.ts",
     "mod.ts",

@@ -14,7 +14,7 @@ const AS_ONESELF = ["--ipc", "--user", "--map-current-user"];
 export const HOST_CC = Deno.env.get("CC") ?? "cc";
 export const CROSS_CC = Deno.env.get("KERNLET_CC") ?? "riscv64-linux-gnu-gcc";
 
-/** Declares a test with a scratch folder. Where the host cannot run it, it skips, except under CI. */
+/** Declares a test with a scratch folder. Where the host cannot run it, it skips, except under NO_SKIPS. */
 export function hostTest(
   name: string,
   body: (folder: string, t: Deno.TestContext) => Promise<void>,
@@ -25,7 +25,7 @@ export function hostTest(
       await Deno.chmod(folder, 0o755);
       await body(folder, t);
     } catch (error) {
-      if (!(error instanceof Unavailable) || Deno.env.get("CI") === "true") throw error;
+      if (!(error instanceof Unavailable) || Deno.env.has("NO_SKIPS")) throw error;
       await t.step({ name: `skipped: ${error.message}`, ignore: true, fn() {} });
     } finally {
       await Deno.remove(folder, { recursive: true });
@@ -71,7 +71,9 @@ export async function outputOf(
   ...[program, args, options]: Parameters<typeof execute>
 ): Promise<string> {
   const { code, stdout, stderr } = await execute(program, args, options);
-  if (code !== 0) throw new Error(`${stderr.trim()}\n${program} ended with ${code}`);
+  if (code !== 0) {
+    throw new Error(`${stderr.trim()}\n${program} ended with ${code}\n${stdout.slice(-2000)}`);
+  }
   return stdout;
 }
 

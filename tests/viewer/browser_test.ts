@@ -174,7 +174,7 @@ Deno.test("the viewer's page", async (t) => {
   const executablePath = findChromium();
   if (!executablePath) {
     const reason = "no Chromium on the PATH, and CHROMIUM is not set";
-    assert(Deno.env.get("CI") !== "true", reason);
+    assert(!Deno.env.has("NO_SKIPS"), reason);
     return void await t.step({ name: `skipped: ${reason}`, ignore: true, fn() {} });
   }
   await using browser = await chromium.launch({ executablePath });

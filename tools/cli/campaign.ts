@@ -10,6 +10,7 @@ import {
   type Shard,
 } from "../../mod.ts";
 import { runInWorkers } from "../lab/campaign/workers.ts";
+import { moduleUrl } from "../module_url.ts";
 import { loadProgram } from "./load_program.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
@@ -87,7 +88,7 @@ export class CampaignCommand {
       write(2, `${CLEAR_LINE}${kind}: ${counted(runs, "run")}${share}`);
     };
     try {
-      const module = import.meta.resolve("./setup.ts");
+      const module = moduleUrl("./setup.ts", import.meta.url);
       return await runInWorkers({ kind, module, setup, options: { ...options, shard } }, {
         workers,
         signal: this.#stop.signal,

@@ -5,6 +5,7 @@ import { printable } from "../../kernel/report/text.ts";
 import { UsageError } from "../../mod.ts";
 import type { Case } from "../conform/case.ts";
 import type { CaseResult } from "../conform/run_cases.ts";
+import { moduleUrl } from "../module_url.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
 import { write } from "./terminal.ts";
@@ -45,7 +46,9 @@ function addSelectionFlags(command: Command): Command {
 
 async function select({ posix, only = [""] }: SelectionFlags): Promise<Case[]> {
   // Loaded late, like the rest of `conform/`, so that other commands start sooner.
-  const { CASES } = await import("../conform/cases/mod.ts");
+  const { CASES }: typeof import("../conform/cases/mod.ts") = await import(
+    moduleUrl("../conform/cases/mod.ts", import.meta.url)
+  );
   const cases = CASES.filter(({ standard }) => !posix || standard === "POSIX");
   for (const text of only) {
     if (cases.some(({ name }) => name.includes(text))) continue;
@@ -61,7 +64,9 @@ async function select({ posix, only = [""] }: SelectionFlags): Promise<Case[]> {
 async function run(flags: MachineFlags & SelectionFlags & { list?: boolean }): Promise<void> {
   const cases = await select(flags);
   if (flags.list) return write(1, cases.map((each) => `${heading(each)}\n`).join(""));
-  const { runCases } = await import("../conform/run_cases.ts");
+  const { runCases }: typeof import("../conform/run_cases.ts") = await import(
+    moduleUrl("../conform/run_cases.ts", import.meta.url)
+  );
   // The flags' default RAM is for programs; the cases have their own.
   const results = runCases({ ...await machineOptions(flags), memory: flags.memory }, cases);
   write(1, results.map(describe).join(""));
@@ -101,7 +106,9 @@ async function exportTo(
   if (stray) throw new UsageError(`${stray.long} has no meaning for conform export`);
   if (folder === "") throw new UsageError("the folder's name is empty");
   const cases = await select(conform.opts());
-  const { exportCases } = await import("../conform/export_cases.ts");
+  const { exportCases }: typeof import("../conform/export_cases.ts") = await import(
+    moduleUrl("../conform/export_cases.ts", import.meta.url)
+  );
   exportCases(absolute(folder), cases, { force });
   write(
     1,

@@ -12,11 +12,13 @@ import { addSweepCommand } from "./sweep.ts";
 import { complain } from "./terminal.ts";
 import { addTestCommand } from "./test.ts";
 
+const VERSION = "0.1.0";
 const CANNOT_DO_IT = 125;
 const KERNEL_BROKE = 126;
 
 const kernlet = new Command("kernlet")
   .description("A miniature kernel with a real MMU and System V IPC, whose runs repeat exactly.")
+  .version(VERSION)
   .exitOverride()
   .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, "").trimEnd()) })
   .addHelpText(

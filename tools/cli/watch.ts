@@ -2,6 +2,7 @@
 
 import type { Command } from "commander";
 import { formatEvent, type MachineOptions, type Report, type Watcher } from "../../mod.ts";
+import { moduleUrl } from "../module_url.ts";
 import type { PageRecorder } from "../viewer/recorder.ts";
 import { writeAtomically } from "./paths.ts";
 import { complain, write, writeJson } from "./terminal.ts";
@@ -26,7 +27,9 @@ export function addWatchFlags(command: Command): Command {
 
 /** A recorder for `--html`. The viewer is loaded only when it is asked for. */
 export async function newPageRecorder(): Promise<PageRecorder> {
-  const { PageRecorder } = await import("../viewer/recorder.ts");
+  const { PageRecorder }: typeof import("../viewer/recorder.ts") = await import(
+    moduleUrl("../viewer/recorder.ts", import.meta.url)
+  );
   return new PageRecorder();
 }
 

@@ -2,8 +2,9 @@
 
 import type { SourceLocation } from "../../kernel/context.ts";
 
-const RUNTIME_FOLDER = new URL(".", import.meta.url).href;
-const TASK_FILE = `${RUNTIME_FOLDER}task.ts`;
+// Paths and not URLs, since a stack may spell a space in either way.
+const RUNTIME_FOLDER = pathOf(new URL(".", import.meta.url).href);
+const TASK_FILE = pathOf(import.meta.url).replace(/stack_trace(?=\.\w+$)/, "task");
 const FRAME = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/;
 
 /** The innermost script line that is running now. */
@@ -22,8 +23,8 @@ export function describeException(thrown: unknown): { stack: string; location?: 
     const [, url, number] = FRAME.exec(line) ?? [];
     if (/^\s+at /.test(line) && url === undefined) continue;
     if (url === undefined) lines.push(line);
-    else if (url === TASK_FILE && frames.length > 0) break;
-    else if (!url.startsWith(RUNTIME_FOLDER)) {
+    else if (pathOf(url) === TASK_FILE && frames.length > 0) break;
+    else if (!pathOf(url).startsWith(RUNTIME_FOLDER)) {
       lines.push(line);
       if (!/^(ext|node):/.test(url)) frames.push({ file: pathOf(url), line: Number(number) });
     }

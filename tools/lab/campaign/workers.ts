@@ -3,6 +3,7 @@
 
 import { requireRange, UsageError } from "../../../kernel/usage_error.ts";
 import { KernelPanic } from "../../../mm/panic.ts";
+import { moduleUrl } from "../../module_url.ts";
 import type { Agenda, Entry } from "./agenda.ts";
 import type { Batch } from "./batch.ts";
 import { advance, type Campaign } from "./campaign.ts";
@@ -78,7 +79,7 @@ class Pool {
 
   hire(count: number, commission: Commission): void {
     while (this.#hands.length < count) {
-      const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+      const worker = new Worker(moduleUrl("./worker.ts", import.meta.url), { type: "module" });
       const hand: Hand = { worker, ready: false, jobs: [] };
       this.#hands.push(hand);
       worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(hand, data);

@@ -35,7 +35,7 @@ export class Translator {
       memory,
       table: new WebAssembly.Table({ element: "anyfunc", initial: MAX_PAGES }),
     };
-    this.buffer = memory.buffer;
+    this.buffer = memory.buffer as ArrayBuffer;
     this.registers = new BigInt64Array(this.buffer, places.registers, 32);
     this.#exit = new Int32Array(this.buffer, pc, 3);
     this.microTlb = new MicroTlb(this.buffer, places.microTlb);

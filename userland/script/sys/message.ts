@@ -23,7 +23,11 @@ export interface ReceivedMessage {
   text: string;
 }
 
-/** System V message queues. */
+/**
+ * System V message queues.
+ *
+ * @internal
+ */
 export class MessageSys extends SemaphoreSys {
   /** The id of the queue with `key`, which `IPC_CREAT` or `IPC_PRIVATE` creates. */
   msgget(key: number, flags: number): Operation<number> {

@@ -1,0 +1,40 @@
+// Builds the npm package's `dist/`, since Deno will not run TypeScript from `node_modules`.
+// Each file becomes one file: stack traces and the viewer rely on that, so nothing is bundled.
+
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import process from "node:process";
+import ts from "typescript";
+
+const FOLDERS = ["abi", "ipc", "kernel", "machine", "mm", "tools", "userland"];
+
+const filesIn = (folder, ending) =>
+  readdirSync(folder, { recursive: true }).filter((path) => path.endsWith(ending)).map((path) =>
+    `${folder}/${path}`
+  );
+
+rmSync("dist", { recursive: true, force: true });
+const program = ts.createProgram(
+  ["mod.ts", ...FOLDERS.flatMap((folder) => filesIn(folder, ".ts"))],
+  {
+    outDir: "dist",
+    rootDir: ".",
+    target: ts.ScriptTarget.ESNext,
+    module: ts.ModuleKind.Preserve,
+    strict: true,
+    declaration: true,
+    // `deno check` does that, with Deno's own types.
+    noCheck: true,
+    types: [],
+  },
+);
+if (program.emit().emitSkipped) {
+  console.error("kernlet: TypeScript could not build dist/");
+  process.exit(1);
+}
+for (const file of [...filesIn("dist", ".js"), ...filesIn("dist", ".d.ts")]) {
+  writeFileSync(
+    file,
+    readFileSync(file, "utf8").replace(/((?:from |import\()"\.[^"]*)\.ts"/g, '$1.js"'),
+  );
+}
+cpSync("userland/programs/c", "dist/userland/programs/c", { recursive: true });
