@@ -24,6 +24,7 @@ export class CodePage {
   /** Its translation, and the slots where that can be entered. */
   translated: { run(slot: number, fuel: number): number; entries: Uint8Array } | undefined;
   readonly #instructions: (Instruction | undefined)[] = new Array(PAGE_SIZE / 2);
+  #last: { rest: number; instruction: Instruction } | undefined;
 
   /** @param id Below `MAX_PAGES`, and no other page's. */
   constructor(readonly id: number, readonly address: number, readonly halves: Uint16Array) {}
@@ -37,6 +38,14 @@ export class CodePage {
       return undefined;
     }
     return this.#instructions[slot] = decode(halves[slot] | halves[slot + 1] << 16);
+  }
+
+  /** The instruction that the page ends inside of, given its second half. */
+  last(rest: number): Instruction {
+    if (this.#last?.rest !== rest) {
+      this.#last = { rest, instruction: decode(this.halves.at(-1)! | rest << 16) };
+    }
+    return this.#last.instruction;
   }
 }
 

@@ -12,7 +12,6 @@ import { FAULT } from "../../mm/mmu.ts";
 import { type Ram, roundDown } from "../../mm/ram.ts";
 import { Bus } from "./bus.ts";
 import { CodeCache, type CodePage } from "./code_cache.ts";
-import { decode } from "./decode/decode.ts";
 import type { Instruction } from "./decode/instruction.ts";
 import { type Core, execute } from "./execute/execute.ts";
 import { Registers } from "./registers.ts";
@@ -154,11 +153,9 @@ export class Cpu implements Core {
     return this.#page = this.#code.find(roundDown(pc), Math.floor(physical / PAGE_SIZE));
   }
 
-  /** An instruction that starts in a page's last two bytes depends on two frames, so is not kept. */
-  #fetchAcrossPages({ address, halves }: CodePage): Instruction | undefined {
-    const rest = this.bus.translate(address + PAGE_SIZE, "fetch");
-    return rest === FAULT
-      ? undefined
-      : decode(halves.at(-1)! | this.ram.view.getUint16(rest, true) << 16);
+  /** An instruction that starts in a page's last two bytes ends in the next. */
+  #fetchAcrossPages(page: CodePage): Instruction | undefined {
+    const rest = this.bus.translate(page.address + PAGE_SIZE, "fetch");
+    return rest === FAULT ? undefined : page.last(this.ram.view.getUint16(rest, true));
   }
 }

@@ -7,6 +7,8 @@ export const [RA, SP, TP, A0, A1, A2, A7] = [1, 2, 4, 10, 11, 12, 17];
 export class Registers implements FloatState {
   pc = 0;
   readonly f: BigUint64Array = new BigUint64Array(32);
+  /** The same registers, as numbers. */
+  readonly doubles: Float64Array = new Float64Array(this.f.buffer);
   /** The two fields of `fcsr`. */
   flags = 0;
   frm = 0;

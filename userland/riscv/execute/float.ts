@@ -5,9 +5,11 @@ import type { Registers } from "../registers.ts";
 import {
   Format,
   fromInteger,
+  INEXACT,
   INVALID,
   isNan,
   NEAREST_AWAY,
+  NEAREST_EVEN,
   type Parts,
   toInteger,
 } from "./soft_float.ts";
@@ -21,6 +23,15 @@ const DYNAMIC = 7;
 /** The integer types of conversions, by `rs2`: w, wu, l and lu. */
 const INTEGERS = [[32, true], [32, false], [64, true], [64, false]] as const;
 
+const LEAST_NORMAL = 2 ** -1022;
+const ON_HOST: Readonly<Record<string, (a: number, b: number) => number>> = {
+  fadd: (a, b) => a + b,
+  fsub: (a, b) => a - b,
+  fmul: (a, b) => a * b,
+  fdiv: (a, b) => a / b,
+  fsqrt: Math.sqrt,
+};
+
 /** Runs one. False if its rounding mode does not exist, which makes it illegal. */
 export function executeFloat(
   state: Registers,
@@ -30,12 +41,26 @@ export function executeFloat(
   // Where `rm` picks the operation, it is at most 2, and so passes.
   state.rounding = rm === DYNAMIC ? state.frm : rm;
   if (state.rounding > NEAREST_AWAY) return false;
+  if (size === 8 && runsOnHost(state, name, rd, rs1, rs2)) return true;
   const format = size === 4 ? SINGLE : DOUBLE;
   const [a, b] = [read(format, f[rs1]), read(format, f[rs2])];
 
   const integer = integerResult(state, format, name, a, b, rs1, rs2);
   if (integer !== undefined) x[rd] = integer;
   else f[rd] = floatResult(state, format, name, a, b, rs1, rs2, rs3) | (size === 4 ? NAN_BOX : 0n);
+  return true;
+}
+
+/**
+ * Does double arithmetic on the host, where that is sure to be right: when rounding is to nearest,
+ * "inexact" is raised already, and the result is an ordinary number. False if it is not.
+ */
+function runsOnHost(state: Registers, name: string, rd: number, rs1: number, rs2: number): boolean {
+  if (state.rounding !== NEAREST_EVEN || !(state.flags & INEXACT)) return false;
+  const { doubles } = state;
+  const result = ON_HOST[name]?.(doubles[rs1], doubles[rs2]) ?? NaN;
+  if (!(Math.abs(result) > LEAST_NORMAL && Math.abs(result) < Infinity)) return false;
+  doubles[rd] = result;
   return true;
 }
 

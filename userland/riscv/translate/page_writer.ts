@@ -117,6 +117,8 @@ class PageWriter {
     this.#entry = entry;
     this.#count = 0;
     this.#loaded.clear();
+    // A loop of one block keeps its registers in locals from lap to lap.
+    for (const register of this.#readInLoop(entry)) this.#get(register);
     this.#open(OP.loop, "again");
     for (let slot = entry;;) {
       const instruction = this.page.at(slot);
@@ -132,6 +134,19 @@ class PageWriter {
       break;
     }
     this.#close();
+  }
+
+  /** The registers read from an entry up to a jump back to it; none if there is no such jump. */
+  #readInLoop(entry: number): number[] {
+    const registers: number[] = [];
+    for (let slot = entry, instruction; isTranslatable(instruction = this.page.at(slot));) {
+      const { kind, rs1, rs2, imm, length } = instruction;
+      registers.push(rs1, rs2);
+      if ((kind === "branch" || kind === "jal") && slot + imm / 2 === entry) return registers;
+      slot += length / 2;
+      if (kind === "jal" || kind === "jalr" || this.#isEntry.has(slot)) break;
+    }
+    return [];
   }
 
   #writeInstruction(instruction: Instruction, slot: number): void {
