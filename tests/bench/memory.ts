@@ -5,6 +5,8 @@ import { ROOT, script } from "../support/command.ts";
 import { row } from "./timing.ts";
 
 const TARGET = 150;
+/** Two runs that differ by less than this have not grown. */
+const NOISE = 1.1;
 
 /** In MB, read from the process's own status as it ends. */
 async function peak(folder, ...args) {
@@ -47,17 +49,30 @@ export async function memory(folder) {
     `${import.meta.dirname}/race.ts`,
     "--runs",
   ];
+  const report = (name, baseline, own, most) =>
+    row(
+      name,
+      baseline ? `${baseline} MB` : "",
+      `${own} MB`,
+      "",
+      `${Math.round(most)} MB`,
+      own <= most ? "met" : "MISSED",
+    );
+  const small = await peak(folder, "run", "share");
+  report("memory: a small script", 0, small, TARGET);
+  report(
+    "memory: 2G of RAM, 100G of idle segments",
+    small,
+    await peak(folder, "run", "--memory=2G", "untouched.ts"),
+    small * NOISE,
+  );
   for (
-    const [name, ...args] of [
-      ["a small script", "run", "share"],
-      ["2G of RAM, 100 untouched segments of 1G", "run", "--memory=2G", "untouched.ts"],
-      ["100,000 explored runs", ...explore, "100000"],
-      ["1,000,000 explored runs", ...explore, "1000000"],
-      ["1,000,000 calls with --trace", "run", "--trace", "calls.ts", "1000000"],
-      ["10,000,000 calls with --trace", "run", "--trace", "calls.ts", "10000000"],
+    const [name, count, ...args] of [
+      ["1,000,000 explored runs", 1e6, ...explore],
+      ["10,000,000 traced calls", 1e7, "run", "--trace", "calls.ts"],
     ]
   ) {
-    const megabytes = await peak(folder, ...args);
-    row(name, "", `${megabytes} MB`, "", `${TARGET} MB`, megabytes < TARGET ? "met" : "MISSED");
+    const tenth = await peak(folder, ...args, `${count / 10}`);
+    report(`memory: ${name}`, tenth, await peak(folder, ...args, `${count}`), tenth * NOISE);
   }
 }

@@ -5,7 +5,7 @@ import { exploreInParallel, Machine } from "kernlet";
 import { ROOT } from "../support/command.ts";
 import { build, CROSS_CC, findNamespaces, HOST_CC, outputOf } from "../support/host.ts";
 import { SCRIPTS } from "./scripts.ts";
-import { duration, row, time, timeRound } from "./timing.ts";
+import { duration, row, timeRound } from "./timing.ts";
 
 const SOURCE = `${import.meta.dirname}/workloads.c`;
 
@@ -63,9 +63,12 @@ export async function exploring(folder) {
   const native = await build(HOST_CC, folder, "-O2", SOURCE);
   const rerun = await onHost("sh", "-c", 'for run in $(seq $1); do "$0" race 3; done', native);
   const script = new URL("./race.ts", import.meta.url);
-  const runs = 200_000;
-  const search = async (workers) =>
-    await time(() => exploreInParallel(script, { strategy: "random", runs, workers })) / runs;
+  // Past the first runs, in which the workers start and warm up.
+  const search = (workers) =>
+    timeRound(
+      150_000,
+      (count) => exploreInParallel(script, { strategy: "random", runs: 50_000 + count, workers }),
+    );
   const alone = await search(1);
   compare("explore: one run, on one core", await timeRound(300, rerun), alone, 40);
   compare("explore: on two cores, against one", alone, await search(2), 1.7);

@@ -1,7 +1,7 @@
 // How the benchmarks time things, and print them.
 
 /** The median of three runs, in microseconds. */
-export async function time(work: () => unknown): Promise<number> {
+async function time(work: () => unknown): Promise<number> {
   const times = [];
   for (let run = 0; run < 3; run++) {
     const start = performance.now();

@@ -24,7 +24,8 @@ export class CodePage {
   /** Its translation, and the slots where that can be entered. */
   translated: { run(slot: number, fuel: number): number; entries: Uint8Array } | undefined;
   readonly #instructions: (Instruction | undefined)[] = new Array(PAGE_SIZE / 2);
-  #last: { rest: number; instruction: Instruction } | undefined;
+  /** The instruction that the page ends inside of, as it was last seen, with its second half. */
+  straddling: { rest: number; instruction: Instruction } | undefined;
 
   /** @param id Below `MAX_PAGES`, and no other page's. */
   constructor(readonly id: number, readonly address: number, readonly halves: Uint16Array) {}
@@ -42,10 +43,10 @@ export class CodePage {
 
   /** The instruction that the page ends inside of, given its second half. */
   last(rest: number): Instruction {
-    if (this.#last?.rest !== rest) {
-      this.#last = { rest, instruction: decode(this.halves.at(-1)! | rest << 16) };
+    if (this.straddling?.rest !== rest) {
+      this.straddling = { rest, instruction: decode(this.halves.at(-1)! | rest << 16) };
     }
-    return this.#last.instruction;
+    return this.straddling.instruction;
   }
 }
 

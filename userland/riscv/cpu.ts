@@ -1,7 +1,7 @@
 // The machine's one RISC-V processor: it fetches, runs and counts instructions until one traps.
 //
 // Cold code is interpreted, and a hot page is translated to WebAssembly. The two count alike, and
-// end a turn only at a taken jump; so which of them ran makes no difference to a program.
+// end a turn only at a taken jump or a page's end; so which of them ran makes no difference.
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { STEP_TIME } from "../../kernel/clock.ts";
@@ -127,21 +127,21 @@ export class Cpu implements Core {
       if (typeof outcome !== "string") return outcome;
       this.#fuel--;
       arrived = outcome === "jumped" || registers.pc - page.address >= PAGE_SIZE;
-      if (outcome === "jumped" && this.#fuel <= 0) return PREEMPTION;
-
       const access = bus.sharedAccess;
-      if (!access) continue;
       bus.sharedAccess = undefined;
-      this.#fuel -= SHARED_ACCESS_COST;
-      if (!bus.trapsShared) continue;
-      thread.accessPc = pc;
-      if (turn.watched === "none") return PREEMPTION;
-      const value = valueAt(thread.space, access.address, access.size);
-      return {
-        kind: "watched",
-        step: { ...access, value, shared: true },
-        preempts: turn.contended,
-      };
+      if (access) this.#fuel -= SHARED_ACCESS_COST;
+      const isOver = arrived && this.#fuel <= 0;
+      if (access && bus.trapsShared) {
+        thread.accessPc = pc;
+        if (turn.watched === "none") return PREEMPTION;
+        const step = {
+          ...access,
+          value: valueAt(thread.space, access.address, access.size),
+          shared: true,
+        };
+        return { kind: "watched", step, preempts: isOver || turn.contended };
+      }
+      if (isOver) return PREEMPTION;
     }
   }
 

@@ -2,11 +2,12 @@
 //
 // It lies in the WebAssembly memory, as three direct-mapped tables of 16-byte entries:
 //
-//   0                  8           12
-//   | the page's address | `value`   | `cost` |
+//   0                    8       12      16
+//   | the page's address | value | extra |
 //
-// For a load or store, `value` added to the address's low half gives the physical address. For a
-// fetch, it is the number of the page's function. Any change to the address space empties it.
+// For a load or store, the value added to the address's low half gives the physical address, and
+// the extra is fuel to charge. For a fetch, they are the number of the page's function, and its
+// first 16 bits. Any change to the address space empties all three.
 
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import type { Access } from "../../../mm/mmu.ts";
@@ -21,7 +22,7 @@ export const ENTRIES = 4096;
 /** The bytes of an entry. */
 export const ENTRY_SIZE = 16;
 /** Where its second and third fields lie. */
-export const [VALUE, COST] = [8, 12];
+export const [VALUE, EXTRA] = [8, 12];
 /** Where each table starts. */
 export const TABLES: Readonly<Record<Access, number>> = {
   load: 0,
@@ -49,14 +50,14 @@ export class MicroTlb {
     this.set(access, address, physical - address, shared ? SHARED_ACCESS_COST : 0);
   }
 
-  set(access: Access, address: number, value: number, cost: number): void {
+  set(access: Access, address: number, value: number, extra: number): void {
     const words = this.#words;
     const at = (TABLES[access] + ((address >>> 12) & (ENTRIES - 1)) * ENTRY_SIZE) / 4;
     if (words[at] === EMPTY) this.#used.push(at);
     words[at] = address & -PAGE_SIZE;
     words[at + 1] = address / 2 ** 32;
     words[at + VALUE / 4] = value;
-    words[at + COST / 4] = cost;
+    words[at + EXTRA / 4] = extra;
   }
 
   flush(): void {

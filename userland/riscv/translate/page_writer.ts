@@ -22,7 +22,7 @@ import type { CodePage } from "../code_cache.ts";
 import type { Instruction } from "../decode/instruction.ts";
 import { ARITHMETIC, CONDITIONS } from "./arithmetic.ts";
 import { isTranslatable } from "./entries.ts";
-import { COST, ENTRIES, ENTRY_SIZE, TABLES, VALUE } from "./micro_tlb.ts";
+import { ENTRIES, ENTRY_SIZE, EXTRA, TABLES, VALUE } from "./micro_tlb.ts";
 import { access, assemble, type Code, i32, i64, OP, unsigned } from "./wasm.ts";
 
 /** Where the CPU's state lies in the WebAssembly memory. RAM is at address 0. */
@@ -121,7 +121,7 @@ class PageWriter {
     for (const register of this.#readInLoop(entry)) this.#get(register);
     this.#open(OP.loop, "again");
     for (let slot = entry;;) {
-      const instruction = this.page.at(slot);
+      const instruction = this.page.at(slot) ?? this.#expectStraddling(slot);
       if (!isTranslatable(instruction)) {
         this.#handOver(slot);
         break;
@@ -129,11 +129,25 @@ class PageWriter {
       this.#writeInstruction(instruction, slot);
       if (instruction.kind === "jal" || instruction.kind === "jalr") break;
       slot += instruction.length / 2;
-      if (!this.#isEntry.has(slot)) continue;
-      this.#code.push(spend(i32(this.#count)), this.#branch(slot));
+      if (slot >= PAGE_SIZE / 2) this.#jump(slot);
+      else if (this.#isEntry.has(slot)) {
+        this.#code.push(spend(i32(this.#count)), this.#branch(slot));
+      } else continue;
       break;
     }
     this.#close();
+  }
+
+  /** The page's last instruction, behind a check that the next page still starts with its rest. */
+  #expectStraddling(slot: number): Instruction | undefined {
+    const { straddling, address } = this.page;
+    if (!straddling) return undefined;
+    this.#code.push(i64(address + PAGE_SIZE), OP.set, ADDRESS, this.#lookUp("fetch", 1), OP.ne);
+    this.#code.push(this.#field("fetch", EXTRA), i32(straddling.rest), OP.i32Sub, OP.i32Or);
+    this.#open(OP.if, "if");
+    this.#handOver(slot);
+    this.#close();
+    return straddling.instruction;
   }
 
   /** The registers read from an entry up to a jump back to it; none if there is no such jump. */
@@ -195,7 +209,7 @@ class PageWriter {
     this.#open(OP.if, "if");
     this.#handOver(slot);
     this.#close();
-    this.#code.push(spend(this.#field(kind, COST)));
+    this.#code.push(spend(this.#field(kind, EXTRA)));
     const physical = [OP.get, ADDRESS, OP.wrap, this.#field(kind, VALUE), OP.i32Add];
     if (kind === "load") this.#set(rd, [physical, access(opcode, 0)]);
     else this.#code.push([physical, this.#get(rs2), access(opcode, 0)]);

@@ -65,7 +65,7 @@ export class Translator {
 
   /** Runs until the fuel or the translated code ends. Returns the fuel that is left. */
   run(page: CodePage, slot: number, fuel: number): number {
-    this.microTlb.set("fetch", page.address, page.id, 0);
+    this.microTlb.set("fetch", page.address, page.id, page.halves[0]);
     return page.translated!.run(slot, fuel);
   }
 
