@@ -91,6 +91,8 @@ export interface UserContext {
   leaveHandler(): bigint | undefined;
   /** Where the program stands. It may be slow. */
   location(): SourceLocation | undefined;
+  /** The name of the variable at an address, if the program has a table of them. */
+  variableAt?(address: number): string | undefined;
 }
 
 /** What a program is started with. */

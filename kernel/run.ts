@@ -148,6 +148,8 @@ function advance(process: Process, turn: Turn): void {
           handleUserFault(process, trap.address, trap.access);
           if (kernel.config.checkEverySyscall) checkInvariants(kernel);
       }
+      // A handler that faults at once, again and again, never comes to a preemption point itself.
+      if (trap.kind !== "watched" && turn.clock.steps >= turn.endStep) return;
     }
   } catch (error) {
     blame(error, process, trap);

@@ -1,6 +1,6 @@
 import type { Report } from "../kernel/report/report.ts";
 import { Board } from "./board.ts";
-import type { MachineOptions, Program } from "./options.ts";
+import { defaultArgv, type MachineOptions, type Program } from "./options.ts";
 
 /**
  * A computer that runs kernlet.
@@ -27,7 +27,7 @@ export class Machine {
    *
    * @param argv The program's name, then its arguments.
    */
-  run(program: Program, argv: readonly string[] = ["script"]): Report {
+  run(program: Program, argv: readonly string[] = defaultArgv(program)): Report {
     return this.#board.run(program, argv);
   }
 }

@@ -17,6 +17,11 @@ export const DEFAULT_MEMORY: number = 256 * 2 ** 20;
 /** What a machine can run: a script, or the bytes of a static riscv64 Linux executable. */
 export type Program = Script | Uint8Array;
 
+/** The arguments of a program that is given none. */
+export function defaultArgv(program: Program): string[] {
+  return [program instanceof Uint8Array ? "program" : "script"];
+}
+
 /** How a machine is built. */
 export interface MachineOptions {
   /** Bytes of RAM, rounded down to whole frames. The default is 256 MiB. */

@@ -116,7 +116,13 @@ function* sleep(
   address: number,
   deadline: number | undefined,
 ): Blocking {
-  const wakeup = yield { reason: `a wake on the futex at ${hex(address)}`, deadline };
+  const wakeup = yield {
+    // Reading a binary's symbols is slow, so it is done only if someone asks.
+    get reason(): string {
+      return `a wake on the futex at ${process.context.variableAt?.(address) ?? hex(address)}`;
+    },
+    deadline,
+  };
   // A waker that counted this thread has taken it off the list, whatever else happened since.
   if (!queues.remove(process)) return 0;
   if (wakeup === "timed out") return -ETIMEDOUT;

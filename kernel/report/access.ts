@@ -25,7 +25,7 @@ export function valueAt(space: AddressSpace, address: number, size: number): Wor
 
 /** Passes on an access of the current process. */
 export function reportAccess(process: Process, step: MemoryStep): void {
-  const { kernel, tid: pid, space } = process;
+  const { kernel, tid: pid } = process;
   const { kind: access, address, size, value, shared } = step;
   if (shared && kernel.config.traceAccesses) {
     const shown = WORD_SIZES.includes(size) &&
@@ -37,16 +37,16 @@ export function reportAccess(process: Process, step: MemoryStep): void {
       address,
       size,
       ...shown,
-      place: placeOf(space, address),
+      place: placeOf(process, address),
     });
   }
   kernel.chooser.observe?.(process, step);
 }
 
-function placeOf(space: AddressSpace, address: number): string {
+function placeOf({ space, context }: Process, address: number): string {
   const { name, memoryName, shared, file } = space.mappings.at(address)!.region;
   // Memory with no name of its own is at the same address for all who share it.
   return shared && (memoryName || file?.inode)
     ? `${memoryName ?? name}+${address - shared.base}`
-    : hex(address);
+    : context.variableAt?.(address) ?? hex(address);
 }

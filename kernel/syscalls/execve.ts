@@ -32,7 +32,7 @@ export const execve: Syscall = defineSyscall({
     if (typeof argv === "number") return argv;
     const environment = readStrings(space, environmentAddress);
     if (typeof environment === "number") return environment;
-    const executable = file.executable ?? kernel.config.binaryFormat?.(file);
+    const executable = file.executable ??= kernel.config.binaryFormat?.(file);
     if (!executable) return -ENOEXEC;
 
     // Linux never starts a program without an argv[0].

@@ -166,7 +166,9 @@ hostTest(
   async (folder) => {
     const racy = await compiled(folder, THREAD_RACE, "-g", "-DADD=counter++");
     const { story } = k.explore(racy, { runs: 2000 }).finding;
-    assert(story.some(({ what, location }) => what.startsWith("loads 0") && location.line === 4));
+    assert(
+      story.some(({ what, location }) => what === "loads 0 from counter" && location.line === 4),
+    );
     const atomic = await compiled(folder, THREAD_RACE, "-DADD=__sync_fetch_and_add(&counter, 1)");
     assertEquals(k.explore(atomic, { runs: 100 }).finding, undefined);
     assert(k.sweep(atomic, { faults: ["frames", "kills"], checkEverySyscall: true }).complete);
@@ -191,3 +193,17 @@ hostTest(
     }
   },
 );
+
+hostTest("a handler that only faults again still meets the step limit", async (folder) => {
+  const binary = await compiled(
+    folder,
+    `#include <signal.h>
+void again(int signal) { __asm__("addi sp, sp, 1088; ebreak"); }
+int main(void) {
+  sigaction(SIGTRAP, &(struct sigaction){.sa_handler = again, .sa_flags = SA_NODEFER}, 0);
+  __builtin_trap();
+}`,
+    "-O2",
+  );
+  assertEquals(runChecked(binary, { maxSteps: 500 }).outcome, "step-limit");
+});

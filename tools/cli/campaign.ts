@@ -13,7 +13,7 @@ import { runInWorkers } from "../lab/campaign/workers.ts";
 import { moduleUrl } from "../module_url.ts";
 import { loadProgram } from "./load_program.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
-import { requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
+import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, load, type Setup } from "./setup.ts";
 import { counted, shellWord, write } from "./terminal.ts";
@@ -111,7 +111,7 @@ export class CampaignCommand {
     await saveRecording(file, recording, this.setup);
     const explanation = explainFinding(finding, shortenPaths);
     if (this.#saved === 1 && flags.html) await this.#writePage(flags.html, finding, explanation);
-    const command = `kernlet replay ${shellWord(file.replace(/^-/, "./-"))}`;
+    const command = [...ownCommand(), "replay", file.replace(/^-/, "./-")].map(shellWord).join(" ");
     return {
       data: { ...rest, inject: recording.inject, recording: file, replay: command },
       text: `found: ${explanation.join("\n")}\nreplay it with: ${command}\n`,

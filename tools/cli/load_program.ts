@@ -1,6 +1,5 @@
 // Finds the program that a PROGRAM argument names.
 
-import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { isElf } from "../../abi/elf.ts";
 import { MAX_MEMORY, type Program, UsageError } from "../../mod.ts";
@@ -21,13 +20,17 @@ export function isBundled(program: string): boolean {
 
 /** Whether a host file is a program by its name or its first bytes. */
 export function isProgramFile(path: string): boolean {
-  return isScriptName(path) || isCName(path) || withHostFile(path, (file) => {
-    if (!Deno.statSync(file).isFile) return false;
-    using handle = Deno.openSync(file);
+  if (isScriptName(path) || isCName(path)) return true;
+  try {
+    // Opening a named pipe would wait for ever.
+    if (!Deno.statSync(absolute(path)).isFile) return false;
+    using file = Deno.openSync(absolute(path));
     const start = new Uint8Array(4);
-    handle.readSync(start);
+    file.readSync(start);
     return isElf(start);
-  });
+  } catch {
+    return false;
+  }
 }
 
 /** A bundled program by name, a script, a C file compiled, or a binary. */
@@ -36,8 +39,8 @@ export async function loadProgram(program: string): Promise<Program> {
   if (Object.hasOwn(C_PROGRAMS, program)) {
     return await compile(fileURLToPath(C_PROGRAMS[program].source), C_PROGRAMS[program].flags);
   }
-  const known = isScriptName(program) || isCName(program);
-  if (!known && !(existsSync(absolute(program)) && isProgramFile(program))) {
+  if (/[./\\]/.test(program)) withHostFile(program, Deno.statSync);
+  if (!isProgramFile(program)) {
     throw new UsageError(
       `${program} is neither a .ts, .js or .c file, an ELF executable nor a bundled program; "kernlet list" shows those`,
     );

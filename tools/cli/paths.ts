@@ -8,6 +8,16 @@ const PROJECT = resolve(import.meta.dirname ?? "", "../..");
 // `deno task` moves to the project's folder, and leaves the user's own in INIT_CWD.
 const USER_FOLDER = Deno.cwd() === PROJECT ? Deno.env.get("INIT_CWD") ?? PROJECT : Deno.cwd();
 
+/** The words that start kernlet in the way that the user has just done. */
+export function ownCommand(): string[] {
+  if (Deno.cwd() !== PROJECT || !Deno.env.has("INIT_CWD")) return ["kernlet"];
+  const deno = Deno.env.get("npm_command") === "exec" ? ["npx", "-y", "deno"] : ["deno"];
+  const config = (USER_FOLDER + sep).startsWith(PROJECT + sep)
+    ? []
+    : ["--config", resolve(PROJECT, "deno.json")];
+  return [...deno, "task", ...config, "kernlet"];
+}
+
 /** A path that the user typed, made absolute. */
 export function absolute(path: string): string {
   return resolve(USER_FOLDER, path);

@@ -89,7 +89,7 @@ function gather(rerun: (watcher: Watcher) => void): Candidate[] {
     const own = recent.get(pid) ?? [];
     if (own.includes(what)) {
       const last = candidates.at(-1)!;
-      if (last.pid === pid && !spinning.has(pid)) last.what += ", and so on again";
+      if (last.pid === pid && !spinning.has(pid)) last.what += ", more than once";
       spinning.add(pid);
       return;
     }

@@ -2,7 +2,7 @@
 
 import { UsageError } from "../../kernel/usage_error.ts";
 import { Board } from "../../machine/board.ts";
-import type { MachineOptions, Program } from "../../machine/options.ts";
+import { defaultArgv, type MachineOptions, type Program } from "../../machine/options.ts";
 
 /** A search has to end, so its runs always have a step limit. */
 const DEFAULT_MAX_STEPS = 1_000_000;
@@ -22,7 +22,7 @@ export interface Subject {
 
 /** A subject for one run. */
 export function subjectOf(program: Program, options: RunOptions): Subject {
-  return { board: new Board(options), program, argv: options.argv ?? ["script"] };
+  return { board: new Board(options), program, argv: options.argv ?? defaultArgv(program) };
 }
 
 /** A subject for many runs, which nobody watches. */

@@ -18,6 +18,8 @@ export class Bus {
   fault!: Trap;
   /** The last access, if another thread could have seen it. The CPU clears this. */
   sharedAccess: Omit<MemoryStep, "value" | "shared"> | undefined;
+  /** Whether it was only the process's own threads that could. */
+  amongThreads = false;
 
   constructor(private readonly ram: DataView, private readonly microTlb: MicroTlb | undefined) {}
 
@@ -66,6 +68,7 @@ export class Bus {
     const physical = this.translate(address, access);
     if (physical === FAULT) return FAULT;
     const shared = this.space.mmu.shared || (this.space.users > 1 && this.#threadsShare(address));
+    this.amongThreads = !this.space.mmu.shared;
     if (shared) this.sharedAccess = { kind, address, size };
     if (!shared || !this.trapsShared) this.microTlb?.allow(access, address, physical, shared);
     return physical;

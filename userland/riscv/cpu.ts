@@ -31,6 +31,8 @@ export interface Occupant {
   spare: number;
   /** The address of the access that ended its last turn, if one did. */
   accessPc: number | undefined;
+  /** Whether an address is in the program's own code, and not in the C library's. */
+  isOwnCode(pc: number): boolean;
 }
 
 /** The processor. It lasts as long as its RAM, over many runs. */
@@ -131,7 +133,11 @@ export class Cpu implements Core {
       bus.sharedAccess = undefined;
       if (access) this.#fuel -= SHARED_ACCESS_COST;
       const isOver = arrived && this.#fuel <= 0;
-      if (access && bus.trapsShared) {
+      // Between threads, the C library's own plain accesses would bury the program's in a search.
+      if (
+        access && bus.trapsShared &&
+        (!bus.amongThreads || instruction.kind === "atomic" || thread.isOwnCode(pc))
+      ) {
         thread.accessPc = pc;
         if (turn.watched === "none") return PREEMPTION;
         const step = {

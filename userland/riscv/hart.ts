@@ -92,6 +92,16 @@ export class Hart implements UserContext, Occupant {
     return locate(this.file, this.space, registers, this.accessPc ?? registers.pc);
   }
 
+  isOwnCode(pc: number): boolean {
+    return this.file.debugInfo.isOwn(pc - this.file.bias);
+  }
+
+  variableAt(address: number): string | undefined {
+    const { debugInfo, bias } = this.file;
+    const { name, start = 0 } = debugInfo.variableAt(address - bias) ?? {};
+    return name && address - bias > start ? `${name}+${address - bias - start}` : name;
+  }
+
   get #registers(): Registers {
     return this.cpu.registersOf(this);
   }

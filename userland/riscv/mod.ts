@@ -1,5 +1,6 @@
 // Static riscv64 Linux executables, as a program format.
 
+import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Executable } from "../../kernel/context.ts";
 import type { RegularFile } from "../../kernel/fs/regular_file.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
@@ -41,7 +42,7 @@ export class Hardware {
     const read = (offset: number, length: number): Uint8Array =>
       bytes.subarray(offset, offset + length);
     if (!this.#opened.has(bytes)) {
-      this.#opened.set(bytes, ElfFile.open({ size: bytes.length, read }));
+      this.#opened.set(bytes, ElfFile.open({ size: bytes.length, stored: bytes.length, read }));
     }
     return this.#opened.get(bytes)!;
   }
@@ -50,6 +51,7 @@ export class Hardware {
 function sourceOf(inode: RegularFile): ByteSource {
   return {
     size: inode.size,
+    stored: inode.memory.frames.size * PAGE_SIZE,
     read(offset: number, length: number): Uint8Array {
       const bytes = new Uint8Array(length);
       inode.load(bytes, offset);

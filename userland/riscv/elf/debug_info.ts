@@ -1,15 +1,16 @@
-// Names an address of a binary: its function from the symbol table, and its line from DWARF.
+// Names an address of a binary: its function or variable from the symbol table, and its line from DWARF.
 
 import { SYMBOL } from "../../../abi/elf.ts";
 import { toText } from "../../../abi/text.ts";
 import { countLeading } from "../../../kernel/search.ts";
 import { type LineRange, readLineTable } from "./line_table.ts";
 
-const STT_FUNC = 2;
-const MAX_NAME = 1024;
+const [STT_OBJECT, STT_FUNC] = [1, 2];
+const MAX_SYMBOLS = 200_000;
+const MAX_NAME = 512;
 
-/** A function's name and extent. */
-export interface FunctionSymbol {
+/** A function or a variable. */
+export interface NamedRange {
   readonly name: string;
   readonly start: number;
   readonly end: number;
@@ -23,29 +24,37 @@ export function stringAt(bytes: Uint8Array, offset: number): string {
 
 /** What a file says about its addresses, which are those in the file. */
 export class DebugInfo {
-  readonly #functions: FunctionSymbol[];
+  readonly #functions: NamedRange[];
+  readonly #variables: NamedRange[];
   readonly #lines: LineRange[];
   /** Where the C library's code starts. The linker puts the program's own before it. */
   readonly #libraryStart: number;
 
   constructor(section: (name: string) => Uint8Array) {
     const names = section(".strtab");
-    // Of several names for one function, the last counts; so the plainest goes last.
-    this.#functions = SYMBOL.decodeAll(section(".symtab"))
-      .filter(({ info, size }) => (info & 0xf) === STT_FUNC && size > 0)
-      .map(({ name, address, size }) => ({
-        name: stringAt(names, name),
-        start: address,
-        end: address + size,
-      }))
-      .sort((one, other) => one.start - other.start || other.name.length - one.name.length);
+    const symbols = SYMBOL.decodeAll(section(".symtab").subarray(0, MAX_SYMBOLS * SYMBOL.size));
+    // Of several names for one thing, the last counts; so the plainest goes last.
+    const ofType = (type: number): NamedRange[] =>
+      symbols.filter(({ info, size }) => (info & 0xf) === type && size > 0)
+        .map(({ name, address, size }) => ({
+          name: stringAt(names, name),
+          start: address,
+          end: address + size,
+        }))
+        .sort((one, other) => one.start - other.start || other.name.length - one.name.length);
+    this.#functions = ofType(STT_FUNC);
+    this.#variables = ofType(STT_OBJECT);
     this.#lines = readLineTable(section).sort((one, other) => one.start - other.start);
     this.#libraryStart =
       this.#functions.find(({ name }) => name.startsWith("__libc_start"))?.start ?? Infinity;
   }
 
-  functionAt(address: number): FunctionSymbol | undefined {
+  functionAt(address: number): NamedRange | undefined {
     return holding(this.#functions, address);
+  }
+
+  variableAt(address: number): NamedRange | undefined {
+    return holding(this.#variables, address);
   }
 
   lineAt(address: number): LineRange | undefined {
@@ -54,7 +63,7 @@ export class DebugInfo {
 
   /** Whether an address is in the program's own code, and not in the C library's. */
   isOwn(address: number): boolean {
-    if (this.#lines.length > 0) return this.lineAt(address) !== undefined;
+    if (this.lineAt(address)) return true;
     // The library's seldom-used functions come first of all.
     return address < this.#libraryStart &&
       !/^(_|abort$)/.test(this.functionAt(address)?.name ?? "");

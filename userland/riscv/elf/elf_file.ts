@@ -32,6 +32,8 @@ const REBUILD = "build it with riscv64-linux-gnu-gcc -static";
 /** A file's bytes, wherever they are kept. */
 export interface ByteSource {
   readonly size: number;
+  /** How many of them are not in holes. No section is believed to be larger. */
+  readonly stored: number;
   /** Bytes that lie inside the file. */
   read(offset: number, length: number): Uint8Array;
 }
@@ -130,7 +132,8 @@ export class ElfFile {
   #sectionReader(): (name: string) => Uint8Array {
     const { source, header: { shoff, shnum, shstrndx } } = this;
     const read = ({ offset = 0, size = 0, flags = 0 } = {}): Uint8Array =>
-      offset + size <= source.size && size <= MAX_SECTION_SIZE && !(flags & SHF_COMPRESSED)
+      offset + size <= source.size && size <= Math.min(source.stored, MAX_SECTION_SIZE) &&
+        !(flags & SHF_COMPRESSED)
         ? source.read(offset, size)
         : new Uint8Array();
     const sections = SECTION_HEADER.decodeAll(

@@ -77,14 +77,17 @@ export function readLineTable(section: (name: string) => Uint8Array): LineRange[
   };
   const ranges: LineRange[] = [];
   try {
-    while (!reader.isDone) readUnit(reader.take(reader.fixed(4)), strings, ranges);
+    for (let paths = 0; !reader.isDone && paths < 10 * MAX_PATHS;) {
+      paths += readUnit(reader.take(reader.fixed(4)), strings, ranges);
+    }
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
   }
   return ranges;
 }
 
-function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: LineRange[]): void {
+/** Adds the ranges of one source file. Returns how many paths it lists. */
+function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: LineRange[]): number {
   const version = unit.fixed(2);
   unit.take(version >= 5 ? 2 : 0);
   const header = unit.take(unit.fixed(4));
@@ -130,6 +133,7 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
     } else if (opcode === FIXED_ADVANCE_PC) address += unit.fixed(2);
     else for (let left = operandCounts[opcode - 1]; left > 0; left--) unit.leb128();
   }
+  return files.length;
 }
 
 /** Version 5's list of folders, or of files in `folders`. It first says what each entry holds. */
