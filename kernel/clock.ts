@@ -1,6 +1,6 @@
 // Virtual time. It advances with work, and jumps to the next timer when every process sleeps.
 
-import { countLeading } from "./search.ts";
+import { type Timer, TimerHeap } from "./timer_heap.ts";
 
 /** Nanoseconds in a second. */
 export const SECOND = 1e9;
@@ -14,20 +14,12 @@ export const BOOT_DATE = 1_735_689_600;
 /** As in Linux, a time past 64 signed bits of nanoseconds never comes. */
 const END_OF_TIME = 2 ** 63;
 
-/** Something to do at a time. */
-export interface Timer {
-  /** Nanoseconds since boot. */
-  readonly deadline: number;
-  fire(): void;
-}
-
 /** A machine's clock and timers. */
 export class Clock {
   /** The work done since boot. */
   steps = 0;
   #skipped = 0;
-  /** Soonest first. Equal deadlines fire in the order they were set. */
-  readonly #timers: Timer[] = [];
+  readonly #timers = new TimerHeap();
 
   /** Nanoseconds since boot. */
   get now(): number {
@@ -40,41 +32,28 @@ export class Clock {
   }
 
   get hasTimers(): boolean {
-    return this.#timers.length > 0;
+    return this.#timers.soonest !== undefined;
   }
 
   set(timer: Timer): void {
-    if (timer.deadline >= END_OF_TIME) return;
-    this.#timers.splice(this.#countDueBy(timer.deadline), 0, timer);
+    if (timer.deadline < END_OF_TIME) this.#timers.add(timer);
   }
 
   cancel(timer: Timer): void {
-    const timers = this.#timers;
-    for (
-      let index = this.#countDueBy(timer.deadline) - 1;
-      timers[index]?.deadline === timer.deadline;
-      index--
-    ) {
-      if (timers[index] === timer) return void timers.splice(index, 1);
-    }
+    this.#timers.remove(timer);
   }
 
   fireDueTimers(): void {
-    while (this.#timers.length > 0 && this.#timers[0].deadline <= this.now) {
-      this.#timers.shift()!.fire();
-    }
+    while (this.hasTimers && this.#timers.soonest!.deadline <= this.now) this.jump();
   }
 
-  /** Skips to the next timer and fires it. False if there is none. */
+  /** Fires the next timer, skipping to its time if that has not come. False if there is none. */
   jump(): boolean {
-    const timer = this.#timers.shift();
+    const timer = this.#timers.soonest;
     if (!timer) return false;
+    this.#timers.remove(timer);
     this.#skipped += Math.max(0, timer.deadline - this.now);
     timer.fire();
     return true;
-  }
-
-  #countDueBy(time: number): number {
-    return countLeading(this.#timers, ({ deadline }) => deadline <= time);
   }
 }

@@ -3,10 +3,11 @@
 import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGALRM, SIGPROF, SIGVTALRM } from "../abi/signals.ts";
 import { ITIMER_REAL } from "../abi/time.ts";
-import { STEP_TIME, type Timer } from "./clock.ts";
+import { STEP_TIME } from "./clock.ts";
 import type { Process } from "./process.ts";
 import { sendSignal } from "./signals/send.ts";
 import { signalInfo } from "./signals/state.ts";
+import type { Timer } from "./timer_heap.ts";
 
 /** The signal of each timer, by its `ITIMER_` number. */
 export const TIMER_SIGNALS: readonly number[] = [SIGALRM, SIGVTALRM, SIGPROF];

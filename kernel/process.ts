@@ -5,7 +5,6 @@
 
 import type { Rlimit } from "../abi/structs.ts";
 import type { AddressSpace } from "../mm/address_space.ts";
-import type { Timer } from "./clock.ts";
 import type { SourceLocation, UserContext } from "./context.ts";
 import type { Credentials } from "./credentials.ts";
 import type { Call } from "./dispatcher.ts";
@@ -15,6 +14,7 @@ import { IntervalTimers } from "./interval_timers.ts";
 import type { Kernel } from "./kernel.ts";
 import { countLeading } from "./search.ts";
 import type { SignalState } from "./signals/state.ts";
+import type { Timer } from "./timer_heap.ts";
 import type { Wait, WaitQueue, Wakeup } from "./wait.ts";
 
 /** The built-in init. It runs no code and has no record: it adopts orphans and reaps at once. */

@@ -2,31 +2,44 @@
 //
 // They form a treap: a search tree by address that is also a heap by a scattered priority, which
 // keeps it shallow. Each node knows the widest gap below it, so the search skips crowded parts.
+// Nodes count in pages, which are small integers, and so much faster than addresses.
 
+import { PAGE_SIZE } from "../abi/mman.ts";
 import type { Mapping } from "./mapping.ts";
 import { type Range, USER_END } from "./page_table.ts";
-import { roundDown } from "./ram.ts";
+
+const PAGES = USER_END / PAGE_SIZE;
 
 type Tree = Node | undefined;
 
 class Node {
   lower: Tree;
   higher: Tree;
-  /** Where its subtree's mappings start and end, and the widest gap between two of them. */
+  /** The pages of its own mapping. */
   start = 0;
   end = 0;
+  /** The pages that its subtree spans, and the widest gap between two mappings there. */
+  spanStart = 0;
+  spanEnd = 0;
   widestGap = 0;
 
   constructor(readonly mapping: Mapping, readonly priority: number) {}
 
-  /** Works those three out from its children. */
+  /** Reads its mapping's range. */
+  measure(): Node {
+    this.start = pageOf(this.mapping.start);
+    this.end = pageOf(this.mapping.end);
+    return this.refresh();
+  }
+
+  /** Works its span out from its children. */
   refresh(): Node {
-    const { lower, higher, mapping } = this;
-    this.start = lower ? lower.start : mapping.start;
-    this.end = higher ? higher.end : mapping.end;
+    const { lower, higher, start, end } = this;
+    this.spanStart = lower ? lower.spanStart : start;
+    this.spanEnd = higher ? higher.spanEnd : end;
     this.widestGap = Math.max(
-      lower ? Math.max(lower.widestGap, mapping.start - lower.end) : 0,
-      higher ? Math.max(higher.widestGap, higher.start - mapping.end) : 0,
+      lower ? Math.max(lower.widestGap, start - lower.spanEnd) : 0,
+      higher ? Math.max(higher.widestGap, higher.spanStart - end) : 0,
     );
     return this;
   }
@@ -45,60 +58,68 @@ export class MappingList implements Iterable<Mapping> {
 
   /** The mapping that holds an address. */
   at(address: number): Mapping | undefined {
-    let node = this.#root;
-    while (node) {
-      if (address < node.mapping.start) node = node.lower;
-      else if (address < node.mapping.end) return node.mapping;
-      else node = node.higher;
+    const page = pageOf(address);
+    for (let node = this.#root; node; node = page < node.start ? node.lower : node.higher) {
+      if (node.start <= page && page < node.end) return node.mapping;
     }
   }
 
   /** The mappings that touch the range, lowest first. */
   overlapping(start: number, end: number): Mapping[] {
-    return collect(this.#root, start, end, []);
+    return collect(this.#root, pageOf(start), pageOf(end + PAGE_SIZE - 1), []);
   }
 
   /** The whole of the gap that an unmapped address lies in. */
   gapAround(address: number): Range {
-    const gap = { start: 0, end: USER_END };
-    for (let node = this.#root; node;) {
-      const isBelow: boolean = address < node.mapping.start;
-      if (isBelow) gap.end = node.mapping.start;
-      else gap.start = node.mapping.end;
-      node = isBelow ? node.lower : node.higher;
+    const page = pageOf(address);
+    let [start, end] = [0, PAGES];
+    for (let node = this.#root; node; node = page < node.start ? node.lower : node.higher) {
+      if (page < node.start) end = node.start;
+      else start = node.end;
     }
-    return gap;
+    return { start: start * PAGE_SIZE, end: end * PAGE_SIZE };
   }
 
-  /** The highest aligned address between `floor` and `ceiling` with `length` free bytes. */
+  /** The highest address between `floor` and `ceiling` with `length` free bytes, aligned to a power of two. */
   findGap(length: number, alignment: number, floor: number, ceiling: number): number | undefined {
-    return findGap(this.#root, length, alignment, floor, ceiling);
+    const page = findGap(
+      this.#root,
+      pageOf(length),
+      pageOf(alignment),
+      pageOf(floor),
+      pageOf(ceiling),
+    );
+    return page && page * PAGE_SIZE;
   }
 
   insert(mapping: Mapping): void {
     this.length++;
     // Steps of the golden ratio scatter evenly.
     this.#lastPriority = (this.#lastPriority + 0x278d_de6d) & 0x3fff_ffff;
-    this.#root = insert(this.#root, new Node(mapping, this.#lastPriority));
+    this.#root = insert(this.#root, new Node(mapping, this.#lastPriority).measure());
   }
 
   remove(mapping: Mapping): void {
     this.length--;
-    this.#root = remove(this.#root!, mapping);
+    this.#root = remove(this.#root!, pageOf(mapping.start));
   }
 
   /** Changes a mapping. It must keep its place in the order, and overlap no other afterwards. */
   alter(mapping: Mapping, changes: Partial<Mapping>): void {
-    alter(this.#root!, mapping, changes);
+    alter(this.#root!, pageOf(mapping.start), changes);
   }
+}
+
+/** All addresses past user space share one page, where nothing is mapped. */
+function pageOf(address: number): number {
+  return Math.min(address / PAGE_SIZE, PAGES) | 0;
 }
 
 function collect(tree: Tree, start: number, end: number, found: Mapping[]): Mapping[] {
   if (!tree) return found;
-  const { mapping } = tree;
-  if (start < mapping.start) collect(tree.lower, start, end, found);
-  if (start < mapping.end && mapping.start < end) found.push(mapping);
-  return mapping.end < end ? collect(tree.higher, start, end, found) : found;
+  if (start < tree.start) collect(tree.lower, start, end, found);
+  if (start < tree.end && tree.start < end) found.push(tree.mapping);
+  return tree.end < end ? collect(tree.higher, start, end, found) : found;
 }
 
 /** Between `floor` and `ceiling`, only the tree's own mappings are in the way. */
@@ -109,17 +130,19 @@ function findGap(
   floor: number,
   ceiling: number,
 ): number | undefined {
-  const start = roundDown(ceiling - length, alignment);
+  const start = (ceiling - length) & -alignment;
   if (start < floor) return undefined;
   if (!tree) return start;
-  if (Math.max(tree.widestGap, tree.start - floor, ceiling - tree.end) < length) return undefined;
-  return findGap(tree.higher, length, alignment, Math.max(floor, tree.mapping.end), ceiling) ??
-    findGap(tree.lower, length, alignment, floor, Math.min(ceiling, tree.mapping.start));
+  if (Math.max(tree.widestGap, tree.spanStart - floor, ceiling - tree.spanEnd) < length) {
+    return undefined;
+  }
+  return findGap(tree.higher, length, alignment, Math.max(floor, tree.end), ceiling) ??
+    findGap(tree.lower, length, alignment, floor, Math.min(ceiling, tree.start));
 }
 
 function insert(tree: Tree, node: Node): Node {
-  if (!tree) return node.refresh();
-  const isLower = node.mapping.start < tree.mapping.start;
+  if (!tree) return node;
+  const isLower = node.start < tree.start;
   const child = insert(isLower ? tree.lower : tree.higher, node);
   // A child of higher priority takes its parent's place, and hands over its inner subtree.
   const rises = child.priority > tree.priority;
@@ -132,10 +155,10 @@ function insert(tree: Tree, node: Node): Node {
   return child.refresh();
 }
 
-function remove(tree: Node, mapping: Mapping): Tree {
-  if (tree.mapping === mapping) return join(tree.lower, tree.higher);
-  if (mapping.start < tree.mapping.start) tree.lower = remove(tree.lower!, mapping);
-  else tree.higher = remove(tree.higher!, mapping);
+function remove(tree: Node, start: number): Tree {
+  if (start === tree.start) return join(tree.lower, tree.higher);
+  if (start < tree.start) tree.lower = remove(tree.lower!, start);
+  else tree.higher = remove(tree.higher!, start);
   return tree.refresh();
 }
 
@@ -149,8 +172,8 @@ function join(lower: Tree, higher: Tree): Tree {
   return higher.refresh();
 }
 
-function alter(tree: Node, mapping: Mapping, changes: Partial<Mapping>): void {
-  if (tree.mapping === mapping) Object.assign(mapping, changes);
-  else alter(mapping.start < tree.mapping.start ? tree.lower! : tree.higher!, mapping, changes);
-  tree.refresh();
+function alter(tree: Node, start: number, changes: Partial<Mapping>): void {
+  if (start === tree.start) Object.assign(tree.mapping, changes);
+  else alter(start < tree.start ? tree.lower! : tree.higher!, start, changes);
+  tree.measure();
 }

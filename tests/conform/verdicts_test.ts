@@ -114,7 +114,10 @@ Deno.test("a deadlock, the step limit and a wait in vain are failures", () => {
 });
 
 Deno.test("an exception in the kernel fails that case, and the next one still runs", () => {
-  const errors = [[new KernelPanic("lost"), "kernel panic: lost"], [
+  const errors = [[
+    new KernelPanic("lost"),
+    "kernel panic: lost\n  during shmget(IPC_PRIVATE, 4096, 0600) of pid 2",
+  ], [
     new TypeError("x"),
     "TypeError: x",
   ]];

@@ -1,35 +1,124 @@
-// Runs the scripts that the manual shows.
+// Follows each page of the manual as a reader would. `-- --update` writes the real output into them.
+//
+//   ts, c     a listing is saved under the file name in the paragraph before it;
+//             with no name, a script or a test is run
+//   diff      is applied to the file named last
+//   console   each command must print what is shown
+//   sh        each kernlet command must be understood
 
-import { assertEquals, assertMatch } from "@std/assert";
-import { ROOT } from "../support/command.ts";
+import { cp } from "node:fs/promises";
+import { join } from "node:path";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { kernlet, ROOT } from "../support/command.ts";
+import { CROSS_CC, execute, hostTest, outputOf } from "../support/host.ts";
 import { runChecked } from "../support/scenario.ts";
 
+/** A fenced block, with the paragraph before it. */
+const BLOCK = /((?:.+\n)*\n)```(\w+)\n([^]*?)```/g;
+const PAGES = [
+  "README.md",
+  ...[...Deno.readDirSync(join(ROOT, "docs"))].map(({ name }) => `docs/${name}`),
+].filter((page) => page.endsWith(".md"));
+/** What the unnamed scripts of each page print. */
 const OUTPUTS = {
-  "scripts.md": ["the child wrote 42\n", "fault at offset 7\n"],
-  "ipc.md": ["type 7: ping\n"],
-  "files.md": ["hello\n"],
+  "docs/scripts.md": ["the child wrote 42\n", "fault at offset 7\n"],
+  "docs/ipc.md": ["type 7: ping\n"],
+  "docs/files.md": ["hello\n"],
 };
 
-Deno.test("the README's own test passes", async () => {
-  const readme = await Deno.readTextFile(`${ROOT}/README.md`);
-  const file = await Deno.makeTempFile({ suffix: ".ts" });
-  await Deno.writeTextFile(file, /```ts\r?\n(.*?)```/s.exec(readme)[1]);
-  const args = ["test", "--no-check", "--config", `${ROOT}/deno.json`, file];
-  const { stdout } = await new Deno.Command(Deno.execPath(), { args }).output();
-  await Deno.remove(file);
-  assertMatch(new TextDecoder().decode(stdout), /1 passed \| 0 failed/);
-});
+class Reader {
+  outputs = [];
+  #file;
 
-for (const [page, expected] of Object.entries(OUTPUTS)) {
-  Deno.test(`the scripts in ${page} run`, async () => {
-    const text = await Deno.readTextFile(new URL(`../../docs/${page}`, import.meta.url));
-    const outputs = [];
-    for (const [, source] of text.matchAll(/```ts\r?\n(.*?)```/gs)) {
-      const script = await import(`data:application/typescript,${encodeURIComponent(source)}`);
-      const { status, stdout } = runChecked(script.default);
-      assertEquals(status, 0);
-      outputs.push(stdout);
+  constructor(readonly folder: string) {}
+
+  /** Does what a block says, and returns how it should read. */
+  async follow([, paragraph, language, body]) {
+    const named = [...paragraph.matchAll(/`([\w-]+\.(?:ts|c))`/g)].at(-1)?.[1];
+    if (named) this.#file = join(this.folder, named);
+    if (language === "console") return await this.#session(body);
+    if (language === "sh") await this.#commands(body);
+    else if (language === "diff") await this.#patch(body);
+    else if (named) await Deno.writeTextFile(this.#file, body);
+    else if (body.includes("Deno.test(")) await this.#test(body);
+    else if (body.includes("export default function*")) {
+      const script = await import(`data:application/typescript,${encodeURIComponent(body)}`);
+      this.outputs.push(runChecked(script.default).stdout);
     }
-    assertEquals(outputs, expected);
+    return body;
+  }
+
+  async #session(body) {
+    let shown = "";
+    for (const [line, command] of body.matchAll(/^\$ kernlet (.*)$/gm)) {
+      const { stdout, stderr } = await kernlet(command.split(" "), this.folder);
+      shown += `${line}\n${stdout}${stderr}`.replace(
+        /(?<=with: ).*deno task .*kernlet(?= replay)/g,
+        "kernlet",
+      ).replaceAll(`${ROOT}/`, "");
+    }
+    return shown;
+  }
+
+  async #commands(body) {
+    for (const [, command] of body.matchAll(/^(?:npx -y deno task )?kernlet ([^#\n]*)/gm)) {
+      const { code, stderr } = await kernlet(command.trim().split(" "), this.folder);
+      assert(
+        code !== 125 && code !== 126 && !stderr.includes("never fired"),
+        `${command}: ${stderr}`,
+      );
+    }
+  }
+
+  async #patch(body) {
+    const without = (sign) =>
+      body.replace(new RegExp(`^\\${sign}.*\n`, "gm"), "").replace(/^./gm, "");
+    const text = await Deno.readTextFile(this.#file);
+    assert(text.includes(without("+")), `the diff does not apply: ${body}`);
+    await Deno.writeTextFile(this.#file, text.replace(without("+"), without("-")));
+  }
+
+  async #test(body) {
+    const file = join(this.folder, "example_test.ts");
+    await Deno.writeTextFile(file, body);
+    assertMatch(
+      await outputOf(Deno.execPath(), ["test", "--config", `${ROOT}/deno.json`, file]),
+      /1 passed \| 0 failed/,
+    );
+  }
+}
+
+for (const page of PAGES) {
+  const text = Deno.readTextFileSync(join(ROOT, page)).replaceAll("\r\n", "\n");
+  if (!text.includes("```")) continue;
+  hostTest(`the examples of ${page} run as shown`, async (scratch) => {
+    if (/^\$ kernlet .*( c-|\.c$)/m.test(text)) await execute(CROSS_CC, ["--version"]);
+    const reader = new Reader(await Deno.realPath(scratch));
+    await cp(join(ROOT, "examples"), join(scratch, "examples"), { recursive: true });
+    const bodies = [];
+    for (const block of text.matchAll(BLOCK)) bodies.push(await reader.follow(block));
+    const real = text.replace(
+      BLOCK,
+      (_, paragraph, language) => `${paragraph}\`\`\`${language}\n${bodies.shift()}\`\`\``,
+    );
+    if (Deno.args.includes("--update")) await Deno.writeTextFile(join(ROOT, page), real);
+    else assertEquals(text, real);
+    assertEquals(reader.outputs, OUTPUTS[page] ?? []);
   });
 }
+
+Deno.test("every link of the manual leads to a file, and to a heading in it", () => {
+  for (const page of PAGES) {
+    for (
+      const [, path, anchor] of Deno.readTextFileSync(join(ROOT, page)).matchAll(
+        /\]\(([^)#]*)(?:#([^)]*))?\)/g,
+      )
+    ) {
+      const target = Deno.readTextFileSync(join(ROOT, page, path && "..", path));
+      const headings = [...target.matchAll(/^#+ (.*?)\r?$/gm)].map(([, title]) =>
+        title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-")
+      );
+      assert(!anchor || headings.includes(anchor), `${page} links to ${path}#${anchor}`);
+    }
+  }
+});

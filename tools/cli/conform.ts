@@ -8,7 +8,7 @@ import type { CaseResult } from "../conform/run_cases.ts";
 import { moduleUrl } from "../module_url.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
-import { write } from "./terminal.ts";
+import { counted, write } from "./terminal.ts";
 
 interface SelectionFlags {
   posix?: boolean;
@@ -112,6 +112,8 @@ async function exportTo(
   exportCases(absolute(folder), cases, { force });
   write(
     1,
-    `wrote a Makefile and ${cases.length} .c to ${printable(folder)}; "make check" runs them\n`,
+    `wrote a Makefile and ${counted(cases.length, "C file")} to ${
+      printable(folder)
+    }; "make check" runs them\n`,
   );
 }

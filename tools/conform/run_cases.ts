@@ -33,6 +33,8 @@ const SMALL_SHMSEG = 16;
 /** A case may ask for a segment of several SHMLBA. */
 const SHMLBAS_IN_MEMORY = 16;
 const MAX_STEPS = 100_000;
+/** A line of this folder's source would tell the reader nothing about their kernel. */
+const SOURCE_LINE = /(?<=of pid \d+), at .*$/;
 
 /**
  * Runs each case on a small machine built from `options`. Whatever the kernel does wrong, a panic
@@ -79,7 +81,9 @@ function attempt(
     }, ["conform"]);
     trouble = troubleIn(report);
   } catch (error) {
-    trouble = error instanceof KernelPanic ? `kernel panic: ${error.message}` : String(error);
+    trouble = error instanceof KernelPanic
+      ? `kernel panic: ${error.message.replace(SOURCE_LINE, "")}`
+      : String(error);
   }
   // The first thing to go wrong is the cause of the rest.
   if (setbacks.length > 0 || trouble === undefined) return setbacks[0];
@@ -89,7 +93,6 @@ function attempt(
 function troubleIn(report: Report): string | undefined {
   const threw = report.deaths.some(({ cause }) => cause === "exception");
   if (report.status === 0 && !threw) return undefined;
-  // A line of this folder's source would tell the reader nothing about their kernel.
   const unlocated = <T>(entries: T[]): T[] =>
     entries.map((entry) => ({ ...entry, location: undefined }));
   const { deaths, blocked, status } = report;

@@ -19,6 +19,8 @@ export const STRATEGIES = ["auto", "exhaustive", "pct", "random"] as const;
 
 /** With no budget given: at most this many runs, about this many steps, and this many seconds. */
 const DEFAULT_BUDGET = { runs: 15_000, steps: 3_000_000, seconds: 2 };
+/** That time does not end a search before this many runs, so a busy host still finds simple bugs. */
+const LEAST_RUNS = 60;
 /** The part of the budget that "auto" gives to exhaustive search. */
 const EXHAUSTIVE_SHARE = 2 / 3;
 
@@ -69,6 +71,7 @@ export class ExploreCampaign implements Campaign<Exploration> {
   readonly plannedRuns: number;
   readonly #start = performance.now();
   readonly #milliseconds: number;
+  readonly #leastRuns: number;
   readonly #experiment: Experiment;
 
   constructor(program: Program, private readonly options: ExploreOptions) {
@@ -82,6 +85,7 @@ export class ExploreCampaign implements Campaign<Exploration> {
     this.#experiment = new Experiment(searchSubject(program, options), faults);
     const affordable = Math.ceil(DEFAULT_BUDGET.steps / this.#experiment.clean.report.steps);
     this.plannedRuns = runs ?? (seconds ? Infinity : Math.min(DEFAULT_BUDGET.runs, affordable));
+    this.#leastRuns = seconds ? 1 : LEAST_RUNS;
     this.#milliseconds = 1000 * (seconds ?? (runs ? Infinity : DEFAULT_BUDGET.seconds));
   }
 
@@ -107,7 +111,9 @@ export class ExploreCampaign implements Campaign<Exploration> {
       new Agenda(
         job,
         Math.ceil(this.plannedRuns * share) - result.runs,
-        this.#start + this.#milliseconds * share,
+        (runs) =>
+          result.runs + runs >= this.#leastRuns &&
+          performance.now() >= this.#start + this.#milliseconds * share,
       );
 
     const exhaustive = strategy === "auto" || strategy === "exhaustive";

@@ -92,7 +92,6 @@ export class SweepCampaign implements Campaign<Sweep> {
     const agenda = new Agenda(
       { kind: "sweep", start: 0, end: this.plannedRuns },
       Infinity,
-      Infinity,
     );
     yield agenda;
     return this.#result(agenda.total.endings, this.#points, agenda.exhausted);

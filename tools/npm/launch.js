@@ -2,8 +2,9 @@
 // The npm package's command: starts kernlet on the Deno that npm installed with it.
 
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
+import { constants } from "node:os";
+import { dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
@@ -11,28 +12,24 @@ const require = createRequire(import.meta.url);
 const own = (path) => new URL(`../../dist/${path}`, import.meta.url);
 
 /**
- * The words that start Deno. It is an optional dependency, because `deno task` in a clone would
+ * The Deno to start. It is an optional dependency, because `deno task` in a clone would
  * run a required one in place of itself. With none, the one on the PATH serves.
  */
 function findDeno() {
+  const { platform, arch } = process;
   try {
-    // The binary is beside the package's launcher, unless install scripts were turned off.
-    const launcher = require.resolve("deno/bin.cjs");
-    const binary = launcher.replace(
-      /bin\.cjs$/,
-      process.platform === "win32" ? "deno.exe" : "deno",
-    );
-    return existsSync(binary) ? [binary] : [process.execPath, launcher];
+    // The binary itself, since the package's own launcher is slow and would swallow signals.
+    const name = `@deno/${platform}-${arch}${platform === "linux" ? "-glibc" : ""}/package.json`;
+    const folder = dirname(createRequire(require.resolve("deno/package.json")).resolve(name));
+    return join(folder, platform === "win32" ? "deno.exe" : "deno");
   } catch {
-    return ["deno"];
+    return "deno";
   }
 }
 
-const [deno, ...start] = findDeno();
 // So that a script anywhere can import "kernlet", and nothing has to be downloaded.
 const imports = { kernlet: own("mod.js"), commander: pathToFileURL(require.resolve("commander")) };
-const child = spawn(deno, [
-  ...start,
+const child = spawn(findDeno(), [
   ...["run", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=none"],
   ...["--allow-read", "--allow-write", "--allow-env", "--allow-run"],
   `--import-map=data:application/json,${encodeURIComponent(JSON.stringify({ imports }))}`,
@@ -45,7 +42,7 @@ process.on("SIGINT", () => process.stdin.isTTY || child.kill("SIGINT"));
 for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
 child.on(
   "exit",
-  (code, signal) => process.exit(code ?? 128 + require("node:os").constants.signals[signal]),
+  (code, signal) => process.exit(code ?? 128 + constants.signals[signal]),
 );
 child.on("error", ({ message }) => {
   console.error(`kernlet: cannot start Deno (${message}); install it with: npm install deno`);

@@ -20,8 +20,12 @@ export class Agenda {
   readonly #entries: Entry[];
   #overBudget = false;
 
-  /** @param deadline On the clock of `performance.now()`. */
-  constructor(job: Job, private readonly maxRuns: number, private readonly deadline: number) {
+  /** @param isLate Whether the time is up, given the runs that have counted. */
+  constructor(
+    job: Job,
+    private readonly maxRuns: number,
+    private readonly isLate: (runs: number) => boolean = () => false,
+  ) {
     this.#entries = [{ job }];
   }
 
@@ -32,7 +36,7 @@ export class Agenda {
 
   get isOver(): boolean {
     if (this.#entries.length === 0 || this.total.failing || this.runsLeft <= 0) return true;
-    return performance.now() >= this.deadline;
+    return this.isLate(this.total.runs);
   }
 
   get runsLeft(): number {
