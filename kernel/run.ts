@@ -1,29 +1,25 @@
-// The kernel's main loop: pick a process, resume it, handle its trap, and again.
+// One run, from the first process to the report and a checked shutdown.
 
 import { errnoName, nameOf } from "../abi/names.ts";
 import { SI_KERNEL } from "../abi/sigaction.ts";
-import { SIGABRT, SIGKILL } from "../abi/signals.ts";
+import { SIGKILL } from "../abi/signals.ts";
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
-import { blame } from "./blame.ts";
 import { roundRobin } from "./chooser.ts";
-import type { Executable, Trap, Turn } from "./context.ts";
+import type { Executable } from "./context.ts";
 import type { Credentials } from "./credentials.ts";
-import { continueCall, dispatch } from "./dispatcher.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
 import { spawn } from "./birth.ts";
 import { load } from "./exec.ts";
-import { abandonCall, die, exit } from "./exit.ts";
+import { abandonCall, exit } from "./exit.ts";
+import { mainLoop } from "./main_loop.ts";
 import type { Image, Process } from "./process.ts";
-import { reportAccess } from "./report/access.ts";
 import type { BlockedProcess, Report } from "./report/report.ts";
-import { deliverSignals } from "./signals/deliver.ts";
 import { sendSignal } from "./signals/send.ts";
 import { signalInfo } from "./signals/state.ts";
 import { UsageError } from "./usage_error.ts";
-import { handleException, handleUserFault } from "./user_fault.ts";
 
 /** The status of a run that did not finish, as `timeout` has it. */
 const UNFINISHED = 124;
@@ -57,7 +53,7 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
   const first = kernel.first = spawn(kernel, image, credentials);
   // V8 takes a function literal assigned to a property for long-lived, and so keeps all it reaches.
   if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = refusesFrame.bind(null, kernel);
-  const stop = schedule(kernel, job.maxSteps);
+  const stop = mainLoop(kernel, job.maxSteps);
   checkInvariants(kernel);
 
   const status = first.waitStatus ?? 0;
@@ -75,86 +71,6 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
   };
   shutDown(kernel);
   return report;
-}
-
-function schedule(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" | undefined {
-  const { clock, scheduler, chooser, config } = kernel;
-  const watched = chooser.observesAll
-    ? "all"
-    : chooser.observe || config.traceAccesses
-    ? "shared"
-    : "none";
-  const turn: Turn = { clock, endStep: 0, contended: false, afterSwitch: false, watched };
-  kernel.running = kernel.first;
-  while (kernel.processes.size > 0) {
-    if (clock.steps >= maxSteps) return "step-limit";
-    clock.fireDueTimers();
-    if (clock.hasTimers && chooser.skipsTime?.(scheduler.ready, scheduler.current)) clock.jump();
-    const preempted = scheduler.turnOver ? undefined : scheduler.current?.tid;
-    const process = scheduler.pick(chooser);
-    if (!process) {
-      if (clock.jump()) continue;
-      return "deadlock";
-    }
-    turn.afterSwitch = process !== kernel.running;
-    if (turn.afterSwitch) {
-      kernel.running = process;
-      kernel.emit?.({ kind: "switch", pid: process.tid, ...preempted && { preempted } });
-    }
-    turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
-    turn.contended = chooser.eager && scheduler.ready.length > 0;
-    const start = clock.steps;
-    advance(process, turn);
-    const { leader } = process;
-    process.steps += clock.steps - start;
-    leader.totalSteps += clock.steps - start;
-    leader.timers.tick();
-    if (leader.state !== "zombie") continue;
-    kernel.emit?.({ kind: "exit", pid: leader.pid, waitStatus: leader.waitStatus! });
-  }
-}
-
-/** Runs the current process up to its next preemption point. */
-function advance(process: Process, turn: Turn): void {
-  const { call, kernel } = process;
-  let trap: Trap | undefined = call && { kind: "syscall", number: call.number, args: call.words };
-  try {
-    if (call) return continueCall(process, call);
-    deliverSignals(process);
-    while (process.state === "runnable") {
-      trap = process.context.resume(turn);
-      turn.afterSwitch = false;
-      switch (trap.kind) {
-        case "preemption":
-          return;
-        case "watched":
-          reportAccess(process, trap.step);
-          if (trap.preempts) return;
-          break;
-        case "syscall":
-          turn.clock.steps++;
-          return dispatch(process, trap.number, trap.args);
-        case "abort":
-          return die(process, {
-            signal: SIGABRT,
-            cause: "exception",
-            stack: trap.stack,
-            location: trap.location,
-          });
-        case "exception":
-          handleException(process, trap);
-          break;
-        case "fault":
-          handleUserFault(process, trap.address, trap.access);
-          if (kernel.config.checkEverySyscall) checkInvariants(kernel);
-      }
-      // A handler that faults at once, again and again, never comes to a preemption point itself.
-      if (trap.kind !== "watched" && turn.clock.steps >= turn.endStep) return;
-    }
-  } catch (error) {
-    blame(error, process, trap);
-    throw error;
-  }
 }
 
 function refusesFrame({ chooser, running, emit }: Kernel): boolean {

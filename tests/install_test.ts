@@ -134,11 +134,5 @@ hostTest("the npm tarball", async (folder) => {
 
 hostTest("npm install of a git URL", async (folder) => {
   const { clone, project } = await prepare(folder);
-  // npm does not decode a space in such a URL.
-  await Deno.rename(clone, join(folder, "clone"));
-  const link = join(await Deno.makeTempDir(), "clone");
-  await Deno.symlink(join(folder, "clone"), link);
-  await tryWithNpm(project, `git+${pathToFileURL(link)}`).finally(() =>
-    Deno.remove(dirname(link), { recursive: true })
-  );
+  await tryWithNpm(project, `git+${pathToFileURL(clone)}`);
 });

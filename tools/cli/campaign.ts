@@ -16,7 +16,7 @@ import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./mach
 import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, load, type Setup } from "./setup.ts";
-import { counted, shellWord, write } from "./terminal.ts";
+import { complain, counted, shellWord, write } from "./terminal.ts";
 import { newPageRecorder } from "./watch.ts";
 
 /** The status of a command that Ctrl-C ended. */
@@ -120,6 +120,10 @@ export class CampaignCommand {
 
   /** Sets the exit status, by whether a finding was kept. */
   finish(): void {
+    const { save, html } = this.setup.flags;
+    for (const file of this.#saved === 0 ? [save, html] : []) {
+      if (file) complain(`there is no finding, so ${file} is not written`);
+    }
     Deno.exitCode = this.#saved > 0 ? 1 : this.interrupted ? INTERRUPTED : 0;
   }
 

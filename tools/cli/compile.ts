@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { UsageError } from "../../mod.ts";
-import { absolute, shortenPaths } from "./paths.ts";
+import { absolute, readText, shortenPaths } from "./paths.ts";
 import { complain } from "./terminal.ts";
 
 const COMPILERS = [
@@ -16,13 +16,15 @@ const FLAGS = ["-static", "-g", "-O0", "-pthread"];
 
 /** The executable that a C file makes. `KERNLET_CC` names the compiler, and `KERNLET_CFLAGS` adds flags. */
 export async function compile(source: string, flags: readonly string[] = []): Promise<Uint8Array> {
+  // Its own errors are clearer than a compiler's.
+  readText(source);
   const named = Deno.env.get("KERNLET_CC");
   const extra = Deno.env.get("KERNLET_CFLAGS")?.split(/\s+/).filter(Boolean) ?? [];
   const folder = await Deno.makeTempDir({ prefix: "kernlet-cc-" });
   const output = join(folder, "program");
   try {
     for (const compiler of named ? [named] : COMPILERS) {
-      const args = [...FLAGS, ...flags, source, ...extra, "-lm", "-o", output];
+      const args = [...FLAGS, ...flags, "-xc", source, "-xnone", ...extra, "-lm", "-o", output];
       const result = await attempt(compiler, args);
       if (!result) continue;
       const messages = new TextDecoder().decode(result.stderr).trimEnd();

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { type Module, type Script, UsageError } from "../../mod.ts";
 import { findIdleCall } from "./find_idle_call.ts";
-import { absolute, withHostFile } from "./paths.ts";
+import { absolute, readText } from "./paths.ts";
 
 /** The default export of a script's file. */
 export async function loadScript(path: string): Promise<Script> {
@@ -17,8 +17,7 @@ export async function loadModule(path: string): Promise<Module> {
 }
 
 async function importDefault(path: string, example: string): Promise<unknown> {
-  const bytes = withHostFile(path, Deno.readFileSync);
-  if (bytes[0] >= 0xfe) throw new UsageError(`${path} is not UTF-8; save it as UTF-8`);
+  const source = readText(path);
   let exports: { default?: unknown };
   try {
     exports = await import(pathToFileURL(absolute(path)).href);
@@ -29,7 +28,7 @@ async function importDefault(path: string, example: string): Promise<unknown> {
   if (exports.default === undefined) {
     throw new UsageError(`${path} has no default export; write: export default ${example}`);
   }
-  const idle = findIdleCall(new TextDecoder().decode(bytes));
+  const idle = findIdleCall(source);
   if (idle) {
     throw new UsageError(
       `${path}:${idle.line}: ${idle.name}(…) does nothing without yield* before it`,

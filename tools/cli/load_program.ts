@@ -55,5 +55,5 @@ export async function loadProgram(program: string): Promise<Program> {
 }
 
 function isCName(path: string): boolean {
-  return path.endsWith(".c");
+  return /\.c$/i.test(path);
 }

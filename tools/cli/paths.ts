@@ -44,6 +44,13 @@ export function withHostFile<T>(
   }
 }
 
+/** A host file's text. One in UTF-16, as some Windows tools save, is refused by name. */
+export function readText(path: string): string {
+  const bytes = withHostFile(path, Deno.readFileSync);
+  if (bytes[0] >= 0xfe) throw new UsageError(`${path} is not UTF-8; save it as UTF-8`);
+  return new TextDecoder().decode(bytes);
+}
+
 /** Writes a file whole or not at all, so that a failure or Ctrl-C cannot spoil an older one. */
 export function writeAtomically(path: string, text: string): void {
   withHostFile(path, (target) => {

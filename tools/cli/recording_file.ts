@@ -11,7 +11,7 @@ import {
 } from "../../mod.ts";
 import { splitCopyRule } from "./copy.ts";
 import { isBundled } from "./load_program.ts";
-import { absolute, withHostFile, writeAtomically } from "./paths.ts";
+import { absolute, readText, withHostFile, writeAtomically } from "./paths.ts";
 import type { Setup } from "./setup.ts";
 
 const MAX_BYTES = 256 * 2 ** 20;
@@ -41,11 +41,8 @@ export function openRecording(path: string): Recording {
   if (withHostFile(path, Deno.statSync).size > MAX_BYTES) {
     throw new UsageError(`cannot replay ${path}: a recording is at most 256 MiB`);
   }
-  const recording = withHostFile(
-    path,
-    (file) => parseRecording(Deno.readTextFileSync(file)),
-    "replay",
-  );
+  const text = readText(path);
+  const recording = withHostFile(path, () => parseRecording(text), "replay");
   const { source } = recording;
   if (!source) return recording;
   const moved = (file: string): string => {

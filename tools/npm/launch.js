@@ -6,6 +6,7 @@ import { createRequire } from "node:module";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
 import process from "node:process";
+import { isatty } from "node:tty";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
 const require = createRequire(import.meta.url);
@@ -38,7 +39,7 @@ const child = spawn(findDeno(), [
 ], { stdio: "inherit" });
 
 // A terminal sends Ctrl-C to both processes, so passing it on as well would count as a second one.
-process.on("SIGINT", () => process.stdin.isTTY || child.kill("SIGINT"));
+process.on("SIGINT", () => [0, 1, 2].some(isatty) || child.kill("SIGINT"));
 for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
 child.on(
   "exit",

@@ -23,6 +23,8 @@ export function kindOf(event: KernelEvent): Kind {
       return "wait";
     case "page-fault":
       return REFUSALS.includes(event.resolution) ? "refused" : "fault";
+    case "access":
+      return "sharing";
     default:
       return event.kind;
   }

@@ -9,7 +9,7 @@ export const KINDS = {
   injection: { symbol: "★", label: "injected fault" },
   switch: { symbol: "→", label: "switch" },
   exit: { symbol: "■", label: "exit" },
-  access: { symbol: "○", label: "shared access" },
+  sharing: { symbol: "○", label: "shared access" },
 } as const;
 
 /** A kind of event, as the reader tells them apart. */

@@ -24,7 +24,7 @@ export class Lanes {
     for (const { pid, process, number, kind, changes = [] } of session.recording.steps) {
       const first = this.#lives.get(pid)?.first ?? number;
       this.#lives.set(pid, { first, last: kind === "exit" ? number : Infinity });
-      if (process) this.#programs.set(pid, `thread of ${process}`);
+      if (process) this.#programs.set(pid, `in pid ${process}`);
       for (const [table, key, value] of changes) {
         if (table === "processes" && value !== null) this.#programs.set(Number(key), String(value));
       }
