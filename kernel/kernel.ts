@@ -34,7 +34,7 @@ export interface KernelConfig {
   readonly input?: (buffer: Uint8Array) => number;
   /** Takes the console's output. False when it can take no more. */
   readonly console: (descriptor: 1 | 2, bytes: Uint8Array) => boolean;
-  readonly onEvent?: Watcher;
+  readonly watcher?: Watcher;
   readonly traceAccesses?: boolean;
   readonly checkEverySyscall?: boolean;
 }
@@ -72,14 +72,14 @@ export class Kernel {
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;
-    const { onEvent } = config;
-    const inspect = onEvent && inspector(this);
+    const { watcher } = config;
+    const inspect = watcher && inspector(this);
     const locate = (): SourceLocation | undefined => this.running?.location();
     this.random = seededRandom(~(config.seed ?? 0));
     this.chooser = config.chooser;
-    this.emit = onEvent && ((event) => {
+    this.emit = watcher && ((event) => {
       const process = this.running!.pid;
-      onEvent(event.pid === process ? event : { ...event, process }, inspect!, locate);
+      watcher(event.pid === process ? event : { ...event, process }, inspect!, locate);
     });
     this.scheduler = new Scheduler(this.clock);
     this.numbers = config.numbers ?? SYSCALL_NUMBERS;

@@ -77,7 +77,12 @@ export class Board {
     } catch (error) {
       // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
       if (error instanceof ForgottenYield) {
-        const silent = new Board({ ...this.options, onEvent: undefined, onOutput: () => {} });
+        const silent = new Board({
+          ...this.options,
+          onEvent: undefined,
+          watcher: undefined,
+          onOutput: () => {},
+        });
         silent.#boot(program, argv, steering, input.again(), true);
       }
       throw error;
@@ -93,7 +98,7 @@ export class Board {
   ): Report {
     const { options } = this;
     const { uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
-    const { seed, maxSteps = Infinity, onOutput, onEvent } = options;
+    const { seed, maxSteps = Infinity, onOutput, onEvent, watcher } = options;
 
     const { allocator, chooser, modules, numbers } = plugIn(
       options.modules ?? [],
@@ -126,7 +131,10 @@ export class Board {
         onOutput(descriptor, bytes);
         return true;
       },
-      onEvent,
+      watcher: !onEvent ? watcher : (event, inspect, locate) => {
+        onEvent(event);
+        watcher?.(event, inspect, locate);
+      },
       traceAccesses: options.traceAccesses,
       checkEverySyscall: options.checkEverySyscall ?? modules.length > 0,
     });

@@ -2,7 +2,7 @@
 
 import { MAX_GROUPS, NO_ID } from "../kernel/credentials.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
-import type { Watcher } from "../kernel/report/events.ts";
+import type { KernelEvent, Watcher } from "../kernel/report/events.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
 import type { Script } from "../userland/script/task.ts";
 import type { Module } from "./modules/module.ts";
@@ -58,7 +58,9 @@ export interface MachineOptions {
   /** Takes output as it is written. The report then holds none. */
   onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;
   /** Hears of every syscall, fault, signal, switch and exit. */
-  onEvent?: Watcher;
+  onEvent?: (event: KernelEvent) => void;
+  /** Hears of the same events, and can look at the machine at each. */
+  watcher?: Watcher;
   /** Makes each access to shared memory an event too. */
   traceAccesses?: boolean;
 }

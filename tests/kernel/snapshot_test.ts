@@ -5,7 +5,7 @@ import { runChecked } from "../support/scenario.ts";
 Deno.test("a snapshot at the read-only fault shows the walk, and one frame in two processes", () => {
   const seen = [];
   runChecked(PROGRAMS.readonly.script, {
-    onEvent: (event, inspect) => seen.push([event, inspect()]),
+    watcher: (event, inspect) => seen.push([event, inspect()]),
   });
   const index = seen.findIndex(([event]) => event.resolution === "forbidden");
   const [{ walk, address }, { processes, objects }] = seen[index];
@@ -20,4 +20,10 @@ Deno.test("a snapshot at the read-only fault shows the walk, and one frame in tw
   assertEquals(processes[1].space.pages.find((page) => page.address === address).frame, frame);
   assert(processes[0].space.pages.some((page) => page.frame === frame));
   assert(processes[0].space === seen[index - 1][1].processes[0].space, "unchanged, so not remade");
+});
+
+Deno.test("onEvent is given the event and nothing else, so a variadic function will do", () => {
+  const events = [];
+  runChecked(function* () {}, { onEvent: events.push.bind(events) });
+  assertEquals(events.map(({ kind }) => kind), ["syscall", "exit"]);
 });

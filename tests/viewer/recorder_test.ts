@@ -29,8 +29,8 @@ Deno.test("the state at every step, forwards and backwards, is the kernel's snap
     const recorder = new PageRecorder();
     const snapshots = [];
     new Machine({
-      onEvent(event, inspect) {
-        recorder.onEvent(event, inspect);
+      watcher(event, inspect) {
+        recorder.watcher(event, inspect);
         snapshots.push(inspect());
       },
     }).run(PROGRAMS[name].script);
@@ -103,7 +103,7 @@ Deno.test("a long run keeps its start, its end and its landmarks, each with its 
   const recorder = new PageRecorder();
   for (let number = 1; number <= 130_000; number++) {
     const event = number === 65_000 ? { kind: "injection", what: "this" } : { kind: "switch" };
-    recorder.onEvent({ pid: 2, ...event }, () => snapshotWith([number]));
+    recorder.watcher({ pid: 2, ...event }, () => snapshotWith([number]));
   }
   const { steps, eventCount } = finish(recorder);
   assertEquals(eventCount, 130_000);
@@ -120,7 +120,7 @@ Deno.test("a long run keeps its start, its end and its landmarks, each with its 
 Deno.test("events that change much are left out sooner, but never the last", () => {
   const recorder = new PageRecorder();
   for (let number = 1; number <= 700; number++) {
-    recorder.onEvent({ kind: "switch", pid: 2 }, () => snapshotWith(Array(1000).fill(number)));
+    recorder.watcher({ kind: "switch", pid: 2 }, () => snapshotWith(Array(1000).fill(number)));
   }
   const { steps } = finish(recorder);
   assertEquals([steps.length, steps.at(-1).number], [600, 700]);
@@ -135,10 +135,10 @@ Deno.test("a large machine is inspected seldom, but at a refused access all the 
   let inspections = 0;
   const inspect = () => (inspections++, snapshot);
   for (let event = 0; event < 10_000; event++) {
-    recorder.onEvent({ kind: "switch", pid: 2 }, inspect);
+    recorder.watcher({ kind: "switch", pid: 2 }, inspect);
   }
   const fault = { address: 0, access: "load", cause: "not present", resolution: "unmapped" };
-  recorder.onEvent({ kind: "page-fault", pid: 2, walk: [], ...fault }, inspect);
+  recorder.watcher({ kind: "page-fault", pid: 2, walk: [], ...fault }, inspect);
   assert(inspections < 30, `${inspections} inspections`);
   const { steps } = finish(recorder);
   assert(steps.at(-2).stateOf < 10_000);

@@ -7,9 +7,9 @@ import { PageRecorder } from "../../tools/viewer/recorder.ts";
 /** The page of a script's run. `rewrite` turns each event into those that the recorder hears. */
 export function pageOf(script, { title = "test", rewrite = (event) => [event], ...options } = {}) {
   const recorder = new PageRecorder();
-  const onEvent = (event, inspect) =>
-    rewrite(event).forEach((heard) => recorder.onEvent(heard, inspect));
-  const report = new Machine({ ...options, onEvent }).run(script, [title]);
+  const watcher = (event, inspect) =>
+    rewrite(event).forEach((heard) => recorder.watcher(heard, inspect));
+  const report = new Machine({ ...options, watcher }).run(script, [title]);
   const explanation = explain(report, (file) => file.replace(/.*\/(?=userland|tests)/, ""));
   return recorder.page({ title, report, explanation });
 }

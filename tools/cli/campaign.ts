@@ -132,7 +132,7 @@ export class CampaignCommand {
     const recorder = await newPageRecorder();
     const report = replay(recording, program, {
       ...options,
-      onEvent: recorder.onEvent,
+      watcher: recorder.watcher,
       traceAccesses: true,
     });
     writeAtomically(file, recorder.page({ title: this.setup.program, report, explanation }));

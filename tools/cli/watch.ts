@@ -1,7 +1,7 @@
 // The ways of watching one run, which `run` and `replay` share.
 
 import type { Command } from "commander";
-import { formatEvent, type MachineOptions, type Report, type Watcher } from "../../mod.ts";
+import { formatEvent, type KernelEvent, type MachineOptions, type Report } from "../../mod.ts";
 import { moduleUrl } from "../module_url.ts";
 import type { PageRecorder } from "../viewer/recorder.ts";
 import { writeAtomically } from "./paths.ts";
@@ -46,10 +46,7 @@ export class Watch {
   /** What to add to the machine's options. */
   get options(): MachineOptions {
     const { flags: { trace, json }, page } = this;
-    const onEvent: Watcher = (event, inspect) => {
-      if (trace) write(2, `${formatEvent(event)}\n`);
-      page?.onEvent(event, inspect);
-    };
+    const onEvent = (event: KernelEvent): void => write(2, `${formatEvent(event)}\n`);
     const onOutput = (descriptor: 1 | 2, bytes: Uint8Array): void => {
       write(descriptor, bytes);
       const kept = this.#kept[descriptor - 1];
@@ -57,7 +54,11 @@ export class Watch {
         kept.text += kept.decoder.decode(bytes, { stream: true });
       }
     };
-    return { onOutput: json ? undefined : onOutput, onEvent: trace || page ? onEvent : undefined };
+    return {
+      onOutput: json ? undefined : onOutput,
+      onEvent: trace ? onEvent : undefined,
+      watcher: page?.watcher,
+    };
   }
 
   /** Shows how the run ended. */

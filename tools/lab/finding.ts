@@ -38,8 +38,14 @@ export function storyOf(
   program: Program,
   options: MachineOptions,
 ): StoryLine[] {
-  return tellStory((onEvent) =>
-    replay(recording, program, { ...options, onEvent, onOutput: undefined, traceAccesses: true })
+  return tellStory((watcher) =>
+    replay(recording, program, {
+      ...options,
+      watcher,
+      onEvent: undefined,
+      onOutput: undefined,
+      traceAccesses: true,
+    })
   );
 }
 

@@ -31,5 +31,11 @@ export function searchSubject(program: Program, options: RunOptions): Subject {
     throw new UsageError("a search reads its input many times: give stdin as text or bytes");
   }
   const { maxSteps = DEFAULT_MAX_STEPS } = options;
-  return subjectOf(program, { ...options, maxSteps, onEvent: undefined, onOutput: undefined });
+  return subjectOf(program, {
+    ...options,
+    maxSteps,
+    onEvent: undefined,
+    watcher: undefined,
+    onOutput: undefined,
+  });
 }

@@ -24,8 +24,8 @@ export class PageRecorder {
   #stateOf = 0;
   #eventCount = 0;
 
-  /** Pass it as `MachineOptions.onEvent`. */
-  readonly onEvent = (event: KernelEvent, inspect: () => Snapshot): void => {
+  /** Pass it as `MachineOptions.watcher`. */
+  readonly watcher = (event: KernelEvent, inspect: () => Snapshot): void => {
     const number = ++this.#eventCount;
     let changes: Change[] = [];
     this.#budget.offer(event, () => {
