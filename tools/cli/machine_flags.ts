@@ -2,7 +2,7 @@
 
 import { type Command, InvalidArgumentError } from "commander";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
-import { PROGRAMS } from "../../userland/programs/mod.ts";
+import { IN_BIN } from "../../userland/programs/mod.ts";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";
 
@@ -56,7 +56,7 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
   const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, inject, limit, copy = [] } =
     flags;
   const { files, programs } = await readCopies(copy, memory);
-  const bundled = Object.entries(PROGRAMS).map(([name, { script }]) => [`/bin/${name}`, script]);
+  const bundled = Object.entries(IN_BIN).map(([name, { script }]) => [`/bin/${name}`, script]);
   const modules: Module[] = [];
   for (const file of flags.module ?? []) modules.push(await loadModule(file));
   return {

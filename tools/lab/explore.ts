@@ -19,8 +19,8 @@ export const STRATEGIES = ["auto", "exhaustive", "pct", "random"] as const;
 
 /** With no budget given: at most this many runs, about this many steps, and this many seconds. */
 const DEFAULT_BUDGET = { runs: 15_000, steps: 3_000_000, seconds: 2 };
-/** That time does not end a search before this many runs, so a busy host still finds simple bugs. */
-const LEAST_RUNS = 60;
+/** That time does not end a search before this much work, so a busy host still finds simple bugs. */
+const LEAST_BUDGET = { runs: 60, steps: 100_000 };
 /** The part of the budget that "auto" gives to exhaustive search. */
 const EXHAUSTIVE_SHARE = 2 / 3;
 
@@ -83,9 +83,11 @@ export class ExploreCampaign implements Campaign<Exploration> {
       throw new UsageError(`unknown strategy "${strategy}"; there are ${STRATEGIES.join(", ")}`);
     }
     this.#experiment = new Experiment(searchSubject(program, options), faults);
-    const affordable = Math.ceil(DEFAULT_BUDGET.steps / this.#experiment.clean.report.steps);
-    this.plannedRuns = runs ?? (seconds ? Infinity : Math.min(DEFAULT_BUDGET.runs, affordable));
-    this.#leastRuns = seconds ? 1 : LEAST_RUNS;
+    const stepsEach = this.#experiment.clean.report.steps;
+    const affordable = (budget: typeof LEAST_BUDGET): number =>
+      Math.min(budget.runs, Math.ceil(budget.steps / stepsEach));
+    this.plannedRuns = runs ?? (seconds ? Infinity : affordable(DEFAULT_BUDGET));
+    this.#leastRuns = seconds ? 1 : affordable(LEAST_BUDGET);
     this.#milliseconds = 1000 * (seconds ?? (runs ? Infinity : DEFAULT_BUDGET.seconds));
   }
 

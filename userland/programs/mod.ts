@@ -16,8 +16,8 @@ import ring from "./ring.ts";
 import share from "./share.ts";
 import shmRnd from "./shm_rnd.ts";
 
-/** The programs by name, in an order to read them in. */
-export const PROGRAMS: Readonly<Record<string, { summary: string; script: Script }>> = {
+/** The programs that the command puts in `/bin`, by name, in an order to read them in. */
+export const IN_BIN: Readonly<Record<string, { summary: string; script: Script }>> = {
   "share": { summary: "two processes see one segment at different addresses", script: share },
   "readonly": {
     summary: "a store to a read-only attachment is a protection fault",
@@ -43,8 +43,10 @@ export const PROGRAMS: Readonly<Record<string, { summary: string; script: Script
   },
   "ipcs": { summary: "lists IPC objects", script: ipcs },
   "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },
-  ...GALLERY,
 };
+
+/** All the bundled scripts. */
+export const PROGRAMS: typeof IN_BIN = { ...IN_BIN, ...GALLERY };
 
 /** A bundled program in C. It needs a riscv64 compiler. */
 function inC(

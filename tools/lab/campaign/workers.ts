@@ -9,8 +9,11 @@ import type { Batch } from "./batch.ts";
 import { advance, type Campaign } from "./campaign.ts";
 import { type Commission, makeCampaign } from "./commission.ts";
 
-/** A campaign that ends sooner than this, in milliseconds, starts no worker. */
-const WORKER_DELAY = 300;
+/**
+ * Unless workers are asked for, a campaign that ends sooner than this, in milliseconds, starts none.
+ * Each has to warm up, so a short campaign gets more done without them.
+ */
+const WORKER_DELAY = 2500;
 /** A worker has a job waiting while its last result is on its way. */
 const JOBS_IN_FLIGHT = 3;
 const MAX_WORKERS = 256;
@@ -37,7 +40,7 @@ export async function runInWorkers<Result>(
   requireRange("the number of workers", workers, 1, MAX_WORKERS);
   const campaign = await makeCampaign(commission) as Campaign<Result>;
   const pool = new Pool();
-  const hiringTime = performance.now() + WORKER_DELAY;
+  const hiringTime = performance.now() + (options.workers ? 0 : WORKER_DELAY);
   const stages = campaign.stages();
   let runs = 0;
   try {
