@@ -55,7 +55,7 @@ export type {
   Leftover,
   Report,
 } from "./kernel/report/report.ts";
-export type { SourceLocation } from "./kernel/context.ts";
+export type { SourceLocation } from "./kernel/traps/context.ts";
 export type { CallText, KernelEvent, Watcher } from "./kernel/report/events.ts";
 export type { Access, PageFault } from "./mm/mmu.ts";
 export type { Resolution } from "./mm/page_fault.ts";
@@ -65,25 +65,25 @@ export { explain } from "./kernel/report/explain.ts";
 export { formatEvent } from "./kernel/report/format_event.ts";
 export { errnoName, signalName } from "./abi/names.ts";
 
-export { type Exploration, explore, type ExploreOptions } from "./tools/lab/explore.ts";
-export { type Sweep, sweep, type SweepOptions, type SweepRow } from "./tools/lab/sweep.ts";
-export { exploreInParallel, sweepInParallel } from "./tools/lab/in_parallel.ts";
-export { explainFinding, type Finding } from "./tools/lab/finding.ts";
-export { record, type RecordedRun } from "./tools/lab/recording/record.ts";
-export { Divergence, replay } from "./tools/lab/recording/replay.ts";
+export { type Exploration, explore, type ExploreOptions } from "./lab/explore.ts";
+export { type Sweep, sweep, type SweepOptions, type SweepRow } from "./lab/sweep.ts";
+export { exploreInParallel, sweepInParallel } from "./lab/in_parallel.ts";
+export { explainFinding, type Finding } from "./lab/finding.ts";
+export { record, type RecordedRun } from "./lab/recording/record.ts";
+export { Divergence, replay } from "./lab/recording/replay.ts";
 export {
   formatRecording,
   parseRecording,
   type RecordedSource,
   type Recording,
-} from "./tools/lab/recording/format.ts";
-export type { Shard } from "./tools/lab/campaign/batch.ts";
-export type { CampaignOptions } from "./tools/lab/campaign/campaign.ts";
-export type { WorkerOptions } from "./tools/lab/campaign/workers.ts";
-export type { FaultKind } from "./tools/lab/fault_points.ts";
-export type { Failure } from "./tools/lab/judge.ts";
-export type { StoryLine } from "./tools/lab/story.ts";
-export type { RunOptions } from "./tools/lab/subject.ts";
+} from "./lab/recording/format.ts";
+export type { Shard } from "./lab/campaign/batch.ts";
+export type { CampaignOptions } from "./lab/campaign/campaign.ts";
+export type { WorkerOptions } from "./lab/campaign/workers.ts";
+export type { FaultKind } from "./lab/fault_points.ts";
+export type { Failure } from "./lab/judge.ts";
+export type { StoryLine } from "./lab/story.ts";
+export type { RunOptions } from "./lab/subject.ts";
 
 export * from "./abi/errno.ts";
 export * from "./abi/fcntl.ts";

@@ -1,7 +1,7 @@
 // XSI IPC permissions: who may use an object, and who may change or remove it.
 
 import type { IpcPerm } from "../abi/ipc_structs.ts";
-import { type Credentials, inGroup, isRoot } from "../kernel/credentials.ts";
+import { type Credentials, inGroup, isRoot } from "../kernel/process/credentials.ts";
 
 /** The permission bits of a mode. */
 export const MODE_BITS = 0o777;

@@ -2,21 +2,21 @@
 
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import type { PhysicalMemory } from "../mm/physical_memory.ts";
-import type { Chooser } from "./chooser.ts";
-import { Clock } from "./clock.ts";
-import type { Executable, SourceLocation } from "./context.ts";
 import { FileSystem } from "./fs/file_system.ts";
-import { ProcRoot } from "./fs/procfs.ts";
 import type { RegularFile } from "./fs/regular_file.ts";
 import type { Limits } from "./limits.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
-import { INIT_PID, type Process } from "./process.ts";
+import { INIT_PID, type Process } from "./process/process.ts";
+import { ProcRoot } from "./procfs/proc_root.ts";
 import { seededRandom } from "./random.ts";
 import type { KernelEvent, Watcher } from "./report/events.ts";
 import type { Death } from "./report/report.ts";
 import { inspector } from "./report/snapshot.ts";
-import { Scheduler } from "./scheduler.ts";
-import type { Syscall } from "./syscall.ts";
+import type { Chooser } from "./scheduling/chooser.ts";
+import { Scheduler } from "./scheduling/scheduler.ts";
+import { Clock } from "./time/clock.ts";
+import type { Executable, SourceLocation } from "./traps/context.ts";
+import type { Syscall } from "./traps/syscall.ts";
 
 /** The parts that a kernel is made from. */
 export interface KernelConfig {

@@ -1,6 +1,6 @@
 // The machine's tunable limits. Each module declares its own as it boots.
 
-import type { Ranges } from "./fs/proc_file.ts";
+import type { Ranges } from "./procfs/settings.ts";
 import { requireRange, UsageError } from "./usage_error.ts";
 
 /** The values that a user asked for, handed out to the modules that know them. */

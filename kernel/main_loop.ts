@@ -1,16 +1,16 @@
 // The kernel's main loop: pick a process, resume it, handle its trap, and again.
 
 import { SIGABRT } from "../abi/signals.ts";
-import { blame } from "./blame.ts";
-import type { Trap, Turn } from "./context.ts";
-import { continueCall, dispatch } from "./dispatcher.ts";
-import { die } from "./exit.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
-import type { Process } from "./process.ts";
+import { die } from "./process/exit.ts";
+import type { Process } from "./process/process.ts";
 import { reportAccess } from "./report/access.ts";
+import { blame } from "./report/blame.ts";
 import { deliverSignals } from "./signals/deliver.ts";
-import { handleException, handleUserFault } from "./user_fault.ts";
+import type { Trap, Turn } from "./traps/context.ts";
+import { continueCall, dispatch } from "./traps/dispatcher.ts";
+import { handleException, handleUserFault } from "./traps/user_fault.ts";
 
 /** Runs until every process has ended, or else says why it stopped. */
 export function mainLoop(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" | undefined {

@@ -1,12 +1,12 @@
 // How a subsystem plugs into the kernel, which never names it.
 
 import type { MemoryObject } from "../mm/memory_object.ts";
-import type { ProcFile } from "./fs/proc_file.ts";
 import type { Kernel } from "./kernel.ts";
-import type { Process } from "./process.ts";
+import type { Process } from "./process/process.ts";
+import type { ProcFile } from "./procfs/settings.ts";
 import type { Leftover } from "./report/report.ts";
 import type { ObjectView } from "./report/snapshot.ts";
-import type { Syscall } from "./syscall.ts";
+import type { Syscall } from "./traps/syscall.ts";
 
 /** Sets a subsystem up in a booting kernel. Its state lives in what it returns. */
 export type KernelModule = (kernel: Kernel) => Subsystem;

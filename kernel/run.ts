@@ -6,19 +6,19 @@ import { SIGKILL } from "../abi/signals.ts";
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
-import { roundRobin } from "./chooser.ts";
-import type { Executable } from "./context.ts";
-import type { Credentials } from "./credentials.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
-import { spawn } from "./birth.ts";
-import { load } from "./exec.ts";
-import { abandonCall, exit } from "./exit.ts";
 import { mainLoop } from "./main_loop.ts";
-import type { Image, Process } from "./process.ts";
+import type { Credentials } from "./process/credentials.ts";
+import { load } from "./process/exec.ts";
+import { abandonCall, exit } from "./process/exit.ts";
+import { spawn } from "./process/fork.ts";
+import type { Image, Process } from "./process/process.ts";
 import type { BlockedProcess, Report } from "./report/report.ts";
+import { roundRobin } from "./scheduling/chooser.ts";
 import { sendSignal } from "./signals/send.ts";
 import { signalInfo } from "./signals/state.ts";
+import type { Executable } from "./traps/context.ts";
 import { UsageError } from "./usage_error.ts";
 
 /** The status of a run that did not finish, as `timeout` has it. */

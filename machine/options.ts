@@ -1,7 +1,7 @@
 // How a machine can be built, and what makes its options valid.
 
-import { MAX_GROUPS, NO_ID } from "../kernel/credentials.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
+import { MAX_GROUPS, NO_ID } from "../kernel/process/credentials.ts";
 import type { KernelEvent, Watcher } from "../kernel/report/events.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
 import type { Script } from "../userland/script/task.ts";

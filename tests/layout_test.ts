@@ -16,13 +16,14 @@ const MAY_IMPORT = {
   "userland/riscv/": KERNEL,
   "userland/programs/": ["kernlet"],
   "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
-  "tools/lab/": [...KERNEL, "machine/", "tools/module_url.ts"],
+  "lab/": [...KERNEL, "machine/"],
   "tools/viewer/": ["mod.ts", "abi/", "node:"],
   "tools/conform/": ["mod.ts", "abi/", "node:"],
   "tools/cli/": [
     "kernel/report/text.ts",
     "mod.ts",
     "abi/",
+    "lab/",
     "tools/",
     "userland/programs/mod.ts",
     "commander",
@@ -51,7 +52,7 @@ for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
       [],
     );
   });
-  if (folder.startsWith("tools/")) continue;
+  if (/^(lab|tools)\//.test(folder)) continue;
   Deno.test(`${folder} leaves the host alone, and has no state of its own`, () => {
     const host =
       /\bDeno\.|\bDate\b[.(]|\bperformance\.|Math\.random|\bsetTimeout\b|^(export )?let /m;

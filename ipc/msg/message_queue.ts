@@ -2,8 +2,8 @@
 
 import { E2BIG } from "../../abi/errno.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import type { Process } from "../../kernel/process.ts";
-import type { WaitQueue } from "../../kernel/wait.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import type { WaitQueue } from "../../kernel/scheduling/wait.ts";
 import { IpcObject } from "../id_table.ts";
 
 /** A message. All 64 bits of its type count. */

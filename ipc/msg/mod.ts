@@ -1,8 +1,8 @@
 // System V message queues, as a kernel module.
 
-import { settingsFiles } from "../../kernel/fs/proc_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
+import { settingsFiles } from "../../kernel/procfs/settings.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { leftover, objectView, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
 import type { MessageQueue } from "./message_queue.ts";

@@ -1,7 +1,7 @@
 import { ENOSPC } from "../../abi/errno.ts";
 import { IPC_CREAT, IPC_EXCL } from "../../abi/ipc.ts";
-import * as arg from "../../kernel/arguments.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import * as arg from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { MessageQueues } from "./message_queues.ts";
 
 /** `msgget`: the id of a key's queue, which it may create. */

@@ -8,10 +8,10 @@ import { E2BIG, EACCES, EIDRM, EINTR, EINVAL, ENOMEM, ENOMSG } from "../../abi/e
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { MESSAGE_TYPE } from "../../abi/ipc_structs.ts";
 import { MSG_COPY, MSG_EXCEPT, MSG_NOERROR } from "../../abi/msg.ts";
-import * as arg from "../../kernel/arguments.ts";
-import type { Process } from "../../kernel/process.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
-import { type Blocking, ERESTARTNOHAND } from "../../kernel/wait.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import { type Blocking, ERESTARTNOHAND } from "../../kernel/scheduling/wait.ts";
+import * as arg from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { mayAccess, READ } from "../permissions.ts";
 import { type Message, messageCost, type MessageQueue, type Receiver } from "./message_queue.ts";

@@ -1,10 +1,10 @@
 import { EACCES, EAGAIN, EIDRM, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { MESSAGE_TYPE } from "../../abi/ipc_structs.ts";
-import * as arg from "../../kernel/arguments.ts";
-import type { Process } from "../../kernel/process.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
-import { type Blocking, ERESTARTNOHAND } from "../../kernel/wait.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import { type Blocking, ERESTARTNOHAND } from "../../kernel/scheduling/wait.ts";
+import * as arg from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyIn, readStruct } from "../../mm/user_copy.ts";
 import { mayAccess, WRITE } from "../permissions.ts";
 import { type Message, messageCost, type MessageQueue } from "./message_queue.ts";

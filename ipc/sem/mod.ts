@@ -1,8 +1,8 @@
 // System V semaphores, as a kernel module.
 
-import { settingsFile } from "../../kernel/fs/proc_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
+import { settingsFile } from "../../kernel/procfs/settings.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { leftover, objectView, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
 import { SEMVMX } from "./semaphore_set.ts";

@@ -5,7 +5,7 @@ import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import type { Sembuf } from "../../abi/ipc_structs.ts";
 import { SEM_UNDO } from "../../abi/sem.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import type { Process } from "../../kernel/process.ts";
+import type { Process } from "../../kernel/process/process.ts";
 import { IpcObject } from "../id_table.ts";
 import { type Request, Waiters } from "./waiters.ts";
 

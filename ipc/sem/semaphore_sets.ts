@@ -5,7 +5,7 @@ import { SEMID_DS, type SemidDs } from "../../abi/ipc_structs.ts";
 import type { Layout } from "../../abi/layout.ts";
 import { SEM_STAT, SEM_STAT_ANY } from "../../abi/sem.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import type { Process } from "../../kernel/process.ts";
+import type { Process } from "../../kernel/process/process.ts";
 import type { IpcKind } from "../control.ts";
 import { IdTable, MAX_IDS, MAX_INT } from "../id_table.ts";
 import { SemaphoreSet } from "./semaphore_set.ts";

@@ -1,7 +1,7 @@
 import { EINVAL, ENOMEM, ENOSPC } from "../../abi/errno.ts";
 import { IPC_CREAT, IPC_EXCL } from "../../abi/ipc.ts";
-import * as arg from "../../kernel/arguments.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import * as arg from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { SemaphoreSets } from "./semaphore_sets.ts";
 
 /** `semget`: the id of a key's semaphore set, which it may create. */

@@ -4,11 +4,11 @@ import { E2BIG, EACCES, EAGAIN, EFBIG, EINTR, EINVAL, ENOMEM } from "../../abi/e
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { SEMBUF, type Sembuf } from "../../abi/ipc_structs.ts";
 import { SEM_UNDO } from "../../abi/sem.ts";
-import * as arg from "../../kernel/arguments.ts";
-import type { Process } from "../../kernel/process.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
-import { readDuration } from "../../kernel/timespec.ts";
-import type { Blocking, Wait } from "../../kernel/wait.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import type { Blocking, Wait } from "../../kernel/scheduling/wait.ts";
+import { readDuration } from "../../kernel/time/timespec.ts";
+import * as arg from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { peek, readStruct } from "../../mm/user_copy.ts";
 import { mayAccess, READ, WRITE } from "../permissions.ts";

@@ -1,7 +1,7 @@
 // The calls that wait on a semaphore set, filed so that a change has few of them to try again.
 
 import type { Sembuf } from "../../abi/ipc_structs.ts";
-import type { Process } from "../../kernel/process.ts";
+import type { Process } from "../../kernel/process/process.ts";
 
 /** One `semop` call. */
 export interface Request {

@@ -2,9 +2,9 @@
 
 import { SHM_DEST } from "../../abi/ipc.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { settingsFiles } from "../../kernel/fs/proc_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
+import { settingsFiles } from "../../kernel/procfs/settings.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { leftover, objectView, OWNER_COLUMNS, sysvipcFile } from "../listing.ts";
 import { type Segment, segmentOf, Segments, SHM_RANGES } from "./segments.ts";

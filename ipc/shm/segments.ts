@@ -5,7 +5,7 @@ import { SHMID_DS, type ShmidDs, type ShmLimits } from "../../abi/ipc_structs.ts
 import type { Layout } from "../../abi/layout.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import type { Process } from "../../kernel/process.ts";
+import type { Process } from "../../kernel/process/process.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Mapping, RegionWatcher } from "../../mm/mapping.ts";

@@ -16,10 +16,10 @@ import {
 import { SHM_LIMITS, SHM_USAGE } from "../../abi/ipc_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { RLIMIT_MEMLOCK } from "../../abi/resource.ts";
-import { address, choice, int } from "../../kernel/arguments.ts";
-import { isRoot } from "../../kernel/credentials.ts";
-import type { Process } from "../../kernel/process.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import { isRoot } from "../../kernel/process/credentials.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import { address, choice, int } from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { asOwner, control } from "../control.ts";
 import type { Segment, Segments } from "./segments.ts";

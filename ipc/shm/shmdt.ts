@@ -1,7 +1,7 @@
 import { EINVAL } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { address } from "../../kernel/arguments.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import { address } from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { Mapping } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { segmentOf } from "./segments.ts";

@@ -1,9 +1,9 @@
 import { EINVAL, ENOMEM, ENOSPC } from "../../abi/errno.ts";
 import { IPC_CREAT, IPC_EXCL, SHM_HUGETLB, SHM_NORESERVE } from "../../abi/ipc.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import * as arg from "../../kernel/arguments.ts";
-import type { Process } from "../../kernel/process.ts";
-import { defineSyscall, type Syscall } from "../../kernel/syscall.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import * as arg from "../../kernel/traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { Segments } from "./segments.ts";
 
 /** `shmget`: the id of a key's segment, which it may create. */

@@ -1,7 +1,7 @@
 import { EISDIR } from "../../abi/errno.ts";
 import { S_IFDIR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
-import type { Process } from "../process.ts";
+import type { Process } from "../process/process.ts";
 import { type Attributes, Inode } from "./inode.ts";
 
 /** A folder: names and the inodes that they stand for. */

@@ -3,10 +3,10 @@
 import { S_ISVTX } from "../../abi/fcntl.ts";
 import type { MemoryObject } from "../../mm/memory_object.ts";
 import { KernelPanic } from "../../mm/panic.ts";
-import type { Credentials } from "../credentials.ts";
 import type { Kernel } from "../kernel.ts";
+import type { Credentials } from "../process/credentials.ts";
 import type { ObjectView } from "../report/snapshot.ts";
-import type { WaitQueue } from "../wait.ts";
+import type { WaitQueue } from "../scheduling/wait.ts";
 import { NullDevice, ZeroDevice } from "./devices.ts";
 import { Directory } from "./directory.ts";
 import type { Attributes, Inode } from "./inode.ts";

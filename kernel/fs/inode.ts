@@ -4,10 +4,10 @@ import { EINVAL } from "../../abi/errno.ts";
 import { POLLIN, POLLOUT, S_IFDIR, S_IFMT, X_OK } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
-import { BOOT_DATE } from "../clock.ts";
-import { type Credentials, inGroup, isRoot } from "../credentials.ts";
-import type { Process } from "../process.ts";
-import type { Blocking } from "../wait.ts";
+import { type Credentials, inGroup, isRoot } from "../process/credentials.ts";
+import type { Process } from "../process/process.ts";
+import type { Blocking } from "../scheduling/wait.ts";
+import { BOOT_DATE } from "../time/clock.ts";
 import type { OpenFile } from "./open_file.ts";
 
 /** The permission bits of a mode, with set-id and sticky. */

@@ -3,8 +3,8 @@
 import { EACCES, EBADF, EINVAL, ENAMETOOLONG, ENOENT, ENOTDIR } from "../../abi/errno.ts";
 import { AT_EMPTY_PATH, AT_FDCWD, W_OK, X_OK } from "../../abi/fcntl.ts";
 import { readString } from "../../mm/user_copy.ts";
-import type { Credentials } from "../credentials.ts";
-import type { Process } from "../process.ts";
+import type { Credentials } from "../process/credentials.ts";
+import type { Process } from "../process/process.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
 

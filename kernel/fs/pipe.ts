@@ -10,9 +10,9 @@ import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Kernel } from "../kernel.ts";
+import { type Blocking, ERESTARTSYS, type WaitQueue } from "../scheduling/wait.ts";
 import { sendSignal } from "../signals/send.ts";
 import { signalInfo } from "../signals/state.ts";
-import { type Blocking, ERESTARTSYS, type WaitQueue } from "../wait.ts";
 import { type Attributes, Inode, type Request } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 

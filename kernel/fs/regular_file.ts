@@ -10,8 +10,8 @@ import { backingOf } from "../../mm/mapping.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import { roundUp } from "../../mm/ram.ts";
 import { lengthInPage, transfer } from "../../mm/user_copy.ts";
-import type { Executable } from "../context.ts";
 import type { Kernel } from "../kernel.ts";
+import type { Executable } from "../traps/context.ts";
 import { type Attributes, Inode, type Request } from "./inode.ts";
 
 /** The largest file, and the largest position: 1 PiB, so that offsets stay exact. */

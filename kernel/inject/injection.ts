@@ -5,12 +5,12 @@ import { errnoName, nameOf, signalName } from "../../abi/names.ts";
 import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGKILL } from "../../abi/signals.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
-import type { Call } from "../dispatcher.ts";
-import type { Process } from "../process.ts";
+import type { Process } from "../process/process.ts";
+import type { Blocking } from "../scheduling/wait.ts";
 import { sendSignal } from "../signals/send.ts";
 import { signalInfo } from "../signals/state.ts";
-import { NO_RETURN } from "../syscall.ts";
-import type { Blocking } from "../wait.ts";
+import type { Call } from "../traps/dispatcher.ts";
+import { NO_RETURN } from "../traps/syscall.ts";
 import type { Fault } from "./rule.ts";
 
 /** A fault to inject now. */

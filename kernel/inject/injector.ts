@@ -1,10 +1,10 @@
 // Answers the kernel's questions about faults from a list of rules.
 
-import { fitsRegister } from "../arguments.ts";
-import type { Chooser } from "../chooser.ts";
-import type { Word } from "../context.ts";
-import type { Process } from "../process.ts";
+import type { Process } from "../process/process.ts";
 import { seededRandom } from "../random.ts";
+import type { Chooser } from "../scheduling/chooser.ts";
+import { fitsRegister } from "../traps/arguments.ts";
+import type { Word } from "../traps/context.ts";
 import type { Injection } from "./injection.ts";
 import { CANNOT_FAIL, type InjectionRule, occurrencesOf } from "./rule.ts";
 

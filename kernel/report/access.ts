@@ -4,9 +4,9 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { lengthInPage, peek } from "../../mm/user_copy.ts";
-import type { MemoryStep, Word } from "../context.ts";
-import type { Process } from "../process.ts";
+import type { Process } from "../process/process.ts";
 import { scramble } from "../random.ts";
+import type { MemoryStep, Word } from "../traps/context.ts";
 
 const WORD_SIZES = [1, 2, 4, 8];
 

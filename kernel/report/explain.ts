@@ -1,7 +1,7 @@
 import { hex, signalName } from "../../abi/names.ts";
 import { SIGABRT } from "../../abi/signals.ts";
-import type { SourceLocation } from "../context.ts";
-import { INIT_PID } from "../process.ts";
+import { INIT_PID } from "../process/process.ts";
+import type { SourceLocation } from "../traps/context.ts";
 import type { Death, Report } from "./report.ts";
 import { codeName, formatLocation, printable } from "./text.ts";
 

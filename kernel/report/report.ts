@@ -1,7 +1,7 @@
 // What a run leaves behind for its caller. All of it is plain data, ready for JSON.
 
 import type { Access } from "../../mm/mmu.ts";
-import type { SourceLocation } from "../context.ts";
+import type { SourceLocation } from "../traps/context.ts";
 
 /** A report keeps this many deaths, and the first process's in any case. */
 export const MAX_DEATHS = 1000;

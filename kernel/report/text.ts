@@ -17,7 +17,7 @@ import {
   TRAP_BRKPT,
 } from "../../abi/sigaction.ts";
 import { SIGBUS, SIGCHLD, SIGILL, SIGSEGV, SIGTRAP } from "../../abi/signals.ts";
-import type { SourceLocation } from "../context.ts";
+import type { SourceLocation } from "../traps/context.ts";
 
 /** Escapes control characters, so that a user's text can neither drive a terminal nor break XML. */
 export function printable(text: string): string {

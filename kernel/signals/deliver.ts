@@ -5,10 +5,10 @@ import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SIG_DFL } from "../../abi/sigacti
 import { SIGALRM, SIGSEGV, SIGSTOP } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
-import { isOrphaned } from "../job_control.ts";
-import { die } from "../exit.ts";
-import type { Process } from "../process.ts";
-import { ERESTARTSYS } from "../wait.ts";
+import { die } from "../process/exit.ts";
+import { isOrphaned } from "../process/job_control.ts";
+import type { Process } from "../process/process.ts";
+import { ERESTARTSYS } from "../scheduling/wait.ts";
 import { tellParent } from "./send.ts";
 import { type SignalInfo, stopsByDefault } from "./state.ts";
 

@@ -20,8 +20,8 @@ import {
   WSTOPSIG,
   WTERMSIG,
 } from "../../abi/wait.ts";
-import type { Process } from "../process.ts";
-import { interrupts } from "../wait.ts";
+import type { Process } from "../process/process.ts";
+import { interrupts } from "../scheduling/wait.ts";
 import { type SignalInfo, signalInfo, stopsByDefault } from "./state.ts";
 
 const CONTINUED_STATUS = 0xffff;

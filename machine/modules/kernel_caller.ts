@@ -3,12 +3,12 @@
 import { ENOMEM, ENOSYS } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
-import { attachment } from "../../ipc/shm/shmat.ts";
 import type { Segments } from "../../ipc/shm/segments.ts";
-import type { Process } from "../../kernel/process.ts";
-import { mayMap } from "../../kernel/rlimits.ts";
-import type { Syscall } from "../../kernel/syscall.ts";
-import type { Blocking, Wait, WaitQueue, Wakeup } from "../../kernel/wait.ts";
+import { attachment } from "../../ipc/shm/shmat.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import { mayMap } from "../../kernel/process/rlimits.ts";
+import type { Blocking, Wait, WaitQueue, Wakeup } from "../../kernel/scheduling/wait.ts";
+import type { Syscall } from "../../kernel/traps/syscall.ts";
 import { USER_START } from "../../mm/address_space.ts";
 import { ANONYMOUS, PROT_ALL, type Region } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";

@@ -2,14 +2,14 @@
 
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Segments } from "../../ipc/shm/segments.ts";
-import * as arg from "../../kernel/arguments.ts";
-import type { Chooser } from "../../kernel/chooser.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { KernelModule } from "../../kernel/module.ts";
-import type { Process } from "../../kernel/process.ts";
-import { NO_RETURN, type Syscall } from "../../kernel/syscall.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import type { Chooser } from "../../kernel/scheduling/chooser.ts";
+import type { Blocking, WaitQueue } from "../../kernel/scheduling/wait.ts";
+import * as arg from "../../kernel/traps/arguments.ts";
+import { NO_RETURN, type Syscall } from "../../kernel/traps/syscall.ts";
 import { requireRange, UsageError } from "../../kernel/usage_error.ts";
-import type { Blocking, WaitQueue } from "../../kernel/wait.ts";
 import type { FrameAllocator } from "../../mm/frame_allocator.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { GuardedAllocator } from "./guarded_allocator.ts";

@@ -2,7 +2,7 @@
 
 import { assertEquals } from "@std/assert";
 import { errnoName } from "kernlet";
-import { roundRobin } from "../../kernel/chooser.ts";
+import { roundRobin } from "../../kernel/scheduling/chooser.ts";
 import { Kernel } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
 import { MODULES } from "../../machine/board.ts";

@@ -1,4 +1,4 @@
-// Message queues, apart from the ways out of blocking, which `kernel/blocking_test.ts` has.
+// Message queues, apart from the ways out of blocking, which `kernel/scheduling/blocking_test.ts` has.
 
 import { assertEquals, assertObjectMatch } from "@std/assert";
 import {

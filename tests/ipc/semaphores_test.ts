@@ -1,4 +1,4 @@
-// Semaphores, apart from the ways out of blocking, which `kernel/blocking_test.ts` has.
+// Semaphores, apart from the ways out of blocking, which `kernel/scheduling/blocking_test.ts` has.
 
 import { assertEquals, assertMatch, assertObjectMatch } from "@std/assert";
 import {

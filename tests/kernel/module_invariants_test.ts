@@ -6,7 +6,7 @@ import { MessageQueue } from "../../ipc/msg/message_queue.ts";
 import { SemaphoreSet } from "../../ipc/sem/semaphore_set.ts";
 import { SemaphoreSets } from "../../ipc/sem/semaphore_sets.ts";
 import { FileSystem } from "../../kernel/fs/file_system.ts";
-import { Scheduler } from "../../kernel/scheduler.ts";
+import { Scheduler } from "../../kernel/scheduling/scheduler.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { BASE, mapAt } from "../support/memory.ts";
 import { inChild, runChecked } from "../support/scenario.ts";

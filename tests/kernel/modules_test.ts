@@ -2,8 +2,8 @@
 
 import { assertEquals } from "@std/assert";
 import { ENOSYS } from "kernlet";
-import { int } from "../../kernel/arguments.ts";
-import { defineSyscall } from "../../kernel/syscall.ts";
+import { int } from "../../kernel/traps/arguments.ts";
+import { defineSyscall } from "../../kernel/traps/syscall.ts";
 import { bootKernel, runOn } from "../support/kernel.ts";
 import { fails, idle, inChild } from "../support/scenario.ts";
 

@@ -26,7 +26,7 @@ import {
   type SyscallName,
 } from "kernlet";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
-import type { Syscall } from "../../kernel/syscall.ts";
+import type { Syscall } from "../../kernel/traps/syscall.ts";
 import { bootKernel } from "../support/kernel.ts";
 import { mapAt, page, READ_WRITE, SHARED } from "../support/memory.ts";
 import { fails, type Helper, idle, runChecked, scenario } from "../support/scenario.ts";

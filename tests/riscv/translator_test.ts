@@ -2,8 +2,8 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { Machine } from "kernlet";
-import { allIds } from "../../kernel/credentials.ts";
-import { install } from "../../kernel/fs/install.ts";
+import { allIds } from "../../kernel/process/credentials.ts";
+import { install } from "../../machine/install.ts";
 import { seededRandom } from "../../kernel/random.ts";
 import { run } from "../../kernel/run.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";

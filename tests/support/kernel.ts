@@ -1,9 +1,9 @@
 // Boots a kernel by hand, for tests that need its insides.
 
 import type { Script } from "kernlet";
-import { roundRobin } from "../../kernel/chooser.ts";
-import { allIds } from "../../kernel/credentials.ts";
-import { install } from "../../kernel/fs/install.ts";
+import { roundRobin } from "../../kernel/scheduling/chooser.ts";
+import { allIds } from "../../kernel/process/credentials.ts";
+import { install } from "../../machine/install.ts";
 import { Kernel, type KernelConfig } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
 import type { KernelModule } from "../../kernel/module.ts";

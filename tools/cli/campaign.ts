@@ -9,8 +9,8 @@ import {
   replay,
   type Shard,
 } from "../../mod.ts";
-import { runInWorkers } from "../lab/campaign/workers.ts";
-import { moduleUrl } from "../module_url.ts";
+import { runInWorkers } from "../../lab/campaign/workers.ts";
+import { moduleUrl } from "../../lab/module_url.ts";
 import { loadProgram } from "./load_program.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";

@@ -5,7 +5,7 @@ import { printable } from "../../kernel/report/text.ts";
 import { UsageError } from "../../mod.ts";
 import type { Case } from "../conform/case.ts";
 import type { CaseResult } from "../conform/run_cases.ts";
-import { moduleUrl } from "../module_url.ts";
+import { moduleUrl } from "../../lab/module_url.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
 import { counted, write } from "./terminal.ts";

@@ -2,9 +2,9 @@
 
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Exploration, ExploreOptions } from "../../mod.ts";
-import { STRATEGIES } from "../lab/explore.ts";
-import { FAULT_KINDS } from "../lab/fault_points.ts";
-import { SPIN_REPEATS } from "../lab/spin_watch.ts";
+import { STRATEGIES } from "../../lab/explore.ts";
+import { FAULT_KINDS } from "../../lab/fault_points.ts";
+import { SPIN_REPEATS } from "../../lab/spin_watch.ts";
 import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
 import { parseCount } from "./machine_flags.ts";
 import { counted, write, writeJson } from "./terminal.ts";

@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { explain, explainFinding, replay, UsageError } from "../../mod.ts";
-import { storyOf } from "../lab/finding.ts";
+import { storyOf } from "../../lab/finding.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { hashOf, openRecording } from "./recording_file.ts";
 import { load } from "./setup.ts";

@@ -3,7 +3,7 @@
 import type { Command } from "commander";
 import { briefLocation, printable } from "../../kernel/report/text.ts";
 import type { Sweep, SweepRow } from "../../mod.ts";
-import { FAULT_KINDS } from "../lab/fault_points.ts";
+import { FAULT_KINDS } from "../../lab/fault_points.ts";
 import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
 import { counted, write, writeJson } from "./terminal.ts";
 

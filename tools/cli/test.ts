@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { explain, Machine, type MachineOptions, type Report, UsageError } from "../../mod.ts";
-import { endingOf } from "../lab/judge.ts";
+import { endingOf } from "../../lab/judge.ts";
 import { isBundled, isProgramFile, loadProgram } from "./load_program.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { entriesOf, shortenPaths, withHostFile } from "./paths.ts";

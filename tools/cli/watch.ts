@@ -2,7 +2,7 @@
 
 import type { Command } from "commander";
 import { formatEvent, type KernelEvent, type MachineOptions, type Report } from "../../mod.ts";
-import { moduleUrl } from "../module_url.ts";
+import { moduleUrl } from "../../lab/module_url.ts";
 import type { PageRecorder } from "../viewer/recorder.ts";
 import { writeAtomically } from "./paths.ts";
 import { complain, write, writeJson } from "./terminal.ts";

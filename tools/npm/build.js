@@ -5,7 +5,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:f
 import process from "node:process";
 import ts from "typescript";
 
-const FOLDERS = ["abi", "ipc", "kernel", "machine", "mm", "tools", "userland"];
+const FOLDERS = ["abi", "ipc", "kernel", "lab", "machine", "mm", "tools", "userland"];
 
 const filesIn = (folder, ending) =>
   readdirSync(folder, { recursive: true }).filter((path) => path.endsWith(ending)).map((path) =>

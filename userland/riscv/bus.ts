@@ -1,7 +1,7 @@
 // The interpreter's loads and stores. Each goes through the MMU, and is all or nothing.
 
 import { PROT_WRITE } from "../../abi/mman.ts";
-import type { MemoryStep, Trap } from "../../kernel/context.ts";
+import type { MemoryStep, Trap } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { type Access, FAULT } from "../../mm/mmu.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";

@@ -4,9 +4,9 @@
 // end a turn only at a taken jump or a page's end; so which of them ran makes no difference.
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { STEP_TIME } from "../../kernel/clock.ts";
-import type { Trap, Turn } from "../../kernel/context.ts";
 import { valueAt } from "../../kernel/report/access.ts";
+import { STEP_TIME } from "../../kernel/time/clock.ts";
+import type { Trap, Turn } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import { type Ram, roundDown } from "../../mm/ram.ts";

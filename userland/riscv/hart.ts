@@ -2,9 +2,15 @@
 
 import { SA_ONSTACK } from "../../abi/sigaction.ts";
 import type { Sigaction } from "../../abi/structs.ts";
-import type { ChildStart, SourceLocation, Trap, Turn, UserContext } from "../../kernel/context.ts";
 import type { AlternateStack } from "../../kernel/signals/alternate_stack.ts";
 import type { SignalInfo } from "../../kernel/signals/state.ts";
+import type {
+  ChildStart,
+  SourceLocation,
+  Trap,
+  Turn,
+  UserContext,
+} from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";

@@ -1,8 +1,8 @@
 // Static riscv64 Linux executables, as a program format.
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import type { Executable } from "../../kernel/context.ts";
 import type { RegularFile } from "../../kernel/fs/regular_file.ts";
+import type { Executable } from "../../kernel/traps/context.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import { Ram } from "../../mm/ram.ts";
 import { Tlb } from "../../mm/tlb.ts";

@@ -1,6 +1,6 @@
 // Mistakes in how a script is written. They end the run: no kernel behaviour would be right.
 
-import type { SourceLocation } from "../../kernel/context.ts";
+import type { SourceLocation } from "../../kernel/traps/context.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 
 /** A mistake at a script's line. */

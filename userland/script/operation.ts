@@ -3,8 +3,8 @@
 // The two that do real work, a syscall and a memory access, are iterators written by hand: an
 // access that hits the TLB finishes in its first `next()`, and the script never suspends.
 
-import type { MemoryStep, Trap, Word } from "../../kernel/context.ts";
 import { valueAt } from "../../kernel/report/access.ts";
+import type { MemoryStep, Trap, Word } from "../../kernel/traps/context.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import type { Ram } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";

@@ -1,7 +1,7 @@
 // What a script's processes share: one `sys`, which always acts for the process that is running.
 // So a child may use its own `sys` parameter or its parent's, with the same effect.
 
-import type { Launch, SourceLocation } from "../../kernel/context.ts";
+import type { Launch, SourceLocation } from "../../kernel/traps/context.ts";
 import type { UsageError } from "../../kernel/usage_error.ts";
 import { ForgottenYield, misuse } from "./misuse.ts";
 import { currentLocation } from "./stack_trace.ts";

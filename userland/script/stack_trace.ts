@@ -1,6 +1,6 @@
 // Finds the script's own lines in a JavaScript stack trace.
 
-import type { SourceLocation } from "../../kernel/context.ts";
+import type { SourceLocation } from "../../kernel/traps/context.ts";
 
 // Paths and not URLs, since a stack may spell a space in either way.
 const RUNTIME_FOLDER = pathOf(new URL(".", import.meta.url).href);

@@ -4,8 +4,14 @@
 import { PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
 import type { Sigaction } from "../../abi/structs.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
-import type { Executable, SourceLocation, Trap, Turn, UserContext } from "../../kernel/context.ts";
 import type { SignalInfo } from "../../kernel/signals/state.ts";
+import type {
+  Executable,
+  SourceLocation,
+  Trap,
+  Turn,
+  UserContext,
+} from "../../kernel/traps/context.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { STACK } from "../../mm/mapping.ts";

@@ -4,7 +4,7 @@
 // prologue: how far it lowers sp, and where it saves ra.
 
 import { POINTER } from "../../../abi/structs.ts";
-import type { SourceLocation } from "../../../kernel/context.ts";
+import type { SourceLocation } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
 import { peek } from "../../../mm/user_copy.ts";
 import { decode } from "../decode/decode.ts";

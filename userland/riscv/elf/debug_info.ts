@@ -2,7 +2,7 @@
 
 import { SYMBOL } from "../../../abi/elf.ts";
 import { toText } from "../../../abi/text.ts";
-import { countLeading } from "../../../kernel/search.ts";
+import { countLeading } from "../../../kernel/count_leading.ts";
 import { type LineRange, readLineTable } from "./line_table.ts";
 
 const [STT_OBJECT, STT_FUNC] = [1, 2];

@@ -3,8 +3,8 @@
 import { PROGRAM_HEADER, type ProgramHeader } from "../../../abi/elf.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../../abi/mman.ts";
 import { SYSCALL_NUMBERS } from "../../../abi/syscall_numbers.ts";
-import type { Executable } from "../../../kernel/context.ts";
 import type { RegularFile } from "../../../kernel/fs/regular_file.ts";
+import type { Executable } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
 import { ANONYMOUS, type Mapping, PROT_ALL, type Region } from "../../../mm/mapping.ts";
 import { roundDown, roundUp } from "../../../mm/ram.ts";

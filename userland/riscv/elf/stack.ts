@@ -9,9 +9,9 @@
 import { E2BIG } from "../../../abi/errno.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../../abi/mman.ts";
 import { toBytes } from "../../../abi/text.ts";
-import { CLOCK_TICK, SECOND } from "../../../kernel/clock.ts";
-import type { Launch } from "../../../kernel/context.ts";
-import { STACK_SIZE } from "../../../kernel/rlimits.ts";
+import { STACK_SIZE } from "../../../kernel/process/rlimits.ts";
+import { CLOCK_TICK, SECOND } from "../../../kernel/time/clock.ts";
+import type { Launch } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
 import { STACK } from "../../../mm/mapping.ts";
 import { USER_END } from "../../../mm/page_table.ts";

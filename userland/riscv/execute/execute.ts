@@ -3,7 +3,7 @@
 import { hex } from "../../../abi/names.ts";
 import { BUS_ADRALN, ILL_ILLOPC, TRAP_BRKPT } from "../../../abi/sigaction.ts";
 import { SIGBUS, SIGILL, SIGTRAP } from "../../../abi/signals.ts";
-import type { Trap, Word } from "../../../kernel/context.ts";
+import type { Trap, Word } from "../../../kernel/traps/context.ts";
 import type { Bus } from "../bus.ts";
 import type { Instruction } from "../decode/instruction.ts";
 import { A0, A7, type Registers } from "../registers.ts";

@@ -4,7 +4,7 @@
 import { E2BIG } from "../../../abi/errno.ts";
 import type { AnySyscallName, SyscallName } from "../../../abi/syscall_numbers.ts";
 import { toText } from "../../../abi/text.ts";
-import type { Word } from "../../../kernel/context.ts";
+import type { Word } from "../../../kernel/traps/context.ts";
 import { roundDown } from "../../../mm/ram.ts";
 import {
   AccessOperation,

@@ -8,7 +8,7 @@ import {
 } from "../../../abi/ipc_structs.ts";
 import { MSG_INFO, MSG_STAT, MSG_STAT_ANY } from "../../../abi/msg.ts";
 import { toBytes, toText } from "../../../abi/text.ts";
-import { fitsRegister } from "../../../kernel/arguments.ts";
+import { fitsRegister } from "../../../kernel/traps/arguments.ts";
 import type { Operation } from "../operation.ts";
 import { inputBytes, inputPermissions, output, type Pointee } from "./pointee.ts";
 import { SemaphoreSys } from "./semaphore.ts";

@@ -1,0 +1,90 @@
+// Who sleeps on which word of memory.
+//
+// A word in shared memory is known by its memory object and its offset there, so processes meet on
+// it even when they map it at different addresses. Any other is known by its address space.
+
+import { EFAULT, EINVAL } from "../../abi/errno.ts";
+import { FUTEX_BITSET_MATCH_ANY } from "../../abi/futex.ts";
+import { UINT32 } from "../../abi/structs.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { isUserAddress } from "../../mm/mmu.ts";
+import { reach } from "../../mm/user_copy.ts";
+
+/** A word's identity. */
+export interface FutexKey {
+  readonly owner: object;
+  readonly offset: number;
+}
+
+/** The key of the word at an address, or a negated errno. */
+export function identify(
+  space: AddressSpace,
+  address: number,
+  isPrivate: boolean,
+): FutexKey | number {
+  if (address % UINT32.size !== 0) return -EINVAL;
+  if (!isUserAddress(address)) return -EFAULT;
+  if (!isPrivate) {
+    const physical = reach(space, address, "load");
+    if (physical < 0) return physical;
+    const { shared } = space.mappings.at(address)!.region;
+    if (shared) return { owner: shared.object, offset: address - shared.base };
+  }
+  return { owner: space, offset: address };
+}
+
+/** All the sleepers of a machine. */
+export class FutexQueues {
+  /** What each waits for. */
+  readonly sleepers: Map<Process, { key: FutexKey; bitset: number }> = new Map();
+  /** The same by offset, in order of arrival, so that a wake looks at few. */
+  readonly #byOffset = new Map<number, Set<Process>>();
+
+  add(sleeper: Process, key: FutexKey, bitset: number): void {
+    this.sleepers.set(sleeper, { key, bitset });
+    this.#byOffset.set(
+      key.offset,
+      (this.#byOffset.get(key.offset) ?? new Set<Process>()).add(sleeper),
+    );
+  }
+
+  /** False if it was not there. */
+  remove(sleeper: Process): boolean {
+    const offset = this.sleepers.get(sleeper)?.key.offset;
+    if (offset === undefined) return false;
+    const queue = this.#byOffset.get(offset)!;
+    queue.delete(sleeper);
+    if (queue.size === 0) this.#byOffset.delete(offset);
+    return this.sleepers.delete(sleeper);
+  }
+
+  /** Wakes up to `most` sleepers, and returns how many. */
+  wake(key: FutexKey, most: number, bitset: number = FUTEX_BITSET_MATCH_ANY): number {
+    const woken = this.#first(key, most, bitset);
+    for (const sleeper of woken) {
+      this.remove(sleeper);
+      sleeper.kernel.scheduler.wake(sleeper);
+    }
+    return woken.length;
+  }
+
+  /** Makes up to `most` sleepers wait for another word, and returns how many. */
+  move(from: FutexKey, to: FutexKey, most: number): number {
+    const moved = this.#first(from, most, FUTEX_BITSET_MATCH_ANY);
+    for (const sleeper of moved) {
+      const { bitset } = this.sleepers.get(sleeper)!;
+      this.remove(sleeper);
+      this.add(sleeper, to, bitset);
+    }
+    return moved.length;
+  }
+
+  #first({ owner, offset }: FutexKey, most: number, bitset: number): Process[] {
+    const matches = (sleeper: Process): boolean => {
+      const wanted = this.sleepers.get(sleeper)!;
+      return wanted.key.owner === owner && (wanted.bitset & bitset) !== 0;
+    };
+    return this.#byOffset.get(offset)?.values().filter(matches).take(most).toArray() ?? [];
+  }
+}

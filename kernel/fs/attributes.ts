@@ -1,0 +1,167 @@
+// The calls that read and change what is known about a file.
+
+import { EACCES, EBADF, EINVAL, ENOENT, EPERM } from "../../abi/errno.ts";
+import {
+  AT_EMPTY_PATH,
+  AT_FDCWD,
+  AT_SYMLINK_NOFOLLOW,
+  F_OK,
+  R_OK,
+  S_IFMT,
+  W_OK,
+  X_OK,
+} from "../../abi/fcntl.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { STAT, STATFS } from "../../abi/structs.ts";
+import { toBytes } from "../../abi/text.ts";
+import { copyOut } from "../../mm/user_copy.ts";
+import { allIds, inGroup, isRoot, NO_ID } from "../process/credentials.ts";
+import type { Process } from "../process/process.ts";
+import * as arg from "../traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { type Inode, PERMISSION_BITS } from "./inode.ts";
+import { existing, findInode, locate, NAME_MAX } from "./path.ts";
+
+const TMPFS_MAGIC = 0x0102_1994;
+const AT_FLAGS = arg.flags("flags", { AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH });
+const PATH = [arg.folder("folder"), arg.string("path")] as const;
+const MODE = arg.flags("mode", {});
+
+function atPath(process: Process, from: number, path: number, flags: number = 0): Inode | number {
+  return flags & ~(AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)
+    ? -EINVAL
+    : findInode(process, from, path, flags);
+}
+
+function atDescriptor({ files }: Process, descriptor: number): Inode | number {
+  return files.file(descriptor)?.inode ?? -EBADF;
+}
+
+function stat({ space }: Process, inode: Inode | number, buffer: number): number {
+  return typeof inode === "number" ? inode : copyOut(space, buffer, STAT.encode(inode.stat()));
+}
+
+/** There is one file system, and it is all in RAM. */
+function statfs({ space }: Process, inode: Inode | number, buffer: number): number {
+  if (typeof inode === "number") return inode;
+  const { ram, frames: { freeCount } } = space.memory;
+  const sizes = {
+    blocks: ram.frameCount,
+    bfree: freeCount,
+    bavail: freeCount,
+    bsize: PAGE_SIZE,
+    frsize: PAGE_SIZE,
+  };
+  return copyOut(space, buffer, STATFS.encode({ type: TMPFS_MAGIC, namelen: NAME_MAX, ...sizes }));
+}
+
+function chmod({ credentials, kernel }: Process, inode: Inode | number, mode: number): number {
+  if (typeof inode === "number") return inode;
+  if (!inode.belongsTo(credentials)) return -EPERM;
+  inode.mode = (inode.mode & S_IFMT) | (mode & PERMISSION_BITS);
+  inode.ctime = kernel.clock.date;
+  return 0;
+}
+
+function chown(
+  { credentials, kernel }: Process,
+  inode: Inode | number,
+  uid: number,
+  gid: number,
+): number {
+  if (typeof inode === "number") return inode;
+  const owner = inode.belongsTo(credentials);
+  const userAllowed = uid === NO_ID || (owner && uid === inode.uid);
+  const groupAllowed = gid === NO_ID || (owner && (gid === inode.gid || inGroup(credentials, gid)));
+  if (!(userAllowed && groupAllowed) && !isRoot(credentials)) return -EPERM;
+  if (uid !== NO_ID) inode.uid = uid;
+  if (gid !== NO_ID) inode.gid = gid;
+  inode.ctime = kernel.clock.date;
+  return 0;
+}
+
+/** The `stat`, `statfs`, `chmod` and `chown` calls, `readlinkat`, `faccessat` and `umask`. */
+export const attributeSyscalls: readonly Syscall[] = [
+  defineSyscall({
+    name: "newfstatat",
+    args: [...PATH, arg.address("buffer"), AT_FLAGS],
+    unsupported: "Access times, parts of seconds, and a folder's time of change are not kept.",
+    handler: (process, from, path, buffer, flags) =>
+      stat(process, atPath(process, from, path, flags), buffer),
+  }),
+  defineSyscall({
+    name: "fstat",
+    args: [arg.int("descriptor"), arg.address("buffer")],
+    handler: (process, descriptor, buffer) =>
+      stat(process, atDescriptor(process, descriptor), buffer),
+  }),
+  defineSyscall({
+    name: "fchmodat",
+    args: [...PATH, MODE],
+    unsupported: "Set-id bits are kept but have no effect, as on a `nosuid` mount.",
+    handler: (process, from, path, mode) => chmod(process, atPath(process, from, path), mode),
+  }),
+  defineSyscall({
+    name: "fchmod",
+    args: [arg.int("descriptor"), MODE],
+    handler: (process, descriptor, mode) => chmod(process, atDescriptor(process, descriptor), mode),
+  }),
+  defineSyscall({
+    name: "fchownat",
+    args: [...PATH, arg.id("uid"), arg.id("gid"), AT_FLAGS],
+    handler: (process, from, path, uid, gid, flags) =>
+      chown(process, atPath(process, from, path, flags), uid, gid),
+  }),
+  defineSyscall({
+    name: "fchown",
+    args: [arg.int("descriptor"), arg.id("uid"), arg.id("gid")],
+    handler: (process, descriptor, uid, gid) =>
+      chown(process, atDescriptor(process, descriptor), uid, gid),
+  }),
+  defineSyscall({
+    name: "statfs",
+    args: [arg.string("path"), arg.address("buffer")],
+    handler: (process, path, buffer) => statfs(process, atPath(process, AT_FDCWD, path), buffer),
+  }),
+  defineSyscall({
+    name: "fstatfs",
+    args: [arg.int("descriptor"), arg.address("buffer")],
+    handler: (process, descriptor, buffer) =>
+      statfs(process, atDescriptor(process, descriptor), buffer),
+  }),
+  defineSyscall({
+    name: "readlinkat",
+    args: [...PATH, arg.address("buffer"), arg.int("length")],
+    unsupported: "The only link is `/proc/PID/exe`.",
+    handler(process, from, path, buffer, length): number {
+      if (length <= 0) return -EINVAL;
+      const place = locate(process, from, path);
+      if (typeof place === "number") return place;
+      const target = place.folder.linkTargets?.[place.name];
+      if (typeof target !== "string") return place.inode ? -EINVAL : -ENOENT;
+      const bytes = toBytes(target).subarray(0, length);
+      return copyOut(process.space, buffer, bytes) || bytes.length;
+    },
+  }),
+  defineSyscall({
+    name: "faccessat",
+    args: [...PATH, arg.flags("wanted", { F_OK, R_OK, W_OK, X_OK })],
+    handler(process, from, path, wanted): number {
+      if (wanted & ~(R_OK | W_OK | X_OK)) return -EINVAL;
+      const { uid, gid, groups } = process.credentials;
+      const realUser = { uid: allIds(uid.real), gid: allIds(gid.real), groups };
+      const inode = existing(locate(process, from, path, realUser));
+      if (typeof inode === "number") return inode;
+      return inode.allows(realUser, wanted) ? 0 : -EACCES;
+    },
+  }),
+  defineSyscall({
+    name: "umask",
+    args: [MODE],
+    handler({ files }, mask): number {
+      const old = files.umask;
+      files.umask = mask & 0o777;
+      return old;
+    },
+  }),
+];

@@ -1,0 +1,247 @@
+// The calls that make, copy, flag and close descriptors.
+
+import {
+  EACCES,
+  EBADF,
+  EEXIST,
+  EINVAL,
+  EISDIR,
+  EMFILE,
+  ENFILE,
+  ENOENT,
+  ENOMEM,
+  ENOSPC,
+  ENOSYS,
+  ENOTDIR,
+  ENOTTY,
+  EOPNOTSUPP,
+} from "../../abi/errno.ts";
+import {
+  F_DUPFD,
+  F_DUPFD_CLOEXEC,
+  F_GETFD,
+  F_GETFL,
+  F_SETFD,
+  F_SETFL,
+  FD_CLOEXEC,
+  O_ACCMODE,
+  O_APPEND,
+  O_CLOEXEC,
+  O_CREAT,
+  O_DIRECT,
+  O_DIRECTORY,
+  O_EXCL,
+  O_LARGEFILE,
+  O_NONBLOCK,
+  O_PATH,
+  O_RDONLY,
+  O_RDWR,
+  O_TMPFILE,
+  O_TRUNC,
+  O_WRONLY,
+  R_OK,
+  W_OK,
+} from "../../abi/fcntl.ts";
+import { RLIMIT_NOFILE } from "../../abi/resource.ts";
+import { copyOut } from "../../mm/user_copy.ts";
+import type { Process } from "../process/process.ts";
+import * as arg from "../traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { Directory } from "./directory.ts";
+import type { Inode } from "./inode.ts";
+import { OpenFile } from "./open_file.ts";
+import { absolutePath, checkChangeable, existing, locate, type Place } from "./path.ts";
+import { Pipe } from "./pipe.ts";
+import { RegularFile } from "./regular_file.ts";
+
+/** The flags that `F_SETFL` can change. */
+const STATUS_FLAGS = O_APPEND | O_NONBLOCK;
+const MAX_LABEL = 255;
+
+function freeDescriptor({ files, rlimits }: Process, from: number = 0): number {
+  return files.lowestFree(rlimits[RLIMIT_NOFILE].cur, from);
+}
+
+const openat = defineSyscall({
+  name: "openat",
+  args: [
+    arg.folder("folder"),
+    arg.string("path"),
+    arg.flags("flags", {
+      O_RDONLY,
+      O_WRONLY,
+      O_RDWR,
+      O_CREAT,
+      O_EXCL,
+      O_TRUNC,
+      O_APPEND,
+      O_NONBLOCK,
+      O_DIRECTORY,
+      O_CLOEXEC,
+    }),
+    arg.flags("mode", {}),
+  ],
+  transientErrors: [EMFILE, ENOMEM, ENOSPC],
+  canMeet: (errno, [_from, _path, flags]) => errno !== ENOSPC || (flags & O_CREAT) !== 0,
+  unsupported: "`O_TMPFILE`: `EOPNOTSUPP`. `O_PATH`: `ENOSYS`.",
+  handler(process, from, pathAddress, flags, mode): number {
+    if (flags & O_PATH) return -ENOSYS;
+    if (flags & O_TMPFILE & ~O_DIRECTORY) return -EOPNOTSUPP;
+    if (flags & O_CREAT && flags & O_DIRECTORY) return -EINVAL;
+    const descriptor = freeDescriptor(process);
+    if (descriptor < 0) return descriptor;
+    const place = locate(process, from, pathAddress);
+    if (typeof place === "number") return place;
+    if (flags & O_CREAT && place.wantsFolder) return -EISDIR;
+
+    const inode = place.inode || !(flags & O_CREAT)
+      ? openExisting(process, place, flags)
+      : createFile(process, place, mode);
+    if (typeof inode === "number") return inode;
+    const kept = (flags & (O_ACCMODE | STATUS_FLAGS | O_DIRECTORY)) | O_LARGEFILE;
+    return process.files.set(
+      descriptor,
+      new OpenFile(inode, kept, labelOf(place)),
+      (flags & O_CLOEXEC) !== 0,
+    );
+  },
+});
+
+/** A file's absolute path. Only the end of a long one is kept, as folders can nest without limit. */
+function labelOf(place: Place): string {
+  const path = absolutePath(place);
+  return path.length <= MAX_LABEL ? path : ["...", ...path.slice(-MAX_LABEL)].join("");
+}
+
+function openExisting({ credentials }: Process, place: Place, flags: number): Inode | number {
+  const inode = existing(place);
+  if (typeof inode === "number") return inode;
+  if (flags & O_CREAT && flags & O_EXCL) return -EEXIST;
+  const access = flags & O_ACCMODE;
+  const wanted = (access === O_WRONLY ? 0 : R_OK) |
+    (access !== O_RDONLY || flags & O_TRUNC ? W_OK : 0);
+  if (inode instanceof Directory) {
+    if (wanted & W_OK || flags & O_CREAT) return -EISDIR;
+  } else if (flags & O_DIRECTORY) return -ENOTDIR;
+  if (!inode.allows(credentials, wanted)) return -EACCES;
+  if (flags & O_TRUNC && inode instanceof RegularFile) inode.truncate(0);
+  return inode;
+}
+
+function createFile(
+  { kernel, credentials, files }: Process,
+  { folder, name }: Place,
+  mode: number,
+): Inode | number {
+  const error = folder.fixed ? -ENOENT : checkChangeable(folder, credentials);
+  if (error) return error;
+  const file = kernel.fs.create(
+    credentials,
+    mode & ~files.umask,
+    (attributes) => new RegularFile(kernel, attributes),
+  );
+  if (!file) return -ENOSPC;
+  folder.link(name, file);
+  return file;
+}
+
+const pipe2 = defineSyscall({
+  name: "pipe2",
+  args: [arg.address("descriptors"), arg.flags("flags", { O_NONBLOCK, O_CLOEXEC })],
+  transientErrors: [EMFILE, ENFILE],
+  unsupported: "`O_DIRECT`: `ENOSYS`.",
+  handler(process, address, flags): number {
+    const { kernel, files, space, credentials } = process;
+    if (flags & ~(O_NONBLOCK | O_CLOEXEC | O_DIRECT)) return -EINVAL;
+    if (flags & O_DIRECT) return -ENOSYS;
+    const reader = freeDescriptor(process);
+    const writer = reader < 0 ? reader : freeDescriptor(process, reader + 1);
+    if (writer < 0) return writer;
+    const pipe = kernel.fs.create(credentials, 0o600, (attributes) => new Pipe(kernel, attributes));
+    if (!pipe) return -ENFILE;
+    const error = copyOut(space, address, new Uint8Array(Int32Array.of(reader, writer).buffer));
+    for (const [descriptor, access] of error ? [] : [[reader, O_RDONLY], [writer, O_WRONLY]]) {
+      const end = new OpenFile(pipe, access | (flags & O_NONBLOCK), `pipe:[${pipe.number}]`);
+      files.set(descriptor, end, (flags & O_CLOEXEC) !== 0);
+    }
+    kernel.fs.collect(pipe);
+    return error;
+  },
+});
+
+function duplicate(process: Process, old: number, from: number, closeOnExec: boolean): number {
+  const file = process.files.file(old);
+  if (!file) return -EBADF;
+  const descriptor = freeDescriptor(process, from);
+  return descriptor < 0 ? descriptor : process.files.set(descriptor, file, closeOnExec);
+}
+
+const dup3 = defineSyscall({
+  name: "dup3",
+  args: [arg.int("old"), arg.int("new"), arg.flags("flags", { O_CLOEXEC })],
+  handler({ files, rlimits }, old, wanted, flags): number {
+    if (flags & ~O_CLOEXEC || old === wanted) return -EINVAL;
+    const file = files.file(old);
+    if (!file || wanted < 0 || wanted >= rlimits[RLIMIT_NOFILE].cur) return -EBADF;
+    if (!files.file(wanted) && !files.canGrow()) return -ENOMEM;
+    return files.set(wanted, file, flags !== 0);
+  },
+});
+
+const fcntl = defineSyscall({
+  name: "fcntl",
+  args: [
+    arg.int("descriptor"),
+    arg.choice("command", { F_DUPFD, F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_DUPFD_CLOEXEC }),
+    arg.int("argument"),
+  ],
+  unsupported: "Locks, leases, seals, owners and pipe sizes: `EINVAL`.",
+  handler(process, number, command, argument): number {
+    const descriptor = process.files.descriptor(number);
+    if (!descriptor) return -EBADF;
+    const { file } = descriptor;
+    switch (command) {
+      case F_DUPFD:
+      case F_DUPFD_CLOEXEC:
+        if (argument < 0 || argument >= process.rlimits[RLIMIT_NOFILE].cur) return -EINVAL;
+        return duplicate(process, number, argument, command === F_DUPFD_CLOEXEC);
+      case F_GETFD:
+        return descriptor.closeOnExec ? FD_CLOEXEC : 0;
+      case F_SETFD:
+        descriptor.closeOnExec = (argument & FD_CLOEXEC) !== 0;
+        return 0;
+      case F_GETFL:
+        return file.flags;
+      case F_SETFL:
+        file.flags = (file.flags & ~STATUS_FLAGS) | (argument & STATUS_FLAGS);
+        return 0;
+      default:
+        return -EINVAL;
+    }
+  },
+});
+
+/** `openat`, `pipe2`, `close`, the `dup` calls, `fcntl` and `ioctl`. */
+export const descriptorSyscalls: readonly Syscall[] = [
+  openat,
+  pipe2,
+  defineSyscall({
+    name: "close",
+    args: [arg.int("descriptor")],
+    handler: ({ files }, descriptor) => files.close(descriptor) ? 0 : -EBADF,
+  }),
+  defineSyscall({
+    name: "dup",
+    args: [arg.int("old")],
+    transientErrors: [EMFILE],
+    handler: (process, old) => duplicate(process, old, 0, false),
+  }),
+  dup3,
+  fcntl,
+  defineSyscall({
+    name: "ioctl",
+    args: [arg.int("descriptor"), arg.address("request")],
+    unsupported: "Nothing is a terminal, not even the console, so every request gives `ENOTTY`.",
+    handler: ({ files }, descriptor, _request) => files.file(descriptor) ? -ENOTTY : -EBADF,
+  }),
+];

@@ -1,0 +1,220 @@
+// The calls that change, list and enter folders.
+
+import {
+  EACCES,
+  EBADF,
+  EBUSY,
+  EEXIST,
+  EINVAL,
+  EISDIR,
+  ENAMETOOLONG,
+  ENOENT,
+  ENOSPC,
+  ENOTDIR,
+  ENOTEMPTY,
+  EPERM,
+  ERANGE,
+} from "../../abi/errno.ts";
+import {
+  AT_FDCWD,
+  AT_REMOVEDIR,
+  RENAME_NOREPLACE,
+  S_IFMT,
+  S_ISVTX,
+  X_OK,
+} from "../../abi/fcntl.ts";
+import { DIRENT } from "../../abi/structs.ts";
+import { copyOut } from "../../mm/user_copy.ts";
+import type { Process } from "../process/process.ts";
+import * as arg from "../traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { Directory } from "./directory.ts";
+import type { Inode } from "./inode.ts";
+import { checkChangeable, existing, findInode, locate, PATH_MAX, type Place } from "./path.ts";
+
+const mkdirat = defineSyscall({
+  name: "mkdirat",
+  args: [arg.folder("folder"), arg.string("path"), arg.flags("mode", {})],
+  transientErrors: [ENOSPC],
+  handler(process, from, path, mode): number {
+    const { kernel, credentials, files } = process;
+    const place = locate(process, from, path);
+    if (typeof place === "number") return place;
+    const error = place.inode ? -EEXIST : checkChangeable(place.folder, credentials);
+    if (error) return error;
+    const folder = kernel.fs.create(
+      credentials,
+      mode & (S_ISVTX | 0o777) & ~files.umask,
+      (attributes) => new Directory(attributes),
+    );
+    if (!folder) return -ENOSPC;
+    place.folder.link(place.name, folder);
+    return 0;
+  },
+});
+
+function isOrdinary({ name }: Place): boolean {
+  return name !== "" && name !== "." && name !== "..";
+}
+
+/** 0 if the caller may take an inode's name away, given that it is meant to be a folder or not. */
+function checkRemovable(
+  { credentials }: Process,
+  folder: Directory,
+  inode: Inode,
+  asFolder: boolean,
+): number {
+  const error = checkChangeable(folder, credentials);
+  if (error) return error;
+  if (folder.mode & S_ISVTX && !inode.belongsTo(credentials) && !folder.belongsTo(credentials)) {
+    return -EPERM;
+  }
+  if (!(inode instanceof Directory)) return asFolder ? -ENOTDIR : 0;
+  return !asFolder ? -EISDIR : inode.fixed ? -EBUSY : 0;
+}
+
+/** Takes away the name at a place, unless it is a folder with something in it. */
+function remove(
+  process: Process,
+  { folder, name }: Place,
+  inode: Inode,
+  asFolder: boolean,
+): number {
+  const error = checkRemovable(process, folder, inode, asFolder);
+  if (error) return error;
+  if (inode instanceof Directory && inode.entries.size > 0) return -ENOTEMPTY;
+  folder.unlink(name);
+  process.kernel.fs.collect(inode);
+  return 0;
+}
+
+const unlinkat = defineSyscall({
+  name: "unlinkat",
+  args: [arg.folder("folder"), arg.string("path"), arg.flags("flags", { AT_REMOVEDIR })],
+  handler(process, from, path, flags): number {
+    if (flags & ~AT_REMOVEDIR) return -EINVAL;
+    const place = locate(process, from, path);
+    if (typeof place === "number") return place;
+    if (!isOrdinary(place)) {
+      if (flags === 0) return -EISDIR;
+      return place.name === "." ? -EINVAL : place.name === ".." ? -ENOTEMPTY : -EBUSY;
+    }
+    const inode = existing(place);
+    return typeof inode === "number" ? inode : remove(process, place, inode, flags !== 0);
+  },
+});
+
+const renameat2 = defineSyscall({
+  name: "renameat2",
+  args: [
+    arg.folder("oldFolder"),
+    arg.string("old"),
+    arg.folder("newFolder"),
+    arg.string("new"),
+    arg.flags("flags", { RENAME_NOREPLACE }),
+  ],
+  unsupported: "`RENAME_EXCHANGE` and `RENAME_WHITEOUT`: `EINVAL`.",
+  handler(process, oldFrom, oldPath, newFrom, newPath, flags): number {
+    if (flags & ~RENAME_NOREPLACE) return -EINVAL;
+    const source = locate(process, oldFrom, oldPath);
+    if (typeof source === "number") return source;
+    const target = locate(process, newFrom, newPath);
+    if (typeof target === "number") return target;
+    if (!isOrdinary(source) || !isOrdinary(target)) return -EBUSY;
+    const inode = existing(source);
+    if (typeof inode === "number") return inode;
+    if (target.inode && flags & RENAME_NOREPLACE) return -EEXIST;
+    const isFolder = inode instanceof Directory;
+    if (target.wantsFolder && !isFolder) return -ENOTDIR;
+    if (isFolder && target.folder.ancestry().includes(inode)) return -EINVAL;
+    if (target.inode === inode) return 0;
+
+    const error = checkRemovable(process, source.folder, inode, isFolder) ||
+      (target.inode
+        ? remove(process, target, target.inode, isFolder)
+        : checkChangeable(target.folder, process.credentials));
+    if (error) return error;
+    source.folder.unlink(source.name);
+    target.folder.link(target.name, inode);
+    return 0;
+  },
+});
+
+const getdents64 = defineSyscall({
+  name: "getdents64",
+  args: [arg.int("descriptor"), arg.address("buffer"), arg.id("length")],
+  handler(process, descriptor, address, length): number {
+    const file = process.files.file(descriptor);
+    if (!file) return -EBADF;
+    const folder = file.inode;
+    if (!(folder instanceof Directory)) return -ENOTDIR;
+    if (!folder.linked) return -ENOENT;
+    // A position is an inode number, so removing entries between calls never skips another.
+    const entries = folder.names().map((name) => {
+      const inode = folder.lookup(name, process)!;
+      return { name, inode, position: inode.number };
+    }).sort((one, other) => one.position - other.position);
+    entries.unshift({ name: ".", inode: folder, position: 0 }, {
+      name: "..",
+      inode: folder.parent,
+      position: 1,
+    });
+
+    let done = 0;
+    for (const { name, inode, position } of entries) {
+      if (position < file.position) continue;
+      const record = dirent(name, inode, position + 1);
+      const error = done + record.length > length
+        ? -EINVAL
+        : copyOut(process.space, address + done, record);
+      if (error) return done || error;
+      done += record.length;
+      file.position = position + 1;
+    }
+    return done;
+  },
+});
+
+function dirent(name: string, { number, mode }: Inode, next: number): Uint8Array {
+  const text = new TextEncoder().encode(`${name}\0`);
+  const record = new Uint8Array(Math.ceil((DIRENT.size + text.length) / 8) * 8);
+  record.set(
+    DIRENT.encode({ ino: number, next, length: record.length, type: (mode & S_IFMT) >> 12 }),
+  );
+  record.set(text, DIRENT.size);
+  return record;
+}
+
+const chdir = defineSyscall({
+  name: "chdir",
+  args: [arg.string("path")],
+  handler(process, path): number {
+    const inode = findInode(process, AT_FDCWD, path);
+    if (typeof inode === "number") return inode;
+    if (!(inode instanceof Directory)) return -ENOTDIR;
+    if (!inode.allows(process.credentials, X_OK)) return -EACCES;
+    process.files.cwd = inode;
+    return 0;
+  },
+});
+
+const getcwd = defineSyscall({
+  name: "getcwd",
+  args: [arg.address("buffer"), arg.size("length")],
+  handler({ files: { cwd }, space }, address, length): number {
+    if (!cwd.linked) return -ENOENT;
+    const path = new TextEncoder().encode(`${cwd.path}\0`);
+    if (path.length > PATH_MAX) return -ENAMETOOLONG;
+    return path.length > length ? -ERANGE : copyOut(space, address, path) || path.length;
+  },
+});
+
+/** The calls on folders. */
+export const folderSyscalls: readonly Syscall[] = [
+  mkdirat,
+  unlinkat,
+  renameat2,
+  getdents64,
+  chdir,
+  getcwd,
+];

@@ -1,0 +1,75 @@
+import { EINTR, EINVAL } from "../../abi/errno.ts";
+import { POLLERR, POLLHUP, POLLNVAL } from "../../abi/fcntl.ts";
+import { RLIMIT_NOFILE } from "../../abi/resource.ts";
+import { POLLFD, type PollFd, SIGSET, TIMESPEC } from "../../abi/structs.ts";
+import { copyOut, readStruct } from "../../mm/user_copy.ts";
+import type { Process } from "../process/process.ts";
+import { type Blocking, ERESTARTNOHAND } from "../scheduling/wait.ts";
+import { UNBLOCKABLE } from "../signals/state.ts";
+import { readDuration, toTimespec } from "../time/timespec.ts";
+import { address, id, size } from "../traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+
+/** Waits until a descriptor is ready, a time has passed, or a signal comes. */
+export const ppoll: Syscall = defineSyscall({
+  name: "ppoll",
+  args: [address("descriptors"), id("count"), address("timeout"), address("mask"), size("setSize")],
+  transientErrors: [EINTR],
+  unsupported: "`POLLRDNORM` and `POLLWRNORM` are never reported. Standard input is always ready.",
+  *handler(process, array, count, timeout, maskAddress, setSize): Blocking {
+    const { space, signals, kernel: { clock } } = process;
+    const duration = timeout === 0 ? Infinity : readDuration(space, timeout);
+    if (duration < 0) return duration;
+    if (maskAddress !== 0 && setSize !== SIGSET.size) return -EINVAL;
+    const mask = maskAddress === 0
+      ? { bits: signals.mask }
+      : readStruct(space, maskAddress, SIGSET);
+    if (typeof mask === "number") return mask;
+    if (count > process.rlimits[RLIMIT_NOFILE].cur) return -EINVAL;
+    const entries: PollFd[] = [];
+    while (entries.length < count) {
+      const entry = readStruct(space, array + entries.length * POLLFD.size, POLLFD);
+      if (typeof entry === "number") return entry;
+      entries.push(entry);
+    }
+
+    const deadline = clock.now + duration;
+    const ownMask = signals.mask;
+    signals.mask = mask.bits & ~UNBLOCKABLE;
+    const result = yield* waitForAny(process, entries, deadline);
+    // The signal that interrupted must be delivered before the mask goes back.
+    if (result === -ERESTARTNOHAND) signals.suspendedMask = ownMask;
+    else signals.mask = ownMask;
+
+    // Writing the time left lets the call run again as it is. Linux ignores a failure here.
+    if (timeout !== 0 && duration > 0) {
+      copyOut(space, timeout, TIMESPEC.encode(toTimespec(Math.max(0, deadline - clock.now))));
+    }
+    for (const [index, entry] of entries.entries()) {
+      const error = copyOut(space, array + index * POLLFD.size, POLLFD.encode(entry));
+      if (error) return error;
+    }
+    return result;
+  },
+});
+
+/** Fills in each entry's `revents`, and returns how many have any. */
+function* waitForAny(
+  { files, signals, kernel }: Process,
+  entries: PollFd[],
+  deadline: number,
+): Blocking {
+  const reason = entries.length > 0 ? "a descriptor to be ready" : "a signal";
+  for (let timedOut = deadline <= kernel.clock.now;;) {
+    for (const entry of entries) {
+      const file = files.file(entry.fd);
+      const reported = entry.events | POLLERR | POLLHUP;
+      entry.revents = entry.fd < 0 ? 0 : file ? file.inode.poll(file) & reported : POLLNVAL;
+    }
+    const ready = entries.filter(({ revents }) => revents !== 0).length;
+    if (ready > 0) return ready;
+    if (signals.deliverable()) return -ERESTARTNOHAND;
+    if (timedOut) return 0;
+    timedOut = (yield { reason, queue: kernel.fs.pollers, deadline }) === "timed out";
+  }
+}

@@ -1,0 +1,37 @@
+// Process groups, and what happens when nobody is left to continue a stopped one.
+
+import { SI_KERNEL } from "../../abi/sigaction.ts";
+import { SIGCONT, SIGHUP } from "../../abi/signals.ts";
+import type { Kernel } from "../kernel.ts";
+import { sendSignal } from "../signals/send.ts";
+import { signalInfo } from "../signals/state.ts";
+import type { Process } from "./process.ts";
+
+/** The processes of a group, zombies included. */
+export function membersOf({ processes }: Kernel, wanted: number): Process[] {
+  return [...processes.values()].filter(({ group }) => group === wanted);
+}
+
+/** Whether a process ties its group to a parent in the same session who could continue it. */
+export function anchorsGroup(process: Process): boolean {
+  const { parent, group, session, kernel } = process;
+  // The first process stands for a job that a shell has started.
+  if (!parent) return process === kernel.first;
+  return parent.group !== group && parent.session === session;
+}
+
+/** Whether no living process anchors a group. */
+export function isOrphaned(kernel: Kernel, group: number): boolean {
+  return !membersOf(kernel, group).some((member) =>
+    member.state !== "zombie" && anchorsGroup(member)
+  );
+}
+
+/** A group has lost an anchor. If that was its last and a member is stopped, hang them all up. */
+export function hangUpIfOrphaned(kernel: Kernel, group: number): void {
+  const members = membersOf(kernel, group);
+  if (!members.some(({ stopping }) => stopping) || !isOrphaned(kernel, group)) return;
+  for (const signal of [SIGHUP, SIGCONT]) {
+    for (const member of members) sendSignal(member, signalInfo(signal, SI_KERNEL));
+  }
+}

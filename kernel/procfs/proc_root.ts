@@ -1,0 +1,134 @@
+// /proc: the files that modules supply, and a folder for each process.
+
+import { EINVAL, EIO, ENOMEM } from "../../abi/errno.ts";
+import { S_IFREG } from "../../abi/fcntl.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import type { Stat } from "../../abi/structs.ts";
+import { copyIn, copyOut } from "../../mm/user_copy.ts";
+import { Directory } from "../fs/directory.ts";
+import { type Attributes, Inode, type Request } from "../fs/inode.ts";
+import type { OpenFile } from "../fs/open_file.ts";
+import type { Kernel } from "../kernel.ts";
+import type { Process } from "../process/process.ts";
+import { PROCESS_FILES } from "./process_files.ts";
+import type { ProcFile } from "./settings.ts";
+
+/** These inodes are made on demand, so they have numbers of their own; a process's go by its pid. */
+const MODULE_INODES = 2 ** 39;
+const PROCESS_INODES = 2 ** 40;
+const INODES_PER_PROCESS = 16;
+
+/** `/proc`. Most runs never look in it, so it is filled at the first look. */
+export class ProcRoot extends Directory {
+  constructor(private readonly kernel: Kernel) {
+    super({ number: kernel.fs.nextNumber(), mode: 0o555 }, true);
+  }
+
+  override names(): string[] {
+    this.#fill();
+    return [...super.names(), "self", ...[...this.kernel.processes.keys()].map(String)];
+  }
+
+  override lookup(name: string, caller: Process): Inode | undefined {
+    this.#fill();
+    // `self` is numbered as pid 0 would be, since a listing tells entries apart by number.
+    if (name === "self") return this.#folderOf(caller.leader, 0);
+    const process = /^[1-9]\d*$/.test(name) ? this.kernel.processes.get(Number(name)) : undefined;
+    return process ? this.#folderOf(process, process.pid) : super.lookup(name, caller);
+  }
+
+  override stat(): Partial<Stat> {
+    this.#fill();
+    return super.stat();
+  }
+
+  #fill(): void {
+    if (this.entries.size > 0) return;
+    const { kernel } = this;
+    let number = MODULE_INODES;
+    const attributes = (mode: number): Attributes => ({ number: number++, mode });
+    for (
+      const [path, source] of kernel.subsystems.flatMap((subsystem) =>
+        Object.entries(subsystem.procFiles?.() ?? {})
+      )
+    ) {
+      const names = path.split("/");
+      const folder = names.slice(0, -1).reduce((parent: Directory, name) => {
+        if (!parent.entries.has(name)) parent.link(name, new Directory(attributes(0o555), true));
+        return parent.entries.get(name) as Directory;
+      }, this);
+      folder.link(
+        names.at(-1)!,
+        new ProcInode(kernel, source, attributes(source.write ? 0o644 : 0o444)),
+      );
+    }
+  }
+
+  #folderOf(process: Process, index: number): Directory {
+    const { uid, gid } = process.credentials;
+    let number = PROCESS_INODES + index * INODES_PER_PROCESS;
+    const attributes = (mode: number): Attributes => ({
+      number: number++,
+      mode,
+      uid: uid.effective,
+      gid: gid.effective,
+    });
+    const folder = new Directory(attributes(0o555), true);
+    Object.assign(folder, { parent: this, name: String(process.pid), linked: true });
+    for (const [name, { mode, text, write }] of Object.entries(PROCESS_FILES)) {
+      folder.link(
+        name,
+        new ProcInode(this.kernel, {
+          read: () => text(process),
+          write: write && ((value) => write(process, value)),
+        }, attributes(mode)),
+      );
+    }
+    const { file } = process.image;
+    if (file?.inode.linked) {
+      folder.entries.set("exe", file.inode);
+      folder.linkTargets = { exe: file.path };
+    }
+    return folder;
+  }
+}
+
+/** A file whose text is made when it is read. */
+export class ProcInode extends Inode {
+  /** The text as each open file saw it when it began reading, so that its reads fit together. */
+  readonly #snapshots = new Map<OpenFile, Uint8Array>();
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly source: ProcFile,
+    attributes: Attributes,
+  ) {
+    super(S_IFREG, attributes);
+  }
+
+  override read({ process, file, address, length, offset }: Request): number {
+    let text = offset === 0 ? undefined : this.#snapshots.get(file);
+    if (!text) {
+      this.closed(file);
+      text = new TextEncoder().encode(this.source.read(process));
+      if (!this.kernel.memory.charge(text.length)) return -ENOMEM;
+      this.#snapshots.set(file, text);
+    }
+    const part = text.subarray(offset, offset + length);
+    return copyOut(process.space, address, part) || part.length;
+  }
+
+  override write({ process, address, length }: Request): number {
+    if (!this.source.write) return -EIO;
+    if (length >= PAGE_SIZE) return -EINVAL;
+    const bytes = new Uint8Array(length);
+    if (length === 0) return 0;
+    return copyIn(process.space, address, bytes) ||
+      this.source.write(new TextDecoder().decode(bytes)) || length;
+  }
+
+  override closed(file: OpenFile): void {
+    this.kernel.memory.refund(this.#snapshots.get(file)?.length ?? 0);
+    this.#snapshots.delete(file);
+  }
+}

@@ -1,0 +1,49 @@
+// What a module supplies to have a file in /proc.
+
+import { EINVAL } from "../../abi/errno.ts";
+import type { Process } from "../process/process.ts";
+
+/** A file whose text is made when it is read. */
+export interface ProcFile {
+  read(reader: Process): string;
+  /** Takes the text of one write. Returns 0 or a negated errno. */
+  write?(text: string): number;
+}
+
+/** The lowest and highest value of each setting. */
+export type Ranges<Name extends string> = Record<Name, readonly [min: number, max: number]>;
+
+/** A file in `/proc/sys/kernel` for each setting that `ranges` names. */
+export function settingsFiles<Name extends string>(
+  values: Record<NoInfer<Name>, number>,
+  ranges: Ranges<Name>,
+): Record<string, ProcFile> {
+  return Object.fromEntries(
+    Object.entries(ranges).map((
+      [name, range],
+    ) => [`sys/kernel/${name}`, settingsFile(values, { [name]: range } as Ranges<Name>)]),
+  );
+}
+
+/** A `/proc/sys` file of whole numbers: the fields of `values` that `ranges` names, in its order. */
+export function settingsFile<Name extends string>(
+  values: Record<NoInfer<Name>, number>,
+  ranges: Ranges<Name>,
+): ProcFile {
+  const names = Object.keys(ranges) as Name[];
+  // A number this large stands for all ones; see `abi/layout.ts`.
+  const show = (value: number): bigint => value >= 2 ** 64 ? 2n ** 64n - 1n : BigInt(value);
+  return {
+    read: () => `${names.map((name) => show(values[name])).join("\t")}\n`,
+    write(text: string): number {
+      const words = text.trim().split(/\s+/).slice(0, names.length);
+      const valid = words.every((word, index) => {
+        const [min, max] = ranges[names[index]];
+        return /^-?\d+$/.test(word) && Number(word) >= min && Number(word) <= max;
+      });
+      if (!valid) return -EINVAL;
+      words.forEach((word, index) => values[names[index]] = Number(word));
+      return 0;
+    },
+  };
+}

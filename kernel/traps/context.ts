@@ -1,0 +1,113 @@
+// The border between the kernel and a userland. The kernel resumes a context and gets back a trap;
+// it does not know whether a script or a CPU is behind it.
+
+import type { Sigaction } from "../../abi/structs.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import type { Access } from "../../mm/mmu.ts";
+import type { Credentials } from "../process/credentials.ts";
+import type { AlternateStack } from "../signals/alternate_stack.ts";
+import type { SignalInfo } from "../signals/state.ts";
+import type { Clock } from "../time/clock.ts";
+
+/** What a register holds when a syscall is made. */
+export type Word = number | bigint;
+
+/** An access that has been made. */
+export interface MemoryStep {
+  /** An update reads and writes in one step. */
+  readonly kind: "load" | "store" | "update";
+  readonly address: number;
+  readonly size: number;
+  /** What is there afterwards. Of an odd size or more than 8 bytes, only a hash. */
+  readonly value: Word;
+  /** Whether another process can reach it. */
+  readonly shared: boolean;
+}
+
+/** Why user code stopped running. */
+export type Trap =
+  | { kind: "syscall"; number: number; args: readonly Word[] }
+  /** The MMU refused an access. It runs again at the next resume. */
+  | { kind: "fault"; address: number; access: Access }
+  /** The turn is used up, or the last access was one that another process could see. */
+  | { kind: "preemption" }
+  /** The kernel asked to hear of the last access. It may be a preemption point as well. */
+  | { kind: "watched"; step: MemoryStep; preempts: boolean }
+  /** The CPU refused an instruction. It runs again at the next resume. */
+  | { kind: "exception"; signal: number; code: number; address: number; reason: string }
+  /** An uncaught exception: the process cannot go on. */
+  | { kind: "abort"; stack: string; location?: SourceLocation };
+
+/** How long user code may run. */
+export interface Turn {
+  /** User code counts its steps here. */
+  readonly clock: Clock;
+  /** Trap when the clock reaches this step. */
+  endStep: number;
+  /** Whether each shared access is a preemption point. */
+  contended: boolean;
+  /** Whether another thread may have run since this one last did. */
+  afterSwitch: boolean;
+  /** Which accesses the kernel wants to hear of. */
+  readonly watched: "none" | "shared" | "all";
+}
+
+/** A place in a program's source. */
+export interface SourceLocation {
+  /** The file's path. */
+  file: string;
+  /** The line, counted from 1; 0 in a binary without debug information. */
+  line: number;
+  /** In a binary, the function. */
+  function?: string;
+  /** When this is in a helper or a library, the program's own line that called it. */
+  caller?: SourceLocation;
+}
+
+/** Where a child's registers differ from its parent's. */
+export interface ChildStart {
+  /** Its stack pointer, or 0 for the same. */
+  readonly stack: number;
+  /** Its thread pointer. */
+  readonly tls: bigint | undefined;
+}
+
+/** The user side of a process: its registers, or its generators. */
+export interface UserContext {
+  readonly stackPointer: number;
+  resume(turn: Turn): Trap;
+  /** Gives a syscall its result. Without one, the next resume makes the call again. */
+  finishSyscall(result: number): void;
+  /** The context of a child in `space`, or `undefined` if this one cannot be copied now. */
+  fork(start: ChildStart): ((space: AddressSpace) => UserContext) | undefined;
+  /** Makes the next resume run a handler. False if the handler or the stack is bad. */
+  enterHandler(
+    action: Sigaction,
+    info: SignalInfo,
+    savedMask: bigint,
+    stack: AlternateStack,
+  ): boolean;
+  /** Returns from the handler and gives back the saved mask; `undefined` outside one. */
+  leaveHandler(): bigint | undefined;
+  /** Where the program stands. It may be slow. */
+  location(): SourceLocation | undefined;
+  /** The name of the variable at an address, if the program has a table of them. */
+  variableAt?(address: number): string | undefined;
+}
+
+/** What a program is started with. */
+export interface Launch {
+  /** The path that it was asked for by. */
+  readonly name: string;
+  readonly argv: readonly string[];
+  /** `NAME=VALUE` strings. */
+  readonly environment: readonly string[];
+  readonly credentials: Credentials;
+  /** The kernel's syscall numbers, for a program that calls by name. */
+  readonly numbers: Readonly<Record<string, number>>;
+  /** The machine's seeded random numbers. */
+  readonly random: () => number;
+}
+
+/** A program in any format: sets up an empty address space, or gives a negated errno. */
+export type Executable = (space: AddressSpace, launch: Launch) => UserContext | number;

@@ -1,0 +1,130 @@
+// What becomes of a process when the MMU or the CPU refuses it something: the page arrives, or a
+// handler runs, or the process dies with an explanation.
+
+import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
+import { hex } from "../../abi/names.ts";
+import { BUS_ADRERR, SEGV_ACCERR, SEGV_MAPERR, SIG_IGN } from "../../abi/sigaction.ts";
+import { SIGBUS, SIGKILL, SIGSEGV } from "../../abi/signals.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { backingOf, formatProtection, type Mapping, STACK } from "../../mm/mapping.ts";
+import { type Access, isUserAddress, type PageFault } from "../../mm/mmu.ts";
+import { type Resolution, resolveFault } from "../../mm/page_fault.ts";
+import { die } from "../process/exit.ts";
+import type { Process } from "../process/process.ts";
+import type { FaultReport } from "../report/report.ts";
+import { startHandler } from "../signals/deliver.ts";
+import { signalInfo } from "../signals/state.ts";
+import type { Trap } from "./context.ts";
+
+const STACK_GUARD = 16 * PAGE_SIZE;
+const NEEDED: Readonly<Record<Access, readonly [number, string]>> = {
+  load: [PROT_READ, "PROT_READ"],
+  store: [PROT_WRITE, "PROT_WRITE"],
+  fetch: [PROT_EXEC, "PROT_EXEC"],
+};
+
+/** The faults that are the program's own doing, with the signal and `si_code` of each. */
+const SIGNALS: Readonly<Partial<Record<Resolution, readonly [number, number]>>> = {
+  "unmapped": [SIGSEGV, SEGV_MAPERR],
+  "forbidden": [SIGSEGV, SEGV_ACCERR],
+  "past the end": [SIGBUS, BUS_ADRERR],
+};
+
+/** Handles a fault of the current process. */
+export function handleUserFault(process: Process, address: number, access: Access): void {
+  const { kernel, tid: pid, space } = process;
+  const fault = space.mmu.diagnose(address, access);
+  const watched = kernel.emit && isUserAddress(address);
+  const walk = watched ? space.table.trace(Math.floor(address / PAGE_SIZE)) : [];
+  const resolution = resolveFault(space, address, access);
+  kernel.emit?.({ kind: "page-fault", pid, ...fault, walk, resolution });
+
+  if (resolution === "out of memory") {
+    const { frames, ram } = kernel.memory;
+    const reason = frames.freeCount > 0
+      ? "the allocation of a frame was made to fail"
+      : `all ${ram.frameCount} frames of RAM are in use`;
+    die(process, {
+      signal: SIGKILL,
+      cause: "out-of-memory",
+      fault: report(space, fault, 0, reason),
+    });
+  } else if (SIGNALS[resolution]) {
+    const [signal, code] = SIGNALS[resolution];
+    if (isHandled(process, signal, code, address)) return;
+    const reason = signal === SIGBUS ? whyPastEnd(space, address) : whyRefused(space, fault);
+    die(process, { signal, cause: "fault", fault: report(space, fault, code, reason) });
+  }
+}
+
+/** Handles an instruction that the CPU refused. */
+export function handleException(
+  process: Process,
+  { signal, code, address, reason }: Trap & { kind: "exception" },
+): void {
+  if (isHandled(process, signal, code, address)) return;
+  const access = signal === SIGBUS ? "store" : "fetch";
+  die(process, {
+    signal,
+    cause: "fault",
+    fault: report(process.space, { address, access }, code, reason),
+  });
+}
+
+/** Starts the signal's handler, if it has one. Blocking or ignoring it would only fault again. */
+function isHandled(process: Process, signal: number, code: number, addr: number): boolean {
+  const { kernel, tid, signals } = process;
+  const info = signalInfo(signal, code, { addr });
+  kernel.emit?.({ kind: "signal", pid: tid, info });
+  return signals.action(signal).handler > SIG_IGN && !signals.blocks(signal) &&
+    startHandler(process, info);
+}
+
+function report(
+  space: AddressSpace,
+  { address, access }: Omit<PageFault, "cause">,
+  code: number,
+  reason: string,
+): FaultReport {
+  const mapping = mappingAt(space, address);
+  if (!mapping) return { address, access, code, reason };
+  const { start, end, region: { name } } = mapping;
+  return {
+    address,
+    access,
+    code,
+    reason,
+    mapping: { start, end, protection: formatProtection(mapping), name },
+  };
+}
+
+function mappingAt(space: AddressSpace, address: number): Mapping | undefined {
+  return isUserAddress(address) ? space.mappings.at(address) : undefined;
+}
+
+function whyRefused(space: AddressSpace, { address, access, cause }: PageFault): string {
+  const mapping = mappingAt(space, address);
+  if (mapping) {
+    const [bit, name] = NEEDED[access];
+    const entry = cause === "not present" ? "" : `, so its page-table entry has ${cause}`;
+    return `the mapping ${
+      mapping.region.maxProtection & bit ? "lacks" : "can never have"
+    } ${name}${entry}`;
+  }
+  if (address === -1) return "-1 is what a failed shmat or mmap returns; was the result checked?";
+  if (!isUserAddress(address)) return "that is not an address in user space";
+  if (address < PAGE_SIZE) return "nothing is ever mapped at page 0; is this a null pointer?";
+  if (space.mappings.at(address + STACK_GUARD)?.region === STACK) {
+    return "that is just below the stack; has it overflowed?";
+  }
+  const below = space.mappings.at(address - PAGE_SIZE);
+  const near = below ? `; ${below.region.name} ends just below, at ${hex(below.end)}` : "";
+  return `nothing is mapped there${near}`;
+}
+
+function whyPastEnd(space: AddressSpace, address: number): string {
+  const { object, base } = backingOf(space.mappings.at(address)!)!;
+  return `offset ${
+    address - base
+  } is past the file's end, at ${object.size}; was ftruncate called?`;
+}

@@ -1,0 +1,45 @@
+// What `sweep` and `explore` have in common, and how one runs without workers.
+
+import type { RunOptions } from "../subject.ts";
+import type { Agenda } from "./agenda.ts";
+import type { Batch, Job, Shard } from "./batch.ts";
+
+/** How long one piece of work lasts, in milliseconds, so that progress and Ctrl-C are prompt. */
+const SLICE = 25;
+
+/** The options of both kinds of campaign. The step limit is 1,000,000 unless given. */
+export interface CampaignOptions extends RunOptions {
+  /** Does only one part of the work. */
+  shard?: Shard;
+}
+
+/** A search, as stages that someone else works through. */
+export interface Campaign<Result> {
+  /** Yields each stage, and is resumed when that is over; with `true` if it must end now. */
+  stages(): Generator<Agenda, Result, boolean>;
+  /** Works on a job while `goOn` allows. A copy of the campaign in a worker gives the same. */
+  perform(job: Job, goOn: (runs: number) => boolean): Batch;
+  /** The runs that it expects to make at most. */
+  readonly plannedRuns: number;
+}
+
+/** Works on a job for a moment. */
+export function performSlice(campaign: Campaign<unknown>, job: Job, maxRuns: number): Batch {
+  const end = performance.now() + SLICE;
+  return campaign.perform(job, (runs) => runs === 0 || (runs < maxRuns && performance.now() < end));
+}
+
+/** Works on an agenda's first job for a moment. */
+export function advance(campaign: Campaign<unknown>, agenda: Agenda): void {
+  const entry = agenda.take()!;
+  agenda.finish(entry, performSlice(campaign, entry.job, agenda.runsLeft));
+}
+
+/** Runs a campaign to its end in this thread. */
+export function runHere<Result>(campaign: Campaign<Result>): Result {
+  const stages = campaign.stages();
+  for (let stage = stages.next(false);; stage = stages.next(false)) {
+    if (stage.done) return stage.value;
+    while (!stage.value.isOver) advance(campaign, stage.value);
+  }
+}

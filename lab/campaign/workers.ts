@@ -1,0 +1,137 @@
+// Runs a campaign on several cores. Each worker loads the program for itself and makes its own
+// copy of the campaign; this thread hands out the jobs and counts the results in order.
+
+import { requireRange, UsageError } from "../../kernel/usage_error.ts";
+import { KernelPanic } from "../../mm/panic.ts";
+import { moduleUrl } from "../module_url.ts";
+import type { Agenda, Entry } from "./agenda.ts";
+import type { Batch } from "./batch.ts";
+import { advance, type Campaign } from "./campaign.ts";
+import { type Commission, makeCampaign } from "./commission.ts";
+
+/**
+ * Unless workers are asked for, a campaign that ends sooner than this, in milliseconds, starts none.
+ * Each has to warm up, so a short campaign gets more done without them.
+ */
+const WORKER_DELAY = 2500;
+/** A worker has a job waiting while its last result is on its way. */
+const JOBS_IN_FLIGHT = 3;
+const MAX_WORKERS = 256;
+
+/** How a campaign is spread over cores, followed and stopped. */
+export interface WorkerOptions {
+  /** How many cores to use. The default is all. The result does not depend on it. */
+  workers?: number;
+  /** Ends the campaign early, with what it has. */
+  signal?: AbortSignal;
+  /** Hears now and then of the runs made, and of the most that there will be. */
+  onProgress?: (runs: number, plannedRuns: number) => void;
+}
+
+/** What a worker sends back: that it is ready, a job's result, or an error. */
+export type Reply = "ready" | Batch | { error: { name: string; message: string } };
+
+/** Runs a commissioned campaign to its end. */
+export async function runInWorkers<Result>(
+  commission: Commission,
+  options: WorkerOptions,
+): Promise<Result> {
+  const { workers = navigator.hardwareConcurrency, signal, onProgress } = options;
+  requireRange("the number of workers", workers, 1, MAX_WORKERS);
+  const campaign = await makeCampaign(commission) as Campaign<Result>;
+  const pool = new Pool();
+  const hiringTime = performance.now() + (options.workers ? 0 : WORKER_DELAY);
+  const stages = campaign.stages();
+  let runs = 0;
+  try {
+    for (let stage = stages.next(false);; stage = stages.next(signal?.aborted ?? false)) {
+      if (stage.done) return stage.value;
+      const agenda = stage.value;
+      while (!agenda.isOver && !signal?.aborted) {
+        if (workers > 1 && performance.now() > hiringTime) pool.hire(workers, commission);
+        if (pool.isReady) await pool.work(agenda);
+        else {
+          advance(campaign, agenda);
+          await new Promise((resume) => setTimeout(resume));
+        }
+        onProgress?.(runs + agenda.total.runs, campaign.plannedRuns);
+      }
+      runs += agenda.total.runs;
+    }
+  } finally {
+    pool.dismiss();
+  }
+}
+
+interface Hand {
+  readonly worker: Worker;
+  ready: boolean;
+  /** Its jobs, oldest first. */
+  readonly jobs: { agenda: Agenda; entry: Entry }[];
+}
+
+class Pool {
+  readonly #hands: Hand[] = [];
+  readonly #results: { agenda: Agenda; entry: Entry; result: Batch | Error }[] = [];
+  #broken: Error | undefined;
+  #wake: (() => void) | undefined;
+
+  get isReady(): boolean {
+    return this.#broken !== undefined || this.#hands.some(({ ready }) => ready);
+  }
+
+  hire(count: number, commission: Commission): void {
+    while (this.#hands.length < count) {
+      const worker = new Worker(moduleUrl("./worker.ts", import.meta.url), { type: "module" });
+      const hand: Hand = { worker, ready: false, jobs: [] };
+      this.#hands.push(hand);
+      worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(hand, data);
+      worker.onerror = (event) => {
+        event.preventDefault();
+        this.#broken = new Error(`a worker failed: ${event.message}`);
+        this.#wake?.();
+      };
+      worker.postMessage(commission);
+    }
+  }
+
+  /** Hands out what jobs it can, and takes in at least one result. */
+  async work(agenda: Agenda): Promise<void> {
+    for (let depth = 0; depth < JOBS_IN_FLIGHT; depth++) {
+      for (const { worker, ready, jobs } of this.#hands) {
+        const entry = ready && jobs.length <= depth && agenda.take();
+        if (!entry) continue;
+        jobs.push({ agenda, entry });
+        worker.postMessage({ job: entry.job, maxRuns: agenda.runsLeft });
+      }
+    }
+    if (!this.#broken && this.#results.length === 0) {
+      await new Promise<void>((wake) => this.#wake = wake);
+    }
+    if (this.#broken) throw this.#broken;
+    for (const done of this.#results.splice(0)) {
+      if (done.agenda === agenda) agenda.finish(done.entry, done.result);
+    }
+  }
+
+  dismiss(): void {
+    for (const { worker } of this.#hands) worker.terminate();
+  }
+
+  #receive(hand: Hand, reply: Reply): void {
+    if (reply === "ready") hand.ready = true;
+    else {
+      const result = "error" in reply ? revive(reply.error) : reply;
+      const job = hand.jobs.shift();
+      if (job) this.#results.push({ ...job, result });
+      else this.#broken = result as Error;
+    }
+    this.#wake?.();
+  }
+}
+
+/** An error loses its class on the way from a worker. */
+function revive({ name, message }: { name: string; message: string }): Error {
+  if (name === "KernelPanic") return new KernelPanic(message);
+  return name === "UsageError" ? new UsageError(message) : new Error(`${name}: ${message}`);
+}

@@ -1,0 +1,44 @@
+// `sweep` and `explore` on all cores, for a script in a file.
+
+import { UsageError } from "../kernel/usage_error.ts";
+import { runInWorkers, type WorkerOptions } from "./campaign/workers.ts";
+import type { Exploration, ExploreOptions } from "./explore.ts";
+import type { Sweep, SweepOptions } from "./sweep.ts";
+
+/**
+ * `explore` with workers, for the default export of the module at `script`. Options that hold
+ * functions cannot go to a worker: that module may export those as `options`.
+ */
+export function exploreInParallel(
+  script: URL,
+  options: ExploreOptions & WorkerOptions = {},
+): Promise<Exploration> {
+  return commission("explore", script, options);
+}
+
+/** `sweep` with workers. See `exploreInParallel`. */
+export function sweepInParallel(
+  script: URL,
+  options: SweepOptions & WorkerOptions = {},
+): Promise<Sweep> {
+  return commission("sweep", script, options);
+}
+
+async function commission<Result>(
+  kind: "sweep" | "explore",
+  script: URL,
+  { workers, signal, onProgress, ...options }: ExploreOptions & WorkerOptions,
+): Promise<Result> {
+  try {
+    structuredClone(options);
+  } catch {
+    throw new UsageError(
+      `functions cannot go to a worker; export them as "options" from ${script}`,
+    );
+  }
+  return await runInWorkers({ kind, options, module: String(script) }, {
+    workers,
+    signal,
+    onProgress,
+  });
+}

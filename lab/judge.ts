@@ -1,0 +1,88 @@
+// What counts as a finding.
+
+import { signalName } from "../abi/names.ts";
+import { SIGABRT, SIGKILL } from "../abi/signals.ts";
+import type { Death, Leftover, Report } from "../kernel/report/report.ts";
+
+/** How a run went wrong. */
+export interface Failure {
+  /** "status" is any other bad end of the first process; "crash" is a fault, an exception or an abort. */
+  kind: "status" | "crash" | "deadlock" | "step-limit" | "leak";
+  /** The same in a few words. */
+  summary: string;
+}
+
+/** The run with no fault added, which runs with one are held against. */
+export interface CleanRun {
+  readonly report: Report;
+  /** The processes that made or removed IPC objects. */
+  readonly owners: ReadonlySet<number>;
+}
+
+/** How a run ended, in a few words. */
+export function endingOf({ outcome, status }: Report): string {
+  if (outcome === "killed") return `killed by ${signalName(status - 128)}`;
+  return outcome === "exited" ? `status ${status}` : outcome;
+}
+
+/** Judges a run as a test would. A child's fault is its parent's business; its abort is not. */
+export function judge(report: Report): Failure | undefined {
+  const failure = crashOrHang(report);
+  if (failure || report.status === 0) return failure;
+  const verb = report.outcome === "killed" ? "is" : "ends with";
+  return { kind: "status", summary: `the program ${verb} ${endingOf(report)}` };
+}
+
+/** Judges a run with a fault. An error status is correct handling, and the fault's victim is innocent. */
+export function judgeFaulted(report: Report, clean: CleanRun): Failure | undefined {
+  const usual = new Set(clean.report.deaths.map(signatureOf));
+  const crashed = report.deaths.find((death) => isCrash(death) && !usual.has(signatureOf(death)));
+  if (crashed) return crash(crashed);
+  // A process that is killed gets no chance to remove what it owns.
+  const excused = report.deaths.some((death) =>
+    death.signal === SIGKILL && clean.owners.has(death.pid) && !usual.has(signatureOf(death))
+  );
+  const leaked = excused ? undefined : firstExtra(report.leftovers, clean.report.leftovers);
+  return hang(report) ??
+    (leaked && { kind: "leak", summary: `${leaked.kind} ${leaked.id} is left behind` });
+}
+
+/** Judges a run whose status is known to be no news. */
+export function crashOrHang(report: Report): Failure | undefined {
+  const killed = report.outcome === "killed";
+  const crashed = report.deaths.find((death) =>
+    death.signal === SIGABRT || (killed && isCrash(death) && death.signal === report.status - 128)
+  );
+  return crashed ? crash(crashed) : hang(report);
+}
+
+function isCrash({ cause, signal }: Death): boolean {
+  return cause === "fault" || signal === SIGABRT;
+}
+
+function crash({ pid, cause, signal }: Death): Failure {
+  const how = cause === "exception"
+    ? "throws an uncaught exception"
+    : `is killed by ${signalName(signal)}`;
+  return { kind: "crash", summary: `pid ${pid} ${how}` };
+}
+
+function hang({ outcome, steps }: Report): Failure | undefined {
+  if (outcome === "deadlock") return { kind: outcome, summary: "deadlock" };
+  return outcome === "step-limit"
+    ? { kind: outcome, summary: `no end after ${steps} steps` }
+    : undefined;
+}
+
+/** Pids and ids shift when an earlier call fails, so neither is part of what is compared. */
+function signatureOf({ signal, cause, location, fault }: Death): string {
+  return [signal, cause, fault?.code, location?.file, location?.line].join();
+}
+
+function firstExtra(
+  found: readonly Leftover[],
+  expected: readonly Leftover[],
+): Leftover | undefined {
+  const spare = Map.groupBy(expected, ({ kind, key }) => `${kind} ${key}`);
+  return found.find(({ kind, key }) => !spare.get(`${kind} ${key}`)?.pop());
+}

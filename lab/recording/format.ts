@@ -1,0 +1,121 @@
+// A recording, and its file. Every later release must open what this one writes.
+
+import { toBytes } from "../../abi/text.ts";
+import { UsageError } from "../../kernel/usage_error.ts";
+import type { MachineOptions } from "../../machine/options.ts";
+import { mix } from "../hash_step.ts";
+import type { Failure } from "../judge.ts";
+
+const FORMAT = "kernlet recording";
+const VERSION = 1;
+
+/** The options that are plain data, and so are kept in a recording. */
+export const RECORDED_OPTIONS = [
+  "memory",
+  "uid",
+  "gid",
+  "groups",
+  "limits",
+  "env",
+  "seed",
+  "maxSteps",
+] as const;
+
+/** Where the command finds a recording's program, and the host's files that went with it. */
+export interface RecordedSource {
+  /** A bundled program's name, or an absolute path. */
+  program: string;
+  /** The SHA-256 of that file. */
+  sha256?: string;
+  /** The `--copy` rules, with absolute host paths. */
+  copy: string[];
+  /** The absolute paths of the `--module` files. */
+  modules: string[];
+  /** The folder that the recording was saved in, so that it can move along with those files. */
+  folder: string;
+}
+
+/** All that is needed to make one run again. It is plain data. */
+export interface Recording {
+  /** Absent in a recording that the library made. */
+  source?: RecordedSource;
+  /** The program's name, then its arguments. */
+  argv: string[];
+  /** The machine's options. */
+  options: Pick<
+    MachineOptions,
+    "memory" | "uid" | "gid" | "groups" | "limits" | "env" | "seed" | "maxSteps"
+  >;
+  /** The injection rules, as text. */
+  inject: string[];
+  /** What each read of standard input gave, in base64. */
+  input: string[];
+  /** The scheduler's answers. */
+  choices: {
+    /** Whether shared accesses were preemption points. */
+    eager: boolean;
+    /**
+     * Pairs: how many questions since the last pair, and the thread that ran. At any other question
+     * the running thread went on, or else the one that had waited longest ran.
+     */
+    switches: number[];
+    /** The steps at which time jumped to the next timer although a thread could run. */
+    skips: number[];
+  };
+  /** What the run did, so that a replay can tell where it first differs. */
+  steps: {
+    /** The syscalls and accesses that were hashed. */
+    count: number;
+    /** 16 bits of the running hash after each of the first 65,536 and every 1,024th, in base64. */
+    trail: string;
+    /** The hash of all of them, and of how the run ended. */
+    hash: number;
+  };
+  /** How the run went wrong, if it did. */
+  failure?: Failure;
+}
+
+/** A recording as the text of its file: JSON, with one line for each field. */
+export function formatRecording(recording: Recording): string {
+  const file = { format: FORMAT, version: VERSION, ...recording, checksum: checksumOf(recording) };
+  const lines = Object.entries(file).filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`);
+  return `{\n${lines.join(",\n")}\n}\n`;
+}
+
+/** Reads a recording's file. Throws `UsageError` if it is not one, is damaged, or is too new. */
+export function parseRecording(text: string): Recording {
+  let file;
+  try {
+    file = JSON.parse(text.replace(/^\uFEFF/, ""));
+  } catch {
+    throw new UsageError(
+      text.includes(FORMAT)
+        ? "the recording is damaged: it is not whole JSON"
+        : "it is not a kernlet recording",
+    );
+  }
+  if (file?.format !== FORMAT) throw new UsageError("it is not a kernlet recording");
+  const { format: _, version, checksum, ...recording } = file;
+  if (version > VERSION) {
+    throw new UsageError(
+      `the recording has format version ${version}, but this kernlet reads only up to ${VERSION}; use a newer kernlet`,
+    );
+  }
+  if (version !== VERSION || checksum !== checksumOf(recording)) {
+    throw new UsageError("the recording is damaged or was edited: its checksum does not match");
+  }
+  return recording;
+}
+
+/** The same whatever a formatter does to spaces, line ends or the order of keys. */
+function checksumOf(recording: Recording): number {
+  const sorted = JSON.stringify(
+    recording,
+    (_, value) =>
+      value?.constructor === Object
+        ? Object.fromEntries(Object.entries(value).sort(([one], [other]) => one < other ? -1 : 1))
+        : value,
+  );
+  return toBytes(sorted).reduce(mix, 0) >>> 0;
+}

@@ -1,0 +1,100 @@
+// Makes a run and writes down every answer that the kernel got.
+
+import { formatRule } from "../../kernel/inject/spelling.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import type { Report } from "../../kernel/report/report.ts";
+import type { Chooser, Step } from "../../kernel/scheduling/chooser.ts";
+import { Board, type Steering } from "../../machine/board.ts";
+import { HostInput } from "../../machine/host_input.ts";
+import type { Program } from "../../machine/options.ts";
+import { judge } from "../judge.ts";
+import { Relay } from "../relay.ts";
+import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
+import { RECORDED_OPTIONS, type Recording } from "./format.ts";
+import { Trail } from "./trail.ts";
+
+/** A run's report, and the recording that repeats it. */
+export interface RecordedRun {
+  /** What happened. */
+  report: Report;
+  /** How to make it happen again. */
+  recording: Recording;
+}
+
+/** Runs a program as `Machine.run` does, and records the run. */
+export function record(program: Program, options: RunOptions = {}): RecordedRun {
+  return recordSteered(subjectOf(program, options), {});
+}
+
+/** Records a run that the lab steers. */
+export function recordSteered(
+  { board, program, argv }: Subject,
+  steering: Steering,
+): RecordedRun {
+  const { options } = board;
+  const source = new HostInput(options.stdin);
+  const input: string[] = [];
+  const stdin = (buffer: Uint8Array): number => {
+    const length = source.read(buffer);
+    input.push(buffer.subarray(0, length).toBase64());
+    return length;
+  };
+  let recorder!: Recorder;
+  const report = new Board({ ...options, stdin }).run(program, argv, {
+    ...steering,
+    chooser: (usual) => recorder = new Recorder(steering.chooser?.(usual) ?? usual),
+  });
+  const { eager, switches, skips, trail, marks } = recorder;
+  const given = RECORDED_OPTIONS.filter((name) => options[name] !== undefined);
+  const failure = judge(report);
+  const recording: Recording = {
+    argv: [...argv],
+    options: Object.fromEntries(given.map((name) => [name, options[name]])),
+    inject: [...board.rules, ...steering.inject ?? []].map(formatRule),
+    input,
+    choices: { eager, switches, skips },
+    steps: {
+      count: trail.count,
+      trail: Uint8Array.from(marks).toBase64(),
+      hash: trail.end(report),
+    },
+    ...failure && { failure },
+  };
+  return { report, recording };
+}
+
+class Recorder extends Relay implements Chooser {
+  readonly observesAll = true;
+  readonly switches: number[] = [];
+  readonly skips: number[] = [];
+  readonly trail = new Trail();
+  /** Two bytes each, the low one first. */
+  readonly marks: number[] = [];
+  #questions = 0;
+
+  override chooseProcess(
+    ready: readonly Process[],
+    current: Process | undefined,
+    turnOver: boolean,
+  ): Process {
+    const next = super.chooseProcess(ready, current, turnOver);
+    this.#questions++;
+    if (next !== (current ?? ready[0])) {
+      this.switches.push(this.#questions, next.tid);
+      this.#questions = 0;
+    }
+    return next;
+  }
+
+  override skipsTime(ready: readonly Process[], current: Process | undefined): boolean {
+    const skips = super.skipsTime(ready, current);
+    if (skips) this.skips.push(current!.kernel.clock.steps);
+    return skips;
+  }
+
+  override observe(process: Process, step: Step): void {
+    const mark = this.trail.add(process, step);
+    if (mark !== undefined) this.marks.push(mark & 0xff, mark >> 8);
+    if (step.kind === "call" || step.shared) super.observe(process, step);
+  }
+}

@@ -1,0 +1,122 @@
+// Replay is one more chooser: it gives the recorded answers, and checks each step as it goes.
+
+import { hex, nameOf } from "../../abi/names.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import type { Report } from "../../kernel/report/report.ts";
+import { formatLocation } from "../../kernel/report/text.ts";
+import type { Chooser, Step } from "../../kernel/scheduling/chooser.ts";
+import { UsageError } from "../../kernel/usage_error.ts";
+import { Board } from "../../machine/board.ts";
+import type { MachineOptions, Program } from "../../machine/options.ts";
+import { Relay } from "../relay.ts";
+import { RECORDED_OPTIONS, type Recording } from "./format.ts";
+import { DENSE_STEPS, STRIDE, Trail } from "./trail.ts";
+
+/** A run did not do what its recording says. */
+export class Divergence extends UsageError {
+  /** The error's kind. */
+  override readonly name: string = "Divergence";
+
+  /** Only kernlet makes one. `detail` names the first step that differs. */
+  constructor(readonly detail: string) {
+    super(
+      `the replay diverges ${detail}\nThe program has changed, or it depends on the host's time, ` +
+        "Math.random or state kept between runs.",
+    );
+  }
+}
+
+/**
+ * Makes a recorded run again. Throws `Divergence` at the first step that differs.
+ *
+ * @param options What a recording cannot hold: files, programs, modules and watchers.
+ */
+export function replay(
+  recording: Recording,
+  program: Program,
+  options: MachineOptions = {},
+): Report {
+  const recorded = Object.fromEntries(
+    RECORDED_OPTIONS.map((name) => [name, recording.options[name]]),
+  );
+  const pieces = recording.input.values();
+  const stdin = (buffer: Uint8Array): number => {
+    const piece = Uint8Array.fromBase64(pieces.next().value ?? "").subarray(0, buffer.length);
+    buffer.set(piece);
+    return piece.length;
+  };
+  let player!: Player;
+  const report = new Board({ ...options, ...recorded, inject: recording.inject, stdin })
+    .run(program, recording.argv, { chooser: (usual) => player = new Player(usual, recording) });
+  const { trail } = player;
+  if (trail.count !== recording.steps.count) {
+    throw new Divergence(
+      `at step ${report.steps + 1}: the run has ended, but the recording goes on`,
+    );
+  }
+  if (trail.end(report) !== recording.steps.hash) {
+    throw new Divergence(`by step ${report.steps}, its last: the run ends in another way`);
+  }
+  return report;
+}
+
+class Player extends Relay implements Chooser {
+  readonly observesAll = true;
+  readonly trail = new Trail();
+  readonly #marks: DataView;
+  #marksUsed = 0;
+  #switchesUsed = 0;
+  #skipsUsed = 0;
+  #questions = 0;
+
+  constructor(usual: Chooser, private readonly recording: Recording) {
+    super(usual);
+    this.eager = recording.choices.eager;
+    this.#marks = new DataView(Uint8Array.fromBase64(recording.steps.trail).buffer);
+  }
+
+  override chooseProcess(ready: readonly Process[], current: Process | undefined): Process {
+    const { switches } = this.recording.choices;
+    if (++this.#questions !== switches[this.#switchesUsed]) return current ?? ready[0];
+    const wanted = switches[this.#switchesUsed + 1];
+    this.#switchesUsed += 2;
+    this.#questions = 0;
+    const next = ready.find(({ tid }) => tid === wanted);
+    if (next) return next;
+    throw new Divergence(
+      `at step ${ready[0].kernel.clock.steps + 1}: pid ${wanted} should run next, but cannot`,
+    );
+  }
+
+  override skipsTime(_ready: readonly Process[], current: Process | undefined): boolean {
+    if (!current || current.kernel.clock.steps !== this.recording.choices.skips[this.#skipsUsed]) {
+      return false;
+    }
+    this.#skipsUsed++;
+    return true;
+  }
+
+  override observe(process: Process, step: Step): void {
+    const mark = this.trail.add(process, step);
+    const pastEnd = this.trail.count > this.recording.steps.count;
+    if (
+      !pastEnd &&
+      (mark === undefined || mark === this.#marks.getUint16(2 * this.#marksUsed++, true))
+    ) return;
+    const { tid, kernel } = process;
+    const exact = pastEnd || this.trail.count <= DENSE_STEPS;
+    const location = process.location();
+    const where = location ? `${formatLocation(location, String)}: ` : "";
+    throw new Divergence(
+      `${
+        exact ? "at" : `within ${STRIDE} steps before`
+      } step ${kernel.clock.steps}: ${where}pid ${tid} ${describe(process, step)}, ` +
+        (pastEnd ? "but the recording has ended" : "which is not what was recorded"),
+    );
+  }
+}
+
+function describe({ kernel }: Process, step: Step): string {
+  if (step.kind === "call") return `calls ${nameOf(kernel.numbers, step.number)}`;
+  return `${step.kind}s ${step.size} bytes at ${hex(step.address)}`;
+}

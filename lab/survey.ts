@@ -1,0 +1,66 @@
+// The clean run: one run with no fault added, to learn where faults could go.
+
+import { ENOSPC } from "../abi/errno.ts";
+import { IPC_RMID } from "../abi/ipc.ts";
+import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
+import type { Injection } from "../kernel/inject/injection.ts";
+import type { InjectionRule } from "../kernel/inject/rule.ts";
+import type { Process } from "../kernel/process/process.ts";
+import type { Chooser } from "../kernel/scheduling/chooser.ts";
+import type { SourceLocation, Word } from "../kernel/traps/context.ts";
+import { decodeArguments } from "../kernel/traps/syscall.ts";
+import { type FaultKind, FaultPoints } from "./fault_points.ts";
+import type { CleanRun } from "./judge.ts";
+import { Relay } from "./relay.ts";
+import type { Subject } from "./subject.ts";
+
+const { shmget, semget, msgget, shmctl, semctl, msgctl } = SYSCALL_NUMBERS;
+/** Which argument of each control call is its command. */
+const COMMAND_PLACE: Readonly<Record<number, number>> = { [shmctl]: 1, [semctl]: 2, [msgctl]: 1 };
+const GET_CALLS: readonly number[] = [shmget, semget, msgget];
+
+/** A place where a fault could be injected. */
+export interface FaultPoint {
+  readonly rule: InjectionRule;
+  readonly location?: SourceLocation;
+}
+
+/** What the clean run showed. */
+export interface Survey extends CleanRun {
+  readonly points: readonly FaultPoint[];
+}
+
+/** Makes the clean run, under the schedule that `schedule` makes from the usual one. */
+export function survey(
+  { board, program, argv }: Subject,
+  kinds: readonly FaultKind[],
+  schedule: (usual: Chooser) => Chooser,
+): Survey {
+  const owners = new Set<number>();
+  const points: FaultPoint[] = [];
+  const report = board.run(program, argv, {
+    chooser: (usual) =>
+      new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, process) => {
+        points.push({ rule, location: process.location() });
+      }),
+  });
+  return { report, owners, points };
+}
+
+/** Notes who makes or removes an IPC object. */
+class OwnerWatch extends Relay {
+  constructor(inner: Chooser, private readonly owners: Set<number>) {
+    super(inner);
+  }
+
+  override chooseInjections(process: Process, number: number, words: readonly Word[]): Injection[] {
+    const syscall = process.kernel.syscalls.get(number);
+    const values = syscall && decodeArguments(syscall, words);
+    const removes = number in COMMAND_PLACE && values?.[COMMAND_PLACE[number]] === IPC_RMID;
+    // A `get` can run out of room only when it makes something.
+    const makes = values && GET_CALLS.includes(number) &&
+      syscall.canMeet?.(ENOSPC, values, process);
+    if (removes || makes) this.owners.add(process.pid);
+    return super.chooseInjections(process, number, words);
+  }
+}

@@ -1,0 +1,123 @@
+// sweep: run once to learn the fault points, then once for each.
+
+import { formatRule } from "../kernel/inject/spelling.ts";
+import type { SourceLocation } from "../kernel/traps/context.ts";
+import type { Steering } from "../machine/board.ts";
+import type { Program } from "../machine/options.ts";
+import { Agenda } from "./campaign/agenda.ts";
+import {
+  type Batch,
+  checkShard,
+  type Ending,
+  type Job,
+  type Span,
+  WHOLE,
+  workThrough,
+} from "./campaign/batch.ts";
+import { type Campaign, type CampaignOptions, runHere } from "./campaign/campaign.ts";
+import type { FaultKind } from "./fault_points.ts";
+import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
+import { crashOrHang, endingOf, judgeFaulted } from "./judge.ts";
+import { SpinWatch } from "./spin_watch.ts";
+import { searchSubject, type Subject } from "./subject.ts";
+import { type FaultPoint, type Survey, survey } from "./survey.ts";
+
+/** How to sweep. The schedule is the machine's own: round robin, or that of `seed`. */
+export interface SweepOptions extends CampaignOptions {
+  /** The kinds of fault. The default is "errors" alone. */
+  faults?: readonly FaultKind[];
+}
+
+/** One fault point, and what came of failing it. */
+export interface SweepRow {
+  /** The fault, as `--inject` spells it; "no fault" if the program fails even so. */
+  point: string;
+  /** Where the program stood. */
+  location?: SourceLocation;
+  /** How the run ended, in a few words. */
+  outcome: string;
+  /** What went wrong, if anything did. */
+  finding?: Finding;
+}
+
+/** The result of a sweep. */
+export interface Sweep {
+  /** The points tried, in the order that the program meets them. */
+  rows: SweepRow[];
+  /** The findings of those rows. */
+  findings: Finding[];
+  /** Whether every point was tried (of this shard, if there are several). */
+  complete: boolean;
+}
+
+/** Fails each of a program's fault points in turn, in this thread. */
+export function sweep(program: Program, options: SweepOptions = {}): Sweep {
+  return runHere(new SweepCampaign(program, options));
+}
+
+/** The campaign behind `sweep`. */
+export class SweepCampaign implements Campaign<Sweep> {
+  readonly #subject: Subject;
+  readonly #clean: Survey;
+  /** This shard's points. */
+  readonly #points: readonly FaultPoint[];
+
+  constructor(program: Program, options: SweepOptions) {
+    const { faults = ["errors"], shard = WHOLE } = options;
+    checkShard(shard);
+    this.#subject = searchSubject(program, options);
+    this.#clean = survey(this.#subject, faults, (usual) => new SpinWatch(usual));
+    this.#points = this.#clean.points.flatMap(withLastingForm)
+      .filter((_, index) => index % shard.count === shard.index - 1);
+  }
+
+  get plannedRuns(): number {
+    return this.#points.length;
+  }
+
+  perform(job: Job, goOn: (runs: number) => boolean): Batch {
+    const { board, program, argv } = this.#subject;
+    return workThrough(job as Span, WHOLE, goOn, (index, batch) => {
+      const report = board.run(program, argv, steering(this.#points[index]));
+      const failure = judgeFaulted(report, this.#clean);
+      batch.runs++;
+      batch.endings.push({ outcome: failure?.summary ?? endingOf(report), failure });
+    });
+  }
+
+  *stages(): Generator<Agenda, Sweep, boolean> {
+    requireRepeatable(this.#subject, steering());
+    const failure = crashOrHang(this.#clean.report);
+    if (failure) return this.#result([{ outcome: failure.summary, failure }], [], false);
+    const agenda = new Agenda(
+      { kind: "sweep", start: 0, end: this.plannedRuns },
+      Infinity,
+    );
+    yield agenda;
+    return this.#result(agenda.total.endings, this.#points, agenda.exhausted);
+  }
+
+  #result(endings: readonly Ending[], points: readonly FaultPoint[], complete: boolean): Sweep {
+    const rows = endings.map(({ outcome, failure }, index): SweepRow => {
+      const point: FaultPoint | undefined = points[index];
+      return {
+        point: point ? formatRule(point.rule) : "no fault",
+        ...point?.location && { location: point.location },
+        outcome,
+        ...failure && { finding: findingOf(this.#subject, steering(point), failure) },
+      };
+    });
+    return { rows, findings: rows.flatMap(({ finding }) => finding ?? []), complete };
+  }
+}
+
+function steering(point?: FaultPoint): Steering {
+  return { chooser: (usual) => new SpinWatch(usual), inject: point && [point.rule] };
+}
+
+/** Frames can run out for a moment, or for good. */
+function withLastingForm(point: FaultPoint): FaultPoint[] {
+  const { call, when } = point.rule;
+  if (call !== "frame") return [point];
+  return [point, { ...point, rule: { call, when: { first: when as number } } }];
+}

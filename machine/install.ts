@@ -1,0 +1,74 @@
+// Puts the host's files and programs into the file system at boot.
+
+import { isElf } from "../abi/elf.ts";
+import { Directory } from "../kernel/fs/directory.ts";
+import type { Attributes, Inode } from "../kernel/fs/inode.ts";
+import { RegularFile } from "../kernel/fs/regular_file.ts";
+import type { Kernel } from "../kernel/kernel.ts";
+import type { Credentials } from "../kernel/process/credentials.ts";
+import type { Executable } from "../kernel/traps/context.ts";
+import { UsageError } from "../kernel/usage_error.ts";
+
+/** Makes a file, a program or, for `null`, a folder; and any missing folders above it. */
+export function install(
+  kernel: Kernel,
+  owner: Credentials,
+  path: string,
+  contents: Uint8Array | Executable | null,
+): RegularFile | undefined {
+  const refuse = (why: string): never => {
+    throw new UsageError(`cannot put ${path} in the machine: ${why}`);
+  };
+  const add = <T extends Inode>(
+    folder: Directory,
+    name: string,
+    mode: number,
+    make: (attributes: Attributes) => T,
+  ): T => {
+    if (folder.fixed) refuse(`${folder.path} is the kernel's`);
+    const inode = kernel.fs.create(owner, mode, make) ?? refuse("there is not enough memory");
+    folder.link(name, inode);
+    return inode;
+  };
+
+  const names = namesIn(path);
+  if (names.includes("..")) refuse('the path has ".." in it');
+  const fileName = contents === null ? undefined : names.pop() ?? refuse("the path has no name");
+  let folder = kernel.fs.root;
+  for (const name of names) {
+    const next = folder.entries.get(name) ??
+      add(folder, name, 0o755, (attributes) => new Directory(attributes));
+    folder = next instanceof Directory ? next : refuse(`${name} is not a folder`);
+  }
+  if (fileName === undefined || contents === null) return;
+  if (folder.entries.has(fileName)) refuse("something is there already");
+
+  const isProgram = typeof contents === "function" || isElf(contents);
+  const file = add(
+    folder,
+    fileName,
+    isProgram ? 0o755 : 0o644,
+    (attributes) => new RegularFile(kernel, attributes),
+  );
+  if (typeof contents === "function") file.executable = contents;
+  else if (file.store(contents, 0) < contents.length) refuse("there is not enough memory");
+  else file.origin = contents;
+  return file;
+}
+
+/** Whether `install` could put a file at a path. */
+export function isVacant({ fs }: Kernel, path: string): boolean {
+  const names = namesIn(path);
+  if (names.includes("..")) return false;
+  let inode: Inode | undefined = fs.root;
+  for (const name of names) {
+    if (!(inode instanceof Directory) || inode.fixed) return false;
+    inode = inode.entries.get(name);
+    if (!inode) return true;
+  }
+  return false;
+}
+
+function namesIn(path: string): string[] {
+  return path.split("/").filter((name) => name !== "" && name !== ".");
+}
