@@ -32,7 +32,7 @@ export type { Operation } from "./userland/script/operation.ts";
 export type { SignalAction } from "./userland/script/sys/signal.ts";
 export type { Sys } from "./userland/script/sys/sys.ts";
 export type { Script, SignalHandler } from "./userland/script/task.ts";
-export type { SignalInfo } from "./kernel/signals/state.ts";
+export type { SignalInfo } from "./kernel/signals/signal_info.ts";
 export type { Itimerval, Rlimit, Stat, Timespec } from "./abi/structs.ts";
 export type {
   IpcPerm,

@@ -9,9 +9,10 @@
 import { EACCES, EEXIST, ENOENT } from "../abi/errno.ts";
 import { IPC_CREAT, IPC_EXCL, IPC_PRIVATE } from "../abi/ipc.ts";
 import type { IpcPerm } from "../abi/ipc_structs.ts";
+import type { ProcFile } from "../kernel/module.ts";
 import type { Credentials } from "../kernel/process/credentials.ts";
 import type { Process } from "../kernel/process/process.ts";
-import { type ProcFile, settingsFile } from "../kernel/procfs/settings.ts";
+import { settingsFile } from "../kernel/procfs/settings.ts";
 import { mayAccess, MODE_BITS } from "./permissions.ts";
 
 /** The most objects of one kind. */

@@ -2,7 +2,7 @@
 
 import type { IpcPerm } from "../abi/ipc_structs.ts";
 import { hex } from "../abi/names.ts";
-import type { ProcFile } from "../kernel/procfs/settings.ts";
+import type { ProcFile } from "../kernel/module.ts";
 import type { Leftover } from "../kernel/report/report.ts";
 import type { ObjectView } from "../kernel/report/snapshot.ts";
 import type { IpcObject } from "./id_table.ts";

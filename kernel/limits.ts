@@ -1,7 +1,9 @@
 // The machine's tunable limits. Each module declares its own as it boots.
 
-import type { Ranges } from "./procfs/settings.ts";
 import { requireRange, UsageError } from "./usage_error.ts";
+
+/** The lowest and highest value of each setting. */
+export type Ranges<Name extends string> = Record<Name, readonly [min: number, max: number]>;
 
 /** The values that a user asked for, handed out to the modules that know them. */
 export class Limits {

@@ -3,7 +3,6 @@
 import type { MemoryObject } from "../mm/memory_object.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Process } from "./process/process.ts";
-import type { ProcFile } from "./procfs/settings.ts";
 import type { Leftover } from "./report/report.ts";
 import type { ObjectView } from "./report/snapshot.ts";
 import type { Syscall } from "./traps/syscall.ts";
@@ -36,4 +35,11 @@ export interface Subsystem {
   objects?(): ObjectView[];
   /** Releases those objects, once every process is gone. */
   shutDown?(): void;
+}
+
+/** A file whose text is made when it is read. */
+export interface ProcFile {
+  read(reader: Process): string;
+  /** Takes the text of one write. Returns 0 or a negated errno. */
+  write?(text: string): number;
 }

@@ -17,7 +17,7 @@ import type { Image, Process } from "./process/process.ts";
 import type { BlockedProcess, Report } from "./report/report.ts";
 import { roundRobin } from "./scheduling/chooser.ts";
 import { sendSignal } from "./signals/send.ts";
-import { signalInfo } from "./signals/state.ts";
+import { signalInfo } from "./signals/signal_info.ts";
 import type { Executable } from "./traps/context.ts";
 import { UsageError } from "./usage_error.ts";
 

@@ -3,18 +3,12 @@
 import { isElf } from "../abi/elf.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { toBytes } from "../abi/text.ts";
-import { futexModule } from "../ipc/futex/mod.ts";
-import { msgModule } from "../ipc/msg/mod.ts";
-import { semModule } from "../ipc/sem/mod.ts";
-import { shmModule } from "../ipc/shm/mod.ts";
 import { injector } from "../kernel/inject/injector.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { formatRule, toRule } from "../kernel/inject/spelling.ts";
 import { Kernel } from "../kernel/kernel.ts";
 import { Limits } from "../kernel/limits.ts";
-import type { KernelModule } from "../kernel/module.ts";
 import { allIds, type Credentials } from "../kernel/process/credentials.ts";
-import { MEMINFO } from "../kernel/procfs/process_files.ts";
 import type { Report } from "../kernel/report/report.ts";
 import { type Job, run } from "../kernel/run.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/scheduling/chooser.ts";
@@ -29,18 +23,9 @@ import { HostInput, type Reader } from "./host_input.ts";
 import { install, isVacant } from "./install.ts";
 import { plugIn } from "./modules/plug_in.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
-import { coreSyscalls } from "./standard_modules.ts";
+import { MODULES } from "./standard_modules.ts";
 
 const DEFAULT_ID = 1000;
-
-/** What every machine's kernel is made of. */
-export const MODULES: readonly KernelModule[] = [
-  () => ({ syscalls: coreSyscalls, procFiles: () => ({ meminfo: MEMINFO }) }),
-  futexModule,
-  shmModule,
-  semModule,
-  msgModule,
-];
 
 /** How one run differs from what the options say. The lab works through this. */
 export interface Steering {

@@ -3,7 +3,7 @@
 import { Directory } from "../kernel/fs/directory.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import type { Credentials } from "../kernel/process/credentials.ts";
-import { ProcInode } from "../kernel/procfs/proc_root.ts";
+import { ProcInode } from "../kernel/procfs/proc_inode.ts";
 
 const NOBODY = 65534;
 

@@ -1,47 +1,35 @@
-// The calls that every kernel has. Modules add the rest.
-
-import { attributeSyscalls } from "../kernel/fs/attributes.ts";
-import { descriptorSyscalls } from "../kernel/fs/descriptors.ts";
-import { folderSyscalls } from "../kernel/fs/folders.ts";
-import { readWriteSyscalls } from "../kernel/fs/read_write.ts";
-import { memorySyscalls } from "../kernel/memory/mappings.ts";
-import { mmap } from "../kernel/memory/mmap.ts";
+import { futexModule } from "../ipc/futex/mod.ts";
+import { msgModule } from "../ipc/msg/mod.ts";
+import { semModule } from "../ipc/sem/mod.ts";
+import { shmModule } from "../ipc/shm/mod.ts";
+import { fileSyscalls } from "../kernel/fs/mod.ts";
+import { memorySyscalls } from "../kernel/memory/mod.ts";
+import type { KernelModule } from "../kernel/module.ts";
 import { ppoll } from "../kernel/polling/ppoll.ts";
-import { clone } from "../kernel/process/clone.ts";
-import { execve } from "../kernel/process/execve.ts";
-import { groupSyscalls } from "../kernel/process/groups.ts";
-import { identitySyscalls } from "../kernel/process/identity.ts";
 import { processSyscalls } from "../kernel/process/mod.ts";
-import { prlimit64 } from "../kernel/process/prlimit64.ts";
-import { wait4 } from "../kernel/process/wait4.ts";
-import { killSyscalls } from "../kernel/signals/kill.ts";
-import { signalSyscalls } from "../kernel/signals/sigaction.ts";
-import { signalWaitSyscalls } from "../kernel/signals/sigwait.ts";
+import { MEMINFO } from "../kernel/procfs/process_files.ts";
+import { schedulingSyscalls } from "../kernel/scheduling/mod.ts";
+import { signalSyscalls } from "../kernel/signals/mod.ts";
 import { systemSyscalls } from "../kernel/system/mod.ts";
-import { timeSyscalls } from "../kernel/time/clock_calls.ts";
-import { itimerSyscalls } from "../kernel/time/itimer.ts";
-import type { Syscall } from "../kernel/traps/syscall.ts";
+import { timeSyscalls } from "../kernel/time/mod.ts";
 
-/** The core of the syscall table. */
-export const coreSyscalls: readonly Syscall[] = [
-  mmap,
-  ...memorySyscalls,
-  ...processSyscalls,
-  clone,
-  execve,
-  wait4,
-  ...groupSyscalls,
-  ...identitySyscalls,
-  prlimit64,
-  ...killSyscalls,
-  ...signalSyscalls,
-  ...signalWaitSyscalls,
-  ...systemSyscalls,
-  ...timeSyscalls,
-  ...itimerSyscalls,
-  ...descriptorSyscalls,
-  ...readWriteSyscalls,
-  ...folderSyscalls,
-  ...attributeSyscalls,
-  ppoll,
+/** What every machine's kernel is made of. */
+export const MODULES: readonly KernelModule[] = [
+  () => ({
+    syscalls: [
+      ...processSyscalls,
+      ...schedulingSyscalls,
+      ...signalSyscalls,
+      ...timeSyscalls,
+      ...memorySyscalls,
+      ...fileSyscalls,
+      ...systemSyscalls,
+      ppoll,
+    ],
+    procFiles: () => ({ meminfo: MEMINFO }),
+  }),
+  futexModule,
+  shmModule,
+  semModule,
+  msgModule,
 ];

@@ -6,7 +6,7 @@
 import { EACCES, EINVAL, EMFILE, ENOMEM } from "../../abi/errno.ts";
 import { SHM_EXEC, SHM_RDONLY, SHM_REMAP, SHM_RND } from "../../abi/ipc.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
-import { mayMap } from "../../kernel/process/rlimits.ts";
+import { mayMap } from "../../kernel/memory/map_within_limits.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { type AddressSpace, USER_START } from "../../mm/address_space.ts";

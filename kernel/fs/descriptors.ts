@@ -1,21 +1,6 @@
 // The calls that make, copy, flag and close descriptors.
 
-import {
-  EACCES,
-  EBADF,
-  EEXIST,
-  EINVAL,
-  EISDIR,
-  EMFILE,
-  ENFILE,
-  ENOENT,
-  ENOMEM,
-  ENOSPC,
-  ENOSYS,
-  ENOTDIR,
-  ENOTTY,
-  EOPNOTSUPP,
-} from "../../abi/errno.ts";
+import { EBADF, EINVAL, EMFILE, ENFILE, ENOMEM, ENOSYS, ENOTTY } from "../../abi/errno.ts";
 import {
   F_DUPFD,
   F_DUPFD_CLOEXEC,
@@ -24,125 +9,27 @@ import {
   F_SETFD,
   F_SETFL,
   FD_CLOEXEC,
-  O_ACCMODE,
   O_APPEND,
   O_CLOEXEC,
-  O_CREAT,
   O_DIRECT,
-  O_DIRECTORY,
-  O_EXCL,
-  O_LARGEFILE,
   O_NONBLOCK,
-  O_PATH,
   O_RDONLY,
-  O_RDWR,
-  O_TMPFILE,
-  O_TRUNC,
   O_WRONLY,
-  R_OK,
-  W_OK,
 } from "../../abi/fcntl.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import type { Process } from "../process/process.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { Directory } from "./directory.ts";
-import type { Inode } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
-import { absolutePath, checkChangeable, existing, locate, type Place } from "./path.ts";
 import { Pipe } from "./pipe.ts";
-import { RegularFile } from "./regular_file.ts";
 
 /** The flags that `F_SETFL` can change. */
-const STATUS_FLAGS = O_APPEND | O_NONBLOCK;
-const MAX_LABEL = 255;
+export const STATUS_FLAGS = O_APPEND | O_NONBLOCK;
 
-function freeDescriptor({ files, rlimits }: Process, from: number = 0): number {
+/** The lowest descriptor that a process may use, or a negated errno. */
+export function freeDescriptor({ files, rlimits }: Process, from: number = 0): number {
   return files.lowestFree(rlimits[RLIMIT_NOFILE].cur, from);
-}
-
-const openat = defineSyscall({
-  name: "openat",
-  args: [
-    arg.folder("folder"),
-    arg.string("path"),
-    arg.flags("flags", {
-      O_RDONLY,
-      O_WRONLY,
-      O_RDWR,
-      O_CREAT,
-      O_EXCL,
-      O_TRUNC,
-      O_APPEND,
-      O_NONBLOCK,
-      O_DIRECTORY,
-      O_CLOEXEC,
-    }),
-    arg.flags("mode", {}),
-  ],
-  transientErrors: [EMFILE, ENOMEM, ENOSPC],
-  canMeet: (errno, [_from, _path, flags]) => errno !== ENOSPC || (flags & O_CREAT) !== 0,
-  unsupported: "`O_TMPFILE`: `EOPNOTSUPP`. `O_PATH`: `ENOSYS`.",
-  handler(process, from, pathAddress, flags, mode): number {
-    if (flags & O_PATH) return -ENOSYS;
-    if (flags & O_TMPFILE & ~O_DIRECTORY) return -EOPNOTSUPP;
-    if (flags & O_CREAT && flags & O_DIRECTORY) return -EINVAL;
-    const descriptor = freeDescriptor(process);
-    if (descriptor < 0) return descriptor;
-    const place = locate(process, from, pathAddress);
-    if (typeof place === "number") return place;
-    if (flags & O_CREAT && place.wantsFolder) return -EISDIR;
-
-    const inode = place.inode || !(flags & O_CREAT)
-      ? openExisting(process, place, flags)
-      : createFile(process, place, mode);
-    if (typeof inode === "number") return inode;
-    const kept = (flags & (O_ACCMODE | STATUS_FLAGS | O_DIRECTORY)) | O_LARGEFILE;
-    return process.files.set(
-      descriptor,
-      new OpenFile(inode, kept, labelOf(place)),
-      (flags & O_CLOEXEC) !== 0,
-    );
-  },
-});
-
-/** A file's absolute path. Only the end of a long one is kept, as folders can nest without limit. */
-function labelOf(place: Place): string {
-  const path = absolutePath(place);
-  return path.length <= MAX_LABEL ? path : ["...", ...path.slice(-MAX_LABEL)].join("");
-}
-
-function openExisting({ credentials }: Process, place: Place, flags: number): Inode | number {
-  const inode = existing(place);
-  if (typeof inode === "number") return inode;
-  if (flags & O_CREAT && flags & O_EXCL) return -EEXIST;
-  const access = flags & O_ACCMODE;
-  const wanted = (access === O_WRONLY ? 0 : R_OK) |
-    (access !== O_RDONLY || flags & O_TRUNC ? W_OK : 0);
-  if (inode instanceof Directory) {
-    if (wanted & W_OK || flags & O_CREAT) return -EISDIR;
-  } else if (flags & O_DIRECTORY) return -ENOTDIR;
-  if (!inode.allows(credentials, wanted)) return -EACCES;
-  if (flags & O_TRUNC && inode instanceof RegularFile) inode.truncate(0);
-  return inode;
-}
-
-function createFile(
-  { kernel, credentials, files }: Process,
-  { folder, name }: Place,
-  mode: number,
-): Inode | number {
-  const error = folder.fixed ? -ENOENT : checkChangeable(folder, credentials);
-  if (error) return error;
-  const file = kernel.fs.create(
-    credentials,
-    mode & ~files.umask,
-    (attributes) => new RegularFile(kernel, attributes),
-  );
-  if (!file) return -ENOSPC;
-  folder.link(name, file);
-  return file;
 }
 
 const pipe2 = defineSyscall({
@@ -221,9 +108,8 @@ const fcntl = defineSyscall({
   },
 });
 
-/** `openat`, `pipe2`, `close`, the `dup` calls, `fcntl` and `ioctl`. */
+/** `pipe2`, `close`, the `dup` calls, `fcntl` and `ioctl`. */
 export const descriptorSyscalls: readonly Syscall[] = [
-  openat,
   pipe2,
   defineSyscall({
     name: "close",

@@ -3,7 +3,7 @@
 import { EMFILE, ENOMEM } from "../../abi/errno.ts";
 import { O_RDONLY, O_WRONLY } from "../../abi/fcntl.ts";
 import type { Kernel } from "../kernel.ts";
-import { ConsoleStream } from "./devices.ts";
+import { ConsoleStream } from "../terminal/console.ts";
 import type { Directory } from "./directory.ts";
 import { OpenFile } from "./open_file.ts";
 

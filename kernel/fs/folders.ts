@@ -1,8 +1,7 @@
-// The calls that change, list and enter folders.
+// The calls that change and enter folders.
 
 import {
   EACCES,
-  EBADF,
   EBUSY,
   EEXIST,
   EINVAL,
@@ -15,15 +14,7 @@ import {
   EPERM,
   ERANGE,
 } from "../../abi/errno.ts";
-import {
-  AT_FDCWD,
-  AT_REMOVEDIR,
-  RENAME_NOREPLACE,
-  S_IFMT,
-  S_ISVTX,
-  X_OK,
-} from "../../abi/fcntl.ts";
-import { DIRENT } from "../../abi/structs.ts";
+import { AT_FDCWD, AT_REMOVEDIR, RENAME_NOREPLACE, S_ISVTX, X_OK } from "../../abi/fcntl.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import type { Process } from "../process/process.ts";
 import * as arg from "../traps/arguments.ts";
@@ -140,51 +131,6 @@ const renameat2 = defineSyscall({
   },
 });
 
-const getdents64 = defineSyscall({
-  name: "getdents64",
-  args: [arg.int("descriptor"), arg.address("buffer"), arg.id("length")],
-  handler(process, descriptor, address, length): number {
-    const file = process.files.file(descriptor);
-    if (!file) return -EBADF;
-    const folder = file.inode;
-    if (!(folder instanceof Directory)) return -ENOTDIR;
-    if (!folder.linked) return -ENOENT;
-    // A position is an inode number, so removing entries between calls never skips another.
-    const entries = folder.names().map((name) => {
-      const inode = folder.lookup(name, process)!;
-      return { name, inode, position: inode.number };
-    }).sort((one, other) => one.position - other.position);
-    entries.unshift({ name: ".", inode: folder, position: 0 }, {
-      name: "..",
-      inode: folder.parent,
-      position: 1,
-    });
-
-    let done = 0;
-    for (const { name, inode, position } of entries) {
-      if (position < file.position) continue;
-      const record = dirent(name, inode, position + 1);
-      const error = done + record.length > length
-        ? -EINVAL
-        : copyOut(process.space, address + done, record);
-      if (error) return done || error;
-      done += record.length;
-      file.position = position + 1;
-    }
-    return done;
-  },
-});
-
-function dirent(name: string, { number, mode }: Inode, next: number): Uint8Array {
-  const text = new TextEncoder().encode(`${name}\0`);
-  const record = new Uint8Array(Math.ceil((DIRENT.size + text.length) / 8) * 8);
-  record.set(
-    DIRENT.encode({ ino: number, next, length: record.length, type: (mode & S_IFMT) >> 12 }),
-  );
-  record.set(text, DIRENT.size);
-  return record;
-}
-
 const chdir = defineSyscall({
   name: "chdir",
   args: [arg.string("path")],
@@ -214,7 +160,6 @@ export const folderSyscalls: readonly Syscall[] = [
   mkdirat,
   unlinkat,
   renameat2,
-  getdents64,
   chdir,
   getcwd,
 ];

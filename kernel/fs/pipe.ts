@@ -12,7 +12,7 @@ import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Kernel } from "../kernel.ts";
 import { type Blocking, ERESTARTSYS, type WaitQueue } from "../scheduling/wait.ts";
 import { sendSignal } from "../signals/send.ts";
-import { signalInfo } from "../signals/state.ts";
+import { signalInfo } from "../signals/signal_info.ts";
 import { type Attributes, Inode, type Request } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 

@@ -8,7 +8,7 @@ import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import type { Process } from "../process/process.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import { sendSignal } from "../signals/send.ts";
-import { signalInfo } from "../signals/state.ts";
+import { signalInfo } from "../signals/signal_info.ts";
 import type { Call } from "../traps/dispatcher.ts";
 import { NO_RETURN } from "../traps/syscall.ts";
 import type { Fault } from "./rule.ts";

@@ -1,4 +1,4 @@
-// The calls that change mappings, and the heap. They check their arguments in Linux's order.
+// The calls that change mappings. They check their arguments in Linux's order.
 
 import { EINVAL, ENOMEM } from "../../abi/errno.ts";
 import {
@@ -17,11 +17,9 @@ import {
 } from "../../abi/mman.ts";
 import { RLIMIT_DATA } from "../../abi/resource.ts";
 import { isData } from "../../mm/address_space.ts";
-import { backingOf, HEAP, type Mapping, PROT_ALL } from "../../mm/mapping.ts";
+import { backingOf, PROT_ALL } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { roundUp } from "../../mm/ram.ts";
-import type { Process } from "../process/process.ts";
-import { mayMap } from "../process/rlimits.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 
@@ -32,14 +30,6 @@ export const PROTECTION: arg.Argument = arg.flags("protection", {
   PROT_WRITE,
   PROT_EXEC,
 });
-
-/** Like Linux's default, this overcommits, but will not `reserve` more than all of RAM at once. */
-export function mapWithinLimits(process: Process, mapping: Mapping, reserve: boolean): number {
-  if (reserve && mapping.end - mapping.start > process.kernel.memory.ram.bytes.length) {
-    return -ENOMEM;
-  }
-  return mayMap(process, mapping) ? process.space.map(mapping) : -ENOMEM;
-}
 
 const munmap = defineSyscall({
   name: "munmap",
@@ -76,34 +66,6 @@ const mprotect = defineSyscall({
     return 0;
   },
 });
-
-const brk = defineSyscall({
-  name: "brk",
-  args: [arg.address("address")],
-  returns: "address",
-  // The raw call has no errors: it returns the break, moved or not.
-  handler(process, requested): number {
-    const { heap } = process.space;
-    const inRange = requested >= heap.start && requested < USER_END;
-    if (inRange && resizeHeap(process, roundUp(heap.end), roundUp(requested)) === 0) {
-      heap.end = requested;
-    }
-    return heap.end;
-  },
-});
-
-function resizeHeap(process: Process, oldEnd: number, end: number): number {
-  if (end === oldEnd) return 0;
-  if (end < oldEnd) return process.space.unmap(end, oldEnd);
-  // Linux keeps a free page between the heap and the next mapping.
-  if (!process.space.isFree(oldEnd, end + PAGE_SIZE)) return -ENOMEM;
-  return mapWithinLimits(process, {
-    start: oldEnd,
-    end,
-    protection: PROT_READ | PROT_WRITE,
-    region: HEAP,
-  }, true);
-}
 
 const msync = defineSyscall({
   name: "msync",
@@ -160,11 +122,10 @@ const flushIcache = defineSyscall({
   handler: (_process, _start, _end, flags) => flags & ~1 ? -EINVAL : 0,
 });
 
-/** `munmap`, `mprotect`, `brk`, `msync`, `madvise` and `riscv_flush_icache`. */
-export const memorySyscalls: readonly Syscall[] = [
+/** `munmap`, `mprotect`, `msync`, `madvise` and `riscv_flush_icache`. */
+export const mappingSyscalls: readonly Syscall[] = [
   munmap,
   mprotect,
-  brk,
   msync,
   madvise,
   flushIcache,

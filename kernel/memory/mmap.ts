@@ -38,7 +38,8 @@ import type { OpenFile } from "../fs/open_file.ts";
 import { MAX_FILE_SIZE, RegularFile } from "../fs/regular_file.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { mapWithinLimits, PROTECTION } from "./mappings.ts";
+import { mapWithinLimits } from "./map_within_limits.ts";
+import { PROTECTION } from "./mappings.ts";
 
 const MAP_FLAGS = arg.flags("flags", {
   MAP_SHARED,

@@ -5,7 +5,7 @@ import { SIGCHLD, SIGKILL } from "../../abi/signals.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import { type Death, MAX_DEATHS } from "../report/report.ts";
 import { tellParent } from "../signals/send.ts";
-import { signalInfo } from "../signals/state.ts";
+import { signalInfo } from "../signals/signal_info.ts";
 import { anchorsGroup, hangUpIfOrphaned } from "./job_control.ts";
 import type { Process } from "./process.ts";
 

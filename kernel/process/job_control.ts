@@ -4,7 +4,7 @@ import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGCONT, SIGHUP } from "../../abi/signals.ts";
 import type { Kernel } from "../kernel.ts";
 import { sendSignal } from "../signals/send.ts";
-import { signalInfo } from "../signals/state.ts";
+import { signalInfo } from "../signals/signal_info.ts";
 import type { Process } from "./process.ts";
 
 /** The processes of a group, zombies included. */

@@ -2,10 +2,16 @@
 
 import { address, int } from "../traps/arguments.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../traps/syscall.ts";
+import { clone } from "./clone.ts";
+import { execve } from "./execve.ts";
 import { exit, exitThread } from "./exit.ts";
+import { groupSyscalls } from "./groups.ts";
+import { identitySyscalls } from "./identity.ts";
+import { prlimit64 } from "./prlimit64.ts";
 import { INIT_PID } from "./process.ts";
+import { wait4 } from "./wait4.ts";
 
-/** `exit`, `exit_group`, the id getters, `set_tid_address` and `sched_yield`. */
+/** Those, and the calls of the files beside this one. */
 export const processSyscalls: readonly Syscall[] = [
   ...([["exit", exitThread], ["exit_group", exit]] as const).map(([name, end]) =>
     defineSyscall({
@@ -32,12 +38,10 @@ export const processSyscalls: readonly Syscall[] = [
       return thread.tid;
     },
   }),
-  defineSyscall({
-    name: "sched_yield",
-    args: [],
-    handler({ kernel }): number {
-      kernel.scheduler.turnEnd = kernel.clock.steps;
-      return 0;
-    },
-  }),
+  clone,
+  execve,
+  wait4,
+  ...groupSyscalls,
+  ...identitySyscalls,
+  prlimit64,
 ];

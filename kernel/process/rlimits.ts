@@ -1,9 +1,7 @@
-// Resource limits: their defaults, and the check that every new mapping passes.
+// The resource limits that a first process starts with.
 
 import {
   RLIM_INFINITY,
-  RLIMIT_AS,
-  RLIMIT_DATA,
   RLIMIT_MEMLOCK,
   RLIMIT_NOFILE,
   RLIMIT_NPROC,
@@ -11,9 +9,6 @@ import {
   RLIMIT_STACK,
 } from "../../abi/resource.ts";
 import type { Rlimit } from "../../abi/structs.ts";
-import { isData } from "../../mm/address_space.ts";
-import type { Mapping } from "../../mm/mapping.ts";
-import type { Process } from "./process.ts";
 
 /** The size of a binary's stack. */
 export const STACK_SIZE: number = 8 * 2 ** 20;
@@ -33,14 +28,3 @@ export const DEFAULT_RLIMITS: readonly Rlimit[] = Array.from(
     return { cur: resource === RLIMIT_STACK ? STACK_SIZE : limit, max: limit };
   },
 );
-
-/** Whether `RLIMIT_AS` and `RLIMIT_DATA` allow a mapping, given what it would replace. */
-export function mayMap({ space, rlimits }: Process, mapping: Mapping): boolean {
-  const { start, end } = mapping;
-  let growth = end - start;
-  for (const old of space.mappings.overlapping(start, end)) {
-    growth -= Math.min(end, old.end) - Math.max(start, old.start);
-  }
-  if (space.size + growth > rlimits[RLIMIT_AS].cur) return false;
-  return !isData(mapping) || space.dataSize + growth <= rlimits[RLIMIT_DATA].cur;
-}

@@ -3,7 +3,7 @@ import { UINT32 } from "../../abi/structs.ts";
 import { WCONTINUED, WIFSTOPPED, WNOHANG, WUNTRACED } from "../../abi/wait.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { type Blocking, ERESTARTSYS } from "../scheduling/wait.ts";
-import { usageOf } from "../system/mod.ts";
+import { usageOf } from "../time/usage.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { reap } from "./exit.ts";

@@ -1,17 +1,12 @@
 // /proc: the files that modules supply, and a folder for each process.
 
-import { EINVAL, EIO, ENOMEM } from "../../abi/errno.ts";
-import { S_IFREG } from "../../abi/fcntl.ts";
-import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
-import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { Directory } from "../fs/directory.ts";
-import { type Attributes, Inode, type Request } from "../fs/inode.ts";
-import type { OpenFile } from "../fs/open_file.ts";
+import type { Attributes, Inode } from "../fs/inode.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Process } from "../process/process.ts";
+import { ProcInode } from "./proc_inode.ts";
 import { PROCESS_FILES } from "./process_files.ts";
-import type { ProcFile } from "./settings.ts";
 
 /** These inodes are made on demand, so they have numbers of their own; a process's go by its pid. */
 const MODULE_INODES = 2 ** 39;
@@ -90,45 +85,5 @@ export class ProcRoot extends Directory {
       folder.linkTargets = { exe: file.path };
     }
     return folder;
-  }
-}
-
-/** A file whose text is made when it is read. */
-export class ProcInode extends Inode {
-  /** The text as each open file saw it when it began reading, so that its reads fit together. */
-  readonly #snapshots = new Map<OpenFile, Uint8Array>();
-
-  constructor(
-    private readonly kernel: Kernel,
-    private readonly source: ProcFile,
-    attributes: Attributes,
-  ) {
-    super(S_IFREG, attributes);
-  }
-
-  override read({ process, file, address, length, offset }: Request): number {
-    let text = offset === 0 ? undefined : this.#snapshots.get(file);
-    if (!text) {
-      this.closed(file);
-      text = new TextEncoder().encode(this.source.read(process));
-      if (!this.kernel.memory.charge(text.length)) return -ENOMEM;
-      this.#snapshots.set(file, text);
-    }
-    const part = text.subarray(offset, offset + length);
-    return copyOut(process.space, address, part) || part.length;
-  }
-
-  override write({ process, address, length }: Request): number {
-    if (!this.source.write) return -EIO;
-    if (length >= PAGE_SIZE) return -EINVAL;
-    const bytes = new Uint8Array(length);
-    if (length === 0) return 0;
-    return copyIn(process.space, address, bytes) ||
-      this.source.write(new TextDecoder().decode(bytes)) || length;
-  }
-
-  override closed(file: OpenFile): void {
-    this.kernel.memory.refund(this.#snapshots.get(file)?.length ?? 0);
-    this.#snapshots.delete(file);
   }
 }

@@ -6,10 +6,11 @@ import { SIGCHLD, SIGRTMAX } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { backingOf, formatProtection, type Mapping } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
+import type { ProcFile } from "../module.ts";
 import type { Ids } from "../process/credentials.ts";
 import { INIT_PID, type Process } from "../process/process.ts";
 import { CLOCK_TICK, STEP_TIME } from "../time/clock.ts";
-import { type ProcFile, settingsFile } from "./settings.ts";
+import { settingsFile } from "./settings.ts";
 
 const STATES: Readonly<Record<Process["state"], string>> = {
   runnable: "R (running)",

@@ -1,17 +1,8 @@
-// What a module supplies to have a file in /proc.
+// Files of /proc that show and set a module's numbers.
 
 import { EINVAL } from "../../abi/errno.ts";
-import type { Process } from "../process/process.ts";
-
-/** A file whose text is made when it is read. */
-export interface ProcFile {
-  read(reader: Process): string;
-  /** Takes the text of one write. Returns 0 or a negated errno. */
-  write?(text: string): number;
-}
-
-/** The lowest and highest value of each setting. */
-export type Ranges<Name extends string> = Record<Name, readonly [min: number, max: number]>;
+import type { Ranges } from "../limits.ts";
+import type { ProcFile } from "../module.ts";
 
 /** A file in `/proc/sys/kernel` for each setting that `ranges` names. */
 export function settingsFiles<Name extends string>(

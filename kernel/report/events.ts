@@ -3,7 +3,7 @@
 import type { PageFault } from "../../mm/mmu.ts";
 import type { Resolution } from "../../mm/page_fault.ts";
 import type { WalkStep } from "../../mm/page_table.ts";
-import type { SignalInfo } from "../signals/state.ts";
+import type { SignalInfo } from "../signals/signal_info.ts";
 import type { SourceLocation } from "../traps/context.ts";
 import type { Snapshot } from "./snapshot.ts";
 

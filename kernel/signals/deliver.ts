@@ -10,7 +10,8 @@ import { isOrphaned } from "../process/job_control.ts";
 import type { Process } from "../process/process.ts";
 import { ERESTARTSYS } from "../scheduling/wait.ts";
 import { tellParent } from "./send.ts";
-import { type SignalInfo, stopsByDefault } from "./state.ts";
+import type { SignalInfo } from "./signal_info.ts";
+import { stopsByDefault } from "./state.ts";
 
 /** Delivers every signal that is pending and not blocked. The process may stop or end here. */
 export function deliverSignals(process: Process): void {

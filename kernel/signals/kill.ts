@@ -9,7 +9,7 @@ import { INIT_PID, type Process } from "../process/process.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { sendSignal } from "./send.ts";
-import { type SignalInfo, signalInfo } from "./state.ts";
+import { type SignalInfo, signalInfo } from "./signal_info.ts";
 
 const kill = defineSyscall({
   name: "kill",

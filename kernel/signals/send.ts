@@ -22,7 +22,8 @@ import {
 } from "../../abi/wait.ts";
 import type { Process } from "../process/process.ts";
 import { interrupts } from "../scheduling/wait.ts";
-import { type SignalInfo, signalInfo, stopsByDefault } from "./state.ts";
+import { type SignalInfo, signalInfo } from "./signal_info.ts";
+import { stopsByDefault } from "./state.ts";
 
 const CONTINUED_STATUS = 0xffff;
 /** What a queued signal is charged, in bytes. */

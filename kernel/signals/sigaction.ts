@@ -85,4 +85,9 @@ const sigreturn = defineSyscall({
 });
 
 /** `rt_sigaction`, `rt_sigprocmask`, `sigaltstack` and `rt_sigreturn`. */
-export const signalSyscalls: readonly Syscall[] = [sigaction, sigprocmask, sigaltstack, sigreturn];
+export const sigactionSyscalls: readonly Syscall[] = [
+  sigaction,
+  sigprocmask,
+  sigaltstack,
+  sigreturn,
+];

@@ -8,7 +8,8 @@ import { readDuration } from "../time/timespec.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { takeSignal } from "./deliver.ts";
-import { encodeSignalInfo, UNBLOCKABLE } from "./state.ts";
+import { encodeSignalInfo } from "./signal_info.ts";
+import { UNBLOCKABLE } from "./state.ts";
 
 const sigpending = defineSyscall({
   name: "rt_sigpending",

@@ -66,7 +66,7 @@ function* sleep(
 }
 
 /** `clock_gettime`, `clock_getres` and the sleeps. */
-export const timeSyscalls: readonly Syscall[] = [
+export const clockSyscalls: readonly Syscall[] = [
   clockGettime,
   defineSyscall({
     name: "clock_getres",

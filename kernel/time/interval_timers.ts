@@ -5,7 +5,7 @@ import { SIGALRM, SIGPROF, SIGVTALRM } from "../../abi/signals.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import type { Process } from "../process/process.ts";
 import { sendSignal } from "../signals/send.ts";
-import { signalInfo } from "../signals/state.ts";
+import { signalInfo } from "../signals/signal_info.ts";
 import { STEP_TIME } from "./clock.ts";
 import type { Timer } from "./timer_heap.ts";
 

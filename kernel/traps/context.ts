@@ -6,7 +6,7 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { AlternateStack } from "../signals/alternate_stack.ts";
-import type { SignalInfo } from "../signals/state.ts";
+import type { SignalInfo } from "../signals/signal_info.ts";
 import type { Clock } from "../time/clock.ts";
 
 /** What a register holds when a syscall is made. */

@@ -13,7 +13,7 @@ import { die } from "../process/exit.ts";
 import type { Process } from "../process/process.ts";
 import type { FaultReport } from "../report/report.ts";
 import { startHandler } from "../signals/deliver.ts";
-import { signalInfo } from "../signals/state.ts";
+import { signalInfo } from "../signals/signal_info.ts";
 import type { Trap } from "./context.ts";
 
 const STACK_GUARD = 16 * PAGE_SIZE;

@@ -5,7 +5,7 @@ import { errnoName } from "kernlet";
 import { roundRobin } from "../../kernel/scheduling/chooser.ts";
 import { Kernel } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
-import { MODULES } from "../../machine/board.ts";
+import { MODULES } from "../../machine/standard_modules.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { Ram } from "../../mm/ram.ts";
 

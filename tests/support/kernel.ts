@@ -8,7 +8,7 @@ import { Kernel, type KernelConfig } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
 import type { KernelModule } from "../../kernel/module.ts";
 import { run } from "../../kernel/run.ts";
-import { MODULES } from "../../machine/board.ts";
+import { MODULES } from "../../machine/standard_modules.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { Ram } from "../../mm/ram.ts";
 import { scriptExecutable } from "../../userland/script/task.ts";

@@ -3,7 +3,7 @@
 import { SA_ONSTACK } from "../../abi/sigaction.ts";
 import type { Sigaction } from "../../abi/structs.ts";
 import type { AlternateStack } from "../../kernel/signals/alternate_stack.ts";
-import type { SignalInfo } from "../../kernel/signals/state.ts";
+import type { SignalInfo } from "../../kernel/signals/signal_info.ts";
 import type {
   ChildStart,
   SourceLocation,

@@ -6,7 +6,7 @@
 //              '------------------ ucontext_t --------------------------------- 1088
 
 import { SIGNAL_STACK, type SignalStack } from "../../abi/structs.ts";
-import { encodeSignalInfo, type SignalInfo } from "../../kernel/signals/state.ts";
+import { encodeSignalInfo, type SignalInfo } from "../../kernel/signals/signal_info.ts";
 import type { Registers } from "./registers.ts";
 
 /** The bytes of a frame. */

@@ -4,7 +4,7 @@
 import { PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
 import type { Sigaction } from "../../abi/structs.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
-import type { SignalInfo } from "../../kernel/signals/state.ts";
+import type { SignalInfo } from "../../kernel/signals/signal_info.ts";
 import type {
   Executable,
   SourceLocation,

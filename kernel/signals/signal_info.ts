@@ -1,0 +1,28 @@
+import { SIGINFO } from "../../abi/structs.ts";
+
+/** What a handler learns of its signal: `siginfo_t`. Fields that do not apply are 0. */
+export interface SignalInfo {
+  /** The signal. */
+  signo: number;
+  /** Why it was sent: `SI_USER`, `SEGV_ACCERR`, `CLD_EXITED` and so on. */
+  code: number;
+  /** The address that faulted. */
+  addr: number;
+  /** The sender, or the child. */
+  pid: number;
+  /** That process's real user. */
+  uid: number;
+  /** The child's exit status or signal. */
+  status: number;
+}
+
+/** A `SignalInfo` with the fields that matter. */
+export function signalInfo(signo: number, code: number, rest?: Partial<SignalInfo>): SignalInfo {
+  return { signo, code, addr: 0, pid: 0, uid: 0, status: 0, ...rest };
+}
+
+/** As a program's `siginfo_t`. */
+export function encodeSignalInfo({ signo, code, addr, pid, uid, status }: SignalInfo): Uint8Array {
+  const union = pid === 0 ? addr : BigInt(uid) << 32n | BigInt(pid);
+  return SIGINFO.encode({ signo, code, addr: union, status });
+}
