@@ -32,8 +32,8 @@ export type Departure = Switch | InjectionRule;
 /** A run's departures, in the order that they happen. */
 export type Plan = readonly Departure[];
 
-/** Picks one of two or more threads. The usual one comes first. `tired` has had a whole turn. */
-export type Strategy = (threads: readonly number[], point: Point, tired?: number) => number;
+/** Picks one of two or more threads. The usual one comes first. `expired` has had a whole turn. */
+export type Strategy = (threads: readonly number[], point: Point, expired?: number) => number;
 
 /** The most branches kept of one run. */
 const MAX_BRANCHES = 20_000;
@@ -62,7 +62,7 @@ export class Director extends SpinWatch {
   /** The points with a choice. */
   points = 0;
   /** How many of the latest branches lie inside what may turn out to be a spin. */
-  #doubtful = 0;
+  #repeatBranches = 0;
   #running: Process | undefined;
   #turnEnd = TURN_STEPS;
   /** Where a spinner's short turn ends. */
@@ -78,7 +78,7 @@ export class Director extends SpinWatch {
   depart(departure: Departure): void {
     this.plan.push(departure);
     this.branches = [];
-    this.#doubtful = 0;
+    this.#repeatBranches = 0;
   }
 
   /** Notes one that `process` has just passed by. */
@@ -87,15 +87,17 @@ export class Director extends SpinWatch {
     this.overflowed ||= this.branches.length >= MAX_BRANCHES;
     if (this.overflowed) return;
     this.branches.push(branch);
-    this.#doubtful = this.repeats(process) > 0 && !this.spins(process) ? this.#doubtful + 1 : 0;
+    this.#repeatBranches = this.repeats(process) > 0 && !this.spins(process)
+      ? this.#repeatBranches + 1
+      : 0;
   }
 
   override observe(process: Process, step: Step): void {
     super.observe(process, step);
     if (this.repeats(process) !== SPIN_REPEATS) return;
     // One lap of a spin is as good as another, so only the first lap's branches are kept.
-    this.branches.length -= this.#doubtful;
-    this.#doubtful = 0;
+    this.branches.length -= this.#repeatBranches;
+    this.#repeatBranches = 0;
     this.sawSpin = true;
   }
 
@@ -118,9 +120,9 @@ export class Director extends SpinWatch {
   ): Process {
     const goesOn = current !== undefined && !this.spins(current);
     if (current && !goesOn && now < this.#spinEnd) return current;
-    const tired = goesOn && now >= this.#turnEnd;
+    const expired = goesOn && now >= this.#turnEnd;
     const awake = ready.filter((process) => !this.spins(process));
-    const candidates = tired
+    const candidates = expired
       ? [...new Set([ready[0], ...awake, current])]
       : goesOn
       ? [current, ...awake]
@@ -130,7 +132,7 @@ export class Director extends SpinWatch {
     this.points++;
     const point = this.#pointAfter(last);
     const threads = candidates.map(({ tid }) => tid);
-    const to = this.strategy(threads, point, tired ? current.tid : undefined);
+    const to = this.strategy(threads, point, expired ? current.tid : undefined);
     const { after, step, again } = point;
     if (to !== threads[0]) this.depart({ after, step, again, to, preempts: goesOn });
     else {

@@ -4,7 +4,7 @@ import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { scramble, seededRandom } from "../kernel/random.ts";
 import type { Report } from "../kernel/report/report.ts";
 import type { Chooser } from "../kernel/scheduling/chooser.ts";
-import type { Steering } from "../machine/board.ts";
+import type { Steering } from "../machine/runner.ts";
 import { type Departure, Director, isSwitch, type Plan, type Strategy } from "./director.ts";
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
 import { crashOrHang, type Failure, judge, judgeFaulted } from "./judge.ts";
@@ -51,7 +51,7 @@ export class Experiment {
 
   /** Run number `index` of a sampling strategy. It depends on nothing but that and the seed. */
   sample(sampler: Sampler, index: number): Trial {
-    const seed = scramble(scramble(this.subject.board.options.seed ?? 0) + index);
+    const seed = scramble(scramble(this.subject.runner.options.seed ?? 0) + index);
     const { points } = this.clean;
     // A third of the runs have no fault, since only those are judged by their status.
     const fault = index % 3 > 0 ? points[scramble(~seed) % points.length]?.rule : undefined;
@@ -62,14 +62,14 @@ export class Experiment {
     );
   }
 
-  /** What makes a board run a plan. */
+  /** What makes a runner run a plan. */
   steering(plan: Plan): Steering {
     const fault = faultOf(plan);
     return { chooser: (usual) => new Director(usual, follow(plan)), inject: fault && [fault] };
   }
 
   #run(strategy: () => Strategy, fault: InjectionRule | undefined): Trial {
-    const { board, program, argv } = this.subject;
+    const { runner, program, argv } = this.subject;
     let director!: Director;
     const chooser = (usual: Chooser): Chooser => {
       director = new Director(usual, strategy());
@@ -79,7 +79,7 @@ export class Experiment {
         else if (isSameFault(rule, fault)) director.depart(fault);
       });
     };
-    const report = board.run(program, argv, { chooser, inject: fault && [fault] });
+    const report = runner.run(program, argv, { chooser, inject: fault && [fault] });
     this.onRun?.(report);
     const { plan, branches, overflowed, sawSpin } = director;
     return { report, failure: this.#judge(report, plan), plan, branches, overflowed, sawSpin };
@@ -88,7 +88,7 @@ export class Experiment {
   #judge(report: Report, plan: Plan): Failure | undefined {
     const { clean, subject } = this;
     // Under the user's own rules, the status that they cause anyway is correct handling too.
-    const asExpected = subject.board.options.inject?.length &&
+    const asExpected = subject.runner.options.inject?.length &&
       report.status === clean.report.status;
     if (faultOf(plan)) return judgeFaulted(report, clean);
     return asExpected ? crashOrHang(report) : judge(report);

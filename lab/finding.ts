@@ -4,8 +4,8 @@ import { explain } from "../kernel/report/explain.ts";
 import type { Report } from "../kernel/report/report.ts";
 import { briefLocation, printable } from "../kernel/report/text.ts";
 import { UsageError } from "../kernel/usage_error.ts";
-import type { Steering } from "../machine/board.ts";
 import type { MachineOptions, Program } from "../machine/options.ts";
+import type { Steering } from "../machine/runner.ts";
 import type { Failure } from "./judge.ts";
 import type { Recording } from "./recording/format.ts";
 import { recordSteered } from "./recording/record.ts";
@@ -28,7 +28,7 @@ export interface Finding extends Failure {
 /** Records the run that a steering makes, which is known to fail. */
 export function findingOf(subject: Subject, steering: Steering, failure: Failure): Finding {
   const { report, recording } = recordSteered(subject, steering);
-  const story = blamingProgram(() => storyOf(recording, subject.program, subject.board.options));
+  const story = blamingProgram(() => storyOf(recording, subject.program, subject.runner.options));
   return { ...failure, story, report, recording: { ...recording, failure } };
 }
 
@@ -52,7 +52,7 @@ export function storyOf(
 /** Throws `UsageError` unless two runs with the same choices do the same. */
 export function requireRepeatable(subject: Subject, steering: Steering): void {
   const { recording } = recordSteered(subject, steering);
-  blamingProgram(() => replay(recording, subject.program, subject.board.options));
+  blamingProgram(() => replay(recording, subject.program, subject.runner.options));
 }
 
 function blamingProgram<T>(rerun: () => T): T {

@@ -13,7 +13,7 @@ export function exploreInParallel(
   script: URL,
   options: ExploreOptions & WorkerOptions = {},
 ): Promise<Exploration> {
-  return commission("explore", script, options);
+  return startCampaign("explore", script, options);
 }
 
 /** `sweep` with workers. See `exploreInParallel`. */
@@ -21,10 +21,10 @@ export function sweepInParallel(
   script: URL,
   options: SweepOptions & WorkerOptions = {},
 ): Promise<Sweep> {
-  return commission("sweep", script, options);
+  return startCampaign("sweep", script, options);
 }
 
-async function commission<Result>(
+async function startCampaign<Result>(
   kind: "sweep" | "explore",
   script: URL,
   { workers, signal, onProgress, ...options }: ExploreOptions & WorkerOptions,

@@ -47,7 +47,7 @@ export function judgeFaulted(report: Report, clean: CleanRun): Failure | undefin
     (leaked && { kind: "leak", summary: `${leaked.kind} ${leaked.id} is left behind` });
 }
 
-/** Judges a run whose status is known to be no news. */
+/** Judges a run whose status is known to be no finding. */
 export function crashOrHang(report: Report): Failure | undefined {
   const killed = report.outcome === "killed";
   const crashed = report.deaths.find((death) =>

@@ -1,8 +1,8 @@
 // What an experiment is made on.
 
 import { UsageError } from "../kernel/usage_error.ts";
-import { Board } from "../machine/board.ts";
 import { defaultArgv, type MachineOptions, type Program } from "../machine/options.ts";
+import { Runner } from "../machine/runner.ts";
 
 /** A search has to end, so its runs always have a step limit. */
 const DEFAULT_MAX_STEPS = 1_000_000;
@@ -15,14 +15,14 @@ export interface RunOptions extends MachineOptions {
 
 /** A program with the machine that runs it. */
 export interface Subject {
-  readonly board: Board;
+  readonly runner: Runner;
   readonly program: Program;
   readonly argv: readonly string[];
 }
 
 /** A subject for one run. */
 export function subjectOf(program: Program, options: RunOptions): Subject {
-  return { board: new Board(options), program, argv: options.argv ?? defaultArgv(program) };
+  return { runner: new Runner(options), program, argv: options.argv ?? defaultArgv(program) };
 }
 
 /** A subject for many runs, which nobody watches. */

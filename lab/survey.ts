@@ -32,13 +32,13 @@ export interface Survey extends CleanRun {
 
 /** Makes the clean run, under the schedule that `schedule` makes from the usual one. */
 export function survey(
-  { board, program, argv }: Subject,
+  { runner, program, argv }: Subject,
   kinds: readonly FaultKind[],
   schedule: (usual: Chooser) => Chooser,
 ): Survey {
   const owners = new Set<number>();
   const points: FaultPoint[] = [];
-  const report = board.run(program, argv, {
+  const report = runner.run(program, argv, {
     chooser: (usual) =>
       new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, process) => {
         points.push({ rule, location: process.location() });

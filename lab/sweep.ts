@@ -2,8 +2,8 @@
 
 import { formatRule } from "../kernel/inject/spelling.ts";
 import type { SourceLocation } from "../kernel/traps/context.ts";
-import type { Steering } from "../machine/board.ts";
 import type { Program } from "../machine/options.ts";
+import type { Steering } from "../machine/runner.ts";
 import { Agenda } from "./campaign/agenda.ts";
 import {
   type Batch,
@@ -76,9 +76,9 @@ export class SweepCampaign implements Campaign<Sweep> {
   }
 
   perform(job: Job, goOn: (runs: number) => boolean): Batch {
-    const { board, program, argv } = this.#subject;
+    const { runner, program, argv } = this.#subject;
     return workThrough(job as Span, WHOLE, goOn, (index, batch) => {
-      const report = board.run(program, argv, steering(this.#points[index]));
+      const report = runner.run(program, argv, steering(this.#points[index]));
       const failure = judgeFaulted(report, this.#clean);
       batch.runs++;
       batch.endings.push({ outcome: failure?.summary ?? endingOf(report), failure });

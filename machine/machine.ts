@@ -1,6 +1,6 @@
 import type { Report } from "../kernel/report/report.ts";
-import { Board } from "./board.ts";
 import { defaultArgv, type MachineOptions, type Program } from "./options.ts";
+import { Runner } from "./runner.ts";
 
 /**
  * A computer that runs kernlet.
@@ -13,11 +13,11 @@ import { defaultArgv, type MachineOptions, type Program } from "./options.ts";
  * ```
  */
 export class Machine {
-  readonly #board: Board;
+  readonly #runner: Runner;
 
   /** Throws `UsageError` for an option out of range, or a bad injection rule. */
   constructor(options: MachineOptions = {}) {
-    this.#board = new Board({ ...options });
+    this.#runner = new Runner({ ...options });
   }
 
   /**
@@ -28,6 +28,6 @@ export class Machine {
    * @param argv The program's name, then its arguments.
    */
   run(program: Program, argv: readonly string[] = defaultArgv(program)): Report {
-    return this.#board.run(program, argv);
+    return this.#runner.run(program, argv);
   }
 }

@@ -39,7 +39,7 @@ export function exit(caller: Process, status: number): void {
     if (child.state === "zombie") reap(child);
   }
   process.children.clear();
-  process.childrenWithNews.length = 0;
+  process.waitableChildren.length = 0;
   for (const group of loosened) hangUpIfOrphaned(kernel, group);
 
   tellParent(process, status);
@@ -60,7 +60,7 @@ export function die(thread: Process, reason: Omit<Death, "pid" | "program">): vo
 /** Forgets a zombie, which frees its pid. */
 export function reap(zombie: Process): void {
   const { parent, waitStatus } = zombie;
-  zombie.setNews(undefined);
+  zombie.setWaitStatus(undefined);
   // The report may still want it.
   zombie.waitStatus = waitStatus;
   parent?.children.delete(zombie);
@@ -91,7 +91,7 @@ export function abandonCall(thread: Process): void {
 /** Takes a thread out of the scheduler and of its process. */
 export function endThread(thread: Process): void {
   const { kernel, leader, signals } = thread;
-  kernel.scheduler.remove(thread, thread === leader ? "retired" : "zombie");
+  kernel.scheduler.remove(thread, thread === leader ? "exited" : "zombie");
   leader.threads.splice(leader.threads.indexOf(thread), 1);
   kernel.extraThreads.delete(thread.tid);
   thread.recharge("groups", 0);

@@ -1,4 +1,4 @@
-// The record of one process, or of one of its threads. `birth.ts` makes them and `exit.ts` ends them.
+// The record of one process, or of one of its threads. `fork.ts` makes them and `exit.ts` ends them.
 //
 // As in Linux, a thread is a record like any other that shares its address space, descriptors and
 // signal actions. What belongs to the process as a whole is kept in its first thread, the leader.
@@ -31,8 +31,8 @@ export interface Image {
 
 /** A process, from `fork` until it is reaped; or a further thread of one. */
 export class Process {
-  /** A leader is "retired" when its own thread has ended, but others go on. */
-  state: "runnable" | "blocked" | "stopped" | "retired" | "zombie" = "runnable";
+  /** A leader is "exited" when its own thread has ended, but others go on. */
+  state: "runnable" | "blocked" | "stopped" | "exited" | "zombie" = "runnable";
   readonly leader: Process;
   /** The id of the whole process, which is its leader's `tid`. */
   readonly pid: number;
@@ -71,7 +71,7 @@ export class Process {
   lender: Process | undefined;
   readonly children: Set<Process> = new Set();
   /** Those of them that have something for `wait4` to report, the eldest first. */
-  readonly childrenWithNews: Process[] = [];
+  readonly waitableChildren: Process[] = [];
   /** The steps of the children that it has waited for. */
   childSteps = 0;
   /** Where it waits in `wait4`. */
@@ -112,11 +112,11 @@ export class Process {
   }
 
   /** Sets `waitStatus`, and keeps its parent's list up to date. */
-  setNews(waitStatus: number | undefined): void {
-    const news = this.parent?.childrenWithNews ?? [];
-    const place = countLeading(news, ({ serial }) => serial < this.serial);
-    if (news[place] !== this && waitStatus !== undefined) news.splice(place, 0, this);
-    else if (news[place] === this && waitStatus === undefined) news.splice(place, 1);
+  setWaitStatus(waitStatus: number | undefined): void {
+    const waitable = this.parent?.waitableChildren ?? [];
+    const place = countLeading(waitable, ({ serial }) => serial < this.serial);
+    if (waitable[place] !== this && waitStatus !== undefined) waitable.splice(place, 0, this);
+    else if (waitable[place] === this && waitStatus === undefined) waitable.splice(place, 1);
     this.waitStatus = waitStatus;
   }
 
@@ -127,7 +127,7 @@ export class Process {
 
   /** Whether this thread will never run again. */
   get hasEnded(): boolean {
-    return this.state === "zombie" || this.state === "retired";
+    return this.state === "zombie" || this.state === "exited";
   }
 
   get space(): AddressSpace {

@@ -34,7 +34,9 @@ export const wait4: Syscall = defineSyscall({
     };
     for (let interrupted = false;; interrupted = (yield wait) === "interrupted") {
       const children = pid === -1 ? undefined : childrenNamed(leader, pid);
-      const child = (children ?? leader.childrenWithNews).find((child) => hasNews(child, options));
+      const child = (children ?? leader.waitableChildren).find((child) =>
+        isWaitable(child, options)
+      );
       if (child) return collect(process, child, status, usage);
       if ((children?.length ?? leader.children.size) === 0) return -ECHILD;
       if (options & WNOHANG) return 0;
@@ -49,7 +51,7 @@ function childrenNamed(parent: Process, pid: number): Process[] {
   return child?.parent === parent ? [child] : [];
 }
 
-function hasNews({ state, waitStatus }: Process, options: number): boolean {
+function isWaitable({ state, waitStatus }: Process, options: number): boolean {
   if (waitStatus === undefined) return false;
   return state === "zombie" || (options & (WIFSTOPPED(waitStatus) ? WUNTRACED : WCONTINUED)) !== 0;
 }
@@ -68,6 +70,6 @@ function collect(
   if (child.state === "zombie") {
     leader.childSteps += steps;
     reap(child);
-  } else child.setNews(undefined);
+  } else child.setWaitStatus(undefined);
   return error || child.pid;
 }

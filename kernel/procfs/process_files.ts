@@ -16,7 +16,7 @@ const STATES: Readonly<Record<Process["state"], string>> = {
   runnable: "R (running)",
   blocked: "S (sleeping)",
   stopped: "T (stopped)",
-  retired: "Z (zombie)",
+  exited: "Z (zombie)",
   zombie: "Z (zombie)",
 };
 const STAT_FIELDS = 52;

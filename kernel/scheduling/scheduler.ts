@@ -51,7 +51,7 @@ export class Scheduler {
   }
 
   /** Forgets a thread that has ended. It is not waiting for anything. */
-  remove(thread: Process, state: "retired" | "zombie"): void {
+  remove(thread: Process, state: "exited" | "zombie"): void {
     if (thread === this.current) this.current = undefined;
     else if (thread.state === "runnable") this.ready.splice(this.ready.indexOf(thread), 1);
     thread.state = state;

@@ -60,13 +60,13 @@ function restart(process: Process, signal: number): void {
     if (thread.state === "stopped") process.kernel.scheduler.add(thread);
   }
   if (signal === SIGCONT) tellParent(process, CONTINUED_STATUS);
-  else process.setNews(undefined);
+  else process.setWaitStatus(undefined);
 }
 
 /** Tells a parent that its child ended, stopped or continued, by `wait4` and by `SIGCHLD`. */
 export function tellParent(child: Process, waitStatus: number): void {
   const { parent, pid, credentials } = child;
-  child.setNews(waitStatus);
+  child.setWaitStatus(waitStatus);
   if (!parent) return;
   child.kernel.scheduler.wakeAll(parent.childWatchers);
   const { handler, flags } = parent.signals.action(SIGCHLD);

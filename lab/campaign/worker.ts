@@ -1,14 +1,14 @@
-// A worker of a campaign. Its first message is the commission, and each later one a job.
+// A worker of a campaign. Its first message says which campaign, and each later one is a job.
 
 import type { Job } from "./batch.ts";
 import { type Campaign, performSlice } from "./campaign.ts";
-import { type Commission, makeCampaign } from "./commission.ts";
+import { type CampaignSpec, makeCampaign } from "./spec.ts";
 import type { Reply } from "./workers.ts";
 
 const scope = self as unknown as Worker;
 let campaign: Campaign<unknown>;
 
-async function answer(message: Commission | { job: Job; maxRuns: number }): Promise<Reply> {
+async function answer(message: CampaignSpec | { job: Job; maxRuns: number }): Promise<Reply> {
   if ("job" in message) return performSlice(campaign, message.job, message.maxRuns);
   campaign = await makeCampaign(message);
   return "ready";

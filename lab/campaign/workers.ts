@@ -7,7 +7,7 @@ import { moduleUrl } from "../module_url.ts";
 import type { Agenda, Entry } from "./agenda.ts";
 import type { Batch } from "./batch.ts";
 import { advance, type Campaign } from "./campaign.ts";
-import { type Commission, makeCampaign } from "./commission.ts";
+import { type CampaignSpec, makeCampaign } from "./spec.ts";
 
 /**
  * Unless workers are asked for, a campaign that ends sooner than this, in milliseconds, starts none.
@@ -31,16 +31,16 @@ export interface WorkerOptions {
 /** What a worker sends back: that it is ready, a job's result, or an error. */
 export type Reply = "ready" | Batch | { error: { name: string; message: string } };
 
-/** Runs a commissioned campaign to its end. */
+/** Runs a campaign to its end. */
 export async function runInWorkers<Result>(
-  commission: Commission,
+  spec: CampaignSpec,
   options: WorkerOptions,
 ): Promise<Result> {
   const { workers = navigator.hardwareConcurrency, signal, onProgress } = options;
   requireRange("the number of workers", workers, 1, MAX_WORKERS);
-  const campaign = await makeCampaign(commission) as Campaign<Result>;
+  const campaign = await makeCampaign(spec) as Campaign<Result>;
   const pool = new Pool();
-  const hiringTime = performance.now() + (options.workers ? 0 : WORKER_DELAY);
+  const workersStart = performance.now() + (options.workers ? 0 : WORKER_DELAY);
   const stages = campaign.stages();
   let runs = 0;
   try {
@@ -48,7 +48,7 @@ export async function runInWorkers<Result>(
       if (stage.done) return stage.value;
       const agenda = stage.value;
       while (!agenda.isOver && !signal?.aborted) {
-        if (workers > 1 && performance.now() > hiringTime) pool.hire(workers, commission);
+        if (workers > 1 && performance.now() > workersStart) pool.grow(workers, spec);
         if (pool.isReady) await pool.work(agenda);
         else {
           advance(campaign, agenda);
@@ -63,7 +63,7 @@ export async function runInWorkers<Result>(
   }
 }
 
-interface Hand {
+interface Member {
   readonly worker: Worker;
   ready: boolean;
   /** Its jobs, oldest first. */
@@ -71,34 +71,34 @@ interface Hand {
 }
 
 class Pool {
-  readonly #hands: Hand[] = [];
+  readonly #members: Member[] = [];
   readonly #results: { agenda: Agenda; entry: Entry; result: Batch | Error }[] = [];
   #broken: Error | undefined;
   #wake: (() => void) | undefined;
 
   get isReady(): boolean {
-    return this.#broken !== undefined || this.#hands.some(({ ready }) => ready);
+    return this.#broken !== undefined || this.#members.some(({ ready }) => ready);
   }
 
-  hire(count: number, commission: Commission): void {
-    while (this.#hands.length < count) {
+  grow(count: number, spec: CampaignSpec): void {
+    while (this.#members.length < count) {
       const worker = new Worker(moduleUrl("./worker.ts", import.meta.url), { type: "module" });
-      const hand: Hand = { worker, ready: false, jobs: [] };
-      this.#hands.push(hand);
-      worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(hand, data);
+      const member: Member = { worker, ready: false, jobs: [] };
+      this.#members.push(member);
+      worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(member, data);
       worker.onerror = (event) => {
         event.preventDefault();
         this.#broken = new Error(`a worker failed: ${event.message}`);
         this.#wake?.();
       };
-      worker.postMessage(commission);
+      worker.postMessage(spec);
     }
   }
 
   /** Hands out what jobs it can, and takes in at least one result. */
   async work(agenda: Agenda): Promise<void> {
     for (let depth = 0; depth < JOBS_IN_FLIGHT; depth++) {
-      for (const { worker, ready, jobs } of this.#hands) {
+      for (const { worker, ready, jobs } of this.#members) {
         const entry = ready && jobs.length <= depth && agenda.take();
         if (!entry) continue;
         jobs.push({ agenda, entry });
@@ -115,14 +115,14 @@ class Pool {
   }
 
   dismiss(): void {
-    for (const { worker } of this.#hands) worker.terminate();
+    for (const { worker } of this.#members) worker.terminate();
   }
 
-  #receive(hand: Hand, reply: Reply): void {
-    if (reply === "ready") hand.ready = true;
+  #receive(member: Member, reply: Reply): void {
+    if (reply === "ready") member.ready = true;
     else {
       const result = "error" in reply ? revive(reply.error) : reply;
-      const job = hand.jobs.shift();
+      const job = member.jobs.shift();
       if (job) this.#results.push({ ...job, result });
       else this.#broken = result as Error;
     }

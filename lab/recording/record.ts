@@ -4,9 +4,9 @@ import { formatRule } from "../../kernel/inject/spelling.ts";
 import type { Process } from "../../kernel/process/process.ts";
 import type { Report } from "../../kernel/report/report.ts";
 import type { Chooser, Step } from "../../kernel/scheduling/chooser.ts";
-import { Board, type Steering } from "../../machine/board.ts";
 import { HostInput } from "../../machine/host_input.ts";
 import type { Program } from "../../machine/options.ts";
+import { Runner, type Steering } from "../../machine/runner.ts";
 import { judge } from "../judge.ts";
 import { Relay } from "../relay.ts";
 import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
@@ -28,10 +28,10 @@ export function record(program: Program, options: RunOptions = {}): RecordedRun 
 
 /** Records a run that the lab steers. */
 export function recordSteered(
-  { board, program, argv }: Subject,
+  { runner, program, argv }: Subject,
   steering: Steering,
 ): RecordedRun {
-  const { options } = board;
+  const { options } = runner;
   const source = new HostInput(options.stdin);
   const input: string[] = [];
   const stdin = (buffer: Uint8Array): number => {
@@ -40,7 +40,7 @@ export function recordSteered(
     return length;
   };
   let recorder!: Recorder;
-  const report = new Board({ ...options, stdin }).run(program, argv, {
+  const report = new Runner({ ...options, stdin }).run(program, argv, {
     ...steering,
     chooser: (usual) => recorder = new Recorder(steering.chooser?.(usual) ?? usual),
   });
@@ -50,7 +50,7 @@ export function recordSteered(
   const recording: Recording = {
     argv: [...argv],
     options: Object.fromEntries(given.map((name) => [name, options[name]])),
-    inject: [...board.rules, ...steering.inject ?? []].map(formatRule),
+    inject: [...runner.rules, ...steering.inject ?? []].map(formatRule),
     input,
     choices: { eager, switches, skips },
     steps: {

@@ -6,8 +6,8 @@ import type { Report } from "../../kernel/report/report.ts";
 import { formatLocation } from "../../kernel/report/text.ts";
 import type { Chooser, Step } from "../../kernel/scheduling/chooser.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
-import { Board } from "../../machine/board.ts";
 import type { MachineOptions, Program } from "../../machine/options.ts";
+import { Runner } from "../../machine/runner.ts";
 import { Relay } from "../relay.ts";
 import { RECORDED_OPTIONS, type Recording } from "./format.ts";
 import { DENSE_STEPS, STRIDE, Trail } from "./trail.ts";
@@ -46,7 +46,7 @@ export function replay(
     return piece.length;
   };
   let player!: Player;
-  const report = new Board({ ...options, ...recorded, inject: recording.inject, stdin })
+  const report = new Runner({ ...options, ...recorded, inject: recording.inject, stdin })
     .run(program, recording.argv, { chooser: (usual) => player = new Player(usual, recording) });
   const { trail } = player;
   if (trail.count !== recording.steps.count) {

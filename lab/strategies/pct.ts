@@ -13,9 +13,9 @@ export function pct(random: () => number, points: number): Strategy {
   const drops = Array.from({ length: random() % (MAX_DROPS + 1) }, () => random() % (points + 1));
   const priorities = new Map<number, number>();
   let seen = 0;
-  return (threads, { after }, tired) => {
+  return (threads, { after }, expired) => {
     // A thread that has had a whole turn drops too, so that it cannot starve the others.
-    if (drops.includes(seen++) || tired !== undefined) priorities.set(after, -seen);
+    if (drops.includes(seen++) || expired !== undefined) priorities.set(after, -seen);
     for (const thread of threads) if (!priorities.has(thread)) priorities.set(thread, random());
     return threads.reduce((best, thread) =>
       priorities.get(thread)! > priorities.get(best)! ? thread : best

@@ -48,7 +48,7 @@ class Player {
     private readonly sys: k.Sys,
     private readonly steps: Step[],
     private readonly answers: string[],
-    /** The pids of the sequence, in order of birth. */
+    /** The pids of the sequence, in the order of their forks. */
     private readonly family: number[],
     private picked: number,
   ) {}

@@ -31,7 +31,7 @@ struct line {
   unsigned long arg[6];
 };
 
-// The pids of a sequence, in order of birth. All its processes share this.
+// The pids of a sequence, in the order of their forks. All its processes share this.
 static struct {
   int count;
   pid_t pid[MAX_LINES];

@@ -2,7 +2,7 @@
 // a worker, which then calls `load` for itself.
 
 import type { Command } from "commander";
-import type { Loaded } from "../../lab/campaign/commission.ts";
+import type { Loaded } from "../../lab/campaign/spec.ts";
 import { loadProgram } from "./load_program.ts";
 import { type MachineFlags, machineOptions } from "./machine_flags.ts";
 

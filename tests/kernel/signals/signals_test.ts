@@ -199,8 +199,8 @@ for (const flags of [0, SA_NOCLDSTOP]) {
     assert(WIFCONTINUED(yield* statusOf(sys, child, WCONTINUED)));
     yield* sys.kill(child, SIGTERM);
     assertEquals(yield* statusOf(sys, child), SIGTERM);
-    const news = [[CLD_STOPPED, SIGSTOP], [CLD_CONTINUED, SIGCONT], [CLD_KILLED, SIGTERM]];
-    assertEquals(received.map(({ code, status }) => [code, status]), news.slice(flags ? 2 : 0));
+    const changes = [[CLD_STOPPED, SIGSTOP], [CLD_CONTINUED, SIGCONT], [CLD_KILLED, SIGTERM]];
+    assertEquals(received.map(({ code, status }) => [code, status]), changes.slice(flags ? 2 : 0));
   });
 }
 

@@ -7,7 +7,7 @@ import { SweepCampaign } from "../sweep.ts";
 import type { Campaign } from "./campaign.ts";
 
 /** All that a thread needs to make its own copy of a campaign. */
-export interface Commission {
+export interface CampaignSpec {
   readonly kind: "sweep" | "explore";
   readonly options: ExploreOptions;
   /** The URL of a module: a script, which may export `options` too; or one that exports `load`. */
@@ -24,7 +24,7 @@ export interface Loaded {
 
 /** Loads the program and makes the campaign's clean run. */
 export async function makeCampaign(
-  { kind, options, module, setup }: Commission,
+  { kind, options, module, setup }: CampaignSpec,
 ): Promise<Campaign<unknown>> {
   const exports = await import(module);
   const loaded: Loaded = setup

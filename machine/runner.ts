@@ -36,7 +36,7 @@ export interface Steering {
 }
 
 /** The inside of a `Machine`. */
-export class Board {
+export class Runner {
   /** The injection rules of the options. */
   readonly rules: readonly InjectionRule[];
   readonly #frameCount: number;
@@ -62,7 +62,7 @@ export class Board {
     } catch (error) {
       // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
       if (error instanceof ForgottenYield) {
-        const silent = new Board({
+        const silent = new Runner({
           ...this.options,
           onEvent: undefined,
           watcher: undefined,
