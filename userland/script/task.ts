@@ -19,6 +19,7 @@ import { USER_END } from "../../mm/page_table.ts";
 import { whyNotRunnable } from "./misuse.ts";
 import { type Steps, TRAPPED } from "./operation.ts";
 import { Runtime } from "./runtime.ts";
+import { STACK_BOTTOM } from "./stack.ts";
 import { describeException, textOf } from "./stack_trace.ts";
 import type { Sys } from "./sys/sys.ts";
 
@@ -28,8 +29,6 @@ export type Script = (sys: Sys) => Generator<unknown, number | void, unknown>;
 /** A script's signal handler. When it returns, what it interrupted goes on. */
 export type SignalHandler = (sys: Sys, info: SignalInfo) => Generator<unknown, unknown, unknown>;
 
-/** A script's stack holds the structs and strings that its calls pass. */
-export const STACK_BOTTOM: number = USER_END - 256 * 1024;
 /** The stack that a running handler takes, so that handlers cannot nest for ever. */
 const SIGNAL_FRAME_SIZE = 1024;
 

@@ -1,5 +1,5 @@
 // The root of `sys`: raw syscalls, loads and stores. The typed methods in the files beside this one
-// are built on these, one topic a class, each extending the last; `sys.ts` ends the chain.
+// are built on these, one topic a class, and `sys.ts` puts the topics together.
 
 import { E2BIG } from "../../../abi/errno.ts";
 import type { AnySyscallName, SyscallName } from "../../../abi/syscall_numbers.ts";
@@ -15,13 +15,17 @@ import {
   type Transfer,
 } from "../operation.ts";
 import type { Runtime } from "../runtime.ts";
+import { STACK_BOTTOM } from "../stack.ts";
 import { textOf } from "../stack_trace.ts";
-import { STACK_BOTTOM } from "../task.ts";
 import type { Pointee } from "./pointee.ts";
 
 const STACK_ALIGNMENT = 16;
 
-/** Raw syscalls and memory accesses. */
+/**
+ * Raw syscalls and memory accesses.
+ *
+ * @internal
+ */
 export class BaseSys {
   /** Only kernlet makes one. */
   constructor(protected readonly runtime: Runtime) {}
@@ -154,6 +158,22 @@ export class BaseSys {
     return args.some(isPointee)
       ? this.steps(() => this.#callOnStack(name, args))
       : this.syscall(name, ...args as Word[]);
+  }
+
+  /** The bytes that a call puts in a buffer, when its result is how many. */
+  protected fetch(
+    size: number,
+    call: (buffer: Pointee) => Operation<number>,
+  ): Operation<Uint8Array | -1> {
+    return this.steps(function* () {
+      let fetched: Uint8Array = new Uint8Array();
+      const result = yield* call({
+        size: Math.max(0, size),
+        filledLength: (result) => result,
+        receive: (bytes) => fetched = bytes,
+      });
+      return result < 0 ? -1 : fetched;
+    });
   }
 
   *#callOnStack(name: SyscallName, args: (Word | Pointee)[]): Steps<number> {

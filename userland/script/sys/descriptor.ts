@@ -3,14 +3,19 @@ import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { POLLFD, SIGSET, STAT, type Stat, TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import { toBytes } from "../../../abi/text.ts";
 import type { Operation, Steps } from "../operation.ts";
+import { BaseSys } from "./base.ts";
 import { input, inputBytes, output, type Pointee } from "./pointee.ts";
-import { inputSet, SignalSys } from "./signal.ts";
+import { inputSet } from "./signal.ts";
 
 /** The most that one call moves through the script's stack: a full pipe. */
 const CHUNK_SIZE = 16 * PAGE_SIZE;
 
-/** Reading, writing and everything else that is done with a descriptor. */
-export class DescriptorSys extends SignalSys {
+/**
+ * Reading, writing and everything else that is done with a descriptor.
+ *
+ * @internal
+ */
+export class DescriptorSys extends BaseSys {
   /** Reads into guest memory, and returns how many bytes; 0 at the end. */
   read(descriptor: number, address: number, length: number): Operation<number> {
     return this.syscall("read", descriptor, address, length);
@@ -55,10 +60,10 @@ export class DescriptorSys extends SignalSys {
   /** Writes until all is written or a write fails. Returns the number of bytes. */
   writeAll(descriptor: number, data: string | Uint8Array): Operation<number> {
     const bytes = toBytes(data);
-    return this.steps(() => this.#writeAll(descriptor, bytes));
+    return this.steps(() => this.writeAllSteps(descriptor, bytes));
   }
 
-  *#writeAll(descriptor: number, bytes: Uint8Array): Steps<number> {
+  private *writeAllSteps(descriptor: number, bytes: Uint8Array): Steps<number> {
     for (let done = 0; done < bytes.length;) {
       const chunk = bytes.subarray(done, done + PAGE_SIZE);
       const written = yield* this.call("write", descriptor, inputBytes(chunk), chunk.length);
@@ -140,21 +145,5 @@ export class DescriptorSys extends SignalSys {
       mask ? inputSet(mask) : 0,
       SIGSET.size,
     );
-  }
-
-  /** The bytes that a call puts in a buffer, when its result is how many. */
-  protected fetch(
-    size: number,
-    call: (buffer: Pointee) => Operation<number>,
-  ): Operation<Uint8Array | -1> {
-    return this.steps(function* () {
-      let fetched: Uint8Array = new Uint8Array();
-      const result = yield* call({
-        size: Math.max(0, size),
-        filledLength: (result) => result,
-        receive: (bytes) => fetched = bytes,
-      });
-      return result < 0 ? -1 : fetched;
-    });
   }
 }

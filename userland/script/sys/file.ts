@@ -13,11 +13,15 @@ import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { DIRENT, STAT, type Stat } from "../../../abi/structs.ts";
 import { toText } from "../../../abi/text.ts";
 import type { Operation } from "../operation.ts";
-import { DescriptorSys } from "./descriptor.ts";
+import { BaseSys } from "./base.ts";
 import { inputString, output } from "./pointee.ts";
 
-/** Everything that is done with a path, and the library functions built on it. */
-export class FileSys extends DescriptorSys {
+/**
+ * Everything that is done with a path, and the library functions built on it.
+ *
+ * @internal
+ */
+export class FileSys extends BaseSys {
   /** Opens a file and returns its descriptor. */
   open(path: string, flags: number = O_RDONLY, mode: number = 0o666): Operation<number> {
     return this.call("openat", AT_FDCWD, inputString(path), flags, mode);
@@ -86,21 +90,21 @@ export class FileSys extends DescriptorSys {
 
   /** A whole file, as UTF-8 text. */
   readFile(path: string): Operation<string | -1> {
-    return this.#withFile(path, O_RDONLY, (descriptor) => this.readAll(descriptor));
+    return this.withFile(path, O_RDONLY, (descriptor) => this.runtime.sys.readAll(descriptor));
   }
 
   /** Creates or replaces a file. Returns the number of bytes. */
   writeFile(path: string, data: string | Uint8Array): Operation<number> {
-    return this.#withFile(
+    return this.withFile(
       path,
       O_WRONLY | O_CREAT | O_TRUNC,
-      (descriptor) => this.writeAll(descriptor, data),
+      (descriptor) => this.runtime.sys.writeAll(descriptor, data),
     );
   }
 
   /** The names in a folder, without `.` and `..`. */
   readdir(path: string): Operation<string[] | -1> {
-    return this.#withFile(path, O_DIRECTORY, (descriptor) =>
+    return this.withFile(path, O_DIRECTORY, (descriptor) =>
       this.steps(function* () {
         for (const names: string[] = [];;) {
           let bytes = yield* this.fetch(PAGE_SIZE, (buffer) =>
@@ -122,12 +126,12 @@ export class FileSys extends DescriptorSys {
 
   /** Opens POSIX shared memory: the file `name` in `/dev/shm`, closed at `execve`. */
   shm_open(name: string, flags: number, mode: number = 0o600): Operation<number> {
-    return this.#withShmPath(name, (path) => this.open(path, flags | O_CLOEXEC, mode));
+    return this.withShmPath(name, (path) => this.open(path, flags | O_CLOEXEC, mode));
   }
 
   /** Removes the name of POSIX shared memory. */
   shm_unlink(name: string): Operation<number> {
-    return this.#withShmPath(name, (path) =>
+    return this.withShmPath(name, (path) =>
       this.steps(function* () {
         const result = yield* this.unlink(path);
         // POSIX has no EPERM here, though the sticky folder gives it.
@@ -145,7 +149,7 @@ export class FileSys extends DescriptorSys {
     });
   }
 
-  #withFile<T>(
+  private withFile<T>(
     path: string,
     flags: number,
     use: (descriptor: number) => Operation<T>,
@@ -154,12 +158,12 @@ export class FileSys extends DescriptorSys {
       const descriptor = yield* this.open(path, flags);
       if (descriptor < 0) return -1;
       const result = yield* use(descriptor);
-      yield* this.close(descriptor);
+      yield* this.runtime.sys.close(descriptor);
       return result;
     });
   }
 
-  #withShmPath(name: string, use: (path: string) => Operation<number>): Operation<number> {
+  private withShmPath(name: string, use: (path: string) => Operation<number>): Operation<number> {
     return this.steps(function* () {
       if (/^\/*[^/]+$/.test(name)) return yield* use(`/dev/shm/${name}`);
       this.errno = EINVAL;

@@ -12,7 +12,11 @@ import type { Operation } from "../operation.ts";
 import { BaseSys } from "./base.ts";
 import { input, inputPermissions, output, type Pointee } from "./pointee.ts";
 
-/** Segments, mappings and futexes. */
+/**
+ * Segments, mappings and futexes.
+ *
+ * @internal
+ */
 export class MemorySys extends BaseSys {
   /** The id of the segment with `key`, which `IPC_CREAT` or `IPC_PRIVATE` creates. */
   shmget(key: number, size: number, flags: number): Operation<number> {

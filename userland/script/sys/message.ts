@@ -10,8 +10,8 @@ import { MSG_INFO, MSG_STAT, MSG_STAT_ANY } from "../../../abi/msg.ts";
 import { toBytes, toText } from "../../../abi/text.ts";
 import { fitsRegister } from "../../../kernel/traps/arguments.ts";
 import type { Operation } from "../operation.ts";
+import { BaseSys } from "./base.ts";
 import { inputBytes, inputPermissions, output, type Pointee } from "./pointee.ts";
-import { SemaphoreSys } from "./semaphore.ts";
 
 /** What `msgrcv` fills in. */
 export interface ReceivedMessage {
@@ -28,7 +28,7 @@ export interface ReceivedMessage {
  *
  * @internal
  */
-export class MessageSys extends SemaphoreSys {
+export class MessageSys extends BaseSys {
   /** The id of the queue with `key`, which `IPC_CREAT` or `IPC_PRIVATE` creates. */
   msgget(key: number, flags: number): Operation<number> {
     return this.syscall("msgget", key, flags);

@@ -3,7 +3,7 @@ import { RLIMIT, type Rlimit, UINT32 } from "../../../abi/structs.ts";
 import { whyNotRunnable } from "../misuse.ts";
 import type { Operation, Steps } from "../operation.ts";
 import type { Script } from "../task.ts";
-import { MemorySys } from "./memory.ts";
+import { BaseSys } from "./base.ts";
 import {
   allWhole,
   input,
@@ -14,8 +14,12 @@ import {
   type Pointee,
 } from "./pointee.ts";
 
-/** Processes, their identities and their limits. */
-export class ProcessSys extends MemorySys {
+/**
+ * Processes, their identities and their limits.
+ *
+ * @internal
+ */
+export class ProcessSys extends BaseSys {
   /**
    * Starts a child and returns its pid. The child runs `body` in a copy-on-write copy of the
    * address space. JavaScript variables are not copied: both processes see the same ones.
@@ -23,10 +27,10 @@ export class ProcessSys extends MemorySys {
   fork(body: Script): Operation<number> {
     const problem = whyNotRunnable(body);
     if (problem) this.runtime.refuse(`the body of a child ${problem}`);
-    return this.steps(() => this.#fork(body));
+    return this.steps(() => this.forkSteps(body));
   }
 
-  *#fork(body: Script): Steps<number> {
+  private *forkSteps(body: Script): Steps<number> {
     this.runtime.task.childBody = body;
     return yield* this.syscall("clone", SIGCHLD, 0);
   }

@@ -9,8 +9,8 @@ import {
 import { GETALL, SEM_INFO, SEM_STAT, SEM_STAT_ANY, SETALL } from "../../../abi/sem.ts";
 import { TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import type { Operation } from "../operation.ts";
+import { BaseSys } from "./base.ts";
 import { input, inputBytes, inputPermissions, output, type Pointee } from "./pointee.ts";
-import { TimeSys } from "./time.ts";
 
 /** One step of a `semop`: add `op` to semaphore `num`, or with an `op` of 0 wait for zero. */
 export interface SemaphoreOperation {
@@ -22,8 +22,12 @@ export interface SemaphoreOperation {
   flags?: number;
 }
 
-/** System V semaphores. */
-export class SemaphoreSys extends TimeSys {
+/**
+ * System V semaphores.
+ *
+ * @internal
+ */
+export class SemaphoreSys extends BaseSys {
   /** The id of the set with `key`, which `IPC_CREAT` or `IPC_PRIVATE` creates with `count` zeros. */
   semget(key: number, count: number, flags: number): Operation<number> {
     return this.syscall("semget", key, count, flags);
@@ -67,7 +71,7 @@ export class SemaphoreSys extends TimeSys {
     const call = (pointee: Pointee | number): Operation<number> =>
       this.call("semctl", id, num, command, pointee);
     if (typeof argument === "number") return call(argument);
-    if (Array.isArray(argument)) return this.#withValues(id, num, command, argument);
+    if (Array.isArray(argument)) return this.withValues(id, num, command, argument);
     if (command === IPC_SET) return call(inputPermissions(SEMID_DS, argument));
     if (command === IPC_INFO || command === SEM_INFO) return call(output(SEM_LIMITS, argument));
     return call(
@@ -75,7 +79,12 @@ export class SemaphoreSys extends TimeSys {
     );
   }
 
-  #withValues(id: number, num: number, command: number, values: number[]): Operation<number> {
+  private withValues(
+    id: number,
+    num: number,
+    command: number,
+    values: number[],
+  ): Operation<number> {
     return this.steps(function* () {
       // The kernel moves one value for each semaphore, so the buffer must be the set's size.
       const state = { nsems: 0 };

@@ -4,8 +4,8 @@ import { SIGACTION, signalBit, SIGSET } from "../../../abi/structs.ts";
 import { whyNotRunnable } from "../misuse.ts";
 import type { Operation } from "../operation.ts";
 import type { SignalHandler } from "../task.ts";
+import { BaseSys } from "./base.ts";
 import { input, inputBytes, type Pointee } from "./pointee.ts";
-import { ProcessSys } from "./process.ts";
 
 /** What a script does with a signal. */
 export interface SignalAction {
@@ -21,8 +21,12 @@ export interface SignalAction {
 const HANDLER_BASE = 0x1000;
 const SIGNALS = Array.from({ length: SIGRTMAX }, (_, index) => index + 1);
 
-/** Signals. A set of signals is an array of their numbers. */
-export class SignalSys extends ProcessSys {
+/**
+ * Signals. A set of signals is an array of their numbers.
+ *
+ * @internal
+ */
+export class SignalSys extends BaseSys {
   /** Sends a signal to a process; with 0 to its own group, -N to group N, and -1 to all others. */
   kill(pid: number, signal: number): Operation<number> {
     return this.syscall("kill", pid, signal);

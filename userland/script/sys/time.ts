@@ -2,11 +2,15 @@ import { EINTR } from "../../../abi/errno.ts";
 import { ITIMERVAL, type Itimerval, TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import { CLOCK_MONOTONIC, TIMER_ABSTIME } from "../../../abi/time.ts";
 import type { Operation } from "../operation.ts";
-import { FileSys } from "./file.ts";
+import { BaseSys } from "./base.ts";
 import { input, output } from "./pointee.ts";
 
-/** The virtual clock. */
-export class TimeSys extends FileSys {
+/**
+ * The virtual clock.
+ *
+ * @internal
+ */
+export class TimeSys extends BaseSys {
   /** Fills `time` with a clock's reading. */
   clock_gettime(clock: number, time: Partial<Timespec> | number): Operation<number> {
     return this.call("clock_gettime", clock, output(TIMESPEC, time));
