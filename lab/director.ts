@@ -63,7 +63,6 @@ export class Director extends SpinWatch {
   points = 0;
   /** How many of the latest branches lie inside what may turn out to be a spin. */
   #repeatBranches = 0;
-  #running: Process | undefined;
   #turnEnd = TURN_STEPS;
   /** Where a spinner's short turn ends. */
   #spinEnd = 0;
@@ -102,14 +101,14 @@ export class Director extends SpinWatch {
   }
 
   override chooseProcess(ready: readonly Process[], current: Process | undefined): Process {
-    const { clock, first } = ready[0].kernel;
-    const next = this.#choose(ready, current, this.#running ?? first!, clock.steps);
+    const { clock, running } = ready[0].kernel;
+    const next = this.#choose(ready, current, running!, clock.steps);
     if (next !== current || clock.steps >= this.#turnEnd) this.#turnEnd = clock.steps + TURN_STEPS;
     // Its length varies, or a spinner that takes a lock might be stopped holding it every time.
     if (next !== current) {
       this.#spinEnd = this.spins(next) ? clock.steps + SPIN_REPEATS + this.#spinTurns++ % 17 : 0;
     }
-    return this.#running = next;
+    return next;
   }
 
   #choose(

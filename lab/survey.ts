@@ -30,18 +30,23 @@ export interface Survey extends CleanRun {
   readonly points: readonly FaultPoint[];
 }
 
-/** Makes the clean run, under the schedule that `schedule` makes from the usual one. */
+/**
+ * Makes the clean run, under the schedule that `schedule` makes from the usual one.
+ *
+ * @param locates Whether to find each point's line in the source, which is slow.
+ */
 export function survey(
   { runner, program, argv }: Subject,
   kinds: readonly FaultKind[],
   schedule: (usual: Chooser) => Chooser,
+  locates: boolean = false,
 ): Survey {
   const owners = new Set<number>();
   const points: FaultPoint[] = [];
   const report = runner.run(program, argv, {
     chooser: (usual) =>
       new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, process) => {
-        points.push({ rule, location: process.location() });
+        points.push({ rule, location: locates ? process.location() : undefined });
       }),
   });
   return { report, owners, points };

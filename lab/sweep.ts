@@ -66,7 +66,7 @@ export class SweepCampaign implements Campaign<Sweep> {
     const { faults = ["errors"], shard = WHOLE } = options;
     checkShard(shard);
     this.#subject = searchSubject(program, options);
-    this.#clean = survey(this.#subject, faults, (usual) => new SpinWatch(usual));
+    this.#clean = survey(this.#subject, faults, (usual) => new SpinWatch(usual), true);
     this.#points = this.#clean.points.flatMap(withLastingForm)
       .filter((_, index) => index % shard.count === shard.index - 1);
   }

@@ -53,7 +53,7 @@ export interface MachineOptions {
   stdin?: string | Uint8Array | ((buffer: Uint8Array) => number);
   /** Parts to add to the kernel, or to replace in it. */
   modules?: readonly Module[];
-  /** Checks the invariants after every syscall and page fault. The default is to with `modules`. */
+  /** Checks the invariants after every syscall and page fault. It is on if there are `modules`. */
   checkEverySyscall?: boolean;
   /** Takes output as it is written. The report then holds none. */
   onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;

@@ -15,6 +15,7 @@ import {
   ERANGE,
 } from "../../abi/errno.ts";
 import { AT_FDCWD, AT_REMOVEDIR, RENAME_NOREPLACE, S_ISVTX, X_OK } from "../../abi/fcntl.ts";
+import { toBytes } from "../../abi/text.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import type { Process } from "../process/process.ts";
 import * as arg from "../traps/arguments.ts";
@@ -149,7 +150,7 @@ const getcwd = defineSyscall({
   args: [arg.address("buffer"), arg.size("length")],
   handler({ files: { cwd }, space }, address, length): number {
     if (!cwd.linked) return -ENOENT;
-    const path = new TextEncoder().encode(`${cwd.path}\0`);
+    const path = toBytes(`${cwd.path}\0`);
     if (path.length > PATH_MAX) return -ENAMETOOLONG;
     return path.length > length ? -ERANGE : copyOut(space, address, path) || path.length;
   },

@@ -2,6 +2,7 @@
 
 import { EACCES, EBADF, EINVAL, ENAMETOOLONG, ENOENT, ENOTDIR } from "../../abi/errno.ts";
 import { AT_EMPTY_PATH, AT_FDCWD, W_OK, X_OK } from "../../abi/fcntl.ts";
+import { toBytes } from "../../abi/text.ts";
 import { readString } from "../../mm/user_copy.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { Process } from "../process/process.ts";
@@ -46,7 +47,7 @@ export function locate(
     if (!(inode instanceof Directory)) return -ENOTDIR;
     folder = inode;
     if (!folder.allows(caller, X_OK)) return -EACCES;
-    if (new TextEncoder().encode(name).length > NAME_MAX) return -ENAMETOOLONG;
+    if (toBytes(name).length > NAME_MAX) return -ENAMETOOLONG;
     inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, process);
   }
   return { path, folder, name: names.at(-1) ?? "", inode, wantsFolder: path.endsWith("/") };

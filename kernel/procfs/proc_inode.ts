@@ -1,6 +1,7 @@
 import { EINVAL, EIO, ENOMEM } from "../../abi/errno.ts";
 import { S_IFREG } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
+import { toBytes } from "../../abi/text.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { type Attributes, Inode, type Request } from "../fs/inode.ts";
 import type { OpenFile } from "../fs/open_file.ts";
@@ -24,7 +25,7 @@ export class ProcInode extends Inode {
     let text = offset === 0 ? undefined : this.#snapshots.get(file);
     if (!text) {
       this.closed(file);
-      text = new TextEncoder().encode(this.source.read(process));
+      text = toBytes(this.source.read(process));
       if (!this.kernel.memory.charge(text.length)) return -ENOMEM;
       this.#snapshots.set(file, text);
     }

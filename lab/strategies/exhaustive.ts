@@ -39,14 +39,13 @@ export function walk(
 
     const mayPreempt = preemptionsOf(plan) < bound;
     const { branches } = trial;
-    let children = branches.filter((branch) => mayPreempt || !isSwitch(branch) || !branch.preempts);
-    batch.bounded ||= children.length < branches.length;
-    if (!child) {
-      const allowed = new Set(children);
-      children = branches.filter((branch, index) =>
-        allowed.has(branch) && index % shard.count === shard.index - 1
-      );
-    }
+    const isAllowed = (branch: Departure): boolean =>
+      mayPreempt || !isSwitch(branch) || !branch.preempts;
+    batch.bounded ||= !branches.every(isAllowed);
+    // The shards share out the root's children.
+    const children = branches.filter((branch, index) =>
+      isAllowed(branch) && (child || index % shard.count === shard.index - 1)
+    );
     if (children.length > 0) {
       stack.push({ kind: "subtree", bound, parent: plan, children, next: 0 });
     }

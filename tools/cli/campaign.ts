@@ -58,7 +58,7 @@ export class CampaignCommand {
   #folder: string | undefined;
   #saved = 0;
 
-  constructor(private readonly setup: Setup & { flags: CampaignFlags }) {
+  constructor(private setup: Setup & { flags: CampaignFlags }) {
     requireWritable([setup.flags.save, setup.flags.html], inputsOf(setup.program, setup.flags));
   }
 
@@ -69,7 +69,9 @@ export class CampaignCommand {
   /** Runs the campaign. Ctrl-C ends it with what it has, and a second one at once. */
   async run<Result>(kind: "sweep" | "explore", options: ExploreOptions): Promise<Result> {
     const program = await loadProgram(this.setup.program);
-    const setup = { ...this.setup, binary: program instanceof Uint8Array ? program : undefined };
+    // Kept, so that neither a worker nor the page compiles a C file again.
+    if (program instanceof Uint8Array) this.setup = { ...this.setup, binary: program };
+    const { setup } = this;
     const { workers, shard } = setup.flags;
     const showsProgress = Deno.stderr.isTerminal();
     let shownAt = performance.now();

@@ -6,7 +6,7 @@ import { UsageError } from "../../mod.ts";
 import type { Case } from "../conform/case.ts";
 import type { CaseResult } from "../conform/run_cases.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
-import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
+import { addMachineFlags, type MachineFlags, machineOptions, repeatable } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
 import { counted, write } from "./terminal.ts";
 
@@ -40,7 +40,7 @@ function addSelectionFlags(command: Command): Command {
     .option(
       "--only <text>",
       "only the cases whose name holds this text; repeatable",
-      (text: string, texts: string[] = []) => [...texts, text],
+      repeatable,
     );
 }
 

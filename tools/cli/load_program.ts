@@ -1,5 +1,6 @@
 // Finds the program that a PROGRAM argument names.
 
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { isElf } from "../../abi/elf.ts";
 import { MAX_MEMORY, type Program, UsageError } from "../../mod.ts";
@@ -19,11 +20,11 @@ export function isBundled(program: string): boolean {
 }
 
 /** Whether a host file is a program by its name or its first bytes. */
-export function isProgramFile(path: string): boolean {
+export function isProgramFile(path: string, info?: Deno.FileInfo): boolean {
   if (isScriptName(path) || isCName(path)) return true;
   try {
     // Opening a named pipe would wait for ever.
-    if (!Deno.statSync(absolute(path)).isFile) return false;
+    if (!(info ?? Deno.statSync(absolute(path))).isFile) return false;
     using file = Deno.openSync(absolute(path));
     const start = new Uint8Array(4);
     file.readSync(start);
@@ -39,13 +40,16 @@ export async function loadProgram(program: string): Promise<Program> {
   if (Object.hasOwn(C_PROGRAMS, program)) {
     return await compile(fileURLToPath(C_PROGRAMS[program].source), C_PROGRAMS[program].flags);
   }
-  if (/[./\\]/.test(program)) withHostFile(program, Deno.statSync);
-  if (!isProgramFile(program)) {
+  // A bare word that names no file was probably meant for a bundled program.
+  const info = /[./\\]/.test(program) || existsSync(absolute(program))
+    ? withHostFile(program, Deno.statSync)
+    : undefined;
+  if (!info || !isProgramFile(program, info)) {
     throw new UsageError(
       `${program} is neither a .ts, .js or .c file, an ELF executable nor a bundled program; "kernlet list" shows those`,
     );
   }
-  if (withHostFile(program, Deno.statSync).size > MAX_MEMORY) {
+  if (info.size > MAX_MEMORY) {
     throw new UsageError(`${program} is larger than any machine's memory`);
   }
   if (isCName(program)) return await compile(absolute(program));

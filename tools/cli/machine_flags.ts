@@ -75,7 +75,8 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
   };
 }
 
-function repeatable(value: string, earlier: string[] = []): string[] {
+/** Collects the values of a flag that may be given several times. */
+export function repeatable(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 

@@ -1,5 +1,6 @@
 // The host's standard streams, and text for them.
 
+import { toBytes } from "../../abi/text.ts";
 import { printable } from "../../kernel/report/text.ts";
 
 /** The status of a process that `SIGPIPE` ended. */
@@ -8,7 +9,7 @@ const READER_GONE = 141;
 /** Writes all of `data` to standard output or error. Ends quietly if nobody reads any more. */
 export function write(descriptor: 1 | 2, data: string | Uint8Array): void {
   const stream = descriptor === 1 ? Deno.stdout : Deno.stderr;
-  let bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+  let bytes = toBytes(data);
   try {
     while (bytes.length > 0) bytes = bytes.subarray(stream.writeSync(bytes));
   } catch (error) {

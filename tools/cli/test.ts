@@ -52,11 +52,8 @@ function programsAt(path: string): string[] {
   }
   return entriesOf(path).flatMap(({ name, isDirectory }) => {
     if (/^[._]|^node_modules$/.test(name)) return [];
-    return isDirectory
-      ? programsAt(join(path, name))
-      : isProgramFile(join(path, name))
-      ? [join(path, name)]
-      : [];
+    const entry = join(path, name);
+    return isDirectory ? programsAt(entry) : isProgramFile(entry) ? [entry] : [];
   });
 }
 

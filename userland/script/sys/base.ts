@@ -3,7 +3,7 @@
 
 import { E2BIG } from "../../../abi/errno.ts";
 import type { AnySyscallName, SyscallName } from "../../../abi/syscall_numbers.ts";
-import { toText } from "../../../abi/text.ts";
+import { toBytes, toText } from "../../../abi/text.ts";
 import type { Word } from "../../../kernel/traps/context.ts";
 import { roundDown } from "../../../mm/ram.ts";
 import {
@@ -145,7 +145,7 @@ export class BaseSys {
 
   /** Writes text as UTF-8, and a NUL. */
   storeString(address: number, text: string): Operation<void> {
-    return this.storeBytes(address, new TextEncoder().encode(`${text}\0`));
+    return this.storeBytes(address, toBytes(`${text}\0`));
   }
 
   /** An operation made of others. A fresh `function*` is slow, so common ones call a method. */
