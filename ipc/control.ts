@@ -5,7 +5,7 @@ import { IPC_RMID, IPC_SET, IPC_STAT } from "../abi/ipc.ts";
 import type { IpcPerm } from "../abi/ipc_structs.ts";
 import type { Layout } from "../abi/layout.ts";
 import { NO_ID } from "../kernel/process/credentials.ts";
-import type { Process } from "../kernel/process/process.ts";
+import type { Thread } from "../kernel/process/thread.ts";
 import { copyOut, readStruct } from "../mm/user_copy.ts";
 import type { IdTable, IpcObject } from "./id_table.ts";
 import { mayAccess, mayControl, MODE_BITS, READ } from "./permissions.ts";
@@ -18,13 +18,13 @@ export interface IpcKind<T extends IpcObject, State extends IpcPerm & Record<key
   readonly statCommands: readonly [byIndex: number, any: number];
   stateOf(object: T): State;
   /** Its own part of `IPC_SET`. Returns 0 or a negated errno. */
-  set?(process: Process, object: T, wanted: State): number;
+  set?(thread: Thread, object: T, wanted: State): number;
   remove(object: T): void;
 }
 
 /** Does `work` on an object, if the caller is its owner, its creator or root. */
 export function asOwner<T extends IpcObject>(
-  { credentials }: Process,
+  { credentials }: Thread,
   object: T | undefined,
   work: (object: T) => number | void,
 ): number {
@@ -35,22 +35,22 @@ export function asOwner<T extends IpcObject>(
 /** Carries out a command that every kind has. Any other is `EINVAL`. */
 export function control<T extends IpcObject, State extends IpcPerm & Record<keyof State, number>>(
   kind: IpcKind<T, State>,
-  process: Process,
+  thread: Thread,
   id: number,
   command: number,
   buffer: number,
 ): number {
   const { table, layout, statCommands } = kind;
-  const { space, credentials, kernel } = process;
+  const { space, credentials, kernel } = thread;
   if (command === IPC_RMID) {
-    return asOwner(process, table.find(id), (object) => kind.remove(object));
+    return asOwner(thread, table.find(id), (object) => kind.remove(object));
   }
   if (command === IPC_SET) {
     const wanted = readStruct(space, buffer, layout);
     if (typeof wanted === "number") return wanted;
-    return asOwner(process, table.find(id), (object) => {
+    return asOwner(thread, table.find(id), (object) => {
       const { uid, gid, mode } = wanted;
-      const error = uid === NO_ID || gid === NO_ID ? -EINVAL : kind.set?.(process, object, wanted);
+      const error = uid === NO_ID || gid === NO_ID ? -EINVAL : kind.set?.(thread, object, wanted);
       if (error) return error;
       const { permissions } = object;
       Object.assign(permissions, {

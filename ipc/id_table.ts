@@ -11,7 +11,7 @@ import { IPC_CREAT, IPC_EXCL, IPC_PRIVATE } from "../abi/ipc.ts";
 import type { IpcPerm } from "../abi/ipc_structs.ts";
 import type { ProcFile } from "../kernel/module.ts";
 import type { Credentials } from "../kernel/process/credentials.ts";
-import type { Process } from "../kernel/process/process.ts";
+import type { Thread } from "../kernel/process/thread.ts";
 import { settingsFile } from "../kernel/procfs/settings.ts";
 import { mayAccess, MODE_BITS } from "./permissions.ts";
 
@@ -97,7 +97,7 @@ export class IdTable<T extends IpcObject> implements Iterable<T> {
 
   /** Adds an object and returns its id. There must be fewer than `MAX_IDS` already. */
   add(
-    { credentials: creator, kernel }: Process,
+    { credentials: creator, kernel }: Thread,
     key: number,
     flags: number,
     make: (base: IpcObject) => T,

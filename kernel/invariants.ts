@@ -3,9 +3,18 @@
 import { checkMemory } from "../mm/check_memory.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import type { Kernel } from "./kernel.ts";
+import { isInterrupted } from "./scheduling/wait.ts";
 
-/** Throws `KernelPanic` if memory, the scheduler, the files or any subsystem is inconsistent. */
+/** Throws `KernelPanic` if memory, the scheduler, signals, files or a subsystem is inconsistent. */
 export function checkInvariants(kernel: Kernel): void {
+  checkAddressSpaces(kernel);
+  checkRunQueue(kernel);
+  checkSignals(kernel);
+  kernel.fs.check();
+  for (const subsystem of kernel.subsystems) subsystem.check?.();
+}
+
+function checkAddressSpaces(kernel: Kernel): void {
   const threads = kernel.living().flatMap(({ threads }) => threads);
   const spaces = Map.groupBy(threads, ({ space }) => space);
   for (const [{ users }, { 0: { pid }, length }] of spaces) {
@@ -19,13 +28,32 @@ export function checkInvariants(kernel: Kernel): void {
     owner,
   ) => [...owner.namedMemory?.() ?? []]);
   checkMemory(kernel.memory, new Map([...spaces].map(([space, [{ pid }]]) => [pid, space])), named);
+}
 
-  const { ready, current } = kernel.scheduler;
+function checkRunQueue({ scheduler: { ready, current }, threads }: Kernel): void {
   const queued = new Set([...ready, current]);
-  for (const process of [...kernel.processes.values(), ...kernel.extraThreads.values()]) {
-    if ((process.state === "runnable") === queued.has(process)) continue;
-    throw new KernelPanic(`pid ${process.tid} is ${process.state}, but the run queue disagrees`);
+  for (const thread of threads.values()) {
+    if ((thread.state === "runnable") === queued.has(thread)) continue;
+    throw new KernelPanic(`pid ${thread.tid} is ${thread.state}, but the run queue disagrees`);
   }
-  kernel.fs.check();
-  for (const subsystem of kernel.subsystems) subsystem.check?.();
+}
+
+function checkSignals({ processes, threads, signalQuota }: Kernel): void {
+  let queued = 0;
+  for (const { pending } of processes.values()) queued += pending.queue.length;
+  for (const thread of threads.values()) {
+    const { tid, signals, wait, state } = thread;
+    queued += signals.pending.queue.length;
+    if (wait && isInterrupted(thread, wait)) {
+      throw new KernelPanic(`pid ${tid} sleeps through a signal`);
+    }
+    if (state === "stopped" && thread.call) {
+      throw new KernelPanic(`pid ${tid} is stopped inside a call`);
+    }
+  }
+  let counted = 0;
+  for (const count of signalQuota.counts.values()) counted += count;
+  if (counted !== queued) {
+    throw new KernelPanic(`${counted} signals are counted, but ${queued} are queued`);
+  }
 }

@@ -1,4 +1,4 @@
-// The state of one booted kernel. The other files of this folder are functions over it.
+// The state of one booted kernel. The folders beside this file are functions over it.
 
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import type { PhysicalMemory } from "../mm/physical_memory.ts";
@@ -7,13 +7,15 @@ import type { RegularFile } from "./fs/regular_file.ts";
 import type { Limits } from "./limits.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
 import { INIT_PID, type Process } from "./process/process.ts";
-import { ProcRoot } from "./procfs/proc_root.ts";
+import type { Thread } from "./process/thread.ts";
 import { seededRandom } from "./random.ts";
 import type { KernelEvent, Watcher } from "./report/events.ts";
 import type { Death } from "./report/report.ts";
 import { inspector } from "./report/snapshot.ts";
 import type { Chooser } from "./scheduling/chooser.ts";
 import { Scheduler } from "./scheduling/scheduler.ts";
+import { SignalQuota } from "./signals/quota.ts";
+import type { SignalRouter } from "./signals/routing.ts";
 import { Clock } from "./time/clock.ts";
 import type { Executable, SourceLocation } from "./traps/context.ts";
 import type { Syscall } from "./traps/syscall.ts";
@@ -34,6 +36,8 @@ export interface KernelConfig {
   readonly input?: (buffer: Uint8Array) => number;
   /** Takes the console's output. False when it can take no more. */
   readonly console: (descriptor: 1 | 2, bytes: Uint8Array) => boolean;
+  /** Replaces Linux's choice of the thread that a signal wakes. */
+  readonly routeSignal?: SignalRouter;
   readonly watcher?: Watcher;
   readonly traceAccesses?: boolean;
   readonly checkEverySyscall?: boolean;
@@ -47,8 +51,9 @@ export class Kernel {
   readonly fs: FileSystem = new FileSystem(this);
   /** Every process by pid, zombies included. */
   readonly processes: Map<number, Process> = new Map();
-  /** The threads other than leaders, by id. */
-  readonly extraThreads: Map<number, Process> = new Map();
+  /** Every thread by id. A leader that has ended stays until its process is reaped. */
+  readonly threads: Map<number, Thread> = new Map();
+  readonly signalQuota: SignalQuota;
   /** The numbers of the calls that have given `ENOSYS`. */
   readonly unsupported: Set<number> = new Set();
   /** What `getrandom` draws from. */
@@ -61,8 +66,8 @@ export class Kernel {
   /** Call it as `emit?.({ … })`, so that no event is even built while nobody watches. */
   emit: ((event: KernelEvent) => void) | undefined;
   chooser: Chooser;
-  /** The process that was given the processor last, even if it has blocked or ended since. */
-  running: Process | undefined;
+  /** The thread that was given the processor last, even if it has blocked or ended since. */
+  running: Thread | undefined;
   /** The process whose status is the run's. */
   first: Process | undefined;
   lastPid: number = INIT_PID;
@@ -72,6 +77,7 @@ export class Kernel {
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;
+    this.signalQuota = new SignalQuota(this.memory);
     const { watcher } = config;
     const inspect = watcher && inspector(this);
     const locate = (): SourceLocation | undefined => this.running?.location();
@@ -91,16 +97,10 @@ export class Kernel {
       }
     }
     config.limits.refuseUnknown();
-    this.fs.root.link("proc", new ProcRoot(this));
-  }
-
-  /** A leader or any other thread, by its id. */
-  thread(tid: number): Process | undefined {
-    return this.processes.get(tid) ?? this.extraThreads.get(tid);
   }
 
   /** The processes that have not ended. */
   living(): Process[] {
-    return [...this.processes.values()].filter(({ state }) => state !== "zombie");
+    return [...this.processes.values()].filter(({ isZombie }) => !isZombie);
   }
 }

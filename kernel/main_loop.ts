@@ -1,10 +1,10 @@
-// The kernel's main loop: pick a process, resume it, handle its trap, and again.
+// The kernel's main loop: pick a thread, resume it, handle its trap, and again.
 
 import { SIGABRT } from "../abi/signals.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
 import { die } from "./process/exit.ts";
-import type { Process } from "./process/process.ts";
+import type { Thread } from "./process/thread.ts";
 import { reportAccess } from "./report/access.ts";
 import { blame } from "./report/blame.ts";
 import { deliverSignals } from "./signals/deliver.ts";
@@ -21,74 +21,74 @@ export function mainLoop(kernel: Kernel, maxSteps: number): "deadlock" | "step-l
     ? "shared"
     : "none";
   const turn: Turn = { clock, endStep: 0, contended: false, afterSwitch: false, watched };
-  kernel.running = kernel.first;
+  kernel.running = kernel.first?.leader;
   while (kernel.processes.size > 0) {
     if (clock.steps >= maxSteps) return "step-limit";
     clock.fireDueTimers();
     if (clock.hasTimers && chooser.skipsTime?.(scheduler.ready, scheduler.current)) clock.jump();
     const preempted = scheduler.turnOver ? undefined : scheduler.current?.tid;
-    const process = scheduler.pick(chooser);
-    if (!process) {
+    const thread = scheduler.pick(chooser);
+    if (!thread) {
       if (clock.jump()) continue;
       return "deadlock";
     }
-    turn.afterSwitch = process !== kernel.running;
+    turn.afterSwitch = thread !== kernel.running;
     if (turn.afterSwitch) {
-      kernel.running = process;
-      kernel.emit?.({ kind: "switch", pid: process.tid, ...preempted && { preempted } });
+      kernel.running = thread;
+      kernel.emit?.({ kind: "switch", pid: thread.tid, ...preempted && { preempted } });
     }
     turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
     turn.contended = chooser.eager && scheduler.ready.length > 0;
     const start = clock.steps;
-    advance(process, turn);
-    const { leader } = process;
+    advance(thread, turn);
+    const { process } = thread;
+    thread.steps += clock.steps - start;
     process.steps += clock.steps - start;
-    leader.totalSteps += clock.steps - start;
-    leader.timers.tick();
-    if (leader.state !== "zombie") continue;
-    kernel.emit?.({ kind: "exit", pid: leader.pid, waitStatus: leader.waitStatus! });
+    process.timers.tick();
+    if (!process.isZombie) continue;
+    kernel.emit?.({ kind: "exit", pid: process.pid, waitStatus: process.waitStatus! });
   }
 }
 
-/** Runs the current process up to its next preemption point. */
-function advance(process: Process, turn: Turn): void {
-  const { call, kernel } = process;
+/** Runs the current thread up to its next preemption point. */
+function advance(thread: Thread, turn: Turn): void {
+  const { call, kernel } = thread;
   let trap: Trap | undefined = call && { kind: "syscall", number: call.number, args: call.words };
   try {
-    if (call) return continueCall(process, call);
-    deliverSignals(process);
-    while (process.state === "runnable") {
-      trap = process.context.resume(turn);
+    if (call) return continueCall(call);
+    deliverSignals(thread);
+    while (thread.state === "runnable") {
+      trap = thread.context.resume(turn);
       turn.afterSwitch = false;
       switch (trap.kind) {
         case "preemption":
           return;
         case "watched":
-          reportAccess(process, trap.step);
+          reportAccess(thread, trap.step);
           if (trap.preempts) return;
           break;
         case "syscall":
           turn.clock.steps++;
-          return dispatch(process, trap.number, trap.args);
+          return dispatch(thread, trap.number, trap.args);
         case "abort":
-          return die(process, {
+          return die(thread, {
             signal: SIGABRT,
             cause: "exception",
             stack: trap.stack,
             location: trap.location,
           });
         case "exception":
-          handleException(process, trap);
+          handleException(thread, trap);
           break;
         case "fault":
-          handleUserFault(process, trap.address, trap.access);
+          handleUserFault(thread, trap.address, trap.access);
           if (kernel.config.checkEverySyscall) checkInvariants(kernel);
       }
       // A handler that faults at once, again and again, never comes to a preemption point itself.
       if (trap.kind !== "watched" && turn.clock.steps >= turn.endStep) return;
     }
   } catch (error) {
-    blame(error, process, trap);
+    blame(error, thread, trap);
     throw error;
   }
 }

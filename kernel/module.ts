@@ -3,6 +3,7 @@
 import type { MemoryObject } from "../mm/memory_object.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Process } from "./process/process.ts";
+import type { Thread } from "./process/thread.ts";
 import type { Leftover } from "./report/report.ts";
 import type { ObjectView } from "./report/snapshot.ts";
 import type { Syscall } from "./traps/syscall.ts";
@@ -20,7 +21,7 @@ export interface Subsystem {
   /** The new program is in place, and has not run yet. */
   onExec?(process: Process): void;
   /** A thread is ending, or leaving its program for another. Its memory is still there. */
-  onThreadEnd?(thread: Process): void;
+  onThreadEnd?(thread: Thread): void;
   /** The process is ending, by any cause. Its memory is still there. */
   onExit?(process: Process): void;
   /** The memory objects that it keeps alive by name, for the invariant check. */
@@ -39,7 +40,7 @@ export interface Subsystem {
 
 /** A file whose text is made when it is read. */
 export interface ProcFile {
-  read(reader: Process): string;
+  read(): string;
   /** Takes the text of one write. Returns 0 or a negated errno. */
   write?(text: string): number;
 }

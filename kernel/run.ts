@@ -13,10 +13,11 @@ import type { Credentials } from "./process/credentials.ts";
 import { load } from "./process/exec.ts";
 import { abandonCall, exit } from "./process/exit.ts";
 import { spawn } from "./process/fork.ts";
-import type { Image, Process } from "./process/process.ts";
+import type { Image } from "./process/process.ts";
+import type { Thread } from "./process/thread.ts";
 import type { BlockedProcess, Report } from "./report/report.ts";
 import { roundRobin } from "./scheduling/chooser.ts";
-import { sendSignal } from "./signals/send.ts";
+import { killProcess } from "./signals/routing.ts";
 import { signalInfo } from "./signals/signal_info.ts";
 import type { Executable } from "./traps/context.ts";
 import { UsageError } from "./usage_error.ts";
@@ -41,16 +42,16 @@ export interface Job {
 /** Runs a program until every process has ended or none can go on, then shuts the kernel down. */
 export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr"> {
   const { executable, file, argv, environment = [], credentials } = job;
-  const image = load(
+  const program = load(
     kernel,
     executable,
     { name: argv[0] ?? "", argv, environment, credentials },
     file,
   );
-  if (typeof image === "number") {
-    throw new UsageError(`cannot start the program: ${errnoName(-image)}`);
+  if (typeof program === "number") {
+    throw new UsageError(`cannot start the program: ${errnoName(-program)}`);
   }
-  const first = kernel.first = spawn(kernel, image, credentials);
+  const first = kernel.first = spawn(kernel, program, credentials);
   // V8 takes a function literal assigned to a property for long-lived, and so keeps all it reaches.
   if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = refusesFrame.bind(null, kernel);
   const stop = mainLoop(kernel, job.maxSteps);
@@ -79,7 +80,7 @@ function refusesFrame({ chooser, running, emit }: Kernel): boolean {
   return true;
 }
 
-function describeUnfinished(thread: Process): BlockedProcess {
+function describeUnfinished(thread: Thread): BlockedProcess {
   const { tid: pid, state, wait } = thread;
   const waitsFor = wait?.reason ?? (state === "stopped" ? "SIGCONT" : "its next turn");
   const location = thread.location();
@@ -90,10 +91,11 @@ function describeUnfinished(thread: Process): BlockedProcess {
 function shutDown(kernel: Kernel): void {
   kernel.emit = undefined;
   kernel.chooser = roundRobin;
-  for (const process of kernel.living()) sendSignal(process, signalInfo(SIGKILL, SI_KERNEL));
-  for (let process; (process = kernel.scheduler.pick(roundRobin));) {
-    abandonCall(process);
-    exit(process, SIGKILL);
+  const info = signalInfo(SIGKILL, SI_KERNEL);
+  for (const { leader } of kernel.living()) killProcess({ info, taker: leader });
+  for (let thread; (thread = kernel.scheduler.pick(roundRobin));) {
+    abandonCall(thread);
+    exit(thread, SIGKILL);
   }
   for (const subsystem of kernel.subsystems) subsystem.shutDown?.();
   kernel.fs.shutDown();

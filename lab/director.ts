@@ -1,12 +1,11 @@
 // Directs one run of a search.
 //
-// Left alone, a process runs until it blocks, spins or has had a whole turn, and then the one that
+// Left alone, a thread runs until it blocks, spins or has had a whole turn, and then the one that
 // has waited longest runs. A run is described by its plan: the few places where it departs from
 // that. So the empty plan has no preemptions, and shrinking a plan is dropping items from a list.
 
 import type { InjectionRule } from "../kernel/inject/rule.ts";
-import type { Process } from "../kernel/process/process.ts";
-import type { Chooser, Step } from "../kernel/scheduling/chooser.ts";
+import type { Chooser, Step, Task } from "../kernel/scheduling/chooser.ts";
 import { TURN_STEPS } from "../kernel/scheduling/scheduler.ts";
 import { SPIN_REPEATS, SpinWatch } from "./spin_watch.ts";
 
@@ -67,7 +66,7 @@ export class Director extends SpinWatch {
   /** Where a spinner's short turn ends. */
   #spinEnd = 0;
   #spinTurns = 0;
-  readonly #lastPoints = new Map<Process, Point>();
+  readonly #lastPoints = new Map<Task, Point>();
 
   constructor(inner: Chooser, private readonly strategy: Strategy) {
     super(inner);
@@ -80,27 +79,27 @@ export class Director extends SpinWatch {
     this.#repeatBranches = 0;
   }
 
-  /** Notes one that `process` has just passed by. */
-  offer(branch: Departure, process: Process): void {
-    if (this.spins(process) && !isSwitch(branch)) return;
+  /** Notes one that `task` has just passed by. */
+  offer(branch: Departure, task: Task): void {
+    if (this.spins(task) && !isSwitch(branch)) return;
     this.overflowed ||= this.branches.length >= MAX_BRANCHES;
     if (this.overflowed) return;
     this.branches.push(branch);
-    this.#repeatBranches = this.repeats(process) > 0 && !this.spins(process)
+    this.#repeatBranches = this.repeats(task) > 0 && !this.spins(task)
       ? this.#repeatBranches + 1
       : 0;
   }
 
-  override observe(process: Process, step: Step): void {
-    super.observe(process, step);
-    if (this.repeats(process) !== SPIN_REPEATS) return;
+  override observe(task: Task, step: Step): void {
+    super.observe(task, step);
+    if (this.repeats(task) !== SPIN_REPEATS) return;
     // One lap of a spin is as good as another, so only the first lap's branches are kept.
     this.branches.length -= this.#repeatBranches;
     this.#repeatBranches = 0;
     this.sawSpin = true;
   }
 
-  override chooseProcess(ready: readonly Process[], current: Process | undefined): Process {
+  override chooseThread(ready: readonly Task[], current: Task | undefined): Task {
     const { clock, running } = ready[0].kernel;
     const next = this.#choose(ready, current, running!, clock.steps);
     if (next !== current || clock.steps >= this.#turnEnd) this.#turnEnd = clock.steps + TURN_STEPS;
@@ -112,15 +111,15 @@ export class Director extends SpinWatch {
   }
 
   #choose(
-    ready: readonly Process[],
-    current: Process | undefined,
-    last: Process,
+    ready: readonly Task[],
+    current: Task | undefined,
+    last: Task,
     now: number,
-  ): Process {
+  ): Task {
     const goesOn = current !== undefined && !this.spins(current);
     if (current && !goesOn && now < this.#spinEnd) return current;
     const expired = goesOn && now >= this.#turnEnd;
-    const awake = ready.filter((process) => !this.spins(process));
+    const awake = ready.filter((task) => !this.spins(task));
     const candidates = expired
       ? [...new Set([ready[0], ...awake, current])]
       : goesOn
@@ -142,11 +141,11 @@ export class Director extends SpinWatch {
     return candidates[threads.indexOf(to)];
   }
 
-  #pointAfter(process: Process): Point {
-    const { tid: after, steps: step } = process;
-    const before = this.#lastPoints.get(process);
+  #pointAfter(task: Task): Point {
+    const { tid: after, steps: step } = task;
+    const before = this.#lastPoints.get(task);
     const point = { after, step, again: before?.step === step ? before.again + 1 : 0 };
-    this.#lastPoints.set(process, point);
+    this.#lastPoints.set(task, point);
     return point;
   }
 }

@@ -74,8 +74,8 @@ export class Experiment {
     const chooser = (usual: Chooser): Chooser => {
       director = new Director(usual, strategy());
       if (this.kinds.length === 0) return director;
-      return new FaultPoints(director, this.kinds, (rule, process) => {
-        if (!fault) director.offer(rule, process);
+      return new FaultPoints(director, this.kinds, (rule, task) => {
+        if (!fault) director.offer(rule, task);
         else if (isSameFault(rule, fault)) director.depart(fault);
       });
     };

@@ -3,10 +3,7 @@
 import { SIGKILL } from "../abi/signals.ts";
 import type { Injection } from "../kernel/inject/injection.ts";
 import { CANNOT_FAIL, type InjectionRule } from "../kernel/inject/rule.ts";
-import type { Process } from "../kernel/process/process.ts";
-import type { Chooser } from "../kernel/scheduling/chooser.ts";
-import type { Word } from "../kernel/traps/context.ts";
-import { decodeArguments } from "../kernel/traps/syscall.ts";
+import type { Chooser, StartingCall, Task } from "../kernel/scheduling/chooser.ts";
 import { Relay } from "./relay.ts";
 
 /**
@@ -27,32 +24,32 @@ export class FaultPoints extends Relay {
   constructor(
     inner: Chooser,
     private readonly kinds: readonly FaultKind[],
-    private readonly reached: (rule: InjectionRule, process: Process) => void,
+    private readonly reached: (rule: InjectionRule, task: Task) => void,
   ) {
     super(inner);
   }
 
-  override chooseInjections(process: Process, number: number, words: readonly Word[]): Injection[] {
-    const { tid: pid, kernel } = process;
-    const syscall = kernel.syscalls.get(number);
+  override chooseInjections(task: Task, call: StartingCall): Injection[] {
+    const { tid: pid } = task;
+    const { syscall, number } = call;
     if (syscall && !CANNOT_FAIL.includes(syscall.name)) {
       const key = pid * 1024 + number;
       const when = (this.#calls.get(key) ?? 0) + 1;
       this.#calls.set(key, when);
-      const { name: call, transientErrors = [], canMeet } = syscall;
-      const values = this.kinds.includes("errors") && decodeArguments(syscall, words);
-      for (const error of transientErrors) {
-        if (!values || canMeet?.(error, values, process) === false) continue;
-        this.reached({ call, error, when, pid }, process);
+      const { name, transientErrors = [] } = syscall;
+      for (const error of this.kinds.includes("errors") ? transientErrors : []) {
+        if (call.canMeet(error)) this.reached({ call: name, error, when, pid }, task);
       }
-      if (this.kinds.includes("kills")) this.reached({ call, signal: SIGKILL, when, pid }, process);
+      if (this.kinds.includes("kills")) {
+        this.reached({ call: name, signal: SIGKILL, when, pid }, task);
+      }
     }
-    return super.chooseInjections(process, number, words);
+    return super.chooseInjections(task, call);
   }
 
-  override failsFrame(process: Process): boolean {
+  override failsFrame(task: Task): boolean {
     this.#frames++;
-    if (this.kinds.includes("frames")) this.reached({ call: "frame", when: this.#frames }, process);
-    return super.failsFrame(process);
+    if (this.kinds.includes("frames")) this.reached({ call: "frame", when: this.#frames }, task);
+    return super.failsFrame(task);
   }
 }

@@ -1,6 +1,5 @@
 // Recordings hold these hashes, so they must never change.
 
-import type { Process } from "../kernel/process/process.ts";
 import { scramble } from "../kernel/random.ts";
 import type { Step } from "../kernel/scheduling/chooser.ts";
 import type { Word } from "../kernel/traps/context.ts";
@@ -16,12 +15,12 @@ export function mix(hash: number, word: Word): number {
 }
 
 /** A hash of what a step did, and of what came of it. */
-export function hashStep({ kernel }: Process, step: Step): number {
+export function hashStep(step: Step): number {
   const kind = KINDS[step.kind];
   if (step.kind !== "call") return mix(mix(mix(kind, step.size), step.address), step.value);
   let hash = mix(mix(kind, step.number), step.result);
   // The registers past a call's arguments hold leftovers.
-  const count = kernel.syscalls.get(step.number)?.args.length ?? 0;
+  const count = step.syscall?.args.length ?? 0;
   for (let index = 0; index < count; index++) {
     // Zeros are left out, so that a call can learn of more arguments and keep its hash.
     if (step.words[index]) hash = mix(mix(hash, index), step.words[index]);

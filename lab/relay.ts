@@ -1,7 +1,5 @@
 import type { Injection } from "../kernel/inject/injection.ts";
-import type { Process } from "../kernel/process/process.ts";
-import type { Chooser, Step } from "../kernel/scheduling/chooser.ts";
-import type { Word } from "../kernel/traps/context.ts";
+import type { Chooser, StartingCall, Step, Task } from "../kernel/scheduling/chooser.ts";
 
 /** A chooser that passes every question on. The lab's choosers override what they answer. */
 export class Relay implements Chooser {
@@ -11,27 +9,27 @@ export class Relay implements Chooser {
     this.eager = inner.eager;
   }
 
-  chooseProcess(
-    ready: readonly Process[],
-    current: Process | undefined,
+  chooseThread(
+    ready: readonly Task[],
+    current: Task | undefined,
     turnOver: boolean,
-  ): Process {
-    return this.inner.chooseProcess(ready, current, turnOver);
+  ): Task {
+    return this.inner.chooseThread(ready, current, turnOver);
   }
 
-  skipsTime(ready: readonly Process[], current: Process | undefined): boolean {
+  skipsTime(ready: readonly Task[], current: Task | undefined): boolean {
     return this.inner.skipsTime?.(ready, current) ?? false;
   }
 
-  chooseInjections(process: Process, number: number, words: readonly Word[]): Injection[] {
-    return this.inner.chooseInjections?.(process, number, words) ?? [];
+  chooseInjections(task: Task, call: StartingCall): Injection[] {
+    return this.inner.chooseInjections?.(task, call) ?? [];
   }
 
-  failsFrame(process: Process): boolean {
-    return this.inner.failsFrame?.(process) ?? false;
+  failsFrame(task: Task): boolean {
+    return this.inner.failsFrame?.(task) ?? false;
   }
 
-  observe(process: Process, step: Step): void {
-    this.inner.observe?.(process, step);
+  observe(task: Task, step: Step): void {
+    this.inner.observe?.(task, step);
   }
 }

@@ -1,8 +1,7 @@
-// Notices a process that spins: one that only repeats its recent steps, with the same results,
+// Notices a thread that spins: one that only repeats its recent steps, with the same results,
 // while nobody else changes anything. A polling loop, a spin lock and a retry loop all look so.
 
-import type { Process } from "../kernel/process/process.ts";
-import type { Step } from "../kernel/scheduling/chooser.ts";
+import type { Step, Task } from "../kernel/scheduling/chooser.ts";
 import { hashStep } from "./hash_step.ts";
 import { Relay } from "./relay.ts";
 
@@ -22,35 +21,35 @@ interface History {
 
 /** A chooser that knows who spins, and lets time pass when everyone does. */
 export class SpinWatch extends Relay {
-  readonly #histories = new Map<Process, History>();
-  /** Counts the new steps that another process could notice. */
+  readonly #histories = new Map<Task, History>();
+  /** Counts the new steps that another thread could notice. */
   #changes = 0;
 
-  /** How many steps in a row a process has repeated. */
-  protected repeats(process: Process): number {
-    const history = this.#histories.get(process);
+  /** How many steps in a row a thread has repeated. */
+  protected repeats(task: Task): number {
+    const history = this.#histories.get(task);
     return history?.since === this.#changes ? history.repeats : 0;
   }
 
-  protected spins(process: Process): boolean {
-    return this.repeats(process) >= SPIN_REPEATS;
+  protected spins(task: Task): boolean {
+    return this.repeats(task) >= SPIN_REPEATS;
   }
 
-  override observe(process: Process, step: Step): void {
-    super.observe(process, step);
-    let history = this.#histories.get(process);
-    if (!history) this.#histories.set(process, history = { recent: [], repeats: 0, since: 0 });
-    const hash = hashStep(process, step);
+  override observe(task: Task, step: Step): void {
+    super.observe(task, step);
+    let history = this.#histories.get(task);
+    if (!history) this.#histories.set(task, history = { recent: [], repeats: 0, since: 0 });
+    const hash = hashStep(step);
     const repeated = history.recent.includes(hash);
-    history.repeats = repeated ? this.repeats(process) + 1 : 0;
+    history.repeats = repeated ? this.repeats(task) + 1 : 0;
     if (!repeated && history.recent.push(hash) > WINDOW) history.recent.shift();
     if (!repeated && step.kind !== "load") this.#changes++;
     history.since = this.#changes;
-    if (process.hasEnded) this.#histories.delete(process);
+    if (task.hasEnded) this.#histories.delete(task);
   }
 
-  override skipsTime(ready: readonly Process[], current: Process | undefined): boolean {
-    const idle = (process: Process): boolean => this.repeats(process) >= REPEATS_BEFORE_SKIP;
+  override skipsTime(ready: readonly Task[], current: Task | undefined): boolean {
+    const idle = (task: Task): boolean => this.repeats(task) >= REPEATS_BEFORE_SKIP;
     if (!current || !idle(current) || !ready.every(idle)) return false;
     this.#changes++;
     return true;

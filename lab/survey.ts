@@ -5,10 +5,8 @@ import { IPC_RMID } from "../abi/ipc.ts";
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import type { Injection } from "../kernel/inject/injection.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
-import type { Process } from "../kernel/process/process.ts";
-import type { Chooser } from "../kernel/scheduling/chooser.ts";
-import type { SourceLocation, Word } from "../kernel/traps/context.ts";
-import { decodeArguments } from "../kernel/traps/syscall.ts";
+import type { Chooser, StartingCall, Task } from "../kernel/scheduling/chooser.ts";
+import type { SourceLocation } from "../kernel/traps/context.ts";
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
 import type { CleanRun } from "./judge.ts";
 import { Relay } from "./relay.ts";
@@ -45,8 +43,8 @@ export function survey(
   const points: FaultPoint[] = [];
   const report = runner.run(program, argv, {
     chooser: (usual) =>
-      new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, process) => {
-        points.push({ rule, location: locates ? process.location() : undefined });
+      new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, task) => {
+        points.push({ rule, location: locates ? task.location() : undefined });
       }),
   });
   return { report, owners, points };
@@ -58,14 +56,12 @@ class OwnerWatch extends Relay {
     super(inner);
   }
 
-  override chooseInjections(process: Process, number: number, words: readonly Word[]): Injection[] {
-    const syscall = process.kernel.syscalls.get(number);
-    const values = syscall && decodeArguments(syscall, words);
-    const removes = number in COMMAND_PLACE && values?.[COMMAND_PLACE[number]] === IPC_RMID;
+  override chooseInjections(task: Task, call: StartingCall): Injection[] {
+    const { number } = call;
+    const removes = number in COMMAND_PLACE && call.values()?.[COMMAND_PLACE[number]] === IPC_RMID;
     // A `get` can run out of room only when it makes something.
-    const makes = values && GET_CALLS.includes(number) &&
-      syscall.canMeet?.(ENOSPC, values, process);
-    if (removes || makes) this.owners.add(process.pid);
-    return super.chooseInjections(process, number, words);
+    const makes = GET_CALLS.includes(number) && call.canMeet(ENOSPC);
+    if (removes || makes) this.owners.add(task.pid);
+    return super.chooseInjections(task, call);
   }
 }

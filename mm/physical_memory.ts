@@ -24,9 +24,9 @@ export class PhysicalMemory {
     this.spareBytes = this.ram.bytes.length;
   }
 
-  /** Takes bytes from `spareBytes`. False, and nothing taken, if there are too few. */
+  /** Takes bytes from `spareBytes`; a negative count gives some back. False if there are too few. */
   charge(bytes: number): boolean {
-    if (bytes > this.spareBytes) return false;
+    if (bytes > 0 && bytes > this.spareBytes) return false;
     this.spareBytes -= bytes;
     return true;
   }

@@ -14,7 +14,7 @@ import {
 } from "../../abi/futex.ts";
 import { hex } from "../../abi/names.ts";
 import { UINT32 } from "../../abi/structs.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, ERESTARTNOHAND, ERESTARTSYS } from "../../kernel/scheduling/wait.ts";
 import { BOOT_DATE } from "../../kernel/time/clock.ts";
 import { readDuration } from "../../kernel/time/timespec.ts";
@@ -59,9 +59,9 @@ export function futex(queues: FutexQueues): Syscall {
     transientErrors: [EINTR],
     canMeet: (_errno, [_address, operation]) => isWait(operation),
     unsupported: "`FUTEX_WAKE_OP` and priority inheritance: `ENOSYS`.",
-    handler(process, address, operation, value, timeout, otherAddress, last): number | Blocking {
-      const { resumedDeadline, space, kernel } = process;
-      process.resumedDeadline = undefined;
+    handler(thread, address, operation, value, timeout, otherAddress, last): number | Blocking {
+      const { resumedDeadline, space, kernel } = thread;
+      thread.resumedDeadline = undefined;
       const command = commandOf(operation);
       let deadline: number | undefined;
       if (isWait(operation) && timeout !== 0) {
@@ -90,8 +90,8 @@ export function futex(queues: FutexQueues): Syscall {
       if (!isWait(operation)) return queues.wake(key, Math.max(1, value), bitset);
       const error = compare(space, address, value);
       if (error) return error;
-      queues.add(process, key, bitset);
-      return sleep(queues, process, address, deadline);
+      queues.add(thread, key, bitset);
+      return sleep(queues, thread, address, deadline);
     },
   });
 }
@@ -112,20 +112,20 @@ function compare(space: AddressSpace, address: number, expected: number): number
 
 function* sleep(
   queues: FutexQueues,
-  process: Process,
+  thread: Thread,
   address: number,
   deadline: number | undefined,
 ): Blocking {
   const wakeup = yield {
     // Reading a binary's symbols is slow, so it is done only if someone asks.
     get reason(): string {
-      return `a wake on the futex at ${process.context.variableAt?.(address) ?? hex(address)}`;
+      return `a wake on the futex at ${thread.context.variableAt?.(address) ?? hex(address)}`;
     },
     deadline,
   };
   // A waker that counted this thread has taken it off the list, whatever else happened since.
-  if (!queues.remove(process)) return 0;
+  if (!queues.remove(thread)) return 0;
   if (wakeup === "timed out") return -ETIMEDOUT;
-  process.resumedDeadline = deadline;
+  thread.resumedDeadline = deadline;
   return deadline === undefined ? -ERESTARTSYS : -ERESTARTNOHAND;
 }

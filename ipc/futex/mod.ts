@@ -2,7 +2,7 @@
 
 import { EINVAL } from "../../abi/errno.ts";
 import type { Subsystem } from "../../kernel/module.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { address, size } from "../../kernel/traps/arguments.ts";
 import { defineSyscall } from "../../kernel/traps/syscall.ts";
 import { KernelPanic } from "../../mm/panic.ts";
@@ -13,7 +13,7 @@ import { clearTid, releaseRobustList, ROBUST_HEAD } from "./robust.ts";
 /** Adds `futex` and `set_robust_list` to a kernel. */
 export function futexModule(): Subsystem {
   const queues = new FutexQueues();
-  const robustLists = new Map<Process, number>();
+  const robustLists = new Map<Thread, number>();
   return {
     syscalls: [
       futex(queues),
@@ -27,7 +27,7 @@ export function futexModule(): Subsystem {
         },
       }),
     ],
-    onThreadEnd(thread: Process): void {
+    onThreadEnd(thread: Thread): void {
       const head = robustLists.get(thread);
       robustLists.delete(thread);
       if (head) releaseRobustList(queues, thread, head);

@@ -1,12 +1,14 @@
 // Who sleeps on which word of memory.
 //
 // A word in shared memory is known by its memory object and its offset there, so processes meet on
-// it even when they map it at different addresses. Any other is known by its address space.
+// it even when they map it at different addresses. Any other is known by its address space. As in
+// Linux, a call with `FUTEX_PRIVATE_FLAG` never meets one without, even on the same word.
 
 import { EFAULT, EINVAL } from "../../abi/errno.ts";
 import { FUTEX_BITSET_MATCH_ANY } from "../../abi/futex.ts";
+import { PROT_WRITE } from "../../abi/mman.ts";
 import { UINT32 } from "../../abi/structs.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { isUserAddress } from "../../mm/mmu.ts";
 import { reach } from "../../mm/user_copy.ts";
@@ -15,6 +17,7 @@ import { reach } from "../../mm/user_copy.ts";
 export interface FutexKey {
   readonly owner: object;
   readonly offset: number;
+  readonly isPrivate: boolean;
 }
 
 /** The key of the word at an address, or a negated errno. */
@@ -28,29 +31,31 @@ export function identify(
   if (!isPrivate) {
     const physical = reach(space, address, "load");
     if (physical < 0) return physical;
-    const { shared } = space.mappings.at(address)!.region;
-    if (shared) return { owner: shared.object, offset: address - shared.base };
+    const { region: { shared, original }, protection } = space.mappings.at(address)!;
+    if (shared) return { owner: shared.object, offset: address - shared.base, isPrivate };
+    // Nobody could ever change such a word.
+    if (!original && !(protection & PROT_WRITE)) return -EFAULT;
   }
-  return { owner: space, offset: address };
+  return { owner: space, offset: address, isPrivate };
 }
 
 /** All the sleepers of a machine. */
 export class FutexQueues {
   /** What each waits for. */
-  readonly sleepers: Map<Process, { key: FutexKey; bitset: number }> = new Map();
+  readonly sleepers: Map<Thread, { key: FutexKey; bitset: number }> = new Map();
   /** The same by offset, in order of arrival, so that a wake looks at few. */
-  readonly #byOffset = new Map<number, Set<Process>>();
+  readonly #byOffset = new Map<number, Set<Thread>>();
 
-  add(sleeper: Process, key: FutexKey, bitset: number): void {
+  add(sleeper: Thread, key: FutexKey, bitset: number): void {
     this.sleepers.set(sleeper, { key, bitset });
     this.#byOffset.set(
       key.offset,
-      (this.#byOffset.get(key.offset) ?? new Set<Process>()).add(sleeper),
+      (this.#byOffset.get(key.offset) ?? new Set<Thread>()).add(sleeper),
     );
   }
 
   /** False if it was not there. */
-  remove(sleeper: Process): boolean {
+  remove(sleeper: Thread): boolean {
     const offset = this.sleepers.get(sleeper)?.key.offset;
     if (offset === undefined) return false;
     const queue = this.#byOffset.get(offset)!;
@@ -80,10 +85,10 @@ export class FutexQueues {
     return moved.length;
   }
 
-  #first({ owner, offset }: FutexKey, most: number, bitset: number): Process[] {
-    const matches = (sleeper: Process): boolean => {
-      const wanted = this.sleepers.get(sleeper)!;
-      return wanted.key.owner === owner && (wanted.bitset & bitset) !== 0;
+  #first({ owner, offset, isPrivate }: FutexKey, most: number, bitset: number): Thread[] {
+    const matches = (sleeper: Thread): boolean => {
+      const { key, bitset: wanted } = this.sleepers.get(sleeper)!;
+      return key.owner === owner && key.isPrivate === isPrivate && (wanted & bitset) !== 0;
     };
     return this.#byOffset.get(offset)?.values().filter(matches).take(most).toArray() ?? [];
   }

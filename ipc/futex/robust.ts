@@ -3,7 +3,7 @@
 
 import { Layout } from "../../abi/layout.ts";
 import { POINTER, UINT32 } from "../../abi/structs.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import { type FutexQueues, identify } from "./queues.ts";
@@ -25,7 +25,7 @@ const OWNER = 0x3fff_ffff;
 const MAX_LINKS = 2048;
 
 /** Gives up each mutex on the list at `head`. */
-export function releaseRobustList(queues: FutexQueues, thread: Process, head: number): void {
+export function releaseRobustList(queues: FutexQueues, thread: Thread, head: number): void {
   const list = readStruct(thread.space, head, ROBUST_HEAD);
   if (typeof list === "number") return;
   // A pointer's lowest bit marks priority inheritance.
@@ -41,7 +41,7 @@ export function releaseRobustList(queues: FutexQueues, thread: Process, head: nu
 }
 
 /** Tells whoever shares the thread's memory that it has gone. */
-export function clearTid(queues: FutexQueues, { space, tidAddress }: Process): void {
+export function clearTid(queues: FutexQueues, { space, tidAddress }: Thread): void {
   if (tidAddress === 0 || space.users === 1) return;
   copyOut(space, tidAddress, UINT32.encode({ value: 0 }));
   wakeOne(queues, space, tidAddress);
@@ -49,7 +49,7 @@ export function clearTid(queues: FutexQueues, { space, tidAddress }: Process): v
 
 function release(
   queues: FutexQueues,
-  { space, tid }: Process,
+  { space, tid }: Thread,
   address: number,
   isPending: boolean,
 ): void {

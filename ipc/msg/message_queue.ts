@@ -1,8 +1,8 @@
-// A message queue: its messages, and the processes that wait to send or receive.
+// A message queue: its messages, and the threads that wait to send or receive.
 
 import { E2BIG } from "../../abi/errno.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import type { WaitQueue } from "../../kernel/scheduling/wait.ts";
 import { IpcObject } from "../id_table.ts";
 
@@ -14,7 +14,7 @@ export interface Message {
 
 /** A blocked `msgrcv`. */
 export interface Receiver {
-  readonly process: Process;
+  readonly thread: Thread;
   readonly wants: (message: Message) => boolean;
   readonly maxSize: number;
   /** Its message or a negated errno, once a sender has settled it. */
@@ -55,7 +55,7 @@ export class MessageQueue extends IpcObject {
     for (const receiver of this.receivers) {
       if (!receiver.wants(message)) continue;
       this.receivers.delete(receiver);
-      this.kernel.scheduler.wake(receiver.process);
+      this.kernel.scheduler.wake(receiver.thread);
       receiver.outcome = message.text.length > receiver.maxSize ? -E2BIG : message;
       if (receiver.outcome === message) return;
     }
@@ -73,7 +73,7 @@ export class MessageQueue extends IpcObject {
   /** Makes everyone look again, because the queue's size or mode has changed, or it is gone. */
   wakeEveryone(): void {
     this.kernel.scheduler.wakeAll(this.senders);
-    for (const { process } of this.receivers) this.kernel.scheduler.wake(process);
+    for (const { thread } of this.receivers) this.kernel.scheduler.wake(thread);
     this.receivers.clear();
   }
 }

@@ -6,7 +6,7 @@ import type { Layout } from "../../abi/layout.ts";
 import { MSG_STAT, MSG_STAT_ANY } from "../../abi/msg.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { isRoot } from "../../kernel/process/credentials.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import type { IpcKind } from "../control.ts";
 import { IdTable, MAX_IDS, MAX_INT } from "../id_table.ts";
 import { messageCost, MessageQueue } from "./message_queue.ts";
@@ -33,7 +33,7 @@ export class MessageQueues implements IpcKind<MessageQueue, MsqidDs> {
   }
 
   /** Makes an empty queue. Returns its id or a negated errno. */
-  create(creator: Process, key: number, flags: number): number {
+  create(creator: Thread, key: number, flags: number): number {
     const { kernel, limits, table } = this;
     if (table.size >= limits.msgmni) return -ENOSPC;
     return table.add(creator, key, flags, (base) => new MessageQueue(kernel, base, limits.msgmnb));
@@ -43,7 +43,7 @@ export class MessageQueues implements IpcKind<MessageQueue, MsqidDs> {
     return { ...queue, ...queue.permissions, qnum: queue.messages.length };
   }
 
-  set({ credentials }: Process, queue: MessageQueue, { qbytes }: MsqidDs): number {
+  set({ credentials }: Thread, queue: MessageQueue, { qbytes }: MsqidDs): number {
     if (qbytes > this.limits.msgmnb && !isRoot(credentials)) return -EPERM;
     queue.qbytes = qbytes;
     queue.wakeEveryone();

@@ -50,7 +50,7 @@ function check({ id, messages, cbytes, receivers }: MessageQueue): void {
   if (held !== cbytes) {
     throw new KernelPanic(`queue ${id} counts ${cbytes} bytes, but holds ${held}`);
   }
-  for (const { process: { pid, call }, wants } of receivers) {
+  for (const { thread: { pid, call }, wants } of receivers) {
     if (!call) throw new KernelPanic(`pid ${pid} is left among the receivers of queue ${id}`);
     if (messages.some(wants)) {
       throw new KernelPanic(`pid ${pid} sleeps on a message that queue ${id} has`);

@@ -37,15 +37,15 @@ export function msgctl(queues: MessageQueues): Syscall {
       }),
       address("buffer"),
     ],
-    handler(process, id, command, buffer): number {
+    handler(thread, id, command, buffer): number {
       if (id < 0) return -EINVAL;
       if (command !== IPC_INFO && command !== MSG_INFO) {
-        return control(queues, process, id, command, buffer);
+        return control(queues, thread, id, command, buffer);
       }
       const usage = command === MSG_INFO &&
         { msgpool: table.size, msgmap: sum("qnum"), msgtql: sum("cbytes") };
       return copyOut(
-        process.space,
+        thread.space,
         buffer,
         MSG_LIMITS.encode({ ...UNUSED_LIMITS, ...limits, ...usage }),
       ) || table.highestIndex;

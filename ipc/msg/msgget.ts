@@ -11,9 +11,9 @@ export function msgget(queues: MessageQueues): Syscall {
     args: [arg.key("key"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
     transientErrors: [ENOSPC],
     canMeet: (_errno, [key, flags]) => queues.table.creates(key, flags),
-    handler: (process, key, flags) =>
-      queues.table.get(process.credentials, key, flags, {
-        create: () => queues.create(process, key, flags),
+    handler: (thread, key, flags) =>
+      queues.table.get(thread.credentials, key, flags, {
+        create: () => queues.create(thread, key, flags),
         suits: () => 0,
       }),
   });

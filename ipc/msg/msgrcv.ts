@@ -8,7 +8,7 @@ import { E2BIG, EACCES, EIDRM, EINTR, EINVAL, ENOMEM, ENOMSG } from "../../abi/e
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { MESSAGE_TYPE } from "../../abi/ipc_structs.ts";
 import { MSG_COPY, MSG_EXCEPT, MSG_NOERROR } from "../../abi/msg.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, ERESTARTNOHAND } from "../../kernel/scheduling/wait.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -30,28 +30,28 @@ export function msgrcv({ table }: MessageQueues): Syscall {
     ],
     transientErrors: [EINTR],
     canMeet: (_errno, [_id, _address, _size, _type, flags]) => !(flags & IPC_NOWAIT),
-    *handler(process, id, address, size, type, flags): Blocking {
+    *handler(thread, id, address, size, type, flags): Blocking {
       const queue = table.find(id);
       if (!queue || size >= 2 ** 63) return -EINVAL;
       if (flags & MSG_COPY && (flags & MSG_EXCEPT || !(flags & IPC_NOWAIT))) return -EINVAL;
       const wants = matcher(type, flags);
       const maxSize = flags & MSG_NOERROR ? Infinity : size;
       for (;;) {
-        if (!mayAccess(process.credentials, queue.permissions, READ)) return -EACCES;
+        if (!mayAccess(thread.credentials, queue.permissions, READ)) return -EACCES;
         // Under MSG_COPY the type is a place in the queue.
         const index = flags & MSG_COPY ? Number(type) : choose(queue.messages, wants, type < 0n);
         const message: Message | undefined = queue.messages[index];
         if (message) {
           if (message.text.length > maxSize) return -E2BIG;
           if (flags & MSG_COPY) {
-            return message.text.length > size ? -EINVAL : store(process, message, address, size);
+            return message.text.length > size ? -EINVAL : store(thread, message, address, size);
           }
           queue.take(index);
-          return consume(process, queue, message, index, address, size);
+          return consume(thread, queue, message, index, address, size);
         }
         if (flags & IPC_NOWAIT) return -ENOMSG;
 
-        const receiver: Receiver = { process, wants, maxSize };
+        const receiver: Receiver = { thread, wants, maxSize };
         queue.receivers.add(receiver);
         const wakeup = yield {
           reason: `a message${type === 0n ? "" : ` matching type ${type}`} in queue ${id}`,
@@ -59,7 +59,7 @@ export function msgrcv({ table }: MessageQueues): Syscall {
         queue.receivers.delete(receiver);
         const { outcome } = receiver;
         if (typeof outcome === "number") return outcome;
-        if (outcome) return consume(process, queue, outcome, 0, address, size);
+        if (outcome) return consume(thread, queue, outcome, 0, address, size);
         if (queue.removed) return -EIDRM;
         if (wakeup === "interrupted") return -ERESTARTNOHAND;
       }
@@ -89,15 +89,15 @@ function choose(
 
 /** Gives the caller a message that has left the queue from `index`. */
 function consume(
-  process: Process,
+  thread: Thread,
   queue: MessageQueue,
   message: Message,
   index: number,
   address: number,
   size: number,
 ): number {
-  const { kernel, pid } = process;
-  const result = store(process, message, address, size);
+  const { kernel, pid } = thread;
+  const result = store(thread, message, address, size);
   // A bad pointer loses the message, as in Linux. A lack of RAM does not.
   if (result === -ENOMEM && !queue.removed) {
     queue.put(message, index);
@@ -109,7 +109,7 @@ function consume(
   return result;
 }
 
-function store({ space }: Process, { type, text }: Message, address: number, size: number): number {
+function store({ space }: Thread, { type, text }: Message, address: number, size: number): number {
   const kept = text.subarray(0, size);
   return copyOut(space, address, MESSAGE_TYPE.encode({ type })) ||
     copyOut(space, address + MESSAGE_TYPE.size, kept) || kept.length;

@@ -1,7 +1,7 @@
 import { EACCES, EAGAIN, EIDRM, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { MESSAGE_TYPE } from "../../abi/ipc_structs.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, ERESTARTNOHAND } from "../../kernel/scheduling/wait.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -22,8 +22,8 @@ export function msgsnd(queues: MessageQueues): Syscall {
     ],
     transientErrors: [EINTR, ENOMEM],
     canMeet: (errno, [_id, _address, _size, flags]) => errno !== EINTR || !(flags & IPC_NOWAIT),
-    *handler(process, id, address, size, flags): Blocking {
-      const { space, kernel: { memory } } = process;
+    *handler(thread, id, address, size, flags): Blocking {
+      const { space, kernel: { memory } } = thread;
       const head = readStruct(space, address, MESSAGE_TYPE);
       if (typeof head === "number") return head;
       const type = BigInt.asIntN(64, head.type);
@@ -31,7 +31,7 @@ export function msgsnd(queues: MessageQueues): Syscall {
       if (!memory.charge(messageCost(size))) return -ENOMEM;
       const text = new Uint8Array(size);
       const error = copyIn(space, address + MESSAGE_TYPE.size, text) ||
-        (yield* send(process, queues.table.find(id), { type, text }, flags));
+        (yield* send(thread, queues.table.find(id), { type, text }, flags));
       if (error) memory.refund(messageCost(size));
       return error;
     },
@@ -39,22 +39,22 @@ export function msgsnd(queues: MessageQueues): Syscall {
 }
 
 function* send(
-  process: Process,
+  thread: Thread,
   queue: MessageQueue | undefined,
   message: Message,
   flags: number,
 ): Blocking {
   if (!queue) return -EINVAL;
   for (;;) {
-    if (!mayAccess(process.credentials, queue.permissions, WRITE)) return -EACCES;
+    if (!mayAccess(thread.credentials, queue.permissions, WRITE)) return -EACCES;
     if (queue.hasRoomFor(message)) break;
     if (flags & IPC_NOWAIT) return -EAGAIN;
     const wakeup = yield { reason: `room in queue ${queue.id}`, queue: queue.senders };
     if (queue.removed) return -EIDRM;
     if (wakeup === "interrupted") return -ERESTARTNOHAND;
   }
-  queue.lspid = process.pid;
-  queue.stime = process.kernel.clock.date;
+  queue.lspid = thread.pid;
+  queue.stime = thread.kernel.clock.date;
   queue.put(message);
   return 0;
 }

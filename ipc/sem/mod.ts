@@ -52,11 +52,11 @@ function check({ table, total }: SemaphoreSets): void {
     };
     counted += values.length;
     if (values.some((value) => value > SEMVMX)) fail("has a value out of range");
-    for (const { pid, state } of undo.keys()) {
-      if (state === "zombie") fail(`was not undone for pid ${pid}`);
+    for (const { pid, isZombie } of undo.keys()) {
+      if (isZombie) fail(`was not undone for pid ${pid}`);
     }
-    for (const { process } of waiting) {
-      if (!process.call) fail(`has pid ${process.pid} left in its queue`);
+    for (const { thread } of waiting) {
+      if (!thread.call) fail(`has pid ${thread.tid} left in its queue`);
     }
   }
   if (counted !== total) {

@@ -6,6 +6,7 @@ import type { Sembuf } from "../../abi/ipc_structs.ts";
 import { SEM_UNDO } from "../../abi/sem.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { IpcObject } from "../id_table.ts";
 import { type Request, Waiters } from "./waiters.ts";
 
@@ -30,8 +31,8 @@ export class SemaphoreSet extends IpcObject {
 
   /** Applies a request's operations in order, all or none. False if it has to wait. */
   attempt(request: Request): boolean {
-    const { process, operations } = request;
-    const undo = this.undo.get(process.leader);
+    const { thread, operations } = request;
+    const undo = this.undo.get(thread.process);
     const { values } = this;
     const apply = ({ num, op, flags }: Sembuf, sign: number): void => {
       values[num] += sign * op;
@@ -53,7 +54,7 @@ export class SemaphoreSet extends IpcObject {
       while (done-- > 0) apply(operations[done], -1);
       return request.result !== undefined;
     }
-    for (const { num } of operations) this.pids[num] = process.pid;
+    for (const { num } of operations) this.pids[num] = thread.pid;
     this.otime = this.kernel.clock.date;
     request.result = 0;
     return true;
@@ -73,12 +74,12 @@ export class SemaphoreSet extends IpcObject {
       if (!served) return;
       for (const { num } of served.operations) touched.add(num);
       this.waiting.delete(served);
-      this.kernel.scheduler.wake(served.process);
+      this.kernel.scheduler.wake(served.thread);
     }
   }
 
   /** `SETVAL` and `SETALL`, which also cancel what anyone would undo on those semaphores. */
-  assign({ pid }: Process, first: number, values: ArrayLike<number>): void {
+  assign({ pid }: Thread, first: number, values: ArrayLike<number>): void {
     const end = first + values.length;
     this.values.set(values, first);
     this.pids.fill(pid, first, end);
@@ -103,7 +104,7 @@ export class SemaphoreSet extends IpcObject {
   dismissWaiters(): void {
     for (const request of this.waiting) {
       request.result = -EIDRM;
-      this.kernel.scheduler.wake(request.process);
+      this.kernel.scheduler.wake(request.thread);
     }
   }
 }

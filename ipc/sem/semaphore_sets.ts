@@ -6,6 +6,7 @@ import type { Layout } from "../../abi/layout.ts";
 import { SEM_STAT, SEM_STAT_ANY } from "../../abi/sem.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import type { IpcKind } from "../control.ts";
 import { IdTable, MAX_IDS, MAX_INT } from "../id_table.ts";
 import { SemaphoreSet } from "./semaphore_set.ts";
@@ -40,7 +41,7 @@ export class SemaphoreSets implements IpcKind<SemaphoreSet, SemidDs> {
   }
 
   /** Makes a set of zeros. Returns its id or a negated errno. */
-  create(creator: Process, key: number, count: number, flags: number): number {
+  create(creator: Thread, key: number, count: number, flags: number): number {
     const { kernel, limits, table } = this;
     if (count === 0) return -EINVAL;
     if (this.total + count > limits.semmns || table.size >= limits.semmni) return -ENOSPC;

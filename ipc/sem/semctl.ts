@@ -5,7 +5,7 @@ import { IPC_INFO, IPC_RMID, IPC_SET, IPC_STAT } from "../../abi/ipc.ts";
 import { SEM_LIMITS } from "../../abi/ipc_structs.ts";
 import { hex } from "../../abi/names.ts";
 import * as sem from "../../abi/sem.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { address, choice, int } from "../../kernel/traps/arguments.ts";
 import type { Word } from "../../kernel/traps/context.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -31,25 +31,25 @@ export function semctl(sets: SemaphoreSets): Syscall {
   return defineSyscall<[number, number, number, number]>({
     name: "semctl",
     args: ARGS,
-    handler(process, id, number, command, argument): number {
+    handler(thread, id, number, command, argument): number {
       if (id < 0) return -EINVAL;
       const set = sets.table.find(id);
       switch (command) {
         case IPC_INFO:
         case SEM_INFO:
-          return copyOut(process.space, argument, info(sets, command)) || sets.table.highestIndex;
+          return copyOut(thread.space, argument, info(sets, command)) || sets.table.highestIndex;
         case SETVAL:
-          return setOne(process, set, number, argument | 0);
+          return setOne(thread, set, number, argument | 0);
         case SETALL:
-          return set ? setAll(process, set, argument) : -EINVAL;
+          return set ? setAll(thread, set, argument) : -EINVAL;
         case GETALL:
         case GETVAL:
         case GETPID:
         case GETNCNT:
         case GETZCNT:
-          return set ? get(process, set, number, command, argument) : -EINVAL;
+          return set ? get(thread, set, number, command, argument) : -EINVAL;
         default:
-          return control(sets, process, id, command, argument);
+          return control(sets, thread, id, command, argument);
       }
     },
   });
@@ -65,7 +65,7 @@ function info({ limits, table, total }: SemaphoreSets, command: number): Uint8Ar
 }
 
 function get(
-  { credentials, space }: Process,
+  { credentials, space }: Thread,
   set: SemaphoreSet,
   number: number,
   command: number,
@@ -82,24 +82,24 @@ function get(
 }
 
 function setOne(
-  process: Process,
+  thread: Thread,
   set: SemaphoreSet | undefined,
   number: number,
   value: number,
 ): number {
   if (value < 0 || value > SEMVMX) return -ERANGE;
   if (!set || !(number in set.values)) return -EINVAL;
-  if (!mayAccess(process.credentials, set.permissions, WRITE)) return -EACCES;
-  set.assign(process, number, [value]);
+  if (!mayAccess(thread.credentials, set.permissions, WRITE)) return -EACCES;
+  set.assign(thread, number, [value]);
   return 0;
 }
 
-function setAll(process: Process, set: SemaphoreSet, array: number): number {
-  if (!mayAccess(process.credentials, set.permissions, WRITE)) return -EACCES;
+function setAll(thread: Thread, set: SemaphoreSet, array: number): number {
+  if (!mayAccess(thread.credentials, set.permissions, WRITE)) return -EACCES;
   const values = new Uint16Array(set.values.length);
-  const error = copyIn(process.space, array, new Uint8Array(values.buffer));
+  const error = copyIn(thread.space, array, new Uint8Array(values.buffer));
   if (error) return error;
   if (values.some((value) => value > SEMVMX)) return -ERANGE;
-  set.assign(process, 0, values);
+  set.assign(thread, 0, values);
   return 0;
 }

@@ -11,10 +11,10 @@ export function semget(sets: SemaphoreSets): Syscall {
     args: [arg.key("key"), arg.int("count"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
     transientErrors: [ENOMEM, ENOSPC],
     canMeet: (_errno, [key, _count, flags]) => sets.table.creates(key, flags),
-    handler(process, key, count, flags): number {
+    handler(thread, key, count, flags): number {
       if (count < 0 || count > sets.limits.semmsl) return -EINVAL;
-      return sets.table.get(process.credentials, key, flags, {
-        create: () => sets.create(process, key, count, flags),
+      return sets.table.get(thread.credentials, key, flags, {
+        create: () => sets.create(thread, key, count, flags),
         suits: ({ values }) => count > values.length ? -EINVAL : 0,
       });
     },

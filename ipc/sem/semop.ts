@@ -4,7 +4,7 @@ import { E2BIG, EACCES, EAGAIN, EFBIG, EINTR, EINVAL, ENOMEM } from "../../abi/e
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { SEMBUF, type Sembuf } from "../../abi/ipc_structs.ts";
 import { SEM_UNDO } from "../../abi/sem.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import type { Blocking, Wait } from "../../kernel/scheduling/wait.ts";
 import { readDuration } from "../../kernel/time/timespec.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
@@ -44,9 +44,9 @@ export function semop(sets: SemaphoreSets): Syscall[] {
   const args = [arg.int("id"), OPERATIONS, arg.id("count")] as const;
   const transientErrors = [EINTR, ENOMEM];
   // Raising a semaphore never waits, and only a first SEM_UNDO takes memory.
-  const canMeet = (errno: number, [id, array, count]: number[], process: Process): boolean => {
-    const operations = peekOperations(process.space, array, Math.min(count, sets.limits.semopm));
-    if (errno === ENOMEM && sets.table.find(id)?.undo.has(process.leader)) return false;
+  const canMeet = (errno: number, [id, array, count]: number[], thread: Thread): boolean => {
+    const operations = peekOperations(thread.space, array, Math.min(count, sets.limits.semopm));
+    if (errno === ENOMEM && sets.table.find(id)?.undo.has(thread.process)) return false;
     return operations.length < count ||
       operations.some(({ op, flags }) =>
         errno === EINTR ? op <= 0 && !(flags & IPC_NOWAIT) : flags & SEM_UNDO
@@ -58,27 +58,27 @@ export function semop(sets: SemaphoreSets): Syscall[] {
       args,
       transientErrors,
       canMeet,
-      handler: (process, id, array, count) => operate(sets, process, id, array, count, 0),
+      handler: (thread, id, array, count) => operate(sets, thread, id, array, count, 0),
     }),
     defineSyscall({
       name: "semtimedop",
       args: [...args, arg.address("timeout")],
       transientErrors,
       canMeet,
-      handler: (process, ...values) => operate(sets, process, ...values),
+      handler: (thread, ...values) => operate(sets, thread, ...values),
     }),
   ];
 }
 
 function* operate(
   sets: SemaphoreSets,
-  process: Process,
+  thread: Thread,
   id: number,
   array: number,
   count: number,
   timeout: number,
 ): Blocking {
-  const { space, credentials, kernel } = process;
+  const { space, credentials, kernel } = thread;
   if (count > sets.limits.semopm) return -E2BIG;
   if (count === 0) return -EINVAL;
   if (count * SEMBUF.size > kernel.memory.spareBytes) return -ENOMEM;
@@ -95,14 +95,14 @@ function* operate(
   if (!set) return -EINVAL;
   if (operations.some(({ num }) => num >= set.values.length)) return -EFBIG;
   const request: Request = {
-    process,
+    thread,
     operations,
     blocker: undefined,
     arrival: undefined,
     result: undefined,
   };
   if (!mayAccess(credentials, set.permissions, alters(request) ? WRITE : READ)) return -EACCES;
-  if (operations.some(({ flags }) => flags & SEM_UNDO) && !sets.prepareUndo(process.leader, set)) {
+  if (operations.some(({ flags }) => flags & SEM_UNDO) && !sets.prepareUndo(thread.process, set)) {
     return -ENOMEM;
   }
 

@@ -1,11 +1,11 @@
 // The calls that wait on a semaphore set, filed so that a change has few of them to try again.
 
 import type { Sembuf } from "../../abi/ipc_structs.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 
 /** One `semop` call. */
 export interface Request {
-  readonly process: Process;
+  readonly thread: Thread;
   readonly operations: readonly Sembuf[];
   /** The operation that held it up when it was last tried. */
   blocker?: Sembuf;

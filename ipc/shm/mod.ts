@@ -72,7 +72,7 @@ function checkAttachments({ kernel, table, attachments }: Segments): void {
   );
   const found = new Map<Segment, number>();
   // The child of a vfork has its parent's address space, which counts once.
-  for (const [space, [{ pid }]] of Map.groupBy(kernel.living(), ({ space }) => space)) {
+  for (const [space, [{ pid }]] of Map.groupBy(kernel.living(), ({ image }) => image.space)) {
     const attached = [...space.mappings].filter(segmentOf);
     for (const mapping of space.mappings) {
       const segment = segmentOf(mapping) ?? byMemory.get(mapping.region.shared?.object);

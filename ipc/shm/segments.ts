@@ -5,7 +5,7 @@ import { SHMID_DS, type ShmidDs, type ShmLimits } from "../../abi/ipc_structs.ts
 import type { Layout } from "../../abi/layout.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Mapping, RegionWatcher } from "../../mm/mapping.ts";
@@ -39,7 +39,7 @@ export class Segment extends IpcObject implements RegionWatcher {
     private readonly segments: Segments,
     base: IpcObject,
     readonly size: number,
-    { kernel, pid }: Process,
+    { kernel, pid }: Thread,
   ) {
     super(base);
     this.memory = new MemoryObject(kernel.memory);
@@ -98,7 +98,7 @@ export class Segments implements IpcKind<Segment, ShmidDs> {
   }
 
   /** Makes a segment and returns its id. It takes no frame until it is touched. */
-  create(creator: Process, key: number, size: number, flags: number): number {
+  create(creator: Thread, key: number, size: number, flags: number): number {
     return this.table.add(creator, key, flags, (base) => {
       const segment = new Segment(this, base, size, creator);
       this.totalPages += BigInt(segment.pages);

@@ -27,8 +27,8 @@ export function shmat(segments: Segments): Syscall {
     ],
     returns: "address",
     transientErrors: [ENOMEM, EMFILE],
-    handler(process, id, address, flags): number {
-      const { space, credentials } = process;
+    handler(thread, id, address, flags): number {
+      const { space, credentials } = thread;
       const { alignment, limits } = segments;
       const wanted = flags & SHM_RND ? roundDown(address, alignment) : address;
       if (wanted % alignment !== 0 || (wanted === 0 && flags & SHM_REMAP)) return -EINVAL;
@@ -45,7 +45,7 @@ export function shmat(segments: Segments): Syscall {
 
       const mapping = attachment(segment, start, flags);
       if (attachmentsWith(segments, space, mapping) > limits.shmseg) return -EMFILE;
-      if (!mayMap(process, mapping)) return -ENOMEM;
+      if (!mayMap(thread, mapping)) return -ENOMEM;
       // The segment watches its mappings: this is what sets shm_nattch, shm_atime and shm_lpid.
       return space.map(mapping) || start;
     },

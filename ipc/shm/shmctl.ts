@@ -17,7 +17,7 @@ import { SHM_LIMITS, SHM_USAGE } from "../../abi/ipc_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { RLIMIT_MEMLOCK } from "../../abi/resource.ts";
 import { isRoot } from "../../kernel/process/credentials.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { address, choice, int } from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyOut } from "../../mm/user_copy.ts";
@@ -42,8 +42,8 @@ export function shmctl(segments: Segments): Syscall {
   return defineSyscall({
     name: "shmctl",
     args: [int("id"), choice("command", COMMANDS), address("buffer")],
-    handler(process, id, command, buffer): number {
-      const { space } = process;
+    handler(thread, id, command, buffer): number {
+      const { space } = thread;
       if (id < 0) return -EINVAL;
       switch (command) {
         case IPC_INFO:
@@ -51,11 +51,11 @@ export function shmctl(segments: Segments): Syscall {
         case SHM_INFO:
           return copyOut(space, buffer, usage(segments)) || table.highestIndex;
         case SHM_LOCK:
-          return asOwner(process, table.find(id), (segment) => lock(segments, process, segment));
+          return asOwner(thread, table.find(id), (segment) => lock(segments, thread, segment));
         case SHM_UNLOCK:
-          return asOwner(process, table.find(id), unlock);
+          return asOwner(thread, table.find(id), unlock);
         default:
-          return control(segments, process, id, command, buffer);
+          return control(segments, thread, id, command, buffer);
       }
     },
   });
@@ -67,7 +67,7 @@ function usage({ table, totalPages }: Segments): Uint8Array {
 }
 
 /** Nothing is ever swapped out, so a lock is only the flag and the charge against the limit. */
-function lock({ table }: Segments, { credentials, rlimits }: Process, segment: Segment): number {
+function lock({ table }: Segments, { credentials, rlimits }: Thread, segment: Segment): number {
   const limit = isRoot(credentials) ? Infinity : rlimits[RLIMIT_MEMLOCK].cur;
   if (limit === 0) return -EPERM;
   if (segment.lockedBy !== undefined) return 0;

@@ -1,7 +1,7 @@
 import { EINVAL, ENOMEM, ENOSPC } from "../../abi/errno.ts";
 import { IPC_CREAT, IPC_EXCL, SHM_HUGETLB, SHM_NORESERVE } from "../../abi/ipc.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { Segments } from "./segments.ts";
@@ -17,10 +17,10 @@ export function shmget(segments: Segments): Syscall {
     ],
     transientErrors: [ENOMEM, ENOSPC],
     canMeet: (_errno, [key, _size, flags]) => segments.table.creates(key, flags),
-    handler: (process, key, size, flags) =>
-      segments.table.get(process.credentials, key, flags, {
+    handler: (thread, key, size, flags) =>
+      segments.table.get(thread.credentials, key, flags, {
         create: () =>
-          checkRoom(segments, process, size, flags) || segments.create(process, key, size, flags),
+          checkRoom(segments, thread, size, flags) || segments.create(thread, key, size, flags),
         suits: (segment) => size > segment.size ? -EINVAL : 0,
       }),
   });
@@ -28,7 +28,7 @@ export function shmget(segments: Segments): Syscall {
 
 function checkRoom(
   { limits, table, totalPages }: Segments,
-  { kernel }: Process,
+  { kernel }: Thread,
   size: number,
   flags: number,
 ): number {

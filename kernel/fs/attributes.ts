@@ -16,7 +16,7 @@ import { STAT, STATFS } from "../../abi/structs.ts";
 import { toBytes } from "../../abi/text.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { allIds, inGroup, isRoot, NO_ID } from "../process/credentials.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { type Inode, PERMISSION_BITS } from "./inode.ts";
@@ -27,22 +27,22 @@ const AT_FLAGS = arg.flags("flags", { AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH });
 const PATH = [arg.folder("folder"), arg.string("path")] as const;
 const MODE = arg.flags("mode", {});
 
-function atPath(process: Process, from: number, path: number, flags: number = 0): Inode | number {
+function atPath(thread: Thread, from: number, path: number, flags: number = 0): Inode | number {
   return flags & ~(AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)
     ? -EINVAL
-    : findInode(process, from, path, flags);
+    : findInode(thread, from, path, flags);
 }
 
-function atDescriptor({ files }: Process, descriptor: number): Inode | number {
+function atDescriptor({ files }: Thread, descriptor: number): Inode | number {
   return files.file(descriptor)?.inode ?? -EBADF;
 }
 
-function stat({ space }: Process, inode: Inode | number, buffer: number): number {
+function stat({ space }: Thread, inode: Inode | number, buffer: number): number {
   return typeof inode === "number" ? inode : copyOut(space, buffer, STAT.encode(inode.stat()));
 }
 
 /** There is one file system, and it is all in RAM. */
-function statfs({ space }: Process, inode: Inode | number, buffer: number): number {
+function statfs({ space }: Thread, inode: Inode | number, buffer: number): number {
   if (typeof inode === "number") return inode;
   const { ram, frames: { freeCount } } = space.memory;
   const sizes = {
@@ -55,7 +55,7 @@ function statfs({ space }: Process, inode: Inode | number, buffer: number): numb
   return copyOut(space, buffer, STATFS.encode({ type: TMPFS_MAGIC, namelen: NAME_MAX, ...sizes }));
 }
 
-function chmod({ credentials, kernel }: Process, inode: Inode | number, mode: number): number {
+function chmod({ credentials, kernel }: Thread, inode: Inode | number, mode: number): number {
   if (typeof inode === "number") return inode;
   if (!inode.belongsTo(credentials)) return -EPERM;
   inode.mode = (inode.mode & S_IFMT) | (mode & PERMISSION_BITS);
@@ -64,7 +64,7 @@ function chmod({ credentials, kernel }: Process, inode: Inode | number, mode: nu
 }
 
 function chown(
-  { credentials, kernel }: Process,
+  { credentials, kernel }: Thread,
   inode: Inode | number,
   uid: number,
   gid: number,
@@ -86,71 +86,70 @@ export const attributeSyscalls: readonly Syscall[] = [
     name: "newfstatat",
     args: [...PATH, arg.address("buffer"), AT_FLAGS],
     unsupported: "Access times, parts of seconds, and a folder's time of change are not kept.",
-    handler: (process, from, path, buffer, flags) =>
-      stat(process, atPath(process, from, path, flags), buffer),
+    handler: (thread, from, path, buffer, flags) =>
+      stat(thread, atPath(thread, from, path, flags), buffer),
   }),
   defineSyscall({
     name: "fstat",
     args: [arg.int("descriptor"), arg.address("buffer")],
-    handler: (process, descriptor, buffer) =>
-      stat(process, atDescriptor(process, descriptor), buffer),
+    handler: (thread, descriptor, buffer) => stat(thread, atDescriptor(thread, descriptor), buffer),
   }),
   defineSyscall({
     name: "fchmodat",
     args: [...PATH, MODE],
     unsupported: "Set-id bits are kept but have no effect, as on a `nosuid` mount.",
-    handler: (process, from, path, mode) => chmod(process, atPath(process, from, path), mode),
+    handler: (thread, from, path, mode) => chmod(thread, atPath(thread, from, path), mode),
   }),
   defineSyscall({
     name: "fchmod",
     args: [arg.int("descriptor"), MODE],
-    handler: (process, descriptor, mode) => chmod(process, atDescriptor(process, descriptor), mode),
+    handler: (thread, descriptor, mode) => chmod(thread, atDescriptor(thread, descriptor), mode),
   }),
   defineSyscall({
     name: "fchownat",
     args: [...PATH, arg.id("uid"), arg.id("gid"), AT_FLAGS],
-    handler: (process, from, path, uid, gid, flags) =>
-      chown(process, atPath(process, from, path, flags), uid, gid),
+    handler: (thread, from, path, uid, gid, flags) =>
+      chown(thread, atPath(thread, from, path, flags), uid, gid),
   }),
   defineSyscall({
     name: "fchown",
     args: [arg.int("descriptor"), arg.id("uid"), arg.id("gid")],
-    handler: (process, descriptor, uid, gid) =>
-      chown(process, atDescriptor(process, descriptor), uid, gid),
+    handler: (thread, descriptor, uid, gid) =>
+      chown(thread, atDescriptor(thread, descriptor), uid, gid),
   }),
   defineSyscall({
     name: "statfs",
     args: [arg.string("path"), arg.address("buffer")],
-    handler: (process, path, buffer) => statfs(process, atPath(process, AT_FDCWD, path), buffer),
+    handler: (thread, path, buffer) => statfs(thread, atPath(thread, AT_FDCWD, path), buffer),
   }),
   defineSyscall({
     name: "fstatfs",
     args: [arg.int("descriptor"), arg.address("buffer")],
-    handler: (process, descriptor, buffer) =>
-      statfs(process, atDescriptor(process, descriptor), buffer),
+    handler: (thread, descriptor, buffer) =>
+      statfs(thread, atDescriptor(thread, descriptor), buffer),
   }),
   defineSyscall({
     name: "readlinkat",
     args: [...PATH, arg.address("buffer"), arg.int("length")],
     unsupported: "The only link is `/proc/PID/exe`.",
-    handler(process, from, path, buffer, length): number {
+    handler(thread, from, path, buffer, length): number {
       if (length <= 0) return -EINVAL;
-      const place = locate(process, from, path);
+      const place = locate(thread, from, path);
       if (typeof place === "number") return place;
       const target = place.folder.linkTargets?.[place.name];
       if (typeof target !== "string") return place.inode ? -EINVAL : -ENOENT;
       const bytes = toBytes(target).subarray(0, length);
-      return copyOut(process.space, buffer, bytes) || bytes.length;
+      return copyOut(thread.space, buffer, bytes) || bytes.length;
     },
   }),
   defineSyscall({
     name: "faccessat",
     args: [...PATH, arg.flags("wanted", { F_OK, R_OK, W_OK, X_OK })],
-    handler(process, from, path, wanted): number {
+    handler(thread, from, path, wanted): number {
       if (wanted & ~(R_OK | W_OK | X_OK)) return -EINVAL;
-      const { uid, gid, groups } = process.credentials;
+      const { uid, gid, groups } = thread.credentials;
       const realUser = { uid: allIds(uid.real), gid: allIds(gid.real), groups };
-      const inode = existing(locate(process, from, path, realUser));
+      const inode = existing(locate(thread, from, path, realUser));
       if (typeof inode === "number") return inode;
       return inode.allows(realUser, wanted) ? 0 : -EACCES;
     },

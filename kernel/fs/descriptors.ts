@@ -18,7 +18,7 @@ import {
 } from "../../abi/fcntl.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
 import { copyOut } from "../../mm/user_copy.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { OpenFile } from "./open_file.ts";
@@ -28,7 +28,7 @@ import { Pipe } from "./pipe.ts";
 export const STATUS_FLAGS = O_APPEND | O_NONBLOCK;
 
 /** The lowest descriptor that a process may use, or a negated errno. */
-export function freeDescriptor({ files, rlimits }: Process, from: number = 0): number {
+export function freeDescriptor({ files, rlimits }: Thread, from: number = 0): number {
   return files.lowestFree(rlimits[RLIMIT_NOFILE].cur, from);
 }
 
@@ -37,12 +37,12 @@ const pipe2 = defineSyscall({
   args: [arg.address("descriptors"), arg.flags("flags", { O_NONBLOCK, O_CLOEXEC })],
   transientErrors: [EMFILE, ENFILE],
   unsupported: "`O_DIRECT`: `ENOSYS`.",
-  handler(process, address, flags): number {
-    const { kernel, files, space, credentials } = process;
+  handler(thread, address, flags): number {
+    const { kernel, files, space, credentials } = thread;
     if (flags & ~(O_NONBLOCK | O_CLOEXEC | O_DIRECT)) return -EINVAL;
     if (flags & O_DIRECT) return -ENOSYS;
-    const reader = freeDescriptor(process);
-    const writer = reader < 0 ? reader : freeDescriptor(process, reader + 1);
+    const reader = freeDescriptor(thread);
+    const writer = reader < 0 ? reader : freeDescriptor(thread, reader + 1);
     if (writer < 0) return writer;
     const pipe = kernel.fs.create(credentials, 0o600, (attributes) => new Pipe(kernel, attributes));
     if (!pipe) return -ENFILE;
@@ -56,11 +56,11 @@ const pipe2 = defineSyscall({
   },
 });
 
-function duplicate(process: Process, old: number, from: number, closeOnExec: boolean): number {
-  const file = process.files.file(old);
+function duplicate(thread: Thread, old: number, from: number, closeOnExec: boolean): number {
+  const file = thread.files.file(old);
   if (!file) return -EBADF;
-  const descriptor = freeDescriptor(process, from);
-  return descriptor < 0 ? descriptor : process.files.set(descriptor, file, closeOnExec);
+  const descriptor = freeDescriptor(thread, from);
+  return descriptor < 0 ? descriptor : thread.files.set(descriptor, file, closeOnExec);
 }
 
 const dup3 = defineSyscall({
@@ -83,15 +83,15 @@ const fcntl = defineSyscall({
     arg.int("argument"),
   ],
   unsupported: "Locks, leases, seals, owners and pipe sizes: `EINVAL`.",
-  handler(process, number, command, argument): number {
-    const descriptor = process.files.descriptor(number);
+  handler(thread, number, command, argument): number {
+    const descriptor = thread.files.descriptor(number);
     if (!descriptor) return -EBADF;
     const { file } = descriptor;
     switch (command) {
       case F_DUPFD:
       case F_DUPFD_CLOEXEC:
-        if (argument < 0 || argument >= process.rlimits[RLIMIT_NOFILE].cur) return -EINVAL;
-        return duplicate(process, number, argument, command === F_DUPFD_CLOEXEC);
+        if (argument < 0 || argument >= thread.rlimits[RLIMIT_NOFILE].cur) return -EINVAL;
+        return duplicate(thread, number, argument, command === F_DUPFD_CLOEXEC);
       case F_GETFD:
         return descriptor.closeOnExec ? FD_CLOEXEC : 0;
       case F_SETFD:
@@ -120,7 +120,7 @@ export const descriptorSyscalls: readonly Syscall[] = [
     name: "dup",
     args: [arg.int("old")],
     transientErrors: [EMFILE],
-    handler: (process, old) => duplicate(process, old, 0, false),
+    handler: (thread, old) => duplicate(thread, old, 0, false),
   }),
   dup3,
   fcntl,

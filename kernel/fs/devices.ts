@@ -21,7 +21,7 @@ export class NullDevice extends Inode {
 
 /** Takes every write, and reads as endless zeros. Mapping it gives anonymous memory. */
 export class ZeroDevice extends NullDevice {
-  override read({ process, address, length }: Request): number {
-    return transfer(process.space, address, length, "store", (bytes) => bytes.fill(0).length);
+  override read({ thread, address, length }: Request): number {
+    return transfer(thread.space, address, length, "store", (bytes) => bytes.fill(0).length);
   }
 }

@@ -1,7 +1,6 @@
 import { EISDIR } from "../../abi/errno.ts";
 import { S_IFDIR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
-import type { Process } from "../process/process.ts";
 import { type Attributes, Inode } from "./inode.ts";
 
 /** A folder: names and the inodes that they stand for. */
@@ -30,7 +29,7 @@ export class Directory extends Inode {
     return line;
   }
 
-  lookup(name: string, _caller: Process): Inode | undefined {
+  lookup(name: string, _callerPid: number): Inode | undefined {
     return this.entries.get(name);
   }
 

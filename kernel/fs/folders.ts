@@ -17,7 +17,7 @@ import {
 import { AT_FDCWD, AT_REMOVEDIR, RENAME_NOREPLACE, S_ISVTX, X_OK } from "../../abi/fcntl.ts";
 import { toBytes } from "../../abi/text.ts";
 import { copyOut } from "../../mm/user_copy.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
@@ -28,9 +28,9 @@ const mkdirat = defineSyscall({
   name: "mkdirat",
   args: [arg.folder("folder"), arg.string("path"), arg.flags("mode", {})],
   transientErrors: [ENOSPC],
-  handler(process, from, path, mode): number {
-    const { kernel, credentials, files } = process;
-    const place = locate(process, from, path);
+  handler(thread, from, path, mode): number {
+    const { kernel, credentials, files } = thread;
+    const place = locate(thread, from, path);
     if (typeof place === "number") return place;
     const error = place.inode ? -EEXIST : checkChangeable(place.folder, credentials);
     if (error) return error;
@@ -51,7 +51,7 @@ function isOrdinary({ name }: Place): boolean {
 
 /** 0 if the caller may take an inode's name away, given that it is meant to be a folder or not. */
 function checkRemovable(
-  { credentials }: Process,
+  { credentials }: Thread,
   folder: Directory,
   inode: Inode,
   asFolder: boolean,
@@ -67,32 +67,32 @@ function checkRemovable(
 
 /** Takes away the name at a place, unless it is a folder with something in it. */
 function remove(
-  process: Process,
+  thread: Thread,
   { folder, name }: Place,
   inode: Inode,
   asFolder: boolean,
 ): number {
-  const error = checkRemovable(process, folder, inode, asFolder);
+  const error = checkRemovable(thread, folder, inode, asFolder);
   if (error) return error;
   if (inode instanceof Directory && inode.entries.size > 0) return -ENOTEMPTY;
   folder.unlink(name);
-  process.kernel.fs.collect(inode);
+  thread.kernel.fs.collect(inode);
   return 0;
 }
 
 const unlinkat = defineSyscall({
   name: "unlinkat",
   args: [arg.folder("folder"), arg.string("path"), arg.flags("flags", { AT_REMOVEDIR })],
-  handler(process, from, path, flags): number {
+  handler(thread, from, path, flags): number {
     if (flags & ~AT_REMOVEDIR) return -EINVAL;
-    const place = locate(process, from, path);
+    const place = locate(thread, from, path);
     if (typeof place === "number") return place;
     if (!isOrdinary(place)) {
       if (flags === 0) return -EISDIR;
       return place.name === "." ? -EINVAL : place.name === ".." ? -ENOTEMPTY : -EBUSY;
     }
     const inode = existing(place);
-    return typeof inode === "number" ? inode : remove(process, place, inode, flags !== 0);
+    return typeof inode === "number" ? inode : remove(thread, place, inode, flags !== 0);
   },
 });
 
@@ -106,11 +106,11 @@ const renameat2 = defineSyscall({
     arg.flags("flags", { RENAME_NOREPLACE }),
   ],
   unsupported: "`RENAME_EXCHANGE` and `RENAME_WHITEOUT`: `EINVAL`.",
-  handler(process, oldFrom, oldPath, newFrom, newPath, flags): number {
+  handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     if (flags & ~RENAME_NOREPLACE) return -EINVAL;
-    const source = locate(process, oldFrom, oldPath);
+    const source = locate(thread, oldFrom, oldPath);
     if (typeof source === "number") return source;
-    const target = locate(process, newFrom, newPath);
+    const target = locate(thread, newFrom, newPath);
     if (typeof target === "number") return target;
     if (!isOrdinary(source) || !isOrdinary(target)) return -EBUSY;
     const inode = existing(source);
@@ -121,10 +121,10 @@ const renameat2 = defineSyscall({
     if (isFolder && target.folder.ancestry().includes(inode)) return -EINVAL;
     if (target.inode === inode) return 0;
 
-    const error = checkRemovable(process, source.folder, inode, isFolder) ||
+    const error = checkRemovable(thread, source.folder, inode, isFolder) ||
       (target.inode
-        ? remove(process, target, target.inode, isFolder)
-        : checkChangeable(target.folder, process.credentials));
+        ? remove(thread, target, target.inode, isFolder)
+        : checkChangeable(target.folder, thread.credentials));
     if (error) return error;
     source.folder.unlink(source.name);
     target.folder.link(target.name, inode);
@@ -135,12 +135,12 @@ const renameat2 = defineSyscall({
 const chdir = defineSyscall({
   name: "chdir",
   args: [arg.string("path")],
-  handler(process, path): number {
-    const inode = findInode(process, AT_FDCWD, path);
+  handler(thread, path): number {
+    const inode = findInode(thread, AT_FDCWD, path);
     if (typeof inode === "number") return inode;
     if (!(inode instanceof Directory)) return -ENOTDIR;
-    if (!inode.allows(process.credentials, X_OK)) return -EACCES;
-    process.files.cwd = inode;
+    if (!inode.allows(thread.credentials, X_OK)) return -EACCES;
+    thread.files.cwd = inode;
     return 0;
   },
 });

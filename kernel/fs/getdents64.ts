@@ -12,15 +12,15 @@ import type { Inode } from "./inode.ts";
 export const getdents64: Syscall = defineSyscall({
   name: "getdents64",
   args: [arg.int("descriptor"), arg.address("buffer"), arg.id("length")],
-  handler(process, descriptor, address, length): number {
-    const file = process.files.file(descriptor);
+  handler(thread, descriptor, address, length): number {
+    const file = thread.files.file(descriptor);
     if (!file) return -EBADF;
     const folder = file.inode;
     if (!(folder instanceof Directory)) return -ENOTDIR;
     if (!folder.linked) return -ENOENT;
     // A position is an inode number, so removing entries between calls never skips another.
     const entries = folder.names().map((name) => {
-      const inode = folder.lookup(name, process)!;
+      const inode = folder.lookup(name, thread.pid)!;
       return { name, inode, position: inode.number };
     }).sort((one, other) => one.position - other.position);
     entries.unshift({ name: ".", inode: folder, position: 0 }, {
@@ -35,7 +35,7 @@ export const getdents64: Syscall = defineSyscall({
       const record = dirent(name, inode, position + 1);
       const error = done + record.length > length
         ? -EINVAL
-        : copyOut(process.space, address + done, record);
+        : copyOut(thread.space, address + done, record);
       if (error) return done || error;
       done += record.length;
       file.position = position + 1;

@@ -5,7 +5,7 @@ import { POLLIN, POLLOUT, S_IFDIR, S_IFMT, X_OK } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
 import { type Credentials, inGroup, isRoot } from "../process/credentials.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import { BOOT_DATE } from "../time/clock.ts";
 import type { OpenFile } from "./open_file.ts";
@@ -25,7 +25,7 @@ export interface Attributes {
 
 /** One `read` or `write`: `length` bytes at user `address`, for `offset` in the file. */
 export interface Request {
-  readonly process: Process;
+  readonly thread: Thread;
   readonly file: OpenFile;
   readonly address: number;
   readonly length: number;

@@ -29,7 +29,7 @@ import {
   R_OK,
   W_OK,
 } from "../../abi/fcntl.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { freeDescriptor, STATUS_FLAGS } from "./descriptors.ts";
@@ -64,22 +64,22 @@ export const openat: Syscall = defineSyscall({
   transientErrors: [EMFILE, ENOMEM, ENOSPC],
   canMeet: (errno, [_from, _path, flags]) => errno !== ENOSPC || (flags & O_CREAT) !== 0,
   unsupported: "`O_TMPFILE`: `EOPNOTSUPP`. `O_PATH`: `ENOSYS`.",
-  handler(process, from, pathAddress, flags, mode): number {
+  handler(thread, from, pathAddress, flags, mode): number {
     if (flags & O_PATH) return -ENOSYS;
     if (flags & O_TMPFILE & ~O_DIRECTORY) return -EOPNOTSUPP;
     if (flags & O_CREAT && flags & O_DIRECTORY) return -EINVAL;
-    const descriptor = freeDescriptor(process);
+    const descriptor = freeDescriptor(thread);
     if (descriptor < 0) return descriptor;
-    const place = locate(process, from, pathAddress);
+    const place = locate(thread, from, pathAddress);
     if (typeof place === "number") return place;
     if (flags & O_CREAT && place.wantsFolder) return -EISDIR;
 
     const inode = place.inode || !(flags & O_CREAT)
-      ? openExisting(process, place, flags)
-      : createFile(process, place, mode);
+      ? openExisting(thread, place, flags)
+      : createFile(thread, place, mode);
     if (typeof inode === "number") return inode;
     const kept = (flags & (O_ACCMODE | STATUS_FLAGS | O_DIRECTORY)) | O_LARGEFILE;
-    return process.files.set(
+    return thread.files.set(
       descriptor,
       new OpenFile(inode, kept, labelOf(place)),
       (flags & O_CLOEXEC) !== 0,
@@ -93,7 +93,7 @@ function labelOf(place: Place): string {
   return path.length <= MAX_LABEL ? path : ["...", ...path.slice(-MAX_LABEL)].join("");
 }
 
-function openExisting({ credentials }: Process, place: Place, flags: number): Inode | number {
+function openExisting({ credentials }: Thread, place: Place, flags: number): Inode | number {
   const inode = existing(place);
   if (typeof inode === "number") return inode;
   if (flags & O_CREAT && flags & O_EXCL) return -EEXIST;
@@ -109,7 +109,7 @@ function openExisting({ credentials }: Process, place: Place, flags: number): In
 }
 
 function createFile(
-  { kernel, credentials, files }: Process,
+  { kernel, credentials, files }: Thread,
   { folder, name }: Place,
   mode: number,
 ): Inode | number {

@@ -5,7 +5,7 @@ import { AT_EMPTY_PATH, AT_FDCWD, W_OK, X_OK } from "../../abi/fcntl.ts";
 import { toBytes } from "../../abi/text.ts";
 import { readString } from "../../mm/user_copy.ts";
 import type { Credentials } from "../process/credentials.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
 
@@ -29,18 +29,18 @@ export interface Place {
 
 /** Follows a path, relative to descriptor `from`. Only its last component may be missing. */
 export function locate(
-  process: Process,
+  thread: Thread,
   from: number,
   address: number,
-  caller: Credentials = process.credentials,
+  caller: Credentials = thread.credentials,
 ): Place | number {
-  const path = readPath(process, address);
+  const path = readPath(thread, address);
   if (typeof path === "number") return path;
   if (path === "") return -ENOENT;
-  let inode = path.startsWith("/") ? process.kernel.fs.root : inodeOf(process, from);
+  let inode = path.startsWith("/") ? thread.kernel.fs.root : inodeOf(thread, from);
   if (!inode) return -EBADF;
 
-  let folder = process.kernel.fs.root;
+  let folder = thread.kernel.fs.root;
   const names = path.split("/").filter((name) => name !== "");
   for (const name of names) {
     if (!inode) return -ENOENT;
@@ -48,7 +48,7 @@ export function locate(
     folder = inode;
     if (!folder.allows(caller, X_OK)) return -EACCES;
     if (toBytes(name).length > NAME_MAX) return -ENAMETOOLONG;
-    inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, process);
+    inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, thread.pid);
   }
   return { path, folder, name: names.at(-1) ?? "", inode, wantsFolder: path.endsWith("/") };
 }
@@ -67,15 +67,15 @@ export function existing(place: Place | number): Inode | number {
 
 /** The inode that an `at` call names: by a path, or under `AT_EMPTY_PATH` by `from` alone. */
 export function findInode(
-  process: Process,
+  thread: Thread,
   from: number,
   address: number,
   flags: number = 0,
 ): Inode | number {
-  if (flags & AT_EMPTY_PATH && readPath(process, address) === "") {
-    return inodeOf(process, from) ?? -EBADF;
+  if (flags & AT_EMPTY_PATH && readPath(thread, address) === "") {
+    return inodeOf(thread, from) ?? -EBADF;
   }
-  return existing(locate(process, from, address));
+  return existing(locate(thread, from, address));
 }
 
 /** 0 if the caller may add and remove names in a folder, or else a negated errno. */
@@ -84,11 +84,11 @@ export function checkChangeable(folder: Directory, caller: Credentials): number 
   return !folder.fixed && folder.allows(caller, W_OK | X_OK) ? 0 : -EACCES;
 }
 
-function inodeOf({ files }: Process, descriptor: number): Inode | undefined {
+function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
   return descriptor === AT_FDCWD ? files.cwd : files.file(descriptor)?.inode;
 }
 
-function readPath({ space }: Process, address: number): string | number {
+function readPath({ space }: Thread, address: number): string | number {
   const bytes = readString(space, address, PATH_MAX);
   if (typeof bytes === "number") return bytes;
   if (bytes.length === PATH_MAX) return -ENAMETOOLONG;

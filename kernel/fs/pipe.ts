@@ -11,8 +11,8 @@ import { MemoryObject } from "../../mm/memory_object.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Kernel } from "../kernel.ts";
 import { type Blocking, ERESTARTSYS, type WaitQueue } from "../scheduling/wait.ts";
-import { sendSignal } from "../signals/send.ts";
-import { signalInfo } from "../signals/signal_info.ts";
+import { signalThread } from "../signals/send.ts";
+import { sentBy } from "../signals/signal_info.ts";
 import { type Attributes, Inode, type Request } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 
@@ -40,7 +40,7 @@ export class Pipe extends Inode {
     this.memory = new MemoryObject(kernel.memory);
   }
 
-  override *read({ process, file, address, length }: Request): Blocking {
+  override *read({ thread, file, address, length }: Request): Blocking {
     const wait = { reason: `data in pipe ${this.number}`, queue: this.#waiters };
     while (length > 0 && this.#chunks.length === 0 && this.#hasWriter) {
       if (file.nonblocking) return -EAGAIN;
@@ -51,7 +51,7 @@ export class Pipe extends Inode {
       const chunk = this.#chunks[0];
       const count = Math.min(length - done, chunk.end - chunk.start);
       const error = copyOut(
-        process.space,
+        thread.space,
         address + done,
         this.kernel.memory.ram.inFrame(chunk.frame, chunk.start, count),
       );
@@ -64,12 +64,12 @@ export class Pipe extends Inode {
     return done;
   }
 
-  override *write({ process, file, address, length }: Request): Blocking {
+  override *write({ thread, file, address, length }: Request): Blocking {
     const wait = { reason: `room in pipe ${this.number}`, queue: this.#waiters };
     let done = 0;
     const append = (chunk: Chunk, count: number): number => {
       const error = copyIn(
-        process.space,
+        thread.space,
         address + done,
         this.kernel.memory.ram.inFrame(chunk.frame, chunk.end, count),
       );
@@ -87,12 +87,7 @@ export class Pipe extends Inode {
     }
     while (done < length) {
       if (!this.#hasReader) {
-        const { pid, credentials } = process;
-        sendSignal(
-          process,
-          signalInfo(SIGPIPE, SI_USER, { pid, uid: credentials.uid.real }),
-          "thread",
-        );
+        signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
         return done || -EPIPE;
       }
       if (this.#chunks.length === RING_PAGES) {

@@ -5,7 +5,7 @@ import { O_APPEND, POLLIN, SEEK_CUR, SEEK_END, SEEK_SET } from "../../abi/fcntl.
 import { IOVEC } from "../../abi/structs.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { readStruct } from "../../mm/user_copy.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -23,10 +23,10 @@ const WRITE_ARGS = [arg.int("descriptor"), arg.buffer("bytes"), arg.size("length
 /** The handler of a read or a write: at the file's position, or at `at` without moving that. */
 function mover(
   direction: "read" | "write",
-): (process: Process, descriptor: number, address: number, size: number, at?: number) => Blocking {
-  return function* (process, descriptor, address, size, at): Blocking {
+): (thread: Thread, descriptor: number, address: number, size: number, at?: number) => Blocking {
+  return function* (thread, descriptor, address, size, at): Blocking {
     if (at !== undefined && at < 0) return -EINVAL;
-    const file = process.files.file(descriptor);
+    const file = thread.files.file(descriptor);
     if (!file) return -EBADF;
     const { inode } = file;
     if (at !== undefined && !inode.seekable) return -ESPIPE;
@@ -37,7 +37,7 @@ function mover(
       ? inode.size
       : at ?? file.position;
     const outcome = inode[direction]({
-      process,
+      thread,
       file,
       address,
       length: Math.min(size, MAX_TRANSFER),
@@ -50,7 +50,7 @@ function mover(
 }
 
 /** Only a pipe or the console makes a caller wait, and a pipe takes no room on a disk. */
-function canMeet(errno: number, [descriptor]: number[], { files }: Process): boolean {
+function canMeet(errno: number, [descriptor]: number[], { files }: Thread): boolean {
   const file = files.file(descriptor);
   if (!file) return false;
   return errno === EINTR
@@ -66,13 +66,13 @@ function vectored(direction: "read" | "write"): Syscall {
     args: [arg.int("descriptor"), arg.address("buffers"), arg.size("count")],
     transientErrors: direction === "read" ? [EINTR] : [EINTR, ENOSPC],
     canMeet,
-    *handler(process, descriptor, array, count): Blocking {
-      const file = process.files.file(descriptor);
+    *handler(thread, descriptor, array, count): Blocking {
+      const file = thread.files.file(descriptor);
       if (!file || !(direction === "read" ? file.readable : file.writable)) return -EBADF;
       if (count > MAX_BUFFERS) return -EINVAL;
       const buffers: { base: number; length: number }[] = [];
       while (buffers.length < count) {
-        const buffer = readStruct(process.space, array + buffers.length * IOVEC.size, IOVEC);
+        const buffer = readStruct(thread.space, array + buffers.length * IOVEC.size, IOVEC);
         if (typeof buffer === "number") return buffer;
         if (buffer.length < 0) return -EINVAL;
         buffers.push(buffer);
@@ -80,7 +80,7 @@ function vectored(direction: "read" | "write"): Syscall {
       let done = 0;
       for (const { base, length } of buffers.filter(({ length }) => length > 0)) {
         if (done > 0 && direction === "read" && !(file.inode.poll(file) & POLLIN)) break;
-        const moved = yield* move(process, descriptor, base, Math.min(length, MAX_TRANSFER - done));
+        const moved = yield* move(thread, descriptor, base, Math.min(length, MAX_TRANSFER - done));
         if (moved < 0) return done || moved;
         done += moved;
         if (moved < length) break;

@@ -36,10 +36,10 @@ export class RegularFile extends Inode {
     return this.memory.size;
   }
 
-  override read({ process, address, length, offset }: Request): number {
+  override read({ thread, address, length, offset }: Request): number {
     const available = Math.min(length, this.size - offset);
     return transfer(
-      process.space,
+      thread.space,
       address,
       available,
       "store",
@@ -57,11 +57,11 @@ export class RegularFile extends Inode {
     });
   }
 
-  override write({ process, address, length, offset }: Request): number {
+  override write({ thread, address, length, offset }: Request): number {
     if (length > 0 && offset >= MAX_FILE_SIZE) return -EFBIG;
     const allowed = Math.min(length, MAX_FILE_SIZE - offset);
     return transfer(
-      process.space,
+      thread.space,
       address,
       allowed,
       "load",
@@ -84,7 +84,7 @@ export class RegularFile extends Inode {
   /** Sets the length. Pages past it go, also from every mapping, private copies included. */
   truncate(size: number): void {
     if (size < this.size) {
-      for (const { space } of this.kernel.living()) {
+      for (const { image: { space } } of this.kernel.living()) {
         for (const mapping of space.mappings) {
           const backing = backingOf(mapping);
           if (backing?.object !== this.memory) continue;

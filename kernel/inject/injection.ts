@@ -5,11 +5,11 @@ import { errnoName, nameOf, signalName } from "../../abi/names.ts";
 import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGKILL } from "../../abi/signals.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
-import { sendSignal } from "../signals/send.ts";
+import { signalThread } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
-import type { Call } from "../traps/dispatcher.ts";
+import type { Call } from "../traps/call.ts";
 import { NO_RETURN } from "../traps/syscall.ts";
 import type { Fault } from "./rule.ts";
 
@@ -21,13 +21,9 @@ export interface Injection {
 }
 
 /** Runs a call with faults: first delays, then bit flips and signals, then an error or the call. */
-export function* tamper(
-  process: Process,
-  call: Call,
-  injections: readonly Injection[],
-  handle: () => number | Blocking,
-): Blocking {
-  const { kernel, tid } = process;
+export function* tamper(call: Call, injections: readonly Injection[]): Blocking {
+  const { thread } = call;
+  const { kernel, tid, signals } = thread;
   const name = nameOf(kernel.numbers, call.number);
   const announce = (injection: Injection, what: string): void => {
     injection.fired();
@@ -36,7 +32,7 @@ export function* tamper(
   function* delay(edge: "delayEnter" | "delayExit"): Blocking {
     for (const injection of injections) {
       const time = injection.fault[edge];
-      if (time === undefined || process.hasEnded) continue;
+      if (time === undefined || thread.hasEnded) continue;
       announce(injection, `${time / 1e6} ms ${edge === "delayEnter" ? "before" : "after"} ${name}`);
       yield { reason: "the end of an injected delay", deadline: kernel.clock.now + time };
     }
@@ -44,30 +40,31 @@ export function* tamper(
   }
 
   yield* delay("delayEnter");
+  if (signals.killedBy) return NO_RETURN;
   for (const injection of injections) {
     const { flip, segment = 0, signal } = injection.fault;
-    if (flip !== undefined && flipBit(process, segment, flip)) {
+    if (flip !== undefined && flipBit(thread, segment, flip)) {
       announce(injection, `a flip of bit ${flip} of segment ${segment}, at ${name}`);
     }
     if (signal === undefined) continue;
     announce(injection, `${signalName(signal)} at ${name}`);
-    sendSignal(process, signalInfo(signal, SI_KERNEL), "thread");
+    signalThread(thread, signalInfo(signal, SI_KERNEL));
   }
-  if (process.signals.deliverable()?.signo === SIGKILL) return NO_RETURN;
+  if (injections.some(({ fault }) => fault.signal === SIGKILL)) return NO_RETURN;
 
   const failure = injections.find(({ fault }) => fault.error !== undefined);
   if (failure) {
     announce(failure, `${errnoName(failure.fault.error!)} from ${name}`);
     call.injected = true;
   }
-  const outcome = failure ? -failure.fault.error! : handle();
+  const outcome = failure ? -failure.fault.error! : call.start();
   const result = typeof outcome === "number" ? outcome : yield* outcome;
   yield* delay("delayExit");
   return result;
 }
 
 /** False if there is no such bit, or no frame for it. */
-function flipBit({ kernel }: Process, id: number, bit: number): boolean {
+function flipBit({ kernel }: Thread, id: number, bit: number): boolean {
   const segment = kernel.subsystems.map((subsystem) => subsystem.segment?.(id)).find(Boolean);
   const offset = Math.floor(bit / 8);
   if (!segment || offset >= segment.size) return false;

@@ -1,15 +1,13 @@
 // Answers the kernel's questions about faults from a list of rules.
 
-import type { Process } from "../process/process.ts";
 import { seededRandom } from "../random.ts";
-import type { Chooser } from "../scheduling/chooser.ts";
+import type { CallRequest, Chooser, Task } from "../scheduling/chooser.ts";
 import { fitsRegister } from "../traps/arguments.ts";
-import type { Word } from "../traps/context.ts";
 import type { Injection } from "./injection.ts";
 import { CANNOT_FAIL, type InjectionRule, occurrencesOf } from "./rule.ts";
 
-/** Frame allocations are counted as if they were a call with this number. */
-const FRAME = -1;
+/** Frame allocations are counted as if they were this call. */
+const FRAME: CallRequest = { number: -1, words: [], syscall: undefined };
 
 /** Syscall numbers by name. */
 type Numbers = Readonly<Record<string, number>>;
@@ -31,9 +29,10 @@ class ArmedRule implements Injection {
   }
 
   /** Counts a call if it matches, and says whether the rule's turn has come. */
-  isDue(process: Process, number: number, words: readonly Word[]): boolean {
+  isDue(task: Task, call: CallRequest): boolean {
+    const { number } = call;
     const earlier = this.#counts.get(number);
-    if (earlier === undefined || !this.#matches(process, number, words)) return false;
+    if (earlier === undefined || !this.#matches(task, call)) return false;
     const count = earlier + 1;
     this.#counts.set(number, count);
     const { first, last, step } = occurrencesOf(this.fault);
@@ -41,12 +40,12 @@ class ArmedRule implements Injection {
     return this.#random() / 2 ** 32 < (this.fault.probability ?? 1);
   }
 
-  #matches({ tid, kernel }: Process, number: number, words: readonly Word[]): boolean {
+  #matches({ tid }: Task, { syscall, words }: CallRequest): boolean {
     const { pid = tid, args = {} } = this.fault;
     return pid === tid && Object.entries(args).every(([place, wanted]) => {
       const word = words[Number(place) - 1] ?? 0;
       // Decoded alike, since a register may hold an `int` with any upper half.
-      const decode = kernel.syscalls.get(number)?.args[Number(place) - 1]?.decode ?? BigInt;
+      const decode = syscall?.args[Number(place) - 1]?.decode ?? BigInt;
       return fitsRegister(word) && decode(word) === decode(wanted);
     });
   }
@@ -58,12 +57,12 @@ export function injector(
   numbers: Numbers,
 ): Pick<Chooser, "chooseInjections" | "failsFrame"> & { unfired(): InjectionRule[] } {
   const armed = rules.map((rule) => new ArmedRule(rule, numbers));
-  const due = (process: Process, number: number, words: readonly Word[]): ArmedRule[] =>
-    armed.filter((rule) => rule.isDue(process, number, words));
+  const due = (task: Task, call: CallRequest): ArmedRule[] =>
+    armed.filter((rule) => rule.isDue(task, call));
   return {
     chooseInjections: due,
-    failsFrame(process: Process): boolean {
-      const firing = due(process, FRAME, []);
+    failsFrame(task: Task): boolean {
+      const firing = due(task, FRAME);
       for (const rule of firing) rule.fired();
       return firing.length > 0;
     },
@@ -72,7 +71,7 @@ export function injector(
 }
 
 function numbersOf({ call, error }: InjectionRule, numbers: Numbers): number[] {
-  if (call === "frame") return [FRAME];
+  if (call === "frame") return [FRAME.number];
   if (call !== "all") return [call].flat().map((name) => numbers[name]);
   return Object.entries(numbers)
     .filter(([name]) => error === undefined || !CANNOT_FAIL.includes(name))

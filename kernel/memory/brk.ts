@@ -3,7 +3,7 @@ import { PAGE_SIZE, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
 import { HEAP } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { roundUp } from "../../mm/ram.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { mapWithinLimits } from "./map_within_limits.ts";
@@ -14,22 +14,22 @@ export const brk: Syscall = defineSyscall({
   args: [arg.address("address")],
   returns: "address",
   // The raw call has no errors: it returns the break, moved or not.
-  handler(process, requested): number {
-    const { heap } = process.space;
+  handler(thread, requested): number {
+    const { heap } = thread.space;
     const inRange = requested >= heap.start && requested < USER_END;
-    if (inRange && resizeHeap(process, roundUp(heap.end), roundUp(requested)) === 0) {
+    if (inRange && resizeHeap(thread, roundUp(heap.end), roundUp(requested)) === 0) {
       heap.end = requested;
     }
     return heap.end;
   },
 });
 
-function resizeHeap(process: Process, oldEnd: number, end: number): number {
+function resizeHeap(thread: Thread, oldEnd: number, end: number): number {
   if (end === oldEnd) return 0;
-  if (end < oldEnd) return process.space.unmap(end, oldEnd);
+  if (end < oldEnd) return thread.space.unmap(end, oldEnd);
   // Linux keeps a free page between the heap and the next mapping.
-  if (!process.space.isFree(oldEnd, end + PAGE_SIZE)) return -ENOMEM;
-  return mapWithinLimits(process, {
+  if (!thread.space.isFree(oldEnd, end + PAGE_SIZE)) return -ENOMEM;
+  return mapWithinLimits(thread, {
     start: oldEnd,
     end,
     protection: PROT_READ | PROT_WRITE,

@@ -4,10 +4,10 @@ import { ENOMEM } from "../../abi/errno.ts";
 import { RLIMIT_AS, RLIMIT_DATA } from "../../abi/resource.ts";
 import { isData } from "../../mm/address_space.ts";
 import type { Mapping } from "../../mm/mapping.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 
 /** Whether `RLIMIT_AS` and `RLIMIT_DATA` allow a mapping, given what it would replace. */
-export function mayMap({ space, rlimits }: Process, mapping: Mapping): boolean {
+export function mayMap({ space, rlimits }: Thread, mapping: Mapping): boolean {
   const { start, end } = mapping;
   let growth = end - start;
   for (const old of space.mappings.overlapping(start, end)) {
@@ -18,9 +18,9 @@ export function mayMap({ space, rlimits }: Process, mapping: Mapping): boolean {
 }
 
 /** Like Linux's default, this overcommits, but will not `reserve` more than all of RAM at once. */
-export function mapWithinLimits(process: Process, mapping: Mapping, reserve: boolean): number {
-  if (reserve && mapping.end - mapping.start > process.kernel.memory.ram.bytes.length) {
+export function mapWithinLimits(thread: Thread, mapping: Mapping, reserve: boolean): number {
+  if (reserve && mapping.end - mapping.start > thread.kernel.memory.ram.bytes.length) {
     return -ENOMEM;
   }
-  return mayMap(process, mapping) ? process.space.map(mapping) : -ENOMEM;
+  return mayMap(thread, mapping) ? thread.space.map(mapping) : -ENOMEM;
 }

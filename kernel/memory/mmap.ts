@@ -68,8 +68,8 @@ export const mmap: Syscall = defineSyscall({
   returns: "address",
   transientErrors: [ENOMEM],
   unsupported: "`MAP_GROWSDOWN` and `MAP_LOCKED`: `ENOSYS`. `MAP_HUGETLB`: `ENOMEM`.",
-  handler(process, address, size, protection, flags, descriptor, offset): number {
-    const { space, files } = process;
+  handler(thread, address, size, protection, flags, descriptor, offset): number {
+    const { space, files } = thread;
     if (offset % PAGE_SIZE !== 0) return -EINVAL;
     const file = flags & MAP_ANONYMOUS ? undefined : files.file(descriptor);
     if (!file && !(flags & MAP_ANONYMOUS)) return -EBADF;
@@ -113,7 +113,7 @@ export const mmap: Syscall = defineSyscall({
     }
     const mapping = { start, end: start + length, protection: protection & PROT_ALL, region };
     const reserve = !(flags & MAP_NORESERVE) && (fresh !== undefined || isData(mapping));
-    const error = mapWithinLimits(process, mapping, reserve);
+    const error = mapWithinLimits(thread, mapping, reserve);
     fresh?.release();
     if (!error && flags & MAP_POPULATE) populate(space, start, start + length);
     return error || start;

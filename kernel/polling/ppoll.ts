@@ -3,9 +3,9 @@ import { POLLERR, POLLHUP, POLLNVAL } from "../../abi/fcntl.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
 import { POLLFD, type PollFd, SIGSET, TIMESPEC } from "../../abi/structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import { type Blocking, ERESTARTNOHAND } from "../scheduling/wait.ts";
-import { UNBLOCKABLE } from "../signals/state.ts";
+import { setMask } from "../signals/routing.ts";
 import { readDuration, toTimespec } from "../time/timespec.ts";
 import { address, id, size } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -16,8 +16,8 @@ export const ppoll: Syscall = defineSyscall({
   args: [address("descriptors"), id("count"), address("timeout"), address("mask"), size("setSize")],
   transientErrors: [EINTR],
   unsupported: "`POLLRDNORM` and `POLLWRNORM` are never reported. Standard input is always ready.",
-  *handler(process, array, count, timeout, maskAddress, setSize): Blocking {
-    const { space, signals, kernel: { clock } } = process;
+  *handler(thread, array, count, timeout, maskAddress, setSize): Blocking {
+    const { space, signals, kernel: { clock } } = thread;
     const duration = timeout === 0 ? Infinity : readDuration(space, timeout);
     if (duration < 0) return duration;
     if (maskAddress !== 0 && setSize !== SIGSET.size) return -EINVAL;
@@ -25,7 +25,7 @@ export const ppoll: Syscall = defineSyscall({
       ? { bits: signals.mask }
       : readStruct(space, maskAddress, SIGSET);
     if (typeof mask === "number") return mask;
-    if (count > process.rlimits[RLIMIT_NOFILE].cur) return -EINVAL;
+    if (count > thread.rlimits[RLIMIT_NOFILE].cur) return -EINVAL;
     const entries: PollFd[] = [];
     while (entries.length < count) {
       const entry = readStruct(space, array + entries.length * POLLFD.size, POLLFD);
@@ -35,11 +35,11 @@ export const ppoll: Syscall = defineSyscall({
 
     const deadline = clock.now + duration;
     const ownMask = signals.mask;
-    signals.mask = mask.bits & ~UNBLOCKABLE;
-    const result = yield* waitForAny(process, entries, deadline);
+    setMask(thread, mask.bits);
+    const result = yield* waitForAny(thread, entries, deadline);
     // The signal that interrupted must be delivered before the mask goes back.
-    if (result === -ERESTARTNOHAND) signals.suspendedMask = ownMask;
-    else signals.mask = ownMask;
+    if (result === -ERESTARTNOHAND) signals.savedMask = ownMask;
+    else setMask(thread, ownMask);
 
     // Writing the time left lets the call run again as it is. Linux ignores a failure here.
     if (timeout !== 0 && duration > 0) {
@@ -55,7 +55,7 @@ export const ppoll: Syscall = defineSyscall({
 
 /** Fills in each entry's `revents`, and returns how many have any. */
 function* waitForAny(
-  { files, signals, kernel }: Process,
+  { files, signals, kernel }: Thread,
   entries: PollFd[],
   deadline: number,
 ): Blocking {
@@ -68,7 +68,7 @@ function* waitForAny(
     }
     const ready = entries.filter(({ revents }) => revents !== 0).length;
     if (ready > 0) return ready;
-    if (signals.deliverable()) return -ERESTARTNOHAND;
+    if (signals.isSignalled) return -ERESTARTNOHAND;
     if (timedOut) return 0;
     timedOut = (yield { reason, queue: kernel.fs.pollers, deadline }) === "timed out";
   }

@@ -6,10 +6,12 @@ import { SIGCHLD } from "../../abi/signals.ts";
 import { UINT32 } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import type { Blocking } from "../scheduling/wait.ts";
+import { NO_STACK } from "../signals/alternate_stack.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { addThread, fork } from "./fork.ts";
 import type { Process } from "./process.ts";
+import type { Thread } from "./thread.ts";
 
 const { CSIGNAL, CLONE_VM, CLONE_VFORK, CLONE_SIGHAND, CLONE_THREAD, CLONE_SETTLS } = FLAGS;
 /** A thread shares all of these, and a process none. */
@@ -41,22 +43,24 @@ export const clone: Syscall = defineSyscall({
       ? addThread(caller, start)
       : fork(caller, start, (flags & CLONE_VM) !== 0);
     if (typeof child === "number") return child;
+    // Two that run at once in the same memory cannot use the same stack.
+    if ((flags & (CLONE_VM | CLONE_VFORK)) === CLONE_VM) child.signals.stack = NO_STACK;
     if (flags & FLAGS.CLONE_CHILD_CLEARTID) child.tidAddress = childTid;
     if (flags & FLAGS.CLONE_PARENT_SETTID) writeTid(caller, parentTid, child);
     if (flags & FLAGS.CLONE_CHILD_SETTID) writeTid(child, childTid, child);
-    return flags & CLONE_VFORK ? lend(caller, child) : child.tid;
+    return flags & CLONE_VFORK ? awaitVfork(child.process) : child.tid;
   },
 });
 
 /** As in Linux, a failure here is ignored: the child exists already. */
-function writeTid({ space }: Process, address: number, { tid }: Process): void {
+function writeTid({ space }: Thread, address: number, { tid }: Thread): void {
   copyOut(space, address, UINT32.encode({ value: tid }));
 }
 
 /** The child of `vfork` runs on its parent's stack, so not even a handler may run meanwhile. */
-function* lend(caller: Process, child: Process): Blocking {
-  child.lender = caller;
+function* awaitVfork(child: Process): Blocking {
+  child.holdsParent = true;
   yield { reason: `child ${child.pid} to exec or end`, onlyKillInterrupts: true };
-  child.lender = undefined;
+  child.holdsParent = false;
   return child.pid;
 }

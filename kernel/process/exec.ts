@@ -3,9 +3,20 @@
 import { ENOMEM } from "../../abi/errno.ts";
 import { AddressSpace } from "../../mm/address_space.ts";
 import type { Kernel } from "../kernel.ts";
-import type { Executable, Launch } from "../traps/context.ts";
-import { dismissOtherThreads, endThread, repayLender } from "./exit.ts";
-import type { Image, Process } from "./process.ts";
+import { NO_STACK } from "../signals/alternate_stack.ts";
+import { recheckSignals } from "../signals/routing.ts";
+import type { Executable, Launch, UserContext } from "../traps/context.ts";
+import type { Credentials } from "./credentials.ts";
+import { endOtherThreads, leaveMemory, releaseVforkParent, removeThread } from "./exit.ts";
+import { admit } from "./fork.ts";
+import type { Image } from "./process.ts";
+import { Thread } from "./thread.ts";
+
+/** A program that is in memory, and has not run yet. */
+export interface LoadedProgram {
+  readonly image: Image;
+  readonly context: UserContext;
+}
 
 /** Loads a program into a new address space, or gives a negated errno. */
 export function load(
@@ -13,42 +24,46 @@ export function load(
   executable: Executable,
   launch: Omit<Launch, "random" | "numbers">,
   file?: Image["file"],
-): Image | number {
+): LoadedProgram | number {
   const space = AddressSpace.create(kernel.memory);
   if (!space) return -ENOMEM;
   const context = executable(space, { ...launch, random: kernel.random, numbers: kernel.numbers });
-  if (typeof context !== "number") return { name: launch.name, file, space, context };
+  if (typeof context !== "number") return { image: { name: launch.name, file, space }, context };
   space.release();
   return context;
 }
 
-/** Replaces the current process's program. Losing its mappings detaches its segments. */
-export function exec(caller: Process, image: Image): void {
-  const { kernel, leader: process, signals, credentials: { uid, gid, groups } } = caller;
-  dismissOtherThreads(caller);
-  for (const subsystem of kernel.subsystems) subsystem.onThreadEnd?.(caller);
-  caller.tidAddress = 0;
-  const { space } = caller;
-  space.release();
-  if (caller !== process) {
-    // The new program has the process's own id, so the leader's record takes over.
-    const charged = caller.charges.groups;
-    endThread(caller);
-    process.recharge("groups", charged);
-    process.signals = signals;
-    process.interruption = process.resumedDeadline = undefined;
-    process.threads.push(process);
-    kernel.scheduler.add(process);
-  }
+/** Replaces the program of the caller's process. Losing its mappings detaches its segments. */
+export function exec(
+  caller: Thread,
+  { image, context }: LoadedProgram,
+  credentials: Credentials,
+): void {
+  const { kernel, process } = caller;
+  endOtherThreads(caller);
+  leaveMemory(caller);
+  const thread = caller === process.leader ? caller : becomeLeader(caller);
+  thread.context = context;
+  thread.credentials = credentials;
+  thread.tidAddress = 0;
+  thread.signals.stack = NO_STACK;
+  recheckSignals(thread);
+
   process.image = image;
+  process.actions = process.actions.afterExec();
   process.hasExeced = true;
-  signals.resetHandlers();
   process.files.closeAll(({ closeOnExec }) => closeOnExec);
-  process.credentials = {
-    uid: { ...uid, saved: uid.effective },
-    gid: { ...gid, saved: gid.effective },
-    groups,
-  };
-  repayLender(process);
+  releaseVforkParent(process);
   for (const subsystem of kernel.subsystems) subsystem.onExec?.(process);
+}
+
+/** A new program runs under its process's id. So the caller ends, and goes on as a new leader. */
+function becomeLeader(caller: Thread): Thread {
+  const { process, context, credentials, signals } = caller;
+  const leader = new Thread(process, process.pid, context, credentials, signals);
+  leader.steps = caller.steps;
+  leader.groupsCharge = caller.groupsCharge;
+  removeThread(caller);
+  admit(leader);
+  return leader;
 }

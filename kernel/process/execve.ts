@@ -21,9 +21,9 @@ export const execve: Syscall = defineSyscall({
   args: [string("path"), address("argv"), address("environment")],
   transientErrors: [ENOMEM],
   unsupported: "`#!` lines and dynamically linked programs: `ENOEXEC`.",
-  handler(process, pathAddress, argvAddress, environmentAddress): number {
-    const { kernel, space, credentials } = process;
-    const place = locate(process, AT_FDCWD, pathAddress);
+  handler(thread, pathAddress, argvAddress, environmentAddress): number {
+    const { kernel, process, space, credentials } = thread;
+    const place = locate(thread, AT_FDCWD, pathAddress);
     if (typeof place === "number") return place;
     const file = existing(place);
     if (typeof file === "number") return file;
@@ -43,22 +43,28 @@ export const execve: Syscall = defineSyscall({
       credentials,
     };
     const isOwn = file === process.image.file?.inode;
-    const image = load(
+    const program = load(
       kernel,
       executable,
       launch,
       isOwn ? process.image.file : { inode: file, path: absolutePath(place) },
     );
-    if (typeof image === "number") return image;
+    if (typeof program === "number") return program;
     const cost = [...argv, ...environment].reduce(
       (sum, { length }) => sum + STRING_COST + length,
       0,
     );
-    if (!process.leader.recharge("arguments", cost)) {
-      image.space.release();
+    if (!kernel.memory.charge(cost - process.argumentsCharge)) {
+      program.image.space.release();
       return -ENOMEM;
     }
-    exec(process, image);
+    process.argumentsCharge = cost;
+    const { uid, gid, groups } = credentials;
+    exec(thread, program, {
+      uid: { ...uid, saved: uid.effective },
+      gid: { ...gid, saved: gid.effective },
+      groups,
+    });
     return NO_RETURN;
   },
 });

@@ -4,107 +4,132 @@ import { SA_NOCLDWAIT, SI_KERNEL, SIG_IGN } from "../../abi/sigaction.ts";
 import { SIGCHLD, SIGKILL } from "../../abi/signals.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import { type Death, MAX_DEATHS } from "../report/report.ts";
+import { handOverSignals, killThread } from "../signals/routing.ts";
 import { tellParent } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
+import { ALL_SIGNALS } from "../signals/signal_sets.ts";
+import { reportIfStopped } from "../signals/stop.ts";
 import { anchorsGroup, hangUpIfOrphaned } from "./job_control.ts";
 import type { Process } from "./process.ts";
+import type { Thread } from "./thread.ts";
 
 /** Ends the current thread. The last one takes the process with it. */
-export function exitThread(thread: Process, status: number): void {
-  if (thread.leader.threads.length === 1) return exit(thread, status);
-  leaveMemory(thread);
+export function exitThread(thread: Thread, status: number): void {
+  if (thread.process.threads.length === 1) return exit(thread, status);
+  handOverSignals(thread, ~thread.signals.mask);
   endThread(thread);
+  reportIfStopped(thread.process);
 }
 
 /** Ends the current process with a wait status. It stays a zombie until its parent waits. */
-export function exit(caller: Process, status: number): void {
-  const { kernel, leader: process } = caller;
-  const { parent } = process;
-  dismissOtherThreads(caller);
+export function exit(caller: Thread, status: number): void {
+  const { kernel, process } = caller;
+  endOtherThreads(caller);
   for (const subsystem of kernel.subsystems) subsystem.onExit?.(process);
-  leaveMemory(caller);
   endThread(caller);
-  process.state = "zombie";
   process.files.closeAll();
-  process.recharge("arguments", 0);
-  process.recharge("signals", 0);
+  kernel.memory.refund(process.argumentsCharge);
+  process.pending.discard(ALL_SIGNALS);
+  process.stopSignal = undefined;
   process.timers.set(ITIMER_REAL, 0, 0);
-  repayLender(process);
-
-  const loosened = new Set(
-    [process, ...process.children].filter(anchorsGroup).map(({ group }) => group),
-  );
-  for (const child of process.children) {
-    child.parent = undefined;
-    if (child.state === "zombie") reap(child);
-  }
-  process.children.clear();
-  process.waitableChildren.length = 0;
-  for (const group of loosened) hangUpIfOrphaned(kernel, group);
+  releaseVforkParent(process);
+  orphanChildren(process);
 
   tellParent(process, status);
-  const action = parent?.signals.action(SIGCHLD);
+  const action = process.parent?.actions.of(SIGCHLD);
   if (!action || action.handler === SIG_IGN || action.flags & SA_NOCLDWAIT) reap(process);
 }
 
-/** Ends the current process by a signal, and keeps the reason for the report. */
-export function die(thread: Process, reason: Omit<Death, "pid" | "program">): void {
-  const { kernel, pid, image, leader } = thread;
-  if (kernel.deaths.length < MAX_DEATHS || leader === kernel.first) {
-    const location = thread.diedAt = reason.location ?? thread.location();
-    kernel.deaths.push({ pid, program: image.name, ...reason, ...location && { location } });
+/**
+ * Ends the current process by a signal, and keeps the reason for the report.
+ *
+ * @param taker The thread that the signal was for, whose line the report names.
+ */
+export function die(
+  thread: Thread,
+  reason: Omit<Death, "pid" | "program">,
+  taker: Thread = thread,
+): void {
+  const { kernel, pid, process } = thread;
+  if (kernel.deaths.length < MAX_DEATHS || process === kernel.first) {
+    const location = thread.diedAt = reason.location ?? taker.location();
+    kernel.deaths.push({
+      pid,
+      program: process.image.name,
+      ...reason,
+      ...location && { location },
+    });
   }
   exit(thread, reason.signal);
 }
 
 /** Forgets a zombie, which frees its pid. */
 export function reap(zombie: Process): void {
-  const { parent, waitStatus } = zombie;
+  const { kernel, pid, parent, waitStatus } = zombie;
   zombie.setWaitStatus(undefined);
   // The report may still want it.
   zombie.waitStatus = waitStatus;
   parent?.children.delete(zombie);
-  zombie.kernel.processes.delete(zombie.pid);
+  kernel.processes.delete(pid);
+  kernel.threads.delete(pid);
 }
 
 /** Ends every thread of a process but the caller. */
-export function dismissOtherThreads(caller: Process): void {
-  const { threads } = caller.leader;
+export function endOtherThreads(caller: Thread): void {
+  const { threads } = caller.process;
   if (threads.length === 1) return;
   for (const thread of threads.filter((other) => other !== caller)) {
     abandonCall(thread);
-    leaveMemory(thread);
     endThread(thread);
   }
 }
 
 /** Runs a doomed thread's blocked call to its end, so that it takes back whatever it has queued. */
-export function abandonCall(thread: Process): void {
-  const { call, signals, kernel } = thread;
+export function abandonCall(thread: Thread): void {
+  const { call } = thread;
   if (!call) return;
-  signals.post(signalInfo(SIGKILL, SI_KERNEL), signals);
-  kernel.scheduler.wake(thread, "interrupted");
+  killThread(thread, { info: signalInfo(SIGKILL, SI_KERNEL), taker: thread });
   while (!call.handler!.next("interrupted").done);
-  thread.call = undefined;
+  call.end();
 }
 
-/** Takes a thread out of the scheduler and of its process. */
-export function endThread(thread: Process): void {
-  const { kernel, leader, signals } = thread;
-  kernel.scheduler.remove(thread, thread === leader ? "exited" : "zombie");
-  leader.threads.splice(leader.threads.indexOf(thread), 1);
-  kernel.extraThreads.delete(thread.tid);
-  thread.recharge("groups", 0);
-  signals.dropOwn();
+/** Drops a thread's use of its address space. */
+export function leaveMemory(thread: Thread): void {
+  for (const subsystem of thread.kernel.subsystems) subsystem.onThreadEnd?.(thread);
+  thread.space.release();
+}
+
+/** Takes a thread out of the scheduler and of its process. A leader keeps its id until `reap`. */
+export function removeThread(thread: Thread): void {
+  const { kernel, process } = thread;
+  kernel.scheduler.remove(thread);
+  process.threads.splice(process.threads.indexOf(thread), 1);
+  if (thread !== process.leader) kernel.threads.delete(thread.tid);
 }
 
 /** Wakes the parent that has waited in `vfork`. */
-export function repayLender(process: Process): void {
-  if (process.lender) process.kernel.scheduler.wake(process.lender);
-  process.lender = undefined;
+export function releaseVforkParent(process: Process): void {
+  if (process.holdsParent) process.kernel.scheduler.wake(process.forkedBy!);
+  process.holdsParent = false;
 }
 
-function leaveMemory(thread: Process): void {
-  for (const subsystem of thread.kernel.subsystems) subsystem.onThreadEnd?.(thread);
-  thread.space.release();
+function endThread(thread: Thread): void {
+  leaveMemory(thread);
+  thread.kernel.memory.refund(thread.groupsCharge);
+  thread.signals.pending.discard(ALL_SIGNALS);
+  removeThread(thread);
+}
+
+/** Gives an ending process's children to init. That may leave some groups with no anchor. */
+function orphanChildren(process: Process): void {
+  const loosened = new Set(
+    [process, ...process.children].filter(anchorsGroup).map(({ group }) => group),
+  );
+  for (const child of process.children) {
+    child.parent = child.forkedBy = undefined;
+    if (child.isZombie) reap(child);
+  }
+  process.children.clear();
+  process.waitableChildren.length = 0;
+  for (const group of loosened) hangUpIfOrphaned(process.kernel, group);
 }

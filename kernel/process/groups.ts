@@ -1,18 +1,25 @@
 // Process groups and sessions. There is no terminal, so a group is only a target for kill and wait4.
 
 import { EACCES, EINVAL, EPERM, ESRCH } from "../../abi/errno.ts";
+import type { SyscallName } from "../../abi/syscall_numbers.ts";
 import { int } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { membersOf } from "./job_control.ts";
-import type { Process } from "./process.ts";
+import { INIT_PID, type Process } from "./process.ts";
 
 /** The processes in the group that a `pid` argument of 0 or below -1 names. */
 export function groupNamed(caller: Process, pid: number): Process[] {
-  return membersOf(caller.kernel, pid === 0 ? caller.leader.group : -pid);
+  return membersOf(caller.kernel, pid === 0 ? caller.group : -pid);
 }
 
-function processNamed(caller: Process, pid: number): Process | undefined {
-  return pid === 0 ? caller.leader : caller.kernel.processes.get(pid);
+/** `getpgid` or `getsid`. Any thread's id names its process, and init leads both of its own. */
+function getter(name: SyscallName, field: "group" | "session"): Syscall {
+  return defineSyscall({
+    name,
+    args: [int("pid")],
+    handler: (caller, pid) =>
+      pid === INIT_PID ? INIT_PID : caller.find(pid)?.process[field] ?? -ESRCH,
+  });
 }
 
 /** `setpgid`, `getpgid`, `setsid` and `getsid`. */
@@ -20,11 +27,14 @@ export const groupSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "setpgid",
     args: [int("pid"), int("group")],
-    handler({ leader: process }, pid, wanted): number {
+    handler({ process, kernel }, pid, wanted): number {
       const group = wanted || pid || process.pid;
       if (group < 0) return -EINVAL;
-      const target = processNamed(process, pid);
-      if (!target || (target !== process && target.parent !== process)) return -ESRCH;
+      const thread = kernel.threads.get(pid || process.pid);
+      if (!thread) return -ESRCH;
+      const target = thread.process;
+      if (thread !== target.leader) return -EINVAL;
+      if (target !== process && target.parent !== process) return -ESRCH;
       if (target.session !== process.session) return -EPERM;
       if (target !== process && target.hasExeced) return -EACCES;
       if (target.session === target.pid) return -EPERM;
@@ -33,27 +43,19 @@ export const groupSyscalls: readonly Syscall[] = [
       );
       if (group !== target.pid && !joinable) return -EPERM;
       target.group = group;
-      process.kernel.groupIds.add(group);
+      kernel.groupIds.add(group);
       return 0;
     },
   }),
-  defineSyscall({
-    name: "getpgid",
-    args: [int("pid")],
-    handler: (process, pid) => processNamed(process, pid)?.group ?? -ESRCH,
-  }),
+  getter("getpgid", "group"),
   defineSyscall({
     name: "setsid",
     args: [],
-    handler({ leader: process }): number {
+    handler({ process }): number {
       if (groupNamed(process, -process.pid).length > 0) return -EPERM;
       process.kernel.groupIds.add(process.pid);
       return process.session = process.group = process.pid;
     },
   }),
-  defineSyscall({
-    name: "getsid",
-    args: [int("pid")],
-    handler: (process, pid) => processNamed(process, pid)?.session ?? -ESRCH,
-  }),
+  getter("getsid", "session"),
 ];

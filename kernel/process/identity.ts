@@ -1,4 +1,4 @@
-// The calls that read and change a process's users and groups.
+// The calls that read and change a thread's users and groups.
 
 import { EINVAL, ENOMEM, EPERM } from "../../abi/errno.ts";
 import { UINT32 } from "../../abi/structs.ts";
@@ -6,27 +6,27 @@ import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { address, id, int } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { allIds, type Ids, isRoot, MAX_GROUPS, NO_ID } from "./credentials.ts";
-import type { Process } from "./process.ts";
+import type { Thread } from "./thread.ts";
 
 /** What a supplementary group is charged, in bytes. */
 const GROUP_COST = 8;
 
 /** User ids and group ids follow the same rules. */
 function idSyscalls(kind: "uid" | "gid"): Syscall[] {
-  const change = (process: Process, ids: Ids): number => {
-    process.credentials = { ...process.credentials, [kind]: ids };
+  const change = (thread: Thread, ids: Ids): number => {
+    thread.credentials = { ...thread.credentials, [kind]: ids };
     return 0;
   };
   return [
     defineSyscall({
       name: `get${kind}`,
       args: [],
-      handler: (process) => process.credentials[kind].real,
+      handler: (thread) => thread.credentials[kind].real,
     }),
     defineSyscall({
       name: `gete${kind}`,
       args: [],
-      handler: (process) => process.credentials[kind].effective,
+      handler: (thread) => thread.credentials[kind].effective,
     }),
     defineSyscall({
       name: `getres${kind}`,
@@ -41,37 +41,37 @@ function idSyscalls(kind: "uid" | "gid"): Syscall[] {
     defineSyscall({
       name: `setre${kind}`,
       args: [id("real"), id("effective")],
-      handler(process, wantedReal, wantedEffective): number {
-        const old = process.credentials[kind];
+      handler(thread, wantedReal, wantedEffective): number {
+        const old = thread.credentials[kind];
         const real = wantedReal === NO_ID ? old.real : wantedReal;
         const effective = wantedEffective === NO_ID ? old.effective : wantedEffective;
         const allowed = [old.real, old.effective].includes(real) &&
           Object.values(old).includes(effective);
-        if (!allowed && !isRoot(process.credentials)) return -EPERM;
+        if (!allowed && !isRoot(thread.credentials)) return -EPERM;
         const saves = wantedReal !== NO_ID || (wantedEffective !== NO_ID && effective !== old.real);
-        return change(process, { real, effective, saved: saves ? effective : old.saved });
+        return change(thread, { real, effective, saved: saves ? effective : old.saved });
       },
     }),
     defineSyscall({
       name: `set${kind}`,
       args: [id(kind)],
-      handler(process, wanted): number {
-        const old = process.credentials[kind];
+      handler(thread, wanted): number {
+        const old = thread.credentials[kind];
         if (wanted === NO_ID) return -EINVAL;
-        if (isRoot(process.credentials)) return change(process, allIds(wanted));
+        if (isRoot(thread.credentials)) return change(thread, allIds(wanted));
         if (wanted !== old.real && wanted !== old.saved) return -EPERM;
-        return change(process, { ...old, effective: wanted });
+        return change(thread, { ...old, effective: wanted });
       },
     }),
     defineSyscall({
       name: `setres${kind}`,
       args: [id("real"), id("effective"), id("saved")],
-      handler(process, real, effective, saved): number {
-        const old = process.credentials[kind];
+      handler(thread, real, effective, saved): number {
+        const old = thread.credentials[kind];
         const allowed = [NO_ID, old.real, old.effective, old.saved];
         const ownsAll = [real, effective, saved].every((wanted) => allowed.includes(wanted));
-        if (!ownsAll && !isRoot(process.credentials)) return -EPERM;
-        return change(process, {
+        if (!ownsAll && !isRoot(thread.credentials)) return -EPERM;
+        return change(thread, {
           real: real === NO_ID ? old.real : real,
           effective: effective === NO_ID ? old.effective : effective,
           saved: saved === NO_ID ? old.saved : saved,
@@ -95,16 +95,17 @@ const getgroups = defineSyscall({
 const setgroups = defineSyscall({
   name: "setgroups",
   args: [int("count"), address("list")],
-  handler(process, count, list): number {
-    if (!isRoot(process.credentials)) return -EPERM;
+  handler(thread, count, list): number {
+    if (!isRoot(thread.credentials)) return -EPERM;
     if (count < 0 || count > MAX_GROUPS) return -EINVAL;
     const bytes = new Uint8Array(count * UINT32.size);
-    const error = copyIn(process.space, list, bytes);
+    const error = copyIn(thread.space, list, bytes);
     if (error) return error;
     const groups = [...new Uint32Array(bytes.buffer)];
     if (groups.includes(NO_ID)) return -EINVAL;
-    if (!process.recharge("groups", count * GROUP_COST)) return -ENOMEM;
-    process.credentials = { ...process.credentials, groups };
+    if (!thread.kernel.memory.charge(count * GROUP_COST - thread.groupsCharge)) return -ENOMEM;
+    thread.groupsCharge = count * GROUP_COST;
+    thread.credentials = { ...thread.credentials, groups };
     return 0;
   },
 });

@@ -3,7 +3,7 @@
 import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGCONT, SIGHUP } from "../../abi/signals.ts";
 import type { Kernel } from "../kernel.ts";
-import { sendSignal } from "../signals/send.ts";
+import { signalProcess } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import type { Process } from "./process.ts";
 
@@ -22,16 +22,14 @@ export function anchorsGroup(process: Process): boolean {
 
 /** Whether no living process anchors a group. */
 export function isOrphaned(kernel: Kernel, group: number): boolean {
-  return !membersOf(kernel, group).some((member) =>
-    member.state !== "zombie" && anchorsGroup(member)
-  );
+  return !membersOf(kernel, group).some((member) => !member.isZombie && anchorsGroup(member));
 }
 
 /** A group has lost an anchor. If that was its last and a member is stopped, hang them all up. */
 export function hangUpIfOrphaned(kernel: Kernel, group: number): void {
   const members = membersOf(kernel, group);
-  if (!members.some(({ stopping }) => stopping) || !isOrphaned(kernel, group)) return;
+  if (!members.some(({ isStopped }) => isStopped) || !isOrphaned(kernel, group)) return;
   for (const signal of [SIGHUP, SIGCONT]) {
-    for (const member of members) sendSignal(member, signalInfo(signal, SI_KERNEL));
+    for (const member of members) signalProcess(member.leader, signalInfo(signal, SI_KERNEL));
   }
 }

@@ -1,4 +1,4 @@
-// The calls that name and end processes and threads.
+// The calls on processes and threads. The few that only name or end one are declared here.
 
 import { address, int } from "../traps/arguments.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../traps/syscall.ts";
@@ -11,14 +11,15 @@ import { prlimit64 } from "./prlimit64.ts";
 import { INIT_PID } from "./process.ts";
 import { wait4 } from "./wait4.ts";
 
-/** Those, and the calls of the files beside this one. */
+/** Every call of this folder. */
 export const processSyscalls: readonly Syscall[] = [
   ...([["exit", exitThread], ["exit_group", exit]] as const).map(([name, end]) =>
     defineSyscall({
       name,
       args: [int("status")],
-      handler(process, status): number {
-        end(process, (status & 0xff) << 8);
+      handler(thread, status): number {
+        // A fatal signal that was injected at this very call has decided the status already.
+        if (!thread.signals.killedBy) end(thread, (status & 0xff) << 8);
         return NO_RETURN;
       },
     })
@@ -28,7 +29,7 @@ export const processSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "getppid",
     args: [],
-    handler: ({ leader }) => leader.parent?.pid ?? INIT_PID,
+    handler: ({ process }) => process.parent?.pid ?? INIT_PID,
   }),
   defineSyscall({
     name: "set_tid_address",

@@ -11,13 +11,13 @@ export const prlimit64: Syscall = defineSyscall({
   name: "prlimit64",
   args: [int("pid"), choice("resource", resources), address("limit"), address("old")],
   unsupported: "Only `AS`, `DATA`, `MEMLOCK`, `NOFILE`, `NPROC` and `SIGPENDING` are enforced.",
-  handler(process, pid, resource, limitAddress, oldAddress): number {
-    const { space, credentials } = process;
+  handler(caller, pid, resource, limitAddress, oldAddress): number {
+    const { space, credentials } = caller;
     const limit = limitAddress === 0 ? undefined : readStruct(space, limitAddress, RLIMIT);
     if (typeof limit === "number") return limit;
-    const target = pid === 0 ? process : process.kernel.processes.get(pid);
+    const target = caller.find(pid);
     if (!target) return -ESRCH;
-    if (target.leader !== process.leader && !mayLimit(credentials, target.credentials)) {
+    if (target !== caller && !mayLimit(credentials, target.credentials)) {
       return -EPERM;
     }
     const old = target.rlimits[resource];
@@ -25,9 +25,7 @@ export const prlimit64: Syscall = defineSyscall({
     if (limit && limit.max > old.max && !isRoot(credentials)) return -EPERM;
 
     const error = oldAddress && copyOut(space, oldAddress, RLIMIT.encode(old));
-    if (!limit || error === -ENOMEM) return error;
-    const rlimits = target.rlimits.with(resource, limit);
-    for (const thread of [target.leader, ...target.leader.threads]) thread.rlimits = rlimits;
+    if (limit && error !== -ENOMEM) target.process.rlimits = target.rlimits.with(resource, limit);
     return error;
   },
 });

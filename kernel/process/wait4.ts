@@ -1,4 +1,4 @@
-import { ECHILD, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
+import { ECHILD, EINTR, EINVAL, ENOMEM, ESRCH } from "../../abi/errno.ts";
 import { UINT32 } from "../../abi/structs.ts";
 import { WCONTINUED, WIFSTOPPED, WNOHANG, WUNTRACED } from "../../abi/wait.ts";
 import { copyOut } from "../../mm/user_copy.ts";
@@ -9,9 +9,18 @@ import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { reap } from "./exit.ts";
 import { groupNamed } from "./groups.ts";
 import type { Process } from "./process.ts";
+import type { Thread } from "./thread.ts";
 
-/** `__WNOTHREAD` and `__WALL`. A child is its whole process's, so they change nothing. */
-const THREAD_OPTIONS = 0x6000_0000;
+/** Only the children of the calling thread. */
+const __WNOTHREAD = 0x2000_0000;
+/** Every child, whatever signal its end sends. */
+const __WALL = 0x4000_0000;
+/** Only the children whose end sends no `SIGCHLD`. Here there are none. */
+const __WCLONE = 1 << 31;
+const OPTIONS = { WNOHANG, WUNTRACED, WCONTINUED, __WNOTHREAD, __WALL, __WCLONE };
+const KNOWN_OPTIONS = Object.values(OPTIONS).reduce((all, option) => all | option);
+/** It cannot be negated into the id of a group. */
+const INT_MIN = -(2 ** 31);
 
 /** Waits for a child to end, stop or continue. */
 export const wait4: Syscall = defineSyscall({
@@ -19,56 +28,63 @@ export const wait4: Syscall = defineSyscall({
   args: [
     arg.int("pid"),
     arg.address("status"),
-    arg.flags("options", { WNOHANG, WUNTRACED, WCONTINUED }),
+    arg.flags("options", OPTIONS),
     arg.address("usage"),
   ],
   transientErrors: [EINTR],
   canMeet: (_errno, [_pid, _status, options]) => !(options & WNOHANG),
-  unsupported: "`__WCLONE`: `EINVAL`. Of `rusage`, only the user time is filled.",
-  *handler(process, pid, status, options, usage): Blocking {
-    if (options & ~(WNOHANG | WUNTRACED | WCONTINUED | THREAD_OPTIONS)) return -EINVAL;
-    const { leader } = process;
-    const wait = {
-      reason: pid > 0 ? `child ${pid}` : "any child",
-      queue: leader.childWatchers,
-    };
+  unsupported: "Of `rusage`, only the user time is filled.",
+  *handler(thread, pid, status, options, usage): Blocking {
+    if (options & ~KNOWN_OPTIONS) return -EINVAL;
+    if (pid === INT_MIN) return -ESRCH;
+    if (options & __WCLONE && !(options & __WALL)) return -ECHILD;
+    const { process } = thread;
+    const wait = { reason: pid > 0 ? `child ${pid}` : "any child", queue: process.childWaiters };
+    // The commonest wait need not look at every child.
+    const wantsAny = pid === -1 && !(options & __WNOTHREAD);
     for (let interrupted = false;; interrupted = (yield wait) === "interrupted") {
-      const children = pid === -1 ? undefined : childrenNamed(leader, pid);
-      const child = (children ?? leader.waitableChildren).find((child) =>
+      const children = wantsAny ? undefined : childrenNamed(thread, pid, options);
+      const child = (children ?? process.waitableChildren).find((child) =>
         isWaitable(child, options)
       );
-      if (child) return collect(process, child, status, usage);
-      if ((children?.length ?? leader.children.size) === 0) return -ECHILD;
+      if (child) return collect(thread, child, status, usage);
+      if ((children?.length ?? process.children.size) === 0) return -ECHILD;
       if (options & WNOHANG) return 0;
       if (interrupted) return -ERESTARTSYS;
     }
   },
 });
 
-function childrenNamed(parent: Process, pid: number): Process[] {
-  if (pid <= 0) return groupNamed(parent, pid).filter((member) => member.parent === parent);
-  const child = parent.kernel.processes.get(pid);
-  return child?.parent === parent ? [child] : [];
+function childrenNamed(thread: Thread, pid: number, options: number): Process[] {
+  const { process, kernel } = thread;
+  const named = pid > 0
+    ? [kernel.processes.get(pid)]
+    : pid === -1
+    ? [...process.children]
+    : groupNamed(process, pid);
+  return named.filter((child): child is Process =>
+    options & __WNOTHREAD ? child?.parentThread === thread : child?.parent === process
+  );
 }
 
-function isWaitable({ state, waitStatus }: Process, options: number): boolean {
+function isWaitable({ isZombie, waitStatus }: Process, options: number): boolean {
   if (waitStatus === undefined) return false;
-  return state === "zombie" || (options & (WIFSTOPPED(waitStatus) ? WUNTRACED : WCONTINUED)) !== 0;
+  return isZombie || (options & (WIFSTOPPED(waitStatus) ? WUNTRACED : WCONTINUED)) !== 0;
 }
 
 function collect(
-  { space, leader }: Process,
+  { space, process }: Thread,
   child: Process,
   status: number,
   usage: number,
 ): number {
-  const steps = child.totalSteps + child.childSteps;
+  const steps = child.steps + child.childSteps;
   const error = (status && copyOut(space, status, UINT32.encode({ value: child.waitStatus }))) ||
     (usage && copyOut(space, usage, usageOf(steps)));
   // A bad pointer loses the status, as in Linux. A lack of RAM leaves it for another try.
   if (error === -ENOMEM) return error;
-  if (child.state === "zombie") {
-    leader.childSteps += steps;
+  if (child.isZombie) {
+    process.childSteps += steps;
     reap(child);
   } else child.setWaitStatus(undefined);
   return error || child.pid;

@@ -21,24 +21,24 @@ export class ProcInode extends Inode {
     super(S_IFREG, attributes);
   }
 
-  override read({ process, file, address, length, offset }: Request): number {
+  override read({ thread, file, address, length, offset }: Request): number {
     let text = offset === 0 ? undefined : this.#snapshots.get(file);
     if (!text) {
       this.closed(file);
-      text = toBytes(this.source.read(process));
+      text = toBytes(this.source.read());
       if (!this.kernel.memory.charge(text.length)) return -ENOMEM;
       this.#snapshots.set(file, text);
     }
     const part = text.subarray(offset, offset + length);
-    return copyOut(process.space, address, part) || part.length;
+    return copyOut(thread.space, address, part) || part.length;
   }
 
-  override write({ process, address, length }: Request): number {
+  override write({ thread, address, length }: Request): number {
     if (!this.source.write) return -EIO;
     if (length >= PAGE_SIZE) return -EINVAL;
     const bytes = new Uint8Array(length);
     if (length === 0) return 0;
-    return copyIn(process.space, address, bytes) ||
+    return copyIn(thread.space, address, bytes) ||
       this.source.write(new TextDecoder().decode(bytes)) || length;
   }
 

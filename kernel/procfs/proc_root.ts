@@ -4,7 +4,7 @@ import type { Stat } from "../../abi/structs.ts";
 import { Directory } from "../fs/directory.ts";
 import type { Attributes, Inode } from "../fs/inode.ts";
 import type { Kernel } from "../kernel.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import { ProcInode } from "./proc_inode.ts";
 import { PROCESS_FILES } from "./process_files.ts";
 
@@ -24,12 +24,13 @@ export class ProcRoot extends Directory {
     return [...super.names(), "self", ...[...this.kernel.processes.keys()].map(String)];
   }
 
-  override lookup(name: string, caller: Process): Inode | undefined {
+  override lookup(name: string, callerPid: number): Inode | undefined {
     this.#fill();
     // `self` is numbered as pid 0 would be, since a listing tells entries apart by number.
-    if (name === "self") return this.#folderOf(caller.leader, 0);
-    const process = /^[1-9]\d*$/.test(name) ? this.kernel.processes.get(Number(name)) : undefined;
-    return process ? this.#folderOf(process, process.pid) : super.lookup(name, caller);
+    if (name === "self") return this.#folderOf(this.kernel.threads.get(callerPid)!, 0);
+    // As in Linux, any thread has a folder, although only processes are listed.
+    const thread = /^[1-9]\d*$/.test(name) ? this.kernel.threads.get(Number(name)) : undefined;
+    return thread ? this.#folderOf(thread, thread.tid) : super.lookup(name, callerPid);
   }
 
   override stat(): Partial<Stat> {
@@ -59,8 +60,8 @@ export class ProcRoot extends Directory {
     }
   }
 
-  #folderOf(process: Process, index: number): Directory {
-    const { uid, gid } = process.credentials;
+  #folderOf(thread: Thread, index: number): Directory {
+    const { uid, gid } = thread.credentials;
     let number = PROCESS_INODES + index * INODES_PER_PROCESS;
     const attributes = (mode: number): Attributes => ({
       number: number++,
@@ -69,17 +70,17 @@ export class ProcRoot extends Directory {
       gid: gid.effective,
     });
     const folder = new Directory(attributes(0o555), true);
-    Object.assign(folder, { parent: this, name: String(process.pid), linked: true });
+    Object.assign(folder, { parent: this, name: String(thread.tid), linked: true });
     for (const [name, { mode, text, write }] of Object.entries(PROCESS_FILES)) {
       folder.link(
         name,
         new ProcInode(this.kernel, {
-          read: () => text(process),
-          write: write && ((value) => write(process, value)),
+          read: () => text(thread),
+          write: write && ((value) => write(thread, value)),
         }, attributes(mode)),
       );
     }
-    const { file } = process.image;
+    const { file } = thread.process.image;
     if (file?.inode.linked) {
       folder.entries.set("exe", file.inode);
       folder.linkTargets = { exe: file.path };

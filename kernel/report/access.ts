@@ -4,7 +4,7 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { lengthInPage, peek } from "../../mm/user_copy.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import { scramble } from "../random.ts";
 import type { MemoryStep, Word } from "../traps/context.ts";
 
@@ -23,9 +23,9 @@ export function valueAt(space: AddressSpace, address: number, size: number): Wor
     : bytes.reduceRight((sum, byte) => sum * 256n + BigInt(byte), 0n);
 }
 
-/** Passes on an access of the current process. */
-export function reportAccess(process: Process, step: MemoryStep): void {
-  const { kernel, tid: pid } = process;
+/** Passes on an access of the current thread. */
+export function reportAccess(thread: Thread, step: MemoryStep): void {
+  const { kernel, tid: pid } = thread;
   const { kind: access, address, size, value, shared } = step;
   if (shared && kernel.config.traceAccesses) {
     const shown = WORD_SIZES.includes(size) &&
@@ -37,13 +37,13 @@ export function reportAccess(process: Process, step: MemoryStep): void {
       address,
       size,
       ...shown,
-      place: placeOf(process, address),
+      place: placeOf(thread, address),
     });
   }
-  kernel.chooser.observe?.(process, step);
+  kernel.chooser.observe?.(thread, step);
 }
 
-function placeOf({ space, context }: Process, address: number): string {
+function placeOf({ space, context }: Thread, address: number): string {
   const { name, memoryName, shared, file } = space.mappings.at(address)!.region;
   // Memory with no name of its own is at the same address for all who share it.
   return shared && (memoryName || file?.inode)

@@ -1,19 +1,49 @@
 // The one door that every choice goes through. Given the same answers, a run repeats exactly.
 
+import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Injection } from "../inject/injection.ts";
-import type { Process } from "../process/process.ts";
 import { seededRandom } from "../random.ts";
-import type { MemoryStep, Word } from "../traps/context.ts";
+import type { MemoryStep, SourceLocation, Word } from "../traps/context.ts";
+import type { Syscall } from "../traps/syscall.ts";
 
-/** A syscall that has ended. */
-export interface CallStep {
-  readonly kind: "call";
+/** A thread, as a chooser sees it. It can be looked at, but not changed. */
+export interface Task {
+  /** The id of its process. */
+  readonly pid: number;
+  readonly tid: number;
+  /** The steps that it has run. */
+  readonly steps: number;
+  readonly hasEnded: boolean;
+  readonly space: AddressSpace;
+  /** The machine's count of steps, and the task that was given the processor last. */
+  readonly kernel: { readonly clock: { readonly steps: number }; readonly running?: Task };
+  /** Where it stands in its source. It may be slow. */
+  location(): SourceLocation | undefined;
+}
+
+/** A syscall as it was made. */
+export interface CallRequest {
   readonly number: number;
   readonly words: readonly Word[];
+  /** Its declaration, if the kernel has such a call. */
+  readonly syscall: Pick<Syscall, "name" | "args" | "transientErrors"> | undefined;
+}
+
+/** A syscall that is about to start. */
+export interface StartingCall extends CallRequest {
+  /** Its decoded arguments, if it can be made at all. */
+  values(): unknown[] | undefined;
+  /** Whether, with those, it could meet one of its transient errors now. */
+  canMeet(errno: number): boolean;
+}
+
+/** A syscall that has ended. */
+export interface CallStep extends CallRequest {
+  readonly kind: "call";
   readonly result: number;
 }
 
-/** Something that a process has just done. */
+/** Something that a thread has just done. */
 export type Step = CallStep | MemoryStep;
 
 /** Decides who runs next, and what goes wrong. */
@@ -21,41 +51,37 @@ export interface Chooser {
   /** Whether each access to shared memory is a preemption point. Syscalls always are. */
   readonly eager: boolean;
   /**
-   * Asked at each preemption point where there is a choice.
+   * Asked at each preemption point where there is a choice. Returns `current` or one of `ready`.
    *
-   * @param ready The runnable processes other than `current`, longest waiting first. Never empty.
-   * @param current The process that ran last, if it can go on.
+   * @param ready The runnable threads other than `current`, longest waiting first. Never empty.
+   * @param current The thread that ran last, if it can go on.
    * @param turnOver Whether `current` has used up its turn.
    */
-  chooseProcess(
-    ready: readonly Process[],
-    current: Process | undefined,
-    turnOver: boolean,
-  ): Process;
+  chooseThread(ready: readonly Task[], current: Task | undefined, turnOver: boolean): Task;
   /** Whether to jump to the next timer although someone could run. Asked while one is set. */
-  skipsTime?(ready: readonly Process[], current: Process | undefined): boolean;
+  skipsTime?(ready: readonly Task[], current: Task | undefined): boolean;
   /** What to do to a syscall that is about to start. */
-  chooseInjections?(process: Process, number: number, words: readonly Word[]): Injection[];
+  chooseInjections?(task: Task, call: StartingCall): Injection[];
   /** Whether the allocation of a frame fails. */
-  failsFrame?(process: Process): boolean;
+  failsFrame?(task: Task): boolean;
   /** Hears of each syscall and each access to shared memory. Hearing changes nothing. */
-  observe?(process: Process, step: Step): void;
+  observe?(task: Task, step: Step): void;
   /** Whether `observe` hears of a script's private accesses too. */
   readonly observesAll?: boolean;
 }
 
-/** Each process runs until it blocks or its turn is over. */
+/** Each thread runs until it blocks or its turn is over. */
 export const roundRobin: Chooser = {
   eager: false,
-  chooseProcess: (ready, current, turnOver) => current && !turnOver ? current : ready[0],
+  chooseThread: (ready, current, turnOver) => current && !turnOver ? current : ready[0],
 };
 
-/** Picks evenly among the runnable processes at every preemption point. */
+/** Picks evenly among the runnable threads at every preemption point. */
 export function randomChooser(seed: number): Chooser {
   const random = seededRandom(seed);
   return {
     eager: true,
-    chooseProcess: (ready, current) =>
+    chooseThread: (ready, current) =>
       ready[random() % (ready.length + (current ? 1 : 0))] ?? current,
   };
 }

@@ -2,6 +2,7 @@
 
 import { EINVAL, ESRCH } from "../../abi/errno.ts";
 import { copyOut } from "../../mm/user_copy.ts";
+import { INIT_PID } from "../process/process.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 
@@ -12,10 +13,10 @@ export const schedulingSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sched_getaffinity",
     args: [arg.int("pid"), arg.id("setSize"), arg.address("set")],
-    handler({ space, kernel }, pid, size, set): number {
+    handler(thread, pid, size, set): number {
       if (size === 0 || size % CPU_SET_SIZE !== 0) return -EINVAL;
-      if (pid !== 0 && !kernel.thread(pid)) return -ESRCH;
-      return copyOut(space, set, new Uint8Array(CPU_SET_SIZE).fill(1, 0, 1)) || CPU_SET_SIZE;
+      if (pid !== INIT_PID && !thread.find(pid)) return -ESRCH;
+      return copyOut(thread.space, set, new Uint8Array(CPU_SET_SIZE).fill(1, 0, 1)) || CPU_SET_SIZE;
     },
   }),
   defineSyscall({

@@ -1,7 +1,7 @@
-// Keeps track of who can run, and moves processes between running and waiting.
+// Keeps track of who can run, and moves threads between running and waiting.
 // Who runs next is the chooser's decision.
 
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import type { Clock } from "../time/clock.ts";
 import type { Chooser } from "./chooser.ts";
 import type { Wait, WaitQueue, Wakeup } from "./wait.ts";
@@ -11,24 +11,26 @@ export const TURN_STEPS = 1000;
 
 /** The scheduler of a machine's one processor. */
 export class Scheduler {
-  /** The process on the processor. */
-  current: Process | undefined;
+  /** The thread on the processor. */
+  current: Thread | undefined;
   /** The step at which its turn is over. */
   turnEnd = 0;
-  /** The other runnable processes, longest waiting first. */
-  readonly ready: Process[] = [];
+  /** The other runnable threads, longest waiting first. */
+  readonly ready: Thread[] = [];
 
   constructor(private readonly clock: Clock) {}
 
-  /** Whether the current process has used up its turn. */
+  /** Whether the current thread has used up its turn. */
   get turnOver(): boolean {
     return this.clock.steps >= this.turnEnd;
   }
 
   /** A preemption point: picks who runs now, if anyone can. */
-  pick(chooser: Chooser): Process | undefined {
+  pick(chooser: Chooser): Thread | undefined {
     const { current, ready, turnOver } = this;
-    const next = ready.length > 0 ? chooser.chooseProcess(ready, current, turnOver) : current;
+    const next = ready.length > 0
+      ? chooser.chooseThread(ready, current, turnOver) as Thread
+      : current;
     if (next && next !== current) {
       if (next === ready[0]) ready.shift();
       else ready.splice(ready.indexOf(next), 1);
@@ -38,46 +40,46 @@ export class Scheduler {
     return this.current = next;
   }
 
-  /** Makes a new, woken or continued process runnable. */
-  add(process: Process): void {
-    process.state = "runnable";
-    this.ready.push(process);
+  /** Makes a new, woken or continued thread runnable. */
+  add(thread: Thread): void {
+    thread.state = "runnable";
+    this.ready.push(thread);
   }
 
-  /** Takes the current process off the processor. */
-  suspend(process: Process, state: "blocked" | "stopped"): void {
-    process.state = state;
+  /** Takes the current thread off the processor. */
+  suspend(thread: Thread, state: "blocked" | "stopped"): void {
+    thread.state = state;
     this.current = undefined;
   }
 
   /** Forgets a thread that has ended. It is not waiting for anything. */
-  remove(thread: Process, state: "exited" | "zombie"): void {
+  remove(thread: Thread): void {
     if (thread === this.current) this.current = undefined;
     else if (thread.state === "runnable") this.ready.splice(this.ready.indexOf(thread), 1);
-    thread.state = state;
+    thread.state = "exited";
   }
 
-  /** Puts the current process to sleep. */
-  block(process: Process, wait: Wait): void {
-    this.suspend(process, "blocked");
-    process.wait = wait;
-    wait.queue?.add(process);
+  /** Puts the current thread to sleep. */
+  block(thread: Thread, wait: Wait): void {
+    this.suspend(thread, "blocked");
+    thread.wait = wait;
+    wait.queue?.add(thread);
     if (wait.deadline === undefined || wait.deadline === Infinity) return;
-    process.timeout = { deadline: wait.deadline, fire: () => this.wake(process, "timed out") };
-    this.clock.set(process.timeout);
+    thread.timeout = { deadline: wait.deadline, fire: () => this.wake(thread, "timed out") };
+    this.clock.set(thread.timeout);
   }
 
-  /** Ends a process's wait, if it is waiting. */
-  wake(process: Process, wakeup: Wakeup = "woken"): void {
-    if (!process.wait) return;
-    process.wait.queue?.delete(process);
-    if (process.timeout) this.clock.cancel(process.timeout);
-    process.wait = process.timeout = undefined;
-    process.wakeup = wakeup;
-    this.add(process);
+  /** Ends a thread's wait, if it is waiting. */
+  wake(thread: Thread, wakeup: Wakeup = "woken"): void {
+    if (!thread.wait) return;
+    thread.wait.queue?.delete(thread);
+    if (thread.timeout) this.clock.cancel(thread.timeout);
+    thread.wait = thread.timeout = undefined;
+    thread.wakeup = wakeup;
+    this.add(thread);
   }
 
   wakeAll(queue: WaitQueue): void {
-    for (const process of queue) this.wake(process);
+    for (const thread of queue) this.wake(thread);
   }
 }

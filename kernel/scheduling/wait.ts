@@ -4,26 +4,25 @@
 //     if ((yield { reason: "a child to end", queue }) === "interrupted") return -EINTR;
 //   }
 
-import { SIGKILL } from "../../abi/signals.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 
-/** The processes that wait for one thing, in order of arrival. */
-export type WaitQueue = Set<Process>;
+/** The threads that wait for one thing, in order of arrival. */
+export type WaitQueue = Set<Thread>;
 
-/** What a blocked process waits for. */
+/** What a blocked thread waits for. */
 export interface Wait {
   /** Completes "waits for …" in the trace and in a deadlock report. */
   readonly reason: string;
   readonly queue?: WaitQueue;
   /** When to give up, in nanoseconds since boot. */
   readonly deadline?: number;
-  /** Whether signals other than `SIGKILL` have to wait too. */
+  /** Whether signals that are not fatal have to wait too. */
   readonly onlyKillInterrupts?: boolean;
 }
 
-/** Whether a signal, if there is one, cuts a wait short. */
-export function interrupts(signal: number | undefined, wait: Wait | undefined): boolean {
-  return signal !== undefined && (signal === SIGKILL || !wait?.onlyKillInterrupts);
+/** Whether a thread has a signal that keeps it from waiting. */
+export function isInterrupted({ signals }: Thread, wait: Wait): boolean {
+  return wait.onlyKillInterrupts ? signals.killedBy !== undefined : signals.isSignalled;
 }
 
 /** Why a wait ended. A signal that kills is "interrupted" too, so that handlers clean up. */

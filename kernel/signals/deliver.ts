@@ -1,64 +1,96 @@
-// Acts on the current process's pending signals, on its way back to user code.
+// Acts on the current thread's signals, on its way back to user code.
 
 import { EINTR } from "../../abi/errno.ts";
-import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SIG_DFL } from "../../abi/sigaction.ts";
-import { SIGALRM, SIGSEGV, SIGSTOP } from "../../abi/signals.ts";
+import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SI_KERNEL, SIG_DFL } from "../../abi/sigaction.ts";
+import { SIGALRM, SIGSEGV } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import { die } from "../process/exit.ts";
-import { isOrphaned } from "../process/job_control.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import { ERESTARTSYS } from "../scheduling/wait.ts";
-import { tellParent } from "./send.ts";
-import type { SignalInfo } from "./signal_info.ts";
-import { stopsByDefault } from "./state.ts";
+import { NO_STACK } from "./alternate_stack.ts";
+import { recheckSignals, setMask } from "./routing.ts";
+import { type SignalInfo, signalInfo } from "./signal_info.ts";
+import { beginStop, stopThread } from "./stop.ts";
 
-/** Delivers every signal that is pending and not blocked. The process may stop or end here. */
-export function deliverSignals(process: Process): void {
-  const { signals, kernel, tid: pid, leader } = process;
-  if (leader.stopping) return kernel.scheduler.suspend(process, "stopped");
-  for (let info = signals.deliverable(); info; info = signals.deliverable()) {
-    const { signo } = info;
-    takeSignal(process, info);
-    if (signals.ignores(signo)) continue;
-    kernel.emit?.({ kind: "signal", pid, info });
-    if (signals.action(signo).handler !== SIG_DFL) {
-      if (!startHandler(process, info)) return die(process, { signal: SIGSEGV, cause: "signal" });
-    } else if (stopsByDefault(signo)) {
-      // Nobody would continue an orphaned group, so only SIGSTOP itself stops one.
-      if (signo !== SIGSTOP && isOrphaned(kernel, leader.group)) continue;
-      kernel.scheduler.suspend(process, "stopped");
-      leader.stopping = true;
-      return tellParent(leader, (signo << 8) | 0x7f);
-    } else {
-      return die(process, { signal: signo, cause: "signal" });
-    }
-  }
+/** Delivers every signal that is pending and not blocked. The thread may stop or end here. */
+export function deliverSignals(thread: Thread): void {
+  const { signals } = thread;
+  while (signals.isSignalled && thread.state === "runnable") deliverOne(thread);
+  if (thread.state !== "runnable") return;
   // If no handler ran, an interrupted call has no result yet, and so runs again.
-  process.interruption = undefined;
-  signals.mask = signals.suspendedMask ?? signals.mask;
-  signals.suspendedMask = undefined;
+  thread.interruption = undefined;
+  const { savedMask } = signals;
+  if (savedMask === undefined) return;
+  signals.savedMask = undefined;
+  setMask(thread, savedMask);
+  deliverSignals(thread);
 }
 
-/** Takes a signal off the pending list. */
-export function takeSignal({ signals, leader }: Process, info: SignalInfo): void {
-  signals.discard((other) => other === info);
-  if (signals.pendingCount === 0) leader.recharge("signals", 0);
-  if (info.signo === SIGALRM) leader.timers.repeat(ITIMER_REAL);
+/** Takes one of the `wanted` signals: the thread's own come before its process's. */
+export function takeSignal(thread: Thread, wanted: bigint): SignalInfo | undefined {
+  const { signals, process } = thread;
+  const info = signals.pending.take(wanted) ?? process.pending.take(wanted);
+  if (info?.signo === SIGALRM) process.timers.repeat(ITIMER_REAL);
+  recheckSignals(thread);
+  return info;
 }
 
-/** Makes the process run its handler next. False if it cannot be entered. */
-export function startHandler(process: Process, info: SignalInfo): boolean {
-  const { signals, context, interruption } = process;
-  const action = signals.action(info.signo);
+/**
+ * Raises a signal that cannot wait, as a fault's cannot. False if it is fatal, which it is when
+ * blocked or ignored too: the thread would only fault again.
+ */
+export function forceSignal(thread: Thread, info: SignalInfo): boolean {
+  const { kernel, tid, process, signals } = thread;
+  kernel.emit?.({ kind: "signal", pid: tid, info });
+  return process.actions.effectOf(info.signo) === "handle" && !signals.blocks(info.signo) &&
+    startHandler(thread, info);
+}
+
+/** A signal frame could not be written or read back. That is a `SIGSEGV`, which can be caught. */
+export function raiseBadFrame(thread: Thread): void {
+  if (forceSignal(thread, signalInfo(SIGSEGV, SI_KERNEL))) return;
+  die(thread, { signal: SIGSEGV, cause: "signal" });
+}
+
+function deliverOne(thread: Thread): void {
+  const { kernel, process, signals } = thread;
+  if (signals.killedBy) {
+    const { info, taker } = signals.killedBy;
+    kernel.emit?.({ kind: "signal", pid: taker.tid, info });
+    return die(thread, { signal: info.signo, cause: "signal" }, taker);
+  }
+  if (process.stopSignal !== undefined) return stopThread(thread);
+  const info = takeSignal(thread, ~signals.mask);
+  if (!info) return;
+  const effect = process.actions.effectOf(info.signo);
+  if (effect === "ignore") return;
+  kernel.emit?.({ kind: "signal", pid: thread.tid, info });
+  if (effect === "stop") return beginStop(process, info.signo);
+  if (effect === "handle" && startHandler(thread, info)) return;
+  die(thread, { signal: info.signo, cause: "signal" });
+}
+
+/** Makes the thread run a handler next. False if not even that of `SIGSEGV` can be entered. */
+function startHandler(thread: Thread, info: SignalInfo): boolean {
+  const { process, signals, context, interruption } = thread;
+  const { signo } = info;
+  const action = process.actions.of(signo);
+  if (action.flags & SA_RESETHAND) {
+    process.actions = process.actions.with(signo, { ...action, handler: SIG_DFL });
+  }
   const restarts = interruption === ERESTARTSYS && action.flags & SA_RESTART;
   if (interruption !== undefined && !restarts) context.finishSyscall(-EINTR);
-  process.interruption = process.resumedDeadline = undefined;
+  thread.interruption = thread.resumedDeadline = undefined;
 
-  const savedMask = signals.suspendedMask ?? signals.mask;
-  if (!context.enterHandler(action, info, savedMask, signals.stack)) return false;
-  signals.suspendedMask = undefined;
-  signals.mask |= action.mask | (action.flags & SA_NODEFER ? 0n : signalBit(info.signo));
-  if (action.flags & SA_RESETHAND) signals.setAction(info.signo, { ...action, handler: SIG_DFL });
+  const { mask, savedMask = mask, stack } = signals;
+  if (!context.enterHandler(action, info, savedMask, stack)) {
+    if (signo === SIGSEGV) return false;
+    raiseBadFrame(thread);
+    return true;
+  }
+  signals.savedMask = undefined;
+  if (stack.disarms) signals.stack = NO_STACK;
+  setMask(thread, mask | action.mask | (action.flags & SA_NODEFER ? 0n : signalBit(signo)));
   return true;
 }

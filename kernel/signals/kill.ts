@@ -5,56 +5,65 @@ import { SI_TKILL, SI_USER } from "../../abi/sigaction.ts";
 import { SIGCONT, SIGRTMAX } from "../../abi/signals.ts";
 import { isRoot } from "../process/credentials.ts";
 import { groupNamed } from "../process/groups.ts";
-import { INIT_PID, type Process } from "../process/process.ts";
+import { INIT_PID } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { sendSignal } from "./send.ts";
-import { type SignalInfo, signalInfo } from "./signal_info.ts";
+import { signalProcess, signalThread } from "./send.ts";
+import { sentBy } from "./signal_info.ts";
 
 const kill = defineSyscall({
   name: "kill",
   args: [arg.int("pid"), arg.signal("signal")],
   handler(sender, pid, signal): number {
-    const targets = targetsOf(sender, pid);
-    if (targets.length === 0 && pid !== INIT_PID) return -ESRCH;
-    if (signal < 0 || signal > SIGRTMAX) return -EINVAL;
-    // Init belongs to root and has no handlers, so no signal reaches it.
-    if (pid === INIT_PID) return isRoot(sender.credentials) ? 0 : -EPERM;
-    const allowed = targets.filter((target) => maySignal(sender, target, signal));
-    for (const target of signal === 0 ? [] : allowed) {
-      sendSignal(target, sentBy(sender, signal, SI_USER));
-    }
-    return allowed.length > 0 || pid === -1 ? 0 : -EPERM;
+    if (pid === INIT_PID) return killInit(sender, signal);
+    const results = targetsOf(sender, pid).map((target) =>
+      checkSignal(sender, target, signal) ||
+      (signal && signalProcess(target, sentBy(sender, signal, SI_USER)))
+    );
+    // One success is enough, and a broadcast just passes over those that it may not signal.
+    if (results.some((result) => result === 0 || (pid === -1 && result === -EPERM))) return 0;
+    return results[0] ?? -ESRCH;
   },
 });
 
-function killThread(sender: Process, pid: number | undefined, tid: number, signal: number): number {
+function tgkill(sender: Thread, pid: number | undefined, tid: number, signal: number): number {
   if (tid <= 0 || (pid !== undefined && pid <= 0)) return -EINVAL;
-  const target = sender.kernel.thread(tid);
+  if (tid === INIT_PID && (pid ?? tid) === INIT_PID) return killInit(sender, signal);
+  const target = sender.find(tid);
   if (!target || target.pid !== (pid ?? target.pid)) return -ESRCH;
-  if (signal < 0 || signal > SIGRTMAX) return -EINVAL;
-  if (!maySignal(sender, target, signal)) return -EPERM;
-  if (signal !== 0) sendSignal(target, sentBy(sender, signal, SI_TKILL), "thread");
-  return 0;
+  return checkSignal(sender, target, signal) ||
+    (signal && signalThread(target, sentBy(sender, signal, SI_TKILL)));
 }
 
-function sentBy({ pid, credentials }: Process, signal: number, code: number): SignalInfo {
-  return signalInfo(signal, code, { pid, uid: credentials.uid.real });
+/** Init belongs to root and has no handlers, so no signal reaches it. */
+function killInit({ credentials }: Thread, signal: number): number {
+  return !isSendable(signal) ? -EINVAL : isRoot(credentials) ? 0 : -EPERM;
 }
 
-function targetsOf(sender: Process, pid: number): Process[] {
-  const { kernel, leader } = sender;
-  if (pid === -1) return [...kernel.processes.values()].filter((process) => process !== leader);
-  if (pid <= 0) return groupNamed(sender, pid);
-  const target = kernel.thread(pid);
-  return target ? [target.leader] : [];
+/** For each process that `pid` names, the thread to address. Any thread's id names its process. */
+function targetsOf(sender: Thread, pid: number): Thread[] {
+  const { kernel, process } = sender;
+  if (pid > 0) return [sender.find(pid) ?? []].flat();
+  const processes = pid === -1
+    ? [...kernel.processes.values()].filter((other) => other !== process)
+    : groupNamed(process, pid);
+  return processes.map(({ leader }) => leader);
 }
 
-function maySignal({ credentials, leader }: Process, target: Process, signal: number): boolean {
+/** Signal 0 is sendable: it only asks whether one could be sent. */
+function isSendable(signal: number): boolean {
+  return signal >= 0 && signal <= SIGRTMAX;
+}
+
+/** 0 if the sender may send a signal to a thread, or else a negated errno. */
+function checkSignal({ credentials, process }: Thread, target: Thread, signal: number): number {
+  if (!isSendable(signal)) return -EINVAL;
+  if (isRoot(credentials) || target.process === process) return 0;
+  if (signal === SIGCONT && target.process.session === process.session) return 0;
   const { real, saved } = target.credentials.uid;
-  if (isRoot(credentials) || target.leader === leader) return true;
-  return (signal === SIGCONT && target.leader.session === leader.session) ||
-    [credentials.uid.real, credentials.uid.effective].some((uid) => uid === real || uid === saved);
+  const own = [credentials.uid.real, credentials.uid.effective];
+  return own.includes(real) || own.includes(saved) ? 0 : -EPERM;
 }
 
 /** `kill`, `tkill` and `tgkill`. */
@@ -63,11 +72,11 @@ export const killSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "tkill",
     args: [arg.int("tid"), arg.signal("signal")],
-    handler: (sender, tid, signal) => killThread(sender, undefined, tid, signal),
+    handler: (sender, tid, signal) => tgkill(sender, undefined, tid, signal),
   }),
   defineSyscall<[number, number, number]>({
     name: "tgkill",
     args: [arg.int("pid"), arg.int("tid"), arg.signal("signal")],
-    handler: killThread,
+    handler: tgkill,
   }),
 ];

@@ -1,6 +1,7 @@
-// Sending a signal only marks it pending and wakes the target. The target acts on it when it next
-// runs, in `deliver.ts`; so a process is only ever ended by itself.
+// Sending a signal marks it pending, and `routing.ts` wakes a thread. That thread acts on it when it
+// next runs, in `deliver.ts`; so a process is only ever ended by one of its own threads.
 
+import { EAGAIN } from "../../abi/errno.ts";
 import { RLIMIT_SIGPENDING } from "../../abi/resource.ts";
 import {
   CLD_CONTINUED,
@@ -10,7 +11,7 @@ import {
   SA_NOCLDSTOP,
   SIG_IGN,
 } from "../../abi/sigaction.ts";
-import { SIGCHLD, SIGCONT, SIGKILL, SIGRTMIN } from "../../abi/signals.ts";
+import { SIGCHLD, SIGCONT, SIGRTMIN } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import {
   WEXITSTATUS,
@@ -21,58 +22,75 @@ import {
   WTERMSIG,
 } from "../../abi/wait.ts";
 import type { Process } from "../process/process.ts";
-import { interrupts } from "../scheduling/wait.ts";
+import type { Thread } from "../process/thread.ts";
+import { routeSignal, type SignalScope } from "./routing.ts";
 import { type SignalInfo, signalInfo } from "./signal_info.ts";
-import { stopsByDefault } from "./state.ts";
+import { hasSignal, STOP_SIGNALS } from "./signal_sets.ts";
 
 const CONTINUED_STATUS = 0xffff;
-/** What a queued signal is charged, in bytes. */
-const SIGNAL_COST = 128;
 
-/** Makes a signal pending, for any thread of the target's process or for that very thread. */
-export function sendSignal(
-  target: Process,
-  info: SignalInfo,
-  scope: "process" | "thread" = "process",
-): void {
-  const { leader, kernel } = target;
-  const candidates = scope === "process" ? leader.threads : target.hasEnded ? [] : [target];
-  if (candidates.length === 0) return;
-  const { signo } = info;
-  const taker = candidates.find(({ signals }) => signals.accepts(signo));
-  const { signals, rlimits } = taker ?? candidates[0];
-  if (stopsByDefault(signo)) signals.discard((other) => other.signo === SIGCONT);
-  if (signo === SIGCONT) signals.discard((other) => stopsByDefault(other.signo));
-  if (leader.stopping && (signo === SIGCONT || signo === SIGKILL)) restart(leader, signo);
-  // A blocked signal is kept even if it is ignored: the action may change before it is unblocked.
-  if (signals.ignores(signo) && !signals.blocks(signo)) return;
-  const queues = signo >= SIGRTMIN && signals.pendingCount < rlimits[RLIMIT_SIGPENDING].cur &&
-    leader.recharge("signals", (signals.pendingCount + 1) * SIGNAL_COST);
-  if (queues || !signals.next(signalBit(signo))) {
-    signals.post(info, taker || scope === "thread" ? signals : undefined);
-  }
-  if (taker && interrupts(signo, taker.wait)) kernel.scheduler.wake(taker, "interrupted");
+/** Sends a signal that any thread of a process may take. The addressed one is asked first. */
+export function signalProcess(addressed: Thread, info: SignalInfo): number {
+  return send(addressed, info, "process");
 }
 
-function restart(process: Process, signal: number): void {
-  process.stopping = false;
-  for (const thread of process.threads) {
-    if (thread.state === "stopped") process.kernel.scheduler.add(thread);
-  }
-  if (signal === SIGCONT) tellParent(process, CONTINUED_STATUS);
-  else process.setWaitStatus(undefined);
+/** Sends a signal to one thread. Returns 0, or `-EAGAIN` if it had to be queued and could not be. */
+export function signalThread(thread: Thread, info: SignalInfo): number {
+  return send(thread, info, "thread");
+}
+
+/** Forgets some signals, whether they are pending for the process or for any of its threads. */
+export function discardSignals({ pending, threads }: Process, signals: bigint): void {
+  pending.discard(signals);
+  for (const thread of threads) thread.signals.pending.discard(signals);
 }
 
 /** Tells a parent that its child ended, stopped or continued, by `wait4` and by `SIGCHLD`. */
 export function tellParent(child: Process, waitStatus: number): void {
-  const { parent, pid, credentials } = child;
+  const { parent, pid, leader } = child;
   child.setWaitStatus(waitStatus);
   if (!parent) return;
-  child.kernel.scheduler.wakeAll(parent.childWatchers);
-  const { handler, flags } = parent.signals.action(SIGCHLD);
-  if (handler === SIG_IGN || (child.state !== "zombie" && flags & SA_NOCLDSTOP)) return;
+  child.kernel.scheduler.wakeAll(parent.childWaiters);
+  const { handler, flags } = parent.actions.of(SIGCHLD);
+  if (handler === SIG_IGN || (!child.isZombie && flags & SA_NOCLDSTOP)) return;
   const [code, status] = childChange(waitStatus);
-  sendSignal(parent, signalInfo(SIGCHLD, code, { pid, uid: credentials.uid.real, status }));
+  const info = signalInfo(SIGCHLD, code, { pid, uid: leader.credentials.uid.real, status });
+  signalProcess(child.parentThread!, info);
+}
+
+function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
+  const { kernel, process, signals } = addressed;
+  const { signo } = info;
+  if (process.isZombie) return 0;
+  // A stop and a continue cancel each other as they are sent, even if blocked or ignored.
+  if (hasSignal(STOP_SIGNALS, signo)) discardSignals(process, signalBit(SIGCONT));
+  if (signo === SIGCONT) resume(process);
+  if (scope === "thread" && addressed.hasEnded) return 0;
+  // A blocked signal is kept even if it is ignored: the action may change before it is unblocked.
+  const isBlocked = signals.blocks(signo) || hasSignal(signals.maskOutsideWait, signo);
+  if (!isBlocked && process.actions.effectOf(signo) === "ignore") return 0;
+
+  const pending = scope === "thread" ? signals.pending : process.pending;
+  const isRealTime = signo >= SIGRTMIN;
+  if (!isRealTime && hasSignal(pending.set, signo)) return 0;
+  // Past the limit, `kill` still works: only the details of a real-time signal are lost.
+  const limit = isRealTime || info.code < 0 ? process.rlimits[RLIMIT_SIGPENDING].cur : Infinity;
+  const queued = { info, user: addressed.credentials.uid.real };
+  const fits = kernel.signalQuota.reserve(queued, limit);
+  if (!fits && isRealTime && info.code < 0) return -EAGAIN;
+  pending.add(signo, fits ? queued : undefined);
+  (kernel.config.routeSignal ?? routeSignal)(addressed, info, scope);
+  return 0;
+}
+
+function resume(process: Process): void {
+  discardSignals(process, STOP_SIGNALS);
+  if (process.stopSignal === undefined) return;
+  process.stopSignal = undefined;
+  for (const thread of process.threads) {
+    if (thread.state === "stopped") process.kernel.scheduler.add(thread);
+  }
+  tellParent(process, CONTINUED_STATUS);
 }
 
 function childChange(waitStatus: number): [code: number, status: number] {

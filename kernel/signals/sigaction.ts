@@ -4,19 +4,38 @@
 // the change, as in Linux; a lack of RAM does.
 
 import { EINVAL, ENOMEM } from "../../abi/errno.ts";
-import { SIG_BLOCK, SIG_SETMASK, SIG_UNBLOCK } from "../../abi/sigaction.ts";
-import { SIGKILL, SIGRTMAX, SIGSEGV, SIGSTOP } from "../../abi/signals.ts";
-import { SIGACTION, SIGNAL_STACK, SIGSET } from "../../abi/structs.ts";
+import {
+  SA_NOCLDSTOP,
+  SA_NOCLDWAIT,
+  SA_NODEFER,
+  SA_ONSTACK,
+  SA_RESETHAND,
+  SA_RESTART,
+  SA_SIGINFO,
+  SIG_BLOCK,
+  SIG_SETMASK,
+  SIG_UNBLOCK,
+} from "../../abi/sigaction.ts";
+import { SIGKILL, SIGRTMAX, SIGSTOP } from "../../abi/signals.ts";
+import { SIGACTION, SIGNAL_STACK, signalBit, SIGSET } from "../../abi/structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
-import { die } from "../process/exit.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../traps/syscall.ts";
-import { UNBLOCKABLE } from "./state.ts";
+import { raiseBadFrame } from "./deliver.ts";
+import { setMask } from "./routing.ts";
+import { discardSignals } from "./send.ts";
+import { UNBLOCKABLE } from "./signal_sets.ts";
+
+/** It asks for the tag bits of a fault's address. Addresses here have none. */
+const SA_EXPOSE_TAGBITS = 0x800;
+/** Any other flag is dropped, so a program can read its action back to learn what works. */
+const KNOWN_FLAGS = SA_NOCLDSTOP | SA_NOCLDWAIT | SA_SIGINFO | SA_EXPOSE_TAGBITS | SA_ONSTACK |
+  SA_RESTART | SA_NODEFER | SA_RESETHAND;
 
 const sigaction = defineSyscall({
   name: "rt_sigaction",
   args: [arg.signal("signal"), arg.address("action"), arg.address("old"), arg.size("setSize")],
-  handler({ space, signals }, signal, actionAddress, oldAddress, setSize): number {
+  handler({ space, process }, signal, actionAddress, oldAddress, setSize): number {
     if (setSize !== SIGSET.size) return -EINVAL;
     const action = actionAddress === 0 ? undefined : readStruct(space, actionAddress, SIGACTION);
     if (typeof action === "number") return action;
@@ -24,10 +43,14 @@ const sigaction = defineSyscall({
     if (action && (signal === SIGKILL || signal === SIGSTOP)) return -EINVAL;
 
     const error = oldAddress &&
-      copyOut(space, oldAddress, SIGACTION.encode(signals.action(signal)));
+      copyOut(space, oldAddress, SIGACTION.encode(process.actions.of(signal)));
     if (!action || error === -ENOMEM) return error;
-    signals.setAction(signal, { ...action, mask: action.mask & ~UNBLOCKABLE });
-    if (signals.ignores(signal)) signals.discard(({ signo }) => signo === signal);
+    process.actions = process.actions.with(signal, {
+      handler: action.handler,
+      flags: action.flags & KNOWN_FLAGS,
+      mask: action.mask & ~UNBLOCKABLE,
+    });
+    if (process.actions.effectOf(signal) === "ignore") discardSignals(process, signalBit(signal));
     return error;
   },
 });
@@ -40,7 +63,8 @@ const sigprocmask = defineSyscall({
     arg.address("old"),
     arg.size("setSize"),
   ],
-  handler({ space, signals }, how, setAddress, oldAddress, setSize): number {
+  handler(thread, how, setAddress, oldAddress, setSize): number {
+    const { space, signals } = thread;
     if (setSize !== SIGSET.size) return -EINVAL;
     let { mask } = signals;
     if (setAddress !== 0) {
@@ -52,7 +76,7 @@ const sigprocmask = defineSyscall({
       else return -EINVAL;
     }
     const error = oldAddress && copyOut(space, oldAddress, SIGSET.encode({ bits: signals.mask }));
-    if (error !== -ENOMEM) signals.mask = mask & ~UNBLOCKABLE;
+    if (error !== -ENOMEM) setMask(thread, mask);
     return error;
   },
 });
@@ -60,7 +84,7 @@ const sigprocmask = defineSyscall({
 const sigaltstack = defineSyscall({
   name: "sigaltstack",
   args: [arg.address("stack"), arg.address("old")],
-  unsupported: "`SS_AUTODISARM`: `EINVAL`. A script's handlers never use it.",
+  unsupported: "A script's handlers never run on it.",
   handler({ space, signals, context: { stackPointer } }, address, oldAddress): number {
     const wanted = address === 0 ? undefined : readStruct(space, address, SIGNAL_STACK);
     if (typeof wanted === "number") return wanted;
@@ -76,10 +100,18 @@ const sigaltstack = defineSyscall({
 const sigreturn = defineSyscall({
   name: "rt_sigreturn",
   args: [],
-  handler(process): number {
-    const mask = process.context.leaveHandler();
-    if (mask === undefined) die(process, { signal: SIGSEGV, cause: "signal" });
-    else process.signals.mask = mask & ~UNBLOCKABLE;
+  handler(thread): number {
+    const { context, signals } = thread;
+    const saved = context.leaveHandler();
+    if (!saved) {
+      context.finishSyscall(0);
+      raiseBadFrame(thread);
+      return NO_RETURN;
+    }
+    setMask(thread, saved.mask);
+    // As in Linux, a stack that cannot be had back is no error.
+    const stack = signals.stack.changed(saved.stack, context.stackPointer);
+    if (typeof stack !== "number") signals.stack = stack;
     return NO_RETURN;
   },
 });

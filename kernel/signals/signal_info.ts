@@ -1,4 +1,5 @@
 import { SIGINFO } from "../../abi/structs.ts";
+import type { Credentials } from "../process/credentials.ts";
 
 /** What a handler learns of its signal: `siginfo_t`. Fields that do not apply are 0. */
 export interface SignalInfo {
@@ -19,6 +20,15 @@ export interface SignalInfo {
 /** A `SignalInfo` with the fields that matter. */
 export function signalInfo(signo: number, code: number, rest?: Partial<SignalInfo>): SignalInfo {
   return { signo, code, addr: 0, pid: 0, uid: 0, status: 0, ...rest };
+}
+
+/** The `SignalInfo` of a signal that a process sends. */
+export function sentBy(
+  { pid, credentials }: { pid: number; credentials: Credentials },
+  signo: number,
+  code: number,
+): SignalInfo {
+  return signalInfo(signo, code, { pid, uid: credentials.uid.real });
 }
 
 /** As a program's `siginfo_t`. */

@@ -3,36 +3,35 @@
 import { EAGAIN, EINTR, EINVAL } from "../../abi/errno.ts";
 import { SIGSET } from "../../abi/structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
-import { type Blocking, ERESTARTNOHAND } from "../scheduling/wait.ts";
+import { type Blocking, ERESTARTNOHAND, type Wakeup } from "../scheduling/wait.ts";
 import { readDuration } from "../time/timespec.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { takeSignal } from "./deliver.ts";
+import { setMask } from "./routing.ts";
 import { encodeSignalInfo } from "./signal_info.ts";
-import { UNBLOCKABLE } from "./state.ts";
+import { UNBLOCKABLE } from "./signal_sets.ts";
 
 const sigpending = defineSyscall({
   name: "rt_sigpending",
   args: [arg.address("set"), arg.size("setSize")],
-  handler({ space, signals }, address, setSize): number {
+  handler({ space, signals, process }, address, setSize): number {
     if (setSize > SIGSET.size) return -EINVAL;
-    return copyOut(
-      space,
-      address,
-      SIGSET.encode({ bits: signals.pendingSet() & signals.mask }).subarray(0, setSize),
-    );
+    const bits = (signals.pending.set | process.pending.set) & signals.mask;
+    return copyOut(space, address, SIGSET.encode({ bits }).subarray(0, setSize));
   },
 });
 
 const sigsuspend = defineSyscall({
   name: "rt_sigsuspend",
   args: [arg.address("mask"), arg.size("setSize")],
-  *handler({ space, signals }, address, setSize): Blocking {
+  *handler(thread, address, setSize): Blocking {
+    const { space, signals } = thread;
     if (setSize !== SIGSET.size) return -EINVAL;
     const set = readStruct(space, address, SIGSET);
     if (typeof set === "number") return set;
-    signals.suspendedMask = signals.mask;
-    signals.mask = set.bits & ~UNBLOCKABLE;
+    signals.savedMask = signals.mask;
+    setMask(thread, set.bits);
     yield { reason: "a signal" };
     return -ERESTARTNOHAND;
   },
@@ -50,16 +49,18 @@ const sigtimedwait = defineSyscall({
     const duration = timeout === 0 ? Infinity : readDuration(space, timeout);
     if (duration < 0) return duration;
     const wanted = set.bits & ~UNBLOCKABLE;
-    let interrupted = false;
-    if (!signals.next(wanted) && duration > 0) {
-      signals.awaited = wanted;
-      interrupted =
-        (yield { reason: "a signal", deadline: kernel.clock.now + duration }) !== "timed out";
-      signals.awaited = 0n;
+    let info = takeSignal(thread, wanted);
+    let wakeup: Wakeup = "timed out";
+    if (!info && duration > 0) {
+      // Unblocked for the wait, so that a sender picks this thread.
+      signals.maskOutsideWait = signals.mask;
+      setMask(thread, signals.mask & ~wanted);
+      wakeup = yield { reason: "a signal", deadline: kernel.clock.now + duration };
+      info = signals.killedBy ? undefined : takeSignal(thread, wanted);
+      setMask(thread, signals.maskOutsideWait);
+      signals.maskOutsideWait = 0n;
     }
-    const info = signals.next(wanted);
-    if (!info) return interrupted ? -EINTR : -EAGAIN;
-    takeSignal(thread, info);
+    if (!info) return wakeup === "timed out" ? -EAGAIN : -EINTR;
     return (infoAddress && copyOut(space, infoAddress, encodeSignalInfo(info))) || info.signo;
   },
 });

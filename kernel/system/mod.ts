@@ -25,7 +25,7 @@ export const systemSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sysinfo",
     args: [arg.address("buffer")],
-    handler: ({ space, kernel: { clock, memory, processes } }, buffer) =>
+    handler: ({ space, kernel: { clock, memory, threads } }, buffer) =>
       copyOut(
         space,
         buffer,
@@ -33,7 +33,7 @@ export const systemSyscalls: readonly Syscall[] = [
           uptime: Math.ceil(clock.now / SECOND),
           totalram: memory.ram.bytes.length,
           freeram: memory.frames.freeCount * PAGE_SIZE,
-          procs: processes.size,
+          procs: threads.size,
           unit: 1,
         }),
       ),

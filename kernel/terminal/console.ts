@@ -11,7 +11,7 @@ export class ConsoleStream extends Inode {
     super(S_IFCHR, { number, mode: 0o666 });
   }
 
-  override read({ process: { kernel, space }, address, length }: Request): number {
+  override read({ thread: { kernel, space }, address, length }: Request): number {
     let asked = false;
     // Asking the host a second time could block although there is something to return.
     return transfer(space, address, length, "store", (bytes) => {
@@ -21,7 +21,7 @@ export class ConsoleStream extends Inode {
     });
   }
 
-  override write({ process: { kernel, space }, address, length }: Request): number {
+  override write({ thread: { kernel, space }, address, length }: Request): number {
     const descriptor = this.stream === 2 ? 2 : 1;
     return transfer(
       space,

@@ -4,7 +4,7 @@ import { EINTR, EINVAL, EOPNOTSUPP } from "../../abi/errno.ts";
 import { TIMESPEC } from "../../abi/structs.ts";
 import * as time from "../../abi/time.ts";
 import { copyOut } from "../../mm/user_copy.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import { type Blocking, ERESTARTNOHAND } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -27,10 +27,10 @@ function origin(clock: number): number {
 const clockGettime = defineSyscall({
   name: "clock_gettime",
   args: [CLOCK, arg.address("time")],
-  handler({ kernel, space, steps, leader }, clock, address): number {
+  handler({ kernel, space, steps, process }, clock, address): number {
     if (!isClock(clock)) return -EINVAL;
     let { now } = kernel.clock;
-    if (clock === time.CLOCK_PROCESS_CPUTIME_ID) now = leader.totalSteps * STEP_TIME;
+    if (clock === time.CLOCK_PROCESS_CPUTIME_ID) now = process.steps * STEP_TIME;
     if (clock === time.CLOCK_THREAD_CPUTIME_ID) now = steps * STEP_TIME;
     const { sec, nsec } = toTimespec(now);
     return copyOut(space, address, TIMESPEC.encode({ sec: sec + origin(clock), nsec }));
@@ -38,14 +38,14 @@ const clockGettime = defineSyscall({
 });
 
 function* sleep(
-  process: Process,
+  thread: Thread,
   clock: number,
   flags: number,
   requestAddress: number,
   remainder: number,
 ): Blocking {
-  const { kernel, space, resumedDeadline } = process;
-  process.resumedDeadline = undefined;
+  const { kernel, space, resumedDeadline } = thread;
+  thread.resumedDeadline = undefined;
   if (!isClock(clock)) return -EINVAL;
   if (!SLEEP_CLOCKS.includes(clock)) return -EOPNOTSUPP;
   const absolute = flags & TIMER_ABSTIME;
@@ -61,7 +61,7 @@ function* sleep(
   const error = !absolute && remainder &&
     copyOut(space, remainder, TIMESPEC.encode(toTimespec(left)));
   if (error) return error;
-  process.resumedDeadline = deadline;
+  thread.resumedDeadline = deadline;
   return -ERESTARTNOHAND;
 }
 
@@ -92,7 +92,7 @@ export const clockSyscalls: readonly Syscall[] = [
     name: "nanosleep",
     args: [arg.address("time"), arg.address("remainder")],
     transientErrors: [EINTR],
-    handler: (process, request, remainder) =>
-      sleep(process, time.CLOCK_MONOTONIC, 0, request, remainder),
+    handler: (thread, request, remainder) =>
+      sleep(thread, time.CLOCK_MONOTONIC, 0, request, remainder),
   }),
 ];

@@ -4,7 +4,7 @@ import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGALRM, SIGPROF, SIGVTALRM } from "../../abi/signals.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import type { Process } from "../process/process.ts";
-import { sendSignal } from "../signals/send.ts";
+import { signalProcess } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import { STEP_TIME } from "./clock.ts";
 import type { Timer } from "./timer_heap.ts";
@@ -45,7 +45,7 @@ export class IntervalTimers {
       fired: false,
       fire(): void {
         timer.fired = true;
-        sendSignal(process, signalInfo(TIMER_SIGNALS[which], SI_KERNEL));
+        signalProcess(process.leader, signalInfo(TIMER_SIGNALS[which], SI_KERNEL));
       },
     };
     this.#timers.set(which, timer);
@@ -74,8 +74,6 @@ export class IntervalTimers {
   }
 
   #now(which: number): number {
-    return which === ITIMER_REAL
-      ? this.process.kernel.clock.now
-      : this.process.totalSteps * STEP_TIME;
+    return which === ITIMER_REAL ? this.process.kernel.clock.now : this.process.steps * STEP_TIME;
   }
 }

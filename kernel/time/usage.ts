@@ -25,16 +25,16 @@ export const usageSyscalls: readonly Syscall[] = [
       arg.address("usage"),
     ],
     unsupported: "Only the user time is filled.",
-    handler({ space, leader, steps }, who, usage): number {
-      const used = [leader.childSteps, leader.totalSteps, steps][who - RUSAGE_CHILDREN];
+    handler({ space, process, steps }, who, usage): number {
+      const used = [process.childSteps, process.steps, steps][who - RUSAGE_CHILDREN];
       return used === undefined ? -EINVAL : copyOut(space, usage, usageOf(used));
     },
   }),
   defineSyscall({
     name: "times",
     args: [arg.address("buffer")],
-    handler({ space, leader, kernel }, buffer): number {
-      const [own, children] = [leader.totalSteps, leader.childSteps].map((steps) =>
+    handler({ space, process, kernel }, buffer): number {
+      const [own, children] = [process.steps, process.childSteps].map((steps) =>
         steps * STEP_TIME / CLOCK_TICK
       );
       const error = buffer && copyOut(space, buffer, TMS.encode({ own, children }));

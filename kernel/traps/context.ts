@@ -1,7 +1,7 @@
 // The border between the kernel and a userland. The kernel resumes a context and gets back a trap;
 // it does not know whether a script or a CPU is behind it.
 
-import type { Sigaction } from "../../abi/structs.ts";
+import type { Sigaction, SignalStack } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
 import type { Credentials } from "../process/credentials.ts";
@@ -72,7 +72,13 @@ export interface ChildStart {
   readonly tls: bigint | undefined;
 }
 
-/** The user side of a process: its registers, or its generators. */
+/** The kernel's part of a signal frame. A handler may change it before it returns. */
+export interface SavedSignalState {
+  readonly mask: bigint;
+  readonly stack: SignalStack;
+}
+
+/** The user side of a thread: its registers, or its generators. */
 export interface UserContext {
   readonly stackPointer: number;
   resume(turn: Turn): Trap;
@@ -87,8 +93,8 @@ export interface UserContext {
     savedMask: bigint,
     stack: AlternateStack,
   ): boolean;
-  /** Returns from the handler and gives back the saved mask; `undefined` outside one. */
-  leaveHandler(): bigint | undefined;
+  /** Returns from the handler, and gives back what its frame holds; `undefined` if there is none. */
+  leaveHandler(): SavedSignalState | undefined;
   /** Where the program stands. It may be slow. */
   location(): SourceLocation | undefined;
   /** The name of the variable at an address, if the program has a table of them. */

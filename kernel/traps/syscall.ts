@@ -2,10 +2,9 @@
 // declaration.
 
 import type { AnySyscallName } from "../../abi/syscall_numbers.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
-import { type Argument, fitsRegister } from "./arguments.ts";
-import type { Word } from "./context.ts";
+import type { Argument } from "./arguments.ts";
 
 /** A handler's result when the call does not return, as `exit` and `execve` do not. */
 export const NO_RETURN = -Infinity;
@@ -19,25 +18,14 @@ export interface Syscall<Values extends unknown[] = unknown[]> {
   /** The errors that scarcity or a signal can give even a correct call. */
   readonly transientErrors?: readonly number[];
   /** Whether a call with these arguments can meet one of those. The default is that it can. */
-  canMeet?(errno: number, values: NoInfer<Values>, process: Process): boolean;
+  canMeet?(errno: number, values: NoInfer<Values>, thread: Thread): boolean;
   /** What Linux's call does and this one does not, for the reference page. */
   readonly unsupported?: string;
   /** Returns the result or a negated errno. A handler that may block is a generator. */
-  handler(process: Process, ...values: Values): number | Blocking;
+  handler(thread: Thread, ...values: Values): number | Blocking;
 }
 
 /** Declares a syscall. The handler's parameters take their types from `args`. */
 export function defineSyscall<Values extends unknown[]>(syscall: Syscall<Values>): Syscall {
   return syscall as unknown as Syscall;
-}
-
-/** The values that a handler gets, or `undefined` if no register could hold one of the words. */
-export function decodeArguments({ args }: Syscall, words: readonly Word[]): unknown[] | undefined {
-  const values: unknown[] = [];
-  for (const argument of args) {
-    const word = words[values.length] ?? 0;
-    if (!fitsRegister(word)) return undefined;
-    values.push(argument.decode(word));
-  }
-  return values;
 }

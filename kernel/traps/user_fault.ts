@@ -1,18 +1,18 @@
-// What becomes of a process when the MMU or the CPU refuses it something: the page arrives, or a
+// What becomes of a thread when the MMU or the CPU refuses it something: the page arrives, or a
 // handler runs, or the process dies with an explanation.
 
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
-import { BUS_ADRERR, SEGV_ACCERR, SEGV_MAPERR, SIG_IGN } from "../../abi/sigaction.ts";
+import { BUS_ADRERR, SEGV_ACCERR, SEGV_MAPERR } from "../../abi/sigaction.ts";
 import { SIGBUS, SIGKILL, SIGSEGV } from "../../abi/signals.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { backingOf, formatProtection, type Mapping, STACK } from "../../mm/mapping.ts";
 import { type Access, isUserAddress, type PageFault } from "../../mm/mmu.ts";
 import { type Resolution, resolveFault } from "../../mm/page_fault.ts";
 import { die } from "../process/exit.ts";
-import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import type { FaultReport } from "../report/report.ts";
-import { startHandler } from "../signals/deliver.ts";
+import { forceSignal } from "../signals/deliver.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import type { Trap } from "./context.ts";
 
@@ -30,9 +30,9 @@ const SIGNALS: Readonly<Partial<Record<Resolution, readonly [number, number]>>> 
   "past the end": [SIGBUS, BUS_ADRERR],
 };
 
-/** Handles a fault of the current process. */
-export function handleUserFault(process: Process, address: number, access: Access): void {
-  const { kernel, tid: pid, space } = process;
+/** Handles a fault of the current thread. */
+export function handleUserFault(thread: Thread, address: number, access: Access): void {
+  const { kernel, tid: pid, space } = thread;
   const fault = space.mmu.diagnose(address, access);
   const watched = kernel.emit && isUserAddress(address);
   const walk = watched ? space.table.trace(Math.floor(address / PAGE_SIZE)) : [];
@@ -44,40 +44,31 @@ export function handleUserFault(process: Process, address: number, access: Acces
     const reason = frames.freeCount > 0
       ? "the allocation of a frame was made to fail"
       : `all ${ram.frameCount} frames of RAM are in use`;
-    die(process, {
+    die(thread, {
       signal: SIGKILL,
       cause: "out-of-memory",
       fault: report(space, fault, 0, reason),
     });
   } else if (SIGNALS[resolution]) {
     const [signal, code] = SIGNALS[resolution];
-    if (isHandled(process, signal, code, address)) return;
+    if (forceSignal(thread, signalInfo(signal, code, { addr: address }))) return;
     const reason = signal === SIGBUS ? whyPastEnd(space, address) : whyRefused(space, fault);
-    die(process, { signal, cause: "fault", fault: report(space, fault, code, reason) });
+    die(thread, { signal, cause: "fault", fault: report(space, fault, code, reason) });
   }
 }
 
 /** Handles an instruction that the CPU refused. */
 export function handleException(
-  process: Process,
+  thread: Thread,
   { signal, code, address, reason }: Trap & { kind: "exception" },
 ): void {
-  if (isHandled(process, signal, code, address)) return;
+  if (forceSignal(thread, signalInfo(signal, code, { addr: address }))) return;
   const access = signal === SIGBUS ? "store" : "fetch";
-  die(process, {
+  die(thread, {
     signal,
     cause: "fault",
-    fault: report(process.space, { address, access }, code, reason),
+    fault: report(thread.space, { address, access }, code, reason),
   });
-}
-
-/** Starts the signal's handler, if it has one. Blocking or ignoring it would only fault again. */
-function isHandled(process: Process, signal: number, code: number, addr: number): boolean {
-  const { kernel, tid, signals } = process;
-  const info = signalInfo(signal, code, { addr });
-  kernel.emit?.({ kind: "signal", pid: tid, info });
-  return signals.action(signal).handler > SIG_IGN && !signals.blocks(signal) &&
-    startHandler(process, info);
 }
 
 function report(

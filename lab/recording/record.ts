@@ -1,9 +1,8 @@
 // Makes a run and writes down every answer that the kernel got.
 
 import { formatRule } from "../../kernel/inject/spelling.ts";
-import type { Process } from "../../kernel/process/process.ts";
 import type { Report } from "../../kernel/report/report.ts";
-import type { Chooser, Step } from "../../kernel/scheduling/chooser.ts";
+import type { Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { HostInput } from "../../machine/host_input.ts";
 import type { Program } from "../../machine/options.ts";
 import { Runner, type Steering } from "../../machine/runner.ts";
@@ -72,12 +71,12 @@ class Recorder extends Relay implements Chooser {
   readonly marks: number[] = [];
   #questions = 0;
 
-  override chooseProcess(
-    ready: readonly Process[],
-    current: Process | undefined,
+  override chooseThread(
+    ready: readonly Task[],
+    current: Task | undefined,
     turnOver: boolean,
-  ): Process {
-    const next = super.chooseProcess(ready, current, turnOver);
+  ): Task {
+    const next = super.chooseThread(ready, current, turnOver);
     this.#questions++;
     if (next !== (current ?? ready[0])) {
       this.switches.push(this.#questions, next.tid);
@@ -86,15 +85,15 @@ class Recorder extends Relay implements Chooser {
     return next;
   }
 
-  override skipsTime(ready: readonly Process[], current: Process | undefined): boolean {
+  override skipsTime(ready: readonly Task[], current: Task | undefined): boolean {
     const skips = super.skipsTime(ready, current);
     if (skips) this.skips.push(current!.kernel.clock.steps);
     return skips;
   }
 
-  override observe(process: Process, step: Step): void {
-    const mark = this.trail.add(process, step);
+  override observe(task: Task, step: Step): void {
+    const mark = this.trail.add(task, step);
     if (mark !== undefined) this.marks.push(mark & 0xff, mark >> 8);
-    if (step.kind === "call" || step.shared) super.observe(process, step);
+    if (step.kind === "call" || step.shared) super.observe(task, step);
   }
 }

@@ -1,10 +1,10 @@
 // Replay is one more chooser: it gives the recorded answers, and checks each step as it goes.
 
 import { hex, nameOf } from "../../abi/names.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Report } from "../../kernel/report/report.ts";
 import { formatLocation } from "../../kernel/report/text.ts";
-import type { Chooser, Step } from "../../kernel/scheduling/chooser.ts";
+import type { Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { MachineOptions, Program } from "../../machine/options.ts";
 import { Runner } from "../../machine/runner.ts";
@@ -75,7 +75,7 @@ class Player extends Relay implements Chooser {
     this.#marks = new DataView(Uint8Array.fromBase64(recording.steps.trail).buffer);
   }
 
-  override chooseProcess(ready: readonly Process[], current: Process | undefined): Process {
+  override chooseThread(ready: readonly Task[], current: Task | undefined): Task {
     const { switches } = this.recording.choices;
     if (++this.#questions !== switches[this.#switchesUsed]) return current ?? ready[0];
     const wanted = switches[this.#switchesUsed + 1];
@@ -88,7 +88,7 @@ class Player extends Relay implements Chooser {
     );
   }
 
-  override skipsTime(_ready: readonly Process[], current: Process | undefined): boolean {
+  override skipsTime(_ready: readonly Task[], current: Task | undefined): boolean {
     if (!current || current.kernel.clock.steps !== this.recording.choices.skips[this.#skipsUsed]) {
       return false;
     }
@@ -96,27 +96,29 @@ class Player extends Relay implements Chooser {
     return true;
   }
 
-  override observe(process: Process, step: Step): void {
-    const mark = this.trail.add(process, step);
+  override observe(task: Task, step: Step): void {
+    const mark = this.trail.add(task, step);
     const pastEnd = this.trail.count > this.recording.steps.count;
     if (
       !pastEnd &&
       (mark === undefined || mark === this.#marks.getUint16(2 * this.#marksUsed++, true))
     ) return;
-    const { tid, kernel } = process;
+    const { tid, kernel } = task;
     const exact = pastEnd || this.trail.count <= DENSE_STEPS;
-    const location = process.location();
+    const location = task.location();
     const where = location ? `${formatLocation(location, String)}: ` : "";
     throw new Divergence(
       `${
         exact ? "at" : `within ${STRIDE} steps before`
-      } step ${kernel.clock.steps}: ${where}pid ${tid} ${describe(process, step)}, ` +
+      } step ${kernel.clock.steps}: ${where}pid ${tid} ${describe(step)}, ` +
         (pastEnd ? "but the recording has ended" : "which is not what was recorded"),
     );
   }
 }
 
-function describe({ kernel }: Process, step: Step): string {
-  if (step.kind === "call") return `calls ${nameOf(kernel.numbers, step.number)}`;
+function describe(step: Step): string {
+  if (step.kind === "call") {
+    return `calls ${step.syscall?.name ?? nameOf(SYSCALL_NUMBERS, step.number)}`;
+  }
   return `${step.kind}s ${step.size} bytes at ${hex(step.address)}`;
 }

@@ -1,9 +1,8 @@
 // The running hash of a run's steps, which both recording and replay keep.
 
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
-import type { Process } from "../../kernel/process/process.ts";
 import type { Report } from "../../kernel/report/report.ts";
-import type { Step } from "../../kernel/scheduling/chooser.ts";
+import type { Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { peek } from "../../mm/user_copy.ts";
 import { hashStep, mix } from "../hash_step.ts";
 
@@ -19,12 +18,12 @@ export class Trail {
   #hash = 0;
 
   /** Adds a step. Returns its 16-bit mark, if it leaves one. */
-  add(process: Process, step: Step): number | undefined {
-    this.#hash = mix(mix(this.#hash, process.tid), hashStep(process, step));
+  add(task: Task, step: Step): number | undefined {
+    this.#hash = mix(mix(this.#hash, task.tid), hashStep(step));
     // A binary's private stores are not steps, so what it writes out stands for them.
     if (step.kind === "call" && step.number === SYSCALL_NUMBERS.write && step.result > 0) {
       const written = peek(
-        process.space,
+        task.space,
         Number(step.words[1]),
         Math.min(step.result, HASHED_BYTES),
       );

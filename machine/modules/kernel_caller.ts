@@ -6,7 +6,7 @@ import { hex } from "../../abi/names.ts";
 import type { Segments } from "../../ipc/shm/segments.ts";
 import { attachment } from "../../ipc/shm/shmat.ts";
 import { mayMap } from "../../kernel/memory/map_within_limits.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import type { Blocking, Wait, WaitQueue, Wakeup } from "../../kernel/scheduling/wait.ts";
 import type { Syscall } from "../../kernel/traps/syscall.ts";
 import { USER_START } from "../../mm/address_space.ts";
@@ -21,31 +21,31 @@ export class KernelCaller implements Caller {
   #interrupted = false;
 
   constructor(
-    private readonly process: Process,
+    private readonly thread: Thread,
     private readonly segments: Segments,
     private readonly channels: WeakMap<object, WaitQueue>,
     private readonly replaced: Syscall | undefined,
   ) {}
 
   get pid(): number {
-    return this.process.pid;
+    return this.thread.pid;
   }
 
   get tid(): number {
-    return this.process.tid;
+    return this.thread.tid;
   }
 
   get uid(): number {
-    return this.process.credentials.uid.effective;
+    return this.thread.credentials.uid.effective;
   }
 
   get groups(): number[] {
-    const { gid, groups } = this.process.credentials;
+    const { gid, groups } = this.thread.credentials;
     return [gid.effective, ...groups];
   }
 
   get freeFrames(): number {
-    return this.process.kernel.memory.frames.freeCount;
+    return this.thread.kernel.memory.frames.freeCount;
   }
 
   get shm(): Caller["shm"] {
@@ -53,16 +53,16 @@ export class KernelCaller implements Caller {
     return {
       alignment,
       maxAttachments: limits.shmseg,
-      attachments: attachments.get(this.process.space) ?? 0,
+      attachments: attachments.get(this.thread.space) ?? 0,
     };
   }
 
   copyIn(address: number, bytes: Uint8Array): number {
-    return copyIn(this.process.space, address, bytes);
+    return copyIn(this.thread.space, address, bytes);
   }
 
   copyOut(address: number, bytes: Uint8Array): number {
-    return copyOut(this.process.space, address, bytes);
+    return copyOut(this.thread.space, address, bytes);
   }
 
   findSegment(id: number): SegmentInfo | undefined {
@@ -71,11 +71,11 @@ export class KernelCaller implements Caller {
   }
 
   isFree(start: number, length: number): boolean {
-    return this.process.space.isFree(start, start + length);
+    return this.thread.space.isFree(start, start + length);
   }
 
   pickAddress(length: number, alignment?: number): number | undefined {
-    return this.process.space.pickAddress(length, alignment);
+    return this.thread.space.pickAddress(length, alignment);
   }
 
   map(request: MapRequest): number {
@@ -87,12 +87,12 @@ export class KernelCaller implements Caller {
       protection: protection & PROT_ALL,
       region: this.#regionOf(request),
     };
-    return mayMap(this.process, mapping) ? this.process.space.map(mapping) : -ENOMEM;
+    return mayMap(this.thread, mapping) ? this.thread.space.map(mapping) : -ENOMEM;
   }
 
   unmap(start: number, length: number): number {
     requirePages("unmap", start, length);
-    return this.process.space.unmap(start, start + length);
+    return this.thread.space.unmap(start, start + length);
   }
 
   *sleep(channel: object, reason: string): Generator<Wait, boolean, Wakeup> {
@@ -105,11 +105,11 @@ export class KernelCaller implements Caller {
   }
 
   wake(channel: object): void {
-    this.process.kernel.scheduler.wakeAll(this.channels.get(channel) ?? new Set());
+    this.thread.kernel.scheduler.wakeAll(this.channels.get(channel) ?? new Set());
   }
 
   *original(...args: number[]): Blocking {
-    const outcome = this.replaced?.handler(this.process, ...args) ?? -ENOSYS;
+    const outcome = this.replaced?.handler(this.thread, ...args) ?? -ENOSYS;
     return typeof outcome === "number" ? outcome : yield* outcome;
   }
 

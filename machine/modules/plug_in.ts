@@ -4,8 +4,8 @@ import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Segments } from "../../ipc/shm/segments.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { KernelModule } from "../../kernel/module.ts";
-import type { Process } from "../../kernel/process/process.ts";
-import type { Chooser } from "../../kernel/scheduling/chooser.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
+import type { Chooser, Task } from "../../kernel/scheduling/chooser.ts";
 import type { Blocking, WaitQueue } from "../../kernel/scheduling/wait.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { NO_RETURN, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -126,9 +126,9 @@ function syscallOf(
     returns,
     transientErrors: transientErrors ?? replaced?.transientErrors,
     canMeet: args || transientErrors ? undefined : replaced?.canMeet,
-    *handler(process: Process, ...values: unknown[]): Blocking {
+    *handler(thread: Thread, ...values: unknown[]): Blocking {
       const outcome = declared.handler(
-        new KernelCaller(process, segments, channels, replaced),
+        new KernelCaller(thread, segments, channels, replaced),
         ...values as number[],
       );
       const result = typeof outcome === "object" && outcome && Symbol.iterator in outcome
@@ -145,13 +145,13 @@ function syscallOf(
 function chooserOf(scheduler: Scheduler): Chooser {
   return {
     eager: false,
-    chooseProcess(
-      ready: readonly Process[],
-      current: Process | undefined,
+    chooseThread(
+      ready: readonly Task[],
+      current: Task | undefined,
       turnOver: boolean,
-    ): Process {
+    ): Task {
       // A copy, so that it may be sorted in place.
-      const next = scheduler([...ready], current, turnOver) as Process;
+      const next = scheduler([...ready], current, turnOver) as Task;
       if (next && (next === current || ready.includes(next))) return next;
       throw new KernelPanic(
         `the scheduler picks ${

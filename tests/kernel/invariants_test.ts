@@ -4,7 +4,7 @@ import { assertEquals, assertThrows } from "@std/assert";
 import { KernelPanic, PAGE_SIZE, type Script } from "kernlet";
 import { type Segment, segmentOf } from "../../ipc/shm/segments.ts";
 import { checkInvariants } from "../../kernel/invariants.ts";
-import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
 import { defineSyscall } from "../../kernel/traps/syscall.ts";
 import { frameOf, PTE_W, PTE_X } from "../../mm/pte.ts";
 import { bootKernel, runOn } from "../support/kernel.ts";
@@ -14,41 +14,41 @@ import { attachNew } from "../support/segments.ts";
 
 const [SEGMENT_PAGE, PRIVATE_PAGE] = [page(0), page(1)];
 
-function entryAt({ space: { table } }: Process, address: number): number {
+function entryAt({ space: { table } }: Thread, address: number): number {
   return table.read(table.walk(address / PAGE_SIZE));
 }
 
-function setEntry({ space: { table } }: Process, address: number, entry: number): void {
+function setEntry({ space: { table } }: Thread, address: number, entry: number): void {
   table.update(table.walk(address / PAGE_SIZE), address / PAGE_SIZE, entry);
 }
 
-function segment({ space }: Process): Segment {
+function segment({ space }: Thread): Segment {
   return segmentOf(space.mappings.at(SEGMENT_PAGE)!)!;
 }
 
-/** What the panic must say, and the damage to a process that has forked. */
-const DAMAGE: Record<string, (process: Process) => unknown> = {
+/** What the panic must say, and the damage to a thread that has forked. */
+const DAMAGE: Record<string, (thread: Thread) => unknown> = {
   "is leaked": ({ kernel }) => kernel.memory.frames.allocate(),
-  "has a count of 3": (process) =>
-    process.kernel.memory.frames.retain(frameOf(entryAt(process, PRIVATE_PAGE))),
+  "has a count of 3": (thread) =>
+    thread.kernel.memory.frames.retain(frameOf(entryAt(thread, PRIVATE_PAGE))),
   "is free, but pid 2 has it as its root table": ({ kernel, space }) =>
     kernel.memory.frames.release(space.table.root),
-  "has no mapping there": (process) => setEntry(process, page(2), entryAt(process, PRIVATE_PAGE)),
-  "more rights than its mapping": (process) =>
-    setEntry(process, SEGMENT_PAGE, entryAt(process, SEGMENT_PAGE) | PTE_X),
-  "segment 0 has another there": (process) =>
-    setEntry(process, SEGMENT_PAGE, entryAt(process, PRIVATE_PAGE)),
-  "private and writable": (process) =>
-    setEntry(process, PRIVATE_PAGE, entryAt(process, PRIVATE_PAGE) | PTE_W),
-  "stale entry for 0x40001000": (process) =>
-    process.kernel.memory.tlb.insert(
-      process.space.table.root,
+  "has no mapping there": (thread) => setEntry(thread, page(2), entryAt(thread, PRIVATE_PAGE)),
+  "more rights than its mapping": (thread) =>
+    setEntry(thread, SEGMENT_PAGE, entryAt(thread, SEGMENT_PAGE) | PTE_X),
+  "segment 0 has another there": (thread) =>
+    setEntry(thread, SEGMENT_PAGE, entryAt(thread, PRIVATE_PAGE)),
+  "private and writable": (thread) =>
+    setEntry(thread, PRIVATE_PAGE, entryAt(thread, PRIVATE_PAGE) | PTE_W),
+  "stale entry for 0x40001000": (thread) =>
+    thread.kernel.memory.tlb.insert(
+      thread.space.table.root,
       PRIVATE_PAGE / PAGE_SIZE,
-      entryAt(process, PRIVATE_PAGE) | PTE_W,
+      entryAt(thread, PRIVATE_PAGE) | PTE_W,
     ),
-  "counts 4 users, but has 3": (process) => segment(process).memory.retain(),
-  "shm_nattch 3, but 2": (process) => segment(process).nattch++,
-  "counts 2 attachments, but has 1": (process) => segment(process).opened(process.space),
+  "counts 4 users, but has 3": (thread) => segment(thread).memory.retain(),
+  "shm_nattch 3, but 2": (thread) => segment(thread).nattch++,
+  "counts 2 attachments, but has 1": (thread) => segment(thread).opened(thread.space),
   "counts 3 descriptors, but has 2": ({ files }) => files.file(1)!.descriptors++,
   "the run queue disagrees": ({ kernel }) => kernel.scheduler.ready.pop(),
 };
@@ -58,10 +58,10 @@ for (const [message, damage] of Object.entries(DAMAGE)) {
     const sabotage = defineSyscall({
       name: "sched_yield",
       args: [],
-      handler(process) {
-        checkInvariants(process.kernel);
-        damage(process);
-        assertThrows(() => checkInvariants(process.kernel), KernelPanic, message);
+      handler(thread) {
+        checkInvariants(thread.kernel);
+        damage(thread);
+        assertThrows(() => checkInvariants(thread.kernel), KernelPanic, message);
         throw new Error("found");
       },
     });

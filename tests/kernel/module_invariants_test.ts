@@ -39,11 +39,11 @@ const DAMAGE = {
   }],
   "is leaked": [FileSystem, "collect", () => {}],
   "bytes of the kernel's records are leaked": [PhysicalMemory, "refund", () => {}],
-  "pid 2 is left in a futex queue": [Scheduler, "block", function (process, wait) {
-    if (!wait.reason.includes("futex")) return block.call(this, process, wait);
+  "pid 2 is left in a futex queue": [Scheduler, "block", function (thread, wait) {
+    if (!wait.reason.includes("futex")) return block.call(this, thread, wait);
     // Abandons the handler in the middle of its wait, so that it never cleans up.
-    process.call = undefined;
-    process.context.finishSyscall(0);
+    thread.call = undefined;
+    thread.context.finishSyscall(0);
   }],
 };
 

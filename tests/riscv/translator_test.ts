@@ -58,7 +58,7 @@ function finalState(program, maxSteps, translator) {
   const credentials = { uid: allIds(0), gid: allIds(0), groups: [] };
   const executable = hardware.binaryFormat(install(kernel, credentials, "/program", program));
   const { outcome, steps } = run(kernel, { executable, argv: [], credentials, maxSteps });
-  const { cpu: { registers: { pc, x, f } }, spare } = kernel.first.context;
+  const { cpu: { registers: { pc, x, f } }, spare } = kernel.first.leader.context;
   return { outcome, steps, spare, pc, x: [...x], f: [...f], ram: hardware.ram.bytes.toBase64() };
 }
 

@@ -6,6 +6,7 @@ import type { AlternateStack } from "../../kernel/signals/alternate_stack.ts";
 import type { SignalInfo } from "../../kernel/signals/signal_info.ts";
 import type {
   ChildStart,
+  SavedSignalState,
   SourceLocation,
   Trap,
   Turn,
@@ -72,10 +73,7 @@ export class Hart implements UserContext, Occupant {
       : stackPointer;
     const frame = roundDown(top - FRAME_SIZE, 16);
     if (isOnIt && !stack.holds(frame)) return false;
-    if (
-      copyOut(this.space, frame, encodeFrame(registers, info, mask, stack.describe(stackPointer))) <
-        0
-    ) return false;
+    if (copyOut(this.space, frame, encodeFrame(registers, info, mask, stack)) < 0) return false;
     const { x } = registers;
     x[A0] = BigInt(info.signo);
     x[SP] = x[A1] = BigInt(frame);
@@ -86,7 +84,7 @@ export class Hart implements UserContext, Occupant {
     return true;
   }
 
-  leaveHandler(): bigint | undefined {
+  leaveHandler(): SavedSignalState | undefined {
     const frame = new Uint8Array(FRAME_SIZE);
     return copyIn(this.space, this.stackPointer, frame) < 0
       ? undefined

@@ -7,6 +7,7 @@
 
 import { SIGNAL_STACK, type SignalStack } from "../../abi/structs.ts";
 import { encodeSignalInfo, type SignalInfo } from "../../kernel/signals/signal_info.ts";
+import type { SavedSignalState } from "../../kernel/traps/context.ts";
 import type { Registers } from "./registers.ts";
 
 /** The bytes of a frame. */
@@ -34,13 +35,13 @@ export function encodeFrame(
   return frame;
 }
 
-/** Puts back the state in a frame, which the handler may have changed. Returns the mask. */
-export function restoreFrame(registers: Registers, frame: Uint8Array): bigint {
+/** Puts back the state in a frame, which the handler may have changed. */
+export function restoreFrame(registers: Registers, frame: Uint8Array): SavedSignalState {
   const words = new BigInt64Array(frame.buffer);
   registers.x.set(words.subarray(INTEGERS / 8, FLOATS / 8));
   registers.pc = Number(registers.x[0] & ~1n);
   registers.x[0] = 0n;
   registers.f.set(words.subarray(FLOATS / 8, FCSR / 8));
   registers.fcsr = frame[FCSR];
-  return BigInt.asUintN(64, words[MASK / 8]);
+  return { mask: BigInt.asUintN(64, words[MASK / 8]), stack: SIGNAL_STACK.decode(frame, STACK) };
 }

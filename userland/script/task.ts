@@ -2,11 +2,12 @@
 // generators: the script's body, and above it any signal handlers that are running.
 
 import { PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
-import type { Sigaction } from "../../abi/structs.ts";
+import type { Sigaction, SignalStack } from "../../abi/structs.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { SignalInfo } from "../../kernel/signals/signal_info.ts";
 import type {
   Executable,
+  SavedSignalState,
   SourceLocation,
   Trap,
   Turn,
@@ -39,7 +40,7 @@ interface Frame {
   /** The result of the syscall that it is suspended in. */
   result?: number;
   /** What to restore when a handler returns. */
-  readonly saved?: { mask: bigint; stackPointer: number };
+  readonly saved?: SavedSignalState & { stackPointer: number };
 }
 
 /** Makes a script startable by the kernel. `name` is for the error if it is no script. */
@@ -121,7 +122,12 @@ export class ScriptTask implements UserContext {
     });
   }
 
-  enterHandler({ handler: address }: Sigaction, info: SignalInfo, mask: bigint): boolean {
+  enterHandler(
+    { handler: address }: Sigaction,
+    info: SignalInfo,
+    mask: bigint,
+    stack: SignalStack,
+  ): boolean {
     const handler = this.handlers.get(address);
     const { stackPointer } = this;
     if (!handler || stackPointer - SIGNAL_FRAME_SIZE < STACK_BOTTOM) return false;
@@ -129,17 +135,17 @@ export class ScriptTask implements UserContext {
     this.#interrupted.push(this.#frame);
     this.#frame = {
       start: () => handler(this.runtime.sys, { ...info }),
-      saved: { mask, stackPointer },
+      saved: { mask, stack, stackPointer },
     };
     return true;
   }
 
-  leaveHandler(): bigint | undefined {
+  leaveHandler(): SavedSignalState | undefined {
     const { saved } = this.#frame;
     if (!saved) return undefined;
     this.stackPointer = saved.stackPointer;
     this.#frame = this.#interrupted.pop()!;
-    return saved.mask;
+    return saved;
   }
 
   location(): SourceLocation | undefined {

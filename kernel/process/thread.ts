@@ -1,0 +1,79 @@
+// A thread: what the scheduler runs, and what makes syscalls. All that it shares is in its process.
+
+import type { Rlimit } from "../../abi/structs.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import type { FileTable } from "../fs/file_table.ts";
+import type { Kernel } from "../kernel.ts";
+import type { Task } from "../scheduling/chooser.ts";
+import type { Wait, Wakeup } from "../scheduling/wait.ts";
+import type { ThreadSignals } from "../signals/thread_signals.ts";
+import type { Timer } from "../time/timer_heap.ts";
+import type { Call } from "../traps/call.ts";
+import type { SourceLocation, UserContext } from "../traps/context.ts";
+import type { Credentials } from "./credentials.ts";
+import type { Process } from "./process.ts";
+
+/** One thread of a process. */
+export class Thread implements Task {
+  readonly kernel: Kernel;
+  /** The id of its process. */
+  readonly pid: number;
+  state: "runnable" | "blocked" | "stopped" | "exited" = "runnable";
+  /** The steps that it has run. */
+  steps = 0;
+  /** The bytes that it is charged for its supplementary groups. */
+  groupsCharge = 0;
+  /** The word to clear when it ends, by which `pthread_join` waits. */
+  tidAddress = 0;
+  /** Where it stood when a signal ended it. */
+  diedAt: SourceLocation | undefined;
+
+  /** The syscall that it is inside of. */
+  call: Call | undefined;
+  /** While it is blocked, what for, and the timer that would end that. */
+  wait: Wait | undefined;
+  timeout: Timer | undefined;
+  /** Why its last wait ended. */
+  wakeup: Wakeup = "woken";
+  /** A syscall that a signal cut short, until delivery decides whether it runs again. */
+  interruption: number | undefined;
+  /** The deadline of a sleep that runs again, so that stopping does not make it longer. */
+  resumedDeadline: number | undefined;
+
+  /** @param credentials As in Linux, each thread has its own. A C library keeps them equal. */
+  constructor(
+    readonly process: Process,
+    readonly tid: number,
+    public context: UserContext,
+    public credentials: Credentials,
+    readonly signals: ThreadSignals,
+  ) {
+    this.kernel = process.kernel;
+    this.pid = process.pid;
+  }
+
+  get hasEnded(): boolean {
+    return this.state === "exited";
+  }
+
+  get space(): AddressSpace {
+    return this.process.image.space;
+  }
+
+  get files(): FileTable {
+    return this.process.files;
+  }
+
+  get rlimits(): readonly Rlimit[] {
+    return this.process.rlimits;
+  }
+
+  /** The thread that an id names in one of its calls, where 0 means itself. */
+  find(tid: number): Thread | undefined {
+    return tid === 0 ? this : this.kernel.threads.get(tid);
+  }
+
+  location(): SourceLocation | undefined {
+    return this.hasEnded ? this.diedAt : this.context.location();
+  }
+}

@@ -1,0 +1,31 @@
+// /proc, as a kernel module.
+
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import type { PhysicalMemory } from "../../mm/physical_memory.ts";
+import type { Kernel } from "../kernel.ts";
+import type { Subsystem } from "../module.ts";
+import { ProcRoot } from "./proc_root.ts";
+import { kilobytes, lines } from "./text.ts";
+
+/** Adds `/proc` to a kernel. Other modules supply their own files in it. */
+export function procfsModule(kernel: Kernel): Subsystem {
+  kernel.fs.root.link("proc", new ProcRoot(kernel));
+  return { syscalls: [], procFiles: () => ({ meminfo: { read: () => meminfo(kernel.memory) } }) };
+}
+
+function meminfo({ ram, frames: { freeCount } }: PhysicalMemory): string {
+  const pages = {
+    MemTotal: ram.frameCount,
+    MemFree: freeCount,
+    MemAvailable: freeCount,
+    Buffers: 0,
+    Cached: 0,
+    SwapTotal: 0,
+    SwapFree: 0,
+  };
+  return lines(
+    Object.entries(pages).map(([name, count]) =>
+      `${name}:`.padEnd(16) + kilobytes(count * PAGE_SIZE)
+    ),
+  );
+}

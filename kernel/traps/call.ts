@@ -1,0 +1,82 @@
+// A syscall under way: its arguments, its suspended handler, and what it holds meanwhile.
+
+import { EINVAL, ENOSYS } from "../../abi/errno.ts";
+import { hex, nameOf } from "../../abi/names.ts";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import type { Thread } from "../process/thread.ts";
+import type { CallText } from "../report/events.ts";
+import type { StartingCall } from "../scheduling/chooser.ts";
+import type { Blocking } from "../scheduling/wait.ts";
+import { fitsRegister } from "./arguments.ts";
+import type { Word } from "./context.ts";
+import type { Syscall } from "./syscall.ts";
+
+/** Something that lasts for as long as it is counted, as an open file does. */
+export interface Counted {
+  retain(): void;
+  release(): void;
+}
+
+/** One syscall of one thread, from its trap to its result. */
+export class Call implements StartingCall {
+  readonly syscall: Syscall | undefined;
+  /** Made at entry, while the buffers still hold what was passed; only when someone watches. */
+  text: CallText | undefined;
+  /** Its handler, if that may block. */
+  handler: Blocking | undefined;
+  /** Whether its result is an injected one. */
+  injected: true | undefined;
+  /** What it keeps alive until it ends. */
+  held: Counted[] | undefined;
+
+  constructor(readonly thread: Thread, readonly number: number, readonly words: readonly Word[]) {
+    this.syscall = thread.kernel.syscalls.get(number);
+  }
+
+  values(): unknown[] | undefined {
+    if (!this.syscall) return undefined;
+    const values: unknown[] = [];
+    for (const argument of this.syscall.args) {
+      const word = this.words[values.length] ?? 0;
+      if (!fitsRegister(word)) return undefined;
+      values.push(argument.decode(word));
+    }
+    return values;
+  }
+
+  canMeet(errno: number): boolean {
+    const values = this.values();
+    return values !== undefined && this.syscall!.canMeet?.(errno, values, this.thread) !== false;
+  }
+
+  /** Calls the handler. */
+  start(): number | Blocking {
+    if (!this.syscall) return -ENOSYS;
+    const values = this.values();
+    return values ? this.syscall.handler(this.thread, ...values) : -EINVAL;
+  }
+
+  /** Keeps something alive until the call ends, whatever other threads do while it is blocked. */
+  hold(object: Counted): void {
+    object.retain();
+    (this.held ??= []).push(object);
+  }
+
+  /** Lets go of all that it holds, however it has ended. */
+  end(): void {
+    this.thread.call = undefined;
+    this.held?.forEach((object) => object.release());
+  }
+
+  /** As the trace shows it. */
+  describe(): CallText {
+    const { syscall, number, words, thread } = this;
+    const args = syscall?.args.map((argument, index) => {
+      const word = words[index] ?? 0;
+      return fitsRegister(word)
+        ? argument.format(word, thread.space, words[index + 1] ?? 0)
+        : String(word);
+    });
+    return { name: syscall?.name ?? nameOf(SYSCALL_NUMBERS, number), args: args ?? words.map(hex) };
+  }
+}
