@@ -13,6 +13,7 @@ export {
   MIN_MEMORY,
   type Program,
 } from "./machine/options.ts";
+export { StreamError } from "./machine/streams.ts";
 export type { Fault, InjectionRule, Occurrences } from "./kernel/inject/rule.ts";
 export type {
   Module,

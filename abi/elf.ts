@@ -41,7 +41,7 @@ export const ELF_HEADER: Layout<
 
 /** A part of the file that is to be in memory. */
 export type ProgramHeader = Record<
-  "type" | "flags" | "offset" | "address" | "fileSize" | "memorySize",
+  "type" | "flags" | "offset" | "address" | "fileSize" | "memorySize" | "alignment",
   number
 >;
 
@@ -53,6 +53,7 @@ export const PROGRAM_HEADER: Layout<ProgramHeader> = new Layout(56, {
   address: [16, "u64"],
   fileSize: [32, "u64"],
   memorySize: [40, "u64"],
+  alignment: [48, "u64"],
 });
 
 /** `Elf64_Shdr`. */

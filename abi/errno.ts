@@ -58,6 +58,8 @@ export const ENAMETOOLONG = 36;
 export const ENOSYS = 38;
 /** The folder is not empty. */
 export const ENOTEMPTY = 39;
+/** A symbolic link that may not be followed. */
+export const ELOOP = 40;
 /** No message of the wanted type. */
 export const ENOMSG = 42;
 /** The IPC object was removed. */

@@ -18,21 +18,31 @@ export const O_TRUNC = 0o1000;
 export const O_APPEND = 0o2000;
 /** Fail with `EAGAIN` rather than block. */
 export const O_NONBLOCK = 0o4000;
+/** A write returns once its data is stored, as it always is here. */
+export const O_DSYNC = 0o10000;
+/** Send `SIGIO` to the descriptor's owner. None can be set here. */
+export const O_ASYNC = 0o20000;
 /** Bypass caches; for a pipe, keep writes apart. */
 export const O_DIRECT = 0o40000;
 /** Offsets are 64 bits, as they always are. */
 export const O_LARGEFILE = 0o100000;
 /** Fail unless it is a folder. */
 export const O_DIRECTORY = 0o200000;
+/** Fail if the last name is a symbolic link. */
+export const O_NOFOLLOW = 0o400000;
+/** Leave the time of last access as it is. Only the file's owner may. */
+export const O_NOATIME = 0o1000000;
 /** Close the descriptor at `execve`. */
 export const O_CLOEXEC = 0o2000000;
+/** `O_DSYNC`, for the file's attributes too. */
+export const O_SYNC = 0o4010000;
 /** Open only to name the file. */
 export const O_PATH = 0o10000000;
 /** Create a file with no name. */
 export const O_TMPFILE = 0o20200000;
 /** As a folder's descriptor: the working folder. */
 export const AT_FDCWD: number = -100;
-/** Do not follow a link; there are none to follow. */
+/** Do not follow a link that is the last name. */
 export const AT_SYMLINK_NOFOLLOW = 0x100;
 /** `unlinkat`: remove a folder. */
 export const AT_REMOVEDIR = 0x200;
@@ -48,7 +58,7 @@ export const F_GETFD = 1;
 export const F_SETFD = 2;
 /** Read the open flags. */
 export const F_GETFL = 3;
-/** Set `O_APPEND` and `O_NONBLOCK`. */
+/** Set the flags that can change, such as `O_APPEND` and `O_NONBLOCK`. */
 export const F_SETFL = 4;
 /** `F_DUPFD`, with `FD_CLOEXEC` set. */
 export const F_DUPFD_CLOEXEC = 1030;
@@ -78,6 +88,12 @@ export const S_IFCHR = 0o20000;
 export const S_IFDIR = 0o40000;
 /** A regular file. */
 export const S_IFREG = 0o100000;
+/** A symbolic link. */
+export const S_IFLNK = 0o120000;
+/** The program runs as the file's owner. */
+export const S_ISUID = 0o4000;
+/** The program runs in the file's group. In this folder, new files get the folder's group. */
+export const S_ISGID = 0o2000;
 /** In this folder, only an owner may remove a file. */
 export const S_ISVTX = 0o1000;
 /** A read will not block. */
@@ -90,3 +106,7 @@ export const POLLERR = 8;
 export const POLLHUP = 0x10;
 /** The descriptor is not open. */
 export const POLLNVAL = 0x20;
+/** The same as `POLLIN`. */
+export const POLLRDNORM = 0x40;
+/** The same as `POLLOUT`. */
+export const POLLWRNORM = 0x100;

@@ -30,11 +30,13 @@ export const MAP_LOCKED = 0x2000;
 export const MAP_NORESERVE = 0x4000;
 /** Bring the frames in now. */
 export const MAP_POPULATE = 0x8000;
+/** With `MAP_POPULATE`, bring nothing in after all. */
+export const MAP_NONBLOCK = 0x10000;
 /** Use huge pages. */
 export const MAP_HUGETLB = 0x40000;
 /** Map exactly here, or fail with `EEXIST`. */
 export const MAP_FIXED_NOREPLACE = 0x100000;
-/** `MAP_SHARED`, for a file. */
+/** `MAP_SHARED` for a file, but an unknown flag is refused. */
 export const MAP_SHARED_VALIDATE = 3;
 /** `msync`: start writing back. */
 export const MS_ASYNC = 1;

@@ -67,16 +67,22 @@ export interface Stat {
   blksize: number;
   /** The memory that it takes, in units of 512 bytes. */
   blocks: number;
-  /** As `mtime`: reads are not recorded. */
+  /** The last read, in seconds since 1970, kept as on a `relatime` mount. */
   atime: number;
-  /** The last change of contents, in seconds since 1970. */
+  /** The last change of contents. */
   mtime: number;
   /** The last change of any kind. */
   ctime: number;
+  /** The nanoseconds past `atime`. */
+  atimeNsec?: number;
+  /** The nanoseconds past `mtime`. */
+  mtimeNsec?: number;
+  /** The nanoseconds past `ctime`. */
+  ctimeNsec?: number;
 }
 
 /** `struct stat`. */
-export const STAT: Layout<Stat> = new Layout<Stat>(128, {
+export const STAT: Layout<Required<Stat>> = new Layout<Required<Stat>>(128, {
   dev: [0, "u64"],
   ino: [8, "u64"],
   mode: [16, "u32"],
@@ -87,8 +93,11 @@ export const STAT: Layout<Stat> = new Layout<Stat>(128, {
   blksize: [56, "i32"],
   blocks: [64, "i64"],
   atime: [72, "i64"],
+  atimeNsec: [80, "i64"],
   mtime: [88, "i64"],
+  mtimeNsec: [96, "i64"],
   ctime: [104, "i64"],
+  ctimeNsec: [112, "i64"],
 });
 
 /** One descriptor to poll. */
@@ -200,13 +209,28 @@ export const SYSINFO: Layout<Record<"uptime" | "totalram" | "freeram" | "procs" 
 
 /** `struct statfs`. */
 export const STATFS: Layout<
-  Record<"type" | "bsize" | "blocks" | "bfree" | "bavail" | "namelen" | "frsize", number>
+  Record<
+    | "type"
+    | "bsize"
+    | "blocks"
+    | "bfree"
+    | "bavail"
+    | "files"
+    | "ffree"
+    | "namelen"
+    | "frsize"
+    | "flags",
+    number
+  >
 > = new Layout(120, {
   type: [0, "i64"],
   bsize: [8, "i64"],
   blocks: [16, "u64"],
   bfree: [24, "u64"],
   bavail: [32, "u64"],
+  files: [40, "u64"],
+  ffree: [48, "u64"],
   namelen: [64, "i64"],
   frsize: [72, "i64"],
+  flags: [80, "i64"],
 });

@@ -16,6 +16,8 @@ export const CLOCK_REALTIME_COARSE = 5;
 export const CLOCK_MONOTONIC_COARSE = 6;
 /** As `CLOCK_MONOTONIC`. */
 export const CLOCK_BOOTTIME = 7;
+/** As `CLOCK_REALTIME`: no leap seconds are set. */
+export const CLOCK_TAI = 11;
 /** Sleep until the given time, not for it. */
 export const TIMER_ABSTIME = 1;
 /** Counts the clock's time, and sends `SIGALRM`. */

@@ -2,6 +2,7 @@
 
 import { checkMemory } from "../mm/check_memory.ts";
 import { KernelPanic } from "../mm/panic.ts";
+import { checkFiles } from "./fs/check_files.ts";
 import type { Kernel } from "./kernel.ts";
 import { isInterrupted } from "./scheduling/wait.ts";
 
@@ -10,7 +11,7 @@ export function checkInvariants(kernel: Kernel): void {
   checkAddressSpaces(kernel);
   checkRunQueue(kernel);
   checkSignals(kernel);
-  kernel.fs.check();
+  checkFiles(kernel);
   for (const subsystem of kernel.subsystems) subsystem.check?.();
 }
 

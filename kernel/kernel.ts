@@ -1,6 +1,7 @@
 // The state of one booted kernel. The folders beside this file are functions over it.
 
 import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
+import type { AddressSpace } from "../mm/address_space.ts";
 import type { PhysicalMemory } from "../mm/physical_memory.ts";
 import { FileSystem } from "./fs/file_system.ts";
 import type { RegularFile } from "./fs/regular_file.ts";
@@ -32,10 +33,6 @@ export interface KernelConfig {
   readonly binaryFormat?: (file: RegularFile) => Executable | undefined;
   /** A later module's syscall replaces an earlier one's of the same name. */
   readonly modules: readonly KernelModule[];
-  /** Fills a buffer from the host's input, and returns how many bytes; 0 at its end. */
-  readonly input?: (buffer: Uint8Array) => number;
-  /** Takes the console's output. False when it can take no more. */
-  readonly console: (descriptor: 1 | 2, bytes: Uint8Array) => boolean;
   /** Replaces Linux's choice of the thread that a signal wakes. */
   readonly routeSignal?: SignalRouter;
   readonly watcher?: Watcher;
@@ -102,5 +99,10 @@ export class Kernel {
   /** The processes that have not ended. */
   living(): Process[] {
     return [...this.processes.values()].filter(({ isZombie }) => !isZombie);
+  }
+
+  /** Their address spaces, each once. */
+  addressSpaces(): Set<AddressSpace> {
+    return new Set(this.living().map(({ image }) => image.space));
   }
 }

@@ -16,6 +16,8 @@ export interface Subsystem {
   readonly syscalls: readonly Syscall[];
   /** Its files in `/proc`, by their path below it. */
   procFiles?(): Record<string, ProcFile>;
+  /** A child of init exists, with no descriptors, and has not run yet. */
+  onSpawn?(process: Process): void;
   /** The child exists, and has not run yet. */
   onFork?(parent: Process, child: Process): void;
   /** The new program is in place, and has not run yet. */

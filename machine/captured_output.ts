@@ -1,32 +1,31 @@
 import { toText } from "../abi/text.ts";
 
-/** Past this, a write fails with `ENOSPC`, so an endless writer cannot fill the host's memory. */
-const MAX_BYTES = 16 * 2 ** 20;
-
 const NOTHING = new Uint8Array();
 
-/** A console that keeps what is written, for the report. */
+/** Keeps the start of what is written to one stream. */
 export class CapturedOutput {
-  readonly #streams = [1, 2].map(() => ({ bytes: NOTHING, length: 0 }));
+  #bytes = NOTHING;
+  #length = 0;
 
-  /** False when there is no room. */
-  write(descriptor: 1 | 2, bytes: Uint8Array): boolean {
-    if (this.#streams[0].length + this.#streams[1].length + bytes.length > MAX_BYTES) return false;
-    const stream = this.#streams[descriptor - 1];
-    const length = stream.length + bytes.length;
-    if (length > stream.bytes.length) {
+  /** @param limit The most bytes to keep, so that an endless writer cannot fill the host's memory. */
+  constructor(private readonly limit: number) {}
+
+  /** Returns how many bytes there was room for. */
+  write(bytes: Uint8Array): number {
+    const kept = Math.min(bytes.length, this.limit - this.#length);
+    const length = this.#length + kept;
+    if (length > this.#bytes.length) {
       const larger = new Uint8Array(2 * length);
-      larger.set(stream.bytes);
-      stream.bytes = larger;
+      larger.set(this.#bytes);
+      this.#bytes = larger;
     }
-    stream.bytes.set(bytes, stream.length);
-    stream.length = length;
-    return true;
+    this.#bytes.set(kept < bytes.length ? bytes.subarray(0, kept) : bytes, this.#length);
+    this.#length = length;
+    return kept;
   }
 
-  /** All that was written to a descriptor. */
-  text(descriptor: 1 | 2): string {
-    const { bytes, length } = this.#streams[descriptor - 1];
-    return length === 0 ? "" : toText(bytes.subarray(0, length));
+  /** All that it has kept. */
+  get text(): string {
+    return this.#length === 0 ? "" : toText(this.#bytes.subarray(0, this.#length));
   }
 }

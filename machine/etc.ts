@@ -25,7 +25,7 @@ export function addEtc(kernel: Kernel, { uid, gid }: Credentials): void {
     if (!(etc instanceof Directory) || etc.entries.has(name)) continue;
     etc.link(
       name,
-      new ProcInode(kernel, { read: () => text }, { number: fs.nextNumber(), mode: 0o444 }),
+      new ProcInode(kernel.memory, { read: () => text }, { number: fs.nextNumber(), mode: 0o444 }),
     );
   }
 }

@@ -1,6 +1,7 @@
 // Puts the host's files and programs into the file system at boot.
 
 import { isElf } from "../abi/elf.ts";
+import { S_IFDIR, S_IFREG } from "../abi/fcntl.ts";
 import { Directory } from "../kernel/fs/directory.ts";
 import type { Attributes, Inode } from "../kernel/fs/inode.ts";
 import { RegularFile } from "../kernel/fs/regular_file.ts";
@@ -26,9 +27,8 @@ export function install(
     make: (attributes: Attributes) => T,
   ): T => {
     if (folder.fixed) refuse(`${folder.path} is the kernel's`);
-    const inode = kernel.fs.create(owner, mode, make) ?? refuse("there is not enough memory");
-    folder.link(name, inode);
-    return inode;
+    return kernel.fs.createIn(folder, name, { creator: owner, mode }, make) ??
+      refuse("there is not enough memory");
   };
 
   const names = namesIn(path);
@@ -37,7 +37,7 @@ export function install(
   let folder = kernel.fs.root;
   for (const name of names) {
     const next = folder.entries.get(name) ??
-      add(folder, name, 0o755, (attributes) => new Directory(attributes));
+      add(folder, name, S_IFDIR | 0o755, (attributes) => new Directory(attributes));
     folder = next instanceof Directory ? next : refuse(`${name} is not a folder`);
   }
   if (fileName === undefined || contents === null) return;
@@ -47,7 +47,7 @@ export function install(
   const file = add(
     folder,
     fileName,
-    isProgram ? 0o755 : 0o644,
+    S_IFREG | (isProgram ? 0o755 : 0o644),
     (attributes) => new RegularFile(kernel, attributes),
   );
   if (typeof contents === "function") file.executable = contents;

@@ -48,14 +48,15 @@ export interface MachineOptions {
   env?: Readonly<Record<string, string>>;
   /**
    * Standard input: all of it, or a function that fills a buffer and returns how many bytes, 0 at
-   * the end. The machine stands still while that runs. The default is empty.
+   * the end. The machine stands still while that runs, and it may throw `StreamError`. The
+   * default is empty.
    */
   stdin?: string | Uint8Array | ((buffer: Uint8Array) => number);
   /** Parts to add to the kernel, or to replace in it. */
   modules?: readonly Module[];
   /** Checks the invariants after every syscall and page fault. It is on if there are `modules`. */
   checkEverySyscall?: boolean;
-  /** Takes output as it is written. The report then holds none. */
+  /** Takes output as it is written. The report then holds none. It may throw `StreamError`. */
   onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;
   /** Hears of every syscall, fault, signal, switch and exit. */
   onEvent?: (event: KernelEvent) => void;

@@ -1,8 +1,10 @@
 // Wires the kernel, its modules and the program formats together, afresh for each run.
 
 import { isElf } from "../abi/elf.ts";
+import { O_RDONLY } from "../abi/fcntl.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { toBytes } from "../abi/text.ts";
+import { OpenFile } from "../kernel/fs/open_file.ts";
 import { injector } from "../kernel/inject/injector.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { formatRule, toRule } from "../kernel/inject/spelling.ts";
@@ -12,18 +14,20 @@ import { allIds, type Credentials } from "../kernel/process/credentials.ts";
 import type { Report } from "../kernel/report/report.ts";
 import { type Job, run } from "../kernel/run.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/scheduling/chooser.ts";
+import type { HostStreams } from "../kernel/terminal/console.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
 import { Hardware } from "../userland/riscv/mod.ts";
 import { Translator } from "../userland/riscv/translate/translator.ts";
 import { ForgottenYield } from "../userland/script/misuse.ts";
 import { scriptExecutable } from "../userland/script/task.ts";
-import { CapturedOutput } from "./captured_output.ts";
 import { addEtc } from "./etc.ts";
 import { HostInput, type Reader } from "./host_input.ts";
 import { install, isVacant } from "./install.ts";
 import { plugIn } from "./modules/plug_in.ts";
+import type { Differences } from "./older_versions.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
-import { MODULES } from "./standard_modules.ts";
+import { standardModules } from "./standard_modules.ts";
+import { Streams } from "./streams.ts";
 
 const DEFAULT_ID = 1000;
 
@@ -31,11 +35,15 @@ const DEFAULT_ID = 1000;
 export interface Steering {
   /** Makes the run's chooser from the one that the options ask for. */
   chooser?(usual: Chooser): Chooser;
+  /** Makes the run's console from the one that the options ask for. */
+  streams?(usual: HostStreams): HostStreams;
+  /** Makes the kernel that of an older recording. */
+  readonly differences?: Differences;
   /** More faults. */
   readonly inject?: readonly InjectionRule[];
 }
 
-/** The inside of a `Machine`. */
+/** The inside of a `Machine`: it boots a kernel for each run. */
 export class Runner {
   /** The injection rules of the options. */
   readonly rules: readonly InjectionRule[];
@@ -101,21 +109,19 @@ export class Runner {
     const hardware = this.#idle ??
       new Hardware(frames, hasBinary ? new Translator(frames * PAGE_SIZE) : undefined);
     this.#idle = undefined;
-    const captured = new CapturedOutput();
+    const streams = new Streams(input, onOutput);
     const kernel = new Kernel({
       memory: new PhysicalMemory(hardware.ram, allocator, hardware.tlb),
       chooser: steering.chooser?.(usual) ?? usual,
       limits: new Limits(options.limits),
-      modules: [...MODULES, ...modules],
+      modules: [
+        ...standardModules(steering.streams?.(streams) ?? streams, steering.differences),
+        ...modules,
+      ],
+      routeSignal: steering.differences?.routeSignal,
       numbers,
       seed,
       binaryFormat: hardware.binaryFormat,
-      input,
-      console(descriptor: 1 | 2, bytes: Uint8Array): boolean {
-        if (!onOutput) return captured.write(descriptor, bytes);
-        onOutput(descriptor, bytes);
-        return true;
-      },
       watcher: !onEvent ? watcher : (event, inspect, locate) => {
         onEvent(event);
         watcher?.(event, inspect, locate);
@@ -148,8 +154,8 @@ export class Runner {
     this.#idle = hardware;
     return {
       ...report,
-      stdout: captured.text(1),
-      stderr: captured.text(2),
+      stdout: streams.stdout.text,
+      stderr: streams.stderr.text,
       ...faults && { unfiredRules: faults.unfired().map(formatRule) },
     };
   }
@@ -167,5 +173,8 @@ function installFirst(
   let path = `/${name.replace(/^(\.?\/)+/, "")}`;
   for (let count = 0; !isVacant(kernel, path); count++) path = `/program${count || ""}`;
   const inode = install(kernel, owner, path, bytes)!;
-  return { executable: hardware.binaryFormat(inode)!, file: { inode, path } };
+  return {
+    executable: hardware.binaryFormat(inode)!,
+    file: new OpenFile(kernel.fs, inode, O_RDONLY, path),
+  };
 }

@@ -11,29 +11,41 @@ import { procfsModule } from "../kernel/procfs/mod.ts";
 import { schedulingSyscalls } from "../kernel/scheduling/mod.ts";
 import { signalSyscalls } from "../kernel/signals/mod.ts";
 import { systemSyscalls } from "../kernel/system/mod.ts";
+import type { HostStreams } from "../kernel/terminal/console.ts";
+import { consoleModule } from "../kernel/terminal/mod.ts";
 import { timeSyscalls } from "../kernel/time/mod.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
+import type { Differences } from "./older_versions.ts";
 
-/** A subject whose state is the core's own, so that its calls are all there is to add. */
+const CORE_SYSCALLS = [
+  ...processSyscalls,
+  ...schedulingSyscalls,
+  ...signalSyscalls,
+  ...timeSyscalls,
+  ...memorySyscalls,
+];
+
+/** What every machine's kernel is made of. */
+export function standardModules(
+  host: HostStreams,
+  { missingStatusLines, module }: Differences = {},
+): KernelModule[] {
+  return [
+    callsOnly(CORE_SYSCALLS),
+    callsOnly(fileSyscalls),
+    callsOnly(systemSyscalls),
+    callsOnly([ppoll]),
+    procfsModule(missingStatusLines),
+    consoleModule(host),
+    futexModule,
+    shmModule,
+    semModule,
+    msgModule,
+    ...module ? [module] : [],
+  ];
+}
+
+/** A module with no state of its own. */
 function callsOnly(syscalls: readonly Syscall[]): KernelModule {
   return () => ({ syscalls });
 }
-
-/** What every machine's kernel is made of. */
-export const MODULES: readonly KernelModule[] = [
-  callsOnly([
-    ...processSyscalls,
-    ...schedulingSyscalls,
-    ...signalSyscalls,
-    ...timeSyscalls,
-    ...memorySyscalls,
-    ...fileSyscalls,
-    ...systemSyscalls,
-  ]),
-  callsOnly([ppoll]),
-  procfsModule,
-  futexModule,
-  shmModule,
-  semModule,
-  msgModule,
-];

@@ -100,6 +100,18 @@ export class AddressSpace {
     return 0;
   }
 
+  /** Clears the D bits of a range. Returns whether any page in it had been stored to. */
+  clean(start: number, end: number): boolean {
+    let wasDirty = false;
+    this.table.visit(start, end, (slot, page, level) => {
+      const entry = this.table.read(slot);
+      if (level > 0 || !(entry & PTE_D)) return;
+      this.table.update(slot, page, entry & ~PTE_D);
+      wasDirty = true;
+    });
+    return wasDirty;
+  }
+
   /** A copy-on-write copy, or `undefined` when there is no RAM for its page tables. */
   fork(): AddressSpace | undefined {
     if (this.mappings.length * MAPPING_COST > this.memory.spareBytes) return undefined;

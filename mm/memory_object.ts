@@ -12,7 +12,8 @@ export class MemoryObject {
   /** A file's length. Touching a mapped page that lies wholly past it is a bus error. */
   size = Infinity;
 
-  constructor(private readonly memory: PhysicalMemory) {}
+  /** @param file Told when a shared mapping has been stored to. */
+  constructor(private readonly memory: PhysicalMemory, readonly file?: { stored(): void }) {}
 
   /** The frame of a page, zeroed if it is new, or `NO_FRAME` when RAM is full. */
   frameAt(index: number): number {

@@ -55,6 +55,7 @@ export function resolveFault(space: AddressSpace, address: number, access: Acces
   if (frame === NO_FRAME) return "out of memory";
   const { shared } = mapping.region;
   if (!shared && access === "store") return install(memory.allocateCopy(frame), "copy-on-write");
+  if (access === "store") backing.object.file?.stored();
   memory.frames.retain(frame);
   return shared ? install(frame, "shared page") : install(frame, "file page", flags & ~PTE_W);
 }

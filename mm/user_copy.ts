@@ -48,39 +48,21 @@ export function readString(
   address: number,
   limit: number,
 ): Uint8Array | number {
-  const bytes: number[] = [];
-  while (bytes.length < limit) {
-    const physical = reach(space, address + bytes.length, "load");
+  const ram = space.memory.ram.bytes;
+  let length = 0;
+  while (length < limit) {
+    const physical = reach(space, address + length, "load");
     if (physical < 0) return physical;
-    const byte = space.memory.ram.bytes[physical];
-    if (byte === 0) break;
-    bytes.push(byte);
+    const inPage = ram.subarray(
+      physical,
+      physical + lengthInPage(address + length, limit - length),
+    );
+    const end = inPage.indexOf(0);
+    length += end < 0 ? inPage.length : end;
+    if (end >= 0) break;
   }
-  return Uint8Array.from(bytes);
-}
-
-/**
- * Hands `move` a user buffer one page at a time, as `read` and `write` need. `move` returns how
- * many bytes it used, or a negated errno. The result is the total, or the error if that is 0.
- */
-export function transfer(
-  space: AddressSpace,
-  address: number,
-  length: number,
-  access: Access,
-  move: (bytes: Uint8Array, done: number) => number,
-): number {
-  let done = 0;
-  while (done < length) {
-    const physical = reach(space, address + done, access);
-    if (physical < 0) return done || physical;
-    const wanted = lengthInPage(address + done, length - done);
-    const moved = move(space.memory.ram.bytes.subarray(physical, physical + wanted), done);
-    if (moved < 0) return done || moved;
-    done += moved;
-    if (moved < wanted) break;
-  }
-  return done;
+  const bytes = new Uint8Array(length);
+  return copyIn(space, address, bytes) || bytes;
 }
 
 /** Up to `length` resident bytes, for the trace. It leaves no mark, not even an A bit. */

@@ -1,28 +1,34 @@
 // The calls that read and change what is known about a file.
 
-import { EACCES, EBADF, EINVAL, ENOENT, EPERM } from "../../abi/errno.ts";
+import { EACCES, EBADF, EINVAL, EPERM } from "../../abi/errno.ts";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
   AT_SYMLINK_NOFOLLOW,
   F_OK,
   R_OK,
-  S_IFMT,
+  S_IFDIR,
+  S_ISGID,
   W_OK,
   X_OK,
 } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
+import { fromOsString } from "../../abi/os_string.ts";
 import { STAT, STATFS } from "../../abi/structs.ts";
-import { toBytes } from "../../abi/text.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { allIds, inGroup, isRoot, NO_ID } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { type Inode, PERMISSION_BITS } from "./inode.ts";
+import { type Inode, PERMISSION_BITS, TMPFS } from "./inode.ts";
+import { MagicLink } from "./magic_link.ts";
 import { existing, findInode, locate, NAME_MAX } from "./path.ts";
+import { bitsLost, maySetGroupId } from "./set_id.ts";
 
-const TMPFS_MAGIC = 0x0102_1994;
+/** `ST_VALID` and `ST_RELATIME`. */
+const MOUNT_FLAGS = 0x20 | 0x1000;
+/** `AT_NO_AUTOMOUNT` and `AT_STATX_SYNC_TYPE`, which are for mounts that there are none of. */
+const IDLE_STAT_FLAGS = 0x800 | 0x6000;
 const AT_FLAGS = arg.flags("flags", { AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH });
 const PATH = [arg.folder("folder"), arg.string("path")] as const;
 const MODE = arg.flags("mode", {});
@@ -41,25 +47,29 @@ function stat({ space }: Thread, inode: Inode | number, buffer: number): number 
   return typeof inode === "number" ? inode : copyOut(space, buffer, STAT.encode(inode.stat()));
 }
 
-/** There is one file system, and it is all in RAM. */
-function statfs({ space }: Thread, inode: Inode | number, buffer: number): number {
+function statfs({ space, kernel }: Thread, inode: Inode | number, buffer: number): number {
   if (typeof inode === "number") return inode;
-  const { ram, frames: { freeCount } } = space.memory;
-  const sizes = {
-    blocks: ram.frameCount,
-    bfree: freeCount,
-    bavail: freeCount,
+  const counts = inode.fileSystem === TMPFS ? kernel.fs.counts() : undefined;
+  const description = {
+    type: inode.fileSystem,
     bsize: PAGE_SIZE,
     frsize: PAGE_SIZE,
+    namelen: NAME_MAX,
+    flags: MOUNT_FLAGS,
+    ...counts,
+    bavail: counts?.bfree,
   };
-  return copyOut(space, buffer, STATFS.encode({ type: TMPFS_MAGIC, namelen: NAME_MAX, ...sizes }));
+  return copyOut(space, buffer, STATFS.encode(description));
 }
 
 function chmod({ credentials, kernel }: Thread, inode: Inode | number, mode: number): number {
   if (typeof inode === "number") return inode;
   if (!inode.belongsTo(credentials)) return -EPERM;
-  inode.mode = (inode.mode & S_IFMT) | (mode & PERMISSION_BITS);
-  inode.ctime = kernel.clock.date;
+  const allowed = maySetGroupId(credentials, inode.gid)
+    ? PERMISSION_BITS
+    : PERMISSION_BITS & ~S_ISGID;
+  inode.mode = inode.type | (mode & allowed);
+  inode.ctime = kernel.clock.now;
   return 0;
 }
 
@@ -74,9 +84,12 @@ function chown(
   const userAllowed = uid === NO_ID || (owner && uid === inode.uid);
   const groupAllowed = gid === NO_ID || (owner && (gid === inode.gid || inGroup(credentials, gid)));
   if (!(userAllowed && groupAllowed) && !isRoot(credentials)) return -EPERM;
+  const lost = inode.type === S_IFDIR ? 0 : bitsLost(inode, credentials);
+  if (lost && !owner) return -EPERM;
+  inode.mode &= ~lost;
   if (uid !== NO_ID) inode.uid = uid;
   if (gid !== NO_ID) inode.gid = gid;
-  inode.ctime = kernel.clock.date;
+  inode.ctime = kernel.clock.now;
   return 0;
 }
 
@@ -85,9 +98,8 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "newfstatat",
     args: [...PATH, arg.address("buffer"), AT_FLAGS],
-    unsupported: "Access times, parts of seconds, and a folder's time of change are not kept.",
     handler: (thread, from, path, buffer, flags) =>
-      stat(thread, atPath(thread, from, path, flags), buffer),
+      stat(thread, atPath(thread, from, path, flags & ~IDLE_STAT_FLAGS), buffer),
   }),
   defineSyscall({
     name: "fstat",
@@ -97,7 +109,6 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "fchmodat",
     args: [...PATH, MODE],
-    unsupported: "Set-id bits are kept but have no effect, as on a `nosuid` mount.",
     handler: (thread, from, path, mode) => chmod(thread, atPath(thread, from, path), mode),
   }),
   defineSyscall({
@@ -131,14 +142,13 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "readlinkat",
     args: [...PATH, arg.address("buffer"), arg.int("length")],
-    unsupported: "The only link is `/proc/PID/exe`.",
+    unsupported: "The only links are `/proc/self` and `/proc/PID/exe`.",
     handler(thread, from, path, buffer, length): number {
       if (length <= 0) return -EINVAL;
-      const place = locate(thread, from, path);
-      if (typeof place === "number") return place;
-      const target = place.folder.linkTargets?.[place.name];
-      if (typeof target !== "string") return place.inode ? -EINVAL : -ENOENT;
-      const bytes = toBytes(target).subarray(0, length);
+      const link = atPath(thread, from, path, AT_SYMLINK_NOFOLLOW);
+      if (typeof link === "number") return link;
+      if (!(link instanceof MagicLink)) return -EINVAL;
+      const bytes = fromOsString(link.text).subarray(0, length);
       return copyOut(thread.space, buffer, bytes) || bytes.length;
     },
   }),
@@ -149,7 +159,7 @@ export const attributeSyscalls: readonly Syscall[] = [
       if (wanted & ~(R_OK | W_OK | X_OK)) return -EINVAL;
       const { uid, gid, groups } = thread.credentials;
       const realUser = { uid: allIds(uid.real), gid: allIds(gid.real), groups };
-      const inode = existing(locate(thread, from, path, realUser));
+      const inode = existing(locate(thread, from, path, true, realUser));
       if (typeof inode === "number") return inode;
       return inode.allows(realUser, wanted) ? 0 : -EACCES;
     },

@@ -1,6 +1,6 @@
 // The calls that make, copy, flag and close descriptors.
 
-import { EBADF, EINVAL, EMFILE, ENFILE, ENOMEM, ENOSYS, ENOTTY } from "../../abi/errno.ts";
+import { EBADF, EINVAL, EMFILE, ENFILE, ENOMEM, ENOTTY, EPERM } from "../../abi/errno.ts";
 import {
   F_DUPFD,
   F_DUPFD_CLOEXEC,
@@ -12,6 +12,7 @@ import {
   O_APPEND,
   O_CLOEXEC,
   O_DIRECT,
+  O_NOATIME,
   O_NONBLOCK,
   O_RDONLY,
   O_WRONLY,
@@ -24,8 +25,8 @@ import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
 
-/** The flags that `F_SETFL` can change. */
-export const STATUS_FLAGS = O_APPEND | O_NONBLOCK;
+/** The flags that `F_SETFL` can change on any file. */
+const STATUS_FLAGS = O_APPEND | O_NONBLOCK | O_NOATIME | O_DIRECT;
 
 /** The lowest descriptor that a process may use, or a negated errno. */
 export function freeDescriptor({ files, rlimits }: Thread, from: number = 0): number {
@@ -34,24 +35,29 @@ export function freeDescriptor({ files, rlimits }: Thread, from: number = 0): nu
 
 const pipe2 = defineSyscall({
   name: "pipe2",
-  args: [arg.address("descriptors"), arg.flags("flags", { O_NONBLOCK, O_CLOEXEC })],
+  args: [arg.address("descriptors"), arg.flags("flags", { O_NONBLOCK, O_CLOEXEC, O_DIRECT })],
   transientErrors: [EMFILE, ENFILE],
-  unsupported: "`O_DIRECT`: `ENOSYS`.",
   handler(thread, address, flags): number {
     const { kernel, files, space, credentials } = thread;
     if (flags & ~(O_NONBLOCK | O_CLOEXEC | O_DIRECT)) return -EINVAL;
-    if (flags & O_DIRECT) return -ENOSYS;
     const reader = freeDescriptor(thread);
     const writer = reader < 0 ? reader : freeDescriptor(thread, reader + 1);
     if (writer < 0) return writer;
-    const pipe = kernel.fs.create(credentials, 0o600, (attributes) => new Pipe(kernel, attributes));
+    const owner = { uid: credentials.uid.effective, gid: credentials.gid.effective, mode: 0o600 };
+    const pipe = kernel.fs.create(owner, (attributes) => new Pipe(kernel, attributes));
     if (!pipe) return -ENFILE;
     const error = copyOut(space, address, new Uint8Array(Int32Array.of(reader, writer).buffer));
-    for (const [descriptor, access] of error ? [] : [[reader, O_RDONLY], [writer, O_WRONLY]]) {
-      const end = new OpenFile(pipe, access | (flags & O_NONBLOCK), `pipe:[${pipe.number}]`);
+    const ends = [[reader, O_RDONLY], [writer, O_WRONLY | (flags & O_DIRECT)]];
+    for (const [descriptor, access] of error ? [] : ends) {
+      const end = new OpenFile(
+        kernel.fs,
+        pipe,
+        access | (flags & O_NONBLOCK),
+        `pipe:[${pipe.number}]`,
+      );
       files.set(descriptor, end, (flags & O_CLOEXEC) !== 0);
     }
-    kernel.fs.collect(pipe);
+    kernel.fs.discard(pipe);
     return error;
   },
 });
@@ -75,6 +81,16 @@ const dup3 = defineSyscall({
   },
 });
 
+function setFlags({ credentials }: Thread, file: OpenFile, flags: number): number {
+  const { inode } = file;
+  if (flags & ~file.flags & O_NOATIME && !inode.belongsTo(credentials)) return -EPERM;
+  if (flags & O_DIRECT & ~inode.specialFlags) return -EINVAL;
+  // As in Linux, `F_GETFL` then shows whether the file has taken `O_ASYNC`.
+  const changeable = STATUS_FLAGS | inode.specialFlags;
+  file.flags = (file.flags & ~changeable) | (flags & changeable);
+  return 0;
+}
+
 const fcntl = defineSyscall({
   name: "fcntl",
   args: [
@@ -82,7 +98,8 @@ const fcntl = defineSyscall({
     arg.choice("command", { F_DUPFD, F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_DUPFD_CLOEXEC }),
     arg.int("argument"),
   ],
-  unsupported: "Locks, leases, seals, owners and pipe sizes: `EINVAL`.",
+  unsupported:
+    "Locks, leases, seals, owners and pipe sizes: `EINVAL`. With no owner, `O_ASYNC` signals nobody.",
   handler(thread, number, command, argument): number {
     const descriptor = thread.files.descriptor(number);
     if (!descriptor) return -EBADF;
@@ -100,8 +117,7 @@ const fcntl = defineSyscall({
       case F_GETFL:
         return file.flags;
       case F_SETFL:
-        file.flags = (file.flags & ~STATUS_FLAGS) | (argument & STATUS_FLAGS);
-        return 0;
+        return setFlags(thread, file, argument);
       default:
         return -EINVAL;
     }

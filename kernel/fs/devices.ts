@@ -1,8 +1,7 @@
 // /dev/null and /dev/zero.
 
 import { S_IFCHR } from "../../abi/fcntl.ts";
-import { transfer } from "../../mm/user_copy.ts";
-import { Inode, type Request } from "./inode.ts";
+import { Inode, type Transfer } from "./inode.ts";
 
 /** Takes every write, and is always at its end. */
 export class NullDevice extends Inode {
@@ -10,18 +9,18 @@ export class NullDevice extends Inode {
     super(S_IFCHR, { number, mode: 0o666 });
   }
 
-  override read(_request: Request): number {
+  override read(_transfer: Transfer): number {
     return 0;
   }
 
-  override write({ length }: Request): number {
-    return length;
+  override write({ buffer }: Transfer): number {
+    return buffer.remaining;
   }
 }
 
 /** Takes every write, and reads as endless zeros. Mapping it gives anonymous memory. */
 export class ZeroDevice extends NullDevice {
-  override read({ thread, address, length }: Request): number {
-    return transfer(thread.space, address, length, "store", (bytes) => bytes.fill(0).length);
+  override read({ buffer }: Transfer): number {
+    return buffer.transfer("store", Infinity, (bytes) => bytes.fill(0).length) || buffer.error;
   }
 }

@@ -1,20 +1,20 @@
 import { EISDIR } from "../../abi/errno.ts";
 import { S_IFDIR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
-import { type Attributes, Inode } from "./inode.ts";
+import { type Attributes, Inode, PROCFS, TMPFS } from "./inode.ts";
 
 /** A folder: names and the inodes that they stand for. */
 export class Directory extends Inode {
   readonly entries: Map<string, Inode> = new Map();
-  /** Itself, for the root and for a removed folder. */
+  /** Itself, for the root. */
   parent: Directory = this;
   name = "";
-  /** The entries that read as symbolic links, and their text. */
-  linkTargets: Readonly<Record<string, string>> | undefined;
+  override readonly fileSystem: number;
 
   /** @param fixed Whether it is the kernel's, so that not even root can change its entries. */
   constructor(attributes: Attributes, readonly fixed: boolean = false) {
     super(S_IFDIR, attributes);
+    this.fileSystem = fixed ? PROCFS : TMPFS;
   }
 
   /** Its absolute path. */
@@ -45,11 +45,11 @@ export class Directory extends Inode {
     inode.name = name;
   }
 
-  unlink(name: string): void {
+  unlink(name: string): Inode {
     const inode = this.entries.get(name)!;
     this.entries.delete(name);
     inode.linked = false;
-    if (inode instanceof Directory) inode.parent = inode;
+    return inode;
   }
 
   override read(): number {

@@ -1,18 +1,15 @@
 // The one file system: its root, and the life of the inodes that programs make.
 
-import { S_ISVTX } from "../../abi/fcntl.ts";
+import { S_IFIFO, S_ISVTX } from "../../abi/fcntl.ts";
 import type { MemoryObject } from "../../mm/memory_object.ts";
-import { KernelPanic } from "../../mm/panic.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { ObjectView } from "../report/snapshot.ts";
 import type { WaitQueue } from "../scheduling/wait.ts";
 import { NullDevice, ZeroDevice } from "./devices.ts";
 import { Directory } from "./directory.ts";
-import type { Attributes, Inode } from "./inode.ts";
-import type { OpenFile } from "./open_file.ts";
-import { Pipe } from "./pipe.ts";
-import { RegularFile } from "./regular_file.ts";
+import { type Attributes, type Inode, TMPFS } from "./inode.ts";
+import { inheritedFrom } from "./set_id.ts";
 
 /** What an inode and its name are charged, in bytes. */
 const INODE_COST = 1024;
@@ -23,7 +20,7 @@ export class FileSystem {
   /** Everyone in `ppoll`. Any change in any pipe wakes them all, and they look again. */
   readonly pollers: WaitQueue = new Set();
   /** The inodes that are charged for: all but the kernel's own. */
-  readonly #made = new Set<Inode>();
+  readonly made: Set<Inode> = new Set();
   #lastNumber = 1;
 
   constructor(private readonly kernel: Kernel) {
@@ -38,79 +35,107 @@ export class FileSystem {
     dev.link("shm", folder(S_ISVTX | 0o777));
   }
 
+  /** The time that files are stamped with. */
+  get now(): number {
+    return this.kernel.clock.now;
+  }
+
   nextNumber(): number {
     return ++this.#lastNumber;
   }
 
-  /** Makes an inode with no name yet, or gives `undefined` when there is no room for one. */
+  /** Makes an inode with no name, or gives `undefined` when there is no room for one. */
   create<T extends Inode>(
-    owner: Credentials,
-    mode: number,
+    owner: Omit<Attributes, "number" | "now">,
     make: (attributes: Attributes) => T,
   ): T | undefined {
-    const { memory, clock } = this.kernel;
-    if (!memory.charge(INODE_COST)) return undefined;
-    const [uid, gid] = [owner.uid.effective, owner.gid.effective];
-    const inode = make({ number: this.nextNumber(), mode, uid, gid, date: clock.date });
-    this.#made.add(inode);
+    if (!this.kernel.memory.charge(INODE_COST)) return undefined;
+    const inode = make({ ...owner, number: this.nextNumber(), now: this.now });
+    this.made.add(inode);
     return inode;
   }
 
-  /** Frees an inode if it has neither a name nor an open file. Mappings keep its pages alive. */
-  collect(inode: Inode): void {
-    if (inode.linked || inode.opens > 0 || !this.#made.delete(inode)) return;
-    this.kernel.memory.refund(INODE_COST);
-    memoryOf(inode)?.release();
+  /** Makes an inode in a folder. Its mode has the type too, which decides what it inherits. */
+  createIn<T extends Inode>(
+    folder: Directory,
+    name: string,
+    { creator, mode, umask = 0 }: { creator: Credentials; mode: number; umask?: number },
+    make: (attributes: Attributes) => T,
+  ): T | undefined {
+    const inherited = inheritedFrom(folder, creator, mode);
+    const owner = { uid: creator.uid.effective, gid: inherited.gid, mode: inherited.mode & ~umask };
+    const inode = this.create(owner, make);
+    if (inode) this.link(folder, name, inode);
+    return inode;
+  }
+
+  /** Gives an inode a name, and stamps both it and the folder. */
+  link(folder: Directory, name: string, inode: Inode): void {
+    folder.link(name, inode);
+    folder.markModified(inode.ctime = this.now);
+  }
+
+  /** Takes a name away, and stamps both. The inode must then be linked again, or discarded. */
+  unlink(folder: Directory, name: string): Inode {
+    const inode = folder.unlink(name);
+    folder.markModified(inode.ctime = this.now);
+    return inode;
+  }
+
+  /** An inode has no name, and will get none. It is freed when it has no users either. */
+  discard(inode: Inode): void {
+    // The `..` of a removed folder is still its old parent.
+    if (inode instanceof Directory) inode.parent.users++;
+    inode.users++;
+    this.release(inode);
+  }
+
+  /** Drops one of an inode's users. */
+  release(inode: Inode): void {
+    while (--inode.users === 0 && !inode.linked && this.made.has(inode)) {
+      this.#free(inode);
+      if (!(inode instanceof Directory)) return;
+      inode = inode.parent;
+    }
+  }
+
+  /** How many blocks and inodes there could be, and how many of them no file has, for `statfs`. */
+  counts(): Record<"blocks" | "bfree" | "files" | "ffree", number> {
+    const { ram } = this.kernel.memory;
+    const files = ram.bytes.length / INODE_COST;
+    const stored = [...this.made].filter(({ fileSystem }) => fileSystem === TMPFS);
+    const used = stored.reduce((sum, { memory }) => sum + (memory?.frames.size ?? 0), 0);
+    return {
+      blocks: ram.frameCount,
+      bfree: ram.frameCount - used,
+      files,
+      ffree: files - stored.length,
+    };
   }
 
   /** The pages of files and pipes, for the invariant check. */
   namedMemory(): MemoryObject[] {
-    return [...this.#made].flatMap((inode) => memoryOf(inode) ?? []);
+    return [...this.made].flatMap(({ memory }) => memory ?? []);
   }
 
   /** The files and pipes that hold frames, for a snapshot. */
   objects(): ObjectView[] {
-    return [...this.#made].flatMap((inode): ObjectView[] => {
-      const frames = [...memoryOf(inode)?.frames ?? []];
+    return [...this.made].flatMap(({ memory, type, number: id, size }): ObjectView[] => {
+      const frames = [...memory?.frames ?? []];
       if (frames.length === 0) return [];
-      if (inode instanceof Pipe) {
-        return [{ kind: "pipe", id: inode.number, description: "", frames }];
-      }
-      return [{ kind: "file", id: inode.number, description: `${inode.size} bytes`, frames }];
+      if (type === S_IFIFO) return [{ kind: "pipe", id, description: "", frames }];
+      return [{ kind: "file", id, description: `${size} bytes`, frames }];
     });
-  }
-
-  /** Panics unless open files count their descriptors, and inodes their open files. */
-  check(): void {
-    const described = this.kernel.living().flatMap(({ files }) => files.openFiles());
-    const files: Map<OpenFile, OpenFile[]> = Map.groupBy(described, (file) => file);
-    for (const [{ path, descriptors }, { length }] of files) {
-      if (descriptors === length) continue;
-      throw new KernelPanic(
-        `open file ${path} counts ${descriptors} descriptors, but has ${length}`,
-      );
-    }
-    const opened = Map.groupBy(files.keys(), ({ inode }) => inode);
-    for (const inode of this.#made) {
-      const opens = opened.get(inode)?.length ?? 0;
-      if (inode.opens !== opens) {
-        throw new KernelPanic(
-          `inode ${inode.number} counts ${inode.opens} open files, but has ${opens}`,
-        );
-      }
-      if (opens === 0 && !inode.linked) throw new KernelPanic(`inode ${inode.number} is leaked`);
-    }
   }
 
   /** Frees every file, once every process is gone. */
   shutDown(): void {
-    for (const inode of this.#made) {
-      inode.linked = false;
-      this.collect(inode);
-    }
+    for (const inode of this.made) if (inode.linked && inode.users === 0) this.#free(inode);
   }
-}
 
-function memoryOf(inode: Inode): MemoryObject | undefined {
-  return inode instanceof RegularFile || inode instanceof Pipe ? inode.memory : undefined;
+  #free(inode: Inode): void {
+    this.made.delete(inode);
+    this.kernel.memory.refund(INODE_COST);
+    inode.free();
+  }
 }

@@ -1,11 +1,9 @@
 // One process's side of the file system: its descriptors, working folder and umask.
 
 import { EMFILE, ENOMEM } from "../../abi/errno.ts";
-import { O_RDONLY, O_WRONLY } from "../../abi/fcntl.ts";
 import type { Kernel } from "../kernel.ts";
-import { ConsoleStream } from "../terminal/console.ts";
 import type { Directory } from "./directory.ts";
-import { OpenFile } from "./open_file.ts";
+import type { OpenFile } from "./open_file.ts";
 
 /** What a descriptor is charged, in bytes. */
 const DESCRIPTOR_COST = 128;
@@ -19,25 +17,22 @@ export interface Descriptor {
 /** A process's descriptors. */
 export class FileTable {
   readonly #descriptors = new Map<number, Descriptor>();
+  #cwd: Directory;
 
-  private constructor(
-    private readonly kernel: Kernel,
-    public cwd: Directory,
-    public umask: number,
-  ) {}
+  constructor(private readonly kernel: Kernel, cwd: Directory, public umask: number) {
+    cwd.users++;
+    this.#cwd = cwd;
+  }
 
-  /** The table of a first process: in the root folder, with the console as 0, 1 and 2. */
-  static standard(kernel: Kernel): FileTable {
-    const table = new FileTable(kernel, kernel.fs.root, 0o022);
-    for (const stream of [0, 1, 2] as const) {
-      const console = new ConsoleStream(kernel.fs.nextNumber(), stream);
-      table.set(
-        stream,
-        new OpenFile(console, stream === 0 ? O_RDONLY : O_WRONLY, "the console"),
-        false,
-      );
-    }
-    return table;
+  /** The working folder. */
+  get cwd(): Directory {
+    return this.#cwd;
+  }
+
+  set cwd(folder: Directory) {
+    folder.users++;
+    this.kernel.fs.release(this.#cwd);
+    this.#cwd = folder;
   }
 
   /** What its descriptors are charged, in bytes. */
@@ -73,7 +68,7 @@ export class FileTable {
 
   /** Makes `number` refer to a file, closing what it referred to. Returns the number. */
   set(number: number, file: OpenFile, closeOnExec: boolean): number {
-    if (file.descriptors++ === 0) file.inode.opens++;
+    file.retain();
     this.close(number);
     this.kernel.memory.spareBytes -= DESCRIPTOR_COST;
     this.#descriptors.set(number, { file, closeOnExec });
@@ -86,19 +81,21 @@ export class FileTable {
     if (!file) return false;
     this.#descriptors.delete(number);
     this.kernel.memory.refund(DESCRIPTOR_COST);
-    if (--file.descriptors === 0) {
-      file.inode.opens--;
-      file.inode.closed(file);
-      this.kernel.fs.collect(file.inode);
-    }
+    file.release();
     return true;
   }
 
   /** Closes every descriptor that `matches`. */
-  closeAll(matches: (descriptor: Descriptor) => boolean = () => true): void {
+  closeAll(matches: (descriptor: Descriptor) => boolean): void {
     for (const [number, descriptor] of this.#descriptors) {
       if (matches(descriptor)) this.close(number);
     }
+  }
+
+  /** Lets go of everything, as its process ends. */
+  destroy(): void {
+    this.closeAll(() => true);
+    this.kernel.fs.release(this.#cwd);
   }
 
   /** A child's table, which shares every open file. */

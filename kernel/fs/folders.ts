@@ -14,15 +14,24 @@ import {
   EPERM,
   ERANGE,
 } from "../../abi/errno.ts";
-import { AT_FDCWD, AT_REMOVEDIR, RENAME_NOREPLACE, S_ISVTX, X_OK } from "../../abi/fcntl.ts";
-import { toBytes } from "../../abi/text.ts";
+import {
+  AT_FDCWD,
+  AT_REMOVEDIR,
+  RENAME_NOREPLACE,
+  S_IFDIR,
+  S_ISVTX,
+  W_OK,
+  X_OK,
+} from "../../abi/fcntl.ts";
+import { fromOsString } from "../../abi/os_string.ts";
 import { copyOut } from "../../mm/user_copy.ts";
+import type { Kernel } from "../kernel.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
-import { checkChangeable, existing, findInode, locate, PATH_MAX, type Place } from "./path.ts";
+import { checkChangeable, findInode, isOrdinary, locate, PATH_MAX, type Place } from "./path.ts";
 
 const mkdirat = defineSyscall({
   name: "mkdirat",
@@ -30,24 +39,19 @@ const mkdirat = defineSyscall({
   transientErrors: [ENOSPC],
   handler(thread, from, path, mode): number {
     const { kernel, credentials, files } = thread;
-    const place = locate(thread, from, path);
+    const place = locate(thread, from, path, false);
     if (typeof place === "number") return place;
     const error = place.inode ? -EEXIST : checkChangeable(place.folder, credentials);
     if (error) return error;
-    const folder = kernel.fs.create(
-      credentials,
-      mode & (S_ISVTX | 0o777) & ~files.umask,
+    const folder = kernel.fs.createIn(
+      place.folder,
+      place.name,
+      { creator: credentials, mode: S_IFDIR | (mode & (S_ISVTX | 0o777)), umask: files.umask },
       (attributes) => new Directory(attributes),
     );
-    if (!folder) return -ENOSPC;
-    place.folder.link(place.name, folder);
-    return 0;
+    return folder ? 0 : -ENOSPC;
   },
 });
-
-function isOrdinary({ name }: Place): boolean {
-  return name !== "" && name !== "." && name !== "..";
-}
 
 /** 0 if the caller may take an inode's name away, given that it is meant to be a folder or not. */
 function checkRemovable(
@@ -66,17 +70,9 @@ function checkRemovable(
 }
 
 /** Takes away the name at a place, unless it is a folder with something in it. */
-function remove(
-  thread: Thread,
-  { folder, name }: Place,
-  inode: Inode,
-  asFolder: boolean,
-): number {
-  const error = checkRemovable(thread, folder, inode, asFolder);
-  if (error) return error;
+function remove({ fs }: Kernel, { folder, name, inode }: Place): number {
   if (inode instanceof Directory && inode.entries.size > 0) return -ENOTEMPTY;
-  folder.unlink(name);
-  thread.kernel.fs.collect(inode);
+  fs.discard(fs.unlink(folder, name));
   return 0;
 }
 
@@ -85,14 +81,16 @@ const unlinkat = defineSyscall({
   args: [arg.folder("folder"), arg.string("path"), arg.flags("flags", { AT_REMOVEDIR })],
   handler(thread, from, path, flags): number {
     if (flags & ~AT_REMOVEDIR) return -EINVAL;
-    const place = locate(thread, from, path);
+    const place = locate(thread, from, path, false);
     if (typeof place === "number") return place;
     if (!isOrdinary(place)) {
       if (flags === 0) return -EISDIR;
       return place.name === "." ? -EINVAL : place.name === ".." ? -ENOTEMPTY : -EBUSY;
     }
-    const inode = existing(place);
-    return typeof inode === "number" ? inode : remove(thread, place, inode, flags !== 0);
+    const { folder, inode, wantsFolder } = place;
+    if (!inode) return -ENOENT;
+    if (wantsFolder && flags === 0) return inode instanceof Directory ? -EISDIR : -ENOTDIR;
+    return checkRemovable(thread, folder, inode, flags !== 0) || remove(thread.kernel, place);
   },
 });
 
@@ -108,29 +106,39 @@ const renameat2 = defineSyscall({
   unsupported: "`RENAME_EXCHANGE` and `RENAME_WHITEOUT`: `EINVAL`.",
   handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     if (flags & ~RENAME_NOREPLACE) return -EINVAL;
-    const source = locate(thread, oldFrom, oldPath);
+    const source = locate(thread, oldFrom, oldPath, false);
     if (typeof source === "number") return source;
-    const target = locate(thread, newFrom, newPath);
+    const target = locate(thread, newFrom, newPath, false);
     if (typeof target === "number") return target;
-    if (!isOrdinary(source) || !isOrdinary(target)) return -EBUSY;
-    const inode = existing(source);
-    if (typeof inode === "number") return inode;
+    if (!isOrdinary(source)) return -EBUSY;
+    if (!isOrdinary(target)) return flags & RENAME_NOREPLACE ? -EEXIST : -EBUSY;
+    if (!source.inode || !target.folder.linked) return -ENOENT;
     if (target.inode && flags & RENAME_NOREPLACE) return -EEXIST;
-    const isFolder = inode instanceof Directory;
-    if (target.wantsFolder && !isFolder) return -ENOTDIR;
-    if (isFolder && target.folder.ancestry().includes(inode)) return -EINVAL;
-    if (target.inode === inode) return 0;
-
-    const error = checkRemovable(thread, source.folder, inode, isFolder) ||
-      (target.inode
-        ? remove(thread, target, target.inode, isFolder)
-        : checkChangeable(target.folder, thread.credentials));
-    if (error) return error;
-    source.folder.unlink(source.name);
-    target.folder.link(target.name, inode);
-    return 0;
+    return rename(thread, source, source.inode, target);
   },
 });
+
+/** Moves `inode` from one place to another. It checks in Linux's order. */
+function rename(thread: Thread, source: Place, inode: Inode, target: Place): number {
+  const { kernel, credentials } = thread;
+  const isFolder = inode instanceof Directory;
+  if (!isFolder && (source.wantsFolder || target.wantsFolder)) return -ENOTDIR;
+  if (isFolder && target.folder.ancestry().includes(inode)) return -EINVAL;
+  if (source.folder.ancestry().some((above) => above === target.inode)) return -ENOTEMPTY;
+  if (target.inode === inode) return 0;
+
+  // A folder with a new parent has its `..` rewritten.
+  const rewritesFolder = isFolder && target.folder !== source.folder;
+  const error = checkRemovable(thread, source.folder, inode, isFolder) ||
+    (target.inode
+      ? checkRemovable(thread, target.folder, target.inode, isFolder)
+      : checkChangeable(target.folder, credentials)) ||
+    (rewritesFolder && !inode.allows(credentials, W_OK) ? -EACCES : 0) ||
+    (target.inode ? remove(kernel, target) : 0);
+  if (error) return error;
+  kernel.fs.link(target.folder, target.name, kernel.fs.unlink(source.folder, source.name));
+  return 0;
+}
 
 const chdir = defineSyscall({
   name: "chdir",
@@ -150,7 +158,7 @@ const getcwd = defineSyscall({
   args: [arg.address("buffer"), arg.size("length")],
   handler({ files: { cwd }, space }, address, length): number {
     if (!cwd.linked) return -ENOENT;
-    const path = toBytes(`${cwd.path}\0`);
+    const path = fromOsString(`${cwd.path}\0`);
     if (path.length > PATH_MAX) return -ENAMETOOLONG;
     return path.length > length ? -ERANGE : copyOut(space, address, path) || path.length;
   },

@@ -1,7 +1,7 @@
 import { EBADF, EINVAL, ENOENT, ENOTDIR } from "../../abi/errno.ts";
 import { S_IFMT } from "../../abi/fcntl.ts";
+import { fromOsString } from "../../abi/os_string.ts";
 import { DIRENT } from "../../abi/structs.ts";
-import { toBytes } from "../../abi/text.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -18,6 +18,7 @@ export const getdents64: Syscall = defineSyscall({
     const folder = file.inode;
     if (!(folder instanceof Directory)) return -ENOTDIR;
     if (!folder.linked) return -ENOENT;
+    file.markAccessed();
     // A position is an inode number, so removing entries between calls never skips another.
     const entries = folder.names().map((name) => {
       const inode = folder.lookup(name, thread.pid)!;
@@ -45,7 +46,7 @@ export const getdents64: Syscall = defineSyscall({
 });
 
 function dirent(name: string, { number, mode }: Inode, next: number): Uint8Array {
-  const text = toBytes(`${name}\0`);
+  const text = fromOsString(`${name}\0`);
   const record = new Uint8Array(Math.ceil((DIRENT.size + text.length) / 8) * 8);
   record.set(
     DIRENT.encode({ ino: number, next, length: record.length, type: (mode & S_IFMT) >> 12 }),

@@ -1,17 +1,39 @@
 // An inode is a file of any type, apart from its names. Each type says how it is read and written.
+// None knows of threads or processes: it gets a `Transfer`, and what `InodeServices` offers.
 
 import { EINVAL } from "../../abi/errno.ts";
-import { POLLIN, POLLOUT, S_IFDIR, S_IFMT, X_OK } from "../../abi/fcntl.ts";
+import { POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM, S_IFDIR, S_IFMT, X_OK } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import type { MemoryObject } from "../../mm/memory_object.ts";
+import type { PhysicalMemory } from "../../mm/physical_memory.ts";
+import type { UserBuffer } from "../../mm/user_buffer.ts";
 import { type Credentials, inGroup, isRoot } from "../process/credentials.ts";
-import type { Thread } from "../process/thread.ts";
-import type { Blocking } from "../scheduling/wait.ts";
-import { BOOT_DATE } from "../time/clock.ts";
+import type { Blocking, WaitQueue } from "../scheduling/wait.ts";
+import { SECOND } from "../time/clock.ts";
+import { toDate } from "../time/timespec.ts";
 import type { OpenFile } from "./open_file.ts";
 
 /** The permission bits of a mode, with set-id and sticky. */
 export const PERMISSION_BITS = 0o7777;
+/** The bit of a mode that lets the group run a file. Without it, `S_ISGID` changes nobody's group. */
+export const GROUP_EXECUTE = 0o010;
+/** The `POLL` bits of a file that can be read, and of one that can be written. */
+export const READABLE: number = POLLIN | POLLRDNORM, WRITABLE: number = POLLOUT | POLLWRNORM;
+/** The file systems that `statfs` tells apart, by their magic numbers. */
+export const TMPFS = 0x0102_1994, PROCFS = 0x9fa0, PIPEFS = 0x5049_5045;
+
+const DAY = 86_400 * SECOND;
+
+/** What an inode may use of the kernel. */
+export interface InodeServices {
+  readonly memory: PhysicalMemory;
+  readonly clock: { readonly now: number };
+  readonly scheduler: { wakeAll(queue: WaitQueue): void };
+  readonly fs: { readonly pollers: WaitQueue };
+  addressSpaces(): Iterable<AddressSpace>;
+}
 
 /** What an inode starts with. */
 export interface Attributes {
@@ -20,16 +42,17 @@ export interface Attributes {
   readonly mode: number;
   readonly uid?: number;
   readonly gid?: number;
-  readonly date?: number;
+  /** When it is made, in nanoseconds since boot. */
+  readonly now?: number;
 }
 
-/** One `read` or `write`: `length` bytes at user `address`, for `offset` in the file. */
-export interface Request {
-  readonly thread: Thread;
+/** One read or write, vectored or not, at `offset` in the file. */
+export interface Transfer {
   readonly file: OpenFile;
-  readonly address: number;
-  readonly length: number;
+  readonly buffer: UserBuffer;
   readonly offset: number;
+  /** Set by a write that finds nobody reading any more. Its caller then gets `SIGPIPE`. */
+  isBroken: boolean;
 }
 
 /** A file, folder, device or pipe. */
@@ -38,21 +61,32 @@ export abstract class Inode {
   mode: number;
   uid: number;
   gid: number;
+  /** The last read, the last change of contents, and the last of any kind: nanoseconds since boot. */
+  atime: number;
   mtime: number;
   ctime: number;
   /** Whether it has a name. There are no hard links, so it has at most one. */
   linked = false;
-  /** The open files that refer to it. */
-  opens = 0;
+  /** What keeps it without a name: open files, working folders, and removed folders below it. */
+  users = 0;
   /** Whether it has a position to seek to. */
   readonly seekable: boolean = true;
+  readonly fileSystem: number = TMPFS;
+  /** The flags of `O_DIRECT` and `O_ASYNC` that mean something for it. */
+  readonly specialFlags: number = 0;
+  /** The pages that hold its contents, if it has any. */
+  readonly memory: MemoryObject | undefined;
 
-  constructor(type: number, { number, mode, uid = 0, gid = 0, date = BOOT_DATE }: Attributes) {
+  constructor(type: number, { number, mode, uid = 0, gid = 0, now = 0 }: Attributes) {
     this.number = number;
     this.mode = type | (mode & PERMISSION_BITS);
     this.uid = uid;
     this.gid = gid;
-    this.mtime = this.ctime = date;
+    this.atime = this.mtime = this.ctime = now;
+  }
+
+  get type(): number {
+    return this.mode & S_IFMT;
   }
 
   get size(): number {
@@ -60,25 +94,34 @@ export abstract class Inode {
   }
 
   /** Returns the bytes read, or a negated errno. */
-  read(_request: Request): number | Blocking {
+  read(_transfer: Transfer): number | Blocking {
     return -EINVAL;
   }
 
   /** Returns the bytes written, or a negated errno. */
-  write(_request: Request): number | Blocking {
+  write(_transfer: Transfer): number | Blocking {
     return -EINVAL;
   }
 
   /** The `POLL` bits that hold now. */
   poll(_file: OpenFile): number {
-    return POLLIN | POLLOUT;
+    return READABLE | WRITABLE;
   }
 
-  /** Told when an open file has lost its last descriptor. */
+  /** Told when an open file has lost its last user. */
   closed(_file: OpenFile): void {}
 
+  /** Told when it has lost its name and its last user. Mappings keep its pages alive. */
+  free(): void {
+    this.memory?.release();
+  }
+
+  /** Throws `KernelPanic` if its own invariants are broken. */
+  check(): void {}
+
   stat(): Partial<Stat> {
-    const { number: ino, mode, uid, gid, size, mtime, ctime } = this;
+    const { number: ino, mode, uid, gid, size } = this;
+    const [atime, mtime, ctime] = [this.atime, this.mtime, this.ctime].map(toDate);
     return {
       dev: 1,
       ino,
@@ -88,19 +131,29 @@ export abstract class Inode {
       gid,
       size,
       blksize: PAGE_SIZE,
-      atime: mtime,
-      mtime,
-      ctime,
+      atime: atime.sec,
+      atimeNsec: atime.nsec,
+      mtime: mtime.sec,
+      mtimeNsec: mtime.nsec,
+      ctime: ctime.sec,
+      ctimeNsec: ctime.nsec,
     };
+  }
+
+  /** Linux's `relatime`: only the first read after a change counts, and then one a day. */
+  markAccessed(now: number): void {
+    if (this.atime <= this.ctime || now - this.atime >= DAY) this.atime = now;
+  }
+
+  markModified(now: number): void {
+    this.mtime = this.ctime = now;
   }
 
   /** Whether the caller has all of `wanted`: `R_OK`, `W_OK` and `X_OK`. */
   allows(caller: Credentials, wanted: number): boolean {
     const { mode } = this;
     // Even root cannot run a file that nobody may.
-    if (isRoot(caller)) {
-      return !(wanted & X_OK) || (mode & S_IFMT) === S_IFDIR || (mode & 0o111) !== 0;
-    }
+    if (isRoot(caller)) return !(wanted & X_OK) || this.type === S_IFDIR || (mode & 0o111) !== 0;
     const shift = caller.uid.effective === this.uid ? 6 : inGroup(caller, this.gid) ? 3 : 0;
     return (wanted & ~(mode >> shift)) === 0;
   }

@@ -4,6 +4,7 @@ import { descriptorSyscalls } from "./descriptors.ts";
 import { folderSyscalls } from "./folders.ts";
 import { getdents64 } from "./getdents64.ts";
 import { openat } from "./openat.ts";
+import { positionSyscalls } from "./position.ts";
 import { readWriteSyscalls } from "./read_write.ts";
 
 /** The calls on files and folders. */
@@ -11,6 +12,7 @@ export const fileSyscalls: readonly Syscall[] = [
   openat,
   ...descriptorSyscalls,
   ...readWriteSyscalls,
+  ...positionSyscalls,
   ...folderSyscalls,
   getdents64,
   ...attributeSyscalls,

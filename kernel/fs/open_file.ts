@@ -1,24 +1,50 @@
-import { O_ACCMODE, O_NONBLOCK, O_RDONLY, O_RDWR, O_WRONLY } from "../../abi/fcntl.ts";
+import { O_ACCMODE, O_NOATIME, O_NONBLOCK, O_RDONLY, O_RDWR, O_WRONLY } from "../../abi/fcntl.ts";
+import type { Counted } from "../traps/call.ts";
+import type { FileSystem } from "./file_system.ts";
 import type { Inode } from "./inode.ts";
 
-/** What one `open` made. Descriptors copied by `dup` or `fork` share it, and so its position. */
-export class OpenFile {
+/**
+ * What one `open` made. Descriptors copied by `dup` or `fork` share it, and so its position. It is
+ * open for as long as a descriptor, a call under way or a running program uses it.
+ */
+export class OpenFile implements Counted {
   position = 0;
-  /** The descriptors that refer to it. */
-  descriptors = 0;
+  users = 0;
 
   /** @param path The path that it was opened by, for explanations. */
-  constructor(readonly inode: Inode, public flags: number, readonly path: string) {}
+  constructor(
+    private readonly fs: FileSystem,
+    readonly inode: Inode,
+    public flags: number,
+    readonly path: string,
+  ) {}
 
   get readable(): boolean {
-    return [O_RDONLY, O_RDWR].includes(this.flags & O_ACCMODE);
+    const access = this.flags & O_ACCMODE;
+    return access === O_RDONLY || access === O_RDWR;
   }
 
   get writable(): boolean {
-    return [O_WRONLY, O_RDWR].includes(this.flags & O_ACCMODE);
+    const access = this.flags & O_ACCMODE;
+    return access === O_WRONLY || access === O_RDWR;
   }
 
   get nonblocking(): boolean {
     return (this.flags & O_NONBLOCK) !== 0;
+  }
+
+  retain(): void {
+    if (this.users++ === 0) this.inode.users++;
+  }
+
+  release(): void {
+    if (--this.users > 0) return;
+    this.inode.closed(this);
+    this.fs.release(this.inode);
+  }
+
+  /** Notes that the file has been read through this. */
+  markAccessed(): void {
+    if (!(this.flags & O_NOATIME)) this.inode.markAccessed(this.fs.now);
   }
 }

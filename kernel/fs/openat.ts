@@ -3,6 +3,7 @@ import {
   EEXIST,
   EINVAL,
   EISDIR,
+  ELOOP,
   EMFILE,
   ENOENT,
   ENOMEM,
@@ -10,36 +11,49 @@ import {
   ENOSYS,
   ENOTDIR,
   EOPNOTSUPP,
+  EPERM,
 } from "../../abi/errno.ts";
 import {
   O_ACCMODE,
   O_APPEND,
+  O_ASYNC,
   O_CLOEXEC,
   O_CREAT,
+  O_DIRECT,
   O_DIRECTORY,
+  O_DSYNC,
   O_EXCL,
   O_LARGEFILE,
+  O_NOATIME,
+  O_NOFOLLOW,
   O_NONBLOCK,
   O_PATH,
   O_RDONLY,
   O_RDWR,
+  O_SYNC,
   O_TMPFILE,
   O_TRUNC,
   O_WRONLY,
   R_OK,
+  S_IFLNK,
+  S_IFREG,
   W_OK,
 } from "../../abi/fcntl.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { freeDescriptor, STATUS_FLAGS } from "./descriptors.ts";
+import { freeDescriptor } from "./descriptors.ts";
 import { Directory } from "./directory.ts";
-import type { Inode } from "./inode.ts";
+import { type Inode, PERMISSION_BITS } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
-import { absolutePath, checkChangeable, existing, locate, type Place } from "./path.ts";
+import { absolutePath, checkChangeable, existing, isOrdinary, locate, type Place } from "./path.ts";
 import { RegularFile } from "./regular_file.ts";
+import { dropSetId } from "./set_id.ts";
 
 const MAX_LABEL = 255;
+/** The flags that stay with an open file, and that `F_GETFL` shows. */
+const KEPT_FLAGS = O_ACCMODE | O_APPEND | O_NONBLOCK | O_SYNC | O_ASYNC | O_DIRECT | O_DIRECTORY |
+  O_NOFOLLOW | O_NOATIME;
 
 /** Opens a file, making it if asked to. */
 export const openat: Syscall = defineSyscall({
@@ -56,7 +70,13 @@ export const openat: Syscall = defineSyscall({
       O_TRUNC,
       O_APPEND,
       O_NONBLOCK,
+      O_SYNC,
+      O_DSYNC,
+      O_ASYNC,
+      O_DIRECT,
       O_DIRECTORY,
+      O_NOFOLLOW,
+      O_NOATIME,
       O_CLOEXEC,
     }),
     arg.flags("mode", {}),
@@ -70,20 +90,18 @@ export const openat: Syscall = defineSyscall({
     if (flags & O_CREAT && flags & O_DIRECTORY) return -EINVAL;
     const descriptor = freeDescriptor(thread);
     if (descriptor < 0) return descriptor;
-    const place = locate(thread, from, pathAddress);
+    const follows = !(flags & O_NOFOLLOW || (flags & O_CREAT && flags & O_EXCL));
+    const place = locate(thread, from, pathAddress, follows);
     if (typeof place === "number") return place;
-    if (flags & O_CREAT && place.wantsFolder) return -EISDIR;
+    if (flags & O_CREAT && place.wantsFolder && isOrdinary(place)) return -EISDIR;
 
     const inode = place.inode || !(flags & O_CREAT)
       ? openExisting(thread, place, flags)
       : createFile(thread, place, mode);
     if (typeof inode === "number") return inode;
-    const kept = (flags & (O_ACCMODE | STATUS_FLAGS | O_DIRECTORY)) | O_LARGEFILE;
-    return thread.files.set(
-      descriptor,
-      new OpenFile(inode, kept, labelOf(place)),
-      (flags & O_CLOEXEC) !== 0,
-    );
+    const kept = (flags & KEPT_FLAGS) | (flags & O_SYNC ? O_DSYNC : 0) | O_LARGEFILE;
+    const file = new OpenFile(thread.kernel.fs, inode, kept, labelOf(place));
+    return thread.files.set(descriptor, file, (flags & O_CLOEXEC) !== 0);
   },
 });
 
@@ -103,24 +121,28 @@ function openExisting({ credentials }: Thread, place: Place, flags: number): Ino
   if (inode instanceof Directory) {
     if (wanted & W_OK || flags & O_CREAT) return -EISDIR;
   } else if (flags & O_DIRECTORY) return -ENOTDIR;
+  if (inode.type === S_IFLNK) return -ELOOP;
   if (!inode.allows(credentials, wanted)) return -EACCES;
-  if (flags & O_TRUNC && inode instanceof RegularFile) inode.truncate(0);
+  if (flags & O_NOATIME && !inode.belongsTo(credentials)) return -EPERM;
+  if (flags & O_DIRECT & ~inode.specialFlags) return -EINVAL;
+  if (flags & O_TRUNC && inode instanceof RegularFile) {
+    dropSetId(inode, credentials);
+    inode.truncate(0);
+  }
   return inode;
 }
 
 function createFile(
-  { kernel, credentials, files }: Thread,
+  { kernel, credentials: creator, files: { umask } }: Thread,
   { folder, name }: Place,
   mode: number,
 ): Inode | number {
-  const error = folder.fixed ? -ENOENT : checkChangeable(folder, credentials);
+  const error = folder.fixed ? -ENOENT : checkChangeable(folder, creator);
   if (error) return error;
-  const file = kernel.fs.create(
-    credentials,
-    mode & ~files.umask,
+  return kernel.fs.createIn(
+    folder,
+    name,
+    { creator, mode: S_IFREG | (mode & PERMISSION_BITS), umask },
     (attributes) => new RegularFile(kernel, attributes),
-  );
-  if (!file) return -ENOSPC;
-  folder.link(name, file);
-  return file;
+  ) ?? -ENOSPC;
 }

@@ -1,13 +1,14 @@
 // Turns a path in user memory into the folder and the name that it ends at.
 
-import { EACCES, EBADF, EINVAL, ENAMETOOLONG, ENOENT, ENOTDIR } from "../../abi/errno.ts";
-import { AT_EMPTY_PATH, AT_FDCWD, W_OK, X_OK } from "../../abi/fcntl.ts";
-import { toBytes } from "../../abi/text.ts";
+import { EACCES, EBADF, ENAMETOOLONG, ENOENT, ENOTDIR } from "../../abi/errno.ts";
+import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW, W_OK, X_OK } from "../../abi/fcntl.ts";
+import { fromOsString, toOsString } from "../../abi/os_string.ts";
 import { readString } from "../../mm/user_copy.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
+import { MagicLink } from "./magic_link.ts";
 
 /** The most bytes in a path, with its NUL. */
 export const PATH_MAX = 4096;
@@ -23,15 +24,22 @@ export interface Place {
   readonly name: string;
   /** What has that name now. */
   readonly inode: Inode | undefined;
+  /** The link that has that name, if it was followed to `inode`. */
+  readonly link?: MagicLink;
   /** Whether the path ends in a slash. */
   readonly wantsFolder: boolean;
 }
 
-/** Follows a path, relative to descriptor `from`. Only its last component may be missing. */
+/**
+ * Follows a path, relative to descriptor `from`. Only its last component may be missing.
+ *
+ * @param followsLast Whether a link is followed even if it ends the path.
+ */
 export function locate(
   thread: Thread,
   from: number,
   address: number,
+  followsLast: boolean,
   caller: Credentials = thread.credentials,
 ): Place | number {
   const path = readPath(thread, address);
@@ -42,20 +50,30 @@ export function locate(
 
   let folder = thread.kernel.fs.root;
   const names = path.split("/").filter((name) => name !== "");
-  for (const name of names) {
+  const wantsFolder = path.endsWith("/");
+  let link: MagicLink | undefined;
+  for (const [index, name] of names.entries()) {
     if (!inode) return -ENOENT;
     if (!(inode instanceof Directory)) return -ENOTDIR;
     folder = inode;
     if (!folder.allows(caller, X_OK)) return -EACCES;
-    if (toBytes(name).length > NAME_MAX) return -ENAMETOOLONG;
+    if (fromOsString(name).length > NAME_MAX) return -ENAMETOOLONG;
     inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, thread.pid);
+    const follows = followsLast || wantsFolder || index < names.length - 1;
+    link = follows && inode instanceof MagicLink ? inode : undefined;
+    if (link) inode = link.target;
   }
-  return { path, folder, name: names.at(-1) ?? "", inode, wantsFolder: path.endsWith("/") };
+  return { path, folder, name: names.at(-1) ?? "", inode, link, wantsFolder };
+}
+
+/** Whether a place is an entry of its folder, and not `.`, `..` or the root. */
+export function isOrdinary({ name }: Place): boolean {
+  return name !== "" && name !== "." && name !== "..";
 }
 
 /** The absolute path of a place. */
-export function absolutePath({ folder, name }: Place): string {
-  return `${folder.path.replace(/\/$/, "")}/${name}`;
+export function absolutePath({ folder, name, link }: Place): string {
+  return link?.targetPath ?? `${folder.path.replace(/\/$/, "")}/${name}`;
 }
 
 /** The inode at a place, which must exist; or a negated errno. */
@@ -75,7 +93,7 @@ export function findInode(
   if (flags & AT_EMPTY_PATH && readPath(thread, address) === "") {
     return inodeOf(thread, from) ?? -EBADF;
   }
-  return existing(locate(thread, from, address));
+  return existing(locate(thread, from, address, !(flags & AT_SYMLINK_NOFOLLOW)));
 }
 
 /** 0 if the caller may add and remove names in a folder, or else a negated errno. */
@@ -91,11 +109,5 @@ function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
 function readPath({ space }: Thread, address: number): string | number {
   const bytes = readString(space, address, PATH_MAX);
   if (typeof bytes === "number") return bytes;
-  if (bytes.length === PATH_MAX) return -ENAMETOOLONG;
-  try {
-    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
-  } catch {
-    // Decoding it loosely would give two different names the same file.
-    return -EINVAL;
-  }
+  return bytes.length === PATH_MAX ? -ENAMETOOLONG : toOsString(bytes);
 }

@@ -2,25 +2,31 @@
 // odd bytes fit in the last one. So a write of up to a page is never mixed with another.
 
 import { EAGAIN, ENOMEM, EPIPE } from "../../abi/errno.ts";
-import { POLLERR, POLLHUP, POLLIN, POLLOUT, S_IFIFO } from "../../abi/fcntl.ts";
+import { O_ASYNC, O_DIRECT, POLLERR, POLLHUP, S_IFIFO } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { SI_USER } from "../../abi/sigaction.ts";
-import { SIGPIPE } from "../../abi/signals.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
-import { copyIn, copyOut } from "../../mm/user_copy.ts";
-import type { Kernel } from "../kernel.ts";
+import { KernelPanic } from "../../mm/panic.ts";
+import type { UserBuffer } from "../../mm/user_buffer.ts";
 import { type Blocking, ERESTARTSYS, type WaitQueue } from "../scheduling/wait.ts";
-import { signalThread } from "../signals/send.ts";
-import { sentBy } from "../signals/signal_info.ts";
-import { type Attributes, Inode, type Request } from "./inode.ts";
+import {
+  type Attributes,
+  Inode,
+  type InodeServices,
+  PIPEFS,
+  READABLE,
+  type Transfer,
+  WRITABLE,
+} from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 
 const RING_PAGES = 16;
 
 /** The unread bytes of one page of the ring. */
 interface Chunk {
-  readonly frame: number;
+  readonly page: number;
+  /** Written under `O_DIRECT`: nothing joins it, and one read takes it whole or drops the rest. */
+  readonly isPacket: boolean;
   start: number;
   end: number;
 }
@@ -28,97 +34,114 @@ interface Chunk {
 /** A pipe, which has one open file for each end. */
 export class Pipe extends Inode {
   override readonly seekable = false;
-  readonly memory: MemoryObject;
+  override readonly fileSystem: number = PIPEFS;
+  override readonly specialFlags: number = O_DIRECT | O_ASYNC;
+  override readonly memory: MemoryObject;
   readonly #chunks: Chunk[] = [];
   readonly #waiters: WaitQueue = new Set();
-  #nextPage = 0;
+  /** The reads and writes that have waited, and have yet to go on. */
+  #suspended = 0;
   #hasReader = true;
   #hasWriter = true;
 
-  constructor(private readonly kernel: Kernel, attributes: Attributes) {
+  constructor(private readonly kernel: InodeServices, attributes: Attributes) {
     super(S_IFIFO, attributes);
     this.memory = new MemoryObject(kernel.memory);
   }
 
-  override *read({ thread, file, address, length }: Request): Blocking {
-    const wait = { reason: `data in pipe ${this.number}`, queue: this.#waiters };
-    while (length > 0 && this.#chunks.length === 0 && this.#hasWriter) {
-      if (file.nonblocking) return -EAGAIN;
-      if ((yield wait) === "interrupted") return -ERESTARTSYS;
+  override *read({ file, buffer }: Transfer): Blocking {
+    while (buffer.remaining > 0 && this.#chunks.length === 0 && this.#hasWriter) {
+      const error = yield* this.#wait(file, "data");
+      if (error) return error;
     }
     let done = 0;
-    while (done < length && this.#chunks.length > 0) {
+    while (buffer.remaining > 0 && this.#chunks.length > 0) {
       const chunk = this.#chunks[0];
-      const count = Math.min(length - done, chunk.end - chunk.start);
-      const error = copyOut(
-        thread.space,
-        address + done,
-        this.kernel.memory.ram.inFrame(chunk.frame, chunk.start, count),
-      );
-      if (error) return done || error;
+      const count = Math.min(buffer.remaining, chunk.end - chunk.start);
+      if (buffer.fillFrom(this.#bytes(chunk, chunk.start, count)) < count) break;
       done += count;
       chunk.start += count;
-      if (chunk.start === chunk.end) this.#chunks.shift();
+      if (chunk.start === chunk.end || chunk.isPacket) this.#chunks.shift();
       this.#changed();
+      if (chunk.isPacket) break;
     }
-    return done;
+    return done || buffer.error;
   }
 
-  override *write({ thread, file, address, length }: Request): Blocking {
-    const wait = { reason: `room in pipe ${this.number}`, queue: this.#waiters };
+  override *write(transfer: Transfer): Blocking {
+    const { file, buffer } = transfer;
     let done = 0;
-    const append = (chunk: Chunk, count: number): number => {
-      const error = copyIn(
-        thread.space,
-        address + done,
-        this.kernel.memory.ram.inFrame(chunk.frame, chunk.end, count),
-      );
-      if (error) return error;
-      chunk.end += count;
-      done += count;
-      this.#changed();
-      return 0;
-    };
     const last = this.#chunks.at(-1);
-    const odd = length % PAGE_SIZE;
-    if (this.#hasReader && last && last.end + odd <= PAGE_SIZE) {
-      const error = append(last, odd);
-      if (error) return error;
+    const odd = buffer.remaining % PAGE_SIZE;
+    if (this.#hasReader && odd > 0 && last && !last.isPacket && last.end + odd <= PAGE_SIZE) {
+      if (!this.#append(last, buffer, odd)) return buffer.error;
+      done = odd;
     }
-    while (done < length) {
+    while (buffer.remaining > 0) {
       if (!this.#hasReader) {
-        signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
+        transfer.isBroken = true;
         return done || -EPIPE;
       }
       if (this.#chunks.length === RING_PAGES) {
-        if (file.nonblocking) return done || -EAGAIN;
-        if ((yield wait) === "interrupted") return done || -ERESTARTSYS;
+        const error = yield* this.#wait(file, "room");
+        if (error) return done || error;
         continue;
       }
       // An empty pipe starts again at its first page, so a quiet one holds one frame.
-      if (this.#chunks.length === 0) this.#nextPage = 0;
-      const chunk = { frame: this.memory.frameAt(this.#nextPage), start: 0, end: 0 };
-      const error = chunk.frame === NO_FRAME
-        ? -ENOMEM
-        : append(chunk, Math.min(PAGE_SIZE, length - done));
-      if (error) return done || error;
+      const page = ((this.#chunks.at(-1)?.page ?? -1) + 1) % RING_PAGES;
+      if (this.memory.frameAt(page) === NO_FRAME) return done || -ENOMEM;
+      const chunk = { page, isPacket: (file.flags & O_DIRECT) !== 0, start: 0, end: 0 };
+      if (!this.#append(chunk, buffer, Math.min(PAGE_SIZE, buffer.remaining))) break;
       this.#chunks.push(chunk);
-      this.#nextPage = (this.#nextPage + 1) % RING_PAGES;
+      done += chunk.end;
     }
-    return done;
+    return done || buffer.error;
   }
 
   override poll(file: OpenFile): number {
     if (file.readable) {
-      return (this.#chunks.length > 0 ? POLLIN : 0) | (this.#hasWriter ? 0 : POLLHUP);
+      return (this.#chunks.length > 0 ? READABLE : 0) | (this.#hasWriter ? 0 : POLLHUP);
     }
-    return (this.#chunks.length < RING_PAGES ? POLLOUT : 0) | (this.#hasReader ? 0 : POLLERR);
+    return (this.#chunks.length < RING_PAGES ? WRITABLE : 0) | (this.#hasReader ? 0 : POLLERR);
   }
 
   override closed(file: OpenFile): void {
     if (file.readable) this.#hasReader = false;
     else this.#hasWriter = false;
     this.#changed();
+  }
+
+  override free(): void {
+    if (this.#suspended > 0) {
+      throw new KernelPanic(`pipe ${this.number} is freed, but a blocked call still needs it`);
+    }
+    super.free();
+  }
+
+  override check(): void {
+    if (this.#chunks.every(({ page }) => this.memory.frames.has(page))) return;
+    throw new KernelPanic(`pipe ${this.number} has unread bytes in a page with no frame`);
+  }
+
+  /** Waits for the pipe to change. Returns 0, or the error for a call that may not wait. */
+  *#wait(file: OpenFile, what: "data" | "room"): Blocking {
+    if (file.nonblocking) return -EAGAIN;
+    this.#suspended++;
+    const wakeup = yield { reason: `${what} in pipe ${this.number}`, queue: this.#waiters };
+    this.#suspended--;
+    return wakeup === "interrupted" ? -ERESTARTSYS : 0;
+  }
+
+  /** Adds `count` bytes to a chunk. False, and none added, if they cannot all be had. */
+  #append(chunk: Chunk, buffer: UserBuffer, count: number): boolean {
+    if (buffer.drainTo(this.#bytes(chunk, chunk.end, count)) < count) return false;
+    chunk.end += count;
+    this.#changed();
+    return true;
+  }
+
+  #bytes({ page }: Chunk, start: number, count: number): Uint8Array {
+    return this.kernel.memory.ram.inFrame(this.memory.frames.get(page)!, start, count);
   }
 
   #changed(): void {

@@ -1,17 +1,23 @@
-// The calls that move bytes through a descriptor, or change where they go.
+// The calls that move bytes through a descriptor.
 
-import { EBADF, EFAULT, EFBIG, EINTR, EINVAL, ENOSPC, ESPIPE } from "../../abi/errno.ts";
-import { O_APPEND, POLLIN, SEEK_CUR, SEEK_END, SEEK_SET } from "../../abi/fcntl.ts";
+import { EBADF, EFAULT, EINTR, EINVAL, ENOSPC, ESPIPE } from "../../abi/errno.ts";
+import { O_APPEND } from "../../abi/fcntl.ts";
+import { SI_USER } from "../../abi/sigaction.ts";
+import { SIGPIPE } from "../../abi/signals.ts";
 import { IOVEC } from "../../abi/structs.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
 import { USER_END } from "../../mm/page_table.ts";
+import { UserBuffer, type UserRange } from "../../mm/user_buffer.ts";
 import { readStruct } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
+import { signalThread } from "../signals/send.ts";
+import { sentBy } from "../signals/signal_info.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { NullDevice } from "./devices.ts";
+import type { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
-import { MAX_FILE_SIZE, RegularFile } from "./regular_file.ts";
+import { dropSetId } from "./set_id.ts";
 
 /** Linux moves at most this many bytes in one call. */
 const MAX_TRANSFER = 0x7fff_f000;
@@ -20,32 +26,63 @@ const MAX_BUFFERS = 1024;
 const READ_ARGS = [arg.int("descriptor"), arg.address("buffer"), arg.size("length")] as const;
 const WRITE_ARGS = [arg.int("descriptor"), arg.buffer("bytes"), arg.size("length")] as const;
 
-/** The handler of a read or a write: at the file's position, or at `at` without moving that. */
-function mover(
-  direction: "read" | "write",
-): (thread: Thread, descriptor: number, address: number, size: number, at?: number) => Blocking {
-  return function* (thread, descriptor, address, size, at): Blocking {
-    if (at !== undefined && at < 0) return -EINVAL;
-    const file = thread.files.file(descriptor);
-    if (!file) return -EBADF;
-    const { inode } = file;
-    if (at !== undefined && !inode.seekable) return -ESPIPE;
-    if (!(direction === "read" ? file.readable : file.writable)) return -EBADF;
-    if (address + size > USER_END) return -EFAULT;
+type Direction = "read" | "write";
 
-    const offset = direction === "write" && file.flags & O_APPEND
-      ? inode.size
-      : at ?? file.position;
-    const outcome = inode[direction]({
-      thread,
-      file,
-      address,
-      length: Math.min(size, MAX_TRANSFER),
-      offset,
-    });
-    const moved = typeof outcome === "number" ? outcome : yield* outcome;
-    if (moved > 0 && at === undefined) file.position = offset + moved;
-    return moved;
+/**
+ * The file to read or write, or a negated errno. The call holds it from here on, so it stays open
+ * even if another thread closes the descriptor.
+ */
+function holdFile(
+  thread: Thread,
+  descriptor: number,
+  direction: Direction,
+  at?: number,
+): OpenFile | number {
+  const file = thread.files.file(descriptor);
+  if (!file) return -EBADF;
+  if (at !== undefined && !file.inode.seekable) return -ESPIPE;
+  if (!(direction === "read" ? file.readable : file.writable)) return -EBADF;
+  thread.call!.hold(file);
+  return file;
+}
+
+/** Makes one transfer: at the file's position, or at `at` without moving that. */
+function* move(
+  thread: Thread,
+  file: OpenFile,
+  direction: Direction,
+  buffer: UserBuffer,
+  at?: number,
+): Blocking {
+  const { inode } = file;
+  const writes = direction === "write";
+  if (writes && buffer.remaining > 0) dropSetId(inode, thread.credentials);
+  const offset = writes && file.flags & O_APPEND ? inode.size : at ?? file.position;
+  const transfer = { file, buffer, offset, isBroken: false };
+  const outcome = writes ? inode.write(transfer) : inode.read(transfer);
+  const moved = typeof outcome === "number" ? outcome : yield* outcome;
+  if (transfer.isBroken) signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
+  if (moved > 0 && at === undefined) file.position = offset + moved;
+  return moved;
+}
+
+/** The handler of a call with one buffer. */
+function mover(
+  direction: Direction,
+): (
+  thread: Thread,
+  descriptor: number,
+  base: number,
+  size: number,
+  at?: number,
+) => number | Blocking {
+  return (thread, descriptor, base, size, at) => {
+    if (at !== undefined && at < 0) return -EINVAL;
+    const file = holdFile(thread, descriptor, direction, at);
+    if (typeof file === "number") return file;
+    if (base + size > USER_END) return -EFAULT;
+    const buffer = new UserBuffer(thread.space, [{ base, length: Math.min(size, MAX_TRANSFER) }]);
+    return move(thread, file, direction, buffer, at);
   };
 }
 
@@ -58,72 +95,43 @@ function canMeet(errno: number, [descriptor]: number[], { files }: Thread): bool
     : !(file.inode instanceof Pipe);
 }
 
-/** `readv` or `writev`: one buffer after another, until one is cut short or a read would wait. */
-function vectored(direction: "read" | "write"): Syscall {
-  const move = mover(direction);
+/** `readv` or `writev`. All its buffers make one transfer. */
+function vectored(direction: Direction): Syscall {
   return defineSyscall({
     name: `${direction}v`,
     args: [arg.int("descriptor"), arg.address("buffers"), arg.size("count")],
     transientErrors: direction === "read" ? [EINTR] : [EINTR, ENOSPC],
     canMeet,
-    *handler(thread, descriptor, array, count): Blocking {
-      const file = thread.files.file(descriptor);
-      if (!file || !(direction === "read" ? file.readable : file.writable)) return -EBADF;
-      if (count > MAX_BUFFERS) return -EINVAL;
-      const buffers: { base: number; length: number }[] = [];
-      while (buffers.length < count) {
-        const buffer = readStruct(thread.space, array + buffers.length * IOVEC.size, IOVEC);
-        if (typeof buffer === "number") return buffer;
-        if (buffer.length < 0) return -EINVAL;
-        buffers.push(buffer);
-      }
-      let done = 0;
-      for (const { base, length } of buffers.filter(({ length }) => length > 0)) {
-        if (done > 0 && direction === "read" && !(file.inode.poll(file) & POLLIN)) break;
-        const moved = yield* move(thread, descriptor, base, Math.min(length, MAX_TRANSFER - done));
-        if (moved < 0) return done || moved;
-        done += moved;
-        if (moved < length) break;
-      }
-      return done;
+    handler(thread, descriptor, array, count): number | Blocking {
+      const file = holdFile(thread, descriptor, direction);
+      if (typeof file === "number") return file;
+      const ranges = readRanges(thread.space, array, count);
+      if (typeof ranges === "number") return ranges;
+      const buffer = new UserBuffer(thread.space, ranges);
+      return buffer.remaining === 0 ? 0 : move(thread, file, direction, buffer);
     },
   });
 }
 
-const lseek = defineSyscall({
-  name: "lseek",
-  args: [
-    arg.int("descriptor"),
-    arg.offset("offset"),
-    arg.choice("whence", { SEEK_SET, SEEK_CUR, SEEK_END }),
-  ],
-  unsupported: "`SEEK_DATA`, `SEEK_HOLE` and positions past 2⁵⁰: `EINVAL`.",
-  handler({ files }, descriptor, offset, whence): number {
-    const file = files.file(descriptor);
-    if (!file) return -EBADF;
-    if (whence < SEEK_SET || whence > SEEK_END) return -EINVAL;
-    if (!file.inode.seekable) return -ESPIPE;
-    if (file.inode instanceof NullDevice) return 0;
-    const position = offset + [0, file.position, file.inode.size][whence];
-    return position < 0 || position > MAX_FILE_SIZE ? -EINVAL : file.position = position;
-  },
-});
+/** The ranges in an array of `struct iovec`, cut off at the most that one call moves; or an errno. */
+export function readRanges(
+  space: AddressSpace,
+  array: number,
+  count: number,
+): UserRange[] | number {
+  if (count > MAX_BUFFERS) return -EINVAL;
+  const ranges: UserRange[] = [];
+  for (let room = MAX_TRANSFER; ranges.length < count;) {
+    const range = readStruct(space, array + ranges.length * IOVEC.size, IOVEC);
+    if (typeof range === "number") return range;
+    if (range.length < 0) return -EINVAL;
+    ranges.push({ base: range.base, length: Math.min(range.length, room) });
+    room -= ranges.at(-1)!.length;
+  }
+  return ranges.some(({ base, length }) => base + length > USER_END) ? -EFAULT : ranges;
+}
 
-const ftruncate = defineSyscall({
-  name: "ftruncate",
-  args: [arg.int("descriptor"), arg.offset("length")],
-  handler({ files }, descriptor, length): number {
-    if (length < 0) return -EINVAL;
-    const file = files.file(descriptor);
-    if (!file) return -EBADF;
-    if (!file.writable || !(file.inode instanceof RegularFile)) return -EINVAL;
-    if (length > MAX_FILE_SIZE) return -EFBIG;
-    file.inode.truncate(length);
-    return 0;
-  },
-});
-
-/** `read`, `write`, their positioned and vectored forms, `lseek`, `ftruncate` and the syncs. */
+/** `read` and `write`, and their positioned and vectored forms. */
 export const readWriteSyscalls: readonly Syscall[] = [
   defineSyscall<[number, number, number]>({
     name: "read",
@@ -152,17 +160,4 @@ export const readWriteSyscalls: readonly Syscall[] = [
   }),
   vectored("read"),
   vectored("write"),
-  lseek,
-  ftruncate,
-  ...(["fsync", "fdatasync"] as const).map((name) =>
-    defineSyscall({
-      name,
-      args: [arg.int("descriptor")],
-      // Files are memory, so there is nothing to write back.
-      handler({ files }, descriptor): number {
-        const file = files.file(descriptor);
-        return !file ? -EBADF : file.inode.seekable ? 0 : -EINVAL;
-      },
-    })
-  ),
 ];

@@ -2,33 +2,33 @@
 // frames. A page that was never written is a hole: it takes no frame and reads as zeros.
 
 import { EFBIG, ENOSPC } from "../../abi/errno.ts";
-import { S_IFREG } from "../../abi/fcntl.ts";
+import { O_DIRECT, S_IFREG } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { backingOf } from "../../mm/mapping.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import { roundUp } from "../../mm/ram.ts";
-import { lengthInPage, transfer } from "../../mm/user_copy.ts";
-import type { Kernel } from "../kernel.ts";
+import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Executable } from "../traps/context.ts";
-import { type Attributes, Inode, type Request } from "./inode.ts";
+import { type Attributes, Inode, type InodeServices, type Transfer } from "./inode.ts";
 
 /** The largest file, and the largest position: 1 PiB, so that offsets stay exact. */
 export const MAX_FILE_SIZE: number = 2 ** 50;
 
 /** An ordinary file. */
 export class RegularFile extends Inode {
-  readonly memory: MemoryObject;
+  override readonly memory: MemoryObject;
+  /** Its pages are the file itself, so there is no cache for `O_DIRECT` to pass by. */
+  override readonly specialFlags: number = O_DIRECT;
   /** The program that it stands for, until its contents are changed. */
   executable: Executable | undefined;
-
   /** The host's bytes that it was made from, until then too. */
   origin: Uint8Array | undefined;
 
-  constructor(private readonly kernel: Kernel, attributes: Attributes) {
+  constructor(private readonly kernel: InodeServices, attributes: Attributes) {
     super(S_IFREG, attributes);
-    this.memory = new MemoryObject(kernel.memory);
+    this.memory = new MemoryObject(kernel.memory, this);
     this.memory.size = 0;
   }
 
@@ -36,15 +36,10 @@ export class RegularFile extends Inode {
     return this.memory.size;
   }
 
-  override read({ thread, address, length, offset }: Request): number {
-    const available = Math.min(length, this.size - offset);
-    return transfer(
-      thread.space,
-      address,
-      available,
-      "store",
-      (bytes, done) => this.load(bytes, offset + done),
-    );
+  override read({ file, buffer, offset }: Transfer): number {
+    file.markAccessed();
+    const load = (bytes: Uint8Array, done: number): number => this.load(bytes, offset + done);
+    return buffer.transfer("store", this.size - offset, load) || buffer.error;
   }
 
   /** Fills `bytes` from an offset. Returns how many. */
@@ -57,16 +52,11 @@ export class RegularFile extends Inode {
     });
   }
 
-  override write({ thread, address, length, offset }: Request): number {
-    if (length > 0 && offset >= MAX_FILE_SIZE) return -EFBIG;
-    const allowed = Math.min(length, MAX_FILE_SIZE - offset);
-    return transfer(
-      thread.space,
-      address,
-      allowed,
-      "load",
-      (bytes, done) => this.store(bytes, offset + done) || -ENOSPC,
-    );
+  override write({ buffer, offset }: Transfer): number {
+    if (buffer.remaining === 0) return 0;
+    if (offset >= MAX_FILE_SIZE) return -EFBIG;
+    const store = (bytes: Uint8Array, done: number): number => this.store(bytes, offset + done);
+    return buffer.transfer("load", MAX_FILE_SIZE - offset, store) || buffer.error || -ENOSPC;
   }
 
   /** Writes bytes at an offset, for as long as there are frames. Returns how many. */
@@ -77,14 +67,16 @@ export class RegularFile extends Inode {
       this.kernel.memory.ram.toChange(frame, within, part.length).set(part);
       return true;
     });
-    if (written > 0) this.#changed(Math.max(this.size, offset + written));
+    if (written === 0) return 0;
+    this.memory.size = Math.max(this.size, offset + written);
+    this.stored();
     return written;
   }
 
   /** Sets the length. Pages past it go, also from every mapping, private copies included. */
   truncate(size: number): void {
     if (size < this.size) {
-      for (const { image: { space } } of this.kernel.living()) {
+      for (const space of this.kernel.addressSpaces()) {
         for (const mapping of space.mappings) {
           const backing = backingOf(mapping);
           if (backing?.object !== this.memory) continue;
@@ -98,16 +90,17 @@ export class RegularFile extends Inode {
         this.kernel.memory.ram.toChange(last, 0, PAGE_SIZE).fill(0, size % PAGE_SIZE);
       }
     }
-    this.#changed(size);
+    this.memory.size = size;
+    this.stored();
   }
 
   override stat(): Partial<Stat> {
     return { ...super.stat(), blocks: this.memory.frames.size * PAGE_SIZE / 512 };
   }
 
-  #changed(size: number): void {
-    this.memory.size = size;
-    this.mtime = this.ctime = this.kernel.clock.date;
+  /** Its contents have changed, by a call or through a mapping. */
+  stored(): void {
+    this.markModified(this.kernel.clock.now);
     this.executable = this.origin = undefined;
   }
 }

@@ -74,13 +74,17 @@ const msync = defineSyscall({
     arg.size("length"),
     arg.flags("flags", { MS_ASYNC, MS_INVALIDATE, MS_SYNC }),
   ],
-  // A mapping and its file are the same frames, so only the checks are left to do.
+  // A mapping and its file are the same frames, so only the file's times are left to set.
   handler({ space }, start, length, flags): number {
     if (flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC) || start % PAGE_SIZE !== 0) return -EINVAL;
     if (flags & MS_ASYNC && flags & MS_SYNC) return -EINVAL;
     for (let address = start; address < start + length;) {
       const mapping = space.mappings.at(address);
       if (!mapping) return -ENOMEM;
+      const file = mapping.region.shared?.object.file;
+      if (file && space.clean(address, Math.min(mapping.end, start + roundUp(length)))) {
+        file.stored();
+      }
       address = mapping.end;
     }
     return 0;

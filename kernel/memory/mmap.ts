@@ -8,6 +8,7 @@ import {
   ENODEV,
   ENOMEM,
   ENOSYS,
+  EOPNOTSUPP,
   EOVERFLOW,
   EPERM,
 } from "../../abi/errno.ts";
@@ -18,6 +19,7 @@ import {
   MAP_GROWSDOWN,
   MAP_HUGETLB,
   MAP_LOCKED,
+  MAP_NONBLOCK,
   MAP_NORESERVE,
   MAP_POPULATE,
   MAP_PRIVATE,
@@ -50,9 +52,16 @@ const MAP_FLAGS = arg.flags("flags", {
   MAP_LOCKED,
   MAP_NORESERVE,
   MAP_POPULATE,
+  MAP_NONBLOCK,
   MAP_HUGETLB,
   MAP_FIXED_NOREPLACE,
 });
+
+/** `MAP_DENYWRITE`, `MAP_EXECUTABLE`, `MAP_STACK` and the sizes of huge pages, which mean nothing. */
+const IDLE_FLAGS = 0x800 | 0x1000 | 0x2_0000 | 0x7c00_0000;
+/** The flags that Linux had before `MAP_SHARED_VALIDATE`, which refuses any other. */
+const VALID_FLAGS = MAP_SHARED_VALIDATE | MAP_FIXED | MAP_ANONYMOUS | MAP_GROWSDOWN | MAP_LOCKED |
+  MAP_NORESERVE | MAP_POPULATE | MAP_NONBLOCK | MAP_HUGETLB | IDLE_FLAGS;
 
 /** Maps memory and returns its address. */
 export const mmap: Syscall = defineSyscall({
@@ -83,6 +92,7 @@ export const mmap: Syscall = defineSyscall({
     const type = flags & MAP_TYPE;
     const shared = type === MAP_SHARED || (file !== undefined && type === MAP_SHARED_VALIDATE);
     if (!shared && type !== MAP_PRIVATE) return -EINVAL;
+    if (type === MAP_SHARED_VALIDATE && flags & ~VALID_FLAGS) return -EOPNOTSUPP;
     const refusal = file ? checkMappable(file, shared && (protection & PROT_WRITE) !== 0) : 0;
     if (refusal) return refusal;
     if (flags & MAP_GROWSDOWN && (shared || file)) return -EINVAL;
@@ -115,8 +125,10 @@ export const mmap: Syscall = defineSyscall({
     const reserve = !(flags & MAP_NORESERVE) && (fresh !== undefined || isData(mapping));
     const error = mapWithinLimits(thread, mapping, reserve);
     fresh?.release();
-    if (!error && flags & MAP_POPULATE) populate(space, start, start + length);
-    return error || start;
+    if (error) return error;
+    file?.markAccessed();
+    if (flags & MAP_POPULATE && !(flags & MAP_NONBLOCK)) populate(space, start, start + length);
+    return start;
   },
 });
 

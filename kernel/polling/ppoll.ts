@@ -3,8 +3,9 @@ import { POLLERR, POLLHUP, POLLNVAL } from "../../abi/fcntl.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
 import { POLLFD, type PollFd, SIGSET, TIMESPEC } from "../../abi/structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
+import type { OpenFile } from "../fs/open_file.ts";
 import type { Thread } from "../process/thread.ts";
-import { type Blocking, ERESTARTNOHAND } from "../scheduling/wait.ts";
+import { type Blocking, ERESTARTNOHAND, type Wakeup } from "../scheduling/wait.ts";
 import { setMask } from "../signals/routing.ts";
 import { readDuration, toTimespec } from "../time/timespec.ts";
 import { address, id, size } from "../traps/arguments.ts";
@@ -15,7 +16,7 @@ export const ppoll: Syscall = defineSyscall({
   name: "ppoll",
   args: [address("descriptors"), id("count"), address("timeout"), address("mask"), size("setSize")],
   transientErrors: [EINTR],
-  unsupported: "`POLLRDNORM` and `POLLWRNORM` are never reported. Standard input is always ready.",
+  unsupported: "Standard input is always ready.",
   *handler(thread, array, count, timeout, maskAddress, setSize): Blocking {
     const { space, signals, kernel: { clock } } = thread;
     const duration = timeout === 0 ? Infinity : readDuration(space, timeout);
@@ -54,22 +55,34 @@ export const ppoll: Syscall = defineSyscall({
 });
 
 /** Fills in each entry's `revents`, and returns how many have any. */
-function* waitForAny(
-  { files, signals, kernel }: Thread,
-  entries: PollFd[],
-  deadline: number,
-): Blocking {
+function* waitForAny(thread: Thread, entries: PollFd[], deadline: number): Blocking {
+  const { files, signals, kernel, call } = thread;
   const reason = entries.length > 0 ? "a descriptor to be ready" : "a signal";
+  const wait = { reason, queue: kernel.fs.pollers, deadline };
+  // As in Linux, only the files that it found at first can wake it, and they stay open meanwhile.
+  const watched = entries.flatMap(({ fd, events }) => {
+    const file = files.file(fd);
+    if (file) call!.hold(file);
+    return file ? { file, events } : [];
+  });
   for (let timedOut = deadline <= kernel.clock.now;;) {
     for (const entry of entries) {
       const file = files.file(entry.fd);
-      const reported = entry.events | POLLERR | POLLHUP;
-      entry.revents = entry.fd < 0 ? 0 : file ? file.inode.poll(file) & reported : POLLNVAL;
+      entry.revents = entry.fd < 0 ? 0 : file ? eventsOf(file, entry.events) : POLLNVAL;
     }
     const ready = entries.filter(({ revents }) => revents !== 0).length;
     if (ready > 0) return ready;
     if (signals.isSignalled) return -ERESTARTNOHAND;
     if (timedOut) return 0;
-    timedOut = (yield { reason, queue: kernel.fs.pollers, deadline }) === "timed out";
+    let wakeup: Wakeup;
+    do wakeup = yield wait; while (
+      wakeup === "woken" && !watched.some(({ file, events }) => eventsOf(file, events))
+    );
+    timedOut = wakeup === "timed out";
   }
+}
+
+/** Those of the wanted events that hold. Errors and hang-ups are always wanted. */
+function eventsOf(file: OpenFile, wanted: number): number {
+  return file.inode.poll(file) & (wanted | POLLERR | POLLHUP);
 }

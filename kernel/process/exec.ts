@@ -49,6 +49,8 @@ export function exec(
   thread.signals.stack = NO_STACK;
   recheckSignals(thread);
 
+  image.file?.retain();
+  process.image.file?.release();
   process.image = image;
   process.actions = process.actions.afterExec();
   process.hasExeced = true;

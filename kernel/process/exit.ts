@@ -27,7 +27,8 @@ export function exit(caller: Thread, status: number): void {
   endOtherThreads(caller);
   for (const subsystem of kernel.subsystems) subsystem.onExit?.(process);
   endThread(caller);
-  process.files.closeAll();
+  process.files.destroy();
+  process.image.file?.release();
   kernel.memory.refund(process.argumentsCharge);
   process.pending.discard(ALL_SIGNALS);
   process.stopSignal = undefined;

@@ -18,6 +18,7 @@ import { Thread } from "./thread.ts";
 const PID_LIMIT = 32768;
 /** Each thread keeps up to three ids in use, so with this many an id is always free. */
 const MAX_THREADS = 10_000;
+const DEFAULT_UMASK = 0o022;
 
 /** Starts a child of init. */
 export function spawn(
@@ -25,7 +26,7 @@ export function spawn(
   { image, context }: LoadedProgram,
   credentials: Credentials,
 ): Process {
-  const files = FileTable.standard(kernel);
+  const files = new FileTable(kernel, kernel.fs.root, DEFAULT_UMASK);
   const process = new Process(
     kernel,
     nextId(kernel),
@@ -36,6 +37,7 @@ export function spawn(
   );
   const signals = new ThreadSignals(kernel.signalQuota);
   admit(new Thread(process, process.pid, context, credentials, signals));
+  for (const subsystem of kernel.subsystems) subsystem.onSpawn?.(process);
   return process;
 }
 

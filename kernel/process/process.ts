@@ -5,7 +5,7 @@ import type { Rlimit } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { countLeading } from "../count_leading.ts";
 import type { FileTable } from "../fs/file_table.ts";
-import type { Inode } from "../fs/inode.ts";
+import type { OpenFile } from "../fs/open_file.ts";
 import type { Kernel } from "../kernel.ts";
 import type { WaitQueue } from "../scheduling/wait.ts";
 import type { SignalActions } from "../signals/actions.ts";
@@ -19,8 +19,8 @@ export const INIT_PID = 1;
 /** A program in memory, which `execve` replaces. */
 export interface Image {
   readonly name: string;
-  /** The file that it came from, and that file's absolute path. */
-  readonly file?: { readonly inode: Inode; readonly path: string };
+  /** The file that it came from. A process keeps it open, so it can outlive its name. */
+  readonly file?: OpenFile;
   readonly space: AddressSpace;
 }
 
@@ -79,6 +79,7 @@ export class Process {
   ) {
     this.serial = kernel.pidsIssued;
     this.group = pid;
+    image.file?.retain();
     this.pending = new PendingSignals(kernel.signalQuota);
   }
 

@@ -2,15 +2,20 @@
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { PhysicalMemory } from "../../mm/physical_memory.ts";
-import type { Kernel } from "../kernel.ts";
-import type { Subsystem } from "../module.ts";
+import type { KernelModule } from "../module.ts";
 import { ProcRoot } from "./proc_root.ts";
 import { kilobytes, lines } from "./text.ts";
 
-/** Adds `/proc` to a kernel. Other modules supply their own files in it. */
-export function procfsModule(kernel: Kernel): Subsystem {
-  kernel.fs.root.link("proc", new ProcRoot(kernel));
-  return { syscalls: [], procFiles: () => ({ meminfo: { read: () => meminfo(kernel.memory) } }) };
+/**
+ * Adds `/proc` to a kernel. Other modules supply their own files in it.
+ *
+ * @param missingStatusLines The lines to leave out of `/proc/PID/status`.
+ */
+export function procfsModule(missingStatusLines: readonly string[] = []): KernelModule {
+  return (kernel) => {
+    kernel.fs.root.link("proc", new ProcRoot(kernel, missingStatusLines));
+    return { syscalls: [], procFiles: () => ({ meminfo: { read: () => meminfo(kernel.memory) } }) };
+  };
 }
 
 function meminfo({ ram, frames: { freeCount } }: PhysicalMemory): string {

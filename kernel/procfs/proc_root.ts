@@ -3,6 +3,7 @@
 import type { Stat } from "../../abi/structs.ts";
 import { Directory } from "../fs/directory.ts";
 import type { Attributes, Inode } from "../fs/inode.ts";
+import { MagicLink } from "../fs/magic_link.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Thread } from "../process/thread.ts";
 import { ProcInode } from "./proc_inode.ts";
@@ -15,7 +16,7 @@ const INODES_PER_PROCESS = 16;
 
 /** `/proc`. Most runs never look in it, so it is filled at the first look. */
 export class ProcRoot extends Directory {
-  constructor(private readonly kernel: Kernel) {
+  constructor(private readonly kernel: Kernel, private readonly missingLines: readonly string[]) {
     super({ number: kernel.fs.nextNumber(), mode: 0o555 }, true);
   }
 
@@ -26,11 +27,14 @@ export class ProcRoot extends Directory {
 
   override lookup(name: string, callerPid: number): Inode | undefined {
     this.#fill();
-    // `self` is numbered as pid 0 would be, since a listing tells entries apart by number.
-    if (name === "self") return this.#folderOf(this.kernel.threads.get(callerPid)!, 0);
+    if (name === "self") {
+      const own = this.#folderOf(this.kernel.threads.get(callerPid)!);
+      // It is numbered as pid 0 would be, since a listing tells entries apart by number.
+      return new MagicLink({ number: PROCESS_INODES, mode: 0o777 }, own.name, own, own.path);
+    }
     // As in Linux, any thread has a folder, although only processes are listed.
     const thread = /^[1-9]\d*$/.test(name) ? this.kernel.threads.get(Number(name)) : undefined;
-    return thread ? this.#folderOf(thread, thread.tid) : super.lookup(name, callerPid);
+    return thread ? this.#folderOf(thread) : super.lookup(name, callerPid);
   }
 
   override stat(): Partial<Stat> {
@@ -55,14 +59,14 @@ export class ProcRoot extends Directory {
       }, this);
       folder.link(
         names.at(-1)!,
-        new ProcInode(kernel, source, attributes(source.write ? 0o644 : 0o444)),
+        new ProcInode(kernel.memory, source, attributes(source.write ? 0o644 : 0o444)),
       );
     }
   }
 
-  #folderOf(thread: Thread, index: number): Directory {
+  #folderOf(thread: Thread): Directory {
     const { uid, gid } = thread.credentials;
-    let number = PROCESS_INODES + index * INODES_PER_PROCESS;
+    let number = PROCESS_INODES + thread.tid * INODES_PER_PROCESS;
     const attributes = (mode: number): Attributes => ({
       number: number++,
       mode,
@@ -74,16 +78,17 @@ export class ProcRoot extends Directory {
     for (const [name, { mode, text, write }] of Object.entries(PROCESS_FILES)) {
       folder.link(
         name,
-        new ProcInode(this.kernel, {
-          read: () => text(thread),
+        new ProcInode(this.kernel.memory, {
+          read: () => text(thread, this.missingLines),
           write: write && ((value) => write(thread, value)),
         }, attributes(mode)),
       );
     }
     const { file } = thread.process.image;
-    if (file?.inode.linked) {
-      folder.entries.set("exe", file.inode);
-      folder.linkTargets = { exe: file.path };
+    if (file && !thread.process.isZombie) {
+      const { inode, path } = file;
+      const text = inode.linked ? path : `${path} (deleted)`;
+      folder.link("exe", new MagicLink(attributes(0o777), text, inode, path));
     }
     return folder;
   }

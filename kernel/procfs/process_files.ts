@@ -26,7 +26,11 @@ const MAPS_NAME_COLUMN = 73;
 export const PROCESS_FILES: Readonly<
   Record<
     string,
-    { mode: number; text(thread: Thread): string; write?(thread: Thread, text: string): number }
+    {
+      mode: number;
+      text(thread: Thread, missingLines: readonly string[]): string;
+      write?(thread: Thread, text: string): number;
+    }
   >
 > = {
   maps: { mode: 0o400, text: maps },
@@ -79,7 +83,7 @@ function stat(thread: Thread): string {
   ]);
 }
 
-function status(thread: Thread): string {
+function status(thread: Thread, missingLines: readonly string[]): string {
   const { pid, tid, state, credentials, signals, space, files, process } = thread;
   const { parent, actions } = process;
   const ids = ({ real, effective, saved }: Ids): string =>
@@ -111,7 +115,8 @@ function status(thread: Thread): string {
     SigIgn: signalSet((signal) => actions.of(signal).handler === SIG_IGN),
     SigCgt: signalSet((signal) => actions.of(signal).handler > SIG_IGN),
   };
-  return lines(Object.entries(fields).map(([name, value]) => `${name}:\t${value}`));
+  const shown = Object.entries(fields).filter(([name]) => !missingLines.includes(name));
+  return lines(shown.map(([name, value]) => `${name}:\t${value}`));
 }
 
 /** A leader that has ended still counts. */

@@ -1,6 +1,7 @@
 // Wording that the trace and the explanations share.
 
 import { nameOf } from "../../abi/names.ts";
+import { escapedByte } from "../../abi/os_string.ts";
 import {
   BUS_ADRALN,
   BUS_ADRERR,
@@ -19,11 +20,11 @@ import {
 import { SIGBUS, SIGCHLD, SIGILL, SIGSEGV, SIGTRAP } from "../../abi/signals.ts";
 import type { SourceLocation } from "../traps/context.ts";
 
-/** Escapes control characters, so that a user's text can neither drive a terminal nor break XML. */
+/** Escapes controls and stray bytes, so that a user's text can neither drive a terminal nor break XML. */
 export function printable(text: string): string {
   return text.replace(
-    /(?!\t)[\p{Cc}\ufffe\uffff]/gu,
-    (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
+    /(?!\t)[\p{Cc}\udc80-\udcff\ufffe\uffff]/gu,
+    (found) => `\\x${(escapedByte(found) ?? found.charCodeAt(0)).toString(16).padStart(2, "0")}`,
   );
 }
 

@@ -4,7 +4,8 @@ import { EINVAL } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { SYSINFO } from "../../abi/structs.ts";
 import { toBytes } from "../../abi/text.ts";
-import { copyOut, transfer } from "../../mm/user_copy.ts";
+import { UserBuffer } from "../../mm/user_buffer.ts";
+import { copyOut } from "../../mm/user_copy.ts";
 import { SECOND } from "../time/clock.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -46,12 +47,13 @@ export const systemSyscalls: readonly Syscall[] = [
       arg.flags("flags", { GRND_NONBLOCK, GRND_RANDOM, GRND_INSECURE }),
     ],
     unsupported: "The bytes come from the seed, and are no secret.",
-    handler({ space, kernel }, buffer, length, flags): number {
+    handler({ space, kernel }, base, length, flags): number {
       if ((flags & ~GRND_NONBLOCK) >>> 0 > GRND_INSECURE) return -EINVAL;
-      return transfer(space, buffer, Math.min(length, MAX_RANDOM_BYTES), "store", (bytes) => {
+      const buffer = new UserBuffer(space, [{ base, length }]);
+      return buffer.transfer("store", MAX_RANDOM_BYTES, (bytes) => {
         bytes.set(bytes.map(kernel.random));
         return bytes.length;
-      });
+      }) || buffer.error;
     },
   }),
 ];

@@ -1,34 +1,73 @@
-import { ENOSPC } from "../../abi/errno.ts";
-import { S_IFCHR } from "../../abi/fcntl.ts";
-import { transfer } from "../../mm/user_copy.ts";
-import { Inode, type Request } from "../fs/inode.ts";
+// The console: the host's standard streams, as three devices.
 
-/** The host's standard input, output or error. */
-export class ConsoleStream extends Inode {
+import { EPIPE } from "../../abi/errno.ts";
+import { S_IFCHR } from "../../abi/fcntl.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
+import { Inode, type Transfer } from "../fs/inode.ts";
+
+/** The most that one read asks the host for, and the most that is handed to it at a time. */
+const [MAX_READ, MAX_WRITE] = [16 * 2 ** 20, 16 * PAGE_SIZE];
+const MODE = 0o666;
+
+/** The host's side of the console. Each method returns how many bytes it moved, or a negated errno. */
+export interface HostStreams {
+  /** Gives 0 at the end of the input. The machine stands still while it waits. */
+  read(buffer: Uint8Array): number;
+  write(descriptor: 1 | 2, bytes: Uint8Array): number;
+}
+
+/** Standard input. */
+export class ConsoleInput extends Inode {
+  override readonly seekable = false;
+  /** What the host has given, and a bad buffer has failed to take. */
+  #unread: Uint8Array = new Uint8Array();
+
+  constructor(number: number, private readonly host: HostStreams) {
+    super(S_IFCHR, { number, mode: MODE });
+  }
+
+  override read({ buffer }: Transfer): number {
+    // A buffer that is empty or plainly bad must not wait for input.
+    buffer.transfer("store", 1, () => 0);
+    if (buffer.remaining === 0 || buffer.error) return buffer.error;
+    // The host is asked only once: a second time it could block, although there is data to return.
+    if (this.#unread.length === 0) {
+      const bytes = new Uint8Array(Math.min(buffer.remaining, MAX_READ));
+      const length = this.host.read(bytes);
+      if (length <= 0) return length;
+      this.#unread = bytes.subarray(0, length);
+    }
+    const moved = buffer.fillFrom(this.#unread);
+    this.#unread = this.#unread.subarray(moved);
+    return moved;
+  }
+}
+
+/** Standard output or error. */
+export class ConsoleOutput extends Inode {
   override readonly seekable = false;
 
-  constructor(number: number, private readonly stream: 0 | 1 | 2) {
-    super(S_IFCHR, { number, mode: 0o666 });
+  constructor(
+    number: number,
+    private readonly host: HostStreams,
+    private readonly descriptor: 1 | 2,
+  ) {
+    super(S_IFCHR, { number, mode: MODE });
   }
 
-  override read({ thread: { kernel, space }, address, length }: Request): number {
-    let asked = false;
-    // Asking the host a second time could block although there is something to return.
-    return transfer(space, address, length, "store", (bytes) => {
-      if (asked) return 0;
-      asked = true;
-      return kernel.config.input?.(bytes) ?? 0;
-    });
-  }
-
-  override write({ thread: { kernel, space }, address, length }: Request): number {
-    const descriptor = this.stream === 2 ? 2 : 1;
-    return transfer(
-      space,
-      address,
-      length,
-      "load",
-      (bytes) => kernel.config.console(descriptor, bytes.slice()) ? bytes.length : -ENOSPC,
-    );
+  override write(transfer: Transfer): number {
+    const { buffer } = transfer;
+    let done = 0;
+    while (buffer.remaining > 0 && !buffer.error) {
+      const bytes = new Uint8Array(Math.min(buffer.remaining, MAX_WRITE));
+      const length = buffer.drainTo(bytes);
+      const written = length &&
+        this.host.write(this.descriptor, length < bytes.length ? bytes.slice(0, length) : bytes);
+      transfer.isBroken = written === -EPIPE;
+      if (written < 0) return done || written;
+      done += written;
+      if (written < length) break;
+    }
+    return done || buffer.error;
   }
 }

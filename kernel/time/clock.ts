@@ -1,4 +1,4 @@
-// Virtual time. It advances with work, and jumps to the next timer when every process sleeps.
+// Virtual time. It advances with work, and jumps to the next timer when every thread sleeps.
 
 import { type Timer, TimerHeap } from "./timer_heap.ts";
 
@@ -12,7 +12,7 @@ export const STEP_TIME = 100;
 export const BOOT_DATE = 1_735_689_600;
 
 /** As in Linux, a time past 64 signed bits of nanoseconds never comes. */
-const END_OF_TIME = 2 ** 63;
+export const END_OF_TIME: number = 2 ** 63;
 
 /** A machine's clock and timers. */
 export class Clock {

@@ -2,38 +2,37 @@
 
 import { EINTR, EINVAL, EOPNOTSUPP } from "../../abi/errno.ts";
 import { TIMESPEC } from "../../abi/structs.ts";
-import * as time from "../../abi/time.ts";
+import {
+  CLOCK_BOOTTIME,
+  CLOCK_MONOTONIC,
+  CLOCK_REALTIME,
+  CLOCK_TAI,
+  TIMER_ABSTIME,
+} from "../../abi/time.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import { type Blocking, ERESTARTNOHAND } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { BOOT_DATE, STEP_TIME } from "./clock.ts";
+import { STEP_TIME } from "./clock.ts";
+import { CLOCK, elapsedOn, originOf } from "./clock_ids.ts";
 import { readDuration, toTimespec } from "./timespec.ts";
 
-const { TIMER_ABSTIME, ...CLOCKS } = time;
-const CLOCK = arg.choice("clock", CLOCKS);
-const SLEEP_CLOCKS = [time.CLOCK_REALTIME, time.CLOCK_MONOTONIC, time.CLOCK_BOOTTIME];
-
-function isClock(clock: number): boolean {
-  return Object.values<number>(CLOCKS).includes(clock);
-}
-
-/** What a clock reads at boot, in seconds. */
-function origin(clock: number): number {
-  return clock === time.CLOCK_REALTIME || clock === time.CLOCK_REALTIME_COARSE ? BOOT_DATE : 0;
-}
+const SLEEP_CLOCKS: readonly number[] = [
+  CLOCK_REALTIME,
+  CLOCK_MONOTONIC,
+  CLOCK_BOOTTIME,
+  CLOCK_TAI,
+];
 
 const clockGettime = defineSyscall({
   name: "clock_gettime",
   args: [CLOCK, arg.address("time")],
-  handler({ kernel, space, steps, process }, clock, address): number {
-    if (!isClock(clock)) return -EINVAL;
-    let { now } = kernel.clock;
-    if (clock === time.CLOCK_PROCESS_CPUTIME_ID) now = process.steps * STEP_TIME;
-    if (clock === time.CLOCK_THREAD_CPUTIME_ID) now = steps * STEP_TIME;
-    const { sec, nsec } = toTimespec(now);
-    return copyOut(space, address, TIMESPEC.encode({ sec: sec + origin(clock), nsec }));
+  handler(thread, clock, address): number {
+    const elapsed = elapsedOn(thread, clock);
+    if (elapsed === undefined) return -EINVAL;
+    const { sec, nsec } = toTimespec(elapsed);
+    return copyOut(thread.space, address, TIMESPEC.encode({ sec: sec + originOf(clock), nsec }));
   },
 });
 
@@ -46,10 +45,10 @@ function* sleep(
 ): Blocking {
   const { kernel, space, resumedDeadline } = thread;
   thread.resumedDeadline = undefined;
-  if (!isClock(clock)) return -EINVAL;
+  if (elapsedOn(thread, clock) === undefined) return -EINVAL;
   if (!SLEEP_CLOCKS.includes(clock)) return -EOPNOTSUPP;
   const absolute = flags & TIMER_ABSTIME;
-  const request = readDuration(space, requestAddress, absolute ? origin(clock) : 0);
+  const request = readDuration(space, requestAddress, absolute ? originOf(clock) : 0);
   if (request < 0) return request;
 
   const deadline = resumedDeadline ?? (absolute ? request : kernel.clock.now + request);
@@ -71,9 +70,9 @@ export const clockSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "clock_getres",
     args: [CLOCK, arg.address("time")],
-    handler: ({ space }, clock, address) =>
-      isClock(clock)
-        ? address && copyOut(space, address, TIMESPEC.encode({ nsec: STEP_TIME }))
+    handler: (thread, clock, address) =>
+      elapsedOn(thread, clock) !== undefined
+        ? address && copyOut(thread.space, address, TIMESPEC.encode({ nsec: STEP_TIME }))
         : -EINVAL,
   }),
   defineSyscall({
@@ -92,7 +91,6 @@ export const clockSyscalls: readonly Syscall[] = [
     name: "nanosleep",
     args: [arg.address("time"), arg.address("remainder")],
     transientErrors: [EINTR],
-    handler: (thread, request, remainder) =>
-      sleep(thread, time.CLOCK_MONOTONIC, 0, request, remainder),
+    handler: (thread, request, remainder) => sleep(thread, CLOCK_MONOTONIC, 0, request, remainder),
   }),
 ];

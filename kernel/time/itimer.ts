@@ -9,7 +9,7 @@ import { address, choice } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { SECOND } from "./clock.ts";
 import { TIMER_SIGNALS } from "./interval_timers.ts";
-import { toTimespec } from "./timespec.ts";
+import { toNanoseconds, toTimespec } from "./timespec.ts";
 
 const WHICH = choice("which", { ITIMER_REAL, ITIMER_VIRTUAL, ITIMER_PROF });
 const MICROSECOND = 1000;
@@ -34,7 +34,7 @@ function report({ space, process: { timers } }: Thread, which: number, buffer: n
 function nanoseconds(sec: number, usec: number): number {
   return sec < 0 || usec < 0 || usec * MICROSECOND >= SECOND
     ? -1
-    : sec * SECOND + usec * MICROSECOND;
+    : toNanoseconds(sec, usec * MICROSECOND);
 }
 
 /** `getitimer` and `setitimer`. */

@@ -2,24 +2,13 @@
 
 import { assertEquals } from "@std/assert";
 import { errnoName } from "kernlet";
-import { roundRobin } from "../../kernel/scheduling/chooser.ts";
-import { Kernel } from "../../kernel/kernel.ts";
-import { Limits } from "../../kernel/limits.ts";
-import { MODULES } from "../../machine/standard_modules.ts";
-import { PhysicalMemory } from "../../mm/physical_memory.ts";
-import { Ram } from "../../mm/ram.ts";
+import { bootKernel } from "../support/kernel.ts";
 
 const PAGE = new URL("../../docs/syscalls.md", import.meta.url);
 const UPDATE = "deno test -A --no-check tests/docs/syscall_reference_test.ts -- --update";
 
 function reference() {
-  const { syscalls } = new Kernel({
-    memory: new PhysicalMemory(new Ram(16)),
-    chooser: roundRobin,
-    limits: new Limits(),
-    modules: MODULES,
-    console: () => true,
-  });
+  const { syscalls } = bootKernel();
   const rows = [...syscalls].sort(([, one], [, other]) => one.name < other.name ? -1 : 1).map(
     ([number, { name, args, transientErrors = [], unsupported = "" }]) => {
       const call = `${name}(${args.map((argument) => argument.name).join(", ")})`;

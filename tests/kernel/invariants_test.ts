@@ -49,7 +49,7 @@ const DAMAGE: Record<string, (thread: Thread) => unknown> = {
   "counts 4 users, but has 3": (thread) => segment(thread).memory.retain(),
   "shm_nattch 3, but 2": (thread) => segment(thread).nattch++,
   "counts 2 attachments, but has 1": (thread) => segment(thread).opened(thread.space),
-  "counts 3 descriptors, but has 2": ({ files }) => files.file(1)!.descriptors++,
+  "counts 3 users, but has 2": ({ files }) => files.file(1)!.retain(),
   "the run queue disagrees": ({ kernel }) => kernel.scheduler.ready.pop(),
 };
 

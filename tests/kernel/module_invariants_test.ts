@@ -37,7 +37,7 @@ const DAMAGE = {
   "queue 0 counts 3 bytes, but holds 0": [MessageQueue, "take", function () {
     this.messages.pop();
   }],
-  "is leaked": [FileSystem, "collect", () => {}],
+  "is leaked": [FileSystem, "discard", () => {}],
   "bytes of the kernel's records are leaked": [PhysicalMemory, "refund", () => {}],
   "pid 2 is left in a futex queue": [Scheduler, "block", function (thread, wait) {
     if (!wait.reason.includes("futex")) return block.call(this, thread, wait);

@@ -8,14 +8,16 @@ import { Kernel, type KernelConfig } from "../../kernel/kernel.ts";
 import { Limits } from "../../kernel/limits.ts";
 import type { KernelModule } from "../../kernel/module.ts";
 import { run } from "../../kernel/run.ts";
-import { MODULES } from "../../machine/standard_modules.ts";
+import { standardModules } from "../../machine/standard_modules.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { Ram } from "../../mm/ram.ts";
 import { scriptExecutable } from "../../userland/script/task.ts";
 
+const STANDARD = standardModules({ read: () => 0, write: (_, { length }) => length });
+
 /** A kernel with a machine's modules, and any further ones. */
 export function bootKernel(...modules: KernelModule[]): Kernel {
-  return bootKernelWith({ modules: [...MODULES, ...modules] });
+  return bootKernelWith({ modules: [...STANDARD, ...modules] });
 }
 
 /** A small kernel, with some of its parts replaced. */
@@ -24,8 +26,7 @@ export function bootKernelWith(parts: Partial<KernelConfig>): Kernel {
     memory: new PhysicalMemory(new Ram(64)),
     chooser: roundRobin,
     limits: new Limits(),
-    modules: MODULES,
-    console: () => true,
+    modules: STANDARD,
     checkEverySyscall: true,
     ...parts,
   });

@@ -9,6 +9,7 @@ import {
 } from "../../../abi/elf.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { USER_START } from "../../../mm/address_space.ts";
+import { roundDown } from "../../../mm/ram.ts";
 import { DebugInfo, stringAt } from "./debug_info.ts";
 import { STACK_BOTTOM } from "./stack.ts";
 
@@ -25,7 +26,7 @@ const MACHINES: Readonly<Record<number, string>> = {
 };
 const MAX_PROGRAM_HEADERS = 128;
 const MAX_SECTION_SIZE = 64 * 2 ** 20;
-/** Where a position-independent executable goes. */
+/** Where a position-independent executable goes, or just below if it asks to be aligned. */
 const PIE_BASE = 0x2a_aaaa_a000;
 const REBUILD = "build it with riscv64-linux-gnu-gcc -static";
 
@@ -51,10 +52,11 @@ export class ElfFile {
     readonly source: ByteSource,
     readonly header: ReturnType<typeof ELF_HEADER.decode>,
   ) {
-    const bias = this.bias = header.type === ET_DYN ? PIE_BASE : 0;
     const table = source.read(header.phoff, header.phnum * PROGRAM_HEADER.size);
+    const headers = PROGRAM_HEADER.decodeAll(table);
+    const bias = this.bias = header.type === ET_DYN ? roundDown(PIE_BASE, alignmentOf(headers)) : 0;
     this.entry = header.entry + bias;
-    this.headers = PROGRAM_HEADER.decodeAll(table).map((one) => ({
+    this.headers = headers.map((one) => ({
       ...one,
       address: one.address + bias,
     }));
@@ -142,4 +144,13 @@ export class ElfFile {
     const names = read(sections[shstrndx]);
     return (wanted) => read(sections.find(({ name }) => stringAt(names, name) === wanted));
   }
+}
+
+/** The largest alignment that a segment asks for. As in Linux, only a power of two counts. */
+function alignmentOf(headers: readonly ProgramHeader[]): number {
+  const wanted = headers.filter(({ type, alignment }) =>
+    type === PT_LOAD && Number.isFinite(alignment) &&
+    2 ** Math.round(Math.log2(alignment)) === alignment
+  );
+  return Math.max(PAGE_SIZE, ...wanted.map(({ alignment }) => alignment));
 }

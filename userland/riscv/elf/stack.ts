@@ -8,7 +8,7 @@
 
 import { E2BIG } from "../../../abi/errno.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../../abi/mman.ts";
-import { toBytes } from "../../../abi/text.ts";
+import { fromOsString } from "../../../abi/os_string.ts";
 import { STACK_SIZE } from "../../../kernel/process/rlimits.ts";
 import { CLOCK_TICK, SECOND } from "../../../kernel/time/clock.ts";
 import type { Launch } from "../../../kernel/traps/context.ts";
@@ -41,7 +41,7 @@ export function buildStack(
   executable: boolean,
 ): number {
   const { name, argv, environment, credentials: { uid, gid }, random } = launch;
-  const strings = [...argv, ...environment, name].map((text) => toBytes(`${text}\0`));
+  const strings = [...argv, ...environment, name].map((text) => fromOsString(`${text}\0`));
   // Aligned, so that the length of a name seldom moves every address on the stack.
   const randomAt = roundDown(
     SIGNAL_RETURN - strings.reduce((sum, { length }) => sum + length, RANDOM_BYTES),
@@ -71,7 +71,8 @@ export function buildStack(
     0,
   ];
   const stackPointer = roundDown(randomAt - 8 * words.length, 16);
-  if (SIGNAL_RETURN - stackPointer > STACK_SIZE / 4) return -E2BIG;
+  // `execve` has a lower limit of its own. This one is for a first program, whose arguments are the host's.
+  if (SIGNAL_RETURN - stackPointer > STACK_SIZE * 7 / 8) return -E2BIG;
 
   const image = new Uint8Array(SIGNAL_RETURN - stackPointer);
   new BigInt64Array(image.buffer).set(words.map(BigInt));

@@ -10,8 +10,8 @@ import {
   O_WRONLY,
 } from "../../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
+import { toOsString } from "../../../abi/os_string.ts";
 import { DIRENT, STAT, type Stat } from "../../../abi/structs.ts";
-import { toText } from "../../../abi/text.ts";
 import type { Operation } from "../operation.ts";
 import { BaseSys } from "./base.ts";
 import { inputString, output } from "./pointee.ts";
@@ -173,5 +173,5 @@ export class FileSys extends BaseSys {
 }
 
 function cString(bytes: Uint8Array): string {
-  return toText(bytes.subarray(0, bytes.indexOf(0)));
+  return toOsString(bytes.subarray(0, bytes.indexOf(0)));
 }

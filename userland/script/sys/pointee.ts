@@ -2,8 +2,8 @@
 
 import type { IpcPerm } from "../../../abi/ipc_structs.ts";
 import type { Layout } from "../../../abi/layout.ts";
+import { fromOsString } from "../../../abi/os_string.ts";
 import { POINTER } from "../../../abi/structs.ts";
-import { toBytes } from "../../../abi/text.ts";
 
 /** What a pointer argument points to. */
 export interface Pointee {
@@ -30,12 +30,12 @@ export function inputBytes(bytes: ArrayLike<number>): Pointee {
 
 /** A C string for the call to read. */
 export function inputString(text: string): Pointee {
-  return inputBytes(toBytes(`${text}\0`));
+  return inputBytes(fromOsString(`${text}\0`));
 }
 
 /** A null-terminated array of C strings, with the strings right behind it. */
 export function inputStrings(texts: readonly string[]): Pointee {
-  const strings = texts.map((text) => toBytes(`${text}\0`));
+  const strings = texts.map((text) => fromOsString(`${text}\0`));
   const arraySize = (strings.length + 1) * POINTER.size;
   const size = strings.reduce((sum, { length }) => sum + length, arraySize);
   const contents = (address: number): Uint8Array => {

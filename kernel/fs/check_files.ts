@@ -1,0 +1,44 @@
+// The invariants of files. It recounts from the processes what the file system keeps as counters.
+
+import { KernelPanic } from "../../mm/panic.ts";
+import type { Kernel } from "../kernel.ts";
+import type { Process } from "../process/process.ts";
+import { Directory } from "./directory.ts";
+import { OpenFile } from "./open_file.ts";
+
+/**
+ * Panics unless open files and inodes count their users rightly, and nothing that is in use has
+ * been freed. The check of memory then covers their frames.
+ */
+export function checkFiles(kernel: Kernel): void {
+  const { made } = kernel.fs;
+  const processes = kernel.living();
+  const files = Map.groupBy(processes.flatMap(filesInUse), (file) => file);
+  for (const [{ path, users, inode }, { length }] of files) {
+    if (users !== length) {
+      throw new KernelPanic(`open file ${path} counts ${users} users, but has ${length}`);
+    }
+    if (inode.memory && !made.has(inode)) throw new KernelPanic(`${path} is open, but freed`);
+  }
+  const used = Map.groupBy([
+    ...[...files.keys()].map(({ inode }) => inode),
+    ...processes.map(({ files }) => files.cwd),
+    ...[...made].flatMap((inode) =>
+      inode instanceof Directory && !inode.linked ? inode.parent : []
+    ),
+  ], (inode) => inode);
+  for (const inode of made) {
+    const users = used.get(inode)?.length ?? 0;
+    if (inode.users !== users) {
+      throw new KernelPanic(`inode ${inode.number} counts ${inode.users} users, but has ${users}`);
+    }
+    if (users === 0 && !inode.linked) throw new KernelPanic(`inode ${inode.number} is leaked`);
+    inode.check();
+  }
+}
+
+/** A process's open files, once for each descriptor, call under way and running program. */
+function filesInUse({ files, threads, image }: Process): OpenFile[] {
+  const held = threads.flatMap(({ call }) => call?.held ?? []);
+  return [...files.openFiles(), ...held, image.file].filter((file) => file instanceof OpenFile);
+}

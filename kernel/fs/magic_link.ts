@@ -1,0 +1,17 @@
+import { S_IFLNK } from "../../abi/fcntl.ts";
+import { type Attributes, Inode, PROCFS } from "./inode.ts";
+
+/** A symbolic link of `/proc`. It reads as text, but leads straight to an inode, named or not. */
+export class MagicLink extends Inode {
+  override readonly fileSystem: number = PROCFS;
+
+  /** @param targetPath The target's absolute path. */
+  constructor(
+    attributes: Attributes,
+    readonly text: string,
+    readonly target: Inode,
+    readonly targetPath: string,
+  ) {
+    super(S_IFLNK, attributes);
+  }
+}

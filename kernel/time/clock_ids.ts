@@ -1,0 +1,64 @@
+// What a `clockid_t` names. A negative one is the CPU clock of a process or a thread:
+//
+//    31                      3     2      1    0
+//   | the id, every bit flipped | thread? | kind |     an id of 0 is the caller
+
+import {
+  CLOCK_BOOTTIME,
+  CLOCK_MONOTONIC,
+  CLOCK_MONOTONIC_COARSE,
+  CLOCK_MONOTONIC_RAW,
+  CLOCK_PROCESS_CPUTIME_ID,
+  CLOCK_REALTIME,
+  CLOCK_REALTIME_COARSE,
+  CLOCK_TAI,
+  CLOCK_THREAD_CPUTIME_ID,
+} from "../../abi/time.ts";
+import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
+import * as arg from "../traps/arguments.ts";
+import { BOOT_DATE, STEP_TIME } from "./clock.ts";
+
+const [KIND, PER_THREAD, ID_SHIFT] = [3, 4, 3];
+/** The three CPU clocks all count steps here. This fourth kind is the clock of a descriptor. */
+const DESCRIPTOR_KIND = 3;
+
+const DATE_CLOCKS = { CLOCK_REALTIME, CLOCK_REALTIME_COARSE, CLOCK_TAI };
+const UPTIME_CLOCKS = {
+  CLOCK_MONOTONIC,
+  CLOCK_MONOTONIC_RAW,
+  CLOCK_MONOTONIC_COARSE,
+  CLOCK_BOOTTIME,
+};
+const DATE_IDS: readonly number[] = Object.values(DATE_CLOCKS);
+const UPTIME_IDS: readonly number[] = Object.values(UPTIME_CLOCKS);
+
+/** The argument that names a clock. */
+export const CLOCK: arg.Argument = arg.choice("clock", {
+  ...DATE_CLOCKS,
+  ...UPTIME_CLOCKS,
+  CLOCK_PROCESS_CPUTIME_ID,
+  CLOCK_THREAD_CPUTIME_ID,
+});
+
+/** What a clock reads at boot, in seconds. */
+export function originOf(clock: number): number {
+  return DATE_IDS.includes(clock) ? BOOT_DATE : 0;
+}
+
+/** The nanoseconds that a clock has counted since then, or `undefined` if there is no such clock. */
+export function elapsedOn(caller: Thread, clock: number): number | undefined {
+  if (DATE_IDS.includes(clock) || UPTIME_IDS.includes(clock)) return caller.kernel.clock.now;
+  const owner = ownerOf(caller, clock);
+  return owner && owner.steps * STEP_TIME;
+}
+
+/** Whose steps a CPU clock counts. Any process's can be read, but only one's own threads'. */
+function ownerOf(caller: Thread, clock: number): Thread | Process | undefined {
+  if (clock === CLOCK_PROCESS_CPUTIME_ID) return caller.process;
+  if (clock === CLOCK_THREAD_CPUTIME_ID) return caller;
+  if (clock >= 0 || (clock & KIND) === DESCRIPTOR_KIND) return undefined;
+  const named = caller.find(~(clock >> ID_SHIFT));
+  if (clock & PER_THREAD) return named?.process === caller.process ? named : undefined;
+  return named === caller || named === named?.process.leader ? named?.process : undefined;
+}

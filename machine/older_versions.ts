@@ -1,0 +1,124 @@
+// A recording replays on the machine that it knew. This is the one place that says how the machine
+// of an older recording format differs from today's. Plainly wrong answers are not kept.
+
+import { EINVAL, ENOSYS } from "../abi/errno.ts";
+import { O_DIRECT } from "../abi/fcntl.ts";
+import { SIGKILL } from "../abi/signals.ts";
+import { STAT } from "../abi/structs.ts";
+import type { SyscallName } from "../abi/syscall_numbers.ts";
+import { CLOCK_TAI } from "../abi/time.ts";
+import { readRanges } from "../kernel/fs/read_write.ts";
+import type { Kernel } from "../kernel/kernel.ts";
+import type { KernelModule, Subsystem } from "../kernel/module.ts";
+import type { Thread } from "../kernel/process/thread.ts";
+import type { Blocking } from "../kernel/scheduling/wait.ts";
+import {
+  interrupt,
+  killProcess,
+  killThread,
+  type SignalRouter,
+  type SignalScope,
+} from "../kernel/signals/routing.ts";
+import type { SignalInfo } from "../kernel/signals/signal_info.ts";
+import { hasSignal } from "../kernel/signals/signal_sets.ts";
+import { ConsoleInput } from "../kernel/terminal/console.ts";
+import type { Syscall } from "../kernel/traps/syscall.ts";
+import type { UserRange } from "../mm/user_buffer.ts";
+import { copyOut, readStruct } from "../mm/user_copy.ts";
+
+/** What to change in a kernel. */
+export interface Differences {
+  readonly routeSignal?: SignalRouter;
+  /** Lines that `/proc/PID/status` did not have. */
+  readonly missingStatusLines?: readonly string[];
+  /** Syscalls to put in the place of today's. */
+  readonly module?: KernelModule;
+}
+
+/** The differences of each older format, by its version. */
+export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
+  1: { routeSignal: wakeFirstTaker, missingStatusLines: ["SigPnd"], module: version1Calls },
+};
+
+/** The oldest thread that could take a signal was woken, and it alone, even by a fatal one. */
+function wakeFirstTaker(addressed: Thread, info: SignalInfo, scope: SignalScope): void {
+  const { process } = addressed;
+  const candidates = scope === "process" ? process.threads : [addressed];
+  const taker = candidates.find(({ signals }) => !signals.blocks(info.signo));
+  if (!taker) return;
+  if (info.signo === SIGKILL) {
+    if (process.stopSignal === undefined) killThread(taker, { info, taker });
+    else killProcess({ info, taker });
+  } else if (
+    process.actions.effectOf(info.signo) !== "ignore" ||
+    hasSignal(taker.signals.maskOutsideWait, info.signo)
+  ) interrupt(taker);
+}
+
+function version1Calls({ syscalls, numbers }: Kernel): Subsystem {
+  const today = (name: SyscallName): Syscall => syscalls.get(numbers[name])!;
+  const refusing = (
+    name: SyscallName,
+    errno: number,
+    isNew: (...values: number[]) => unknown,
+  ): Syscall => around(today(name), (values, _, call) => isNew(...values) ? -errno : call());
+  const isNewClock = (clock: number): boolean => clock < 0 || clock === CLOCK_TAI;
+  const read = today("read");
+  return {
+    syscalls: [
+      refusing("pipe2", ENOSYS, (_descriptors, flags) => flags & O_DIRECT),
+      refusing("wait4", EINVAL, (_pid, _status, options) => options < 0),
+      refusing("clock_gettime", EINVAL, isNewClock),
+      refusing("clock_getres", EINVAL, isNewClock),
+      withWholeSeconds(today("fstat"), 1),
+      withWholeSeconds(today("newfstatat"), 2),
+      around(
+        today("readv"),
+        ([descriptor, array, count], thread, call) =>
+          thread.files.file(descriptor)?.inode instanceof ConsoleInput
+            ? readEach(read, thread, descriptor, readRanges(thread.space, array, count))
+            : call(),
+      ),
+    ],
+  };
+}
+
+/** A syscall with another handler, which may `call` the present one. */
+function around(
+  syscall: Syscall,
+  handler: (values: number[], thread: Thread, call: () => number | Blocking) => number | Blocking,
+): Syscall {
+  return {
+    ...syscall,
+    handler: (thread, ...values) =>
+      handler(values as number[], thread, () => syscall.handler(thread, ...values)),
+  };
+}
+
+/** Files kept their times in whole seconds, and none for reading. */
+function withWholeSeconds(syscall: Syscall, bufferPlace: number): Syscall {
+  return around(syscall, (values, { space }, call) => {
+    const stat = call() as number || readStruct(space, values[bufferPlace], STAT);
+    if (typeof stat === "number") return stat;
+    const times = { atime: stat.mtime, atimeNsec: 0, mtimeNsec: 0, ctimeNsec: 0 };
+    return copyOut(space, values[bufferPlace], STAT.encode({ ...stat, ...times }));
+  });
+}
+
+/** A `readv` of standard input asked the host once for each buffer. */
+function* readEach(
+  read: Syscall,
+  thread: Thread,
+  descriptor: number,
+  ranges: UserRange[] | number,
+): Blocking {
+  if (typeof ranges === "number") return ranges;
+  let done = 0;
+  for (const { base, length } of ranges) {
+    const moved = yield* read.handler(thread, descriptor, base, length) as Blocking;
+    if (moved < 0) return done || moved;
+    done += moved;
+    if (moved < length) break;
+  }
+  return done;
+}

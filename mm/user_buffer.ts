@@ -1,0 +1,75 @@
+// The user's side of a read or a write: one range of addresses, or the several of a `readv`, used
+// up from the front. To whoever fills or drains it, it is one run of bytes. Linux's is `iov_iter`.
+
+import type { AddressSpace } from "./address_space.ts";
+import type { Access } from "./mmu.ts";
+import { lengthInPage, reach } from "./user_copy.ts";
+
+/** `length` bytes from address `base`. */
+export interface UserRange {
+  readonly base: number;
+  readonly length: number;
+}
+
+/** A buffer in user memory. */
+export class UserBuffer {
+  /** The bytes that have not been used yet. */
+  remaining = 0;
+  /** `-EFAULT` or `-ENOMEM`, once a page could not be reached; until then 0. */
+  error = 0;
+  #range = 0;
+  #usedInRange = 0;
+
+  constructor(private readonly space: AddressSpace, private readonly ranges: readonly UserRange[]) {
+    for (const { length } of ranges) this.remaining += length;
+  }
+
+  /**
+   * Hands `move` up to `most` bytes, a page at a time, until it uses fewer than it was handed.
+   * Returns how many it used in all.
+   */
+  transfer(
+    access: Access,
+    most: number,
+    move: (bytes: Uint8Array, done: number) => number,
+  ): number {
+    let done = 0;
+    while (done < most && this.remaining > 0) {
+      const { base, length } = this.ranges[this.#range];
+      if (this.#usedInRange === length) {
+        this.#range++;
+        this.#usedInRange = 0;
+        continue;
+      }
+      const address = base + this.#usedInRange;
+      const physical = reach(this.space, address, access);
+      if (physical < 0) {
+        this.error = physical;
+        break;
+      }
+      const wanted = lengthInPage(address, Math.min(length - this.#usedInRange, most - done));
+      const moved = move(this.space.memory.ram.bytes.subarray(physical, physical + wanted), done);
+      done += moved;
+      this.#usedInRange += moved;
+      this.remaining -= moved;
+      if (moved < wanted) break;
+    }
+    return done;
+  }
+
+  /** Copies the kernel's bytes to the user. Returns how many. */
+  fillFrom(source: Uint8Array): number {
+    return this.transfer("store", source.length, (bytes, done) => {
+      bytes.set(source.subarray(done, done + bytes.length));
+      return bytes.length;
+    });
+  }
+
+  /** Copies the user's bytes to the kernel. Returns how many. */
+  drainTo(target: Uint8Array): number {
+    return this.transfer("load", target.length, (bytes, done) => {
+      target.set(bytes, done);
+      return bytes.length;
+    });
+  }
+}
