@@ -7,7 +7,8 @@ import { mix } from "../hash_step.ts";
 import type { Failure } from "../judge.ts";
 
 const FORMAT = "kernlet recording";
-const VERSION = 1;
+/** The version that is written. `machine/older_versions.ts` says how the earlier ones ran. */
+export const VERSION = 2;
 
 /** The options that are plain data, and so are kept in a recording. */
 export const RECORDED_OPTIONS = [
@@ -37,6 +38,8 @@ export interface RecordedSource {
 
 /** All that is needed to make one run again. It is plain data. */
 export interface Recording {
+  /** The version of its format. Absent in version 1. */
+  version?: number;
   /** Absent in a recording that the library made. */
   source?: RecordedSource;
   /** The program's name, then its arguments. */
@@ -50,6 +53,11 @@ export interface Recording {
   inject: string[];
   /** What each read of standard input gave, in base64. */
   input: string[];
+  /**
+   * The reads and writes of the host's streams that failed or fell short, in pairs: which one it
+   * was, counted from 0, and its result. Absent if none did.
+   */
+  streamErrors?: number[];
   /** The scheduler's answers. */
   choices: {
     /** Whether shared accesses were preemption points. */
@@ -77,7 +85,8 @@ export interface Recording {
 
 /** A recording as the text of its file: JSON, with one line for each field. */
 export function formatRecording(recording: Recording): string {
-  const file = { format: FORMAT, version: VERSION, ...recording, checksum: checksumOf(recording) };
+  const { version = 1, ...rest } = recording;
+  const file = { format: FORMAT, version, ...rest, checksum: checksumOf(recording) };
   const lines = Object.entries(file).filter(([, value]) => value !== undefined)
     .map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`);
   return `{\n${lines.join(",\n")}\n}\n`;
@@ -96,13 +105,14 @@ export function parseRecording(text: string): Recording {
     );
   }
   if (file?.format !== FORMAT) throw new UsageError("it is not a kernlet recording");
-  const { format: _, version, checksum, ...recording } = file;
+  const { format: _, version, checksum, ...rest } = file;
+  const recording = version === 1 ? rest : { version, ...rest };
   if (version > VERSION) {
     throw new UsageError(
       `the recording has format version ${version}, but this kernlet reads only up to ${VERSION}; use a newer kernlet`,
     );
   }
-  if (version !== VERSION || checksum !== checksumOf(recording)) {
+  if (!Number.isInteger(version) || checksum !== checksumOf(recording)) {
     throw new UsageError("the recording is damaged or was edited: its checksum does not match");
   }
   return recording;

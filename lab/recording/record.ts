@@ -3,13 +3,13 @@
 import { formatRule } from "../../kernel/inject/spelling.ts";
 import type { Report } from "../../kernel/report/report.ts";
 import type { Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
-import { HostInput } from "../../machine/host_input.ts";
 import type { Program } from "../../machine/options.ts";
-import { Runner, type Steering } from "../../machine/runner.ts";
+import type { Steering } from "../../machine/runner.ts";
 import { judge } from "../judge.ts";
 import { Relay } from "../relay.ts";
 import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
-import { RECORDED_OPTIONS, type Recording } from "./format.ts";
+import { RECORDED_OPTIONS, type Recording, VERSION } from "./format.ts";
+import { StreamRecorder } from "./streams.ts";
 import { Trail } from "./trail.ts";
 
 /** A run's report, and the recording that repeats it. */
@@ -31,26 +31,23 @@ export function recordSteered(
   steering: Steering,
 ): RecordedRun {
   const { options } = runner;
-  const source = new HostInput(options.stdin);
-  const input: string[] = [];
-  const stdin = (buffer: Uint8Array): number => {
-    const length = source.read(buffer);
-    input.push(buffer.subarray(0, length).toBase64());
-    return length;
-  };
+  let streams!: StreamRecorder;
   let recorder!: Recorder;
-  const report = new Runner({ ...options, stdin }).run(program, argv, {
+  const report = runner.run(program, argv, {
     ...steering,
+    streams: (usual) => streams = new StreamRecorder(usual),
     chooser: (usual) => recorder = new Recorder(steering.chooser?.(usual) ?? usual),
   });
   const { eager, switches, skips, trail, marks } = recorder;
   const given = RECORDED_OPTIONS.filter((name) => options[name] !== undefined);
   const failure = judge(report);
   const recording: Recording = {
+    version: VERSION,
     argv: [...argv],
     options: Object.fromEntries(given.map((name) => [name, options[name]])),
     inject: [...runner.rules, ...steering.inject ?? []].map(formatRule),
-    input,
+    input: streams.input,
+    ...streams.errors.length > 0 && { streamErrors: streams.errors },
     choices: { eager, switches, skips },
     steps: {
       count: trail.count,

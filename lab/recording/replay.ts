@@ -6,10 +6,12 @@ import type { Report } from "../../kernel/report/report.ts";
 import { formatLocation } from "../../kernel/report/text.ts";
 import type { Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
+import { OLDER_VERSIONS } from "../../machine/older_versions.ts";
 import type { MachineOptions, Program } from "../../machine/options.ts";
 import { Runner } from "../../machine/runner.ts";
 import { Relay } from "../relay.ts";
-import { RECORDED_OPTIONS, type Recording } from "./format.ts";
+import { RECORDED_OPTIONS, type Recording, VERSION } from "./format.ts";
+import { StreamPlayer } from "./streams.ts";
 import { DENSE_STEPS, STRIDE, Trail } from "./trail.ts";
 
 /** A run did not do what its recording says. */
@@ -17,11 +19,17 @@ export class Divergence extends UsageError {
   /** The error's kind. */
   override readonly name: string = "Divergence";
 
-  /** Only kernlet makes one. `detail` names the first step that differs. */
-  constructor(readonly detail: string) {
+  /** Only kernlet makes one. `detail` names the first step that differs from the recording. */
+  constructor(
+    readonly detail: string,
+    { version = 1 }: Pick<Recording, "version"> = { version: VERSION },
+  ) {
     super(
       `the replay diverges ${detail}\nThe program has changed, or it depends on the host's time, ` +
-        "Math.random or state kept between runs.",
+        "Math.random or state kept between runs." +
+        (version < VERSION
+          ? "\nOr the recording, which an older kernlet made, holds a wrong answer that has since been corrected."
+          : ""),
     );
   }
 }
@@ -39,23 +47,25 @@ export function replay(
   const recorded = Object.fromEntries(
     RECORDED_OPTIONS.map((name) => [name, recording.options[name]]),
   );
-  const pieces = recording.input.values();
-  const stdin = (buffer: Uint8Array): number => {
-    const piece = Uint8Array.fromBase64(pieces.next().value ?? "").subarray(0, buffer.length);
-    buffer.set(piece);
-    return piece.length;
-  };
   let player!: Player;
-  const report = new Runner({ ...options, ...recorded, inject: recording.inject, stdin })
-    .run(program, recording.argv, { chooser: (usual) => player = new Player(usual, recording) });
+  const report = new Runner({ ...options, ...recorded, inject: recording.inject })
+    .run(program, recording.argv, {
+      chooser: (usual) => player = new Player(usual, recording),
+      streams: (usual) => new StreamPlayer(usual, recording),
+      differences: OLDER_VERSIONS[recording.version ?? 1],
+    });
   const { trail } = player;
   if (trail.count !== recording.steps.count) {
     throw new Divergence(
       `at step ${report.steps + 1}: the run has ended, but the recording goes on`,
+      recording,
     );
   }
   if (trail.end(report) !== recording.steps.hash) {
-    throw new Divergence(`by step ${report.steps}, its last: the run ends in another way`);
+    throw new Divergence(
+      `by step ${report.steps}, its last: the run ends in another way`,
+      recording,
+    );
   }
   return report;
 }
@@ -85,6 +95,7 @@ class Player extends Relay implements Chooser {
     if (next) return next;
     throw new Divergence(
       `at step ${ready[0].kernel.clock.steps + 1}: pid ${wanted} should run next, but cannot`,
+      this.recording,
     );
   }
 
@@ -112,6 +123,7 @@ class Player extends Relay implements Chooser {
         exact ? "at" : `within ${STRIDE} steps before`
       } step ${kernel.clock.steps}: ${where}pid ${tid} ${describe(step)}, ` +
         (pastEnd ? "but the recording has ended" : "which is not what was recorded"),
+      this.recording,
     );
   }
 }

@@ -76,8 +76,9 @@ Deno.test("a file that is damaged, newer or something else is refused; a reforma
     const [changed, message] of [
       [text.slice(0, -40), "damaged"],
       [text.replace('"seed":1', '"seed":2'), "damaged"],
-      [text.replace('"version": 1', '"version": 2'), "use a newer kernlet"],
-      [text.replace('"version": 1', '"version": null'), "damaged"],
+      [text.replace('"version": 2', '"version": 3'), "use a newer kernlet"],
+      [text.replace('"version": 2', '"version": 1'), "damaged"],
+      [text.replace('"version": 2', '"version": null'), "damaged"],
       ["null", "not a kernlet recording"],
       ["", "not a kernlet recording"],
     ]
