@@ -21,6 +21,7 @@ const MAY_IMPORT = {
   "tools/conform/": ["mod.ts", "abi/", "node:"],
   "tools/cli/": [
     "kernel/report/text.ts",
+    "machine/captured_output.ts",
     "mod.ts",
     "abi/",
     "lab/",

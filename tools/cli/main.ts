@@ -9,7 +9,7 @@ import { shortenPaths } from "./paths.ts";
 import { addReplayCommand } from "./replay.ts";
 import { addRunCommand } from "./run.ts";
 import { addSweepCommand } from "./sweep.ts";
-import { complain } from "./terminal.ts";
+import { complain, write } from "./terminal.ts";
 import { addTestCommand } from "./test.ts";
 
 const VERSION = "0.1.0";
@@ -20,7 +20,11 @@ const kernlet = new Command("kernlet")
   .description("A miniature kernel with a real MMU and System V IPC, whose runs repeat exactly.")
   .version(VERSION)
   .exitOverride()
-  .configureOutput({ outputError: (text) => complain(text.replace(/^error: /, "").trimEnd()) })
+  .configureOutput({
+    writeOut: (text) => write(1, text),
+    writeErr: (text) => write(2, text),
+    outputError: (text) => complain(text.replace(/^error: /, "").trimEnd()),
+  })
   .addHelpText(
     "after",
     `

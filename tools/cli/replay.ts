@@ -6,7 +6,7 @@ import { storyOf } from "../../lab/finding.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { hashOf, openRecording } from "./recording_file.ts";
 import { load } from "./setup.ts";
-import { complain } from "./terminal.ts";
+import { complain, write } from "./terminal.ts";
 import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
 
 interface ReplayFlags extends WatchFlags {
@@ -42,7 +42,11 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   }
 
   const watch = await Watch.start(flags);
-  const report = replay(recording, program, { ...options, ...watch.options, traceAccesses: true });
+  const report = replay(recording, program, {
+    ...options,
+    ...watch.options(write),
+    traceAccesses: true,
+  });
   const finding = failure &&
     { ...failure, report, recording, story: storyOf(recording, program, options) };
   watch.finish(

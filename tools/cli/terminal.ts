@@ -1,26 +1,23 @@
-// The host's standard streams, and text for them.
+// What kernlet itself prints, and the text for it.
 
 import { toBytes } from "../../abi/text.ts";
 import { printable } from "../../kernel/report/text.ts";
+import { EPIPE, StreamError, UsageError } from "../../mod.ts";
+import { writeOutput } from "./host_streams.ts";
 
 /** The status of a process that `SIGPIPE` ended. */
 const READER_GONE = 141;
 
-/** Writes all of `data` to standard output or error. Ends quietly if nobody reads any more. */
+/** Writes output of kernlet's own. Ends quietly if nobody reads any more. */
 export function write(descriptor: 1 | 2, data: string | Uint8Array): void {
-  const stream = descriptor === 1 ? Deno.stdout : Deno.stderr;
-  let bytes = toBytes(data);
   try {
-    while (bytes.length > 0) bytes = bytes.subarray(stream.writeSync(bytes));
+    writeOutput(descriptor, toBytes(data));
   } catch (error) {
-    if (error instanceof Deno.errors.BrokenPipe) Deno.exit(READER_GONE);
-    throw error;
+    if (!(error instanceof StreamError)) throw error;
+    if (error.errno === EPIPE) Deno.exit(READER_GONE);
+    // Trouble with standard error leaves nowhere to tell of it.
+    if (descriptor === 1) throw new UsageError(`cannot write to standard output: ${error.message}`);
   }
-}
-
-/** Fills a buffer from standard input, and returns how many bytes; 0 at the end. */
-export function readInput(buffer: Uint8Array): number {
-  return Deno.stdin.readSync(buffer) ?? 0;
 }
 
 /** Writes a message of kernlet's own to standard error. */

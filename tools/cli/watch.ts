@@ -3,6 +3,7 @@
 import type { Command } from "commander";
 import { formatEvent, type KernelEvent, type MachineOptions, type Report } from "../../mod.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
+import { CapturedOutput } from "../../machine/captured_output.ts";
 import type { PageRecorder } from "../viewer/recorder.ts";
 import { writeAtomically } from "./paths.ts";
 import { complain, write, writeJson } from "./terminal.ts";
@@ -35,7 +36,7 @@ export async function newPageRecorder(): Promise<PageRecorder> {
 
 /** Watches one run as the flags ask. */
 export class Watch {
-  readonly #kept = [1, 2].map(() => ({ text: "", decoder: new TextDecoder() }));
+  readonly #kept = [1, 2].map(() => new CapturedOutput(MAX_KEPT));
 
   private constructor(private readonly flags: WatchFlags, private readonly page?: PageRecorder) {}
 
@@ -43,16 +44,13 @@ export class Watch {
     return new Watch(flags, flags.html ? await newPageRecorder() : undefined);
   }
 
-  /** What to add to the machine's options. */
-  get options(): MachineOptions {
+  /** What to add to the machine's options. `output` passes the program's output on. */
+  options(output: (descriptor: 1 | 2, bytes: Uint8Array) => void): MachineOptions {
     const { flags: { trace, json }, page } = this;
     const onEvent = (event: KernelEvent): void => write(2, `${formatEvent(event)}\n`);
     const onOutput = (descriptor: 1 | 2, bytes: Uint8Array): void => {
-      write(descriptor, bytes);
-      const kept = this.#kept[descriptor - 1];
-      if (page && kept.text.length < MAX_KEPT) {
-        kept.text += kept.decoder.decode(bytes, { stream: true });
-      }
+      output(descriptor, bytes);
+      if (page) this.#kept[descriptor - 1].write(bytes);
     };
     return {
       onOutput: json ? undefined : onOutput,

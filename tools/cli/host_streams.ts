@@ -1,0 +1,72 @@
+// The host's standard streams. One that is not ready is waited for, even if it is non-blocking;
+// any other trouble is a `StreamError` with the host's errno.
+
+import * as errno from "../../abi/errno.ts";
+import { StreamError } from "../../mod.ts";
+
+const NEWLINE = 10;
+const NOTHING = new Uint8Array();
+/** The most that every system's pipes take whole or not at all. */
+const PIPE_BUF = 512;
+/** The longest pause between two tries, in milliseconds. */
+const MAX_PAUSE = 20;
+
+/** Fills a buffer from standard input, and returns how many bytes; 0 at the end. */
+export function readInput(buffer: Uint8Array): number {
+  try {
+    return whenReady(() => Deno.stdin.readSync(buffer) ?? 0);
+  } catch (error) {
+    throw new StreamError(errnoOf(error));
+  }
+}
+
+/** Writes all of `bytes` to standard output or error. */
+export function writeOutput(descriptor: 1 | 2, bytes: Uint8Array): void {
+  let done = 0;
+  try {
+    while (done < bytes.length) {
+      const rest = bytes.subarray(done);
+      done += descriptor === 1
+        ? writeSomeOutput(rest)
+        : whenReady(() => Deno.stderr.writeSync(rest));
+    }
+  } catch (error) {
+    throw new StreamError(errnoOf(error), done);
+  }
+}
+
+/**
+ * Deno passes whole lines straight on to standard output, but keeps the rest in a buffer and then
+ * flushes that. So after `EAGAIN` it may have taken any part of a write. This hands it one kind at
+ * a time: lines, of which it then has taken none; or part of a line, which it has taken whole.
+ */
+function writeSomeOutput(bytes: Uint8Array): number {
+  const piece = bytes.subarray(0, PIPE_BUF);
+  const firstEnd = piece.indexOf(NEWLINE);
+  // A terminal, unlike a pipe, may take half a line. Half a newline it cannot.
+  const linesEnd = Deno.stdout.isTerminal()
+    ? Number(firstEnd === 0)
+    : piece.lastIndexOf(NEWLINE) + 1;
+  if (linesEnd > 0) return whenReady(() => Deno.stdout.writeSync(piece.subarray(0, linesEnd)));
+  const text = firstEnd < 0 ? piece : piece.subarray(0, firstEnd);
+  return whenReady((isRetry) =>
+    isRetry ? Deno.stdout.writeSync(NOTHING) + text.length : Deno.stdout.writeSync(text)
+  );
+}
+
+/** Tries until the stream is ready. Deno has no way to wait for one without giving up control. */
+function whenReady(attempt: (isRetry: boolean) => number): number {
+  for (let tries = 0;; tries++) {
+    try {
+      return attempt(tries > 0);
+    } catch (error) {
+      if (errnoOf(error) !== errno.EAGAIN && errnoOf(error) !== errno.EINTR) throw error;
+    }
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.min(tries, MAX_PAUSE));
+  }
+}
+
+function errnoOf(error: unknown): number {
+  const { code = "" } = error as { code?: string };
+  return Object.hasOwn(errno, code) ? errno[code as keyof typeof errno] : errno.EIO;
+}
