@@ -1,62 +1,8 @@
-// What glibc asks of a kernel. Each part prints what it sees, and the host's Linux must agree.
+// What glibc asks of a kernel.
 
-#define _GNU_SOURCE
-#include <errno.h>
-#include <fcntl.h>
-#include <pthread.h>
-#include <pwd.h>
-#include <semaphore.h>
-#include <setjmp.h>
-#include <signal.h>
-#include <spawn.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <linux/futex.h>
-#include <sys/auxv.h>
-#include <sys/mman.h>
-#include <sys/random.h>
-#include <sys/resource.h>
-#include <sys/sem.h>
-#include <sys/stat.h>
-#include <sys/statfs.h>
-#include <sys/syscall.h>
-#include <sys/uio.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#define SHOW(value) (errno = 0, show(#value, (long)(value)))
+#include "parts.h"
 
 static char *self;
-
-static void show(const char *what, long value) {
-  printf("%s = %ld %s\n", what, value, value == -1 ? strerrorname_np(errno) : "");
-}
-
-static void *shared(size_t size) {
-  return mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-}
-
-static pthread_t start(void *(*body)(void *), void *argument) {
-  pthread_t thread;
-  pthread_create(&thread, NULL, body, argument);
-  return thread;
-}
-
-static long join(pthread_t thread) {
-  void *result;
-  pthread_join(thread, &result);
-  return (long)result;
-}
-
-static int status_of(pid_t child, int options) {
-  int status;
-  return waitpid(child, &status, options) == child ? status : -1;
-}
-
-static void *idle(void *unused) {
-  for (;;) pause();
-}
 
 static void arguments(void) {
   char path[256] = "", bytes[8];
@@ -321,22 +267,9 @@ static void memory_and_files(void) {
 }
 
 int main(int argc, char **argv) {
-  setvbuf(stdout, NULL, _IONBF, 0);
   self = argv[0];
   if (argc > 1) return gettid() == atoi(argv[1]) ? 10 : 11;
-#define PART(name) {#name, name}
-  const struct {
-    const char *name;
-    void (*run)(void);
-  } parts[] = {
-    PART(arguments), PART(stack_overflow), PART(interrupted_arithmetic), PART(signals_and_threads),
-    PART(robust_and_shared), PART(first_thread_ends), PART(exec_from_thread), PART(vfork_and_spawn),
-    PART(stopped_threads), PART(threads_and_semaphores), PART(requeue), PART(memory_and_files),
-  };
-  setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-  for (int index = 0; index < sizeof parts / sizeof *parts; index++) {
-    pid_t child = fork();
-    if (child == 0) parts[index].run(), exit(0);
-    printf("%s ends with %#x\n", parts[index].name, status_of(child, 0) & ~0x80);
-  }
+  RUN(PART(arguments), PART(stack_overflow), PART(interrupted_arithmetic), PART(signals_and_threads),
+      PART(robust_and_shared), PART(first_thread_ends), PART(exec_from_thread), PART(vfork_and_spawn),
+      PART(stopped_threads), PART(threads_and_semaphores), PART(requeue), PART(memory_and_files));
 }

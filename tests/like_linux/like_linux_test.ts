@@ -1,0 +1,44 @@
+// C programs print on kernlet what they print on the host's Linux.
+
+import { assertEquals } from "@std/assert";
+import { explain, Machine } from "kernlet";
+import { ROOT } from "../support/command.ts";
+import {
+  AS_ROOT,
+  build,
+  crossBuild,
+  findNamespaces,
+  HOST_CC,
+  hostTest,
+  outputOf,
+} from "../support/host.ts";
+
+const SOURCES = [
+  ...["glibc", "signals", "blocking", "processes", "files"].map((name) =>
+    `tests/like_linux/${name}.c`
+  ),
+  "userland/programs/c/threads.c",
+  "userland/programs/c/floats.c",
+];
+
+for (const source of SOURCES) {
+  hostTest(`${source} gives the host's output, under any schedule`, async (folder) => {
+    const args = ["-O1", "-w", "-pthread", "-frounding-math", `${ROOT}/${source}`, "-lm"];
+    const [native, binary] = await Promise.all([
+      build(HOST_CC, folder, ...args),
+      crossBuild(folder, ...args),
+    ]);
+    for (const namespace of await findNamespaces()) {
+      const expected = await outputOf("unshare", [...namespace, "timeout", "-sKILL", "60", native]);
+      const user = namespace === AS_ROOT ? { uid: 0, gid: 0 } : {};
+      for (const seed of [undefined, 1, 2]) {
+        const report = new Machine({ ...user, seed, maxSteps: 5e6 }).run(binary, ["/tmp/program"]);
+        assertEquals(
+          [report.stdout.split("\n"), report.status],
+          [expected.split("\n"), 0],
+          `seed ${seed}: ${explain(report).join("\n")}`,
+        );
+      }
+    }
+  });
+}
