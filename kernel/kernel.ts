@@ -15,8 +15,8 @@ import type { Death } from "./report/report.ts";
 import { inspector } from "./report/snapshot.ts";
 import type { Chooser } from "./scheduling/chooser.ts";
 import { Scheduler } from "./scheduling/scheduler.ts";
+import { LINUX_POLICY, type SignalPolicy } from "./signals/policy.ts";
 import { SignalQuota } from "./signals/quota.ts";
-import type { SignalRouter } from "./signals/routing.ts";
 import { Clock } from "./time/clock.ts";
 import type { Executable, SourceLocation } from "./traps/context.ts";
 import type { Syscall } from "./traps/syscall.ts";
@@ -33,8 +33,8 @@ export interface KernelConfig {
   readonly binaryFormat?: (file: RegularFile) => Executable | undefined;
   /** A later module's syscall replaces an earlier one's of the same name. */
   readonly modules: readonly KernelModule[];
-  /** Replaces Linux's choice of the thread that a signal wakes. */
-  readonly routeSignal?: SignalRouter;
+  /** The default is Linux's. */
+  readonly signalPolicy?: SignalPolicy;
   readonly watcher?: Watcher;
   readonly traceAccesses?: boolean;
   readonly checkEverySyscall?: boolean;
@@ -51,6 +51,7 @@ export class Kernel {
   /** Every thread by id. A leader that has ended stays until its process is reaped. */
   readonly threads: Map<number, Thread> = new Map();
   readonly signalQuota: SignalQuota;
+  readonly signalPolicy: SignalPolicy;
   /** The numbers of the calls that have given `ENOSYS`. */
   readonly unsupported: Set<number> = new Set();
   /** What `getrandom` draws from. */
@@ -74,6 +75,7 @@ export class Kernel {
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;
+    this.signalPolicy = config.signalPolicy ?? LINUX_POLICY;
     this.signalQuota = new SignalQuota(this.memory);
     const { watcher } = config;
     const inspect = watcher && inspector(this);

@@ -10,17 +10,14 @@ import { CLOCK_TAI } from "../abi/time.ts";
 import { readRanges } from "../kernel/fs/read_write.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import type { KernelModule, Subsystem } from "../kernel/module.ts";
+import type { Process } from "../kernel/process/process.ts";
 import type { Thread } from "../kernel/process/thread.ts";
 import type { Blocking } from "../kernel/scheduling/wait.ts";
-import {
-  interrupt,
-  killProcess,
-  killThread,
-  type SignalRouter,
-  type SignalScope,
-} from "../kernel/signals/routing.ts";
+import type { SignalPolicy } from "../kernel/signals/policy.ts";
+import { interrupt, killThread, type SignalScope } from "../kernel/signals/routing.ts";
 import type { SignalInfo } from "../kernel/signals/signal_info.ts";
 import { hasSignal } from "../kernel/signals/signal_sets.ts";
+import { completeStop } from "../kernel/signals/stop.ts";
 import { ConsoleInput } from "../kernel/terminal/console.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
 import type { UserRange } from "../mm/user_buffer.ts";
@@ -28,7 +25,7 @@ import { copyOut, readStruct } from "../mm/user_copy.ts";
 
 /** What to change in a kernel. */
 export interface Differences {
-  readonly routeSignal?: SignalRouter;
+  readonly signalPolicy?: SignalPolicy;
   /** Lines that `/proc/PID/status` did not have. */
   readonly missingStatusLines?: readonly string[];
   /** Syscalls to put in the place of today's. */
@@ -37,7 +34,11 @@ export interface Differences {
 
 /** The differences of each older format, by its version. */
 export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
-  1: { routeSignal: wakeFirstTaker, missingStatusLines: ["SigPnd"], module: version1Calls },
+  1: {
+    signalPolicy: { route: wakeFirstTaker, stop: stopAtOnce },
+    missingStatusLines: ["SigPnd"],
+    module: version1Calls,
+  },
 };
 
 /** The oldest thread that could take a signal was woken, and it alone, even by a fatal one. */
@@ -47,12 +48,19 @@ function wakeFirstTaker(addressed: Thread, info: SignalInfo, scope: SignalScope)
   const taker = candidates.find(({ signals }) => !signals.blocks(info.signo));
   if (!taker) return;
   if (info.signo === SIGKILL) {
-    if (process.stopSignal === undefined) killThread(taker, { info, taker });
-    else killProcess({ info, taker });
+    if (process.isStopped) process.setWaitStatus(undefined);
+    process.cancelStop();
+    killThread(taker, { info, taker });
   } else if (
     process.actions.effectOf(info.signo) !== "ignore" ||
     hasSignal(taker.signals.maskOutsideWait, info.signo)
   ) interrupt(taker);
+}
+
+/** The parent was told first. Each thread stopped when it next ran, and a blocked one slept on. */
+function stopAtOnce(process: Process, signal: number): void {
+  process.stopSignal = signal;
+  completeStop(process);
 }
 
 function version1Calls({ syscalls, numbers }: Kernel): Subsystem {

@@ -118,7 +118,7 @@ export class Runner {
         ...standardModules(steering.streams?.(streams) ?? streams, steering.differences),
         ...modules,
       ],
-      routeSignal: steering.differences?.routeSignal,
+      signalPolicy: steering.differences?.signalPolicy,
       numbers,
       seed,
       binaryFormat: hardware.binaryFormat,

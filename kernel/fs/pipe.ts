@@ -73,7 +73,7 @@ export class Pipe extends Inode {
     let done = 0;
     const last = this.#chunks.at(-1);
     const odd = buffer.remaining % PAGE_SIZE;
-    if (this.#hasReader && odd > 0 && last && !last.isPacket && last.end + odd <= PAGE_SIZE) {
+    if (this.#hasReader && last && !last.isPacket && last.end + odd <= PAGE_SIZE) {
       if (!this.#append(last, buffer, odd)) return buffer.error;
       done = odd;
     }

@@ -31,7 +31,7 @@ export function exit(caller: Thread, status: number): void {
   process.image.file?.release();
   kernel.memory.refund(process.argumentsCharge);
   process.pending.discard(ALL_SIGNALS);
-  process.stopSignal = undefined;
+  process.cancelStop();
   process.timers.set(ITIMER_REAL, 0, 0);
   releaseVforkParent(process);
   orphanChildren(process);

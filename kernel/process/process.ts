@@ -46,6 +46,8 @@ export class Process {
   lastSignalled: Thread | undefined;
   /** The signal that has stopped it, or is still stopping its threads one by one. */
   stopSignal: number | undefined;
+  /** Whether that stop is complete, and its parent has been told. */
+  isStopped = false;
 
   /** `undefined` when the parent is init. */
   parent: Process | undefined;
@@ -87,14 +89,18 @@ export class Process {
     return this.threads.length === 0;
   }
 
-  /** Whether a stop has reached every thread. */
-  get isStopped(): boolean {
-    return this.stopSignal !== undefined && this.threads.every(({ state }) => state === "stopped");
-  }
-
   /** The thread whose child it is: the one that forked it or, once that has ended, the oldest. */
   get parentThread(): Thread | undefined {
     return this.forkedBy?.hasEnded ? this.parent?.threads[0] : this.forkedBy;
+  }
+
+  /** Calls a stop off, complete or not, and lets the stopped threads run. */
+  cancelStop(): void {
+    this.stopSignal = undefined;
+    this.isStopped = false;
+    for (const thread of this.threads) {
+      if (thread.state === "stopped") this.kernel.scheduler.add(thread);
+    }
   }
 
   /** Sets `waitStatus`, and keeps its parent's list up to date. */

@@ -2,22 +2,25 @@
 
 import { EINTR } from "../../abi/errno.ts";
 import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SI_KERNEL, SIG_DFL } from "../../abi/sigaction.ts";
-import { SIGALRM, SIGSEGV } from "../../abi/signals.ts";
+import { SIGALRM, SIGSEGV, SIGSTOP } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import { die } from "../process/exit.ts";
+import { isOrphaned } from "../process/job_control.ts";
 import type { Thread } from "../process/thread.ts";
 import { ERESTARTSYS } from "../scheduling/wait.ts";
 import { NO_STACK } from "./alternate_stack.ts";
 import { recheckSignals, setMask } from "./routing.ts";
 import { type SignalInfo, signalInfo } from "./signal_info.ts";
-import { beginStop, stopThread } from "./stop.ts";
+import { stopThread } from "./stop.ts";
 
 /** Delivers every signal that is pending and not blocked. The thread may stop or end here. */
 export function deliverSignals(thread: Thread): void {
-  const { signals } = thread;
-  while (signals.isSignalled && thread.state === "runnable") deliverOne(thread);
-  if (thread.state !== "runnable") return;
+  const { signals, process } = thread;
+  while (signals.isSignalled || process.stopSignal !== undefined) {
+    deliverOne(thread);
+    if (thread.state !== "runnable") return;
+  }
   // If no handler ran, an interrupted call has no result yet, and so runs again.
   thread.interruption = undefined;
   const { savedMask } = signals;
@@ -66,9 +69,13 @@ function deliverOne(thread: Thread): void {
   const effect = process.actions.effectOf(info.signo);
   if (effect === "ignore") return;
   kernel.emit?.({ kind: "signal", pid: thread.tid, info });
-  if (effect === "stop") return beginStop(process, info.signo);
-  if (effect === "handle" && startHandler(thread, info)) return;
-  die(thread, { signal: info.signo, cause: "signal" });
+  if (effect === "stop") {
+    // Nobody would continue an orphaned group, so only SIGSTOP itself stops one.
+    if (info.signo !== SIGSTOP && isOrphaned(kernel, process.group)) return;
+    kernel.signalPolicy.stop(process, info.signo);
+  } else if (effect === "kill" || !startHandler(thread, info)) {
+    die(thread, { signal: info.signo, cause: "signal" });
+  }
 }
 
 /** Makes the thread run a handler next. False if not even that of `SIGSEGV` can be entered. */

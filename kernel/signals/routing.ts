@@ -13,9 +13,6 @@ import type { FatalSignal } from "./thread_signals.ts";
 /** Whom a signal is for: the addressed thread alone, or any thread of its process. */
 export type SignalScope = "thread" | "process";
 
-/** Wakes whoever is to act on a signal that has just become pending. */
-export type SignalRouter = (addressed: Thread, info: SignalInfo, scope: SignalScope) => void;
-
 /** Linux's choice: the addressed thread if it can take the signal now, or else the next that can. */
 export function routeSignal(addressed: Thread, info: SignalInfo, scope: SignalScope): void {
   const { process } = addressed;
@@ -39,18 +36,17 @@ export function interrupt(thread: Thread): void {
 /** Dooms every thread of the taker's process. The first of them to run ends it. */
 export function killProcess(fatal: FatalSignal): void {
   const { process } = fatal.taker;
-  process.stopSignal = undefined;
+  process.cancelStop();
   process.setWaitStatus(undefined);
   for (const thread of process.threads) killThread(thread, fatal);
 }
 
-/** Dooms a thread, and gets it out of any wait or stop. The first fatal signal is the one that counts. */
+/** Dooms a thread, and gets it out of any wait. The first fatal signal is the one that counts. */
 export function killThread(thread: Thread, fatal: FatalSignal): void {
   const { signals, kernel: { scheduler } } = thread;
   signals.killedBy ??= fatal;
   signals.isSignalled = true;
-  if (thread.state === "stopped") scheduler.add(thread);
-  else scheduler.wake(thread, "interrupted");
+  scheduler.wake(thread, "interrupted");
 }
 
 /** Changes the current thread's mask. */

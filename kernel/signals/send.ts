@@ -23,7 +23,7 @@ import {
 } from "../../abi/wait.ts";
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
-import { routeSignal, type SignalScope } from "./routing.ts";
+import type { SignalScope } from "./routing.ts";
 import { type SignalInfo, signalInfo } from "./signal_info.ts";
 import { hasSignal, STOP_SIGNALS } from "./signal_sets.ts";
 
@@ -79,17 +79,14 @@ function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
   const fits = kernel.signalQuota.reserve(queued, limit);
   if (!fits && isRealTime && info.code < 0) return -EAGAIN;
   pending.add(signo, fits ? queued : undefined);
-  (kernel.config.routeSignal ?? routeSignal)(addressed, info, scope);
+  kernel.signalPolicy.route(addressed, info, scope);
   return 0;
 }
 
 function resume(process: Process): void {
   discardSignals(process, STOP_SIGNALS);
   if (process.stopSignal === undefined) return;
-  process.stopSignal = undefined;
-  for (const thread of process.threads) {
-    if (thread.state === "stopped") process.kernel.scheduler.add(thread);
-  }
+  process.cancelStop();
   tellParent(process, CONTINUED_STATUS);
 }
 
