@@ -53,7 +53,7 @@ function wakeFirstTaker(addressed: Thread, info: SignalInfo, scope: SignalScope)
     killThread(taker, { info, taker });
   } else if (
     process.actions.effectOf(info.signo) !== "ignore" ||
-    hasSignal(taker.signals.maskOutsideWait, info.signo)
+    hasSignal(taker.signals.awaited, info.signo)
   ) interrupt(taker);
 }
 

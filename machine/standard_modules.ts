@@ -17,7 +17,8 @@ import { timeSyscalls } from "../kernel/time/mod.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
 import type { Differences } from "./older_versions.ts";
 
-const CORE_SYSCALLS = [
+/** The calls of the core. A kernel can be built without any of the others. */
+export const CORE_SYSCALLS: readonly Syscall[] = [
   ...processSyscalls,
   ...schedulingSyscalls,
   ...signalSyscalls,

@@ -1,6 +1,7 @@
-// Imports point one way, and only tools and tests touch the host.
+// Imports point one way, the core names no module, and nothing below the lab touches the host.
 
 import { dirname, join, relative } from "node:path";
+import ts from "typescript";
 import { assert, assertEquals } from "@std/assert";
 
 const ROOT = dirname(import.meta.dirname);
@@ -17,6 +18,7 @@ const MAY_IMPORT = {
   "userland/programs/": ["kernlet"],
   "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
   "lab/": [...KERNEL, "machine/"],
+  "mod.ts": [...KERNEL, "userland/script/", "machine/", "lab/"],
   "tools/viewer/": ["mod.ts", "abi/", "node:"],
   "tools/conform/": ["mod.ts", "abi/", "node:"],
   "tools/cli/": [
@@ -32,21 +34,58 @@ const MAY_IMPORT = {
   ],
 };
 
-function sources(folder) {
-  return [...Deno.readDirSync(join(ROOT, folder))].flatMap(({ name, isDirectory }) =>
-    isDirectory
-      ? sources(`${folder}${name}/`)
-      : [[folder + name, Deno.readTextFileSync(join(ROOT, folder, name))]]
+/** What a hobbyist reads first. A machine can be built without anything else in `kernel/`. */
+const CORE = /^kernel\/(\w+\.ts|traps|process|scheduling|signals|time|memory)/;
+const MODULES = /^kernel\/(procfs|terminal|polling|system)\//;
+/** These see a thread only through a narrow interface. */
+const NARROW = [
+  /^(lab|userland)\//,
+  /^kernel\/(traps\/context|scheduling\/chooser|inject\/injector)\.ts/,
+  /^kernel\/(terminal\/console|procfs\/proc_inode)\.ts/,
+  /^kernel\/fs\/(inode|directory|regular_file|pipe|devices|magic_link)\.ts/,
+];
+
+function filesIn(path) {
+  if (!path.endsWith("/")) return [path];
+  return [...Deno.readDirSync(join(ROOT, path))].flatMap(({ name, isDirectory }) =>
+    filesIn(path + name + (isDirectory ? "/" : ""))
   );
 }
 
+const textOf = (file) => Deno.readTextFileSync(join(ROOT, file));
+
+function importsIn(file, text) {
+  return ts.preProcessFile(text).importedFiles.map(({ fileName: name }) =>
+    name.startsWith(".") ? relative(ROOT, join(ROOT, dirname(file), name)) : name
+  );
+}
+
+/** Each import of each of the files, as a pair. */
+function importsOf(files) {
+  assert(files.length > 0);
+  return files.flatMap((file) => importsIn(file, textOf(file)).map((name) => [file, name]));
+}
+
+/** A circle in a graph, as the path round it; or `undefined`. */
+function findCircle(graph) {
+  const cleared = new Set();
+  const visit = (node, path) => {
+    if (path.includes(node)) return [...path.slice(path.indexOf(node)), node];
+    if (cleared.has(node)) return;
+    for (const next of graph.get(node) ?? []) {
+      const circle = visit(next, [...path, node]);
+      if (circle) return circle;
+    }
+    cleared.add(node);
+  };
+  return graph.keys().map((node) => visit(node, [])).find(Boolean);
+}
+
+const SOURCES = Object.keys(MAY_IMPORT).flatMap(filesIn).filter((file) => file.endsWith(".ts"));
+
 for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
   Deno.test(`${folder} imports only what it may`, () => {
-    const imports = sources(folder).flatMap(([file, text]) =>
-      [...text.matchAll(/(?:from|import)\s*\(?"([^"]+)"/g)].map((
-        [, name],
-      ) => [file, name.startsWith(".") ? relative(ROOT, join(ROOT, dirname(file), name)) : name])
-    );
+    const imports = importsOf(SOURCES.filter((file) => file.startsWith(folder)));
     assert(imports.length > 0);
     assertEquals(
       imports.filter(([, name]) => ![folder, ...allowed].some((start) => name.startsWith(start))),
@@ -57,6 +96,33 @@ for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
   Deno.test(`${folder} leaves the host alone, and has no state of its own`, () => {
     const host =
       /\bDeno\.|\bDate\b[.(]|\bperformance\.|Math\.random|\bsetTimeout\b|^(export )?let /m;
-    assertEquals(sources(folder).filter(([, text]) => host.test(text)).map(([file]) => file), []);
+    assertEquals(filesIn(folder).filter((file) => host.test(textOf(file))), []);
   });
 }
+
+Deno.test("no files import each other's values in a circle", () => {
+  const compilerOptions = { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ESNext };
+  // Compiling leaves only the imports that are there at run time.
+  const graph = new Map(SOURCES.map((file) => [
+    file,
+    importsIn(file, ts.transpileModule(textOf(file), { compilerOptions }).outputText),
+  ]));
+  assertEquals(findCircle(graph), undefined);
+  graph.get("mm/page_table.ts").push("mod.ts");
+  assert(findCircle(graph).includes("mod.ts"), "a circle would be found");
+});
+
+Deno.test("the core names no module", () => {
+  const imports = importsOf(SOURCES.filter((file) => CORE.test(file)));
+  assertEquals(imports.filter(([, name]) => MODULES.test(name)), []);
+});
+
+Deno.test("userland, inodes and choosers know neither Thread, Process nor Kernel", () => {
+  const imports = NARROW.flatMap((pattern) =>
+    importsOf(SOURCES.filter((file) => pattern.test(file)))
+  );
+  assertEquals(
+    imports.filter(([, name]) => /^kernel\/(kernel|process\/(thread|process))\.ts$/.test(name)),
+    [],
+  );
+});

@@ -89,8 +89,10 @@ function canTake(thread: Thread, signal: number): boolean {
 function killsAtOnce({ process, signals, wait }: Thread, signal: number): boolean {
   if (process.actions.effectOf(signal) !== "kill") return false;
   if (hasSignal(signals.maskOutsideWait, signal)) return false;
-  // On Linux the taker itself must write the core file, so such a signal waits for `vfork`.
-  return !(wait?.onlyKillInterrupts && hasSignal(CORE_SIGNALS, signal));
+  if (!hasSignal(CORE_SIGNALS, signal)) return true;
+  // On Linux the taker itself must write the core file. So such a signal has to wait for the end
+  // of a `vfork`, and `sigtimedwait` can take it first.
+  return !wait?.onlyKillInterrupts && !hasSignal(signals.awaited, signal);
 }
 
 /** A process's threads in a circle, starting at `first` if that is still one of them. */

@@ -53,12 +53,13 @@ const sigtimedwait = defineSyscall({
     let wakeup: Wakeup = "timed out";
     if (!info && duration > 0) {
       // Unblocked for the wait, so that a sender picks this thread.
+      signals.awaited = wanted;
       signals.maskOutsideWait = signals.mask;
       setMask(thread, signals.mask & ~wanted);
       wakeup = yield { reason: "a signal", deadline: kernel.clock.now + duration };
-      info = signals.killedBy ? undefined : takeSignal(thread, wanted);
       setMask(thread, signals.maskOutsideWait);
-      signals.maskOutsideWait = 0n;
+      signals.awaited = signals.maskOutsideWait = 0n;
+      if (!signals.killedBy) info = takeSignal(thread, wanted);
     }
     if (!info) return wakeup === "timed out" ? -EAGAIN : -EINTR;
     return (infoAddress && copyOut(space, infoAddress, encodeSignalInfo(info))) || info.signo;

@@ -17,7 +17,9 @@ export class ThreadSignals {
   mask = 0n;
   /** The mask to go back to when `sigsuspend` or `ppoll` has been interrupted. */
   savedMask: bigint | undefined;
-  /** Its own mask, while `sigtimedwait` unblocks the signals that it waits for. */
+  /** The signals that it waits for in `sigtimedwait`. They are unblocked meanwhile. */
+  awaited = 0n;
+  /** Its own mask, during that wait. */
   maskOutsideWait = 0n;
   stack: AlternateStack = NO_STACK;
   /** The signals that are for this thread alone. */

@@ -50,7 +50,17 @@ const DAMAGE: Record<string, (thread: Thread) => unknown> = {
   "shm_nattch 3, but 2": (thread) => segment(thread).nattch++,
   "counts 2 attachments, but has 1": (thread) => segment(thread).opened(thread.space),
   "counts 3 users, but has 2": ({ files }) => files.file(1)!.retain(),
-  "the run queue disagrees": ({ kernel }) => kernel.scheduler.ready.pop(),
+  "is open, but freed": ({ kernel, files }) => {
+    const { inode } = files.file(3)!;
+    kernel.fs.made.delete(inode);
+    inode.free();
+  },
+  "unread bytes in a page with no frame": ({ files }) => files.file(3)!.inode.memory!.dropFrom(0),
+  "1 signals are counted, but 0 are queued": ({ kernel }) => kernel.signalQuota.counts.set(0, 1),
+  "pid 3 sleeps through a signal": ({ kernel }) =>
+    kernel.threads.get(3)!.signals.isSignalled = true,
+  "pid 3 is stopped inside a call": ({ kernel }) => kernel.threads.get(3)!.state = "stopped",
+  "the run queue disagrees": ({ kernel }) => kernel.scheduler.current = undefined,
 };
 
 for (const [message, damage] of Object.entries(DAMAGE)) {
@@ -69,7 +79,10 @@ for (const [message, damage] of Object.entries(DAMAGE)) {
       yield* attachNew(sys);
       yield* mapAt(sys, PRIVATE_PAGE);
       yield* sys.store16(PRIVATE_PAGE - 1, 0);
+      yield* sys.pipe([]);
+      yield* sys.writeAll(4, "unread");
       yield* sys.fork(idle);
+      yield* sys.sleep(1);
       yield* sys.sched_yield();
     };
     const kernel = bootKernel(() => ({ syscalls: [sabotage] }));

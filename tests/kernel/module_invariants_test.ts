@@ -7,7 +7,9 @@ import { SemaphoreSet } from "../../ipc/sem/semaphore_set.ts";
 import { SemaphoreSets } from "../../ipc/sem/semaphore_sets.ts";
 import { FileSystem } from "../../kernel/fs/file_system.ts";
 import { Scheduler } from "../../kernel/scheduling/scheduler.ts";
+import { Call } from "../../kernel/traps/call.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
+import { crossBuild, hostTest } from "../support/host.ts";
 import { BASE, mapAt } from "../support/memory.ts";
 import { inChild, runChecked } from "../support/scenario.ts";
 
@@ -58,3 +60,25 @@ for (const [message, [{ prototype }, method, wrong]] of Object.entries(DAMAGE)) 
     }
   });
 }
+
+const CLOSE_UNDER_A_READ = `#include <pthread.h>
+#include <unistd.h>
+static int ends[2];
+static void *reader(void *unused) { return (void *)read(ends[0], &(char){0}, 1); }
+int main(void) {
+  pthread_t thread;
+  pipe(ends), pthread_create(&thread, 0, reader, 0), sleep(1);
+  write(ends[1], "x", 1), close(ends[1]), close(ends[0]);
+}`;
+
+hostTest("a pipe that is freed under a blocked call is a panic", async (folder) => {
+  await Deno.writeTextFile(`${folder}/close.c`, CLOSE_UNDER_A_READ);
+  const program = await crossBuild(folder, "-w", "-pthread", "close.c");
+  const { hold } = Call.prototype;
+  Call.prototype.hold = () => {};
+  try {
+    assertThrows(() => runChecked(program), KernelPanic, "a blocked call still needs it");
+  } finally {
+    Call.prototype.hold = hold;
+  }
+});

@@ -2,9 +2,11 @@
 
 import { assertEquals } from "@std/assert";
 import { ENOSYS } from "kernlet";
+import { shmModule } from "../../ipc/shm/mod.ts";
 import { int } from "../../kernel/traps/arguments.ts";
 import { defineSyscall } from "../../kernel/traps/syscall.ts";
-import { bootKernel, runOn } from "../support/kernel.ts";
+import { CORE_SYSCALLS } from "../../machine/standard_modules.ts";
+import { bootKernel, bootKernelWith, runOn } from "../support/kernel.ts";
 import { fails, idle, inChild } from "../support/scenario.ts";
 
 Deno.test("a module hears of every fork, exec and exit, by any cause", () => {
@@ -39,6 +41,19 @@ Deno.test("a call is ENOSYS until a module declares it, and then gets decoded ar
   });
   const status = runOn(bootKernel(() => ({ syscalls: [reboot] })), function* (sys) {
     return yield* sys.syscall("reboot", 2n ** 32n + 41n);
+  });
+  assertEquals(status, 42);
+});
+
+Deno.test("the core runs with no module but shared memory", () => {
+  const kernel = bootKernelWith({ modules: [() => ({ syscalls: CORE_SYSCALLS }), shmModule] });
+  const status = runOn(kernel, function* (sys) {
+    yield* fails(sys, ENOSYS, sys.open("/proc/meminfo"));
+    const view = yield* sys.shmat(yield* sys.shmget(0, 1, 0o600));
+    yield* inChild(sys, function* () {
+      yield* sys.store8(view, 42);
+    });
+    return yield* sys.load8(view);
   });
   assertEquals(status, 42);
 });

@@ -3,6 +3,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import * as k from "kernlet";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
+import version1Script from "./version_1_script.ts";
 
 const through = (recording) => k.parseRecording(k.formatRecording(recording));
 
@@ -96,7 +97,23 @@ for (const { name } of Deno.readDirSync(new URL("./released/", import.meta.url))
     const recording = k.parseRecording(
       Deno.readTextFileSync(new URL(`./released/${name}`, import.meta.url)),
     );
-    const { status, leftovers } = k.replay(recording, PROGRAMS[recording.source.program].script);
+    const script = recording.source ? PROGRAMS[recording.source.program].script : version1Script;
+    const { status, leftovers } = k.replay(recording, script);
     assertEquals(status !== 0 || leftovers.length > 0, recording.failure !== undefined);
   });
 }
+
+Deno.test("a version 1 recording is saved as it was, and is told why it may diverge", () => {
+  const text = Deno.readTextFileSync(
+    new URL("./released/version-1-differences.json", import.meta.url),
+  );
+  const recording = k.parseRecording(text);
+  assertEquals(JSON.parse(k.formatRecording(recording)), JSON.parse(text));
+  assertThrows(
+    () => k.replay(recording, PROGRAMS.share.script),
+    k.Divergence,
+    "since been corrected",
+  );
+  const asCurrent = () => k.replay({ ...recording, version: 2 }, version1Script);
+  assertEquals(assertThrows(asCurrent, k.Divergence).message.includes("corrected"), false);
+});

@@ -16,6 +16,14 @@ Deno.test("an executable runs, at a fixed address or wherever it is put", () => 
   );
 });
 
+Deno.test("a position-independent executable is aligned as it asks, if that is a power of two", () => {
+  for (const [alignment, aligned] of [[2 ** 16, true], [2 ** 30, true], [3 * 2 ** 16, false]]) {
+    const file = makeElf([0], { type: 3, entry: ENTRY - BASE }, { address: 0, alignment });
+    const start = runChecked(file).deaths[0].fault.mapping.start;
+    assertEquals(start % (aligned ? alignment : 2 ** 16) === 0, aligned);
+  }
+});
+
 Deno.test("a bad file is refused, with the cure", () => {
   for (
     const [file, message] of [

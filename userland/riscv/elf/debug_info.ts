@@ -1,25 +1,18 @@
 // Names an address of a binary: its function or variable from the symbol table, and its line from DWARF.
 
 import { SYMBOL } from "../../../abi/elf.ts";
-import { toText } from "../../../abi/text.ts";
 import { countLeading } from "../../../kernel/count_leading.ts";
 import { type LineRange, readLineTable } from "./line_table.ts";
+import { stringAt } from "./string_at.ts";
 
 const [STT_OBJECT, STT_FUNC] = [1, 2];
 const MAX_SYMBOLS = 200_000;
-const MAX_NAME = 512;
 
 /** A function or a variable. */
 export interface NamedRange {
   readonly name: string;
   readonly start: number;
   readonly end: number;
-}
-
-/** The text that ends at the first NUL from an offset. */
-export function stringAt(bytes: Uint8Array, offset: number): string {
-  const rest = bytes.subarray(offset, offset + MAX_NAME);
-  return toText(rest.subarray(0, Math.max(0, rest.indexOf(0))));
 }
 
 /** What a file says about its addresses, which are those in the file. */

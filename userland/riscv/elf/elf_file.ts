@@ -10,8 +10,9 @@ import {
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { USER_START } from "../../../mm/address_space.ts";
 import { roundDown } from "../../../mm/ram.ts";
-import { DebugInfo, stringAt } from "./debug_info.ts";
+import { DebugInfo } from "./debug_info.ts";
 import { STACK_BOTTOM } from "./stack.ts";
+import { stringAt } from "./string_at.ts";
 
 const [ET_REL, ET_EXEC, ET_DYN] = [1, 2, 3];
 const [PT_LOAD, PT_INTERP] = [1, 3];

@@ -1,7 +1,7 @@
 // Reads `.debug_line`, of DWARF versions 2 to 5. For each source file it holds a header that lists
 // paths, and a program for a little machine that steps through addresses and lines together.
 
-import { stringAt } from "./debug_info.ts";
+import { stringAt } from "./string_at.ts";
 
 /** The addresses from `start` up to `end` come from one line. */
 export interface LineRange {
