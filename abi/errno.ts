@@ -30,6 +30,8 @@ export const EFAULT = 14;
 export const EBUSY = 16;
 /** It exists already. */
 export const EEXIST = 17;
+/** The two paths are on different file systems. */
+export const EXDEV = 18;
 /** The descriptor cannot be mapped. */
 export const ENODEV = 19;
 /** Not a folder. */

@@ -61,6 +61,8 @@ export interface Stat {
   uid: number;
   /** The group. */
   gid: number;
+  /** For a device, its major and minor number. */
+  rdev?: number;
   /** The length in bytes. */
   size: number;
   /** The best size for a read or write. */
@@ -89,6 +91,7 @@ export const STAT: Layout<Required<Stat>> = new Layout<Required<Stat>>(128, {
   nlink: [20, "u32"],
   uid: [24, "u32"],
   gid: [28, "u32"],
+  rdev: [32, "u64"],
   size: [48, "i64"],
   blksize: [56, "i32"],
   blocks: [64, "i64"],
@@ -177,12 +180,13 @@ export const SIGNAL_STACK: Layout<SignalStack> = new Layout<SignalStack>(24, {
 
 /** `siginfo_t`. It is a union: the address lies where the pid and uid do. */
 export const SIGINFO: Layout<
-  { signo: number; code: number; addr: number | bigint; status: number }
+  { signo: number; code: number; addr: number | bigint; status: number; utime: number }
 > = new Layout(128, {
   signo: [0, "i32"],
   code: [8, "i32"],
   addr: [16, "bits64"],
   status: [24, "i32"],
+  utime: [32, "i64"],
 });
 
 /** `struct iovec`. */

@@ -1,12 +1,12 @@
 // A recording replays on the machine that it knew. This is the one place that says how the machine
 // of an older recording format differs from today's. Plainly wrong answers are not kept.
 
-import { EINVAL, ENOSYS } from "../abi/errno.ts";
+import { EBADF, EINVAL, ENOSYS, ENOTTY, EOPNOTSUPP } from "../abi/errno.ts";
 import { O_DIRECT } from "../abi/fcntl.ts";
 import { SIGKILL } from "../abi/signals.ts";
 import { STAT } from "../abi/structs.ts";
 import type { SyscallName } from "../abi/syscall_numbers.ts";
-import { CLOCK_TAI } from "../abi/time.ts";
+import { CLOCK_PROCESS_CPUTIME_ID, CLOCK_TAI } from "../abi/time.ts";
 import { readRanges } from "../kernel/fs/read_write.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import type { KernelModule, Subsystem } from "../kernel/module.ts";
@@ -71,15 +71,26 @@ function version1Calls({ syscalls, numbers }: Kernel): Subsystem {
     isNew: (...values: number[]) => unknown,
   ): Syscall => around(today(name), (values, _, call) => isNew(...values) ? -errno : call());
   const isNewClock = (clock: number): boolean => clock < 0 || clock === CLOCK_TAI;
-  const read = today("read");
+  const [read, ioctl] = [today("read"), today("ioctl")];
   return {
     syscalls: [
       refusing("pipe2", ENOSYS, (_descriptors, flags) => flags & O_DIRECT),
       refusing("wait4", EINVAL, (_pid, _status, options) => options < 0),
       refusing("clock_gettime", EINVAL, isNewClock),
       refusing("clock_getres", EINVAL, isNewClock),
-      withWholeSeconds(today("fstat"), 1),
-      withWholeSeconds(today("newfstatat"), 2),
+      around(
+        today("clock_nanosleep"),
+        ([clock], _, call) =>
+          isNewClock(clock) ? -EINVAL : clock === CLOCK_PROCESS_CPUTIME_ID ? -EOPNOTSUPP : call(),
+      ),
+      // Its third argument was not declared, and so is not in the recorded hashes.
+      {
+        ...ioctl,
+        args: ioctl.args.slice(0, 2),
+        handler: ({ files }, descriptor) => files.file(descriptor as number) ? -ENOTTY : -EBADF,
+      },
+      withPlainStat(today("fstat"), 1),
+      withPlainStat(today("newfstatat"), 2),
       around(
         today("readv"),
         ([descriptor, array, count], thread, call) =>
@@ -103,13 +114,13 @@ function around(
   };
 }
 
-/** Files kept their times in whole seconds, and none for reading. */
-function withWholeSeconds(syscall: Syscall, bufferPlace: number): Syscall {
+/** Files kept their times in whole seconds, none for reading, and no numbers of devices. */
+function withPlainStat(syscall: Syscall, bufferPlace: number): Syscall {
   return around(syscall, (values, { space }, call) => {
     const stat = call() as number || readStruct(space, values[bufferPlace], STAT);
     if (typeof stat === "number") return stat;
     const times = { atime: stat.mtime, atimeNsec: 0, mtimeNsec: 0, ctimeNsec: 0 };
-    return copyOut(space, values[bufferPlace], STAT.encode({ ...stat, ...times }));
+    return copyOut(space, values[bufferPlace], STAT.encode({ ...stat, ...times, dev: 1, rdev: 0 }));
   });
 }
 

@@ -20,9 +20,9 @@ import { allIds, inGroup, isRoot, NO_ID } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { type Inode, PERMISSION_BITS, TMPFS } from "./inode.ts";
+import { type Inode, PERMISSION_BITS, PROCFS, TMPFS } from "./inode.ts";
 import { MagicLink } from "./magic_link.ts";
-import { existing, findInode, locate, NAME_MAX } from "./path.ts";
+import { existing, findInode, inodeOf, locate, NAME_MAX } from "./path.ts";
 import { bitsLost, maySetGroupId } from "./set_id.ts";
 
 /** `ST_VALID` and `ST_RELATIME`. */
@@ -64,7 +64,7 @@ function statfs({ space, kernel }: Thread, inode: Inode | number, buffer: number
 
 function chmod({ credentials, kernel }: Thread, inode: Inode | number, mode: number): number {
   if (typeof inode === "number") return inode;
-  if (!inode.belongsTo(credentials)) return -EPERM;
+  if (!inode.belongsTo(credentials) || inode.fileSystem === PROCFS) return -EPERM;
   const allowed = maySetGroupId(credentials, inode.gid)
     ? PERMISSION_BITS
     : PERMISSION_BITS & ~S_ISGID;
@@ -80,6 +80,7 @@ function chown(
   gid: number,
 ): number {
   if (typeof inode === "number") return inode;
+  if (inode.fileSystem === PROCFS) return -EPERM;
   const owner = inode.belongsTo(credentials);
   const userAllowed = uid === NO_ID || (owner && uid === inode.uid);
   const groupAllowed = gid === NO_ID || (owner && (gid === inode.gid || inGroup(credentials, gid)));
@@ -98,8 +99,13 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "newfstatat",
     args: [...PATH, arg.address("buffer"), AT_FLAGS],
-    handler: (thread, from, path, buffer, flags) =>
-      stat(thread, atPath(thread, from, path, flags & ~IDLE_STAT_FLAGS), buffer),
+    handler(thread, from, path, buffer, flags): number {
+      // Here alone, a null path counts as an empty one.
+      const inode = path === 0 && flags & AT_EMPTY_PATH
+        ? inodeOf(thread, from) ?? -EBADF
+        : atPath(thread, from, path, flags & ~IDLE_STAT_FLAGS);
+      return stat(thread, inode, buffer);
+    },
   }),
   defineSyscall({
     name: "fstat",

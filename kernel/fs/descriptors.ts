@@ -1,6 +1,6 @@
 // The calls that make, copy, flag and close descriptors.
 
-import { EBADF, EINVAL, EMFILE, ENFILE, ENOMEM, ENOTTY, EPERM } from "../../abi/errno.ts";
+import { EBADF, EINVAL, EMFILE, ENFILE, ENOMEM, EPERM } from "../../abi/errno.ts";
 import {
   F_DUPFD,
   F_DUPFD_CLOEXEC,
@@ -124,7 +124,7 @@ const fcntl = defineSyscall({
   },
 });
 
-/** `pipe2`, `close`, the `dup` calls, `fcntl` and `ioctl`. */
+/** `pipe2`, `close`, the `dup` calls and `fcntl`. */
 export const descriptorSyscalls: readonly Syscall[] = [
   pipe2,
   defineSyscall({
@@ -140,10 +140,4 @@ export const descriptorSyscalls: readonly Syscall[] = [
   }),
   dup3,
   fcntl,
-  defineSyscall({
-    name: "ioctl",
-    args: [arg.int("descriptor"), arg.address("request")],
-    unsupported: "Nothing is a terminal, not even the console, so every request gives `ENOTTY`.",
-    handler: ({ files }, descriptor, _request) => files.file(descriptor) ? -ENOTTY : -EBADF,
-  }),
 ];

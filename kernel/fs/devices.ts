@@ -1,10 +1,14 @@
 // /dev/null and /dev/zero.
 
 import { S_IFCHR } from "../../abi/fcntl.ts";
+import type { Stat } from "../../abi/structs.ts";
 import { Inode, type Transfer } from "./inode.ts";
 
 /** Takes every write, and is always at its end. */
 export class NullDevice extends Inode {
+  /** Linux's major and minor number for it. */
+  protected readonly device: number = 0x103;
+
   constructor(number: number) {
     super(S_IFCHR, { number, mode: 0o666 });
   }
@@ -16,10 +20,16 @@ export class NullDevice extends Inode {
   override write({ buffer }: Transfer): number {
     return buffer.remaining;
   }
+
+  override stat(): Partial<Stat> {
+    return { ...super.stat(), rdev: this.device };
+  }
 }
 
 /** Takes every write, and reads as endless zeros. Mapping it gives anonymous memory. */
 export class ZeroDevice extends NullDevice {
+  protected override readonly device: number = 0x105;
+
   override read({ buffer }: Transfer): number {
     return buffer.transfer("store", Infinity, (bytes) => bytes.fill(0).length) || buffer.error;
   }

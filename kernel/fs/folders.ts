@@ -13,6 +13,7 @@ import {
   ENOTEMPTY,
   EPERM,
   ERANGE,
+  EXDEV,
 } from "../../abi/errno.ts";
 import {
   AT_FDCWD,
@@ -31,7 +32,15 @@ import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
-import { checkChangeable, findInode, isOrdinary, locate, PATH_MAX, type Place } from "./path.ts";
+import {
+  checkChangeable,
+  checkCreatable,
+  findInode,
+  isOrdinary,
+  locate,
+  PATH_MAX,
+  type Place,
+} from "./path.ts";
 
 const mkdirat = defineSyscall({
   name: "mkdirat",
@@ -41,7 +50,7 @@ const mkdirat = defineSyscall({
     const { kernel, credentials, files } = thread;
     const place = locate(thread, from, path, false);
     if (typeof place === "number") return place;
-    const error = place.inode ? -EEXIST : checkChangeable(place.folder, credentials);
+    const error = place.inode ? -EEXIST : checkCreatable(place.folder, credentials);
     if (error) return error;
     const folder = kernel.fs.createIn(
       place.folder,
@@ -110,6 +119,7 @@ const renameat2 = defineSyscall({
     if (typeof source === "number") return source;
     const target = locate(thread, newFrom, newPath, false);
     if (typeof target === "number") return target;
+    if (source.folder.fileSystem !== target.folder.fileSystem) return -EXDEV;
     if (!isOrdinary(source)) return -EBUSY;
     if (!isOrdinary(target)) return flags & RENAME_NOREPLACE ? -EEXIST : -EBUSY;
     if (!source.inode || !target.folder.linked) return -ENOENT;

@@ -108,6 +108,11 @@ export abstract class Inode {
     return READABLE | WRITABLE;
   }
 
+  /** How many bytes a read could take now, if it can tell. */
+  unread(_file: OpenFile): number | undefined {
+    return undefined;
+  }
+
   /** Told when an open file has lost its last user. */
   closed(_file: OpenFile): void {}
 
@@ -123,7 +128,7 @@ export abstract class Inode {
     const { number: ino, mode, uid, gid, size } = this;
     const [atime, mtime, ctime] = [this.atime, this.mtime, this.ctime].map(toDate);
     return {
-      dev: 1,
+      dev: [TMPFS, PROCFS, PIPEFS].indexOf(this.fileSystem) + 1,
       ino,
       mode,
       nlink: this.linked ? 1 : 0,

@@ -3,6 +3,7 @@ import { attributeSyscalls } from "./attributes.ts";
 import { descriptorSyscalls } from "./descriptors.ts";
 import { folderSyscalls } from "./folders.ts";
 import { getdents64 } from "./getdents64.ts";
+import { ioctl } from "./ioctl.ts";
 import { openat } from "./openat.ts";
 import { positionSyscalls } from "./position.ts";
 import { readWriteSyscalls } from "./read_write.ts";
@@ -11,6 +12,7 @@ import { readWriteSyscalls } from "./read_write.ts";
 export const fileSyscalls: readonly Syscall[] = [
   openat,
   ...descriptorSyscalls,
+  ioctl,
   ...readWriteSyscalls,
   ...positionSyscalls,
   ...folderSyscalls,

@@ -5,7 +5,6 @@ import {
   EISDIR,
   ELOOP,
   EMFILE,
-  ENOENT,
   ENOMEM,
   ENOSPC,
   ENOSYS,
@@ -46,7 +45,7 @@ import { freeDescriptor } from "./descriptors.ts";
 import { Directory } from "./directory.ts";
 import { type Inode, PERMISSION_BITS } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
-import { absolutePath, checkChangeable, existing, isOrdinary, locate, type Place } from "./path.ts";
+import { absolutePath, checkCreatable, existing, isOrdinary, locate, type Place } from "./path.ts";
 import { RegularFile } from "./regular_file.ts";
 import { dropSetId } from "./set_id.ts";
 
@@ -137,7 +136,7 @@ function createFile(
   { folder, name }: Place,
   mode: number,
 ): Inode | number {
-  const error = folder.fixed ? -ENOENT : checkChangeable(folder, creator);
+  const error = checkCreatable(folder, creator);
   if (error) return error;
   return kernel.fs.createIn(
     folder,

@@ -102,7 +102,13 @@ export function checkChangeable(folder: Directory, caller: Credentials): number 
   return !folder.fixed && folder.allows(caller, W_OK | X_OK) ? 0 : -EACCES;
 }
 
-function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
+/** The same for a new name. In a folder of the kernel's, that is simply not found. */
+export function checkCreatable(folder: Directory, caller: Credentials): number {
+  return folder.fixed ? -ENOENT : checkChangeable(folder, caller);
+}
+
+/** The inode of a descriptor, or of `AT_FDCWD`. */
+export function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
   return descriptor === AT_FDCWD ? files.cwd : files.file(descriptor)?.inode;
 }
 

@@ -105,6 +105,10 @@ export class Pipe extends Inode {
     return (this.#chunks.length < RING_PAGES ? WRITABLE : 0) | (this.#hasReader ? 0 : POLLERR);
   }
 
+  override unread(): number {
+    return this.#chunks.reduce((sum, { start, end }) => sum + end - start, 0);
+  }
+
   override closed(file: OpenFile): void {
     if (file.readable) this.#hasReader = false;
     else this.#hasWriter = false;

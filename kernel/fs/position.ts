@@ -9,6 +9,9 @@ import { TMPFS } from "./inode.ts";
 import { MAX_FILE_SIZE, RegularFile } from "./regular_file.ts";
 import { dropSetId } from "./set_id.ts";
 
+/** The highest `whence` that Linux has. */
+const SEEK_HOLE = 4;
+
 const lseek = defineSyscall({
   name: "lseek",
   args: [
@@ -20,8 +23,9 @@ const lseek = defineSyscall({
   handler({ files }, descriptor, offset, whence): number {
     const file = files.file(descriptor);
     if (!file) return -EBADF;
-    if (whence < SEEK_SET || whence > SEEK_END) return -EINVAL;
+    if (whence < SEEK_SET || whence > SEEK_HOLE) return -EINVAL;
     if (!file.inode.seekable) return -ESPIPE;
+    if (whence > SEEK_END) return -EINVAL;
     if (file.inode instanceof NullDevice) return 0;
     const position = offset + [0, file.position, file.inode.size][whence];
     return position < 0 || position > MAX_FILE_SIZE ? -EINVAL : file.position = position;

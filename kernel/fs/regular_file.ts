@@ -12,6 +12,7 @@ import { roundUp } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Executable } from "../traps/context.ts";
 import { type Attributes, Inode, type InodeServices, type Transfer } from "./inode.ts";
+import type { OpenFile } from "./open_file.ts";
 
 /** The largest file, and the largest position: 1 PiB, so that offsets stay exact. */
 export const MAX_FILE_SIZE: number = 2 ** 50;
@@ -92,6 +93,10 @@ export class RegularFile extends Inode {
     }
     this.memory.size = size;
     this.stored();
+  }
+
+  override unread({ position }: OpenFile): number {
+    return this.size - position;
   }
 
   override stat(): Partial<Stat> {

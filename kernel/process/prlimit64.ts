@@ -6,6 +6,9 @@ import { address, choice, int } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { type Credentials, isRoot } from "./credentials.ts";
 
+/** Linux's `fs.nr_open`, which binds root too. */
+const MAX_DESCRIPTORS = 2 ** 20;
+
 /** Reads and sets a process's resource limits. */
 export const prlimit64: Syscall = defineSyscall({
   name: "prlimit64",
@@ -22,6 +25,7 @@ export const prlimit64: Syscall = defineSyscall({
     }
     const old = target.rlimits[resource];
     if (!old || (limit && limit.cur > limit.max)) return -EINVAL;
+    if (limit && resource === resources.RLIMIT_NOFILE && limit.max > MAX_DESCRIPTORS) return -EPERM;
     if (limit && limit.max > old.max && !isRoot(credentials)) return -EPERM;
 
     const error = oldAddress && copyOut(space, oldAddress, RLIMIT.encode(old));

@@ -9,7 +9,7 @@ import { USER_END } from "../../mm/page_table.ts";
 import type { Ids } from "../process/credentials.ts";
 import { INIT_PID, type Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
-import { CLOCK_TICK, STEP_TIME } from "../time/clock.ts";
+import { ticksOf } from "../time/clock.ts";
 import { settingsFile } from "./settings.ts";
 import { kilobytes, lines } from "./text.ts";
 
@@ -70,7 +70,7 @@ function stat(thread: Thread): string {
     5: group,
     6: session,
     8: -1, // no terminal
-    14: Math.floor(steps * STEP_TIME / CLOCK_TICK),
+    14: ticksOf(steps),
     18: 20, // priority
     20: threadCount(process),
     23: space.size,

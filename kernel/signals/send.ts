@@ -23,6 +23,7 @@ import {
 } from "../../abi/wait.ts";
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
+import { ticksOf } from "../time/clock.ts";
 import type { SignalScope } from "./routing.ts";
 import { type SignalInfo, signalInfo } from "./signal_info.ts";
 import { hasSignal, STOP_SIGNALS } from "./signal_sets.ts";
@@ -55,6 +56,8 @@ export function tellParent(child: Process, waitStatus: number): void {
   if (handler === SIG_IGN || (!child.isZombie && flags & SA_NOCLDSTOP)) return;
   const [code, status] = childChange(waitStatus);
   const info = signalInfo(SIGCHLD, code, { pid, uid: leader.credentials.uid.real, status });
+  const utime = ticksOf(child.steps);
+  if (utime > 0) info.utime = utime;
   signalProcess(child.parentThread!, info);
 }
 

@@ -15,6 +15,8 @@ export interface SignalInfo {
   uid: number;
   /** The child's exit status or signal. */
   status: number;
+  /** The time that the child has run, in hundredths of a second. Absent if less than one. */
+  utime?: number;
 }
 
 /** A `SignalInfo` with the fields that matter. */
@@ -32,7 +34,9 @@ export function sentBy(
 }
 
 /** As a program's `siginfo_t`. */
-export function encodeSignalInfo({ signo, code, addr, pid, uid, status }: SignalInfo): Uint8Array {
+export function encodeSignalInfo(
+  { signo, code, addr, pid, uid, status, utime }: SignalInfo,
+): Uint8Array {
   const union = pid === 0 ? addr : BigInt(uid) << 32n | BigInt(pid);
-  return SIGINFO.encode({ signo, code, addr: union, status });
+  return SIGINFO.encode({ signo, code, addr: union, status, utime });
 }

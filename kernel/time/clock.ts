@@ -14,6 +14,11 @@ export const BOOT_DATE = 1_735_689_600;
 /** As in Linux, a time past 64 signed bits of nanoseconds never comes. */
 export const END_OF_TIME: number = 2 ** 63;
 
+/** The whole clock ticks in some steps. */
+export function ticksOf(steps: number): number {
+  return Math.floor(steps * STEP_TIME / CLOCK_TICK);
+}
+
 /** A machine's clock and timers. */
 export class Clock {
   /** The work done since boot. */

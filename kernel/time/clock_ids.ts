@@ -54,7 +54,7 @@ export function elapsedOn(caller: Thread, clock: number): number | undefined {
 }
 
 /** Whose steps a CPU clock counts. Any process's can be read, but only one's own threads'. */
-function ownerOf(caller: Thread, clock: number): Thread | Process | undefined {
+export function ownerOf(caller: Thread, clock: number): Thread | Process | undefined {
   if (clock === CLOCK_PROCESS_CPUTIME_ID) return caller.process;
   if (clock === CLOCK_THREAD_CPUTIME_ID) return caller;
   if (clock >= 0 || (clock & KIND) === DESCRIPTOR_KIND) return undefined;

@@ -1,9 +1,10 @@
-// A process's three interval timers. Times are in nanoseconds.
+// A process's three interval timers, and those who sleep on its CPU clocks. Times are in nanoseconds.
 
 import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGALRM, SIGPROF, SIGVTALRM } from "../../abi/signals.ts";
-import { ITIMER_REAL } from "../../abi/time.ts";
+import { ITIMER_REAL, ITIMER_VIRTUAL } from "../../abi/time.ts";
 import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import { signalProcess } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import { STEP_TIME } from "./clock.ts";
@@ -19,13 +20,16 @@ interface IntervalTimer extends Timer {
 
 /** The timers of one process. A child starts with none; `execve` keeps them. */
 export class IntervalTimers {
-  readonly #timers = new Map<number, IntervalTimer>();
+  /** By their `ITIMER_` numbers. */
+  readonly #timers: (IntervalTimer | undefined)[] = [];
+  /** The threads that sleep on one of its CPU clocks, each with whether its time has come. */
+  cpuSleepers: Map<Thread, () => boolean> | undefined;
 
   constructor(private readonly process: Process) {}
 
   /** The time until a timer fires, or 0 if it is off; and its period. */
   get(which: number): { value: number; interval: number } {
-    const timer = this.#timers.get(which);
+    const timer = this.#timers[which];
     if (!timer) return { value: 0, interval: 0 };
     // A running timer never reads 0, which would mean that it is off.
     const value = timer.fired ? 0 : Math.max(1000, timer.deadline - this.#now(which));
@@ -35,9 +39,11 @@ export class IntervalTimers {
   /** Starts a timer, or with a `value` of 0 stops it. */
   set(which: number, value: number, interval: number): void {
     const { process } = this;
-    const old = this.#timers.get(which);
-    if (old) process.kernel.clock.cancel(old);
-    this.#timers.delete(which);
+    const old = this.#timers[which];
+    if (old) {
+      process.kernel.clock.cancel(old);
+      this.#timers[which] = undefined;
+    }
     if (value === 0) return;
     const timer: IntervalTimer = {
       deadline: this.#now(which) + value,
@@ -45,17 +51,23 @@ export class IntervalTimers {
       fired: false,
       fire(): void {
         timer.fired = true;
-        signalProcess(process.leader, signalInfo(TIMER_SIGNALS[which], SI_KERNEL));
+        // A profiler wants to interrupt the thread that has used the time.
+        const addressed = which === ITIMER_REAL ? process.leader : process.kernel.running!;
+        signalProcess(addressed, signalInfo(TIMER_SIGNALS[which], SI_KERNEL));
       },
     };
-    this.#timers.set(which, timer);
+    this.#timers[which] = timer;
     if (which === ITIMER_REAL) process.kernel.clock.set(timer);
   }
 
   /** Fires the timers that count the process's own time. It has just run. */
   tick(): void {
-    for (const [which, timer] of this.#timers) {
-      if (which === ITIMER_REAL || timer.fired || timer.deadline > this.#now(which)) continue;
+    this.cpuSleepers?.forEach((isDue, sleeper) =>
+      isDue() && sleeper.kernel.scheduler.wake(sleeper, "timed out")
+    );
+    for (let which = ITIMER_VIRTUAL; which < this.#timers.length; which++) {
+      const timer = this.#timers[which];
+      if (!timer || timer.fired || timer.deadline > this.#now(which)) continue;
       timer.fire();
       this.repeat(which);
     }
@@ -66,7 +78,7 @@ export class IntervalTimers {
    * taken; so a timer that nobody hears cannot keep a deadlocked machine turning.
    */
   repeat(which: number): void {
-    const timer = this.#timers.get(which);
+    const timer = this.#timers[which];
     if (!timer?.fired) return;
     const { deadline, interval } = timer;
     const late = Math.max(0, this.#now(which) - deadline);

@@ -5,7 +5,7 @@ import { RUSAGE, TMS } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { CLOCK_TICK, STEP_TIME } from "./clock.ts";
+import { CLOCK_TICK, STEP_TIME, ticksOf } from "./clock.ts";
 import { toTimespec } from "./timespec.ts";
 
 const [RUSAGE_CHILDREN, RUSAGE_SELF, RUSAGE_THREAD] = [-1, 0, 1];
@@ -34,9 +34,7 @@ export const usageSyscalls: readonly Syscall[] = [
     name: "times",
     args: [arg.address("buffer")],
     handler({ space, process, kernel }, buffer): number {
-      const [own, children] = [process.steps, process.childSteps].map((steps) =>
-        steps * STEP_TIME / CLOCK_TICK
-      );
+      const [own, children] = [process.steps, process.childSteps].map(ticksOf);
       const error = buffer && copyOut(space, buffer, TMS.encode({ own, children }));
       return error || Math.floor(kernel.clock.now / CLOCK_TICK);
     },

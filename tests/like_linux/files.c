@@ -118,6 +118,22 @@ static void kinds_of_file_system(void) {
   SHOW(fstatfs(ends[0], &system) ?: system.f_type + system.f_blocks);
   SHOW(statfs("/proc/self", &system) ?: system.f_type + system.f_files);
   SHOW(statfs(".", &system) ?: system.f_ffree > 0 && system.f_ffree < system.f_files);
+  SHOW(state_of(".").st_dev == state_of("/proc/meminfo").st_dev);
+  SHOW(state_of("/dev/zero").st_rdev);
+  SHOW(rename("missing", "/proc/name"));
+  SHOW(mkdir("/proc/name", 0700));
+  SHOW(chmod("/proc/self/status", 0600));
+  SHOW(lseek(ends[0], 0, SEEK_DATA));
+}
+
+static void requests_for_any_file(void) {
+  int ends[2], count;
+  pipe(ends), write(ends[1], "three", 5), read(ends[0], &count, 2);
+  SHOW(ioctl(ends[0], FIONREAD, &count) ?: count);
+  SHOW(ioctl(ends[0], FIONBIO, &count) ?: fcntl(ends[0], F_GETFL));
+  SHOW(ioctl(ends[0], FIOCLEX) ?: fcntl(ends[0], F_GETFD));
+  SHOW(ioctl(ends[0], FIONCLEX) ?: fcntl(ends[0], F_GETFD));
+  SHOW(ioctl(open("/dev/null", O_RDONLY), FIONREAD, &count));
 }
 
 int main(void) {
@@ -125,6 +141,7 @@ int main(void) {
   umask(022);
   if (!mkdtemp(folder) || chdir(folder)) return 1;
   RUN(PART(times_of_files), PART(open_flags), PART(set_id_bits), PART(set_group_id_folder),
-      PART(renaming), PART(removed_folders), PART(names_are_bytes), PART(kinds_of_file_system));
+      PART(renaming), PART(removed_folders), PART(names_are_bytes), PART(kinds_of_file_system),
+      PART(requests_for_any_file));
   return rmdir(folder);
 }

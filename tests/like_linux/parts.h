@@ -18,6 +18,7 @@
 #include <string.h>
 #include <linux/futex.h>
 #include <sys/auxv.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/msg.h>
 #include <sys/random.h>

@@ -79,6 +79,35 @@ static void cpu_clocks(void) {
   SHOW(reading(CLOCK_TAI) / 1000000000 >= time(NULL) - 1);
 }
 
+static void *spin(void *unused) {
+  for (;;);
+}
+
+static _Atomic int in_leader, elsewhere;
+static void sample(int signal) { gettid() == getpid() ? in_leader++ : elsewhere++; }
+
+static void cpu_timers(void) {
+  struct timespec pause = {0, 2000000};
+  clockid_t spinner;
+  pthread_getcpuclockid(start(spin, NULL), &spinner);
+  SHOW(clock_nanosleep(CLOCK_PROCESS_CPUTIME_ID, 0, &pause, NULL));
+  SHOW(clock_nanosleep(spinner, TIMER_ABSTIME, &(struct timespec){0, 5000000}, NULL));
+  SHOW(reading(spinner) >= 5000000);
+  SHOW(clock_nanosleep(cpu_clock(gettid(), 1), 0, &pause, NULL));
+  signal(SIGPROF, sample);
+  setitimer(ITIMER_PROF, &(struct itimerval){{0, 2000}, {0, 2000}}, NULL);
+  while (in_leader + elsewhere < 7) usleep(10000);
+  SHOW(elsewhere > in_leader);
+}
+
+static void time_of_a_child(void) {
+  sigset_t set = {0};
+  siginfo_t info;
+  sigaddset(&set, SIGCHLD), sigprocmask(SIG_BLOCK, &set, NULL);
+  if (fork() == 0) setitimer(ITIMER_VIRTUAL, &(struct itimerval){{0}, {0, 21000}}, NULL), spin(NULL);
+  SHOW(sigwaitinfo(&set, &info) && info.si_utime > 0);
+}
+
 static void thread_ids(void) {
   start_blocked(idle, NULL);
   struct rlimit limit = {99, 99};
@@ -86,6 +115,7 @@ static void thread_ids(void) {
   SHOW(getsid(sleeper) == getsid(0));
   SHOW(setpgid(sleeper, 0));
   SHOW(prlimit(sleeper, RLIMIT_NOFILE, &limit, NULL) ?: sysconf(_SC_OPEN_MAX));
+  SHOW(setrlimit(RLIMIT_NOFILE, &(struct rlimit){99, RLIM_INFINITY}));
   SHOW(sched_getaffinity(sleeper, sizeof(cpu_set_t), &(cpu_set_t){0}));
   SHOW(kill(sleeper, 0));
   SHOW(waitpid(sleeper, NULL, __WALL));
@@ -110,7 +140,8 @@ static void whose_child(void) {
 int main(int argc, char **argv) {
   if (argc == 1) {
     RUN(PART(any_bytes), PART(argument_limits), PART(nameless_program), PART(own_links),
-        PART(cpu_clocks), PART(thread_ids), PART(whose_child));
+        PART(cpu_clocks), PART(cpu_timers), PART(time_of_a_child),
+        PART(thread_ids), PART(whose_child));
   } else if (strcmp(argv[1], "show") == 0) {
     for (char **text = argv; *text || text == argv + argc; text++, puts("")) {
       for (char *byte = *text; byte && *byte; byte++) printf("%02x", *byte & 0xff);

@@ -1,0 +1,98 @@
+// The calls that sleep on a clock.
+
+import { EINTR, EINVAL, EOPNOTSUPP } from "../../abi/errno.ts";
+import { TIMESPEC } from "../../abi/structs.ts";
+import {
+  CLOCK_MONOTONIC,
+  CLOCK_MONOTONIC_COARSE,
+  CLOCK_MONOTONIC_RAW,
+  CLOCK_REALTIME_COARSE,
+  CLOCK_THREAD_CPUTIME_ID,
+  TIMER_ABSTIME,
+} from "../../abi/time.ts";
+import { copyOut } from "../../mm/user_copy.ts";
+import type { Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
+import { type Blocking, ERESTARTNOHAND, type Wait, type Wakeup } from "../scheduling/wait.ts";
+import * as arg from "../traps/arguments.ts";
+import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { STEP_TIME } from "./clock.ts";
+import { CLOCK, elapsedOn, originOf, ownerOf } from "./clock_ids.ts";
+import { readDuration, toTimespec } from "./timespec.ts";
+
+/** As in Linux, nobody can sleep on these. */
+const READ_ONLY_CLOCKS: readonly number[] = [
+  CLOCK_THREAD_CPUTIME_ID,
+  CLOCK_MONOTONIC_RAW,
+  CLOCK_REALTIME_COARSE,
+  CLOCK_MONOTONIC_COARSE,
+];
+
+function* sleep(
+  thread: Thread,
+  clock: number,
+  flags: number,
+  requestAddress: number,
+  remainder: number,
+): Blocking {
+  const { kernel, space, resumedDeadline } = thread;
+  thread.resumedDeadline = undefined;
+  const owner = ownerOf(thread, clock);
+  if (READ_ONLY_CLOCKS.includes(clock)) return -EOPNOTSUPP;
+  // A thread's own clock stands still while it sleeps.
+  if (elapsedOn(thread, clock) === undefined || owner === thread) return -EINVAL;
+  const absolute = flags & TIMER_ABSTIME;
+  const request = readDuration(space, requestAddress, absolute ? originOf(clock) : 0);
+  if (request < 0) return request;
+
+  const now = (): number => owner ? owner.steps * STEP_TIME : kernel.clock.now;
+  const deadline = resumedDeadline ?? (absolute ? request : now() + request);
+  if (deadline <= now()) return 0;
+  const wakeup = owner
+    ? yield* untilUsed(thread, owner, () => deadline <= now())
+    : yield { reason: "the end of its sleep", deadline };
+  const left = deadline - now();
+  if (wakeup === "timed out" || left <= 0) return 0;
+
+  const error = !absolute && remainder &&
+    copyOut(space, remainder, TIMESPEC.encode(toTimespec(left)));
+  if (error) return error;
+  thread.resumedDeadline = deadline;
+  return -ERESTARTNOHAND;
+}
+
+/** Sleeps on a CPU clock, which is looked at whenever its owner has run. */
+function* untilUsed(
+  sleeper: Thread,
+  owner: Thread | Process,
+  isDue: () => boolean,
+): Generator<Wait, Wakeup, Wakeup> {
+  const { timers } = "process" in owner ? owner.process : owner;
+  (timers.cpuSleepers ??= new Map()).set(sleeper, isDue);
+  const wakeup = yield {
+    reason: `pid ${"tid" in owner ? owner.tid : owner.pid} to use more CPU time`,
+  };
+  timers.cpuSleepers.delete(sleeper);
+  return wakeup;
+}
+
+/** `clock_nanosleep` and `nanosleep`. */
+export const sleepSyscalls: readonly Syscall[] = [
+  defineSyscall({
+    name: "clock_nanosleep",
+    args: [
+      CLOCK,
+      arg.flags("flags", { TIMER_ABSTIME }),
+      arg.address("time"),
+      arg.address("remainder"),
+    ],
+    transientErrors: [EINTR],
+    handler: sleep,
+  }),
+  defineSyscall({
+    name: "nanosleep",
+    args: [arg.address("time"), arg.address("remainder")],
+    transientErrors: [EINTR],
+    handler: (thread, request, remainder) => sleep(thread, CLOCK_MONOTONIC, 0, request, remainder),
+  }),
+];
