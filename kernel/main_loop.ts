@@ -52,10 +52,11 @@ export function mainLoop(kernel: Kernel, maxSteps: number): "deadlock" | "step-l
 
 /** Runs the current thread up to its next preemption point. */
 function advance(thread: Thread, turn: Turn): void {
-  const { call, kernel } = thread;
+  const { call, kernel, signals } = thread;
   let trap: Trap | undefined = call && { kind: "syscall", number: call.number, args: call.words };
   try {
-    if (call) return continueCall(call);
+    // A thread that dies of another's signal does not even finish its call.
+    if (call && (signals.killedBy?.taker ?? thread) === thread) return continueCall(call);
     deliverSignals(thread);
     while (thread.state === "runnable") {
       trap = thread.context.resume(turn);

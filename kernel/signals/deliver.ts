@@ -5,7 +5,7 @@ import { SA_NODEFER, SA_RESETHAND, SA_RESTART, SI_KERNEL, SIG_DFL } from "../../
 import { SIGALRM, SIGSEGV, SIGSTOP } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
-import { die } from "../process/exit.ts";
+import { abandonCall, die } from "../process/exit.ts";
 import { isOrphaned } from "../process/job_control.ts";
 import type { Thread } from "../process/thread.ts";
 import { ERESTARTSYS } from "../scheduling/wait.ts";
@@ -61,6 +61,7 @@ function deliverOne(thread: Thread): void {
   if (signals.killedBy) {
     const { info, taker } = signals.killedBy;
     kernel.emit?.({ kind: "signal", pid: taker.tid, info });
+    abandonCall(thread);
     return die(thread, { signal: info.signo, cause: "signal" }, taker);
   }
   if (process.stopSignal !== undefined) return stopThread(thread);

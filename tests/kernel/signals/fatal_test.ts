@@ -26,6 +26,32 @@ hostTest("no thread makes a call after another has aborted", async (folder) => {
   }
 });
 
+const KILL_AMONG_SLEEPERS = `#include <pthread.h>
+#include <signal.h>
+#include <unistd.h>
+static void *sleeper(void *unused) { pause(); }
+int main(void) {
+  pthread_t thread;
+  for (int count = 0; count < 6; count++) pthread_create(&thread, 0, sleeper, 0);
+  sleep(1), kill(getpid(), SIGTERM);
+}`;
+
+hostTest(
+  "blocked threads add no steps to a death, for a search to put in order",
+  async (folder) => {
+    await Deno.writeTextFile(`${folder}/kill.c`, KILL_AMONG_SLEEPERS);
+    const program = await crossBuild(folder, "-w", "-pthread", "kill.c");
+    for (let seed = 0; seed < 10; seed++) {
+      const calls = [];
+      runChecked(program, {
+        seed,
+        onEvent: ({ kind, name }) => kind === "syscall" && calls.push(name),
+      });
+      assertEquals(calls.at(-1), "kill");
+    }
+  },
+);
+
 for (const call of ["exit_group", "execve"]) {
   Deno.test(`${call} is no way out of a fatal signal that comes with it`, () => {
     const { status } = runChecked(function* (sys) {
