@@ -77,7 +77,8 @@ export class FutexQueues {
   /** Makes up to `most` sleepers wait for another word, and returns how many. */
   move(from: FutexKey, to: FutexKey, most: number): number {
     const moved = this.#first(from, most, FUTEX_BITSET_MATCH_ANY);
-    for (const sleeper of moved) {
+    // Those that are moved to the word that they wait for already keep their places.
+    for (const sleeper of isSame(from, to) ? [] : moved) {
       const { bitset } = this.sleepers.get(sleeper)!;
       this.remove(sleeper);
       this.add(sleeper, to, bitset);
@@ -85,11 +86,16 @@ export class FutexQueues {
     return moved.length;
   }
 
-  #first({ owner, offset, isPrivate }: FutexKey, most: number, bitset: number): Thread[] {
+  #first(key: FutexKey, most: number, bitset: number): Thread[] {
     const matches = (sleeper: Thread): boolean => {
-      const { key, bitset: wanted } = this.sleepers.get(sleeper)!;
-      return key.owner === owner && key.isPrivate === isPrivate && (wanted & bitset) !== 0;
+      const wanted = this.sleepers.get(sleeper)!;
+      return isSame(wanted.key, key) && (wanted.bitset & bitset) !== 0;
     };
-    return this.#byOffset.get(offset)?.values().filter(matches).take(most).toArray() ?? [];
+    return this.#byOffset.get(key.offset)?.values().filter(matches).take(most).toArray() ?? [];
   }
+}
+
+function isSame(one: FutexKey, other: FutexKey): boolean {
+  return one.owner === other.owner && one.offset === other.offset &&
+    one.isPrivate === other.isPrivate;
 }

@@ -35,11 +35,13 @@ import type { Inode } from "./inode.ts";
 import {
   checkChangeable,
   checkCreatable,
+  checkName,
   findInode,
   isOrdinary,
   locate,
   PATH_MAX,
   type Place,
+  walk,
 } from "./path.ts";
 
 const mkdirat = defineSyscall({
@@ -115,14 +117,16 @@ const renameat2 = defineSyscall({
   unsupported: "`RENAME_EXCHANGE` and `RENAME_WHITEOUT`: `EINVAL`.",
   handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     if (flags & ~RENAME_NOREPLACE) return -EINVAL;
-    const source = locate(thread, oldFrom, oldPath, false);
+    const source = walk(thread, oldFrom, oldPath, false);
     if (typeof source === "number") return source;
-    const target = locate(thread, newFrom, newPath, false);
+    const target = walk(thread, newFrom, newPath, false);
     if (typeof target === "number") return target;
     if (source.folder.fileSystem !== target.folder.fileSystem) return -EXDEV;
     if (!isOrdinary(source)) return -EBUSY;
     if (!isOrdinary(target)) return flags & RENAME_NOREPLACE ? -EEXIST : -EBUSY;
-    if (!source.inode || !target.folder.linked) return -ENOENT;
+    if (!source.inode) return checkName(source) || -ENOENT;
+    const error = target.folder.linked ? checkName(target) : -ENOENT;
+    if (error) return error;
     if (target.inode && flags & RENAME_NOREPLACE) return -EEXIST;
     return rename(thread, source, source.inode, target);
   },

@@ -45,7 +45,15 @@ import { freeDescriptor } from "./descriptors.ts";
 import { Directory } from "./directory.ts";
 import { type Inode, PERMISSION_BITS } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
-import { absolutePath, checkCreatable, existing, isOrdinary, locate, type Place } from "./path.ts";
+import {
+  absolutePath,
+  checkCreatable,
+  checkName,
+  existing,
+  isOrdinary,
+  type Place,
+  walk,
+} from "./path.ts";
 import { RegularFile } from "./regular_file.ts";
 import { dropSetId } from "./set_id.ts";
 
@@ -90,9 +98,11 @@ export const openat: Syscall = defineSyscall({
     const descriptor = freeDescriptor(thread);
     if (descriptor < 0) return descriptor;
     const follows = !(flags & O_NOFOLLOW || (flags & O_CREAT && flags & O_EXCL));
-    const place = locate(thread, from, pathAddress, follows);
+    const place = walk(thread, from, pathAddress, follows);
     if (typeof place === "number") return place;
     if (flags & O_CREAT && place.wantsFolder && isOrdinary(place)) return -EISDIR;
+    const error = checkName(place);
+    if (error) return error;
 
     const inode = place.inode || !(flags & O_CREAT)
       ? openExisting(thread, place, flags)

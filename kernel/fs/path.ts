@@ -42,6 +42,18 @@ export function locate(
   followsLast: boolean,
   caller: Credentials = thread.credentials,
 ): Place | number {
+  const place = walk(thread, from, address, followsLast, caller);
+  return typeof place === "number" ? place : checkName(place) || place;
+}
+
+/** `locate` without `checkName`, for a call in which Linux checks something else first. */
+export function walk(
+  thread: Thread,
+  from: number,
+  address: number,
+  followsLast: boolean,
+  caller: Credentials = thread.credentials,
+): Place | number {
   const path = readPath(thread, address);
   if (typeof path === "number") return path;
   if (path === "") return -ENOENT;
@@ -57,13 +69,21 @@ export function locate(
     if (!(inode instanceof Directory)) return -ENOTDIR;
     folder = inode;
     if (!folder.allows(caller, X_OK)) return -EACCES;
-    if (fromOsString(name).length > NAME_MAX) return -ENAMETOOLONG;
+    const isLast = index === names.length - 1;
+    const error = isLast ? 0 : checkName({ folder, name });
+    if (error) return error;
     inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, thread.pid);
-    const follows = followsLast || wantsFolder || index < names.length - 1;
+    const follows = followsLast || wantsFolder || !isLast;
     link = follows && inode instanceof MagicLink ? inode : undefined;
     if (link) inode = link.target;
   }
   return { path, folder, name: names.at(-1) ?? "", inode, link, wantsFolder };
+}
+
+/** 0 if a name can be looked up in a folder, or else a negated errno. */
+export function checkName({ folder, name }: Pick<Place, "folder" | "name">): number {
+  if (fromOsString(name).length <= NAME_MAX) return 0;
+  return folder.linked ? -ENAMETOOLONG : -ENOENT;
 }
 
 /** Whether a place is an entry of its folder, and not `.`, `..` or the root. */

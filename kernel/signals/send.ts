@@ -13,14 +13,7 @@ import {
 } from "../../abi/sigaction.ts";
 import { SIGCHLD, SIGCONT, SIGRTMIN } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
-import {
-  WEXITSTATUS,
-  WIFCONTINUED,
-  WIFEXITED,
-  WIFSTOPPED,
-  WSTOPSIG,
-  WTERMSIG,
-} from "../../abi/wait.ts";
+import { WEXITSTATUS, WIFEXITED, WIFSTOPPED, WSTOPSIG, WTERMSIG } from "../../abi/wait.ts";
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
 import { ticksOf } from "../time/clock.ts";
@@ -29,6 +22,9 @@ import { type SignalInfo, signalInfo } from "./signal_info.ts";
 import { hasSignal, STOP_SIGNALS } from "./signal_sets.ts";
 
 const CONTINUED_STATUS = 0xffff;
+
+/** What a `SIGCHLD` says has happened. */
+type ChildChange = [code: number, status: number];
 
 /** Sends a signal that any thread of a process may take. The addressed one is asked first. */
 export function signalProcess(addressed: Thread, info: SignalInfo): number {
@@ -47,14 +43,17 @@ export function discardSignals({ pending, threads }: Process, signals: bigint): 
 }
 
 /** Tells a parent that its child ended, stopped or continued, by `wait4` and by `SIGCHLD`. */
-export function tellParent(child: Process, waitStatus: number): void {
+export function tellParent(
+  child: Process,
+  waitStatus: number,
+  [code, status]: ChildChange = childChange(waitStatus),
+): void {
   const { parent, pid, leader } = child;
   child.setWaitStatus(waitStatus);
   if (!parent) return;
   child.kernel.scheduler.wakeAll(parent.childWaiters);
   const { handler, flags } = parent.actions.of(SIGCHLD);
   if (handler === SIG_IGN || (!child.isZombie && flags & SA_NOCLDSTOP)) return;
-  const [code, status] = childChange(waitStatus);
   const info = signalInfo(SIGCHLD, code, { pid, uid: leader.credentials.uid.real, status });
   const utime = ticksOf(child.steps);
   if (utime > 0) info.utime = utime;
@@ -89,13 +88,14 @@ function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
 function resume(process: Process): void {
   discardSignals(process, STOP_SIGNALS);
   if (process.stopSignal === undefined) return;
+  // Linux signals a stop that was still under way as if it had been completed just in time.
+  const change: ChildChange = process.isStopped ? [CLD_CONTINUED, SIGCONT] : [CLD_STOPPED, 0];
   process.cancelStop();
-  tellParent(process, CONTINUED_STATUS);
+  tellParent(process, CONTINUED_STATUS, change);
 }
 
-function childChange(waitStatus: number): [code: number, status: number] {
+function childChange(waitStatus: number): ChildChange {
   if (WIFEXITED(waitStatus)) return [CLD_EXITED, WEXITSTATUS(waitStatus)];
-  if (WIFCONTINUED(waitStatus)) return [CLD_CONTINUED, SIGCONT];
   if (WIFSTOPPED(waitStatus)) return [CLD_STOPPED, WSTOPSIG(waitStatus)];
   return [CLD_KILLED, WTERMSIG(waitStatus)];
 }
