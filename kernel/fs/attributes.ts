@@ -49,9 +49,9 @@ function stat({ space }: Thread, inode: Inode | number, buffer: number): number 
 
 function statfs({ space, kernel }: Thread, inode: Inode | number, buffer: number): number {
   if (typeof inode === "number") return inode;
-  const counts = inode.fileSystem === TMPFS ? kernel.fs.counts() : undefined;
+  const counts = inode.kind.fileSystem === TMPFS ? kernel.fs.counts() : undefined;
   const description = {
-    type: inode.fileSystem,
+    type: inode.kind.fileSystem,
     bsize: PAGE_SIZE,
     frsize: PAGE_SIZE,
     namelen: NAME_MAX,
@@ -64,11 +64,11 @@ function statfs({ space, kernel }: Thread, inode: Inode | number, buffer: number
 
 function chmod({ credentials, kernel }: Thread, inode: Inode | number, mode: number): number {
   if (typeof inode === "number") return inode;
-  if (!inode.belongsTo(credentials) || inode.fileSystem === PROCFS) return -EPERM;
+  if (!inode.belongsTo(credentials) || inode.kind.fileSystem === PROCFS) return -EPERM;
   const allowed = maySetGroupId(credentials, inode.gid)
     ? PERMISSION_BITS
     : PERMISSION_BITS & ~S_ISGID;
-  inode.mode = inode.type | (mode & allowed);
+  inode.mode = inode.kind.type | (mode & allowed);
   inode.ctime = kernel.clock.now;
   return 0;
 }
@@ -80,12 +80,12 @@ function chown(
   gid: number,
 ): number {
   if (typeof inode === "number") return inode;
-  if (inode.fileSystem === PROCFS) return -EPERM;
+  if (inode.kind.fileSystem === PROCFS) return -EPERM;
   const owner = inode.belongsTo(credentials);
   const userAllowed = uid === NO_ID || (owner && uid === inode.uid);
   const groupAllowed = gid === NO_ID || (owner && (gid === inode.gid || inGroup(credentials, gid)));
   if (!(userAllowed && groupAllowed) && !isRoot(credentials)) return -EPERM;
-  const lost = inode.type === S_IFDIR ? 0 : bitsLost(inode, credentials);
+  const lost = inode.kind.type === S_IFDIR ? 0 : bitsLost(inode, credentials);
   if (lost && !owner) return -EPERM;
   inode.mode &= ~lost;
   if (uid !== NO_ID) inode.uid = uid;

@@ -83,10 +83,11 @@ const dup3 = defineSyscall({
 
 function setFlags({ credentials }: Thread, file: OpenFile, flags: number): number {
   const { inode } = file;
+  const { specialFlags = 0 } = inode.kind;
   if (flags & ~file.flags & O_NOATIME && !inode.belongsTo(credentials)) return -EPERM;
-  if (flags & O_DIRECT & ~inode.specialFlags) return -EINVAL;
+  if (flags & O_DIRECT & ~specialFlags) return -EINVAL;
   // As in Linux, `F_GETFL` then shows whether the file has taken `O_ASYNC`.
-  const changeable = STATUS_FLAGS | inode.specialFlags;
+  const changeable = STATUS_FLAGS | specialFlags;
   file.flags = (file.flags & ~changeable) | (flags & changeable);
   return 0;
 }

@@ -2,7 +2,9 @@
 
 import { S_IFCHR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
-import { Inode, type Transfer } from "./inode.ts";
+import { Inode, type InodeKind, TMPFS, type Transfer } from "./inode.ts";
+
+const DEVICE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS };
 
 /** Takes every write, and is always at its end. */
 export class NullDevice extends Inode {
@@ -10,7 +12,7 @@ export class NullDevice extends Inode {
   protected readonly device: number = 0x103;
 
   constructor(number: number) {
-    super(S_IFCHR, { number, mode: 0o666 });
+    super(DEVICE, { number, mode: 0o666 });
   }
 
   override read(_transfer: Transfer): number {

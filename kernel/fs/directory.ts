@@ -1,7 +1,10 @@
 import { EISDIR } from "../../abi/errno.ts";
 import { S_IFDIR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
-import { type Attributes, Inode, PROCFS, TMPFS } from "./inode.ts";
+import { type Attributes, Inode, type InodeKind, PROCFS, TMPFS } from "./inode.ts";
+
+const FOLDER: InodeKind = { type: S_IFDIR, fileSystem: TMPFS };
+const FIXED_FOLDER: InodeKind = { type: S_IFDIR, fileSystem: PROCFS };
 
 /** A folder: names and the inodes that they stand for. */
 export class Directory extends Inode {
@@ -9,12 +12,10 @@ export class Directory extends Inode {
   /** Itself, for the root. */
   parent: Directory = this;
   name = "";
-  override readonly fileSystem: number;
 
   /** @param fixed Whether it is the kernel's, so that not even root can change its entries. */
   constructor(attributes: Attributes, readonly fixed: boolean = false) {
-    super(S_IFDIR, attributes);
-    this.fileSystem = fixed ? PROCFS : TMPFS;
+    super(fixed ? FIXED_FOLDER : FOLDER, attributes);
   }
 
   /** Its absolute path. */

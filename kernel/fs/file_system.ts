@@ -103,7 +103,7 @@ export class FileSystem {
   counts(): Record<"blocks" | "bfree" | "files" | "ffree", number> {
     const { ram } = this.kernel.memory;
     const files = ram.bytes.length / INODE_COST;
-    const stored = [...this.made].filter(({ fileSystem }) => fileSystem === TMPFS);
+    const stored = [...this.made].filter(({ kind }) => kind.fileSystem === TMPFS);
     const used = stored.reduce((sum, { memory }) => sum + (memory?.frames.size ?? 0), 0);
     return {
       blocks: ram.frameCount,
@@ -120,10 +120,10 @@ export class FileSystem {
 
   /** The files and pipes that hold frames, for a snapshot. */
   objects(): ObjectView[] {
-    return [...this.made].flatMap(({ memory, type, number: id, size }): ObjectView[] => {
+    return [...this.made].flatMap(({ memory, kind, number: id, size }): ObjectView[] => {
       const frames = [...memory?.frames ?? []];
       if (frames.length === 0) return [];
-      if (type === S_IFIFO) return [{ kind: "pipe", id, description: "", frames }];
+      if (kind.type === S_IFIFO) return [{ kind: "pipe", id, description: "", frames }];
       return [{ kind: "file", id, description: `${size} bytes`, frames }];
     });
   }

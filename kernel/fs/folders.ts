@@ -121,7 +121,7 @@ const renameat2 = defineSyscall({
     if (typeof source === "number") return source;
     const target = walk(thread, newFrom, newPath, false);
     if (typeof target === "number") return target;
-    if (source.folder.fileSystem !== target.folder.fileSystem) return -EXDEV;
+    if (source.folder.kind.fileSystem !== target.folder.kind.fileSystem) return -EXDEV;
     if (!isOrdinary(source)) return -EBUSY;
     if (!isOrdinary(target)) return flags & RENAME_NOREPLACE ? -EEXIST : -EBUSY;
     if (!source.inode) return checkName(source) || -ENOENT;

@@ -2,7 +2,7 @@
 // None knows of threads or processes: it gets a `Transfer`, and what `InodeServices` offers.
 
 import { EINVAL } from "../../abi/errno.ts";
-import { POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM, S_IFDIR, S_IFMT, X_OK } from "../../abi/fcntl.ts";
+import { POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM, S_IFDIR, X_OK } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
@@ -33,6 +33,17 @@ export interface InodeServices {
   readonly scheduler: { wakeAll(queue: WaitQueue): void };
   readonly fs: { readonly pollers: WaitQueue };
   addressSpaces(): Iterable<AddressSpace>;
+}
+
+/** What all the inodes of one kind have in common. */
+export interface InodeKind {
+  /** The `S_IFMT` bits of their modes. */
+  readonly type: number;
+  readonly fileSystem: number;
+  /** Whether they have no position to seek to. */
+  readonly isStream?: boolean;
+  /** Those of `O_DIRECT` and `O_ASYNC` that mean something for them. */
+  readonly specialFlags?: number;
 }
 
 /** What an inode starts with. */
@@ -69,24 +80,15 @@ export abstract class Inode {
   linked = false;
   /** What keeps it without a name: open files, working folders, and removed folders below it. */
   users = 0;
-  /** Whether it has a position to seek to. */
-  readonly seekable: boolean = true;
-  readonly fileSystem: number = TMPFS;
-  /** The flags of `O_DIRECT` and `O_ASYNC` that mean something for it. */
-  readonly specialFlags: number = 0;
-  /** The pages that hold its contents, if it has any. */
-  readonly memory: MemoryObject | undefined;
+  /** The pages that hold its contents, in the kinds that have any. */
+  declare readonly memory?: MemoryObject;
 
-  constructor(type: number, { number, mode, uid = 0, gid = 0, now = 0 }: Attributes) {
+  constructor(readonly kind: InodeKind, { number, mode, uid = 0, gid = 0, now = 0 }: Attributes) {
     this.number = number;
-    this.mode = type | (mode & PERMISSION_BITS);
+    this.mode = kind.type | (mode & PERMISSION_BITS);
     this.uid = uid;
     this.gid = gid;
     this.atime = this.mtime = this.ctime = now;
-  }
-
-  get type(): number {
-    return this.mode & S_IFMT;
   }
 
   get size(): number {
@@ -128,7 +130,7 @@ export abstract class Inode {
     const { number: ino, mode, uid, gid, size } = this;
     const [atime, mtime, ctime] = [this.atime, this.mtime, this.ctime].map(toDate);
     return {
-      dev: [TMPFS, PROCFS, PIPEFS].indexOf(this.fileSystem) + 1,
+      dev: [TMPFS, PROCFS, PIPEFS].indexOf(this.kind.fileSystem) + 1,
       ino,
       mode,
       nlink: this.linked ? 1 : 0,
@@ -158,7 +160,9 @@ export abstract class Inode {
   allows(caller: Credentials, wanted: number): boolean {
     const { mode } = this;
     // Even root cannot run a file that nobody may.
-    if (isRoot(caller)) return !(wanted & X_OK) || this.type === S_IFDIR || (mode & 0o111) !== 0;
+    if (isRoot(caller)) {
+      return !(wanted & X_OK) || this.kind.type === S_IFDIR || (mode & 0o111) !== 0;
+    }
     const shift = caller.uid.effective === this.uid ? 6 : inGroup(caller, this.gid) ? 3 : 0;
     return (wanted & ~(mode >> shift)) === 0;
   }

@@ -3,8 +3,6 @@ import { type Attributes, Inode, PROCFS } from "./inode.ts";
 
 /** A symbolic link of `/proc`. It reads as text, but leads straight to an inode, named or not. */
 export class MagicLink extends Inode {
-  override readonly fileSystem: number = PROCFS;
-
   /** @param targetPath The target's absolute path. */
   constructor(
     attributes: Attributes,
@@ -12,6 +10,6 @@ export class MagicLink extends Inode {
     readonly target: Inode,
     readonly targetPath: string,
   ) {
-    super(S_IFLNK, attributes);
+    super({ type: S_IFLNK, fileSystem: PROCFS }, attributes);
   }
 }

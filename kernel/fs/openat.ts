@@ -130,10 +130,10 @@ function openExisting({ credentials }: Thread, place: Place, flags: number): Ino
   if (inode instanceof Directory) {
     if (wanted & W_OK || flags & O_CREAT) return -EISDIR;
   } else if (flags & O_DIRECTORY) return -ENOTDIR;
-  if (inode.type === S_IFLNK) return -ELOOP;
+  if (inode.kind.type === S_IFLNK) return -ELOOP;
   if (!inode.allows(credentials, wanted)) return -EACCES;
   if (flags & O_NOATIME && !inode.belongsTo(credentials)) return -EPERM;
-  if (flags & O_DIRECT & ~inode.specialFlags) return -EINVAL;
+  if (flags & O_DIRECT & ~(inode.kind.specialFlags ?? 0)) return -EINVAL;
   if (flags & O_TRUNC && inode instanceof RegularFile) {
     dropSetId(inode, credentials);
     inode.truncate(0);

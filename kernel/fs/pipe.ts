@@ -12,6 +12,7 @@ import { type Blocking, ERESTARTSYS, type WaitQueue } from "../scheduling/wait.t
 import {
   type Attributes,
   Inode,
+  type InodeKind,
   type InodeServices,
   PIPEFS,
   READABLE,
@@ -20,6 +21,12 @@ import {
 } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 
+const PIPE: InodeKind = {
+  type: S_IFIFO,
+  fileSystem: PIPEFS,
+  isStream: true,
+  specialFlags: O_DIRECT | O_ASYNC,
+};
 const RING_PAGES = 16;
 
 /** The unread bytes of one page of the ring. */
@@ -33,9 +40,6 @@ interface Chunk {
 
 /** A pipe, which has one open file for each end. */
 export class Pipe extends Inode {
-  override readonly seekable = false;
-  override readonly fileSystem: number = PIPEFS;
-  override readonly specialFlags: number = O_DIRECT | O_ASYNC;
   override readonly memory: MemoryObject;
   readonly #chunks: Chunk[] = [];
   readonly #waiters: WaitQueue = new Set();
@@ -45,7 +49,7 @@ export class Pipe extends Inode {
   #hasWriter = true;
 
   constructor(private readonly kernel: InodeServices, attributes: Attributes) {
-    super(S_IFIFO, attributes);
+    super(PIPE, attributes);
     this.memory = new MemoryObject(kernel.memory);
   }
 

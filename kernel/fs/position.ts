@@ -24,7 +24,7 @@ const lseek = defineSyscall({
     const file = files.file(descriptor);
     if (!file) return -EBADF;
     if (whence < SEEK_SET || whence > SEEK_HOLE) return -EINVAL;
-    if (!file.inode.seekable) return -ESPIPE;
+    if (file.inode.kind.isStream) return -ESPIPE;
     if (whence > SEEK_END) return -EINVAL;
     if (file.inode instanceof NullDevice) return 0;
     const position = offset + [0, file.position, file.inode.size][whence];
@@ -59,7 +59,7 @@ export const positionSyscalls: readonly Syscall[] = [
       handler({ files }, descriptor): number {
         const file = files.file(descriptor);
         if (!file) return -EBADF;
-        const { type, fileSystem } = file.inode;
+        const { type, fileSystem } = file.inode.kind;
         return fileSystem === TMPFS && type !== S_IFCHR ? 0 : -EINVAL;
       },
     })

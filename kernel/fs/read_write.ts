@@ -40,7 +40,7 @@ function holdFile(
 ): OpenFile | number {
   const file = thread.files.file(descriptor);
   if (!file) return -EBADF;
-  if (at !== undefined && !file.inode.seekable) return -ESPIPE;
+  if (at !== undefined && file.inode.kind.isStream) return -ESPIPE;
   if (!(direction === "read" ? file.readable : file.writable)) return -EBADF;
   thread.call!.hold(file);
   return file;
@@ -91,7 +91,7 @@ function canMeet(errno: number, [descriptor]: number[], { files }: Thread): bool
   const file = files.file(descriptor);
   if (!file) return false;
   return errno === EINTR
-    ? !file.inode.seekable && !file.nonblocking
+    ? file.inode.kind.isStream === true && !file.nonblocking
     : !(file.inode instanceof Pipe);
 }
 

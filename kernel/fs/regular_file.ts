@@ -11,24 +11,32 @@ import { MemoryObject } from "../../mm/memory_object.ts";
 import { roundUp } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Executable } from "../traps/context.ts";
-import { type Attributes, Inode, type InodeServices, type Transfer } from "./inode.ts";
+import {
+  type Attributes,
+  Inode,
+  type InodeKind,
+  type InodeServices,
+  TMPFS,
+  type Transfer,
+} from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 
 /** The largest file, and the largest position: 1 PiB, so that offsets stay exact. */
 export const MAX_FILE_SIZE: number = 2 ** 50;
 
+/** Its pages are the file itself, so there is no cache for `O_DIRECT` to pass by. */
+const FILE: InodeKind = { type: S_IFREG, fileSystem: TMPFS, specialFlags: O_DIRECT };
+
 /** An ordinary file. */
 export class RegularFile extends Inode {
   override readonly memory: MemoryObject;
-  /** Its pages are the file itself, so there is no cache for `O_DIRECT` to pass by. */
-  override readonly specialFlags: number = O_DIRECT;
   /** The program that it stands for, until its contents are changed. */
   executable: Executable | undefined;
   /** The host's bytes that it was made from, until then too. */
   origin: Uint8Array | undefined;
 
   constructor(private readonly kernel: InodeServices, attributes: Attributes) {
-    super(S_IFREG, attributes);
+    super(FILE, attributes);
     this.memory = new MemoryObject(kernel.memory, this);
     this.memory.size = 0;
   }

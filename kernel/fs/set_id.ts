@@ -20,7 +20,7 @@ export function bitsLost({ mode, gid }: Inode, caller: Credentials): number {
 
 /** The caller is about to change a file's contents. Only root's change leaves the bits alone. */
 export function dropSetId(inode: Inode, caller: Credentials): void {
-  if (inode.type === S_IFREG && !isRoot(caller)) inode.mode &= ~bitsLost(inode, caller);
+  if (inode.kind.type === S_IFREG && !isRoot(caller)) inode.mode &= ~bitsLost(inode, caller);
 }
 
 /** The group and mode of what a caller makes in a folder. `mode` includes the type. */

@@ -9,7 +9,6 @@ import type { ProcFile } from "../module.ts";
 
 /** A file whose text is made when it is read. */
 export class ProcInode extends Inode {
-  override readonly fileSystem: number = PROCFS;
   /** The text as each open file saw it when it began reading, so that its reads fit together. */
   readonly #snapshots = new Map<OpenFile, Uint8Array>();
 
@@ -18,7 +17,7 @@ export class ProcInode extends Inode {
     private readonly source: ProcFile,
     attributes: Attributes,
   ) {
-    super(S_IFREG, attributes);
+    super({ type: S_IFREG, fileSystem: PROCFS }, attributes);
   }
 
   override read({ file, buffer, offset }: Transfer): number {

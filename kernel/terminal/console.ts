@@ -3,10 +3,11 @@
 import { EPIPE } from "../../abi/errno.ts";
 import { S_IFCHR } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { Inode, type Transfer } from "../fs/inode.ts";
+import { Inode, type InodeKind, TMPFS, type Transfer } from "../fs/inode.ts";
 
 /** The most that one read asks the host for, and the most that is handed to it at a time. */
 const [MAX_READ, MAX_WRITE] = [16 * 2 ** 20, 16 * PAGE_SIZE];
+const CONSOLE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS, isStream: true };
 const MODE = 0o666;
 
 /** The host's side of the console. Each method returns how many bytes it moved, or a negated errno. */
@@ -18,12 +19,11 @@ export interface HostStreams {
 
 /** Standard input. */
 export class ConsoleInput extends Inode {
-  override readonly seekable = false;
   /** What the host has given, and a bad buffer has failed to take. */
   #unread: Uint8Array = new Uint8Array();
 
   constructor(number: number, private readonly host: HostStreams) {
-    super(S_IFCHR, { number, mode: MODE });
+    super(CONSOLE, { number, mode: MODE });
   }
 
   override read({ buffer }: Transfer): number {
@@ -45,14 +45,12 @@ export class ConsoleInput extends Inode {
 
 /** Standard output or error. */
 export class ConsoleOutput extends Inode {
-  override readonly seekable = false;
-
   constructor(
     number: number,
     private readonly host: HostStreams,
     private readonly descriptor: 1 | 2,
   ) {
-    super(S_IFCHR, { number, mode: MODE });
+    super(CONSOLE, { number, mode: MODE });
   }
 
   override write(transfer: Transfer): number {
