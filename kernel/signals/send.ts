@@ -66,8 +66,8 @@ function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
   if (process.isZombie) return 0;
   // A stop and a continue cancel each other as they are sent, even if blocked or ignored.
   if (hasSignal(STOP_SIGNALS, signo)) discardSignals(process, signalBit(SIGCONT));
-  if (signo === SIGCONT) resume(process);
   if (scope === "thread" && addressed.hasEnded) return 0;
+  if (signo === SIGCONT) resume(process);
   // A blocked signal is kept even if it is ignored: the action may change before it is unblocked.
   const isBlocked = signals.blocks(signo) || hasSignal(signals.maskOutsideWait, signo);
   if (!isBlocked && process.actions.effectOf(signo) === "ignore") return 0;
