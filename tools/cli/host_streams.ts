@@ -6,8 +6,11 @@ import { StreamError } from "../../mod.ts";
 
 const NEWLINE = 10;
 const NOTHING = new Uint8Array();
-/** The most that every system's pipes take whole or not at all. */
-const PIPE_BUF = 512;
+/** The most that the host's pipes take whole or not at all. */
+const PIPE_BUF = Deno.build.os === "linux" ? 4096 : 512;
+/** The most that surely fits in Deno's buffer. */
+const BUFFERED = 1000;
+const IS_TERMINAL = Deno.stdout.isTerminal();
 /** The longest pause between two tries, in milliseconds. */
 const MAX_PAUSE = 20;
 
@@ -44,11 +47,9 @@ function writeSomeOutput(bytes: Uint8Array): number {
   const piece = bytes.subarray(0, PIPE_BUF);
   const firstEnd = piece.indexOf(NEWLINE);
   // A terminal, unlike a pipe, may take half a line. Half a newline it cannot.
-  const linesEnd = Deno.stdout.isTerminal()
-    ? Number(firstEnd === 0)
-    : piece.lastIndexOf(NEWLINE) + 1;
+  const linesEnd = IS_TERMINAL ? Number(firstEnd === 0) : piece.lastIndexOf(NEWLINE) + 1;
   if (linesEnd > 0) return whenReady(() => Deno.stdout.writeSync(piece.subarray(0, linesEnd)));
-  const text = firstEnd < 0 ? piece : piece.subarray(0, firstEnd);
+  const text = piece.subarray(0, firstEnd < 0 ? BUFFERED : Math.min(firstEnd, BUFFERED));
   return whenReady((isRetry) =>
     isRetry ? Deno.stdout.writeSync(NOTHING) + text.length : Deno.stdout.writeSync(text)
   );
