@@ -5,8 +5,9 @@ import { EAGAIN, EINVAL, ENOMEM, ENOSYS } from "../../abi/errno.ts";
 import { SIGCHLD } from "../../abi/signals.ts";
 import { UINT32 } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
-import type { Blocking } from "../scheduling/wait.ts";
+import { type Blocking, ERESTARTNOINTR } from "../scheduling/wait.ts";
 import { NO_STACK } from "../signals/alternate_stack.ts";
+import { recheckSignals } from "../signals/routing.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { addThread, fork } from "./fork.ts";
@@ -37,6 +38,7 @@ export const clone: Syscall = defineSyscall({
     if (flags & CLONE_SIGHAND && !(flags & CLONE_VM)) return -EINVAL;
     const isThread = (flags & (THREAD | CLONE_VFORK)) === THREAD;
     if (flags & ~KNOWN || (!isThread && (flags & (THREAD | CSIGNAL)) !== SIGCHLD)) return -ENOSYS;
+    if (findsSignal(caller)) return -ERESTARTNOINTR;
 
     const start = { stack, tls: flags & CLONE_SETTLS ? tls : undefined };
     const child = isThread
@@ -51,6 +53,14 @@ export const clone: Syscall = defineSyscall({
     return flags & CLONE_VFORK ? awaitVfork(child.process) : child.tid;
   },
 });
+
+/** As in Linux, a signal that waits for another thread of the process is taken before a fork. */
+function findsSignal(caller: Thread): boolean {
+  // One that was injected at this very call would come again at each restart.
+  if (caller.signals.isSignalled) return false;
+  recheckSignals(caller);
+  return caller.signals.isSignalled;
+}
 
 /** As in Linux, a failure here is ignored: the child exists already. */
 function writeTid({ space }: Thread, address: number, { tid }: Thread): void {

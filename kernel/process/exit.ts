@@ -18,6 +18,7 @@ export function exitThread(thread: Thread, status: number): void {
   if (thread.process.threads.length === 1) return exit(thread, status);
   handOverSignals(thread, ~thread.signals.mask);
   endThread(thread);
+  if (thread === thread.process.leader) releaseVforkParent(thread.process);
   reportIfStopped(thread.process);
 }
 

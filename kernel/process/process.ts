@@ -53,7 +53,7 @@ export class Process {
   parent: Process | undefined;
   /** The thread of the parent that made it. */
   forkedBy: Thread | undefined;
-  /** Whether that thread waits in `vfork` for it to exec or end. */
+  /** Whether that thread waits in `vfork` for its first thread to exec or end. */
   holdsParent = false;
   /** The end, stop or continuation that `wait4` has yet to report, as a status word. */
   waitStatus: number | undefined;

@@ -40,10 +40,12 @@ export const wait4: Syscall = defineSyscall({
     if (options & __WCLONE && !(options & __WALL)) return -ECHILD;
     const { process } = thread;
     const wait = { reason: pid > 0 ? `child ${pid}` : "any child", queue: process.childWaiters };
+    // The caller's own group is the one that it is in now, even if it moves while it waits.
+    const named = pid === 0 ? -process.group : pid;
     // The commonest wait need not look at every child.
     const wantsAny = pid === -1 && !(options & __WNOTHREAD);
     for (let interrupted = false;; interrupted = (yield wait) === "interrupted") {
-      const children = wantsAny ? undefined : childrenNamed(thread, pid, options);
+      const children = wantsAny ? undefined : childrenNamed(thread, named, options);
       const child = (children ?? process.waitableChildren).find((child) =>
         isWaitable(child, options)
       );

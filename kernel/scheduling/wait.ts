@@ -31,9 +31,11 @@ export type Wakeup = "woken" | "timed out" | "interrupted";
 /** A handler that may block. */
 export type Blocking = Generator<Wait, number, Wakeup>;
 
-// These two results never reach a program: signal delivery turns them into EINTR or a restart.
+// These results never reach a program: signal delivery turns them into EINTR or a restart.
 
 /** Interrupted; run the call again unless a handler without `SA_RESTART` runs. */
 export const ERESTARTSYS = 512;
+/** Not started; run the call again, after any handler. */
+export const ERESTARTNOINTR = 513;
 /** Interrupted; run the call again unless any handler runs. */
 export const ERESTARTNOHAND = 514;

@@ -8,7 +8,7 @@ import { ITIMER_REAL } from "../../abi/time.ts";
 import { abandonCall, die } from "../process/exit.ts";
 import { isOrphaned } from "../process/job_control.ts";
 import type { Thread } from "../process/thread.ts";
-import { ERESTARTSYS } from "../scheduling/wait.ts";
+import { ERESTARTNOINTR, ERESTARTSYS } from "../scheduling/wait.ts";
 import { NO_STACK } from "./alternate_stack.ts";
 import { recheckSignals, setMask } from "./routing.ts";
 import { type SignalInfo, signalInfo } from "./signal_info.ts";
@@ -87,7 +87,8 @@ function startHandler(thread: Thread, info: SignalInfo): boolean {
   if (action.flags & SA_RESETHAND) {
     process.actions = process.actions.with(signo, { ...action, handler: SIG_DFL });
   }
-  const restarts = interruption === ERESTARTSYS && action.flags & SA_RESTART;
+  const restarts = interruption === ERESTARTNOINTR ||
+    (interruption === ERESTARTSYS && action.flags & SA_RESTART);
   if (interruption !== undefined && !restarts) context.finishSyscall(-EINTR);
   thread.interruption = thread.resumedDeadline = undefined;
 

@@ -41,7 +41,7 @@ function finish(call: Call, result: number): void {
   const { thread, number, words, syscall, text, injected } = call;
   const { kernel, tid } = thread;
   call.end();
-  const interrupted = result === -ERESTARTSYS || result === -ERESTARTNOHAND;
+  const interrupted = result <= -ERESTARTSYS && result >= -ERESTARTNOHAND;
   if (interrupted) thread.interruption = -result;
   else if (result !== NO_RETURN) thread.context.finishSyscall(result);
   if (result === -ENOSYS && !injected) kernel.unsupported.add(Math.min(number, UNKNOWN_CALL));
