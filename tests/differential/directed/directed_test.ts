@@ -1,0 +1,61 @@
+// Plays random sequences of directed threads on kernlet and on the host's Linux, and requires the
+// same transcripts.
+
+import { assert, assertEquals } from "@std/assert";
+import { hostTest } from "../../support/host.ts";
+import { FILES } from "./files.ts";
+import { Linux } from "./players.ts";
+import type { Family } from "./sequence.ts";
+import { THREADS } from "./threads.ts";
+import { Trial } from "./trial.ts";
+
+const DEFAULT_COUNT = 200;
+const COUNT = setting("DIFFERENTIAL_COUNT", DEFAULT_COUNT);
+const FIRST_SEED = setting("DIFFERENTIAL_SEED", 1);
+const BATCH = 50;
+
+const FAMILIES: Record<string, Family> = {
+  "threads, signals and calls that block": THREADS,
+  "folders, attributes and flags": FILES,
+};
+
+function setting(name: string, standard: number): number {
+  const value = Number(Deno.env.get(name) ?? standard);
+  assert(Number.isSafeInteger(value) && value > 0, `${name} must be a positive whole number`);
+  return value;
+}
+
+async function requireAgreement(folder: string, family: Family): Promise<void> {
+  const abilities = await Linux.probe(folder);
+  const sequences = Array.from({ length: COUNT }, (_, index) => {
+    return family.generate(FIRST_SEED + index, abilities);
+  });
+  const trial = await Trial.build(folder, sequences);
+  const agreements = new Map<string, number>();
+  let missed = family.required(abilities);
+  let [done, steps] = [0, 0];
+  while (done < COUNT) {
+    for await (const { verdict, transcript } of trial.play(sequences.slice(done, done + BATCH))) {
+      if (typeof verdict !== "string") {
+        throw new Error(
+          `kernlet and Linux differ with DIFFERENTIAL_SEED=${FIRST_SEED + done} ` +
+            `DIFFERENTIAL_COUNT=1\n${await trial.explain(sequences[done], verdict)}`,
+        );
+      }
+      agreements.set(verdict, (agreements.get(verdict) ?? 0) + 1);
+      missed = missed.filter((outcome) => !transcript.some((entry) => outcome.test(entry)));
+      steps += transcript.filter((entry) => entry !== "skipped").length;
+      done++;
+    }
+  }
+  const ways = [...agreements].map(([way, count]) => `${count} ${way}`).join(", ");
+  console.log(`${COUNT} sequences of ${steps} steps agree: ${ways}`);
+  // A short run is for replaying one seed, and cannot meet everything.
+  if (COUNT >= DEFAULT_COUNT) assertEquals(missed, [], "the sequences never met these outcomes");
+}
+
+for (const [topic, family] of Object.entries(FAMILIES)) {
+  hostTest(`a riscv64 binary agrees with the host's Linux on ${topic}`, (folder) => {
+    return requireAgreement(folder, family);
+  });
+}

@@ -1,0 +1,99 @@
+// Calls on folders, names, attributes and users.
+
+#include "player.h"
+
+#include <ctype.h>
+#include <dirent.h>
+
+RAW(openat)
+RAW(mkdirat)
+RAW(unlinkat)
+RAW(renameat2)
+RAW(chdir)
+RAW(faccessat)
+RAW(fchmod)
+RAW(fchmodat)
+RAW(fchown)
+RAW(fchownat)
+RAW(ftruncate)
+RAW(fsync)
+RAW(umask)
+RAW(setresuid)
+RAW(setresgid)
+
+// count, group
+CALL(setgroups) {
+  return syscall(SYS_setgroups, arg[0], &(gid_t){arg[1]});
+}
+
+static void say_name(struct text *text, const char *name) {
+  say(text, " ");
+  for (int count = 0; *name && count < 60; name++, count++) {
+    say(text, isgraph((unsigned char)*name) ? "%c" : "%%%02x", (unsigned char)*name);
+  }
+}
+
+// size
+CALL(getcwd) {
+  char path[PAGE];
+  long length = syscall(SYS_getcwd, path, arg[0]);
+  if (length != -1) say_name(out, path);
+  return length;
+}
+
+static void say_if_moved(struct text *text, const char *name, struct timespec a, struct timespec b) {
+  if (a.tv_sec != b.tv_sec || a.tv_nsec != b.tv_nsec) say(text, " %s", name);
+}
+
+// Inodes are numbered as they are first seen, and of their times only the changes are told.
+static long stat_result(long result, const struct stat *now, struct text *out) {
+  if (result == -1) return -1;
+  int inode = 0;
+  while (inode < shared->inode_count && shared->inodes[inode].st_ino != now->st_ino) inode++;
+  require(inode < MAX_INODES, "room for an inode");
+  struct stat *last = &shared->inodes[inode];
+  if (inode == shared->inode_count) *last = *now, shared->inode_count++;
+  say(out, " inode=%d mode=%#o uid=%d gid=%d nlink=%d", inode, now->st_mode, now->st_uid,
+      now->st_gid, (int)now->st_nlink);
+  // A folder's size is each file system's own affair.
+  if (!S_ISDIR(now->st_mode)) say(out, " size=%ld", now->st_size);
+  say_if_moved(out, "atime", last->st_atim, now->st_atim);
+  say_if_moved(out, "mtime", last->st_mtim, now->st_mtim);
+  say_if_moved(out, "ctime", last->st_ctim, now->st_ctim);
+  *last = *now;
+  return 0;
+}
+
+// folder, path, flags
+CALL(fstatat) {
+  struct stat status;
+  return stat_result(syscall(SYS_newfstatat, arg[0], arg[1], &status, arg[2]), &status, out);
+}
+
+// descriptor
+CALL(fstat) {
+  struct stat status;
+  return stat_result(syscall(SYS_fstat, arg[0], &status), &status, out);
+}
+
+static int by_name(const void *a, const void *b) {
+  return strcmp((*(struct dirent64 **)a)->d_name, (*(struct dirent64 **)b)->d_name);
+}
+
+// descriptor. Lists a folder from its start, as a sorted set, and leaves it at its start.
+CALL(list) {
+  char bytes[PAGE] __attribute__((aligned(8)));
+  struct dirent64 *entries[PAGE / 24];
+  long length = syscall(SYS_getdents64, arg[0], bytes, sizeof bytes), count = 0;
+  if (length == -1) return -1;
+  lseek(arg[0], 0, SEEK_SET);
+  for (long at = 0; at < length; at += entries[count++]->d_reclen) {
+    entries[count] = (struct dirent64 *)(bytes + at);
+  }
+  qsort(entries, count, sizeof *entries, by_name);
+  for (int index = 0; index < count; index++) {
+    say_name(out, entries[index]->d_name);
+    if (entries[index]->d_type == DT_DIR) say(out, "/");
+  }
+  return count;
+}

@@ -1,0 +1,61 @@
+// Sequences for several threads and processes, with signals and calls that block.
+
+import { Dice } from "../dice.ts";
+import { draw, ended, type Moves, repeat } from "./moves.ts";
+import * as blocking from "./moves_blocking.ts";
+import * as process from "./moves_process.ts";
+import * as signal from "./moves_signal.ts";
+import type { Abilities, Family, Sequence } from "./sequence.ts";
+
+const STEPS = 50;
+
+const SUBJECTS: [weight: number, moves: Moves][] = [
+  [6, signal.SIGNAL_MOVES],
+  [1, signal.TIME_MOVES],
+  [3, process.LIFE_MOVES],
+  [2, process.JOB_MOVES],
+  [1, process.ID_MOVES],
+  [3, blocking.PIPE_MOVES],
+  [3, blocking.IPC_MOVES],
+  [2, blocking.FUTEX_MOVES],
+];
+
+/** The keeper sets up what all inherit, and starts two processes with a few threads. */
+function opening(dice: Dice): string[] {
+  const caught = [...signal.USUAL, "SIGPIPE", "SIGSEGV"].filter(() => dice.chance(85));
+  return [
+    ...blocking.SHARED_OBJECTS,
+    ...caught.map((name) => `keeper ${signal.catching(dice, name)}`),
+    "keeper fork",
+    ...repeat(1 + dice.below(3), () => "newest thread"),
+    dice.pick(["keeper fork", "newest fork"]),
+    ...repeat(dice.below(3), () => "newest thread"),
+  ];
+}
+
+function generate(seed: number, { user }: Abilities): Sequence {
+  const dice = new Dice(seed);
+  const steps = opening(dice);
+  // Most of a sequence keeps to two subjects, so that its steps have to do with each other.
+  const subjects: typeof SUBJECTS = [
+    ...SUBJECTS,
+    [20, dice.weighted(SUBJECTS)],
+    [12, dice.weighted(SUBJECTS)],
+    [7, process.START_MOVES],
+    [user ? 1 : 0, signal.QUEUE_LIMIT_MOVES],
+  ];
+  const end = steps.length + STEPS;
+  while (steps.length < end) steps.push(...draw(dice, dice.weighted(subjects)));
+  return { root: !user, steps };
+}
+
+/** The family. It plays as a user where it can, because only that has its own count of signals. */
+export const THREADS: Family = {
+  generate,
+  required: ({ user }) => [
+    ...signal.SIGNAL_OUTCOMES,
+    ...process.PROCESS_OUTCOMES,
+    ...blocking.BLOCKING_OUTCOMES,
+    ...user ? ended("tgkill", "EAGAIN") : [],
+  ],
+};
