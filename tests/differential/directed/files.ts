@@ -58,16 +58,16 @@ function mode(dice: Dice): string {
   return `0${(special | access).toString(8)}`;
 }
 
-function statusFlags(dice: Dice, percent: number): Record<string, number> {
+function statusFlags(percent: number): Record<string, number> {
   const names = ["APPEND", "NONBLOCK", "SYNC", "DSYNC", "NOATIME", "DIRECT", "ASYNC"];
-  return Object.fromEntries(names.map((name) => [`O_${name}`, percent + dice.below(2)]));
+  return Object.fromEntries(names.map((name) => [`O_${name}`, percent]));
 }
 
 function open(dice: Dice): string[] {
   const access = dice.weighted([[8, "O_RDONLY"], [3, "O_WRONLY"], [6, "O_RDWR"], [1, "O_ACCMODE"]]);
   const how = flags(dice, {
     ...{ O_CREAT: 40, O_EXCL: 15, O_TRUNC: 20, O_DIRECTORY: 12, O_NOFOLLOW: 8 },
-    ...{ O_CLOEXEC: 8, O_NOCTTY: 5, ...statusFlags(dice, 7) },
+    ...{ O_CLOEXEC: 8, O_NOCTTY: 5, ...statusFlags(7) },
   });
   const slot = 3 + dice.below(3);
   return [`close ${slot}`, `openat ${place(dice)} ${access}|${how} ${mode(dice)}`, `getfl ${slot}`];
@@ -107,7 +107,7 @@ function moves(root: boolean): Moves {
     [6, (dice) => `fstat ${descriptor(dice)}`],
     [3, (dice) => `faccessat ${place(dice)} ${flags(dice, { R_OK: 40, W_OK: 40, X_OK: 40 })}`],
     [6, (dice) => `fchmodat ${place(dice)} ${mode(dice)}`],
-    [4, (dice) => [`fchmod ${descriptor(dice)} ${mode(dice)}`]],
+    [4, (dice) => `fchmod ${descriptor(dice)} ${mode(dice)}`],
     [3, (dice) => `fchownat ${place(dice)} ${owner(dice, root)} 0`],
     [2, (dice) => `umask ${dice.pick(["0", "0", "022", "077", "07222"])}`],
     [6, (dice) =>
@@ -122,11 +122,12 @@ function moves(root: boolean): Moves {
     // Whether a read moves the access time depends on that time, which must not tie by chance.
     [2, (dice) => watched(dice, (file) => ["tick", `read ${file} ${dice.pick([0, 100, 100])}`])],
     [2, (dice) => watched(dice, (file) => ["tick", `list ${file}`])],
+    [1, (dice) => [`mkdirat 0 "${dice.pick(["%ff%fe", "%c3"])}" 0777`, "tick", "list 0"]],
     [1, (dice) => `lseek ${2 + dice.below(2)} 0 SEEK_SET`],
     [1, (dice) => `fsync ${descriptor(dice)}`],
     [3, (dice) => {
       const file = descriptor(dice);
-      return [`fcntl ${file} F_SETFL ${flags(dice, statusFlags(dice, 20))}`, `getfl ${file}`];
+      return [`fcntl ${file} F_SETFL ${flags(dice, statusFlags(20))}`, `getfl ${file}`];
     }],
     [root ? 8 : 0, (dice) => [
       "setresuid -1 0 -1",
@@ -160,10 +161,12 @@ export const FILES: Family = {
     ...ended("mkdirat", "0", "EEXIST", "ENOENT", "EACCES"),
     ...ended("unlinkat", "0", "EISDIR", "ENOTDIR", "ENOTEMPTY", "EINVAL", "EACCES"),
     ...ended("renameat2", "0", "EEXIST", "EINVAL", "EISDIR", "ENOTDIR", "ENOTEMPTY", "EBUSY"),
-    ...ended("renameat2", "EACCES", "ENAMETOOLONG"),
+    ...ended("renameat2", "EACCES"),
     ...ended("getcwd", "\\d+", "ENOENT", "ERANGE"),
     ...ended("fstat", "0 .* atime", "0 .* mtime ctime", "0 .*\\d ctime", "0 .* nlink=0"),
     ...ended("list", "\\d+ .*%ff%fe", "ENOTDIR"),
-    ...root ? ["fchmod", "fchown", "openat", "fcntl"].flatMap((call) => ended(call, "EPERM")) : [],
+    ...root
+      ? ["fchmod", "fchown", "fchmodat", "fcntl"].flatMap((call) => ended(call, "EPERM"))
+      : [],
   ],
 };

@@ -37,7 +37,7 @@ export function timeout(dice: Dice): string {
   return dice.weighted([[6, "NEVER"], [3, "LONG"], [1, "SHORT"], [1, "ZERO"]]);
 }
 
-/** Patterns for a call that ended in each of these ways: an error's name, or how a result starts. */
+/** Patterns for a call that ended in these ways: an error's name, or how a result starts. */
 export function ended(call: string, ...ways: string[]): RegExp[] {
   return ways.map((way) => new RegExp(`^  t\\d+ ${call} = ${way}\\b`, "m"));
 }

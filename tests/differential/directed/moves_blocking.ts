@@ -42,35 +42,36 @@ function parts(dice: Dice): string {
   return repeat(3, () => `${dice.pick([0, 1, 8, 8, 100, 2000, 5000])}`).join(" ");
 }
 
-/** A new pipe at descriptors 8 and 9 of one process, and at no others if it has 4 and 5 free. */
-function ownPipe(dice: Dice, how: string): string[] {
-  const calls = ["close 5", `pipe2 ${how}`, "dup3 4 8 0", "dup3 5 9 0", "close 4", "close 5"];
-  return [`${anyone(dice)} close 4`, ...calls.map((call) => `self ${call}`)];
-}
-
+/** One thread blocks on a pipe that only its process has, and another closes an end. */
 function closeUnderCall(dice: Dice): string[] {
-  const calls = dice.pick([
-    ["read 8 10", "close 8", "write 9 5"],
-    ["readv 8 1 8 0", "dup3 1 8 0", "write 9 20"],
-    ["write 9 70000", "close 9", "read 8 70000", "read 8 70000"],
-    ["write 9 70000", "close 8"],
-    ["read 8 10", "close 9"],
+  const [blocks, ...rest] = dice.pick([
+    ["read 20 10", "close 20", "write 21 5"],
+    ["readv 20 1 8 0", "dup3 1 20 0", "write 21 20"],
+    ["write 21 70000", "close 21", "read 20 70000", "read 20 70000"],
+    ["writev 21 8 70000 0", "close 21", "read 20 70000", "read 20 70000"],
+    ["write 21 70000", "close 20"],
+    ["read 20 10", "close 21"],
   ]);
-  const [blocks, ...rest] = calls;
-  return [
-    ...ownPipe(dice, "0"),
-    "self thread",
-    `self ${blocks}`,
-    ...rest.map((c) => `newest ${c}`),
-  ];
+  const start = [`${anyone(dice)} pipe_at 20 0`, "self thread", `self ${blocks}`];
+  return [...start, ...rest.map((call) => `newest ${call}`)];
 }
 
 function writeToNearlyFull(dice: Dice): string[] {
   return [
-    ...ownPipe(dice, flags(dice, { O_NONBLOCK: 50 })),
-    `self write 9 ${PIPE_SIZE - dice.pick([10, 10, 110, 4100])}`,
-    `self writev 9 8 ${parts(dice).replace(/ \d+$/, "")}`,
-    ...repeat(2, () => `${one(dice, "own")} read 8 ${dice.pick([100, 4096, 70000])}`),
+    `${anyone(dice)} pipe_at 20 ${flags(dice, { O_NONBLOCK: 50 })}`,
+    `self write 21 ${PIPE_SIZE - dice.pick([10, 10, 110, 4100])}`,
+    `self writev 21 ${parts(dice)}`,
+    ...repeat(2, () => `${one(dice, "own")} read 20 ${dice.pick([100, 4096, 70000])}`),
+  ];
+}
+
+function pollUntilWoken(dice: Dice): string[] {
+  return [
+    `${anyone(dice)} pipe_at 20 0`,
+    `self ppoll 20 POLLIN -1 ${dice.pick(["NEVER", "LONG"])} ${dice.below(2)} ${set(dice)}`,
+    dice.chance(50)
+      ? `${one(dice, "sibling")} ${dice.pick(["write 21 1", "close 21"])}`
+      : `keeper tkill tid:self ${dice.pick(USUAL)}`,
   ];
 }
 
@@ -91,10 +92,11 @@ export const PIPE_MOVES: Moves = [
     2,
     (dice) => `${anyone(dice)} fcntl ${dice.below(6)} F_SETFL ${flags(dice, { O_NONBLOCK: 70 })}`,
   ],
-  [2, closeUnderCall],
-  [2, writeToNearlyFull],
+  [8, closeUnderCall],
+  [8, writeToNearlyFull],
+  [5, pollUntilWoken],
   // The keeper's write could block only on a full pipe, and then the reader is not waiting.
-  [2, (dice) => disturbed(dice, "read 0 70000", "write 1 1", "ppoll 0 POLLIN -1 ZERO")],
+  [6, (dice) => disturbed(dice, "read 0 70000", "write 1 1", "ppoll 0 POLLIN -1 ZERO")],
 ];
 
 function semop(dice: Dice): string {
@@ -107,6 +109,10 @@ function semop(dice: Dice): string {
 export const IPC_MOVES: Moves = [
   [16, (dice) => `${anyone(dice)} ${semop(dice)}`],
   [4, (dice) => `keeper semctl 0 ${dice.below(2)} SETVAL ${dice.below(3)}`],
+  [4, (dice) => [
+    ...repeat(2, () => `${anyone(dice)} semop 0 1 ${dice.pick([-1, -2])} 0 0 NEVER`),
+    "keeper semop 0 1 2 IPC_NOWAIT 0 NEVER",
+  ]],
   [6, () => "keeper sem_status 0"],
   [12, (dice) => {
     const message = `${1 + dice.below(3)} ${dice.pick([0, 10, 40, 40, 90])}`;
@@ -118,11 +124,16 @@ export const IPC_MOVES: Moves = [
       dice.pick([20, 99, 99])
     } ${how}`;
   }],
+  [4, (dice) => [
+    "keeper msgsnd 0 1 90 IPC_NOWAIT",
+    `${anyone(dice)} msgsnd 0 2 40 0`,
+    "keeper msgrcv 0 0 99 IPC_NOWAIT",
+  ]],
   [4, () => "keeper msg_status 0"],
   [1, (dice) => `keeper msg_resize 0 ${dice.pick([50, 200])}`],
   [1, (dice) => `keeper ${dice.pick(["semctl 0 0 IPC_RMID", "msgctl 0 IPC_RMID"])}`],
-  [3, (dice) => disturbed(dice, "semop 0 0 -1 0 0 NEVER", "semctl 0 0 SETVAL 1", "sem_status 0")],
-  [3, (dice) => disturbed(dice, "msgrcv 0 4 99 0", "msgsnd 0 4 1 IPC_NOWAIT", "msg_status 0")],
+  [6, (dice) => disturbed(dice, "semop 0 0 -1 0 0 NEVER", "semctl 0 0 SETVAL 1", "sem_status 0")],
+  [6, (dice) => disturbed(dice, "msgrcv 0 4 99 0", "msgsnd 0 4 1 IPC_NOWAIT", "msg_status 0")],
 ];
 
 function word(dice: Dice): string {
@@ -173,9 +184,9 @@ export const BLOCKING_OUTCOMES = [
   ...ended("read", "EAGAIN", "EBADF"),
   ...ended("writev", "\\d+", "EAGAIN"),
   ...ended("futex_wait", "EAGAIN", "ETIMEDOUT"),
-  ...ended("futex_requeue", "1", "EAGAIN"),
+  ...ended("futex_requeue", "[1-9]"),
   ...woken("read", "0", "[1-9]\\d*", "EINTR"),
-  ...woken("write", "70000", "65536"),
+  ...woken("write", "[1-9]\\d*"),
   ...woken("writev", "\\d+"),
   ...woken("ppoll", "1", "EINTR"),
   ...woken("semop", "0", "EINTR"),

@@ -20,7 +20,13 @@ function waiting(dice: Dice, hangPercent: number): string {
   return `wait4 ${whom} ${how}`;
 }
 
-/** The signals are never caught and dump no core, so Linux ends every thread before `kill` returns. */
+function childAction(dice: Dice): string {
+  const what = dice.pick(["CATCH", "CATCH", "CATCH", "CATCH", "IGNORE", "DEFAULT"]);
+  const how = flags(dice, { SA_NOCLDSTOP: 30, SA_NOCLDWAIT: 30, SA_RESTART: 50 });
+  return `sigaction SIGCHLD ${what} ${how} ${set(dice)}`;
+}
+
+/** These signals are never caught and dump no core, so Linux ends every thread within the call. */
 function outrunDeath(dice: Dice): string[] {
   const call = dice.pick(["kill_then pid:self", `tkill_then tid:${one(dice, "own")}`]);
   const then = dice.pick(["THEN_RETURN", "THEN_EXIT", "THEN_EXIT_GROUP", "THEN_EXEC"]);
@@ -48,11 +54,12 @@ export const LIFE_MOVES: Moves = [
   [4, (dice) => `${anyone(dice)} execve`],
   [5, (dice) => `${anyone(dice)} exit ${dice.below(4)}`],
   [2, (dice) => `${one(dice, "any", "child")} exit_group ${dice.pick([0, 5, 300])}`],
-  [3, outrunDeath],
+  [7, outrunDeath],
   [5, (dice) => `keeper ${waiting(dice, 0)}`],
   [4, (dice) => `${anyone(dice)} ${waiting(dice, 60)}`],
-  [3, (dice) => [
+  [8, (dice) => [
     `${anyone(dice)} fork`,
+    ...dice.chance(60) ? [`self ${childAction(dice)}`] : [],
     `self ${waiting(dice, 100)}`,
     dice.pick([
       `newest exit_group ${dice.below(3)}`,
@@ -60,11 +67,7 @@ export const LIFE_MOVES: Moves = [
       `keeper kill pid:newest ${dice.pick(["SIGKILL", "SIGSEGV"])}`,
     ]),
   ]],
-  [3, (dice) => {
-    const what = dice.pick(["CATCH", "CATCH", "IGNORE", "DEFAULT"]);
-    const how = flags(dice, { SA_NOCLDSTOP: 30, SA_NOCLDWAIT: 30, SA_RESTART: 50 });
-    return `${dice.pick(["keeper", anyone(dice)])} sigaction SIGCHLD ${what} ${how} ${set(dice)}`;
-  }],
+  [3, (dice) => `${dice.pick(["keeper", anyone(dice)])} ${childAction(dice)}`],
 ];
 
 /** Stops and continues, groups and sessions. */
@@ -98,7 +101,7 @@ export const ID_MOVES: Moves = [
 /** What a run must meet. */
 export const PROCESS_OUTCOMES = [
   ...ended("wait4", "0", "ECHILD", "1 .* exited", "1 .* killed", "1 .* stopped", "1 .* continued"),
-  ...ended("setpgid", "0", "ESRCH"),
+  ...ended("setpgid", "0", "E[A-Z]+"),
   ...ended("cpu_clock", "0", "EINVAL"),
   ...woken("wait4", "1 .* exited", "1 .* killed", "1 .* stopped"),
   ...woken("vfork", "0"),

@@ -73,16 +73,24 @@ function pileUp(dice: Dice): string[] {
   ];
 }
 
-/** A thread sits in a handler that blocks everything, so a second signal must find another. */
+/** A thread enters a handler that blocks everything, so a second signal must find another. */
 function busyHandler(dice: Dice): string[] {
   const [first, second] = [dice.pick(SERVING), dice.pick(USUAL)];
   return [
     `${anyone(dice)} sigaction ${first} CATCH_AND_SERVE 0 -1`,
-    "self sigprocmask SIG_SETMASK -1",
-    `keeper tkill tid:self ${first}`,
+    `keeper kill ${dice.pick(["pid", "tid"])}:self ${first}`,
     `keeper kill pid:self ${second}`,
-    "self sigprocmask SIG_SETMASK {}",
-    `${one(dice, "sibling")} sigpending`,
+    `${one(dice, "own")} ${dice.pick(["sigpending", "leave_handler"])}`,
+  ];
+}
+
+/** Sends one signal several times while it is blocked: only a real-time one queues. */
+function sendRepeatedly(dice: Dice): string[] {
+  const name = dice.pick(["SIGRTMIN", "SIGRTMIN", "SIGUSR1"]);
+  return [
+    `${anyone(dice)} sigprocmask SIG_BLOCK {${name}}`,
+    ...repeat(3, () => `keeper ${sending(dice, "self", name)}`),
+    `self sigprocmask SIG_UNBLOCK {${name}}`,
   ];
 }
 
@@ -100,6 +108,15 @@ export const SIGNAL_MOVES: Moves = [
   [4, (dice) => `${anyone(dice)} sigpending`],
   [3, (dice) => `${anyone(dice)} sigsuspend ${set(dice)}`],
   [4, (dice) => `${anyone(dice)} sigtimedwait ${set(dice)} ${timeout(dice)}`],
+  [4, (dice) => {
+    const name = catchable(dice);
+    const wait = dice.pick([`sigtimedwait {${name}} LONG`, `sigsuspend ${set(dice)}`]);
+    return [
+      `${anyone(dice)} sigprocmask SIG_BLOCK {${name}}`,
+      `self ${wait}`,
+      `keeper ${sending(dice, "self", name)}`,
+    ];
+  }],
   [4, (dice) => `${one(dice, "any", "own")} leave_handler`],
   [4, (dice) => {
     const kind = dice.pick(["KEEP", "OFF", "GOOD", "GOOD", "GOOD", "TINY", "UNWRITABLE"]);
@@ -114,8 +131,9 @@ export const SIGNAL_MOVES: Moves = [
     "self sigaltstack STACK_KEEP",
   ]],
   [1, (dice) => `${anyone(dice)} fault`],
-  [4, pileUp],
-  [1, busyHandler],
+  [7, pileUp],
+  [2, busyHandler],
+  [3, sendRepeatedly],
 ];
 
 /** Runs into the limit on queued signals. Linux counts them for each user, across the host. */
@@ -130,6 +148,11 @@ export const QUEUE_LIMIT_MOVES: Moves = [
 
 /** Sleeps and timers. */
 export const TIME_MOVES: Moves = [
+  [3, (dice) => [
+    `${anyone(dice)} nanosleep LONG`,
+    `keeper tkill tid:self ${dice.pick([...USUAL, "SIGSTOP"])}`,
+    "keeper kill pid:self SIGCONT",
+  ]],
   [3, (dice) => `${anyone(dice)} nanosleep ${dice.pick(["LONG", "LONG", "SHORT", "ZERO"])}`],
   [2, (dice) => {
     const clock = dice.pick(["CLOCK_REALTIME", "CLOCK_MONOTONIC"]);
@@ -142,14 +165,18 @@ export const TIME_MOVES: Moves = [
   [2, (dice) => {
     const which = dice.pick(["ITIMER_REAL", "ITIMER_REAL", "ITIMER_VIRTUAL", "ITIMER_PROF"]);
     const value = dice.pick(["LONG ZERO", "LONG LONG", "ZERO ZERO"]);
-    return `${anyone(dice)} setitimer ${which} ${value}`;
+    return [
+      `${anyone(dice)} setitimer ${which} ${value}`,
+      ...dice.chance(40) ? [`self ${dice.pick(["execve", "fork", "thread"])}`] : [],
+      `${dice.pick(["self", "newest"])} getitimer ${which}`,
+    ];
   }],
-  [3, (dice) => `${anyone(dice)} getitimer ${dice.pick(["ITIMER_REAL", "ITIMER_PROF"])}`],
+  [1, (dice) => `${anyone(dice)} getitimer ${dice.pick(["ITIMER_REAL", "ITIMER_PROF"])}`],
 ];
 
 /** What a run must meet. */
 export const SIGNAL_OUTCOMES = [
-  ...ended("kill", "0", "EINVAL"),
+  ...ended("kill", "0"),
   ...ended("tgkill", "0", "ESRCH"),
   ...ended("sigtimedwait", "\\d+", "EAGAIN"),
   ...ended("sigaltstack", "0", "EPERM", "ENOMEM"),
@@ -161,7 +188,7 @@ export const SIGNAL_OUTCOMES = [
   ...woken("sigsuspend", "EINTR"),
   ...woken("nanosleep", "EINTR left=most"),
   /caught SIGALRM code=128/,
-  /caught SIGRTMIN\+0 .*\n.*caught SIGRTMIN\+0 /,
+  /caught SIGRTMIN .*\n.*caught SIGRTMIN /,
   /caught .* onstack/,
   // A process's signal went to a thread other than its leader.
   /^t0: kill pid:(t\d+) .*\n.*\n {2}(?!\1 )t\d+ caught/,

@@ -29,7 +29,7 @@ async function compilerArgs(folder: string, sequences: Sequence[], without: stri
   const files = [...Deno.readDirSync(SOURCE)].map(({ name }) => name)
     .filter((name) => name.endsWith(".c") && !name.startsWith(without)).sort();
   return [
-    ...["-O1", "-pthread", "-D_GNU_SOURCE", `-I${folder}`],
+    ...["-O2", "-pthread", "-D_GNU_SOURCE", `-I${folder}`],
     ...[`-DPLAIN_USER=${PLAIN_USER}`, `-DFOLDER_DEPTH=${FOLDER_DEPTH}`],
     ...files.map((name) => join(SOURCE, name)),
   ];

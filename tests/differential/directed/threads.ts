@@ -11,7 +11,7 @@ const STEPS = 50;
 
 const SUBJECTS: [weight: number, moves: Moves][] = [
   [6, signal.SIGNAL_MOVES],
-  [1, signal.TIME_MOVES],
+  [2, signal.TIME_MOVES],
   [3, process.LIFE_MOVES],
   [2, process.JOB_MOVES],
   [1, process.ID_MOVES],
@@ -41,7 +41,7 @@ function generate(seed: number, { user }: Abilities): Sequence {
     ...SUBJECTS,
     [20, dice.weighted(SUBJECTS)],
     [12, dice.weighted(SUBJECTS)],
-    [7, process.START_MOVES],
+    [5, process.START_MOVES],
     [user ? 1 : 0, signal.QUEUE_LIMIT_MOVES],
   ];
   const end = steps.length + STEPS;

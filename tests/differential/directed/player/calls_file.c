@@ -29,7 +29,7 @@ CALL(setgroups) {
 static void say_name(struct text *text, const char *name) {
   say(text, " ");
   for (int count = 0; *name && count < 60; name++, count++) {
-    say(text, isgraph((unsigned char)*name) ? "%c" : "%%%02x", (unsigned char)*name);
+    say(text, isgraph((unsigned char)*name) ? "%c" : "%%%x", (unsigned char)*name);
   }
 }
 
@@ -41,8 +41,8 @@ CALL(getcwd) {
   return length;
 }
 
-static void say_if_moved(struct text *text, const char *name, struct timespec a, struct timespec b) {
-  if (a.tv_sec != b.tv_sec || a.tv_nsec != b.tv_nsec) say(text, " %s", name);
+static void say_if_moved(struct text *out, const char *name, struct timespec a, struct timespec b) {
+  if (a.tv_sec != b.tv_sec || a.tv_nsec != b.tv_nsec) say(out, " %s", name);
 }
 
 // Inodes are numbered as they are first seen, and of their times only the changes are told.
@@ -53,7 +53,7 @@ static long stat_result(long result, const struct stat *now, struct text *out) {
   require(inode < MAX_INODES, "room for an inode");
   struct stat *last = &shared->inodes[inode];
   if (inode == shared->inode_count) *last = *now, shared->inode_count++;
-  say(out, " inode=%d mode=%#o uid=%d gid=%d nlink=%d", inode, now->st_mode, now->st_uid,
+  say(out, " inode=%d mode=0%o uid=%d gid=%d nlink=%d", inode, now->st_mode, now->st_uid,
       now->st_gid, (int)now->st_nlink);
   // A folder's size is each file system's own affair.
   if (!S_ISDIR(now->st_mode)) say(out, " size=%ld", now->st_size);

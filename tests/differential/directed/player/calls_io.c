@@ -35,6 +35,16 @@ CALL(pipe2) {
   return 0;
 }
 
+// descriptor, flags. Makes a pipe at that descriptor and the next, which are above all others.
+CALL(pipe_at) {
+  int ends[2];
+  if (syscall(SYS_pipe2, ends, arg[1]) == -1) return -1;
+  for (int side = 0; side < 2; side++) {
+    if (dup2(ends[side], arg[0] + side) == -1 || close(ends[side]) == -1) return -1;
+  }
+  return 0;
+}
+
 // descriptor, length
 CALL(read) {
   char *bytes = buffer();
@@ -47,7 +57,10 @@ CALL(write) {
 }
 
 static long vectored(long number, const long *arg, char *bytes) {
-  struct iovec parts[] = {{bytes, arg[1]}, {bytes + arg[1], arg[2]}, {bytes + arg[1] + arg[2], arg[3]}};
+  struct iovec parts[3];
+  for (int index = 0; index < LENGTH(parts); bytes += parts[index++].iov_len) {
+    parts[index] = (struct iovec){bytes, arg[1 + index]};
+  }
   return syscall(number, arg[0], parts, LENGTH(parts));
 }
 
@@ -68,7 +81,7 @@ CALL(ppoll) {
   struct timespec time;
   long ready = syscall(SYS_ppoll, polls, LENGTH(polls), timeout(arg[3], &time),
                        arg[4] ? &arg[5] : NULL, sizeof(uint64_t));
-  if (ready > 0) say(out, " revents=%#x,%#x", polls[0].revents, polls[1].revents);
+  if (ready > 0) say(out, " revents=0x%x,0x%x", polls[0].revents, polls[1].revents);
   if (arg[3] == LONG) say_remainder(out, "left", time.tv_sec, time.tv_nsec);
   return ready;
 }
@@ -77,7 +90,7 @@ CALL(ppoll) {
 CALL(getfl) {
   long flags = syscall(SYS_fcntl, arg[0], F_GETFL);
   if (flags == -1) return -1;
-  say(out, " flags=%#lo", flags);
+  say(out, " flags=0%lo", flags);
   return 0;
 }
 

@@ -71,7 +71,7 @@ CALL(wait4) {
   say_id(out, "pid", child);
   if (WIFEXITED(status)) say(out, " exited");
   else say(out, WIFSIGNALED(status) ? " killed" : WIFSTOPPED(status) ? " stopped" : " continued");
-  say(out, " status=%#x", status);
+  say(out, " status=0x%x", status);
   return 1;
 }
 

@@ -54,7 +54,7 @@ CALL(sigaction) {
   uint64_t mask;
   memcpy(&mask, &old.sa_mask, SET_SIZE);
   const char *was = old.sa_handler == SIG_DFL ? "default" : "caught";
-  say(out, " was=%s flags=%#x", old.sa_handler == SIG_IGN ? "ignored" : was, old.sa_flags & known);
+  say(out, " was=%s flags=0x%x", old.sa_handler == SIG_IGN ? "ignored" : was, old.sa_flags & known);
   say_signals(out, "mask", mask);
   return 0;
 }
@@ -99,7 +99,7 @@ CALL(sigaltstack) {
     new.ss_sp = mmap(NULL, STACK_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   }
   if (syscall(SYS_sigaltstack, arg[0] == STACK_KEEP ? NULL : &new, &old) == -1) return -1;
-  say(out, " flags=%d size=%zu", old.ss_flags, old.ss_size);
+  say(out, " flags=%d size=%lu", old.ss_flags, old.ss_size);
   return 0;
 }
 

@@ -46,13 +46,14 @@ static void play_line(char *line) {
     pass_tick();
     return;
   }
+  int player = choose_player(cut(&line, ' '));
   struct text echo = {0};
-  int player = choose_player(strsep(&line, " "));
+  say(&echo, "t%d:", player);
   if (player == -1 || !parse_step(line, &shared->step, &echo)) {
     puts("skipped");
     return;
   }
-  printf("t%d:%s\n", player, echo.bytes);
+  print_line(&echo);
   hand_step(player);
 }
 
@@ -74,7 +75,7 @@ void direct(char *steps) {
   update_roster();
   for (int count = 0; steps && *steps && *steps != '\n'; count++) {
     shared->step.letter = 'a' + count % 26;
-    play_line(strsep(&steps, "\n"));
+    play_line(cut(&steps, '\n'));
     fflush(stdout);
   }
   kill_actors();

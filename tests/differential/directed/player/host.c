@@ -88,7 +88,7 @@ static _Noreturn void run_init(bool root, char *steps) {
 static _Noreturn void run_machine(char *sequence) {
   char user[8];
   int schedule;
-  require(sscanf(strsep(&sequence, "\n"), "%7s %d", user, &schedule) == 2, "the first line");
+  require(sscanf(cut(&sequence, '\n'), "%7s %d", user, &schedule) == 2, "the first line");
   bool root = strcmp(user, "root") == 0;
   if (root) require(!syscall(SYS_setgroups, 0, NULL) && !setgid(0) && !setuid(0), "root");
   else become_plain_user();

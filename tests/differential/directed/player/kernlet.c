@@ -4,7 +4,7 @@
 
 // The machine's options have already done what the first line asks.
 void play_input(char *input) {
-  strsep(&input, "\n");
+  cut(&input, '\n');
   direct(input);
 }
 

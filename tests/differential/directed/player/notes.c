@@ -2,17 +2,6 @@
 
 #include "player.h"
 
-#include <stdarg.h>
-
-void say(struct text *text, const char *format, ...) {
-  va_list args;
-  va_start(args, format);
-  int room = sizeof text->bytes - text->length;
-  int length = vsnprintf(text->bytes + text->length, room, format, args);
-  text->length += length < room ? length : room - 1;
-  va_end(args);
-}
-
 // An id goes by the name of the actor that had it first.
 void say_id(struct text *text, const char *label, pid_t id) {
   for (int actor = 0; id && actor < shared->actor_count; actor++) {
@@ -26,7 +15,8 @@ void say_id(struct text *text, const char *label, pid_t id) {
 void say_signal(struct text *text, int signal) {
   const char *name = sigabbrev_np(signal);
   if (name) say(text, "SIG%s", name);
-  else say(text, "SIGRTMIN%+d", signal - SIGRTMIN);
+  else if (signal < SIGRTMIN) say(text, "%d", signal);
+  else say(text, signal > SIGRTMIN ? "SIGRTMIN+%d" : "SIGRTMIN", signal - SIGRTMIN);
 }
 
 void say_signals(struct text *text, const char *label, uint64_t set) {
@@ -44,27 +34,38 @@ void note(enum note_kind kind, const struct text *text) {
   require(index < MAX_NOTES, "room for a note");
   struct note *note = &shared->notes[index];
   note->actor = self();
-  note->text = *text;
+  memcpy(note->words, text->bytes, text->length + 1);
   note->kind = kind;
 }
 
 // When a call has its own process stopped or killed, it may or may not return first. So a result
 // is held back while its thread is stopped, and lost if that dies. An event always shows.
-static void print_notes_of(int actor, enum note_kind kind, int first) {
-  if (kind == RESULT && state_of(actor) == STOPPED) return;
-  for (struct note *note = shared->notes + first; note < shared->notes + shared->note_count; note++) {
-    if (note->actor != actor || note->kind != (int)kind) continue;
-    if (kind == EVENT || state_of(actor) == LIVE) printf("  t%d %s\n", actor, note->text.bytes);
-    note->kind = NO_NOTE;
-  }
+static void print_note(struct note *note) {
+  enum state state = note->kind == EVENT ? LIVE : state_of(note->actor);
+  if (state == STOPPED) return;
+  note->kind = NO_NOTE;
+  if (state != LIVE) return;
+  struct text line = {0};
+  say(&line, "  t%d %s", note->actor, note->words);
+  print_line(&line);
+}
+
+static int rank(const struct note *note) {
+  return note->actor * 2 + (note->kind == RESULT);
 }
 
 // By actor, and results last, since the order in which they were written is a race.
 void print_notes(void) {
+  static struct note *sorted[MAX_NOTES];
   static int first;
   while (first < shared->note_count && shared->notes[first].kind == NO_NOTE) first++;
-  for (int actor = 0; actor < shared->actor_count; actor++) {
-    print_notes_of(actor, EVENT, first);
-    print_notes_of(actor, RESULT, first);
+  int count = 0;
+  for (int index = first; index < shared->note_count; index++) {
+    struct note *note = &shared->notes[index];
+    if (note->kind == NO_NOTE) continue;
+    int at = count++;
+    for (; at > 0 && rank(sorted[at - 1]) > rank(note); at--) sorted[at] = sorted[at - 1];
+    sorted[at] = note;
   }
+  for (int at = 0; at < count; at++) print_note(sorted[at]);
 }

@@ -22,19 +22,20 @@ static long constant(const char *word) {
 // A number, a name, or a name plus a number.
 static long term(char *word) {
   if (!isupper(*word)) return strtol(word, NULL, 0);
-  long value = constant(strsep(&word, "+"));
+  long value = constant(cut(&word, '+'));
   return word ? value + atoi(word) : value;
 }
 
 static long flags(char *word) {
   long bits = 0;
-  while (word) bits |= term(strsep(&word, "|"));
+  while (word) bits |= term(cut(&word, '|'));
   return bits;
 }
 
-static long signal_set(char *members) {
+static long signal_set(char *word) {
+  char *inside = word + 1, *members = cut(&inside, '}');
   uint64_t set = 0;
-  while (*members) set |= 1UL << (term(strsep(&members, ",}")) - 1);
+  while (members && *members) set |= 1UL << (term(cut(&members, ',')) - 1);
   return set;
 }
 
@@ -54,7 +55,7 @@ static char *unquote(const char *from, char *to) {
 
 // `pid:`, `tid:`, `pgid:` or `-pgid:`, and a selector. Only ever an id of the actors', or else 0.
 static long id(char *word, struct text *echo) {
-  const char *kind = strsep(&word, ":");
+  const char *kind = cut(&word, ':');
   int target = choose_target(word);
   if (target == -1) return 0;
   say(echo, " %s:t%d", kind, target);
@@ -68,18 +69,18 @@ static long id(char *word, struct text *echo) {
 
 static int call_named(const char *name) {
   const struct call *call = __start_calls;
-  while (strcmp(call->name, name) != 0) require(++call < __stop_calls, name);
+  while (*call->name != *name || strcmp(call->name, name)) require(++call < __stop_calls, name);
   return call - __start_calls;
 }
 
 // False if the step names an actor that there is not.
 bool parse_step(char *words, struct step *step, struct text *echo) {
-  const char *name = strsep(&words, " ");
+  const char *name = cut(&words, ' ');
   say(echo, " %s", name);
   step->call = call_named(name);
   char *strings = step->strings;
   for (int index = 0; index < MAX_ARGS; index++) {
-    char *word = strsep(&words, " ");
+    char *word = cut(&words, ' ');
     long *arg = &step->arg[index];
     step->is_string[index] = word && *word == '"';
     if (!word) {
@@ -93,7 +94,7 @@ bool parse_step(char *words, struct step *step, struct text *echo) {
       if (!(*arg = id(word, echo))) return false;
     } else {
       say(echo, " %s", word);
-      *arg = *word == '{' ? (word[1] == '}' ? 0 : signal_set(word + 1)) : flags(word);
+      *arg = *word == '{' ? signal_set(word) : flags(word);
     }
   }
   return true;

@@ -20,7 +20,7 @@
 #define LENGTH(array) (int)(sizeof(array) / sizeof *(array))
 
 enum { MAX_ACTORS = 24, MAX_ARGS = 6, MAX_NOTES = 1024, MAX_INODES = 256, PAGE = 4096 };
-enum { SHARED_DESCRIPTOR = 63, KEEPER = 0 };
+enum { MAX_TEXT = 400, SHARED_DESCRIPTOR = 63, KEEPER = 0 };
 
 // The lengths of timers. A short one fires within its step, and a long one never does.
 enum { NEVER = -1, ZERO, SHORT, LONG };
@@ -34,7 +34,7 @@ enum { PRIVATE_A, PRIVATE_B, SHARED_A, SHARED_B };
 
 struct text {
   int length;
-  char bytes[400];
+  char bytes[MAX_TEXT];
 };
 
 struct step {
@@ -59,7 +59,7 @@ enum note_kind { NO_NOTE, EVENT, RESULT };
 struct note {
   atomic_int kind;  // Set last, since the writer can be killed at any point.
   int actor;
-  struct text text;
+  char words[MAX_TEXT];
 };
 
 // A file that every process maps, and maps again after an exec.
@@ -123,8 +123,13 @@ _Noreturn void become_actor(int actor);
 _Noreturn void resume_after_exec(int actor);
 void serve_in_handler(void);
 
-// notes.c
+// text.c
 __attribute__((format(printf, 2, 3))) void say(struct text *text, const char *format, ...);
+void print_line(const struct text *text);
+char *cut(char **rest, char separator);
+int decimal(const char *digits);
+
+// notes.c
 void say_id(struct text *text, const char *label, pid_t id);
 void say_signal(struct text *text, int signal);
 void say_signals(struct text *text, const char *label, uint64_t set);

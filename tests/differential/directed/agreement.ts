@@ -1,12 +1,8 @@
-// Plays random sequences of directed threads on kernlet and on the host's Linux, and requires the
-// same transcripts.
+// Plays a family's random sequences on kernlet and on the host's Linux, and requires agreement.
 
 import { assert, assertEquals } from "@std/assert";
-import { hostTest } from "../../support/host.ts";
-import { FILES } from "./files.ts";
 import { Linux } from "./players.ts";
 import type { Family } from "./sequence.ts";
-import { THREADS } from "./threads.ts";
 import { Trial } from "./trial.ts";
 
 const DEFAULT_COUNT = 200;
@@ -14,18 +10,14 @@ const COUNT = setting("DIFFERENTIAL_COUNT", DEFAULT_COUNT);
 const FIRST_SEED = setting("DIFFERENTIAL_SEED", 1);
 const BATCH = 50;
 
-const FAMILIES: Record<string, Family> = {
-  "threads, signals and calls that block": THREADS,
-  "folders, attributes and flags": FILES,
-};
-
 function setting(name: string, standard: number): number {
   const value = Number(Deno.env.get(name) ?? standard);
   assert(Number.isSafeInteger(value) && value > 0, `${name} must be a positive whole number`);
   return value;
 }
 
-async function requireAgreement(folder: string, family: Family): Promise<void> {
+/** Fails on the first mismatch, and if the run did not meet what the family requires. */
+export async function requireAgreement(folder: string, family: Family): Promise<void> {
   const abilities = await Linux.probe(folder);
   const sequences = Array.from({ length: COUNT }, (_, index) => {
     return family.generate(FIRST_SEED + index, abilities);
@@ -52,10 +44,4 @@ async function requireAgreement(folder: string, family: Family): Promise<void> {
   console.log(`${COUNT} sequences of ${steps} steps agree: ${ways}`);
   // A short run is for replaying one seed, and cannot meet everything.
   if (COUNT >= DEFAULT_COUNT) assertEquals(missed, [], "the sequences never met these outcomes");
-}
-
-for (const [topic, family] of Object.entries(FAMILIES)) {
-  hostTest(`a riscv64 binary agrees with the host's Linux on ${topic}`, (folder) => {
-    return requireAgreement(folder, family);
-  });
 }
