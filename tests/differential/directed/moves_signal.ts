@@ -14,7 +14,7 @@ const OTHERS = [
   "SIGURG",
   "SIGCONT",
   "SIGTSTP",
-  "SIGHUP",
+  "SIGINT",
   "SIGPIPE",
 ];
 
@@ -28,9 +28,9 @@ function signal(dice: Dice): string {
     : dice.pick(["SIGTERM", "SIGKILL", "SIGQUIT", "0", "65"]);
 }
 
-/** A set of signals; -1 is all of them. */
+/** A set of signals. */
 export function set(dice: Dice): string {
-  if (dice.chance(15)) return "-1";
+  if (dice.chance(15)) return "ALL";
   return `{${[...new Set(repeat(dice.below(4), () => catchable(dice)))]}}`;
 }
 
@@ -59,8 +59,8 @@ function sender(dice: Dice): string {
 /** Leaves signals pending for a process and its threads, and then lets something take them. */
 function pileUp(dice: Dice): string[] {
   return [
-    `${anyone(dice)} sigprocmask SIG_SETMASK -1`,
-    ...repeat(dice.below(4), () => `sibling${dice.below(4)} sigprocmask SIG_SETMASK -1`),
+    `${anyone(dice)} sigprocmask SIG_SETMASK ALL`,
+    ...repeat(dice.below(4), () => `sibling${dice.below(4)} sigprocmask SIG_SETMASK ALL`),
     ...repeat(
       1 + dice.below(4),
       () => `keeper ${sending(dice, one(dice, "own"), catchable(dice))}`,
@@ -68,7 +68,7 @@ function pileUp(dice: Dice): string[] {
     ...dice.chance(40) ? [`${one(dice, "own")} ${dice.pick(["exit 0", "execve", "thread"])}`] : [],
     `${one(dice, "own")} sigpending`,
     `${one(dice, "own")} ${
-      dice.pick(["sigprocmask SIG_SETMASK {}", "sigtimedwait -1 ZERO", "sigsuspend {}"])
+      dice.pick(["sigprocmask SIG_SETMASK {}", "sigtimedwait ALL ZERO", "sigsuspend {}"])
     }`,
   ];
 }
@@ -77,7 +77,7 @@ function pileUp(dice: Dice): string[] {
 function busyHandler(dice: Dice): string[] {
   const [first, second] = [dice.pick(SERVING), dice.pick(USUAL)];
   return [
-    `${anyone(dice)} sigaction ${first} CATCH_AND_SERVE 0 -1`,
+    `${anyone(dice)} sigaction ${first} CATCH_AND_SERVE 0 ALL`,
     `keeper kill ${dice.pick(["pid", "tid"])}:self ${first}`,
     `keeper kill pid:self ${second}`,
     `${one(dice, "own")} ${dice.pick(["sigpending", "leave_handler"])}`,
@@ -139,10 +139,10 @@ export const SIGNAL_MOVES: Moves = [
 /** Runs into the limit on queued signals. Linux counts them for each user, across the host. */
 export const QUEUE_LIMIT_MOVES: Moves = [
   [1, (dice) => [
-    `${anyone(dice)} sigprocmask SIG_SETMASK -1`,
+    `${anyone(dice)} sigprocmask SIG_SETMASK ALL`,
     `self prlimit 0 RLIMIT_SIGPENDING ${dice.below(4)}`,
     ...repeat(2 + dice.below(3), () => `keeper ${sending(dice, "self", dice.pick(USUAL))}`),
-    `self ${dice.pick(["sigprocmask SIG_SETMASK {}", "sigtimedwait -1 ZERO"])}`,
+    `self ${dice.pick(["sigprocmask SIG_SETMASK {}", "sigtimedwait ALL ZERO"])}`,
   ]],
 ];
 

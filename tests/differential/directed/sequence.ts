@@ -13,7 +13,7 @@
 // A player must be idle and a target must exist, or the step is skipped. An argument is one of:
 //
 //   O_RDWR|0100    numbers and C constants, each with its own platform's value
-//   {SIGHUP,SIGRTMIN+1}    a set of signals
+//   {SIGINT,SIGRTMIN+1}    a set of signals; ALL is all but SIGHUP
 //   "a/%ff"        a string
 //   pid:any3       a thread's process id; also tid:, pgid: and -pgid:
 //

@@ -58,13 +58,21 @@ CALL(msg_resize) {
   return msgctl(arg[0], IPC_SET, &queue);
 }
 
+// POSIX asks for a process id, but Linux records the thread's when it hands a message to a waiter.
+static pid_t process_of(pid_t id) {
+  for (int actor = 0; id && actor < shared->actor_count; actor++) {
+    if (shared->actors[actor].first_tid == id) return shared->actors[actor].pid;
+  }
+  return id;
+}
+
 // id
 CALL(msg_status) {
   struct msqid_ds queue;
   if (msgctl(arg[0], IPC_STAT, &queue) == -1) return -1;
   say(out, " messages=%lu bytes=%lu", queue.msg_qnum, queue.msg_cbytes);
   say_id(out, "sender", queue.msg_lspid);
-  say_id(out, "receiver", queue.msg_lrpid);
+  say_id(out, "receiver", process_of(queue.msg_lrpid));
   return 0;
 }
 
