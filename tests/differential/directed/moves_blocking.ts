@@ -65,14 +65,23 @@ function writeToNearlyFull(dice: Dice): string[] {
   ];
 }
 
+/** What a poll makes of a descriptor that is closed under it is unspecified, so 22 never is. */
 function pollUntilWoken(dice: Dice): string[] {
   return [
-    `${anyone(dice)} pipe_at 20 0`,
-    `self ppoll 20 POLLIN -1 ${dice.pick(["NEVER", "LONG"])} ${dice.below(2)} ${set(dice)}`,
+    `${anyone(dice)} pipe_if_free 22`,
+    `self ppoll 22 POLLIN -1 ${dice.pick(["NEVER", "LONG"])} ${dice.below(2)} ${set(dice)}`,
     dice.chance(50)
-      ? `${one(dice, "sibling")} ${dice.pick(["write 21 1", "close 21"])}`
+      ? `${one(dice, "sibling")} ${dice.pick(["write 23 1", "close 23"])}`
       : `keeper tkill tid:self ${dice.pick(USUAL)}`,
   ];
+}
+
+function poll(dice: Dice): string {
+  const events = flags(dice, { POLLIN: 90, POLLOUT: 30 });
+  const what = dice.chance(50)
+    ? `0 ${events} 1 ${timeout(dice)}`
+    : `${end(dice, 0)} ${events} ${end(dice, 1)} ZERO`;
+  return `${anyone(dice)} ppoll ${what} ${dice.below(2)} ${set(dice)}`;
 }
 
 /** Pipes. */
@@ -81,10 +90,7 @@ export const PIPE_MOVES: Moves = [
   [8, (dice) => `${anyone(dice)} write ${end(dice, 1)} ${length(dice)}`],
   [3, (dice) => `${anyone(dice)} readv ${end(dice, 0)} ${parts(dice)}`],
   [4, (dice) => `${anyone(dice)} writev ${end(dice, 1)} ${parts(dice)}`],
-  [4, (dice) => {
-    const ends = `${end(dice, 0)} ${flags(dice, { POLLIN: 90, POLLOUT: 30 })} ${end(dice, 1)}`;
-    return `${anyone(dice)} ppoll ${ends} ${timeout(dice)} ${dice.below(2)} ${set(dice)}`;
-  }],
+  [4, poll],
   [2, (dice) => `${anyone(dice)} pipe2 ${flags(dice, { O_NONBLOCK: 30, O_CLOEXEC: 30 })}`],
   [2, (dice) => `${dice.pick(["keeper", anyone(dice)])} close ${2 + dice.below(4)}`],
   [1, (dice) => `${anyone(dice)} dup ${dice.below(6)}`],

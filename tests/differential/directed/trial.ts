@@ -45,7 +45,7 @@ export class Trial {
   /** The mismatch, shrunk. If shrinking was misled by a race, the whole sequence instead. */
   async explain(sequence: Sequence, mismatch: Mismatch): Promise<string> {
     const small = await shrink(
-      sequence,
+      { ...sequence, steps: sequence.steps.slice(0, mismatch.at + 1) },
       async (candidate) => !!await this.#mismatch(candidate, ROUNDS_WHILE_SHRINKING),
     );
     const confirmed = await this.#mismatch(small, ROUNDS);

@@ -45,6 +45,11 @@ CALL(pipe_at) {
   return 0;
 }
 
+// descriptor
+CALL(pipe_if_free) {
+  return fcntl(arg[0], F_GETFD) == -1 ? play_pipe_at((long[]){arg[0], 0}, out) : 0;
+}
+
 // descriptor, length
 CALL(read) {
   char *bytes = buffer();

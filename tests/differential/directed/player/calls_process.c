@@ -52,7 +52,7 @@ CALL(vfork) {
 long exec_self(void) {
   char actor[16];
   snprintf(actor, sizeof actor, "%d", self());
-  return syscall(SYS_execve, "/proc/self/exe", (char *[]){"player", actor, NULL}, (char *[]){NULL});
+  return syscall(SYS_execve, own_file, (char *[]){"player", actor, NULL}, (char *[]){NULL});
 }
 
 CALL(execve) {

@@ -11,6 +11,9 @@
 
 enum { PATIENCE_SECONDS = 60 };
 
+// /proc/self/exe is gone once the leader has exited.
+const char own_file[] = "/proc/thread-self/exe";
+
 static void write_file(const char *path, const char *format, int a, int b) {
   int file = open(path, O_WRONLY);
   require(file != -1 && dprintf(file, format, a, b) > 0, path);

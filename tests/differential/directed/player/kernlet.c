@@ -2,6 +2,8 @@
 
 #include "player.h"
 
+const char own_file[] = "/proc/self/exe";
+
 // The machine's options have already done what the first line asks.
 void play_input(char *input) {
   cut(&input, '\n');

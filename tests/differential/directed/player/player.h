@@ -98,7 +98,8 @@ extern const struct call __start_calls[], __stop_calls[];
 void require(bool ok, const char *what);
 void map_shared(void);
 
-// host.c or kernlet.c
+// host.c and host_settle.c, or kernlet.c
+extern const char own_file[];
 void play_input(char *input);
 void settle(void);
 void pass_tick(void);
