@@ -136,23 +136,17 @@ export const SIGNAL_MOVES: Moves = [
   [3, sendRepeatedly],
 ];
 
-/**
- * Runs into the limit on queued signals, and lifts it again: which member of a group would get the
- * last place in the queue is the kernel's own choice.
- */
-export const QUEUE_LIMIT_MOVES: Moves = [
-  [1, (dice) => [
+/** Runs into a limit on queued signals, and lifts it again. */
+export function fillQueue(dice: Dice, limit: number): string[] {
+  const send = () => dice.pick(["kill pid:self", "tgkill pid:self tid:self"]);
+  return [
     `${anyone(dice)} sigprocmask SIG_SETMASK ALL`,
-    `self prlimit 0 RLIMIT_SIGPENDING ${dice.below(4)}`,
-    ...repeat(2 + dice.below(3), () => {
-      return `keeper ${dice.pick(["kill pid:self", "tgkill pid:self tid:self"])} ${
-        dice.pick(USUAL)
-      }`;
-    }),
+    `self prlimit 0 RLIMIT_SIGPENDING ${limit}`,
+    ...repeat(limit + 2, () => `keeper ${send()} ${dice.pick(USUAL)}`),
     "keeper prlimit pid:self RLIMIT_SIGPENDING 100",
     `self ${dice.pick(["sigprocmask SIG_SETMASK {}", "sigtimedwait ALL ZERO"])}`,
-  ]],
-];
+  ];
+}
 
 /** Sleeps and timers. */
 export const TIME_MOVES: Moves = [

@@ -36,20 +36,22 @@ function opening(dice: Dice): string[] {
 function generate(seed: number, { user }: Abilities): Sequence {
   const dice = new Dice(seed);
   const steps = opening(dice);
+  // Linux counts queued signals for each user, and a zombie's too. So the limit is met only by a
+  // user in a namespace of its own, and before anything has died.
+  if (user && dice.chance(15)) steps.push(...signal.fillQueue(dice, dice.below(4)));
   // Most of a sequence keeps to two subjects, so that its steps have to do with each other.
   const subjects: typeof SUBJECTS = [
     ...SUBJECTS,
     [20, dice.weighted(SUBJECTS)],
     [12, dice.weighted(SUBJECTS)],
     [5, process.START_MOVES],
-    [user ? 1 : 0, signal.QUEUE_LIMIT_MOVES],
   ];
   const end = steps.length + STEPS;
   while (steps.length < end) steps.push(...draw(dice, dice.weighted(subjects)));
   return { root: !user, steps };
 }
 
-/** The family. It plays as a user where it can, because only that has its own count of signals. */
+/** The family. */
 export const THREADS: Family = {
   generate,
   required: ({ user }) => [

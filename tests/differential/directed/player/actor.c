@@ -10,6 +10,14 @@ int self(void) {
   return actor;
 }
 
+// An id goes by the name of the actor that had it first. -1 if none had.
+int actor_named(pid_t id) {
+  for (int actor = 0; id && actor < shared->actor_count; actor++) {
+    if (shared->actors[actor].first_tid == id) return actor;
+  }
+  return -1;
+}
+
 // -1 when there is no room.
 int new_actor(void) {
   if (shared->actor_count < MAX_ACTORS) return shared->actor_count++;
@@ -78,6 +86,7 @@ void resume_after_exec(int index) {
   struct text text = {0};
   say(&text, "execve = 0");
   say_id(&text, "tid", tid);
+  say(&text, " altstack=%ld", disable_alternate_stack());
   note(EVENT, &text);
   for (;;) serve(actor);
 }

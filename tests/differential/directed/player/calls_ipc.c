@@ -60,10 +60,8 @@ CALL(msg_resize) {
 
 // POSIX asks for a process id, but Linux records the thread's when it hands a message to a waiter.
 static pid_t process_of(pid_t id) {
-  for (int actor = 0; id && actor < shared->actor_count; actor++) {
-    if (shared->actors[actor].first_tid == id) return shared->actors[actor].pid;
-  }
-  return id;
+  int actor = actor_named(id);
+  return actor == -1 ? id : shared->actors[actor].pid;
 }
 
 // id

@@ -63,16 +63,28 @@ RAW(exit)
 RAW(exit_group)
 RAW(setpgid)
 
-// pid, options
+static const char *change_of(int status) {
+  if (WIFEXITED(status)) return "exited";
+  return WIFSIGNALED(status) ? "killed" : WIFSTOPPED(status) ? "stopped" : "continued";
+}
+
+// pid, options. Which of several children comes first is a free choice, so this takes every one
+// that is ready, tells them in order of name, and returns how many they are.
 CALL(wait4) {
-  int status;
+  int statuses[MAX_ACTORS], status, count = 0;
+  memset(statuses, -1, sizeof statuses);
   long child = syscall(SYS_wait4, arg[0], &status, arg[1], NULL);
   if (child <= 0) return child;
-  say_id(out, "pid", child);
-  if (WIFEXITED(status)) say(out, " exited");
-  else say(out, WIFSIGNALED(status) ? " killed" : WIFSTOPPED(status) ? " stopped" : " continued");
-  say(out, " status=0x%x", status);
-  return 1;
+  for (; child > 0; child = syscall(SYS_wait4, arg[0], &status, arg[1] | WNOHANG, NULL)) {
+    require(actor_named(child) != -1, "a child");
+    statuses[actor_named(child)] = status;
+    count++;
+  }
+  for (int actor = 0; actor < MAX_ACTORS; actor++) {
+    if (statuses[actor] == -1) continue;
+    say(out, " t%d %s status=0x%x", actor, change_of(statuses[actor]), statuses[actor]);
+  }
+  return count;
 }
 
 static long id_result(long id, struct text *out) {

@@ -90,6 +90,14 @@ CALL(sigtimedwait) {
   return signal;
 }
 
+// An exec leaves Linux with no stack but stale flags, which `sigreturn` would fail to restore.
+// Returns the size that the stack had.
+long disable_alternate_stack(void) {
+  stack_t old;
+  require(sigaltstack(&(stack_t){.ss_flags = SS_DISABLE}, &old) == 0, "sigaltstack");
+  return old.ss_size;
+}
+
 // kind of stack
 CALL(sigaltstack) {
   stack_t old, new = {.ss_sp = alternate_stacks[self()], .ss_size = STACK_SIZE};

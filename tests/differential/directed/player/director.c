@@ -27,6 +27,7 @@ static void start_keeper(void) {
   // POSIX sends SIGHUP to every member of a newly orphaned group, but Linux 6.18 was seen to send
   // it only to the stopped ones. So every actor ignores it, and none blocks it.
   signal(SIGHUP, SIG_IGN);
+  disable_alternate_stack();
   for (int descriptor = 0; descriptor < SHARED_DESCRIPTOR; descriptor++) close(descriptor);
   become_actor(keeper);
 }

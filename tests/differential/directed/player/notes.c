@@ -2,14 +2,9 @@
 
 #include "player.h"
 
-// An id goes by the name of the actor that had it first.
 void say_id(struct text *text, const char *label, pid_t id) {
-  for (int actor = 0; id && actor < shared->actor_count; actor++) {
-    if (shared->actors[actor].first_tid != id) continue;
-    say(text, " %s=t%d", label, actor);
-    return;
-  }
-  say(text, " %s=%d", label, id);
+  int actor = actor_named(id);
+  say(text, actor == -1 ? " %s=%d" : " %s=t%d", label, actor == -1 ? id : actor);
 }
 
 void say_signal(struct text *text, int signal) {

@@ -120,6 +120,7 @@ bool parse_step(char *words, struct step *step, struct text *echo);
 
 // actor.c
 int self(void);
+int actor_named(pid_t id);
 int new_actor(void);
 _Noreturn void become_actor(int actor);
 _Noreturn void resume_after_exec(int actor);
@@ -140,6 +141,9 @@ void print_notes(void);
 
 // calls_process.c
 long exec_self(void);
+
+// calls_signal.c
+long disable_alternate_stack(void);
 
 // calls_time.c
 struct timespec *timeout(long length, struct timespec *time);
