@@ -119,10 +119,9 @@ function moves(root: boolean): Moves {
           `ftruncate ${file} ${dice.pick([0, 10, 5000])}`,
         ]),
       ])],
-    // Whether a read moves the access time depends on that time, which must not tie by chance.
-    [2, (dice) => watched(dice, (file) => ["tick", `read ${file} ${dice.pick([0, 100, 100])}`])],
-    [2, (dice) => watched(dice, (file) => ["tick", `list ${file}`])],
-    [1, (dice) => [`mkdirat 0 "${dice.pick(["%ff%fe", "%c3"])}" 0777`, "tick", "list 0"]],
+    [2, (dice) => watched(dice, (file) => `read ${file} ${dice.pick([0, 100, 100])}`)],
+    [2, (dice) => watched(dice, (file) => `list ${file}`)],
+    [1, (dice) => [`mkdirat 0 "${dice.pick(["%ff%fe", "%c3"])}" 0777`, "list 0"]],
     [1, (dice) => `lseek ${2 + dice.below(2)} 0 SEEK_SET`],
     [1, (dice) => `fsync ${descriptor(dice)}`],
     [3, (dice) => {
@@ -150,7 +149,7 @@ function generate(seed: number, { root: canBeRoot, user }: Abilities): Sequence 
     const climbs = next.some((step) => /^(chdir|openat) .*\.\./.test(step));
     if (!climbs || climbsLeft-- > 0) steps.push(...next);
   }
-  return { root, steps: steps.map((step) => step === "tick" ? step : `keeper ${step}`) };
+  return { root, steps: steps.map((step) => `keeper ${step}`) };
 }
 
 /** The family. */

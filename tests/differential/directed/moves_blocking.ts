@@ -58,7 +58,7 @@ function closeUnderCall(dice: Dice): string[] {
 
 function writeToNearlyFull(dice: Dice): string[] {
   return [
-    `${anyone(dice)} pipe_at 20 ${flags(dice, { O_NONBLOCK: 50 })}`,
+    `${anyone(dice)} pipe_at 20 ${flags(dice, { O_NONBLOCK: 50, O_DIRECT: 10 })}`,
     `self write 21 ${PIPE_SIZE - dice.pick([10, 10, 110, 4100])}`,
     `self writev 21 ${parts(dice)}`,
     ...repeat(2, () => `${one(dice, "own")} read 20 ${dice.pick([100, 4096, 70000])}`),
@@ -91,12 +91,20 @@ export const PIPE_MOVES: Moves = [
   [3, (dice) => `${anyone(dice)} readv ${end(dice, 0)} ${parts(dice)}`],
   [4, (dice) => `${anyone(dice)} writev ${end(dice, 1)} ${parts(dice)}`],
   [4, poll],
-  [2, (dice) => `${anyone(dice)} pipe2 ${flags(dice, { O_NONBLOCK: 30, O_CLOEXEC: 30 })}`],
+  [
+    2,
+    (dice) =>
+      `${anyone(dice)} pipe2 ${flags(dice, { O_NONBLOCK: 30, O_CLOEXEC: 30, O_DIRECT: 20 })}`,
+  ],
   [2, (dice) => `${dice.pick(["keeper", anyone(dice)])} close ${2 + dice.below(4)}`],
+  [1, (dice) => `${anyone(dice)} getfl ${dice.below(6)}`],
   [1, (dice) => `${anyone(dice)} dup ${dice.below(6)}`],
   [
     2,
-    (dice) => `${anyone(dice)} fcntl ${dice.below(6)} F_SETFL ${flags(dice, { O_NONBLOCK: 70 })}`,
+    (dice) =>
+      `${anyone(dice)} fcntl ${dice.below(6)} F_SETFL ${
+        flags(dice, { O_NONBLOCK: 70, O_DIRECT: 20, O_ASYNC: 10 })
+      }`,
   ],
   [8, closeUnderCall],
   [8, writeToNearlyFull],
@@ -200,6 +208,6 @@ export const BLOCKING_OUTCOMES = [
   ...woken("msgsnd", "0"),
   ...woken("futex_wait", "0", "EINTR"),
   // Calls that a stop had interrupted got what came in the meantime.
-  /^t0: kill \S+ SIGCONT[^]* read = 1 /,
-  /^t0: kill \S+ SIGCONT[^]* msgrcv = 1 /,
+  /^t0: t?kill \S+ SIGCONT[^]* read = 1 /,
+  /^t0: t?kill \S+ SIGCONT[^]* msgrcv = 1 /,
 ];

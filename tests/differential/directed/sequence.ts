@@ -13,11 +13,9 @@
 // A player must be idle and a target must exist, or the step is skipped. An argument is one of:
 //
 //   O_RDWR|0100    numbers and C constants, each with its own platform's value
-//   {SIGINT,SIGRTMIN+1}    a set of signals; ALL is all but SIGHUP
+//   {SIGINT,SIGRTMIN+1}    a set of signals; ALL is all but SIGHUP and SIGCONT
 //   "a/%ff"        a string
 //   pid:any3       a thread's process id; also tid:, pgid: and -pgid:
-//
-// The step `tick` waits until the clock that stamps files has moved.
 //
 // For each step the player prints it as resolved, and under it what each thread did:
 //

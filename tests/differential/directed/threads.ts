@@ -33,6 +33,15 @@ function opening(dice: Dice): string[] {
   ];
 }
 
+/**
+ * If SIGCONT is caught or blocked, a stopped process picks a thread for it while they all wake.
+ * That is a free choice that nothing shows, yet later choices follow from it. So name the thread.
+ */
+function withDirectedContinues(steps: string[]): string[] {
+  if (!steps.some((step) => / (sig\w+|ppoll) .*SIGCONT/.test(step))) return steps;
+  return steps.map((step) => step.replace(/ kill \S+:(\S+) SIGCONT/, " tkill tid:$1 SIGCONT"));
+}
+
 function generate(seed: number, { user }: Abilities): Sequence {
   const dice = new Dice(seed);
   const steps = opening(dice);
@@ -48,7 +57,7 @@ function generate(seed: number, { user }: Abilities): Sequence {
   ];
   const end = steps.length + STEPS;
   while (steps.length < end) steps.push(...draw(dice, dice.weighted(subjects)));
-  return { root: !user, steps };
+  return { root: !user, steps: withDirectedContinues(steps) };
 }
 
 /** The family. */

@@ -45,11 +45,6 @@ static void hand_step(int player) {
 }
 
 static void play_line(char *line) {
-  if (strcmp(line, "tick") == 0) {
-    puts(line);
-    pass_tick();
-    return;
-  }
   int player = choose_player(cut(&line, ' '));
   struct text echo = {0};
   say(&echo, "t%d:", player);

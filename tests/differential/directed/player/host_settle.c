@@ -69,20 +69,20 @@ static void wait_until_all_sleep(void) {
   for (uint64_t first = 0; !first || first != survey(true); first = survey(false)) sleep_for(20000);
 }
 
+// Files are stamped by a coarse clock, so the stamps of two steps could tie. But a change that
+// follows a stat gets a precise stamp, and no later stamp of any file is earlier than that one.
+static void advance_file_clock(void) {
+  for (int round = 0; round < 2; round++) {
+    require(fstat(SHARED_DESCRIPTOR, &(struct stat){0}) == 0, "fstat");
+    require(fchmod(SHARED_DESCRIPTOR, 0600) == 0, "fchmod");
+  }
+}
+
 void settle(void) {
   wait_until_all_sleep();
   while (atomic_exchange(&shared->short_timer, false)) {
     sleep_for(2 * SHORT_NANOSECONDS);
     wait_until_all_sleep();
   }
-}
-
-// Waits until the coarse clock, which stamps files, is past every stamp so far.
-void pass_tick(void) {
-  struct timespec start, now;
-  clock_gettime(CLOCK_REALTIME, &start);
-  do {
-    sleep_for(500000);
-    clock_gettime(CLOCK_REALTIME_COARSE, &now);
-  } while ((now.tv_sec - start.tv_sec) * 1000000000 + now.tv_nsec <= start.tv_nsec);
+  advance_file_clock();
 }

@@ -14,6 +14,3 @@ void play_input(char *input) {
 void settle(void) {
   nanosleep(&(struct timespec){.tv_nsec = 50000000}, NULL);
 }
-
-// Every step has passed one.
-void pass_tick(void) {}

@@ -27,7 +27,7 @@ enum { NEVER = -1, ZERO, SHORT, LONG };
 enum { SHORT_NANOSECONDS = 1000000, LONG_SECONDS = 1000 };
 
 // Arguments of the player's own calls.
-enum { ALL = ~(1 << (SIGHUP - 1)) };  // A set of signals. director.c says why it lacks one.
+enum { ALL = ~(1 << (SIGHUP - 1) | 1 << (SIGCONT - 1)) };  // See director.c and ../threads.ts.
 enum { DEFAULT, IGNORE, CATCH, CATCH_AND_SERVE };
 enum { STACK_KEEP, STACK_OFF, STACK_GOOD, STACK_TINY, STACK_UNWRITABLE };
 enum { THEN_RETURN, THEN_EXIT, THEN_EXIT_GROUP, THEN_EXEC };
@@ -102,7 +102,6 @@ void map_shared(void);
 extern const char own_file[];
 void play_input(char *input);
 void settle(void);
-void pass_tick(void);
 
 // director.c
 void direct(char *steps);
