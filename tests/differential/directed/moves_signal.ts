@@ -75,11 +75,13 @@ function pileUp(dice: Dice): string[] {
 
 /** A thread enters a handler that blocks everything, so a second signal must find another. */
 function busyHandler(dice: Dice): string[] {
-  const [first, second] = [dice.pick(SERVING), dice.pick(USUAL)];
+  const [first, second] = [dice.pick(["SIGUSR1", "SIGUSR2"]), dice.pick(["SIGALRM", "SIGRTMIN+1"])];
   return [
     `${anyone(dice)} sigaction ${first} CATCH_AND_SERVE 0 ALL`,
-    `keeper kill ${dice.pick(["pid", "tid"])}:self ${first}`,
-    `keeper kill pid:self ${second}`,
+    ...dice.chance(50) ? [`keeper kill_twice tid:self ${first} ${second}`] : [
+      `keeper kill ${dice.pick(["pid", "tid"])}:self ${first}`,
+      `keeper kill pid:self ${second}`,
+    ],
     `${one(dice, "own")} ${dice.pick(["sigpending", "leave_handler"])}`,
   ];
 }

@@ -122,6 +122,11 @@ RAW(kill)
 RAW(tkill)
 RAW(tgkill)
 
+// pid, two signals. The second may come before a thread has taken the first.
+CALL(kill_twice) {
+  return syscall(SYS_kill, arg[0], arg[1]) ?: syscall(SYS_kill, arg[0], arg[2]);
+}
+
 // Shows that the thread ran on after its call, and tries to get away.
 static long then(long action, long result) {
   struct text text = {0};
