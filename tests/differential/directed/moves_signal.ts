@@ -73,6 +73,19 @@ function pileUp(dice: Dice): string[] {
   ];
 }
 
+/** A new process in which every thread blocks a signal for it, and then one of them leaves. */
+function outliveThread(dice: Dice): string[] {
+  return [
+    "keeper fork",
+    "newest sigprocmask SIG_SETMASK ALL",
+    "self thread",
+    `keeper kill tid:own${dice.below(2)} ${dice.pick(USUAL)}`,
+    `own${dice.below(2)} ${dice.pick(["exit 0", "exit 0", "execve"])}`,
+    "own0 sigpending",
+    "self sigprocmask SIG_SETMASK {}",
+  ];
+}
+
 /** A thread enters a handler that blocks everything, so a second signal must find another. */
 function busyHandler(dice: Dice): string[] {
   const [first, second] = [dice.pick(["SIGUSR1", "SIGUSR2"]), dice.pick(["SIGALRM", "SIGRTMIN+1"])];
@@ -133,7 +146,8 @@ export const SIGNAL_MOVES: Moves = [
     "self sigaltstack STACK_KEEP",
   ]],
   [1, (dice) => `${anyone(dice)} fault`],
-  [7, pileUp],
+  [6, pileUp],
+  [3, outliveThread],
   [2, busyHandler],
   [3, sendRepeatedly],
 ];

@@ -81,14 +81,19 @@ export class Kernlet {
   play(sequence: Sequence, seed?: number): Transcript {
     const id = sequence.root ? 0 : PLAIN_USER;
     const options = { memory: 32 * 2 ** 20, uid: id, gid: id, seed, maxSteps: MAX_STEPS };
+    let output = "";
+    const decoder = new TextDecoder();
+    const onOutput = (_: number, bytes: Uint8Array) => output += decoder.decode(bytes);
+    // As the end of a transcript, a failure gets its seed and is shrunk like any other difference.
+    let failure: string[] = [];
     try {
-      const report = new Machine({ ...options, stdin: encode(sequence) }).run(this.player);
-      const [transcript] = decode(report.stdout);
-      if (report.status === 0) return transcript;
-      return [...transcript, ["the director failed", report.stderr, ...explain(report)].join("\n")];
+      const report = new Machine({ ...options, stdin: encode(sequence), onOutput }).run(
+        this.player,
+      );
+      if (report.status !== 0) failure = [["the director failed", ...explain(report)].join("\n")];
     } catch (error) {
-      // As a transcript, a panic gets its seed and is shrunk like any other difference.
-      return [`kernlet threw ${(error as Error).stack}`];
+      failure = [`kernlet threw ${(error as Error).stack}`];
     }
+    return [...decode(output)[0], ...failure];
   }
 }
