@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { explain, Machine } from "kernlet";
-import { build, crossBuild, HOST_CC, outputOf, Unavailable } from "../../support/host.ts";
+import { build, crossBuild, execute, HOST_CC, outputOf, Unavailable } from "../../support/host.ts";
 import { PLAIN_USER } from "../sequence.ts";
 import {
   type Abilities,
@@ -35,6 +35,14 @@ async function compilerArgs(folder: string, sequences: Sequence[], without: stri
   ];
 }
 
+/** The player names signals and errors with functions of glibc 2.32. */
+async function requireLibrary(folder: string): Promise<void> {
+  const args = ["-static", "-xc", "-", "-o", join(folder, "probe")];
+  const input = "const char *sigabbrev_np(int); int main(void) { return !sigabbrev_np(1); }";
+  if ((await execute(HOST_CC, args, { input })).code === 0) return;
+  throw new Unavailable("the host has no static glibc of version 2.32 or later");
+}
+
 /** The player on the host's Linux. */
 export class Linux {
   private constructor(private readonly player: string) {}
@@ -42,6 +50,7 @@ export class Linux {
   /** Compiles a player for these sequences. It is static, since it execs in an empty root. */
   static async build(folder: string, sequences: Sequence[]): Promise<Linux> {
     if (Deno.build.os !== "linux") throw new Unavailable(`the host is ${Deno.build.os}, not Linux`);
+    await requireLibrary(folder);
     const args = await compilerArgs(folder, sequences, "kernlet");
     return new Linux(await build(HOST_CC, folder, "-static", ...args));
   }
@@ -87,9 +96,8 @@ export class Kernlet {
     // As the end of a transcript, a failure gets its seed and is shrunk like any other difference.
     let failure: string[] = [];
     try {
-      const report = new Machine({ ...options, stdin: encode(sequence), onOutput }).run(
-        this.player,
-      );
+      const machine = new Machine({ ...options, stdin: encode(sequence), onOutput });
+      const report = machine.run(this.player);
       if (report.status !== 0) failure = [["the director failed", ...explain(report)].join("\n")];
     } catch (error) {
       failure = [`kernlet threw ${(error as Error).stack}`];

@@ -4,7 +4,7 @@
 //
 // Steps are made blind, so they name threads by selectors that the director resolves:
 //
-//   keeper     the first process, which gets no signals and is given no call that blocks
+//   keeper     the first process, which is never a target and is given no call that is meant to block
 //   self       the focus: the last thread but the keeper that was chosen to play
 //   newest     the thread or process that was started last
 //   ownN       the Nth thread of the focus's process, counting round; siblingN leaves out the focus
