@@ -66,7 +66,12 @@ static void sleep_for(long nanoseconds) {
 
 // If no thread ran between two surveys, there was a moment when all slept, and none can wake.
 static void wait_until_all_sleep(void) {
-  for (uint64_t first = 0; !first || first != survey(true); first = survey(false)) sleep_for(20000);
+  // Backing off leaves a busy host's processors to the threads that are awaited.
+  for (long pause = 40000;; pause = pause < 4000000 ? pause * 2 : pause) {
+    sleep_for(pause);
+    uint64_t first = survey(false);
+    if (first && first == survey(true)) return;
+  }
 }
 
 // Files are stamped by a coarse clock, so the stamps of two steps could tie. But a change that
