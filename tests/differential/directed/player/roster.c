@@ -48,7 +48,8 @@ static struct view look_at_thread(const struct actor *actor) {
 void update_roster(void) {
   for (int index = 0; index < shared->actor_count; index++) {
     const struct actor *actor = &shared->actors[index];
-    if (views[index].state == GONE) continue;
+    // A signal can hold up a fork after the actor has been given its place.
+    if (views[index].state == GONE || !actor->first_tid) continue;
     views[index] = actor->tid == actor->pid ? look_at_process(actor->pid) : look_at_thread(actor);
   }
 }
@@ -99,7 +100,7 @@ static bool can_play(int actor) {
 }
 
 static bool exists(int actor) {
-  return views[actor].state != GONE;
+  return views[actor].state != UNSEEN && views[actor].state != GONE;
 }
 
 int choose_player(const char *selector) {
