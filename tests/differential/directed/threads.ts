@@ -42,6 +42,12 @@ function withDirectedContinues(steps: string[]): string[] {
   return steps.map((step) => step.replace(/ kill \S+:(\S+) SIGCONT/, " tkill tid:$1 SIGCONT"));
 }
 
+/** If the last child leaves a group that is waited for, Linux may never wake the waiter. */
+function withoutStrandedWaits(steps: string[]): string[] {
+  if (!steps.some((step) => / (setpgid|setsid)/.test(step))) return steps;
+  return steps.map((step) => step.replace(/ wait4 (0|-pgid:\S+) (?!WNOHANG)/, "$&WNOHANG|"));
+}
+
 function generate(seed: number, { user }: Abilities): Sequence {
   const dice = new Dice(seed);
   const steps = opening(dice);
@@ -57,7 +63,7 @@ function generate(seed: number, { user }: Abilities): Sequence {
   ];
   const end = steps.length + STEPS;
   while (steps.length < end) steps.push(...draw(dice, dice.weighted(subjects)));
-  return { root: !user, steps: withDirectedContinues(steps) };
+  return { root: !user, steps: withoutStrandedWaits(withDirectedContinues(steps)) };
 }
 
 /** The family. */
