@@ -1,6 +1,6 @@
 // Plays random sequences on kernlet and on the host's Linux, and requires the same answers.
 
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals } from "@std/assert";
 import { hostTest } from "../support/host.ts";
 import { describe, outcomeOf } from "./describe.ts";
 import { type Abilities, generate } from "./generate.ts";
@@ -9,18 +9,13 @@ import { Linux } from "./linux.ts";
 import { binaryPlayer } from "./play_binary.ts";
 import { playOnKernlet } from "./play_kernlet.ts";
 import { inAnswerOrder, type Sequence } from "./sequence.ts";
+import { setting } from "./setting.ts";
 import { shrink } from "./shrink.ts";
 
 const DEFAULT_COUNT = 300;
 const COUNT = setting("DIFFERENTIAL_COUNT", DEFAULT_COUNT);
 const FIRST_SEED = setting("DIFFERENTIAL_SEED", 1);
 const BATCH = 100;
-
-function setting(name: string, standard: number): number {
-  const value = Number(Deno.env.get(name) ?? standard);
-  assert(Number.isSafeInteger(value) && value > 0, `${name} must be a positive whole number`);
-  return value;
-}
 
 /** One family of sequences. */
 interface Suite {

@@ -1,6 +1,7 @@
 // Plays a family's random sequences on kernlet and on the host's Linux, and requires agreement.
 
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals } from "@std/assert";
+import { setting } from "../setting.ts";
 import { Linux } from "./players.ts";
 import type { Family } from "./sequence.ts";
 import { Trial } from "./trial.ts";
@@ -9,12 +10,6 @@ const DEFAULT_COUNT = 200;
 const COUNT = setting("DIFFERENTIAL_COUNT", DEFAULT_COUNT);
 const FIRST_SEED = setting("DIFFERENTIAL_SEED", 1);
 const BATCH = 50;
-
-function setting(name: string, standard: number): number {
-  const value = Number(Deno.env.get(name) ?? standard);
-  assert(Number.isSafeInteger(value) && value > 0, `${name} must be a positive whole number`);
-  return value;
-}
 
 /** Fails on the first mismatch, and if the run did not meet what the family requires. */
 export async function requireAgreement(folder: string, family: Family): Promise<void> {
