@@ -43,6 +43,7 @@ export function exec(
   endOtherThreads(caller);
   leaveMemory(caller);
   const thread = caller === process.leader ? caller : becomeLeader(caller);
+  thread.space = image.space;
   thread.context = context;
   thread.credentials = credentials;
   thread.tidAddress = 0;

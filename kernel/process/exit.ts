@@ -16,7 +16,7 @@ import type { Thread } from "./thread.ts";
 /** Ends the current thread. The last one takes the process with it. */
 export function exitThread(thread: Thread, status: number): void {
   if (thread.process.threads.length === 1) return exit(thread, status);
-  handOverSignals(thread, ~thread.signals.mask);
+  if (thread.signals.isSignalled) handOverSignals(thread, ~thread.signals.mask);
   endThread(thread);
   if (thread === thread.process.leader) releaseVforkParent(thread.process);
   reportIfStopped(thread.process);

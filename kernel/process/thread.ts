@@ -18,6 +18,8 @@ export class Thread implements Task {
   readonly kernel: Kernel;
   /** The id of its process. */
   readonly pid: number;
+  /** Its process's address space, which nearly every call needs. */
+  space: AddressSpace;
   state: "runnable" | "blocked" | "stopped" | "exited" = "runnable";
   /** The steps that it has run. */
   steps = 0;
@@ -50,14 +52,11 @@ export class Thread implements Task {
   ) {
     this.kernel = process.kernel;
     this.pid = process.pid;
+    this.space = process.image.space;
   }
 
   get hasEnded(): boolean {
     return this.state === "exited";
-  }
-
-  get space(): AddressSpace {
-    return this.process.image.space;
   }
 
   get files(): FileTable {

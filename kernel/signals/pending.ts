@@ -20,6 +20,11 @@ export class PendingSignals {
     if (queued) this.queue.push(queued);
   }
 
+  /** Whether a signal is pending that a mask does not block. */
+  hasAnyBut(mask: bigint): boolean {
+    return this.set !== 0n && (this.set & ~mask) !== 0n;
+  }
+
   /** Takes the first of the `wanted` signals: a fault's, or else the lowest. */
   take(wanted: bigint): SignalInfo | undefined {
     if (this.set === 0n) return undefined;

@@ -54,22 +54,20 @@ export function setMask(thread: Thread, wanted: bigint): void {
   const { signals } = thread;
   const mask = wanted & ~UNBLOCKABLE;
   if (mask === signals.mask) return;
-  handOverSignals(thread, mask & ~signals.mask);
+  if (signals.isSignalled) handOverSignals(thread, mask & ~signals.mask);
   signals.mask = mask;
   recheckSignals(thread);
 }
 
 /** Works out afresh whether a thread has anything to act on. */
 export function recheckSignals({ signals, process }: Thread): void {
-  const pending = signals.pending.set | process.pending.set;
   signals.isSignalled = signals.killedBy !== undefined || process.stopSignal !== undefined ||
-    (pending !== 0n && (pending & ~signals.mask) !== 0n);
+    signals.pending.hasAnyBut(signals.mask) || process.pending.hasAnyBut(signals.mask);
 }
 
-/** A thread will not take some of its process's signals after all. Wakes others that can. */
+/** A signalled thread will not take some of its process's signals after all. Wakes others that can. */
 export function handOverSignals(thread: Thread, refused: bigint): void {
-  const { process, signals } = thread;
-  if (!signals.isSignalled) return;
+  const { process } = thread;
   let left = process.pending.set & refused;
   if (left === 0n) return;
   for (const other of threadsFrom(process, thread)) {
