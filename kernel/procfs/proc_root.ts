@@ -7,12 +7,11 @@ import { MagicLink } from "../fs/magic_link.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Thread } from "../process/thread.ts";
 import { ProcInode } from "./proc_inode.ts";
-import { PROCESS_FILES } from "./process_files.ts";
+import { INODES_PER_PROCESS, ProcessFolder } from "./process_folder.ts";
 
 /** These inodes are made on demand, so they have numbers of their own; a process's go by its pid. */
 const MODULE_INODES = 2 ** 39;
 const PROCESS_INODES = 2 ** 40;
-const INODES_PER_PROCESS = 16;
 
 /** `/proc`. Most runs never look in it, so it is filled at the first look. */
 export class ProcRoot extends Directory {
@@ -65,31 +64,7 @@ export class ProcRoot extends Directory {
   }
 
   #folderOf(thread: Thread): Directory {
-    const { uid, gid } = thread.credentials;
-    let number = PROCESS_INODES + thread.tid * INODES_PER_PROCESS;
-    const attributes = (mode: number): Attributes => ({
-      number: number++,
-      mode,
-      uid: uid.effective,
-      gid: gid.effective,
-    });
-    const folder = new Directory(attributes(0o555), true);
-    Object.assign(folder, { parent: this, name: String(thread.tid), linked: true });
-    for (const [name, { mode, text, write }] of Object.entries(PROCESS_FILES)) {
-      folder.link(
-        name,
-        new ProcInode(this.kernel.memory, {
-          read: () => text(thread, this.missingLines),
-          write: write && ((value) => write(thread, value)),
-        }, attributes(mode)),
-      );
-    }
-    const { file } = thread.process.image;
-    if (file && !thread.process.isZombie) {
-      const { inode, path } = file;
-      const text = inode.linked ? path : `${path} (deleted)`;
-      folder.link("exe", new MagicLink(attributes(0o777), text, inode, path));
-    }
-    return folder;
+    const number = PROCESS_INODES + thread.tid * INODES_PER_PROCESS;
+    return new ProcessFolder(this, thread, number, this.missingLines);
   }
 }

@@ -72,3 +72,16 @@ scenario("not even root can add to /proc or take from it", function* (sys) {
   yield* fails(sys, EACCES, sys.unlink("/proc/meminfo"));
   yield* fails(sys, EBUSY, sys.rmdir("/proc"));
 }, { uid: 0 });
+
+scenario("a folder that is kept open does not lead to a program that has gone", function* (sys) {
+  const child = yield* sys.fork(function* () {
+    yield* sys.execve("/tmp/idle");
+  });
+  yield* sys.sleep(1);
+  yield* sys.unlink("/tmp/idle");
+  yield* sys.chdir(`/proc/${child}`);
+  assertEquals(yield* sys.readFile("exe"), "");
+  yield* sys.kill(child, SIGKILL);
+  yield* sys.waitpid(child);
+  yield* fails(sys, ENOENT, sys.open("exe"));
+}, { programs: { "/tmp/idle": idle } });
