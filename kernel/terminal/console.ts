@@ -9,6 +9,7 @@ import { Inode, type InodeKind, TMPFS, type Transfer } from "../fs/inode.ts";
 const [MAX_READ, MAX_WRITE] = [16 * 2 ** 20, 16 * PAGE_SIZE];
 const CONSOLE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS, isStream: true };
 const MODE = 0o666;
+const NOTHING = new Uint8Array();
 
 /** The host's side of the console. Each method returns how many bytes it moved, or a negated errno. */
 export interface HostStreams {
@@ -20,7 +21,7 @@ export interface HostStreams {
 /** Standard input. */
 export class ConsoleInput extends Inode {
   /** What the host has given, and a bad buffer has failed to take. */
-  #unread: Uint8Array = new Uint8Array();
+  #unread: Uint8Array = NOTHING;
 
   constructor(number: number, private readonly host: HostStreams) {
     super(CONSOLE, { number, mode: MODE });
