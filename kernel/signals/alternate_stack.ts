@@ -6,7 +6,7 @@ import type { SignalStack } from "../../abi/structs.ts";
 
 const MIN_SIZE = 2048;
 /** Give the stack up while a handler runs, so that the handler may switch to another context. */
-export const SS_AUTODISARM: number = 1 << 31;
+const SS_AUTODISARM = 1 << 31;
 
 /** One thread's alternate stack. It is never changed in place. */
 export class AlternateStack implements SignalStack {
