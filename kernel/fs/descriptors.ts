@@ -26,7 +26,7 @@ import { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
 
 /** The flags that `F_SETFL` can change on any file. */
-const STATUS_FLAGS = O_APPEND | O_NONBLOCK | O_NOATIME | O_DIRECT;
+const STATUS_FLAGS = O_APPEND | O_NONBLOCK | O_NOATIME;
 
 /** The lowest descriptor that a process may use, or a negated errno. */
 export function freeDescriptor({ files, rlimits }: Thread, from: number = 0): number {

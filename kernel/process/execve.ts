@@ -64,12 +64,13 @@ export const execve: Syscall = defineSyscall({
 function readArguments(
   { space, rlimits }: Thread,
   path: string,
-  ...arrays: [argv: number, environment: number]
+  argvArray: number,
+  environmentArray: number,
 ): Pick<Launch, "argv" | "environment"> | number {
   const quarter = Math.floor(rlimits[RLIMIT_STACK].cur / 4);
   let room = Math.max(MIN_ARG_MAX, Math.min(quarter, MAX_ARG_MAX)) - fromOsString(path).length - 1;
   const [argv, environment]: string[][] = [[], []];
-  for (const [array, strings] of [[arrays[0], argv], [arrays[1], environment]] as const) {
+  for (const [array, strings] of [[argvArray, argv], [environmentArray, environment]] as const) {
     while (array !== 0) {
       const pointer = readStruct(space, array + strings.length * POINTER.size, POINTER);
       if (typeof pointer === "number") return pointer;

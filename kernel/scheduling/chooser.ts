@@ -6,7 +6,7 @@ import { seededRandom } from "../random.ts";
 import type { MemoryStep, SourceLocation, Word } from "../traps/context.ts";
 import type { Syscall } from "../traps/syscall.ts";
 
-/** A thread, as a chooser sees it. It can be looked at, but not changed. */
+/** A thread, as a chooser sees it. A chooser may look at it, but must not change it. */
 export interface Task {
   /** The id of its process. */
   readonly pid: number;
