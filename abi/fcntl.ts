@@ -62,6 +62,22 @@ export const F_GETFL = 3;
 export const F_SETFL = 4;
 /** `F_DUPFD`, with `FD_CLOEXEC` set. */
 export const F_DUPFD_CLOEXEC = 1030;
+/** Add seals to a file of `memfd_create`. */
+export const F_ADD_SEALS = 1033;
+/** Read a file's seals. */
+export const F_GET_SEALS = 1034;
+/** No more seals can be added. */
+export const F_SEAL_SEAL = 1;
+/** The file cannot shrink. */
+export const F_SEAL_SHRINK = 2;
+/** The file cannot grow. */
+export const F_SEAL_GROW = 4;
+/** The file's contents cannot change. */
+export const F_SEAL_WRITE = 8;
+/** They can change only through mappings that exist already. */
+export const F_SEAL_FUTURE_WRITE = 0x10;
+/** The file's execute bits cannot change. */
+export const F_SEAL_EXEC = 0x20;
 /** The descriptor closes at `execve`. */
 export const FD_CLOEXEC = 1;
 /** From the start. */
@@ -90,6 +106,8 @@ export const S_IFDIR = 0o40000;
 export const S_IFREG = 0o100000;
 /** A symbolic link. */
 export const S_IFLNK = 0o120000;
+/** A socket. */
+export const S_IFSOCK = 0o140000;
 /** The program runs as the file's owner. */
 export const S_ISUID = 0o4000;
 /** The program runs in the file's group. In this folder, new files get the folder's group. */
@@ -98,6 +116,8 @@ export const S_ISGID = 0o2000;
 export const S_ISVTX = 0o1000;
 /** A read will not block. */
 export const POLLIN = 1;
+/** Urgent data can be read. */
+export const POLLPRI = 2;
 /** A write will not block. */
 export const POLLOUT = 4;
 /** The pipe has no reader. */
@@ -108,5 +128,11 @@ export const POLLHUP = 0x10;
 export const POLLNVAL = 0x20;
 /** The same as `POLLIN`. */
 export const POLLRDNORM = 0x40;
+/** Priority data can be read. No file here has any. */
+export const POLLRDBAND = 0x80;
 /** The same as `POLLOUT`. */
 export const POLLWRNORM = 0x100;
+/** Priority data can be written. */
+export const POLLWRBAND = 0x200;
+/** The socket's peer will send no more. */
+export const POLLRDHUP = 0x2000;

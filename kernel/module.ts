@@ -1,6 +1,7 @@
 // How a subsystem plugs into the kernel, which never names it.
 
 import type { MemoryObject } from "../mm/memory_object.ts";
+import type { OpenFile } from "./fs/open_file.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
@@ -20,12 +21,18 @@ export interface Subsystem {
   onSpawn?(process: Process): void;
   /** The child exists, and has not run yet. */
   onFork?(parent: Process, child: Process): void;
+  /** A thread exists, in a new process or in its creator's, and has not run yet. */
+  onClone?(creator: Thread, thread: Thread): void;
   /** The new program is in place, and has not run yet. */
   onExec?(process: Process): void;
   /** A thread is ending, or leaving its program for another. Its memory is still there. */
   onThreadEnd?(thread: Thread): void;
   /** The process is ending, by any cause. Its memory is still there. */
   onExit?(process: Process): void;
+  /** A signal has become pending for a process or for one of its threads, blocked or not. */
+  onSignalPending?(process: Process): void;
+  /** The open files that it keeps open, once for each use, for the invariant check. */
+  heldFiles?(): Iterable<OpenFile>;
   /** The memory objects that it keeps alive by name, for the invariant check. */
   namedMemory?(): Iterable<MemoryObject>;
   /** The segment with an id, for an injected bit flip. */

@@ -7,12 +7,13 @@ import { SIGKILL } from "../abi/signals.ts";
 import { STAT } from "../abi/structs.ts";
 import type { SyscallName } from "../abi/syscall_numbers.ts";
 import { CLOCK_PROCESS_CPUTIME_ID, CLOCK_TAI } from "../abi/time.ts";
+import { freeDescriptor } from "../kernel/fs/descriptors.ts";
 import { readRanges } from "../kernel/fs/read_write.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import type { KernelModule, Subsystem } from "../kernel/module.ts";
 import type { Process } from "../kernel/process/process.ts";
 import type { Thread } from "../kernel/process/thread.ts";
-import type { Blocking } from "../kernel/scheduling/wait.ts";
+import type { Blocking, WaitQueue } from "../kernel/scheduling/wait.ts";
 import type { SignalPolicy } from "../kernel/signals/policy.ts";
 import { interrupt, killThread, type SignalScope } from "../kernel/signals/routing.ts";
 import type { SignalInfo } from "../kernel/signals/signal_info.ts";
@@ -31,6 +32,21 @@ export interface Differences {
   /** Syscalls to put in the place of today's. */
   readonly module?: KernelModule;
 }
+
+const VERSION_1_CALLS = new Set(
+  `
+  brk chdir clock_getres clock_gettime clock_nanosleep clone close dup dup3 execve exit exit_group
+  faccessat fchmod fchmodat fchown fchownat fcntl fdatasync fstat fstatfs fsync ftruncate futex
+  getcwd getdents64 getegid geteuid getgid getgroups getitimer getpgid getpid getppid getrandom
+  getresgid getresuid getrusage getsid gettid getuid ioctl kill lseek madvise mkdirat mmap
+  mprotect msgctl msgget msgrcv msgsnd msync munmap nanosleep newfstatat openat pipe2 ppoll
+  pread64 prlimit64 pwrite64 read readlinkat readv renameat2 riscv_flush_icache rt_sigaction
+  rt_sigpending rt_sigprocmask rt_sigreturn rt_sigsuspend rt_sigtimedwait sched_getaffinity
+  sched_yield semctl semget semop semtimedop set_robust_list set_tid_address setgid setgroups
+  setitimer setpgid setregid setresgid setresuid setreuid setsid setuid shmat shmctl shmdt shmget
+  sigaltstack statfs sysinfo tgkill times tkill umask uname unlinkat wait4 write writev
+`.trim().split(/\s+/),
+);
 
 /** The differences of each older format, by its version. */
 export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
@@ -63,7 +79,13 @@ function stopAtOnce(process: Process, signal: number): void {
   completeStop(process);
 }
 
-function version1Calls({ syscalls, numbers }: Kernel): Subsystem {
+function version1Calls(kernel: Kernel): Subsystem {
+  const { syscalls, numbers } = kernel;
+  for (const [number, { name }] of syscalls) {
+    if (!VERSION_1_CALLS.has(name)) syscalls.delete(number);
+  }
+  // Any change in any pipe woke everyone in `ppoll`, and they looked again.
+  const pollers: WaitQueue = new Set();
   const today = (name: SyscallName): Syscall => syscalls.get(numbers[name])!;
   const refusing = (
     name: SyscallName,
@@ -74,7 +96,14 @@ function version1Calls({ syscalls, numbers }: Kernel): Subsystem {
   const [read, ioctl] = [today("read"), today("ioctl")];
   return {
     syscalls: [
-      refusing("pipe2", ENOSYS, (_descriptors, flags) => flags & O_DIRECT),
+      around(today("pipe2"), ([_descriptors, flags], thread, call) => {
+        if (flags & O_DIRECT) return -ENOSYS;
+        const reader = freeDescriptor(thread);
+        const error = call();
+        thread.files.file(reader)?.inode.readiness?.listen(() => kernel.scheduler.wakeAll(pollers));
+        return error;
+      }),
+      around(today("ppoll"), (_values, _thread, call) => waitingIn(pollers, call())),
       refusing("wait4", EINVAL, (_pid, _status, options) => options < 0),
       refusing("clock_gettime", EINVAL, isNewClock),
       refusing("clock_getres", EINVAL, isNewClock),
@@ -100,6 +129,14 @@ function version1Calls({ syscalls, numbers }: Kernel): Subsystem {
       ),
     ],
   };
+}
+
+/** A call under way, with all its waits in one queue. */
+function* waitingIn(queue: WaitQueue, call: number | Blocking): Blocking {
+  if (typeof call === "number") return call;
+  let step = call.next();
+  while (!step.done) step = call.next(yield { ...step.value, queue });
+  return step.value;
 }
 
 /** A syscall with another handler, which may `call` the present one. */

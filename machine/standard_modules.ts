@@ -1,19 +1,27 @@
 import { futexModule } from "../ipc/futex/mod.ts";
+import { mqueueModule } from "../ipc/mqueue/mod.ts";
 import { msgModule } from "../ipc/msg/mod.ts";
 import { semModule } from "../ipc/sem/mod.ts";
 import { shmModule } from "../ipc/shm/mod.ts";
+import { socketModule } from "../ipc/socket/mod.ts";
+import { eventsModule } from "../kernel/events/mod.ts";
 import { fileSyscalls } from "../kernel/fs/mod.ts";
 import { memorySyscalls } from "../kernel/memory/mod.ts";
 import type { KernelModule } from "../kernel/module.ts";
-import { ppoll } from "../kernel/polling/ppoll.ts";
+import { pollingModule } from "../kernel/polling/mod.ts";
+import { prctlModule } from "../kernel/prctl/mod.ts";
+import { priorityModule } from "../kernel/priority/mod.ts";
 import { processSyscalls } from "../kernel/process/mod.ts";
 import { procfsModule } from "../kernel/procfs/mod.ts";
+import { remapModule } from "../kernel/remap/mod.ts";
+import { residencyModule } from "../kernel/residency/mod.ts";
 import { schedulingSyscalls } from "../kernel/scheduling/mod.ts";
 import { signalSyscalls } from "../kernel/signals/mod.ts";
 import { systemSyscalls } from "../kernel/system/mod.ts";
 import type { HostStreams } from "../kernel/terminal/console.ts";
 import { consoleModule } from "../kernel/terminal/mod.ts";
 import { timeSyscalls } from "../kernel/time/mod.ts";
+import { timersModule } from "../kernel/timers/mod.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
 import type { Differences } from "./older_versions.ts";
 
@@ -35,13 +43,21 @@ export function standardModules(
     callsOnly(CORE_SYSCALLS),
     callsOnly(fileSyscalls),
     callsOnly(systemSyscalls),
-    callsOnly([ppoll]),
+    pollingModule,
     procfsModule(missingStatusLines),
     consoleModule(host),
     futexModule,
     shmModule,
     semModule,
     msgModule,
+    mqueueModule,
+    socketModule,
+    eventsModule,
+    timersModule,
+    prctlModule,
+    priorityModule,
+    residencyModule,
+    remapModule,
     ...module ? [module] : [],
   ];
 }

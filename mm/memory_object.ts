@@ -28,13 +28,13 @@ export class MemoryObject {
 
   /** Drops a user. The last one frees the frames. */
   release(): void {
-    if (--this.users === 0) this.dropFrom(0);
+    if (--this.users === 0) this.drop(0, Infinity);
   }
 
-  /** Lets go of the pages from index `first` on. */
-  dropFrom(first: number): void {
+  /** Lets go of the pages from index `first` up to `end`. */
+  drop(first: number, end: number): void {
     for (const [index, frame] of this.frames) {
-      if (index < first) continue;
+      if (index < first || index >= end) continue;
       this.memory.frames.release(frame);
       this.frames.delete(index);
     }

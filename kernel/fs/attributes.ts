@@ -21,9 +21,9 @@ import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { type Inode, PERMISSION_BITS, PROCFS, TMPFS } from "./inode.ts";
-import { MagicLink } from "./magic_link.ts";
 import { existing, findInode, inodeOf, locate, NAME_MAX } from "./path.ts";
 import { bitsLost, maySetGroupId } from "./set_id.ts";
+import { SymbolicLink } from "./symbolic_link.ts";
 
 /** `ST_VALID` and `ST_RELATIME`. */
 const MOUNT_FLAGS = 0x20 | 0x1000;
@@ -148,12 +148,11 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "readlinkat",
     args: [...PATH, arg.address("buffer"), arg.int("length")],
-    unsupported: "The only links are `/proc/self` and `/proc/PID/exe`.",
     handler(thread, from, path, buffer, length): number {
       if (length <= 0) return -EINVAL;
       const link = atPath(thread, from, path, AT_SYMLINK_NOFOLLOW);
       if (typeof link === "number") return link;
-      if (!(link instanceof MagicLink)) return -EINVAL;
+      if (!(link instanceof SymbolicLink)) return -EINVAL;
       const bytes = fromOsString(link.text).subarray(0, length);
       return copyOut(thread.space, buffer, bytes) || bytes.length;
     },
@@ -165,7 +164,7 @@ export const attributeSyscalls: readonly Syscall[] = [
       if (wanted & ~(R_OK | W_OK | X_OK)) return -EINVAL;
       const { uid, gid, groups } = thread.credentials;
       const realUser = { uid: allIds(uid.real), gid: allIds(gid.real), groups };
-      const inode = existing(locate(thread, from, path, true, realUser));
+      const inode = existing(locate(thread, from, path, "follow", realUser));
       if (typeof inode === "number") return inode;
       return inode.allows(realUser, wanted) ? 0 : -EACCES;
     },

@@ -13,7 +13,8 @@ import { OpenFile } from "./open_file.ts";
 export function checkFiles(kernel: Kernel): void {
   const { made } = kernel.fs;
   const processes = kernel.living();
-  const files = Map.groupBy(processes.flatMap(filesInUse), (file) => file);
+  const held = kernel.subsystems.flatMap((subsystem) => [...subsystem.heldFiles?.() ?? []]);
+  const files = Map.groupBy([...processes.flatMap(filesInUse), ...held], (file) => file);
   for (const [{ path, users, inode }, { length }] of files) {
     if (users !== length) {
       throw new KernelPanic(`open file ${path} counts ${users} users, but has ${length}`);

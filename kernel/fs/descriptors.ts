@@ -22,6 +22,7 @@ import { copyOut } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import type { Attributes, Inode } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
 
@@ -31,6 +32,30 @@ const STATUS_FLAGS = O_APPEND | O_NONBLOCK | O_NOATIME;
 /** The lowest descriptor that a process may use, or a negated errno. */
 export function freeDescriptor({ files, rlimits }: Thread, from: number = 0): number {
   return files.lowestFree(rlimits[RLIMIT_NOFILE].cur, from);
+}
+
+/**
+ * Makes an inode that has no name, such as a socket, and opens it at the lowest free descriptor.
+ * Returns that, or a negated errno; then the inode has been freed, if it was ever made.
+ *
+ * @param label How `/proc/PID/fd` and explanations name it.
+ * @param flags The open file's flags, and `O_CLOEXEC`.
+ */
+export function openUnnamed<T extends Inode>(
+  thread: Thread,
+  { mode, flags, label }: { mode: number; flags: number; label: (inode: T) => string },
+  make: (attributes: Attributes) => T,
+): number {
+  const { kernel: { fs }, files, credentials: { uid, gid } } = thread;
+  const inode = fs.create({ uid: uid.effective, gid: gid.effective, mode }, make);
+  if (!inode) return -ENOMEM;
+  const descriptor = freeDescriptor(thread);
+  if (descriptor >= 0) {
+    const file = new OpenFile(fs, inode, flags & ~O_CLOEXEC, label(inode));
+    files.set(descriptor, file, (flags & O_CLOEXEC) !== 0);
+  }
+  fs.discard(inode);
+  return descriptor;
 }
 
 const pipe2 = defineSyscall({

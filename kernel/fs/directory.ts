@@ -40,7 +40,7 @@ export class Directory extends Inode {
 
   link(name: string, inode: Inode): void {
     this.entries.set(name, inode);
-    inode.linked = true;
+    inode.links++;
     if (!(inode instanceof Directory)) return;
     inode.parent = this;
     inode.name = name;
@@ -49,7 +49,7 @@ export class Directory extends Inode {
   unlink(name: string): Inode {
     const inode = this.entries.get(name)!;
     this.entries.delete(name);
-    inode.linked = false;
+    inode.links--;
     return inode;
   }
 

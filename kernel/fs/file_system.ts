@@ -5,7 +5,6 @@ import type { MemoryObject } from "../../mm/memory_object.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { ObjectView } from "../report/snapshot.ts";
-import type { WaitQueue } from "../scheduling/wait.ts";
 import { NullDevice, ZeroDevice } from "./devices.ts";
 import { Directory } from "./directory.ts";
 import { type Attributes, type Inode, TMPFS } from "./inode.ts";
@@ -17,8 +16,6 @@ const INODE_COST = 1024;
 /** A machine's files, all in memory. */
 export class FileSystem {
   readonly root: Directory;
-  /** Everyone in `ppoll`. Any change in any pipe wakes them all, and they look again. */
-  readonly pollers: WaitQueue = new Set();
   /** The inodes that are charged for: all but the kernel's own. */
   readonly made: Set<Inode> = new Set();
   #lastNumber = 1;
@@ -26,7 +23,7 @@ export class FileSystem {
   constructor(private readonly kernel: Kernel) {
     const folder = (mode: number): Directory => new Directory({ number: this.nextNumber(), mode });
     this.root = folder(0o755);
-    this.root.linked = true;
+    this.root.links = 1;
     const dev = folder(0o755);
     this.root.link("dev", dev);
     this.root.link("tmp", folder(S_ISVTX | 0o777));

@@ -44,8 +44,15 @@ export class FileTable {
     return this.#descriptors.get(number);
   }
 
+  /** The file to read, write or control through a descriptor. One from `O_PATH` has none. */
   file(number: number): OpenFile | undefined {
-    return this.#descriptors.get(number)?.file;
+    const file = this.#descriptors.get(number)?.file;
+    return file?.isPathOnly ? undefined : file;
+  }
+
+  /** The descriptors that are open, lowest first. */
+  numbers(): number[] {
+    return [...this.#descriptors.keys()].sort((one, other) => one - other);
   }
 
   /** The open file of each descriptor. */
@@ -77,7 +84,7 @@ export class FileTable {
 
   /** False if the descriptor was not open. */
   close(number: number): boolean {
-    const file = this.file(number);
+    const file = this.descriptor(number)?.file;
     if (!file) return false;
     this.#descriptors.delete(number);
     this.kernel.memory.refund(DESCRIPTOR_COST);

@@ -32,9 +32,9 @@ import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
+import { createAt } from "./new_name.ts";
 import {
   checkChangeable,
-  checkCreatable,
   checkName,
   findInode,
   isOrdinary,
@@ -49,18 +49,9 @@ const mkdirat = defineSyscall({
   args: [arg.folder("folder"), arg.string("path"), arg.flags("mode", {})],
   transientErrors: [ENOSPC],
   handler(thread, from, path, mode): number {
-    const { kernel, credentials, files } = thread;
-    const place = locate(thread, from, path, false);
-    if (typeof place === "number") return place;
-    const error = place.inode ? -EEXIST : checkCreatable(place.folder, credentials);
-    if (error) return error;
-    const folder = kernel.fs.createIn(
-      place.folder,
-      place.name,
-      { creator: credentials, mode: S_IFDIR | (mode & (S_ISVTX | 0o777)), umask: files.umask },
-      (attributes) => new Directory(attributes),
-    );
-    return folder ? 0 : -ENOSPC;
+    const kept = S_IFDIR | (mode & (S_ISVTX | 0o777));
+    const folder = createAt(thread, from, path, kept, (attributes) => new Directory(attributes));
+    return typeof folder === "number" ? folder : 0;
   },
 });
 
@@ -92,7 +83,7 @@ const unlinkat = defineSyscall({
   args: [arg.folder("folder"), arg.string("path"), arg.flags("flags", { AT_REMOVEDIR })],
   handler(thread, from, path, flags): number {
     if (flags & ~AT_REMOVEDIR) return -EINVAL;
-    const place = locate(thread, from, path, false);
+    const place = locate(thread, from, path, "entry");
     if (typeof place === "number") return place;
     if (!isOrdinary(place)) {
       if (flags === 0) return -EISDIR;
@@ -117,9 +108,9 @@ const renameat2 = defineSyscall({
   unsupported: "`RENAME_EXCHANGE` and `RENAME_WHITEOUT`: `EINVAL`.",
   handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     if (flags & ~RENAME_NOREPLACE) return -EINVAL;
-    const source = walk(thread, oldFrom, oldPath, false);
+    const source = walk(thread, oldFrom, oldPath, "entry");
     if (typeof source === "number") return source;
-    const target = walk(thread, newFrom, newPath, false);
+    const target = walk(thread, newFrom, newPath, "entry");
     if (typeof target === "number") return target;
     if (source.folder.kind.fileSystem !== target.folder.kind.fileSystem) return -EXDEV;
     if (!isOrdinary(source)) return -EBUSY;

@@ -1,7 +1,7 @@
 // An inode is a file of any type, apart from its names. Each type says how it is read and written.
 // None knows of threads or processes: it gets a `Transfer`, and what `InodeServices` offers.
 
-import { EINVAL } from "../../abi/errno.ts";
+import { EINVAL, ENOTTY } from "../../abi/errno.ts";
 import { POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM, S_IFDIR, X_OK } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
@@ -14,6 +14,7 @@ import type { Blocking, WaitQueue } from "../scheduling/wait.ts";
 import { SECOND } from "../time/clock.ts";
 import { toDate } from "../time/timespec.ts";
 import type { OpenFile } from "./open_file.ts";
+import type { Readiness } from "./readiness.ts";
 
 /** The permission bits of a mode, with set-id and sticky. */
 export const PERMISSION_BITS = 0o7777;
@@ -23,7 +24,11 @@ export const GROUP_EXECUTE = 0o010;
 export const READABLE: number = POLLIN | POLLRDNORM, WRITABLE: number = POLLOUT | POLLWRNORM;
 /** The file systems that `statfs` tells apart, by their magic numbers. */
 export const TMPFS = 0x0102_1994, PROCFS = 0x9fa0, PIPEFS = 0x5049_5045;
+/** Those of sockets, of message queues, and of files such as an `eventfd` that have no type. */
+export const SOCKFS = 0x534f_434b, MQUEUEFS = 0x1980_0202, ANON_INODE_FS = 0x0904_1934;
 
+/** In the order of their `st_dev`. */
+const FILE_SYSTEMS = [TMPFS, PROCFS, PIPEFS, SOCKFS, MQUEUEFS, ANON_INODE_FS];
 const DAY = 86_400 * SECOND;
 
 /** What an inode may use of the kernel. */
@@ -31,7 +36,6 @@ export interface InodeServices {
   readonly memory: PhysicalMemory;
   readonly clock: { readonly now: number };
   readonly scheduler: { wakeAll(queue: WaitQueue): void };
-  readonly fs: { readonly pollers: WaitQueue };
   addressSpaces(): Iterable<AddressSpace>;
 }
 
@@ -60,6 +64,7 @@ export interface Attributes {
 /** One read or write, vectored or not, at `offset` in the file. */
 export interface Transfer {
   readonly file: OpenFile;
+  readonly caller: { readonly pid: number; readonly credentials: Credentials };
   readonly buffer: UserBuffer;
   readonly offset: number;
   /** Set by a write that finds nobody reading any more. Its caller then gets `SIGPIPE`. */
@@ -76,12 +81,14 @@ export abstract class Inode {
   atime: number;
   mtime: number;
   ctime: number;
-  /** Whether it has a name. There are no hard links, so it has at most one. */
-  linked = false;
+  /** How many names it has. */
+  links = 0;
   /** What keeps it without a name: open files, working folders, and removed folders below it. */
   users = 0;
   /** The pages that hold its contents, in the kinds that have any. */
   declare readonly memory?: MemoryObject;
+  /** Where it announces changes to what `poll` gives. A file that is always ready has none. */
+  declare readonly readiness?: Readiness;
 
   constructor(readonly kind: InodeKind, { number, mode, uid = 0, gid = 0, now = 0 }: Attributes) {
     this.number = number;
@@ -91,7 +98,16 @@ export abstract class Inode {
     this.atime = this.mtime = this.ctime = now;
   }
 
+  get linked(): boolean {
+    return this.links > 0;
+  }
+
   get size(): number {
+    return 0;
+  }
+
+  /** Told when it is opened by a path. Returns 0, or a negated errno to refuse. */
+  open(_file: OpenFile): number | Blocking {
     return 0;
   }
 
@@ -115,6 +131,11 @@ export abstract class Inode {
     return undefined;
   }
 
+  /** Answers an `ioctl` request of its own kind. */
+  control(_request: number, _space: AddressSpace, _argument: number): number {
+    return -ENOTTY;
+  }
+
   /** Told when an open file has lost its last user. */
   closed(_file: OpenFile): void {}
 
@@ -130,10 +151,10 @@ export abstract class Inode {
     const { number: ino, mode, uid, gid, size } = this;
     const [atime, mtime, ctime] = [this.atime, this.mtime, this.ctime].map(toDate);
     return {
-      dev: [TMPFS, PROCFS, PIPEFS].indexOf(this.kind.fileSystem) + 1,
+      dev: FILE_SYSTEMS.indexOf(this.kind.fileSystem) + 1,
       ino,
       mode,
-      nlink: this.linked ? 1 : 0,
+      nlink: this.links,
       uid,
       gid,
       size,

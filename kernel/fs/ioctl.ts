@@ -24,7 +24,7 @@ export const ioctl: Syscall = defineSyscall({
     "All but `FIONREAD`, `FIONBIO`, `FIOCLEX` and `FIONCLEX`: `ENOTTY`. Not even the console is a terminal.",
   handler({ files, space }, number, request, argument): number {
     const descriptor = files.descriptor(number);
-    if (!descriptor) return -EBADF;
+    if (!descriptor || descriptor.file.isPathOnly) return -EBADF;
     const { file } = descriptor;
     switch (request) {
       case REQUESTS.FIOCLEX:
@@ -42,7 +42,7 @@ export const ioctl: Syscall = defineSyscall({
         return value === undefined ? -ENOTTY : copyOut(space, argument, UINT32.encode({ value }));
       }
       default:
-        return -ENOTTY;
+        return file.inode.control(request, space, argument);
     }
   },
 });

@@ -1,4 +1,12 @@
-import { O_ACCMODE, O_NOATIME, O_NONBLOCK, O_RDONLY, O_RDWR, O_WRONLY } from "../../abi/fcntl.ts";
+import {
+  O_ACCMODE,
+  O_NOATIME,
+  O_NONBLOCK,
+  O_PATH,
+  O_RDONLY,
+  O_RDWR,
+  O_WRONLY,
+} from "../../abi/fcntl.ts";
 import type { Counted } from "../traps/call.ts";
 import type { FileSystem } from "./file_system.ts";
 import type { Inode } from "./inode.ts";
@@ -10,6 +18,8 @@ import type { Inode } from "./inode.ts";
 export class OpenFile implements Counted {
   position = 0;
   users = 0;
+  /** Told when it loses its last user. They refer to it, but do not keep it open. */
+  readonly closeListeners: Set<() => void> = new Set();
 
   /** @param path The path that it was opened by, for explanations. */
   constructor(
@@ -29,6 +39,11 @@ export class OpenFile implements Counted {
     return access === O_WRONLY || access === O_RDWR;
   }
 
+  /** Opened with `O_PATH`: it names its file, and gives no access to it. */
+  get isPathOnly(): boolean {
+    return (this.flags & O_PATH) !== 0;
+  }
+
   get nonblocking(): boolean {
     return (this.flags & O_NONBLOCK) !== 0;
   }
@@ -39,7 +54,8 @@ export class OpenFile implements Counted {
 
   release(): void {
     if (--this.users > 0) return;
-    this.inode.closed(this);
+    for (const listener of this.closeListeners) listener();
+    if (!this.isPathOnly) this.inode.closed(this);
     this.fs.release(this.inode);
   }
 

@@ -98,7 +98,7 @@ export const openat: Syscall = defineSyscall({
     const descriptor = freeDescriptor(thread);
     if (descriptor < 0) return descriptor;
     const follows = !(flags & O_NOFOLLOW || (flags & O_CREAT && flags & O_EXCL));
-    const place = walk(thread, from, pathAddress, follows);
+    const place = walk(thread, from, pathAddress, follows ? "follow" : "keep");
     if (typeof place === "number") return place;
     if (flags & O_CREAT && place.wantsFolder && isOrdinary(place)) return -EISDIR;
     const error = checkName(place);

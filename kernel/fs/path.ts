@@ -1,6 +1,6 @@
 // Turns a path in user memory into the folder and the name that it ends at.
 
-import { EACCES, EBADF, ENAMETOOLONG, ENOENT, ENOTDIR } from "../../abi/errno.ts";
+import { EACCES, EBADF, ELOOP, ENAMETOOLONG, ENOENT, ENOTDIR } from "../../abi/errno.ts";
 import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW, W_OK, X_OK } from "../../abi/fcntl.ts";
 import { fromOsString, toOsString } from "../../abi/os_string.ts";
 import { readString } from "../../mm/user_copy.ts";
@@ -9,11 +9,17 @@ import type { Thread } from "../process/thread.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
 import { MagicLink } from "./magic_link.ts";
+import { SymbolicLink } from "./symbolic_link.ts";
 
 /** The most bytes in a path, with its NUL. */
 export const PATH_MAX = 4096;
 /** The most bytes in one name. */
 export const NAME_MAX = 255;
+/** The most symbolic links that one path may lead through. */
+const MAX_LINKS = 40;
+
+/** A path: the address of one in user memory, or the text of one that the kernel has read. */
+export type Path = number | string;
 
 /** Where a path leads. */
 export interface Place {
@@ -24,25 +30,27 @@ export interface Place {
   readonly name: string;
   /** What has that name now. */
   readonly inode: Inode | undefined;
-  /** The link that has that name, if it was followed to `inode`. */
+  /** The link of `/proc` that has that name, if it was followed to `inode`. */
   readonly link?: MagicLink;
   /** Whether the path ends in a slash. */
   readonly wantsFolder: boolean;
 }
 
 /**
- * Follows a path, relative to descriptor `from`. Only its last component may be missing.
- *
- * @param followsLast Whether a link is followed even if it ends the path.
+ * What to do with a link that ends a path. `lstat` keeps it, unless a slash comes after it. Calls
+ * that make or remove a name mean that very entry, slash or not.
  */
+export type LastLink = "follow" | "keep" | "entry";
+
+/** Follows a path, relative to descriptor `from`. Only its last component may be missing. */
 export function locate(
   thread: Thread,
   from: number,
-  address: number,
-  followsLast: boolean,
+  path: Path,
+  lastLink: LastLink,
   caller: Credentials = thread.credentials,
 ): Place | number {
-  const place = walk(thread, from, address, followsLast, caller);
+  const place = walk(thread, from, path, lastLink, caller);
   return typeof place === "number" ? place : checkName(place) || place;
 }
 
@@ -50,34 +58,50 @@ export function locate(
 export function walk(
   thread: Thread,
   from: number,
-  address: number,
-  followsLast: boolean,
+  given: Path,
+  lastLink: LastLink,
   caller: Credentials = thread.credentials,
 ): Place | number {
-  const path = readPath(thread, address);
+  const path = readPath(thread, given);
   if (typeof path === "number") return path;
   if (path === "") return -ENOENT;
-  let inode = path.startsWith("/") ? thread.kernel.fs.root : inodeOf(thread, from);
+  const { root } = thread.kernel.fs;
+  let inode = path.startsWith("/") ? root : inodeOf(thread, from);
   if (!inode) return -EBADF;
 
-  let folder = thread.kernel.fs.root;
-  const names = path.split("/").filter((name) => name !== "");
-  const wantsFolder = path.endsWith("/");
+  let [folder, name, wantsFolder, linksLeft] = [root, "", path.endsWith("/"), MAX_LINKS];
   let link: MagicLink | undefined;
-  for (const [index, name] of names.entries()) {
+  // The names that are still to come, the next one last. A link puts its own on top.
+  const names = namesIn(path);
+  while (names.length > 0) {
     if (!inode) return -ENOENT;
     if (!(inode instanceof Directory)) return -ENOTDIR;
-    folder = inode;
+    [folder, name, link] = [inode, names.pop()!, undefined];
     if (!folder.allows(caller, X_OK)) return -EACCES;
-    const isLast = index === names.length - 1;
+    const isLast = names.length === 0;
     const error = isLast ? 0 : checkName({ folder, name });
     if (error) return error;
     inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, thread.pid);
-    const follows = followsLast || wantsFolder || !isLast;
-    link = follows && inode instanceof MagicLink ? inode : undefined;
-    if (link) inode = link.target;
+    const follows = !isLast || lastLink === "follow" || (lastLink === "keep" && wantsFolder);
+    if (!follows || !(inode instanceof SymbolicLink)) continue;
+    if (linksLeft-- === 0) return -ELOOP;
+    inode.markAccessed(thread.kernel.fs.now);
+    if (inode instanceof MagicLink) {
+      [link, inode] = [inode, inode.target];
+      continue;
+    }
+    const { text }: SymbolicLink = inode;
+    wantsFolder ||= isLast && text.endsWith("/");
+    names.push(...namesIn(text));
+    if (text.startsWith("/")) folder = root;
+    [inode, name] = [folder, ""];
   }
-  return { path, folder, name: names.at(-1) ?? "", inode, link, wantsFolder };
+  return { path, folder, name, inode, link, wantsFolder };
+}
+
+/** A path's components, from the last to the first. */
+function namesIn(path: string): string[] {
+  return path.split("/").filter((name) => name !== "").reverse();
 }
 
 /** 0 if a name can be looked up in a folder, or else a negated errno. */
@@ -107,13 +131,13 @@ export function existing(place: Place | number): Inode | number {
 export function findInode(
   thread: Thread,
   from: number,
-  address: number,
+  path: Path,
   flags: number = 0,
 ): Inode | number {
-  if (flags & AT_EMPTY_PATH && readPath(thread, address) === "") {
+  if (flags & AT_EMPTY_PATH && readPath(thread, path) === "") {
     return inodeOf(thread, from) ?? -EBADF;
   }
-  return existing(locate(thread, from, address, !(flags & AT_SYMLINK_NOFOLLOW)));
+  return existing(locate(thread, from, path, flags & AT_SYMLINK_NOFOLLOW ? "keep" : "follow"));
 }
 
 /** 0 if the caller may add and remove names in a folder, or else a negated errno. */
@@ -129,11 +153,13 @@ export function checkCreatable(folder: Directory, caller: Credentials): number {
 
 /** The inode of a descriptor, or of `AT_FDCWD`. */
 export function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
-  return descriptor === AT_FDCWD ? files.cwd : files.file(descriptor)?.inode;
+  return descriptor === AT_FDCWD ? files.cwd : files.descriptor(descriptor)?.file.inode;
 }
 
-function readPath({ space }: Thread, address: number): string | number {
-  const bytes = readString(space, address, PATH_MAX);
+/** The text of a path, or a negated errno. */
+export function readPath({ space }: Thread, path: Path): string | number {
+  if (typeof path === "string") return path;
+  const bytes = readString(space, path, PATH_MAX);
   if (typeof bytes === "number") return bytes;
   return bytes.length === PATH_MAX ? -ENAMETOOLONG : toOsString(bytes);
 }

@@ -20,6 +20,7 @@ import {
   WRITABLE,
 } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
+import { Readiness } from "./readiness.ts";
 
 const PIPE: InodeKind = {
   type: S_IFIFO,
@@ -41,6 +42,7 @@ interface Chunk {
 /** A pipe, which has one open file for each end. */
 export class Pipe extends Inode {
   override readonly memory: MemoryObject;
+  override readonly readiness: Readiness = new Readiness();
   readonly #chunks: Chunk[] = [];
   readonly #waiters: WaitQueue = new Set();
   /** The reads and writes that have waited, and have yet to go on. */
@@ -65,8 +67,9 @@ export class Pipe extends Inode {
       if (buffer.fillFrom(this.#bytes(chunk, chunk.start, count)) < count) break;
       done += count;
       chunk.start += count;
+      const wasFull = this.#chunks.length === RING_PAGES;
       if (chunk.start === chunk.end || chunk.isPacket) this.#chunks.shift();
-      this.#changed();
+      this.#changed(wasFull ? WRITABLE : 0);
       if (chunk.isPacket) break;
     }
     return done || buffer.error;
@@ -96,7 +99,6 @@ export class Pipe extends Inode {
       if (this.memory.frameAt(page) === NO_FRAME) return done || -ENOMEM;
       const chunk = { page, isPacket: (file.flags & O_DIRECT) !== 0, start: 0, end: 0 };
       if (!this.#append(chunk, buffer, Math.min(PAGE_SIZE, buffer.remaining))) break;
-      this.#chunks.push(chunk);
       done += chunk.end;
     }
     return done || buffer.error;
@@ -116,7 +118,7 @@ export class Pipe extends Inode {
   override closed(file: OpenFile): void {
     if (file.readable) this.#hasReader = false;
     else this.#hasWriter = false;
-    this.#changed();
+    this.#changed(POLLERR | POLLHUP);
   }
 
   override free(): void {
@@ -144,7 +146,8 @@ export class Pipe extends Inode {
   #append(chunk: Chunk, buffer: UserBuffer, count: number): boolean {
     if (buffer.drainTo(this.#bytes(chunk, chunk.end, count)) < count) return false;
     chunk.end += count;
-    this.#changed();
+    if (chunk !== this.#chunks.at(-1)) this.#chunks.push(chunk);
+    this.#changed(count > 0 ? READABLE : 0);
     return true;
   }
 
@@ -152,8 +155,8 @@ export class Pipe extends Inode {
     return this.kernel.memory.ram.inFrame(this.memory.frames.get(page)!, start, count);
   }
 
-  #changed(): void {
+  #changed(events: number): void {
     this.kernel.scheduler.wakeAll(this.#waiters);
-    this.kernel.scheduler.wakeAll(this.kernel.fs.pollers);
+    this.readiness.announce(events);
   }
 }

@@ -58,7 +58,7 @@ function* move(
   const writes = direction === "write";
   if (writes && buffer.remaining > 0) dropSetId(inode, thread.credentials);
   const offset = writes && file.flags & O_APPEND ? inode.size : at ?? file.position;
-  const transfer = { file, buffer, offset, isBroken: false };
+  const transfer = { file, caller: thread, buffer, offset, isBroken: false };
   const outcome = writes ? inode.write(transfer) : inode.read(transfer);
   const moved = typeof outcome === "number" ? outcome : yield* outcome;
   if (transfer.isBroken) signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));

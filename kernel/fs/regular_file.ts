@@ -2,13 +2,18 @@
 // frames. A page that was never written is a hole: it takes no frame and reads as zeros.
 
 import { EFBIG, ENOSPC } from "../../abi/errno.ts";
-import { O_DIRECT, S_IFREG } from "../../abi/fcntl.ts";
+import {
+  F_SEAL_FUTURE_WRITE,
+  F_SEAL_SEAL,
+  F_SEAL_WRITE,
+  O_DIRECT,
+  S_IFREG,
+} from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
-import { backingOf } from "../../mm/mapping.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
-import { roundUp } from "../../mm/ram.ts";
+import { punchHole } from "../../mm/punch_hole.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Executable } from "../traps/context.ts";
 import {
@@ -34,6 +39,8 @@ export class RegularFile extends Inode {
   executable: Executable | undefined;
   /** The host's bytes that it was made from, until then too. */
   origin: Uint8Array | undefined;
+  /** Its `F_SEAL` bits. Only `memfd_create` makes a file that can be given more. */
+  seals: number = F_SEAL_SEAL;
 
   constructor(private readonly kernel: InodeServices, attributes: Attributes) {
     super(FILE, attributes);
@@ -43,6 +50,11 @@ export class RegularFile extends Inode {
 
   override get size(): number {
     return this.memory.size;
+  }
+
+  /** Whether a seal forbids writes, and new mappings that could write. */
+  get isWriteSealed(): boolean {
+    return (this.seals & (F_SEAL_WRITE | F_SEAL_FUTURE_WRITE)) !== 0;
   }
 
   override read({ file, buffer, offset }: Transfer): number {
@@ -84,21 +96,7 @@ export class RegularFile extends Inode {
 
   /** Sets the length. Pages past it go, also from every mapping, private copies included. */
   truncate(size: number): void {
-    if (size < this.size) {
-      for (const space of this.kernel.addressSpaces()) {
-        for (const mapping of space.mappings) {
-          const backing = backingOf(mapping);
-          if (backing?.object !== this.memory) continue;
-          const start = Math.max(mapping.start, backing.base + roundUp(size));
-          if (start < mapping.end) space.table.clear(start, mapping.end);
-        }
-      }
-      this.memory.dropFrom(roundUp(size) / PAGE_SIZE);
-      const last = this.memory.frames.get(Math.floor(size / PAGE_SIZE));
-      if (last !== undefined) {
-        this.kernel.memory.ram.toChange(last, 0, PAGE_SIZE).fill(0, size % PAGE_SIZE);
-      }
-    }
+    if (size < this.size) punchHole(this.kernel, this.memory, { start: size, end: Infinity });
     this.memory.size = size;
     this.stored();
   }

@@ -39,6 +39,7 @@ import { ZeroDevice } from "../fs/devices.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import { MAX_FILE_SIZE, RegularFile } from "../fs/regular_file.ts";
 import * as arg from "../traps/arguments.ts";
+import { refuse } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { mapWithinLimits } from "./map_within_limits.ts";
 import { PROTECTION } from "./mappings.ts";
@@ -95,10 +96,16 @@ export const mmap: Syscall = defineSyscall({
     if (type === MAP_SHARED_VALIDATE && flags & ~VALID_FLAGS) return -EOPNOTSUPP;
     const refusal = file ? checkMappable(file, shared && (protection & PROT_WRITE) !== 0) : 0;
     if (refusal) return refusal;
+    const sealed = shared && file?.inode instanceof RegularFile && file.inode.isWriteSealed;
+    if (sealed && protection & PROT_WRITE) {
+      return refuse(thread, EPERM, "the file is sealed against writing");
+    }
     if (flags & MAP_GROWSDOWN && (shared || file)) return -EINVAL;
     if (flags & (MAP_GROWSDOWN | MAP_LOCKED)) return -ENOSYS;
 
-    const maxProtection = shared && file && !file.writable ? PROT_ALL & ~PROT_WRITE : PROT_ALL;
+    const maxProtection = sealed || (shared && file && !file.writable)
+      ? PROT_ALL & ~PROT_WRITE
+      : PROT_ALL;
     let region: Region = ANONYMOUS;
     let fresh: MemoryObject | undefined;
     if (file?.inode instanceof RegularFile) {
@@ -106,7 +113,7 @@ export const mmap: Syscall = defineSyscall({
       const backing = { object: inode.memory, base: start - offset };
       const source = shared ? { shared: backing } : { original: backing };
       region = {
-        name: `file ${path}`,
+        name: `file ${path}${sealed ? " (sealed against writing)" : ""}`,
         maxProtection,
         file: { path, inode: inode.number },
         ...source,

@@ -58,11 +58,13 @@ export const ppoll: Syscall = defineSyscall({
 function* waitForAny(thread: Thread, entries: PollFd[], deadline: number): Blocking {
   const { files, signals, kernel, call } = thread;
   const reason = entries.length > 0 ? "a descriptor to be ready" : "a signal";
-  const wait = { reason, queue: kernel.fs.pollers, deadline };
+  const wait = { reason, deadline };
   // As in Linux, only the files that it found at first can wake it, and they stay open meanwhile.
   const watched = entries.flatMap(({ fd, events }) => {
     const file = files.file(fd);
     if (file) call!.hold(file);
+    const unlisten = file?.inode.readiness?.listen(() => kernel.scheduler.wake(thread));
+    if (unlisten) call!.hold({ retain(): void {}, release: unlisten });
     return file ? { file, events } : [];
   });
   for (let timedOut = deadline <= kernel.clock.now;;) {

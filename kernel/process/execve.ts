@@ -31,7 +31,7 @@ export const execve: Syscall = defineSyscall({
   unsupported: "`#!` lines and dynamically linked programs: `ENOEXEC`.",
   handler(thread, pathAddress, argvAddress, environmentAddress): number {
     const { kernel, process } = thread;
-    const place = locate(thread, AT_FDCWD, pathAddress, true);
+    const place = locate(thread, AT_FDCWD, pathAddress, "follow");
     if (typeof place === "number") return place;
     const inode = existing(place);
     if (typeof inode === "number") return inode;

@@ -55,11 +55,13 @@ export function die(
   const { kernel, pid, process } = thread;
   if (kernel.deaths.length < MAX_DEATHS || process === kernel.first) {
     const location = thread.diedAt = reason.location ?? taker.location();
+    const callStack = taker.hasEnded ? undefined : taker.context.callStack?.();
     kernel.deaths.push({
       pid,
       program: process.image.name,
       ...reason,
       ...location && { location },
+      ...callStack?.length && { callStack },
     });
   }
   exit(thread, reason.signal);

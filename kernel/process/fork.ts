@@ -77,7 +77,10 @@ export function fork(caller: Thread, start: ChildStart, sharesMemory: boolean): 
   );
   thread.groupsCharge = groupsCharge;
   admit(thread);
-  for (const subsystem of kernel.subsystems) subsystem.onFork?.(parent, child);
+  for (const subsystem of kernel.subsystems) {
+    subsystem.onFork?.(parent, child);
+    subsystem.onClone?.(caller, thread);
+  }
   return thread;
 }
 
@@ -92,6 +95,7 @@ export function addThread(caller: Thread, start: ChildStart): Thread | number {
   const thread = new Thread(process, nextId(kernel), context, credentials, caller.signals.fork());
   thread.groupsCharge = groupsCharge;
   admit(thread);
+  for (const subsystem of kernel.subsystems) subsystem.onClone?.(caller, thread);
   return thread;
 }
 

@@ -23,7 +23,7 @@ export class ProcessFolder extends Directory {
     super({ number, mode: 0o555, ...owner }, true);
     this.parent = parent;
     this.name = String(thread.tid);
-    this.linked = true;
+    this.links = 1;
     for (const [name, { mode, text, write }] of Object.entries(PROCESS_FILES)) {
       const source: ProcFile = {
         read: () => text(thread, missingLines),

@@ -46,6 +46,8 @@ export interface Death {
   fault?: FaultReport;
   /** The message and the script's own stack, for "exception". */
   stack?: string;
+  /** In a binary, the calls that it was inside of, the innermost first. */
+  callStack?: SourceLocation[];
 }
 
 /** An access that could not be made. */

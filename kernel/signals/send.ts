@@ -81,6 +81,7 @@ function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
   const fits = kernel.signalQuota.reserve(queued, limit);
   if (!fits && isRealTime && info.code < 0) return -EAGAIN;
   pending.add(signo, fits ? queued : undefined);
+  for (const subsystem of kernel.subsystems) subsystem.onSignalPending?.(process);
   kernel.signalPolicy.route(addressed, info, scope);
   return 0;
 }

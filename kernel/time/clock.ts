@@ -1,5 +1,6 @@
 // Virtual time. It advances with work, and jumps to the next timer when every thread sleeps.
 
+import type { Timespec } from "../../abi/structs.ts";
 import { type Timer, TimerHeap } from "./timer_heap.ts";
 
 /** Nanoseconds in a second. */
@@ -34,6 +35,11 @@ export class Clock {
   /** Whole seconds since 1970. */
   get date(): number {
     return BOOT_DATE + Math.floor(this.now / SECOND);
+  }
+
+  /** What `CLOCK_REALTIME` shows now. */
+  get wallTime(): Timespec {
+    return { sec: this.date, nsec: this.now % SECOND };
   }
 
   get hasTimers(): boolean {

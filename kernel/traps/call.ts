@@ -26,6 +26,10 @@ export class Call implements StartingCall {
   handler: Blocking | undefined;
   /** Whether its result is an injected one. */
   injected: true | undefined;
+  /** Why it fails, where the errno alone would leave a person guessing. */
+  reason: string | undefined;
+  /** The feature of Linux that it was asked for, and kernlet lacks. */
+  missingFeature: string | undefined;
   /** What it keeps alive until it ends. */
   held: Counted[] | undefined;
 

@@ -97,6 +97,8 @@ export interface UserContext {
   leaveHandler(): SavedSignalState | undefined;
   /** Where the program stands. It may be slow. */
   location(): SourceLocation | undefined;
+  /** Every call that it is inside of, the innermost first. It may be slow. */
+  callStack?(): SourceLocation[];
   /** The name of the variable at an address, if the program has a table of them. */
   variableAt?(address: number): string | undefined;
 }

@@ -55,7 +55,8 @@ const DAMAGE: Record<string, (thread: Thread) => unknown> = {
     kernel.fs.made.delete(inode);
     inode.free();
   },
-  "unread bytes in a page with no frame": ({ files }) => files.file(3)!.inode.memory!.dropFrom(0),
+  "unread bytes in a page with no frame": ({ files }) =>
+    files.file(3)!.inode.memory!.drop(0, Infinity),
   "1 signals are counted, but 0 are queued": ({ kernel }) => kernel.signalQuota.counts.set(0, 1),
   "pid 3 sleeps through a signal": ({ kernel }) =>
     kernel.threads.get(3)!.signals.isSignalled = true,

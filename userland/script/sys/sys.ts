@@ -7,9 +7,12 @@ import { DescriptorSys } from "./descriptor.ts";
 import { FileSys } from "./file.ts";
 import { MemorySys } from "./memory.ts";
 import { MessageSys } from "./message.ts";
+import { MqueueSys } from "./mqueue.ts";
+import { PollingSys } from "./polling.ts";
 import { ProcessSys } from "./process.ts";
 import { SemaphoreSys } from "./semaphore.ts";
 import { SignalSys } from "./signal.ts";
+import { SocketSys } from "./socket.ts";
 import { TimeSys } from "./time.ts";
 
 const TOPICS = [
@@ -21,6 +24,9 @@ const TOPICS = [
   TimeSys,
   SemaphoreSys,
   MessageSys,
+  MqueueSys,
+  SocketSys,
+  PollingSys,
 ];
 
 /** The methods that `Sys` takes from its topics. */
@@ -33,7 +39,10 @@ export interface Sys
     FileSys,
     TimeSys,
     SemaphoreSys,
-    MessageSys {}
+    MessageSys,
+    MqueueSys,
+    SocketSys,
+    PollingSys {}
 
 /**
  * A script's way to the kernel. Every method is used with `yield*`. A call that fails gives -1 and

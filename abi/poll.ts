@@ -1,0 +1,3 @@
+// Constants of epoll, `eventfd`, `signalfd` and `timerfd`.
+
+export {};

@@ -1,0 +1,3 @@
+// Constants of `prctl`, priorities and scheduling policies.
+
+export {};

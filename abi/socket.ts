@@ -1,0 +1,3 @@
+// Constants of `AF_UNIX` sockets.
+
+export {};

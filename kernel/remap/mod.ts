@@ -1,0 +1,4 @@
+import type { KernelModule } from "../module.ts";
+
+/** `mremap`. */
+export const remapModule: KernelModule = () => ({ syscalls: [] });

@@ -1,0 +1,4 @@
+import type { KernelModule } from "../module.ts";
+
+/** POSIX timers, and setting the clock. */
+export const timersModule: KernelModule = () => ({ syscalls: [] });

@@ -1,0 +1,8 @@
+import { BaseSys } from "./base.ts";
+
+/**
+ * POSIX message queues.
+ *
+ * @internal
+ */
+export class MqueueSys extends BaseSys {}
