@@ -54,3 +54,17 @@ export const SA_ONSTACK = 0x08000000;
 export const SS_ONSTACK = 1;
 /** It has no alternate stack. */
 export const SS_DISABLE = 2;
+/** Sent by `sigqueue`. */
+export const SI_QUEUE: number = -1;
+/** Sent by a POSIX timer. */
+export const SI_TIMER: number = -2;
+/** Sent because a message came to an empty queue. */
+export const SI_MESGQ: number = -3;
+/** Notify by a signal to the process. */
+export const SIGEV_SIGNAL = 0;
+/** Do not notify. */
+export const SIGEV_NONE = 1;
+/** Notify by a call in a new thread, which is the C library's work. */
+export const SIGEV_THREAD = 2;
+/** Notify by a signal to one thread. */
+export const SIGEV_THREAD_ID = 4;

@@ -140,6 +140,35 @@ export const ITIMERVAL: Layout<Itimerval> = new Layout<Itimerval>(32, {
   usec: [24, "i64"],
 });
 
+/** The setting of a POSIX timer or a timerfd. */
+export interface Itimerspec {
+  /** The period's seconds. With a period of 0 it fires once. */
+  intervalSec: number;
+  /** The period's nanoseconds. */
+  intervalNsec: number;
+  /** Seconds until it fires. A time of 0 turns it off. */
+  sec: number;
+  /** And nanoseconds. */
+  nsec: number;
+}
+
+/** `struct itimerspec`. */
+export const ITIMERSPEC: Layout<Itimerspec> = new Layout<Itimerspec>(32, {
+  intervalSec: [0, "i64"],
+  intervalNsec: [8, "i64"],
+  sec: [16, "i64"],
+  nsec: [24, "i64"],
+});
+
+/** `struct sigevent`. `tid` is for `SIGEV_THREAD_ID`. */
+export const SIGEVENT: Layout<{ value: bigint; signo: number; notify: number; tid: number }> =
+  new Layout(64, {
+    value: [0, "bits64"],
+    signo: [8, "i32"],
+    notify: [12, "i32"],
+    tid: [16, "i32"],
+  });
+
 /** The head of `struct linux_dirent64`. The name and a NUL follow it. */
 export const DIRENT: Layout<{ ino: number; next: number; length: number; type: number }> =
   new Layout(19, { ino: [0, "u64"], next: [8, "i64"], length: [16, "u16"], type: [18, "u8"] });
@@ -178,15 +207,16 @@ export const SIGNAL_STACK: Layout<SignalStack> = new Layout<SignalStack>(24, {
   size: [16, "u64"],
 });
 
-/** `siginfo_t`. It is a union: the address lies where the pid and uid do. */
+/** `siginfo_t`. It is a union: an address, a pid and a uid, or a timer's id and overrun. */
 export const SIGINFO: Layout<
-  { signo: number; code: number; addr: number | bigint; status: number; utime: number }
+  Record<"signo" | "errno" | "code", number> & Record<"source" | "value" | "utime", bigint>
 > = new Layout(128, {
   signo: [0, "i32"],
+  errno: [4, "i32"],
   code: [8, "i32"],
-  addr: [16, "bits64"],
-  status: [24, "i32"],
-  utime: [32, "i64"],
+  source: [16, "bits64"],
+  value: [24, "bits64"],
+  utime: [32, "bits64"],
 });
 
 /** `struct iovec`. */

@@ -69,6 +69,8 @@ export class Kernel {
   /** The process whose status is the run's. */
   first: Process | undefined;
   lastPid: number = INIT_PID;
+  /** Ids wrap round below this: `/proc/sys/kernel/pid_max`. */
+  pidMax = 32768;
   pidsIssued = 0;
   /** The ids that have named a group or a session, and so may be in use with no such process. */
   readonly groupIds: Set<number> = new Set([INIT_PID + 1]);

@@ -31,6 +31,8 @@ export interface Subsystem {
   onExit?(process: Process): void;
   /** A signal has become pending for a process or for one of its threads, blocked or not. */
   onSignalPending?(process: Process): void;
+  /** The wall clock has been set. Timers that wait for a date have moved, and not fired yet. */
+  onClockSet?(): void;
   /** The open files that it keeps open, once for each use, for the invariant check. */
   heldFiles?(): Iterable<OpenFile>;
   /** The memory objects that it keeps alive by name, for the invariant check. */

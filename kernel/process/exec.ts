@@ -9,7 +9,7 @@ import type { Executable, Launch, UserContext } from "../traps/context.ts";
 import type { Credentials } from "./credentials.ts";
 import { endOtherThreads, leaveMemory, releaseVforkParent, removeThread } from "./exit.ts";
 import { admit } from "./fork.ts";
-import type { Image } from "./process.ts";
+import { commandName, type Image } from "./process.ts";
 import { Thread } from "./thread.ts";
 
 /** A program that is in memory, and has not run yet. */
@@ -28,7 +28,8 @@ export function load(
   const space = AddressSpace.create(kernel.memory);
   if (!space) return -ENOMEM;
   const context = executable(space, { ...launch, random: kernel.random, numbers: kernel.numbers });
-  if (typeof context !== "number") return { image: { name: launch.name, file, space }, context };
+  const { name, argv } = launch;
+  if (typeof context !== "number") return { image: { name, argv, file, space }, context };
   space.release();
   return context;
 }
@@ -46,6 +47,7 @@ export function exec(
   thread.space = image.space;
   thread.context = context;
   thread.credentials = credentials;
+  thread.rename(commandName(image));
   thread.tidAddress = 0;
   thread.signals.stack = NO_STACK;
   recheckSignals(thread);
@@ -65,6 +67,7 @@ function becomeLeader(caller: Thread): Thread {
   const { process, context, credentials, signals } = caller;
   const leader = new Thread(process, process.pid, context, credentials, signals);
   leader.steps = caller.steps;
+  leader.startTime = process.leader.startTime;
   leader.groupsCharge = caller.groupsCharge;
   removeThread(caller);
   admit(leader);

@@ -10,13 +10,11 @@ import { ThreadSignals } from "../signals/thread_signals.ts";
 import type { ChildStart } from "../traps/context.ts";
 import { type Credentials, isRoot } from "./credentials.ts";
 import type { LoadedProgram } from "./exec.ts";
-import { INIT_PID, Process } from "./process.ts";
+import { commandName, INIT_PID, Process } from "./process.ts";
 import { DEFAULT_RLIMITS } from "./rlimits.ts";
 import { Thread } from "./thread.ts";
 
-/** Pids wrap round here, as in Linux by default. */
-const PID_LIMIT = 32768;
-/** Each thread keeps up to three ids in use, so with this many an id is always free. */
+/** The most threads of one machine. */
 const MAX_THREADS = 10_000;
 const DEFAULT_UMASK = 0o022;
 
@@ -29,14 +27,16 @@ export function spawn(
   const files = new FileTable(kernel, kernel.fs.root, DEFAULT_UMASK);
   const process = new Process(
     kernel,
-    nextId(kernel),
+    takeId(kernel, freeId(kernel)!),
     image,
     files,
     DEFAULT_ACTIONS,
     DEFAULT_RLIMITS,
   );
   const signals = new ThreadSignals(kernel.signalQuota);
-  admit(new Thread(process, process.pid, context, credentials, signals));
+  const thread = new Thread(process, process.pid, context, credentials, signals);
+  thread.rename(commandName(image));
+  admit(thread);
   for (const subsystem of kernel.subsystems) subsystem.onSpawn?.(process);
   return process;
 }
@@ -47,10 +47,11 @@ export function spawn(
  */
 export function fork(caller: Thread, start: ChildStart, sharesMemory: boolean): Thread | number {
   const { kernel, credentials, groupsCharge, process: parent } = caller;
-  const { files, actions, rlimits, argumentsCharge, image: { name, file } } = parent;
+  const { files, actions, rlimits, argumentsCharge } = parent;
   const copyContext = caller.context.fork(start);
   if (!copyContext) return -ENOSYS;
-  if (!mayAddThread(caller)) return -EAGAIN;
+  const pid = mayAddThread(caller) && freeId(kernel);
+  if (!pid) return -EAGAIN;
   // Set aside while the mappings are copied, so that all of the child fits or none of it.
   const records = files.cost + argumentsCharge + groupsCharge;
   if (!kernel.memory.charge(records)) return -ENOMEM;
@@ -58,8 +59,8 @@ export function fork(caller: Thread, start: ChildStart, sharesMemory: boolean): 
   kernel.memory.refund(space ? files.cost : records);
   if (!space) return -ENOMEM;
 
-  const image = { name, file, space };
-  const child = new Process(kernel, nextId(kernel), image, files.fork(), actions, rlimits);
+  const image = { ...parent.image, space };
+  const child = new Process(kernel, takeId(kernel, pid), image, files.fork(), actions, rlimits);
   child.argumentsCharge = argumentsCharge;
   child.group = parent.group;
   child.session = parent.session;
@@ -75,6 +76,7 @@ export function fork(caller: Thread, start: ChildStart, sharesMemory: boolean): 
     credentials,
     caller.signals.fork(),
   );
+  thread.name = caller.name;
   thread.groupsCharge = groupsCharge;
   admit(thread);
   for (const subsystem of kernel.subsystems) {
@@ -89,10 +91,13 @@ export function addThread(caller: Thread, start: ChildStart): Thread | number {
   const { kernel, process, credentials, groupsCharge } = caller;
   const copyContext = caller.context.fork(start);
   if (!copyContext) return -ENOSYS;
-  if (!mayAddThread(caller)) return -EAGAIN;
+  const tid = mayAddThread(caller) && freeId(kernel);
+  if (!tid) return -EAGAIN;
   if (!kernel.memory.charge(groupsCharge)) return -ENOMEM;
   const context = copyContext(caller.space.share());
-  const thread = new Thread(process, nextId(kernel), context, credentials, caller.signals.fork());
+  takeId(kernel, tid);
+  const thread = new Thread(process, tid, context, credentials, caller.signals.fork());
+  thread.name = caller.name;
   thread.groupsCharge = groupsCharge;
   admit(thread);
   for (const subsystem of kernel.subsystems) subsystem.onClone?.(caller, thread);
@@ -121,12 +126,17 @@ function mayAddThread({ kernel: { threads }, credentials, rlimits }: Thread): bo
     limit;
 }
 
-function nextId(kernel: Kernel): number {
+/** The next id that is not in use, if there is one below `pid_max`. */
+function freeId(kernel: Kernel): number | undefined {
+  for (let id = kernel.lastPid, tried = 0; tried < kernel.pidMax; tried++) {
+    id = id + 1 < kernel.pidMax ? id + 1 : INIT_PID + 1;
+    if (!isTaken(kernel, id)) return id;
+  }
+}
+
+function takeId(kernel: Kernel, id: number): number {
   kernel.pidsIssued++;
-  do {
-    kernel.lastPid = kernel.lastPid + 1 < PID_LIMIT ? kernel.lastPid + 1 : INIT_PID + 1;
-  } while (isTaken(kernel, kernel.lastPid));
-  return kernel.lastPid;
+  return kernel.lastPid = id;
 }
 
 /** Once ids have wrapped round, one may still name a group or a session whose leader is gone. */

@@ -19,9 +19,15 @@ export const INIT_PID = 1;
 /** A program in memory, which `execve` replaces. */
 export interface Image {
   readonly name: string;
+  readonly argv: readonly string[];
   /** The file that it came from. A process keeps it open, so it can outlive its name. */
   readonly file?: OpenFile;
   readonly space: AddressSpace;
+}
+
+/** The last part of a program's path, after which its first thread is named. */
+export function commandName({ name }: Image): string {
+  return name.slice(name.lastIndexOf("/") + 1);
 }
 
 /** A process, from `fork` until it is reaped. Linux calls it a thread group. */

@@ -1,5 +1,6 @@
 // A thread: what the scheduler runs, and what makes syscalls. All that it shares is in its process.
 
+import { fromOsString, toOsString } from "../../abi/os_string.ts";
 import type { Rlimit } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { FileTable } from "../fs/file_table.ts";
@@ -13,6 +14,9 @@ import type { SourceLocation, UserContext } from "../traps/context.ts";
 import type { Credentials } from "./credentials.ts";
 import type { Process } from "./process.ts";
 
+/** The most bytes in a thread's name. */
+export const MAX_NAME = 15;
+
 /** One thread of a process. */
 export class Thread implements Task {
   readonly kernel: Kernel;
@@ -20,6 +24,10 @@ export class Thread implements Task {
   readonly pid: number;
   /** Its process's address space, which nearly every call needs. */
   space: AddressSpace;
+  /** Linux's `comm`: the start of its program's name, until it takes another. */
+  name = "";
+  /** When it was made, in nanoseconds since boot. Its leader's is a process's. */
+  startTime: number;
   state: "runnable" | "blocked" | "stopped" | "exited" = "runnable";
   /** The steps that it has run. */
   steps = 0;
@@ -53,6 +61,7 @@ export class Thread implements Task {
     this.kernel = process.kernel;
     this.pid = process.pid;
     this.space = process.image.space;
+    this.startTime = this.kernel.clock.now;
   }
 
   get hasEnded(): boolean {
@@ -65,6 +74,12 @@ export class Thread implements Task {
 
   get rlimits(): readonly Rlimit[] {
     return this.process.rlimits;
+  }
+
+  /** Gives it a name, of which 15 bytes are kept. */
+  rename(name: string): void {
+    const fits = name.length <= MAX_NAME && !/[^ -~]/.test(name);
+    this.name = fits ? name : toOsString(fromOsString(name).subarray(0, MAX_NAME));
   }
 
   /** The thread that an id names in one of its calls, where 0 means itself. */

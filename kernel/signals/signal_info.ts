@@ -17,6 +17,14 @@ export interface SignalInfo {
   status: number;
   /** The time that the child has run, in hundredths of a second. Absent if less than one. */
   utime?: number;
+  /** What `sigqueue`, a timer or a message queue sent along: `si_int`. */
+  value?: number;
+  /** The upper 32 bits of that value, when it is a pointer. Absent if they are 0. */
+  valueHigh?: number;
+  /** The POSIX timer that sent it. */
+  timerId?: number;
+  /** How many more times that timer expired before the signal was taken. */
+  overrun?: number;
 }
 
 /** A `SignalInfo` with the fields that matter. */
@@ -33,10 +41,32 @@ export function sentBy(
   return signalInfo(signo, code, { pid, uid: credentials.uid.real });
 }
 
+/** The fields that carry a `union sigval`, from its 64 bits. */
+export function withValue(bits: bigint): Pick<SignalInfo, "value" | "valueHigh"> {
+  const [value, valueHigh] = [bits, bits >> 32n].map((half) => Number(BigInt.asIntN(32, half)));
+  return valueHigh === 0 ? { value } : { value, valueHigh };
+}
+
+/** Those 64 bits again: `si_ptr`. */
+export function valueBits({ value = 0, valueHigh = 0 }: SignalInfo): bigint {
+  return pair(value, valueHigh);
+}
+
 /** As a program's `siginfo_t`. */
-export function encodeSignalInfo(
-  { signo, code, addr, pid, uid, status, utime }: SignalInfo,
-): Uint8Array {
-  const union = pid === 0 ? addr : BigInt(uid) << 32n | BigInt(pid);
-  return SIGINFO.encode({ signo, code, addr: union, status, utime });
+export function encodeSignalInfo(info: SignalInfo): Uint8Array {
+  const { signo, code, addr, pid, uid, status, utime = 0, timerId, overrun = 0 } = info;
+  const source = timerId === undefined
+    ? (pair(pid, uid) || toAddress(addr))
+    : pair(timerId, overrun);
+  const value = pair(status, 0) | valueBits(info);
+  return SIGINFO.encode({ signo, code, source, value, utime: BigInt(utime) });
+}
+
+/** A script can fault at a number that is no address at all. */
+function toAddress(addr: number): bigint {
+  return Number.isFinite(addr) && addr < 2 ** 64 ? BigInt(Math.trunc(addr)) : -1n;
+}
+
+function pair(low: number, high: number): bigint {
+  return BigInt(high >>> 0) << 32n | BigInt(low >>> 0);
 }

@@ -1,7 +1,7 @@
 // Virtual time. It advances with work, and jumps to the next timer when every thread sleeps.
 
 import type { Timespec } from "../../abi/structs.ts";
-import { type Timer, TimerHeap } from "./timer_heap.ts";
+import { type Deadline, type Timer, TimerHeap } from "./timer_heap.ts";
 
 /** Nanoseconds in a second. */
 export const SECOND = 1e9;
@@ -20,11 +20,26 @@ export function ticksOf(steps: number): number {
   return Math.floor(steps * STEP_TIME / CLOCK_TICK);
 }
 
+/** The moment that comes some nanoseconds after another. */
+export function after(moment: Timespec, nanoseconds: number): Timespec;
+export function after(moment: Deadline, nanoseconds: number): Deadline;
+export function after(moment: Deadline, nanoseconds: number): Deadline {
+  if (typeof moment === "number") return moment + nanoseconds;
+  const part = nanoseconds % SECOND;
+  const carry = Math.floor((moment.nsec + part) / SECOND);
+  return {
+    sec: moment.sec + Math.round((nanoseconds - part) / SECOND) + carry,
+    nsec: moment.nsec + part - carry * SECOND,
+  };
+}
+
 /** A machine's clock and timers. */
 export class Clock {
   /** The work done since boot. */
   steps = 0;
   #skipped = 0;
+  /** The date at boot, as the wall clock now has it. */
+  #origin: Timespec = { sec: BOOT_DATE, nsec: 0 };
   readonly #timers = new TimerHeap();
 
   /** Nanoseconds since boot. */
@@ -34,12 +49,26 @@ export class Clock {
 
   /** Whole seconds since 1970. */
   get date(): number {
-    return BOOT_DATE + Math.floor(this.now / SECOND);
+    return this.#origin.sec + Math.floor((this.#origin.nsec + this.now) / SECOND);
   }
 
   /** What `CLOCK_REALTIME` shows now. */
   get wallTime(): Timespec {
-    return { sec: this.date, nsec: this.now % SECOND };
+    return after(this.#origin, this.now);
+  }
+
+  /** Sets the wall clock, and with it every timer that waits for a date. */
+  set wallTime(time: Timespec) {
+    this.#origin = after(time, -this.now);
+    for (const timer of this.#timers.dated()) {
+      this.cancel(timer);
+      this.set(timer);
+    }
+  }
+
+  /** The nanoseconds from now to a deadline; negative if it has passed. */
+  until(deadline: Deadline): number {
+    return this.#sinceBoot(deadline) - this.now;
   }
 
   get hasTimers(): boolean {
@@ -47,7 +76,9 @@ export class Clock {
   }
 
   set(timer: Timer): void {
-    if (timer.deadline < END_OF_TIME) this.#timers.add(timer);
+    const { deadline } = timer;
+    if ((typeof deadline === "number" ? deadline : deadline.sec * SECOND) >= END_OF_TIME) return;
+    this.#timers.add(timer, Math.max(0, this.#sinceBoot(deadline)));
   }
 
   cancel(timer: Timer): void {
@@ -55,7 +86,7 @@ export class Clock {
   }
 
   fireDueTimers(): void {
-    while (this.hasTimers && this.#timers.soonest!.deadline <= this.now) this.jump();
+    while (this.hasTimers && this.#timers.soonest!.due! <= this.now) this.jump();
   }
 
   /** Fires the next timer, skipping to its time if that has not come. False if there is none. */
@@ -63,8 +94,13 @@ export class Clock {
     const timer = this.#timers.soonest;
     if (!timer) return false;
     this.#timers.remove(timer);
-    this.#skipped += Math.max(0, timer.deadline - this.now);
+    this.#skipped += Math.max(0, timer.due! - this.now);
     timer.fire();
     return true;
+  }
+
+  #sinceBoot(deadline: Deadline): number {
+    if (typeof deadline === "number") return deadline;
+    return (deadline.sec - this.#origin.sec) * SECOND + (deadline.nsec - this.#origin.nsec);
   }
 }

@@ -6,7 +6,7 @@ import { copyOut } from "../../mm/user_copy.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { STEP_TIME } from "./clock.ts";
-import { CLOCK, elapsedOn, originOf } from "./clock_ids.ts";
+import { CLOCK, elapsedOn, showsDate } from "./clock_ids.ts";
 import { toTimespec } from "./timespec.ts";
 
 const clockGettime = defineSyscall({
@@ -15,8 +15,8 @@ const clockGettime = defineSyscall({
   handler(thread, clock, address): number {
     const elapsed = elapsedOn(thread, clock);
     if (elapsed === undefined) return -EINVAL;
-    const { sec, nsec } = toTimespec(elapsed);
-    return copyOut(thread.space, address, TIMESPEC.encode({ sec: sec + originOf(clock), nsec }));
+    const time = showsDate(clock) ? thread.kernel.clock.wallTime : toTimespec(elapsed);
+    return copyOut(thread.space, address, TIMESPEC.encode(time));
   },
 });
 

@@ -17,7 +17,7 @@ import {
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
-import { BOOT_DATE, STEP_TIME } from "./clock.ts";
+import { STEP_TIME } from "./clock.ts";
 
 const [KIND, PER_THREAD, ID_SHIFT] = [3, 4, 3];
 /** The three CPU clocks all count steps here. This fourth kind is the clock of a descriptor. */
@@ -41,12 +41,12 @@ export const CLOCK: arg.Argument = arg.choice("clock", {
   CLOCK_THREAD_CPUTIME_ID,
 });
 
-/** What a clock reads at boot, in seconds. */
-export function originOf(clock: number): number {
-  return DATE_IDS.includes(clock) ? BOOT_DATE : 0;
+/** Whether a clock is the wall clock, which can be set. */
+export function showsDate(clock: number): boolean {
+  return DATE_IDS.includes(clock);
 }
 
-/** The nanoseconds that a clock has counted since then, or `undefined` if there is no such clock. */
+/** The nanoseconds that a clock has counted, or `undefined` if there is no such clock. */
 export function elapsedOn(caller: Thread, clock: number): number | undefined {
   if (DATE_IDS.includes(clock) || UPTIME_IDS.includes(clock)) return caller.kernel.clock.now;
   const owner = ownerOf(caller, clock);

@@ -14,6 +14,7 @@ import type { Timer } from "./timer_heap.ts";
 export const TIMER_SIGNALS: readonly number[] = [SIGALRM, SIGVTALRM, SIGPROF];
 
 interface IntervalTimer extends Timer {
+  readonly deadline: number;
   readonly interval: number;
   fired: boolean;
 }

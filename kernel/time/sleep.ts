@@ -17,8 +17,8 @@ import { type Blocking, ERESTARTNOHAND, type Wait, type Wakeup } from "../schedu
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { STEP_TIME } from "./clock.ts";
-import { CLOCK, elapsedOn, originOf, ownerOf } from "./clock_ids.ts";
-import { readDuration, toTimespec } from "./timespec.ts";
+import { CLOCK, elapsedOn, ownerOf } from "./clock_ids.ts";
+import { readTime, toDeadline, toNanoseconds, toTimespec } from "./timespec.ts";
 
 /** As in Linux, nobody can sleep on these. */
 const READ_ONLY_CLOCKS: readonly number[] = [
@@ -42,22 +42,26 @@ function* sleep(
   // A thread's own clock stands still while it sleeps.
   if (elapsedOn(thread, clock) === undefined || owner === thread) return -EINVAL;
   const absolute = flags & TIMER_ABSTIME;
-  const request = readDuration(space, requestAddress, absolute ? originOf(clock) : 0);
-  if (request < 0) return request;
+  const request = readTime(space, requestAddress);
+  if (typeof request === "number") return request;
 
   const now = (): number => owner ? owner.steps * STEP_TIME : kernel.clock.now;
-  const deadline = resumedDeadline ?? (absolute ? request : now() + request);
-  if (deadline <= now()) return 0;
+  const deadline = absolute
+    ? toDeadline(clock, request)
+    : resumedDeadline ?? now() + toNanoseconds(request.sec, request.nsec);
+  const timeLeft = (): number =>
+    typeof deadline === "number" ? deadline - now() : kernel.clock.until(deadline);
+  if (timeLeft() <= 0) return 0;
   const wakeup = owner
-    ? yield* untilUsed(thread, owner, () => deadline <= now())
-    : yield { reason: "the end of its sleep", deadline };
-  const left = deadline - now();
+    ? yield* untilUsed(thread, owner, () => timeLeft() <= 0)
+    : yield { reason: "the end of its sleep", deadline: deadline as number };
+  const left = timeLeft();
   if (wakeup === "timed out" || left <= 0) return 0;
 
   const error = !absolute && remainder &&
     copyOut(space, remainder, TIMESPEC.encode(toTimespec(left)));
   if (error) return error;
-  thread.resumedDeadline = deadline;
+  if (typeof deadline === "number") thread.resumedDeadline = deadline;
   return -ERESTARTNOHAND;
 }
 

@@ -1,8 +1,14 @@
+import type { Timespec } from "../../abi/structs.ts";
+
+/** A moment: nanoseconds since boot, or else a date, which moves when the clock is set. */
+export type Deadline = number | Timespec;
+
 /** Something to do at a time. */
 export interface Timer {
-  /** Nanoseconds since boot. */
-  readonly deadline: number;
+  readonly deadline: Deadline;
   fire(): void;
+  /** While it is set, its deadline in nanoseconds since boot. */
+  due?: number;
   /** Its place in the heap while it is set, and how many timers were set before it. */
   place?: number;
   order?: number;
@@ -17,7 +23,14 @@ export class TimerHeap {
     return this.#heap.at(0);
   }
 
-  add(timer: Timer): void {
+  /** The timers that wait for a date, in the order they went in. */
+  dated(): Timer[] {
+    return this.#heap.filter(({ deadline }) => typeof deadline !== "number")
+      .sort((one, other) => one.order! - other.order!);
+  }
+
+  add(timer: Timer, due: number): void {
+    timer.due = due;
     timer.order = this.#added++;
     this.#settle(timer, this.#heap.length);
   }
@@ -52,6 +65,5 @@ export class TimerHeap {
 }
 
 function isSooner(one: Timer, other: Timer): boolean {
-  return one.deadline < other.deadline ||
-    (one.deadline === other.deadline && one.order! < other.order!);
+  return one.due! < other.due! || (one.due === other.due && one.order! < other.order!);
 }

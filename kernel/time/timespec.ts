@@ -5,6 +5,8 @@ import { TIMESPEC, type Timespec } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { readStruct } from "../../mm/user_copy.ts";
 import { BOOT_DATE, END_OF_TIME, SECOND } from "./clock.ts";
+import { showsDate } from "./clock_ids.ts";
+import type { Deadline } from "./timer_heap.ts";
 
 /** Nanoseconds as a `timespec`. */
 export function toTimespec(nanoseconds: number): Timespec {
@@ -20,10 +22,24 @@ export function toDate(nanoseconds: number): Timespec {
 
 /** The nanoseconds from second `origin` to a user's `timespec`; or a negated errno. */
 export function readDuration(space: AddressSpace, address: number, origin: number = 0): number {
+  const time = readTime(space, address);
+  return typeof time === "number" ? time : toNanoseconds(time.sec - origin, time.nsec);
+}
+
+/** A user's `timespec` if it is valid, or else a negated errno. As a `Deadline`, it is a date. */
+export function readTime(space: AddressSpace, address: number): Timespec | number {
   const time = readStruct(space, address, TIMESPEC);
-  if (typeof time === "number") return time;
-  const { sec, nsec } = time;
-  return sec < 0 || nsec < 0 || nsec >= SECOND ? -EINVAL : toNanoseconds(sec - origin, nsec);
+  return typeof time === "number" || isValidTime(time) ? time : -EINVAL;
+}
+
+/** Whether a `timespec` is not negative, and has less than a second of nanoseconds. */
+export function isValidTime({ sec, nsec }: Timespec): boolean {
+  return sec >= 0 && nsec >= 0 && nsec < SECOND;
+}
+
+/** The moment at which a clock will show `time`. */
+export function toDeadline(clock: number, time: Timespec): Deadline {
+  return showsDate(clock) ? time : toNanoseconds(time.sec, time.nsec);
 }
 
 /** A time in nanoseconds, clamped between boot and the end of time. */

@@ -7,8 +7,10 @@ Deno.test("the soonest timer is the earliest, and of equals the one set first", 
   const heap = new TimerHeap();
   const set = [];
   for (let id = 0; id < 3000; id++) {
-    if (random() % 5 < 3) heap.add(set[set.push({ id, deadline: random() % 20 }) - 1]);
-    else if (set.length > 0) heap.remove(set.splice(id % 2 ? random() % set.length : 0, 1)[0]);
+    if (random() % 5 < 3) {
+      set.push({ id, deadline: random() % 20 });
+      heap.add(set.at(-1), set.at(-1).deadline);
+    } else if (set.length > 0) heap.remove(set.splice(id % 2 ? random() % set.length : 0, 1)[0]);
     assertEquals(heap.soonest?.id, set.sort((one, other) => one.deadline - other.deadline)[0]?.id);
   }
 });
