@@ -4,10 +4,10 @@
 import type { Thread } from "../process/thread.ts";
 import type { Clock } from "../time/clock.ts";
 import type { Chooser } from "./chooser.ts";
+import { TURN_STEPS } from "./priority.ts";
 import type { Wait, WaitQueue, Wakeup } from "./wait.ts";
 
-/** The length of a turn, in steps. */
-export const TURN_STEPS = 1000;
+export { TURN_STEPS };
 
 /** The scheduler of a machine's one processor. */
 export class Scheduler {
