@@ -5,6 +5,7 @@
 //   }
 
 import type { Thread } from "../process/thread.ts";
+import type { Deadline } from "../time/timer_heap.ts";
 
 /** The threads that wait for one thing, in order of arrival. */
 export type WaitQueue = Set<Thread>;
@@ -14,8 +15,8 @@ export interface Wait {
   /** Completes "waits for …" in the trace and in a deadlock report. */
   readonly reason: string;
   readonly queue?: WaitQueue;
-  /** When to give up, in nanoseconds since boot. */
-  readonly deadline?: number;
+  /** When to give up. */
+  readonly deadline?: Deadline;
   /** Whether signals that are not fatal have to wait too. */
   readonly onlyKillInterrupts?: boolean;
 }
