@@ -26,6 +26,8 @@ export interface Report {
   leftovers: Leftover[];
   /** The calls that gave `ENOSYS`, but for those that a C library only tries. Absent if none. */
   unsupportedCalls?: string[];
+  /** Those calls and the flags that kernlet lacks, with where each was first used. Absent if none. */
+  missingFeatures?: MissingFeature[];
   /** The injection rules that had no effect, as text. Absent when there were no rules. */
   unfiredRules?: string[];
 }
@@ -62,6 +64,24 @@ export interface FaultReport {
   mapping?: { start: number; end: number; protection: string; name: string };
   /** Why, in words. */
   reason: string;
+}
+
+/** Something that Linux has and this machine lacks, which a program asked for. */
+export interface MissingFeature {
+  /** The syscall. */
+  call: string;
+  /** The flag or command, such as `MAP_HUGETLB`. Absent if the whole call is missing. */
+  feature?: string;
+  /** What the call gave. */
+  errno: number;
+  /** Why, where the feature's name does not say it all. */
+  reason?: string;
+  /** In a binary, the library function that the program had called. */
+  function?: string;
+  /** Where the program stood. */
+  location?: SourceLocation;
+  /** Whether anything was written to descriptor 2 afterwards. */
+  errorFollowed: boolean;
 }
 
 /** A process that had not ended. */

@@ -1,0 +1,89 @@
+// Notes on failed calls, from which a later crash or error is explained.
+
+import { ENOSYS } from "../../abi/errno.ts";
+import { errnoName, nameOf } from "../../abi/names.ts";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import type { Process } from "../process/process.ts";
+import type { Call } from "../traps/call.ts";
+import type { SourceLocation, UserContext } from "../traps/context.ts";
+import type { MissingFeature, Report } from "./report.ts";
+
+/** Every number from here up is noted as this one, so that the notes stay few. */
+const UNKNOWN_CALL = 1024;
+/** A report keeps this many missing features. */
+const MAX_MISSING = 100;
+/** The C library tries these, and does without. */
+const PROBED = ["rseq", "clone3", "faccessat2", "riscv_hwprobe"];
+const WRITES: readonly number[] = [SYSCALL_NUMBERS.write, SYSCALL_NUMBERS.writev];
+
+/** What one run's calls were refused. */
+export class FailureLog {
+  readonly #unsupported = new Set<string>();
+  /** The first use of each, by call and feature. */
+  readonly #missing = new Map<string, MissingFeature>();
+  #failedMappings: WeakMap<Process, string> | undefined;
+
+  /** Hears of each call as it ends, while its thread still stands at it. */
+  note(call: Call, result: number): void {
+    if (this.#missing.size > 0 && WRITES.includes(call.number) && Number(call.words[0]) === 2) {
+      for (const missing of this.#missing.values()) missing.errorFollowed = true;
+    }
+    if (result >= 0) return;
+    if (call.syscall?.returns === "address") this.#noteFailedMapping(call, -result);
+    if (call.missingFeature || (result === -ENOSYS && !call.injected)) {
+      this.#noteMissing(call, -result);
+    }
+  }
+
+  /** The last call that gave a process -1 for an address, in words. A child has its parent's pointers. */
+  failedMapping(process: Process): string | undefined {
+    for (let heir: Process | undefined = process; heir; heir = heir.parent) {
+      const failure = this.#failedMappings?.get(heir);
+      if (failure || heir.hasExeced) return failure;
+    }
+  }
+
+  /** Its part of the report. */
+  summary(): Pick<Report, "unsupportedCalls" | "missingFeatures"> {
+    return {
+      ...this.#unsupported.size > 0 && { unsupportedCalls: [...this.#unsupported] },
+      ...this.#missing.size > 0 && { missingFeatures: [...this.#missing.values()] },
+    };
+  }
+
+  #noteFailedMapping({ thread, syscall, reason, injected }: Call, errno: number): void {
+    const why = injected ? " (injected)" : reason ? `: ${reason}` : "";
+    (this.#failedMappings ??= new WeakMap()).set(
+      thread.process,
+      `${syscall!.name} returned when it failed with ${errnoName(errno)}${why}`,
+    );
+  }
+
+  #noteMissing({ thread, number, missingFeature: feature, reason }: Call, errno: number): void {
+    const call = nameOf(SYSCALL_NUMBERS, Math.min(number, UNKNOWN_CALL));
+    if (PROBED.includes(call)) return;
+    if (errno === ENOSYS) this.#unsupported.add(call);
+    const key = `${call} ${feature}`;
+    if (this.#missing.has(key) || this.#missing.size >= MAX_MISSING) return;
+    this.#missing.set(key, {
+      call,
+      ...feature && { feature },
+      errno,
+      ...reason && { reason },
+      ...placeOfCall(thread.context),
+      errorFollowed: false,
+    });
+  }
+}
+
+/** The program's own line, and the library function that it called there. */
+function placeOfCall(context: UserContext): Pick<MissingFeature, "function" | "location"> {
+  const location = context.location();
+  const { caller } = location ?? {};
+  const frames = caller && context.callStack?.();
+  if (!frames) return location ? { location } : {};
+  const isCaller = ({ function: name, line }: SourceLocation): boolean =>
+    name === caller.function && line === caller.line;
+  const called = frames[frames.findIndex(isCaller) - 1]?.function;
+  return { ...called && { function: called }, location: caller };
+}
