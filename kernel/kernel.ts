@@ -11,6 +11,7 @@ import { INIT_PID, type Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
 import { seededRandom } from "./random.ts";
 import type { KernelEvent, Watcher } from "./report/events.ts";
+import { FailureLog } from "./report/failure_log.ts";
 import type { Death } from "./report/report.ts";
 import { inspector } from "./report/snapshot.ts";
 import type { Chooser } from "./scheduling/chooser.ts";
@@ -54,6 +55,8 @@ export class Kernel {
   readonly signalPolicy: SignalPolicy;
   /** The numbers of the calls that have given `ENOSYS`. */
   readonly unsupported: Set<number> = new Set();
+  /** The calls that failed, for the report. */
+  readonly failures: FailureLog = new FailureLog();
   /** What `getrandom` draws from. */
   readonly random: () => number;
   readonly syscalls: Map<number, Syscall> = new Map();

@@ -12,6 +12,8 @@ export interface Credentials {
   readonly uid: Ids;
   readonly gid: Ids;
   readonly groups: readonly number[];
+  /** Whether `execve` ignores a program's set-id bits. Nothing clears it. */
+  readonly noNewPrivileges?: true;
 }
 
 /** -1 as an id: "leave it" in `setresuid`, and invalid elsewhere. */

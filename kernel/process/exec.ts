@@ -67,6 +67,7 @@ function becomeLeader(caller: Thread): Thread {
   const { process, context, credentials, signals } = caller;
   const leader = new Thread(process, process.pid, context, credentials, signals);
   leader.steps = caller.steps;
+  leader.priority = caller.priority;
   leader.startTime = process.leader.startTime;
   leader.groupsCharge = caller.groupsCharge;
   removeThread(caller);

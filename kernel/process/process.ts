@@ -1,6 +1,7 @@
 // A process: what its threads share, and its place among other processes.
 // `fork.ts` makes one, and `exit.ts` ends it.
 
+import { SIGCHLD } from "../../abi/signals.ts";
 import type { Rlimit } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { countLeading } from "../count_leading.ts";
@@ -70,6 +71,11 @@ export class Process {
   readonly childWaiters: WaitQueue = new Set();
   /** The steps of the children that it has waited for. */
   childSteps = 0;
+
+  /** What its parent is sent when it ends; 0 for nothing. */
+  exitSignal: number = SIGCHLD;
+  /** If not, its files in `/proc` are root's. A change of effective ids clears it until `execve`. */
+  isDumpable = true;
 
   /** Its process group. */
   group: number;

@@ -3,8 +3,11 @@
 import {
   RLIM_INFINITY,
   RLIMIT_MEMLOCK,
+  RLIMIT_MSGQUEUE,
+  RLIMIT_NICE,
   RLIMIT_NOFILE,
   RLIMIT_NPROC,
+  RLIMIT_RTPRIO,
   RLIMIT_SIGPENDING,
   RLIMIT_STACK,
 } from "../../abi/resource.ts";
@@ -18,6 +21,9 @@ const FINITE_DEFAULTS: Readonly<Record<number, number>> = {
   [RLIMIT_NOFILE]: 1024,
   [RLIMIT_MEMLOCK]: 8 * 2 ** 20,
   [RLIMIT_SIGPENDING]: 1024,
+  [RLIMIT_MSGQUEUE]: 819_200,
+  [RLIMIT_NICE]: 0,
+  [RLIMIT_RTPRIO]: 0,
 };
 
 /** The first process's limits, by resource number. */

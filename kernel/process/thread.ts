@@ -6,6 +6,7 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import type { FileTable } from "../fs/file_table.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Task } from "../scheduling/chooser.ts";
+import { DEFAULT_PRIORITY, type Priority } from "../scheduling/priority.ts";
 import type { Wait, Wakeup } from "../scheduling/wait.ts";
 import type { ThreadSignals } from "../signals/thread_signals.ts";
 import type { Timer } from "../time/timer_heap.ts";
@@ -29,6 +30,8 @@ export class Thread implements Task {
   /** When it was made, in nanoseconds since boot. Its leader's is a process's. */
   startTime: number;
   state: "runnable" | "blocked" | "stopped" | "exited" = "runnable";
+  /** Its nice value and policy. */
+  priority: Priority = DEFAULT_PRIORITY;
   /** The steps that it has run. */
   steps = 0;
   /** The bytes that it is charged for its supplementary groups. */

@@ -54,7 +54,7 @@ function* sleep(
   if (timeLeft() <= 0) return 0;
   const wakeup = owner
     ? yield* untilUsed(thread, owner, () => timeLeft() <= 0)
-    : yield { reason: "the end of its sleep", deadline: deadline as number };
+    : yield { reason: "the end of its sleep", deadline };
   const left = timeLeft();
   if (wakeup === "timed out" || left <= 0) return 0;
 
