@@ -2,16 +2,30 @@
 // Ranges here are page-aligned and inside user space; the syscalls have checked that.
 
 import { EACCES, ENOMEM } from "../abi/errno.ts";
-import { PAGE_SIZE, PROT_WRITE } from "../abi/mman.ts";
-import { backingOf, entryFlags, type Mapping, STACK } from "./mapping.ts";
+import { PAGE_SIZE } from "../abi/mman.ts";
+import {
+  alike,
+  backingOf,
+  entryFlags,
+  hasFlag,
+  isData,
+  type Mapping,
+  VM_DONTCOPY,
+  VM_GROWSDOWN,
+  VM_LOCKED,
+  VM_LOCKS,
+  VM_WIPEONFORK,
+} from "./mapping.ts";
 import { MappingList } from "./mapping_list.ts";
 import { Mmu } from "./mmu.ts";
-import { NO_SLOT, PageTable, USER_END } from "./page_table.ts";
+import { NO_SLOT, PageTable, type Range, USER_END } from "./page_table.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
 import { frameOf, makeEntry, PTE_A, PTE_D, PTE_W } from "./pte.ts";
 
 /** The lowest address that can be mapped, so that a null pointer always faults. */
 export const USER_START = 0x10000;
+/** What is kept free below a stack, so that an overflow faults: Linux's `stack_guard_gap`. */
+export const STACK_GUARD_GAP: number = 256 * PAGE_SIZE;
 /** The most mappings in one address space: Linux's `vm.max_map_count`. */
 const MAX_MAPPINGS = 65530;
 const MAPPING_COST = 256;
@@ -29,6 +43,10 @@ export class AddressSpace {
   size = 0;
   /** Bytes mapped private and writable, for `RLIMIT_DATA`. */
   dataSize = 0;
+  /** Bytes locked, for `RLIMIT_MEMLOCK`. */
+  lockedSize = 0;
+  /** The flags that `mlockall` gives to every later mapping. */
+  futureFlags = 0;
   /** The threads that run in it. */
   users = 1;
   /** Counts the changes to its mappings and users, so that a watcher knows when to look again. */
@@ -48,16 +66,33 @@ export class AddressSpace {
 
   /** A high address with `length` free bytes, if there is one. */
   pickAddress(length: number, alignment: number = PAGE_SIZE): number | undefined {
-    return this.mappings.findGap(length, alignment, PICK_FLOOR, PICK_CEILING);
+    for (let ceiling = PICK_CEILING;;) {
+      const start = this.mappings.findGap(length, alignment, PICK_FLOOR, ceiling);
+      if (start === undefined) return undefined;
+      ceiling = this.endOfRoom(start);
+      if (start + length <= ceiling) return start;
+    }
+  }
+
+  /** How far up from an address the kernel may map of its own accord. It keeps off a stack. */
+  endOfRoom(address: number): number {
+    const next = this.mappings.atOrAbove(address);
+    return next ? next.start - (hasFlag(next, VM_GROWSDOWN) ? STACK_GUARD_GAP : 0) : USER_END;
   }
 
   isFree(start: number, end: number): boolean {
     return this.mappings.overlapping(start, end).length === 0;
   }
 
+  /** Whether there can be that many more mappings. */
+  hasRoomFor(count: number): boolean {
+    return this.mappings.length + count <= MAX_MAPPINGS &&
+      count * MAPPING_COST <= this.memory.spareBytes;
+  }
+
   /** Maps a range, replacing what was there. No frame is taken until a page is touched. */
   map(mapping: Mapping): number {
-    if (!this.#hasRoomFor(this.#cuts(mapping.start, mapping.end) + 1)) return -ENOMEM;
+    if (!this.hasRoomFor(this.#cuts(mapping.start, mapping.end) + 1)) return -ENOMEM;
     // The new piece counts first, so that replacing a segment's last attachment with another of
     // the same segment does not destroy it in between.
     this.#open(mapping);
@@ -71,24 +106,30 @@ export class AddressSpace {
   unmap(start: number, end: number): number {
     const around = this.mappings.at(start);
     const punchesHole = around && around.start < start && end < around.end;
-    if (punchesHole && !this.#hasRoomFor(1)) return -ENOMEM;
+    if (punchesHole && !this.hasRoomFor(1)) return -ENOMEM;
     this.#remove(start, end);
     return 0;
+  }
+
+  /** Extends a mapping over free addresses next to it. */
+  extend(mapping: Mapping, range: Partial<Range>): void {
+    this.#alter(mapping, range);
+    this.#joinNeighbours(mapping);
+  }
+
+  /** Changes the flags of a range that lies within one mapping. */
+  setFlags(mapping: Mapping, start: number, end: number, flags: number): number {
+    if (flags === (mapping.flags ?? 0)) return 0;
+    return this.#changePart(mapping, { ...mapping, start, end, flags });
   }
 
   /** Changes the protection of a range that lies within one mapping. */
   protect(mapping: Mapping, start: number, end: number, protection: number): number {
     if (protection & ~mapping.region.maxProtection) return -EACCES;
     if (protection === mapping.protection) return 0;
-    const changed: Mapping = { start, end, protection, region: mapping.region };
-    if (!this.#giveToNeighbour(mapping, changed)) {
-      if (!this.#hasRoomFor(this.#cuts(start, end))) return -ENOMEM;
-      this.#splitAt(start);
-      this.#splitAt(end);
-      const piece = this.mappings.at(start)!;
-      this.#alter(piece, changed);
-      this.#joinNeighbours(piece);
-    }
+    const changed = { ...mapping, start, end, protection };
+    const error = this.#changePart(mapping, changed);
+    if (error) return error;
     this.table.visit(start, end, (slot, page, level) => {
       if (level > 0) return;
       const entry = this.table.read(slot);
@@ -117,15 +158,19 @@ export class AddressSpace {
     if (this.mappings.length * MAPPING_COST > this.memory.spareBytes) return undefined;
     const child = AddressSpace.create(this.memory);
     if (!child) return undefined;
+    const inherited = [...this.mappings].filter((mapping) => !hasFlag(mapping, VM_DONTCOPY));
     // Tables first: they can fail, and nobody has been told of the child yet.
-    for (const mapping of this.mappings) {
-      if (mapping.region.shared || this.#sharePages(mapping, child.table)) continue;
+    for (const mapping of inherited) {
+      const startsEmpty = mapping.region.shared || hasFlag(mapping, VM_WIPEONFORK);
+      if (startsEmpty || this.#sharePages(mapping, child.table)) continue;
       child.release();
       return undefined;
     }
-    for (const mapping of this.mappings) {
-      child.#open(mapping);
-      child.mappings.insert({ ...mapping });
+    for (const mapping of inherited) {
+      const copy = { ...mapping };
+      if (copy.flags) copy.flags &= ~VM_LOCKS;
+      child.#open(copy);
+      child.mappings.insert(copy);
     }
     child.heap = { ...this.heap };
     return child;
@@ -162,11 +207,6 @@ export class AddressSpace {
     return complete;
   }
 
-  #hasRoomFor(count: number): boolean {
-    return this.mappings.length + count <= MAX_MAPPINGS &&
-      count * MAPPING_COST <= this.memory.spareBytes;
-  }
-
   /** How many of a range's two edges fall inside a mapping. */
   #cuts(start: number, end: number): number {
     return (this.#straddling(start) ? 1 : 0) + (this.#straddling(end) ? 1 : 0);
@@ -194,6 +234,18 @@ export class AddressSpace {
     this.#alter(lower, { end: address });
     this.#open(upper);
     this.mappings.insert(upper);
+  }
+
+  /** Puts `part` in the place of the same range of a mapping. */
+  #changePart(mapping: Mapping, part: Mapping): number {
+    if (this.#giveToNeighbour(mapping, part)) return 0;
+    if (!this.hasRoomFor(this.#cuts(part.start, part.end))) return -ENOMEM;
+    this.#splitAt(part.start);
+    this.#splitAt(part.end);
+    const piece = this.mappings.at(part.start)!;
+    this.#alter(piece, part);
+    this.#joinNeighbours(piece);
+    return 0;
   }
 
   /** Moves a boundary instead of splitting, when `part` is an edge that its neighbour matches. */
@@ -245,14 +297,6 @@ export class AddressSpace {
     this.changes++;
     this.size += bytes;
     if (isData(mapping)) this.dataSize += bytes;
+    if (hasFlag(mapping, VM_LOCKED)) this.lockedSize += bytes;
   }
-}
-
-/** Whether a mapping counts against `RLIMIT_DATA`. */
-export function isData({ protection, region }: Mapping): boolean {
-  return (protection & PROT_WRITE) !== 0 && !region.shared && region !== STACK;
-}
-
-function alike(one: Mapping, other: Mapping): boolean {
-  return one.region === other.region && one.protection === other.protection;
 }

@@ -3,7 +3,7 @@
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { hex } from "../abi/names.ts";
 import type { AddressSpace } from "./address_space.ts";
-import { backingOf, entryFlags } from "./mapping.ts";
+import { backingOf, entryFlags, hasFlag, isData, VM_LOCKED } from "./mapping.ts";
 import type { MemoryObject } from "./memory_object.ts";
 import { USER_END } from "./page_table.ts";
 import { KernelPanic } from "./panic.ts";
@@ -27,6 +27,7 @@ export function checkMemory(
     if (!users.get(frame)?.push(user)) users.set(frame, [user]);
   };
   for (const [pid, space] of spaces) {
+    checkSizes(pid, space);
     use(space.table.root, `pid ${pid} has it as its root table`);
     space.table.visit(0, USER_END, (slot, page, level) => {
       const entry = space.table.read(slot);
@@ -42,6 +43,20 @@ export function checkMemory(
   }
   checkCounts(memory, users);
   checkTlb(memory, spaces);
+}
+
+function checkSizes(pid: number, space: AddressSpace): void {
+  const found = { size: 0, dataSize: 0, lockedSize: 0 };
+  for (const mapping of space.mappings) {
+    const bytes = mapping.end - mapping.start;
+    found.size += bytes;
+    if (isData(mapping)) found.dataSize += bytes;
+    if (hasFlag(mapping, VM_LOCKED)) found.lockedSize += bytes;
+  }
+  for (const name of ["size", "dataSize", "lockedSize"] as const) {
+    if (space[name] === found[name]) continue;
+    throw new KernelPanic(`pid ${pid} counts a ${name} of ${space[name]}, but has ${found[name]}`);
+  }
 }
 
 function checkEntry(space: AddressSpace, address: number, entry: number): string | undefined {

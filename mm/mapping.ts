@@ -10,6 +10,21 @@ import { PTE_R, PTE_SHARED, PTE_U, PTE_W, PTE_X } from "./pte.ts";
 /** Every protection bit. */
 export const PROT_ALL: number = PROT_READ | PROT_WRITE | PROT_EXEC;
 
+/** A fault just below the mapping extends it, as a stack needs. */
+export const VM_GROWSDOWN = 1 << 0;
+/** Its pages stay in RAM. */
+export const VM_LOCKED = 1 << 1;
+/** With `VM_LOCKED`: its pages are not brought in before they are touched. */
+export const VM_LOCKONFAULT = 1 << 2;
+/** A child of `fork` does not get it. */
+export const VM_DONTCOPY = 1 << 3;
+/** A child of `fork` gets it without its pages. */
+export const VM_WIPEONFORK = 1 << 4;
+/** Advice from `madvise`, which does nothing here but keep the mapping apart from its neighbours. */
+export const VM_RAND_READ = 1 << 5, VM_SEQ_READ = 1 << 6, VM_DONTDUMP = 1 << 7;
+/** Both flags of a lock. */
+export const VM_LOCKS: number = VM_LOCKED | VM_LOCKONFAULT;
+
 /** Told as pieces of a region come and go, through mapping, splitting, fork and exit. */
 export interface RegionWatcher {
   opened(space: AddressSpace): void;
@@ -37,11 +52,15 @@ export interface Region {
   /** How `/proc/PID/maps` names it. */
   readonly file?: { readonly path: string; readonly inode: number };
   readonly watcher?: RegionWatcher;
+  /** What it has in common with other regions: their open file, or the region they moved from. */
+  readonly source?: object;
 }
 
 /** The pages from `start` up to `end`. */
 export interface Mapping extends Range {
   protection: number;
+  /** Its `VM_` bits. */
+  flags?: number;
   readonly region: Region;
 }
 
@@ -59,6 +78,31 @@ export const STACK: Region = {
   maxProtection: PROT_ALL,
   file: { path: "[stack]", inode: 0 },
 };
+
+/** Whether a mapping has any of some `VM_` bits. */
+export function hasFlag({ flags = 0 }: Mapping, wanted: number): boolean {
+  return (flags & wanted) !== 0;
+}
+
+/** Whether a mapping counts against `RLIMIT_DATA`. */
+export function isData(mapping: Mapping): boolean {
+  const { protection, region } = mapping;
+  const isStack = region === STACK || hasFlag(mapping, VM_GROWSDOWN);
+  return (protection & PROT_WRITE) !== 0 && !region.shared && !isStack;
+}
+
+/** Whether two mappings could be one, if they were neighbours. */
+export function alike(one: Mapping, other: Mapping): boolean {
+  return one.protection === other.protection && (one.flags ?? 0) === (other.flags ?? 0) &&
+    linesUp(one.region, other.region);
+}
+
+/** Whether two regions would show the same thing at every address. */
+export function linesUp(one: Region, other: Region): boolean {
+  return (one.source ?? one) === (other.source ?? other) &&
+    one.maxProtection === other.maxProtection && one.shared?.base === other.shared?.base &&
+    one.original?.base === other.original?.base;
+}
 
 /** The memory object behind a mapping, shared or private. */
 export function backingOf({ region }: Mapping): Backing | undefined {

@@ -64,6 +64,16 @@ export class MappingList implements Iterable<Mapping> {
     }
   }
 
+  /** The mapping that holds an address, or else the nearest above it. */
+  atOrAbove(address: number): Mapping | undefined {
+    const page = pageOf(address);
+    let found: Mapping | undefined;
+    for (let node = this.#root; node; node = page < node.end ? node.lower : node.higher) {
+      if (page < node.end) found = node.mapping;
+    }
+    return found;
+  }
+
   /** The mappings that touch the range, lowest first. */
   overlapping(start: number, end: number): Mapping[] {
     return collect(this.#root, pageOf(start), pageOf(end + PAGE_SIZE - 1), []);

@@ -9,7 +9,7 @@ export class MemoryObject {
   readonly frames: Map<number, number> = new Map();
   /** Its mappings and names. Its creator is the first user. */
   users = 1;
-  /** A file's length. Touching a mapped page that lies wholly past it is a bus error. */
+  /** Its length. Touching a mapped page that lies wholly past it is a bus error. */
   size = Infinity;
 
   /** @param file Told when a shared mapping has been stored to. */

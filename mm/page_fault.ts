@@ -24,7 +24,8 @@ export type Resolution =
 /** Makes the page table allow an access, if the mapping does. */
 export function resolveFault(space: AddressSpace, address: number, access: Access): Resolution {
   const { memory, table } = space;
-  const mapping = isUserAddress(address) ? space.mappings.at(address) : undefined;
+  if (!isUserAddress(address)) return "unmapped";
+  const mapping = space.mappings.at(address) ?? memory.growStack?.(space, address);
   if (!mapping) return "unmapped";
   const flags = entryFlags(mapping);
   if (!(flags & PTE_U && flags & permissionBit(access))) return "forbidden";

@@ -1,6 +1,8 @@
 // What all address spaces of one machine share: RAM, its allocator and the TLB.
 
+import type { AddressSpace } from "./address_space.ts";
 import { type FrameAllocator, NO_FRAME, StackAllocator } from "./frame_allocator.ts";
+import type { Mapping } from "./mapping.ts";
 import type { Ram } from "./ram.ts";
 import { Tlb } from "./tlb.ts";
 
@@ -14,6 +16,9 @@ export class PhysicalMemory {
 
   /** Asked before each allocation, to inject a failure. */
   refusesFrame: (() => boolean) | undefined;
+
+  /** Asked at a fault on an unmapped address. Gives the stack that now holds it, if one does. */
+  growStack: ((space: AddressSpace, address: number) => Mapping | undefined) | undefined;
 
   /** @param ram It may hold anything: every frame is filled when it is allocated. */
   constructor(

@@ -43,6 +43,7 @@ export class Segment extends IpcObject implements RegionWatcher {
   ) {
     super(base);
     this.memory = new MemoryObject(kernel.memory);
+    this.memory.size = size;
     this.pages = Math.ceil(size / PAGE_SIZE);
     this.cpid = pid;
   }

@@ -6,14 +6,17 @@
 import { EACCES, EINVAL, EMFILE, ENOMEM } from "../../abi/errno.ts";
 import { SHM_EXEC, SHM_RDONLY, SHM_REMAP, SHM_RND } from "../../abi/ipc.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
-import { mayMap } from "../../kernel/memory/map_within_limits.ts";
+import { mapWithinLimits } from "../../kernel/memory/map_within_limits.ts";
+import { OUTSIDE_USER_SPACE, refuseForNoGap, whyTaken } from "../../kernel/memory/placement.ts";
+import type { Credentials } from "../../kernel/process/credentials.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
+import { refuse } from "../../kernel/traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { type AddressSpace, USER_START } from "../../mm/address_space.ts";
 import { type Mapping, PROT_ALL } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { roundDown } from "../../mm/ram.ts";
-import { EXECUTE, mayAccess, READ, WRITE } from "../permissions.ts";
+import { EXECUTE, mayAccess, MODE_BITS, READ, WRITE } from "../permissions.ts";
 import { type Segment, segmentOf, type Segments } from "./segments.ts";
 
 /** `shmat`: attaches a segment and returns its address. */
@@ -31,30 +34,50 @@ export function shmat(segments: Segments): Syscall {
       const { space, credentials } = thread;
       const { alignment, limits } = segments;
       const wanted = flags & SHM_RND ? roundDown(address, alignment) : address;
-      if (wanted % alignment !== 0 || (wanted === 0 && flags & SHM_REMAP)) return -EINVAL;
+      if (wanted % alignment !== 0) {
+        return refuse(thread, EINVAL, `the address is not a multiple of SHMLBA, ${alignment}`);
+      }
+      if (wanted === 0 && flags & SHM_REMAP) {
+        return refuse(thread, EINVAL, "SHM_REMAP needs an address");
+      }
 
       const segment = segments.table.find(id);
-      if (!segment) return -EINVAL;
+      if (!segment) return refuse(thread, EINVAL, `no segment has id ${id}`);
       const access = READ | (flags & SHM_RDONLY ? 0 : WRITE) | (flags & SHM_EXEC ? EXECUTE : 0);
-      if (!mayAccess(credentials, segment.permissions, access)) return -EACCES;
+      if (!mayAccess(credentials, segment.permissions, access)) {
+        return refuse(thread, EACCES, whyDenied(segment, credentials));
+      }
 
       const length = segment.pages * PAGE_SIZE;
-      if (address !== 0 && !fits(space, wanted, wanted + length, flags)) return -EINVAL;
+      const misfit = address !== 0 && whyMisfit(space, wanted, wanted + length, flags);
+      if (misfit) return refuse(thread, EINVAL, misfit);
       const start = address !== 0 ? wanted : space.pickAddress(length, alignment);
-      if (start === undefined) return -ENOMEM;
+      if (start === undefined) return refuseForNoGap(thread, length);
 
       const mapping = attachment(segment, start, flags);
-      if (attachmentsWith(segments, space, mapping) > limits.shmseg) return -EMFILE;
-      if (!mayMap(thread, mapping)) return -ENOMEM;
+      if (attachmentsWith(segments, space, mapping) > limits.shmseg) {
+        return refuse(thread, EMFILE, `shmseg allows a process ${limits.shmseg} attachments`);
+      }
       // The segment watches its mappings: this is what sets shm_nattch, shm_atime and shm_lpid.
-      return space.map(mapping) || start;
+      return mapWithinLimits(thread, mapping) || start;
     },
   });
 }
 
-function fits(space: AddressSpace, start: number, end: number, flags: number): boolean {
-  if (start < USER_START || end > USER_END) return false;
-  return (flags & SHM_REMAP) !== 0 || space.isFree(start, end);
+function whyDenied({ id, permissions: { mode, uid } }: Segment, caller: Credentials): string {
+  const octal = (mode & MODE_BITS).toString(8).padStart(4, "0");
+  const owner = uid === caller.uid.effective ? "" : ` and belongs to uid ${uid}`;
+  return `segment ${id} has mode ${octal}${owner}`;
+}
+
+function whyMisfit(
+  space: AddressSpace,
+  start: number,
+  end: number,
+  flags: number,
+): string | undefined {
+  if (start < USER_START || end > USER_END) return OUTSIDE_USER_SPACE;
+  return flags & SHM_REMAP ? undefined : whyTaken(space, start, end);
 }
 
 /** The mapping that attaches a segment at an address. */

@@ -15,8 +15,7 @@ import {
 } from "../../abi/ipc.ts";
 import { SHM_LIMITS, SHM_USAGE } from "../../abi/ipc_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { RLIMIT_MEMLOCK } from "../../abi/resource.ts";
-import { isRoot } from "../../kernel/process/credentials.ts";
+import { lockLimit } from "../../kernel/memory/map_within_limits.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { address, choice, int } from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -67,11 +66,11 @@ function usage({ table, totalPages }: Segments): Uint8Array {
 }
 
 /** Nothing is ever swapped out, so a lock is only the flag and the charge against the limit. */
-function lock({ table }: Segments, { credentials, rlimits }: Thread, segment: Segment): number {
-  const limit = isRoot(credentials) ? Infinity : rlimits[RLIMIT_MEMLOCK].cur;
+function lock({ table }: Segments, thread: Thread, segment: Segment): number {
+  const limit = lockLimit(thread);
   if (limit === 0) return -EPERM;
   if (segment.lockedBy !== undefined) return 0;
-  const user = credentials.uid.real;
+  const user = thread.credentials.uid.real;
   const locked = [...table].reduce(
     (sum, other) => sum + (other.lockedBy === user ? other.pages : 0),
     0,

@@ -2,11 +2,11 @@ import { EINVAL } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { address } from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
-import type { Mapping } from "../../mm/mapping.ts";
+import { linesUp, type Mapping } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { segmentOf } from "./segments.ts";
 
-/** `shmdt`: removes every piece that is left of the attachment made at an address. */
+/** `shmdt`: removes every piece that is left of the attachment whose base is an address. */
 export const shmdt: Syscall = defineSyscall({
   name: "shmdt",
   args: [address("address")],
@@ -21,9 +21,10 @@ export const shmdt: Syscall = defineSyscall({
     if (!first) return -EINVAL;
 
     const end = base + segmentOf(first)!.pages * PAGE_SIZE;
-    for (const piece of space.mappings.overlapping(base, end)) {
-      if (piece.region === first.region) space.unmap(piece.start, piece.end);
-    }
+    // As in Linux, a later piece stays if `mremap` has made it reach past the segment's end.
+    const others = space.mappings.overlapping(first.end, end)
+      .filter((piece) => piece.end <= end && linesUp(piece.region, first.region));
+    for (const piece of [first, ...others]) space.unmap(piece.start, piece.end);
     return 0;
   },
 });

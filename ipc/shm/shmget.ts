@@ -3,6 +3,7 @@ import { IPC_CREAT, IPC_EXCL, SHM_HUGETLB, SHM_NORESERVE } from "../../abi/ipc.t
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
+import { lack } from "../../kernel/traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { Segments } from "./segments.ts";
 
@@ -16,6 +17,7 @@ export function shmget(segments: Segments): Syscall {
       arg.flags("flags", { IPC_CREAT, IPC_EXCL, SHM_HUGETLB, SHM_NORESERVE }),
     ],
     transientErrors: [ENOMEM, ENOSPC],
+    unsupported: "`SHM_HUGETLB`: `ENOMEM`.",
     canMeet: (_errno, [key, _size, flags]) => segments.table.creates(key, flags),
     handler: (thread, key, size, flags) =>
       segments.table.get(thread.credentials, key, flags, {
@@ -28,7 +30,7 @@ export function shmget(segments: Segments): Syscall {
 
 function checkRoom(
   { limits, table, totalPages }: Segments,
-  { kernel }: Thread,
+  thread: Thread,
   size: number,
   flags: number,
 ): number {
@@ -38,7 +40,7 @@ function checkRoom(
   // Linux keeps a segment in a file, whose size is signed.
   if (size >= 2 ** 63) return -EINVAL;
   // No huge pages are set aside; and, as with mmap, one request may not exceed all of RAM.
-  if (flags & SHM_HUGETLB) return -ENOMEM;
-  if (pages > kernel.memory.ram.frameCount && !(flags & SHM_NORESERVE)) return -ENOMEM;
+  if (flags & SHM_HUGETLB) return lack(thread, ENOMEM, "SHM_HUGETLB");
+  if (pages > thread.kernel.memory.ram.frameCount && !(flags & SHM_NORESERVE)) return -ENOMEM;
   return table.size >= limits.shmmni ? -ENOSPC : 0;
 }

@@ -28,11 +28,11 @@ function resizeHeap(thread: Thread, oldEnd: number, end: number): number {
   if (end === oldEnd) return 0;
   if (end < oldEnd) return thread.space.unmap(end, oldEnd);
   // Linux keeps a free page between the heap and the next mapping.
-  if (!thread.space.isFree(oldEnd, end + PAGE_SIZE)) return -ENOMEM;
+  if (end + PAGE_SIZE > thread.space.endOfRoom(oldEnd)) return -ENOMEM;
   return mapWithinLimits(thread, {
     start: oldEnd,
     end,
     protection: PROT_READ | PROT_WRITE,
     region: HEAP,
-  }, true);
+  }, { reserve: true });
 }

@@ -2,12 +2,12 @@
 
 import {
   EACCES,
+  EAGAIN,
   EBADF,
   EEXIST,
   EINVAL,
   ENODEV,
   ENOMEM,
-  ENOSYS,
   EOPNOTSUPP,
   EOVERFLOW,
   EPERM,
@@ -29,20 +29,29 @@ import {
   PAGE_SIZE,
   PROT_WRITE,
 } from "../../abi/mman.ts";
-import { type AddressSpace, isData, USER_START } from "../../mm/address_space.ts";
-import { ANONYMOUS, PROT_ALL, type Region } from "../../mm/mapping.ts";
+import { hex } from "../../abi/names.ts";
+import { USER_START } from "../../mm/address_space.ts";
+import {
+  ANONYMOUS,
+  isData,
+  PROT_ALL,
+  type Region,
+  VM_GROWSDOWN,
+  VM_LOCKED,
+} from "../../mm/mapping.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import { USER_END } from "../../mm/page_table.ts";
-import { roundDown, roundUp } from "../../mm/ram.ts";
-import { reach } from "../../mm/user_copy.ts";
+import { roundUp } from "../../mm/ram.ts";
 import { ZeroDevice } from "../fs/devices.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import { MAX_FILE_SIZE, RegularFile } from "../fs/regular_file.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
-import { refuse } from "../traps/refusal.ts";
+import { lack, refuse } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { mapWithinLimits } from "./map_within_limits.ts";
+import { lockLimit, mapWithinLimits, whyNotLock } from "./map_within_limits.ts";
 import { PROTECTION } from "./mappings.ts";
+import { OUTSIDE_USER_SPACE, placeNear, refuseUnaligned, whyTaken } from "./placement.ts";
 
 const MAP_FLAGS = arg.flags("flags", {
   MAP_SHARED,
@@ -77,92 +86,112 @@ export const mmap: Syscall = defineSyscall({
   ],
   returns: "address",
   transientErrors: [ENOMEM],
-  unsupported: "`MAP_GROWSDOWN` and `MAP_LOCKED`: `ENOSYS`. `MAP_HUGETLB`: `ENOMEM`.",
+  unsupported: "`MAP_HUGETLB`: `ENOMEM`.",
   handler(thread, address, size, protection, flags, descriptor, offset): number {
     const { space, files } = thread;
-    if (offset % PAGE_SIZE !== 0) return -EINVAL;
+    if (offset % PAGE_SIZE !== 0) return refuseUnaligned(thread, "the offset");
     const file = flags & MAP_ANONYMOUS ? undefined : files.file(descriptor);
-    if (!file && !(flags & MAP_ANONYMOUS)) return -EBADF;
-    if (size === 0) return -EINVAL;
-    // Linux answers the same when no huge pages are set aside.
-    if (flags & MAP_HUGETLB) return file ? -EINVAL : -ENOMEM;
-    const length = roundUp(size);
-    const start = place(space, address, length, flags);
-    if (start < 0) return start;
-    if (file && offset + length > MAX_FILE_SIZE) return -EOVERFLOW;
-    const type = flags & MAP_TYPE;
-    const shared = type === MAP_SHARED || (file !== undefined && type === MAP_SHARED_VALIDATE);
-    if (!shared && type !== MAP_PRIVATE) return -EINVAL;
-    if (type === MAP_SHARED_VALIDATE && flags & ~VALID_FLAGS) return -EOPNOTSUPP;
-    const refusal = file ? checkMappable(file, shared && (protection & PROT_WRITE) !== 0) : 0;
-    if (refusal) return refusal;
-    const sealed = shared && file?.inode instanceof RegularFile && file.inode.isWriteSealed;
-    if (sealed && protection & PROT_WRITE) {
-      return refuse(thread, EPERM, "the file is sealed against writing");
+    if (!file && !(flags & MAP_ANONYMOUS)) {
+      return refuse(thread, EBADF, `descriptor ${descriptor} is not open`);
     }
-    if (flags & MAP_GROWSDOWN && (shared || file)) return -EINVAL;
-    if (flags & (MAP_GROWSDOWN | MAP_LOCKED)) return -ENOSYS;
+    if (size === 0) return refuse(thread, EINVAL, "the length is 0");
+    // Linux answers the same when no huge pages are set aside.
+    if (flags & MAP_HUGETLB) return lack(thread, file ? EINVAL : ENOMEM, "MAP_HUGETLB");
+    const length = roundUp(size);
+    const start = place(thread, address, length, flags);
+    if (start < 0) return start;
+    const locks = flags & MAP_LOCKED ? VM_LOCKED : 0;
+    if (locks && lockLimit(thread) === 0) return refuse(thread, EPERM, "RLIMIT_MEMLOCK is 0");
+    const overLockLimit = (locks | space.futureFlags) !== 0 && whyNotLock(thread, length);
+    if (overLockLimit) return refuse(thread, EAGAIN, overLockLimit);
+    if (file && offset + length > MAX_FILE_SIZE) {
+      return refuse(thread, EOVERFLOW, "the range ends past the largest size of a file");
+    }
+    const refusal = checkSharing(thread, flags, file) ||
+      (file ? checkFile(thread, file, protection, flags) : 0);
+    if (refusal) return refusal;
+    const shared = (flags & MAP_SHARED) !== 0;
+    if (flags & MAP_GROWSDOWN && (shared || file)) {
+      return refuse(thread, EINVAL, "only private anonymous memory can grow down");
+    }
 
-    const maxProtection = sealed || (shared && file && !file.writable)
-      ? PROT_ALL & ~PROT_WRITE
-      : PROT_ALL;
-    let region: Region = ANONYMOUS;
+    let region = ANONYMOUS;
     let fresh: MemoryObject | undefined;
     if (file?.inode instanceof RegularFile) {
-      const { path, inode } = file;
-      const backing = { object: inode.memory, base: start - offset };
-      const source = shared ? { shared: backing } : { original: backing };
-      region = {
-        name: `file ${path}${sealed ? " (sealed against writing)" : ""}`,
-        maxProtection,
-        file: { path, inode: inode.number },
-        ...source,
-      };
+      region = fileRegion(file, file.inode, start - offset, shared);
     } else if (shared) {
       fresh = new MemoryObject(space.memory);
-      const unnamed = { path: "/dev/zero (deleted)", inode: 0 };
+      fresh.size = length;
       region = {
         name: "shared anonymous memory",
-        maxProtection,
-        file: unnamed,
+        maxProtection: file && !file.writable ? PROT_ALL & ~PROT_WRITE : PROT_ALL,
+        file: { path: "/dev/zero (deleted)", inode: 0 },
         shared: { object: fresh, base: start },
       };
     }
-    const mapping = { start, end: start + length, protection: protection & PROT_ALL, region };
-    const reserve = !(flags & MAP_NORESERVE) && (fresh !== undefined || isData(mapping));
-    const error = mapWithinLimits(thread, mapping, reserve);
+    const mapping = {
+      start,
+      end: start + length,
+      protection: protection & PROT_ALL,
+      region,
+      flags: locks | (flags & MAP_GROWSDOWN ? VM_GROWSDOWN : 0),
+    };
+    const error = mapWithinLimits(thread, mapping, {
+      reserve: !(flags & MAP_NORESERVE) && (fresh !== undefined || isData(mapping)),
+      populates: (flags & (MAP_POPULATE | MAP_NONBLOCK)) === MAP_POPULATE,
+    });
     fresh?.release();
     if (error) return error;
     file?.markAccessed();
-    if (flags & MAP_POPULATE && !(flags & MAP_NONBLOCK)) populate(space, start, start + length);
     return start;
   },
 });
 
-function checkMappable({ readable, writable, inode }: OpenFile, writesThrough: boolean): number {
-  if (!readable || (writesThrough && !writable)) return -EACCES;
-  return inode instanceof RegularFile || inode instanceof ZeroDevice ? 0 : -ENODEV;
-}
-
 /** Where a new mapping goes, or a negated errno. */
-function place(space: AddressSpace, address: number, length: number, flags: number): number {
-  if (flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) {
-    if (address + length > USER_END) return -ENOMEM;
-    if (address % PAGE_SIZE !== 0) return -EINVAL;
-    if (address < USER_START) return -EPERM;
-    return flags & MAP_FIXED_NOREPLACE && !space.isFree(address, address + length)
-      ? -EEXIST
-      : address;
-  }
-  const hint = Math.max(roundDown(address), USER_START);
-  const usable = address >= PAGE_SIZE && hint + length <= USER_END &&
-    space.isFree(hint, hint + length);
-  return usable ? hint : space.pickAddress(length) ?? -ENOMEM;
+function place(thread: Thread, address: number, length: number, flags: number): number {
+  if (!(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE))) return placeNear(thread, address, length);
+  if (address + length > USER_END) return refuse(thread, ENOMEM, OUTSIDE_USER_SPACE);
+  if (address % PAGE_SIZE !== 0) return refuseUnaligned(thread, "the address");
+  if (address < USER_START) return refuse(thread, EPERM, OUTSIDE_USER_SPACE);
+  const taken = flags & MAP_FIXED_NOREPLACE && whyTaken(thread.space, address, address + length);
+  return taken ? refuse(thread, EEXIST, taken) : address;
 }
 
-/** As in Linux, pages that cannot be had now are simply left for later. */
-function populate(space: AddressSpace, start: number, end: number): void {
-  for (let address = start; address < end; address += PAGE_SIZE) {
-    if (reach(space, address, "load") < 0) return;
+function checkSharing(thread: Thread, flags: number, file: OpenFile | undefined): number {
+  const type = flags & MAP_TYPE;
+  if (type === MAP_SHARED || type === MAP_PRIVATE) return 0;
+  if (type !== MAP_SHARED_VALIDATE || !file) {
+    return refuse(thread, EINVAL, "the flags need either MAP_SHARED or MAP_PRIVATE");
   }
+  const unknown = (flags & ~VALID_FLAGS) >>> 0;
+  return unknown && refuse(thread, EOPNOTSUPP, `the file does not support flags ${hex(unknown)}`);
+}
+
+function checkFile(
+  thread: Thread,
+  { readable, writable, inode, path }: OpenFile,
+  protection: number,
+  flags: number,
+): number {
+  const writesThrough = flags & MAP_SHARED && protection & PROT_WRITE;
+  if (writesThrough && !writable) {
+    return refuse(thread, EACCES, "the descriptor is not open for writing");
+  }
+  if (!readable) return refuse(thread, EACCES, "the descriptor is not open for reading");
+  if (inode instanceof ZeroDevice) return 0;
+  if (!(inode instanceof RegularFile)) return refuse(thread, ENODEV, `${path} cannot be mapped`);
+  const isSealed = writesThrough && inode.isWriteSealed;
+  return isSealed ? refuse(thread, EPERM, "the file is sealed against writing") : 0;
+}
+
+function fileRegion(file: OpenFile, inode: RegularFile, base: number, shared: boolean): Region {
+  const backing = { object: inode.memory, base };
+  const sealed = shared && inode.isWriteSealed;
+  return {
+    name: `file ${file.path}${sealed ? " (sealed against writing)" : ""}`,
+    maxProtection: sealed || (shared && !file.writable) ? PROT_ALL & ~PROT_WRITE : PROT_ALL,
+    file: { path: file.path, inode: inode.number },
+    source: file,
+    ...shared ? { shared: backing } : { original: backing },
+  };
 }

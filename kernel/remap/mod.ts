@@ -1,4 +1,5 @@
 import type { KernelModule } from "../module.ts";
+import { mremap } from "./mremap.ts";
 
-/** `mremap`. */
-export const remapModule: KernelModule = () => ({ syscalls: [] });
+/** `mremap`. All that it changes is in the address space, so it has no state of its own. */
+export const remapModule: KernelModule = () => ({ syscalls: [mremap] });

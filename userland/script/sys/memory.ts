@@ -75,6 +75,49 @@ export class MemorySys extends BaseSys {
     return this.syscall("mprotect", address, length, protection);
   }
 
+  /** Resizes or moves a mapping, and returns its address. `MREMAP_FIXED` moves it to `target`. */
+  mremap(
+    address: number,
+    oldLength: number,
+    newLength: number,
+    flags: number = 0,
+    target: number = 0,
+  ): Operation<number> {
+    return this.syscall("mremap", address, oldLength, newLength, flags, target);
+  }
+
+  /** Says how a range will be used, or changes it, as `MADV_DONTNEED` does. */
+  madvise(address: number, length: number, advice: number): Operation<number> {
+    return this.syscall("madvise", address, length, advice);
+  }
+
+  /** Stores one byte for each page of a range at address `vector`: 1 if the page is in RAM. */
+  mincore(address: number, length: number, vector: number): Operation<number> {
+    return this.syscall("mincore", address, length, vector);
+  }
+
+  /** Brings a range into RAM and locks it there. With flags, this is `mlock2`. */
+  mlock(address: number, length: number, flags: number = 0): Operation<number> {
+    return flags === 0
+      ? this.syscall("mlock", address, length)
+      : this.syscall("mlock2", address, length, flags);
+  }
+
+  /** Unlocks a range. */
+  munlock(address: number, length: number): Operation<number> {
+    return this.syscall("munlock", address, length);
+  }
+
+  /** Locks all that is mapped now (`MCL_CURRENT`), all that is mapped later (`MCL_FUTURE`), or both. */
+  mlockall(flags: number): Operation<number> {
+    return this.syscall("mlockall", flags);
+  }
+
+  /** Unlocks everything, and ends `MCL_FUTURE`. */
+  munlockall(): Operation<number> {
+    return this.syscall("munlockall");
+  }
+
   /** Moves the end of the heap, and returns where it then is. `brk(0)` only asks. */
   brk(address: number): Operation<number> {
     return this.syscall("brk", address);
