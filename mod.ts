@@ -35,6 +35,7 @@ export type { Sys } from "./userland/script/sys/sys.ts";
 export type { Script, SignalHandler } from "./userland/script/task.ts";
 export type { SignalInfo } from "./kernel/signals/signal_info.ts";
 export type { Itimerval, Rlimit, Stat, Timespec } from "./abi/structs.ts";
+export type { Flock } from "./abi/file_structs.ts";
 export type {
   IpcPerm,
   MsgLimits,
@@ -95,6 +96,7 @@ export * from "./abi/msg.ts";
 export * from "./abi/poll.ts";
 export * from "./abi/process.ts";
 export * from "./abi/resource.ts";
+export * from "./abi/sched.ts";
 export * from "./abi/sem.ts";
 export * from "./abi/sigaction.ts";
 export * from "./abi/signals.ts";

@@ -46,10 +46,24 @@ export const AT_FDCWD: number = -100;
 export const AT_SYMLINK_NOFOLLOW = 0x100;
 /** `unlinkat`: remove a folder. */
 export const AT_REMOVEDIR = 0x200;
+/** `faccessat2`: check for the effective user, not the real one. */
+export const AT_EACCESS = 0x200;
+/** `linkat`: follow a link that is the last name. */
+export const AT_SYMLINK_FOLLOW = 0x400;
 /** An empty path means the descriptor itself. */
 export const AT_EMPTY_PATH = 0x1000;
 /** `renameat2`: fail if the new name exists. */
 export const RENAME_NOREPLACE = 1;
+/** `renameat2`: swap the two files. */
+export const RENAME_EXCHANGE = 2;
+/** As the nanoseconds for `utimensat`: the present time. */
+export const UTIME_NOW = 0x3fff_ffff;
+/** As those nanoseconds: leave this time as it is. */
+export const UTIME_OMIT = 0x3fff_fffe;
+/** `fallocate`: leave the file's length as it is. */
+export const FALLOC_FL_KEEP_SIZE = 1;
+/** `fallocate`: free the range, which then reads as zeros. */
+export const FALLOC_FL_PUNCH_HOLE = 2;
 /** Copy to the lowest free descriptor from the argument up. */
 export const F_DUPFD = 0;
 /** Read `FD_CLOEXEC`. */
@@ -60,8 +74,46 @@ export const F_SETFD = 2;
 export const F_GETFL = 3;
 /** Set the flags that can change, such as `O_APPEND` and `O_NONBLOCK`. */
 export const F_SETFL = 4;
+/** Find a record lock that stands in the way of another. */
+export const F_GETLK = 5;
+/** Set or remove a record lock of the process, or fail with `EAGAIN`. */
+export const F_SETLK = 6;
+/** The same, but wait. */
+export const F_SETLKW = 7;
+/** `F_GETLK`, for a lock that belongs to the open file. */
+export const F_OFD_GETLK = 36;
+/** `F_SETLK`, for such a lock. */
+export const F_OFD_SETLK = 37;
+/** `F_SETLKW`, for such a lock. */
+export const F_OFD_SETLKW = 38;
+/** A record lock that readers share. */
+export const F_RDLCK = 0;
+/** A record lock for one writer. */
+export const F_WRLCK = 1;
+/** No record lock. */
+export const F_UNLCK = 2;
+/** `flock`: a shared lock. */
+export const LOCK_SH = 1;
+/** `flock`: an exclusive lock. */
+export const LOCK_EX = 2;
+/** `flock`: fail with `EAGAIN` rather than wait. */
+export const LOCK_NB = 4;
+/** `flock`: unlock. */
+export const LOCK_UN = 8;
 /** `F_DUPFD`, with `FD_CLOEXEC` set. */
 export const F_DUPFD_CLOEXEC = 1030;
+/** Set a pipe's capacity, in bytes. */
+export const F_SETPIPE_SZ = 1031;
+/** Read a pipe's capacity. */
+export const F_GETPIPE_SZ = 1032;
+/** `memfd_create`: close the descriptor at `execve`. */
+export const MFD_CLOEXEC = 1;
+/** `memfd_create`: let seals be added. */
+export const MFD_ALLOW_SEALING = 2;
+/** `memfd_create`: that, and the file can never be run. */
+export const MFD_NOEXEC_SEAL = 8;
+/** `memfd_create`: the file can be run, as it can by default. */
+export const MFD_EXEC = 0x10;
 /** Add seals to a file of `memfd_create`. */
 export const F_ADD_SEALS = 1033;
 /** Read a file's seals. */
@@ -86,6 +138,10 @@ export const SEEK_SET = 0;
 export const SEEK_CUR = 1;
 /** From the end. */
 export const SEEK_END = 2;
+/** To the next byte that is not in a hole. */
+export const SEEK_DATA = 3;
+/** To the next hole. The end of the file is one. */
+export const SEEK_HOLE = 4;
 /** The file exists. */
 export const F_OK = 0;
 /** It may be run, or searched. */
@@ -102,6 +158,8 @@ export const S_IFIFO = 0o10000;
 export const S_IFCHR = 0o20000;
 /** A folder. */
 export const S_IFDIR = 0o40000;
+/** A disk. There are none. */
+export const S_IFBLK = 0o60000;
 /** A regular file. */
 export const S_IFREG = 0o100000;
 /** A symbolic link. */

@@ -7,12 +7,22 @@ import { SIGKILL } from "../abi/signals.ts";
 import { STAT } from "../abi/structs.ts";
 import type { SyscallName } from "../abi/syscall_numbers.ts";
 import { CLOCK_PROCESS_CPUTIME_ID, CLOCK_TAI } from "../abi/time.ts";
+import { mqueueModule } from "../ipc/mqueue/mod.ts";
+import { socketModule } from "../ipc/socket/mod.ts";
+import { devicesModule } from "../kernel/devices/mod.ts";
+import { eventsModule } from "../kernel/events/mod.ts";
 import { freeDescriptor } from "../kernel/fs/descriptors.ts";
 import { readRanges } from "../kernel/fs/read_write.ts";
 import type { Kernel } from "../kernel/kernel.ts";
+import { locksModule } from "../kernel/locks/mod.ts";
+import { memfdModule } from "../kernel/memfd/mod.ts";
 import type { KernelModule, Subsystem } from "../kernel/module.ts";
+import { prctlModule } from "../kernel/prctl/mod.ts";
+import { priorityModule } from "../kernel/priority/mod.ts";
 import type { Process } from "../kernel/process/process.ts";
 import type { Thread } from "../kernel/process/thread.ts";
+import { remapModule } from "../kernel/remap/mod.ts";
+import { residencyModule } from "../kernel/residency/mod.ts";
 import type { Blocking, WaitQueue } from "../kernel/scheduling/wait.ts";
 import type { SignalPolicy } from "../kernel/signals/policy.ts";
 import { interrupt, killThread, type SignalScope } from "../kernel/signals/routing.ts";
@@ -20,6 +30,7 @@ import type { SignalInfo } from "../kernel/signals/signal_info.ts";
 import { hasSignal } from "../kernel/signals/signal_sets.ts";
 import { completeStop } from "../kernel/signals/stop.ts";
 import { ConsoleInput } from "../kernel/terminal/console.ts";
+import { timersModule } from "../kernel/timers/mod.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
 import type { UserRange } from "../mm/user_buffer.ts";
 import { copyOut, readStruct } from "../mm/user_copy.ts";
@@ -29,6 +40,8 @@ export interface Differences {
   readonly signalPolicy?: SignalPolicy;
   /** Lines that `/proc/PID/status` did not have. */
   readonly missingStatusLines?: readonly string[];
+  /** The modules that were not there. */
+  readonly missingModules?: readonly KernelModule[];
   /** Syscalls to put in the place of today's. */
   readonly module?: KernelModule;
 }
@@ -53,6 +66,11 @@ export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
   1: {
     signalPolicy: { route: wakeFirstTaker, stop: stopAtOnce },
     missingStatusLines: ["SigPnd"],
+    // deno-fmt-ignore
+    missingModules: [
+      devicesModule, locksModule, memfdModule, mqueueModule, socketModule, eventsModule,
+      timersModule, prctlModule, priorityModule, residencyModule, remapModule,
+    ],
     module: version1Calls,
   },
 };

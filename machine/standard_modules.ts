@@ -4,8 +4,11 @@ import { msgModule } from "../ipc/msg/mod.ts";
 import { semModule } from "../ipc/sem/mod.ts";
 import { shmModule } from "../ipc/shm/mod.ts";
 import { socketModule } from "../ipc/socket/mod.ts";
+import { devicesModule } from "../kernel/devices/mod.ts";
 import { eventsModule } from "../kernel/events/mod.ts";
-import { fileSyscalls } from "../kernel/fs/mod.ts";
+import { filesModule } from "../kernel/fs/mod.ts";
+import { locksModule } from "../kernel/locks/mod.ts";
+import { memfdModule } from "../kernel/memfd/mod.ts";
 import { memorySyscalls } from "../kernel/memory/mod.ts";
 import type { KernelModule } from "../kernel/module.ts";
 import { pollingModule } from "../kernel/polling/mod.ts";
@@ -37,11 +40,11 @@ export const CORE_SYSCALLS: readonly Syscall[] = [
 /** What every machine's kernel is made of. */
 export function standardModules(
   host: HostStreams,
-  { missingStatusLines, module }: Differences = {},
+  { missingStatusLines, missingModules = [], module }: Differences = {},
 ): KernelModule[] {
   return [
     callsOnly(CORE_SYSCALLS),
-    callsOnly(fileSyscalls),
+    filesModule,
     callsOnly(systemSyscalls),
     pollingModule,
     procfsModule(missingStatusLines),
@@ -50,6 +53,9 @@ export function standardModules(
     shmModule,
     semModule,
     msgModule,
+    devicesModule,
+    locksModule,
+    memfdModule,
     mqueueModule,
     socketModule,
     eventsModule,
@@ -59,7 +65,7 @@ export function standardModules(
     residencyModule,
     remapModule,
     ...module ? [module] : [],
-  ];
+  ].filter((module) => !missingModules.includes(module));
 }
 
 /** A module with no state of its own. */

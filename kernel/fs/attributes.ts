@@ -1,39 +1,48 @@
-// The calls that read and change what is known about a file.
+// The calls that change what is known about a file.
 
-import { EACCES, EBADF, EINVAL, EPERM } from "../../abi/errno.ts";
+import { EACCES, EBADF, EINVAL, EOPNOTSUPP, EPERM } from "../../abi/errno.ts";
 import {
   AT_EMPTY_PATH,
   AT_FDCWD,
   AT_SYMLINK_NOFOLLOW,
-  F_OK,
-  R_OK,
+  F_SEAL_EXEC,
   S_IFDIR,
+  S_IFLNK,
   S_ISGID,
+  UTIME_NOW,
+  UTIME_OMIT,
   W_OK,
-  X_OK,
 } from "../../abi/fcntl.ts";
-import { PAGE_SIZE } from "../../abi/mman.ts";
-import { fromOsString } from "../../abi/os_string.ts";
-import { STAT, STATFS } from "../../abi/structs.ts";
-import { copyOut } from "../../mm/user_copy.ts";
-import { allIds, inGroup, isRoot, NO_ID } from "../process/credentials.ts";
+import { TIMESPEC, type Timespec } from "../../abi/structs.ts";
+import { copyIn } from "../../mm/user_copy.ts";
+import { inGroup, isRoot, NO_ID } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
+import { SECOND } from "../time/clock.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { type Inode, PERMISSION_BITS, PROCFS, TMPFS } from "./inode.ts";
-import { existing, findInode, inodeOf, locate, NAME_MAX } from "./path.ts";
+import { ANON_INODE_FS, type Inode, PERMISSION_BITS, PROCFS } from "./inode.ts";
+import { findInode, type Path } from "./path.ts";
+import { RegularFile } from "./regular_file.ts";
 import { bitsLost, maySetGroupId } from "./set_id.ts";
-import { SymbolicLink } from "./symbolic_link.ts";
 
-/** `ST_VALID` and `ST_RELATIME`. */
-const MOUNT_FLAGS = 0x20 | 0x1000;
-/** `AT_NO_AUTOMOUNT` and `AT_STATX_SYNC_TYPE`, which are for mounts that there are none of. */
-const IDLE_STAT_FLAGS = 0x800 | 0x6000;
-const AT_FLAGS = arg.flags("flags", { AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH });
-const PATH = [arg.folder("folder"), arg.string("path")] as const;
+/** The flags of an `at` call that `atPath` takes. */
+export const AT_FLAGS: arg.Argument = arg.flags("flags", { AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH });
+/** The first two arguments of an `at` call. */
+export const PATH: readonly [arg.Argument, arg.Argument] = [
+  arg.folder("folder"),
+  arg.string("path"),
+];
 const MODE = arg.flags("mode", {});
+/** The largest number below 2⁶³. A later time would be rounded up, and so wrap round. */
+const LAST_SECOND = 2 ** 63 - 1024;
 
-function atPath(thread: Thread, from: number, path: number, flags: number = 0): Inode | number {
+/** `findInode`, for flags that have not been checked yet. */
+export function atPath(
+  thread: Thread,
+  from: number,
+  path: Path,
+  flags: number = 0,
+): Inode | number {
   return flags & ~(AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)
     ? -EINVAL
     : findInode(thread, from, path, flags);
@@ -43,33 +52,19 @@ function atDescriptor({ files }: Thread, descriptor: number): Inode | number {
   return files.file(descriptor)?.inode ?? -EBADF;
 }
 
-function stat({ space }: Thread, inode: Inode | number, buffer: number): number {
-  return typeof inode === "number" ? inode : copyOut(space, buffer, STAT.encode(inode.stat()));
-}
-
-function statfs({ space, kernel }: Thread, inode: Inode | number, buffer: number): number {
-  if (typeof inode === "number") return inode;
-  const counts = inode.kind.fileSystem === TMPFS ? kernel.fs.counts() : undefined;
-  const description = {
-    type: inode.kind.fileSystem,
-    bsize: PAGE_SIZE,
-    frsize: PAGE_SIZE,
-    namelen: NAME_MAX,
-    flags: MOUNT_FLAGS,
-    ...counts,
-    bavail: counts?.bfree,
-  };
-  return copyOut(space, buffer, STATFS.encode(description));
-}
-
 function chmod({ credentials, kernel }: Thread, inode: Inode | number, mode: number): number {
   if (typeof inode === "number") return inode;
+  if (inode.kind.fileSystem === ANON_INODE_FS) return -EOPNOTSUPP;
   if (!inode.belongsTo(credentials) || inode.kind.fileSystem === PROCFS) return -EPERM;
+  if (inode.kind.type === S_IFLNK) return -EOPNOTSUPP;
+  if (inode instanceof RegularFile && inode.seals & F_SEAL_EXEC && (inode.mode ^ mode) & 0o111) {
+    return -EPERM;
+  }
   const allowed = maySetGroupId(credentials, inode.gid)
     ? PERMISSION_BITS
     : PERMISSION_BITS & ~S_ISGID;
   inode.mode = inode.kind.type | (mode & allowed);
-  inode.ctime = kernel.clock.now;
+  inode.ctime = kernel.fs.now;
   return 0;
 }
 
@@ -80,6 +75,7 @@ function chown(
   gid: number,
 ): number {
   if (typeof inode === "number") return inode;
+  if (inode.kind.fileSystem === ANON_INODE_FS) return -EOPNOTSUPP;
   if (inode.kind.fileSystem === PROCFS) return -EPERM;
   const owner = inode.belongsTo(credentials);
   const userAllowed = uid === NO_ID || (owner && uid === inode.uid);
@@ -90,28 +86,50 @@ function chown(
   inode.mode &= ~lost;
   if (uid !== NO_ID) inode.uid = uid;
   if (gid !== NO_ID) inode.gid = gid;
-  inode.ctime = kernel.clock.now;
+  inode.ctime = kernel.fs.now;
   return 0;
 }
 
-/** The `stat`, `statfs`, `chmod` and `chown` calls, `readlinkat`, `faccessat` and `umask`. */
+const utimensat = defineSyscall({
+  name: "utimensat",
+  args: [...PATH, arg.address("times"), AT_FLAGS],
+  handler(thread, from, path, address, flags): number {
+    const { space, credentials, kernel: { fs: { now } } } = thread;
+    const bytes = new Uint8Array(2 * TIMESPEC.size);
+    const error = address && copyIn(space, address, bytes);
+    if (error) return error;
+    const times = TIMESPEC.decodeAll(bytes).map((time) =>
+      address ? time : { sec: 0, nsec: UTIME_NOW }
+    );
+    if (times.every(({ nsec }) => nsec === UTIME_OMIT)) return 0;
+    // This is how `futimens` names its descriptor.
+    const byDescriptor = path === 0 && from !== AT_FDCWD;
+    if (byDescriptor && flags !== 0) return -EINVAL;
+    const inode = byDescriptor ? atDescriptor(thread, from) : atPath(thread, from, path, flags);
+    if (typeof inode === "number") return inode;
+    const isValid = ({ nsec }: Timespec): boolean =>
+      (nsec >= 0 && nsec < SECOND) || nsec === UTIME_NOW || nsec === UTIME_OMIT;
+    if (!times.every(isValid)) return -EINVAL;
+    if (inode.kind.fileSystem === PROCFS) return -EPERM;
+    if (!inode.belongsTo(credentials)) {
+      if (times.some(({ nsec }) => nsec !== UTIME_NOW)) return -EPERM;
+      if (!inode.allows(credentials, W_OK)) return -EACCES;
+    }
+    [inode.atime, inode.mtime] = [inode.atime, inode.mtime].map((old, index) => {
+      const { sec, nsec } = times[index];
+      return nsec === UTIME_NOW
+        ? now
+        : nsec === UTIME_OMIT
+        ? old
+        : { sec: Math.min(sec, LAST_SECOND), nsec };
+    });
+    inode.ctime = now;
+    return 0;
+  },
+});
+
+/** The `chmod` and `chown` calls, `utimensat` and `umask`. */
 export const attributeSyscalls: readonly Syscall[] = [
-  defineSyscall({
-    name: "newfstatat",
-    args: [...PATH, arg.address("buffer"), AT_FLAGS],
-    handler(thread, from, path, buffer, flags): number {
-      // Here alone, a null path counts as an empty one.
-      const inode = path === 0 && flags & AT_EMPTY_PATH
-        ? inodeOf(thread, from) ?? -EBADF
-        : atPath(thread, from, path, flags & ~IDLE_STAT_FLAGS);
-      return stat(thread, inode, buffer);
-    },
-  }),
-  defineSyscall({
-    name: "fstat",
-    args: [arg.int("descriptor"), arg.address("buffer")],
-    handler: (thread, descriptor, buffer) => stat(thread, atDescriptor(thread, descriptor), buffer),
-  }),
   defineSyscall({
     name: "fchmodat",
     args: [...PATH, MODE],
@@ -134,41 +152,7 @@ export const attributeSyscalls: readonly Syscall[] = [
     handler: (thread, descriptor, uid, gid) =>
       chown(thread, atDescriptor(thread, descriptor), uid, gid),
   }),
-  defineSyscall({
-    name: "statfs",
-    args: [arg.string("path"), arg.address("buffer")],
-    handler: (thread, path, buffer) => statfs(thread, atPath(thread, AT_FDCWD, path), buffer),
-  }),
-  defineSyscall({
-    name: "fstatfs",
-    args: [arg.int("descriptor"), arg.address("buffer")],
-    handler: (thread, descriptor, buffer) =>
-      statfs(thread, atDescriptor(thread, descriptor), buffer),
-  }),
-  defineSyscall({
-    name: "readlinkat",
-    args: [...PATH, arg.address("buffer"), arg.int("length")],
-    handler(thread, from, path, buffer, length): number {
-      if (length <= 0) return -EINVAL;
-      const link = atPath(thread, from, path, AT_SYMLINK_NOFOLLOW);
-      if (typeof link === "number") return link;
-      if (!(link instanceof SymbolicLink)) return -EINVAL;
-      const bytes = fromOsString(link.text).subarray(0, length);
-      return copyOut(thread.space, buffer, bytes) || bytes.length;
-    },
-  }),
-  defineSyscall({
-    name: "faccessat",
-    args: [...PATH, arg.flags("wanted", { F_OK, R_OK, W_OK, X_OK })],
-    handler(thread, from, path, wanted): number {
-      if (wanted & ~(R_OK | W_OK | X_OK)) return -EINVAL;
-      const { uid, gid, groups } = thread.credentials;
-      const realUser = { uid: allIds(uid.real), gid: allIds(gid.real), groups };
-      const inode = existing(locate(thread, from, path, "follow", realUser));
-      if (typeof inode === "number") return inode;
-      return inode.allows(realUser, wanted) ? 0 : -EACCES;
-    },
-  }),
+  utimensat,
   defineSyscall({
     name: "umask",
     args: [MODE],

@@ -1,33 +1,14 @@
-// The calls that make, copy, flag and close descriptors.
+// The calls that make, copy and close descriptors.
 
-import { EBADF, EINVAL, EMFILE, ENFILE, ENOMEM, EPERM } from "../../abi/errno.ts";
-import {
-  F_DUPFD,
-  F_DUPFD_CLOEXEC,
-  F_GETFD,
-  F_GETFL,
-  F_SETFD,
-  F_SETFL,
-  FD_CLOEXEC,
-  O_APPEND,
-  O_CLOEXEC,
-  O_DIRECT,
-  O_NOATIME,
-  O_NONBLOCK,
-  O_RDONLY,
-  O_WRONLY,
-} from "../../abi/fcntl.ts";
+import { EBADF, EINVAL, EMFILE, ENOMEM } from "../../abi/errno.ts";
+import { O_CLOEXEC } from "../../abi/fcntl.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
-import { copyOut } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
+import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import type { Attributes, Inode } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
-import { Pipe } from "./pipe.ts";
-
-/** The flags that `F_SETFL` can change on any file. */
-const STATUS_FLAGS = O_APPEND | O_NONBLOCK | O_NOATIME;
 
 /** The lowest descriptor that a process may use, or a negated errno. */
 export function freeDescriptor({ files, rlimits }: Thread, from: number = 0): number {
@@ -58,37 +39,9 @@ export function openUnnamed<T extends Inode>(
   return descriptor;
 }
 
-const pipe2 = defineSyscall({
-  name: "pipe2",
-  args: [arg.address("descriptors"), arg.flags("flags", { O_NONBLOCK, O_CLOEXEC, O_DIRECT })],
-  transientErrors: [EMFILE, ENFILE],
-  handler(thread, address, flags): number {
-    const { kernel, files, space, credentials } = thread;
-    if (flags & ~(O_NONBLOCK | O_CLOEXEC | O_DIRECT)) return -EINVAL;
-    const reader = freeDescriptor(thread);
-    const writer = reader < 0 ? reader : freeDescriptor(thread, reader + 1);
-    if (writer < 0) return writer;
-    const owner = { uid: credentials.uid.effective, gid: credentials.gid.effective, mode: 0o600 };
-    const pipe = kernel.fs.create(owner, (attributes) => new Pipe(kernel, attributes));
-    if (!pipe) return -ENFILE;
-    const error = copyOut(space, address, new Uint8Array(Int32Array.of(reader, writer).buffer));
-    const ends = [[reader, O_RDONLY], [writer, O_WRONLY | (flags & O_DIRECT)]];
-    for (const [descriptor, access] of error ? [] : ends) {
-      const end = new OpenFile(
-        kernel.fs,
-        pipe,
-        access | (flags & O_NONBLOCK),
-        `pipe:[${pipe.number}]`,
-      );
-      files.set(descriptor, end, (flags & O_CLOEXEC) !== 0);
-    }
-    kernel.fs.discard(pipe);
-    return error;
-  },
-});
-
-function duplicate(thread: Thread, old: number, from: number, closeOnExec: boolean): number {
-  const file = thread.files.file(old);
+/** Copies a descriptor to the lowest free number from `from` up. */
+export function duplicate(thread: Thread, old: number, from: number, closeOnExec: boolean): number {
+  const file = thread.files.descriptor(old)?.file;
   if (!file) return -EBADF;
   const descriptor = freeDescriptor(thread, from);
   return descriptor < 0 ? descriptor : thread.files.set(descriptor, file, closeOnExec);
@@ -99,60 +52,37 @@ const dup3 = defineSyscall({
   args: [arg.int("old"), arg.int("new"), arg.flags("flags", { O_CLOEXEC })],
   handler({ files, rlimits }, old, wanted, flags): number {
     if (flags & ~O_CLOEXEC || old === wanted) return -EINVAL;
-    const file = files.file(old);
+    const file = files.descriptor(old)?.file;
     if (!file || wanted < 0 || wanted >= rlimits[RLIMIT_NOFILE].cur) return -EBADF;
-    if (!files.file(wanted) && !files.canGrow()) return -ENOMEM;
+    if (!files.descriptor(wanted) && !files.canGrow()) return -ENOMEM;
     return files.set(wanted, file, flags !== 0);
   },
 });
 
-function setFlags({ credentials }: Thread, file: OpenFile, flags: number): number {
-  const { inode } = file;
-  const { specialFlags = 0 } = inode.kind;
-  if (flags & ~file.flags & O_NOATIME && !inode.belongsTo(credentials)) return -EPERM;
-  if (flags & O_DIRECT & ~specialFlags) return -EINVAL;
-  // As in Linux, `F_GETFL` then shows whether the file has taken `O_ASYNC`.
-  const changeable = STATUS_FLAGS | specialFlags;
-  file.flags = (file.flags & ~changeable) | (flags & changeable);
-  return 0;
-}
+const [CLOSE_RANGE_UNSHARE, CLOSE_RANGE_CLOEXEC] = [2, 4];
 
-const fcntl = defineSyscall({
-  name: "fcntl",
+const closeRange = defineSyscall({
+  name: "close_range",
   args: [
-    arg.int("descriptor"),
-    arg.choice("command", { F_DUPFD, F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_DUPFD_CLOEXEC }),
-    arg.int("argument"),
+    arg.id("first"),
+    arg.id("last"),
+    arg.flags("flags", { CLOSE_RANGE_UNSHARE, CLOSE_RANGE_CLOEXEC }),
   ],
-  unsupported:
-    "Locks, leases, seals, owners and pipe sizes: `EINVAL`. With no owner, `O_ASYNC` signals nobody.",
-  handler(thread, number, command, argument): number {
-    const descriptor = thread.files.descriptor(number);
-    if (!descriptor) return -EBADF;
-    const { file } = descriptor;
-    switch (command) {
-      case F_DUPFD:
-      case F_DUPFD_CLOEXEC:
-        if (argument < 0 || argument >= thread.rlimits[RLIMIT_NOFILE].cur) return -EINVAL;
-        return duplicate(thread, number, argument, command === F_DUPFD_CLOEXEC);
-      case F_GETFD:
-        return descriptor.closeOnExec ? FD_CLOEXEC : 0;
-      case F_SETFD:
-        descriptor.closeOnExec = (argument & FD_CLOEXEC) !== 0;
-        return 0;
-      case F_GETFL:
-        return file.flags;
-      case F_SETFL:
-        return setFlags(thread, file, argument);
-      default:
-        return -EINVAL;
+  unsupported: "`CLOSE_RANGE_UNSHARE`: `EINVAL`.",
+  handler(thread, first, last, flags): number {
+    const { files } = thread;
+    if (flags & CLOSE_RANGE_UNSHARE) return lack(thread, EINVAL, "CLOSE_RANGE_UNSHARE");
+    if (flags & ~CLOSE_RANGE_CLOEXEC || first > last) return -EINVAL;
+    for (const number of files.numbers().filter((number) => number >= first && number <= last)) {
+      if (flags) files.descriptor(number)!.closeOnExec = true;
+      else files.close(number);
     }
+    return 0;
   },
 });
 
-/** `pipe2`, `close`, the `dup` calls and `fcntl`. */
+/** The `close` and `dup` calls. */
 export const descriptorSyscalls: readonly Syscall[] = [
-  pipe2,
   defineSyscall({
     name: "close",
     args: [arg.int("descriptor")],
@@ -165,5 +95,5 @@ export const descriptorSyscalls: readonly Syscall[] = [
     handler: (thread, old) => duplicate(thread, old, 0, false),
   }),
   dup3,
-  fcntl,
+  closeRange,
 ];

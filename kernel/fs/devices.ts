@@ -2,16 +2,15 @@
 
 import { S_IFCHR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
+import type { UserBuffer } from "../../mm/user_buffer.ts";
 import { Inode, type InodeKind, TMPFS, type Transfer } from "./inode.ts";
 
 const DEVICE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS };
 
 /** Takes every write, and is always at its end. */
 export class NullDevice extends Inode {
-  /** Linux's major and minor number for it. */
-  protected readonly device: number = 0x103;
-
-  constructor(number: number) {
+  /** @param device Linux's major and minor number for it. */
+  constructor(number: number, private readonly device: number = 0x103) {
     super(DEVICE, { number, mode: 0o666 });
   }
 
@@ -30,9 +29,24 @@ export class NullDevice extends Inode {
 
 /** Takes every write, and reads as endless zeros. Mapping it gives anonymous memory. */
 export class ZeroDevice extends NullDevice {
-  protected override readonly device: number = 0x105;
+  constructor(number: number) {
+    super(number, 0x105);
+  }
 
   override read({ buffer }: Transfer): number {
-    return buffer.transfer("store", Infinity, (bytes) => bytes.fill(0).length) || buffer.error;
+    return fillWithZeros(buffer);
   }
+}
+
+/** Returns how many bytes, or a negated errno. */
+export function fillWithZeros(buffer: UserBuffer): number {
+  return buffer.transfer("store", Infinity, (bytes) => bytes.fill(0).length) || buffer.error;
+}
+
+/** The same with up to `most` bytes from a source of random numbers. */
+export function fillAtRandom(buffer: UserBuffer, random: () => number, most: number): number {
+  return buffer.transfer("store", most, (bytes) => {
+    bytes.set(bytes.map(random));
+    return bytes.length;
+  }) || buffer.error;
 }

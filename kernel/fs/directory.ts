@@ -6,9 +6,17 @@ import { type Attributes, Inode, type InodeKind, PROCFS, TMPFS } from "./inode.t
 const FOLDER: InodeKind = { type: S_IFDIR, fileSystem: TMPFS };
 const FIXED_FOLDER: InodeKind = { type: S_IFDIR, fileSystem: PROCFS };
 
+/** What a name stands for. */
+export interface Entry {
+  readonly inode: Inode;
+  /** Its place in a listing. That is the inode's number, except for a name that `link` added. */
+  readonly position?: number;
+}
+
 /** A folder: names and the inodes that they stand for. */
 export class Directory extends Inode {
   readonly entries: Map<string, Inode> = new Map();
+  readonly #positions = new Map<string, number>();
   /** Itself, for the root. */
   parent: Directory = this;
   name = "";
@@ -38,19 +46,26 @@ export class Directory extends Inode {
     return [...this.entries.keys()];
   }
 
-  link(name: string, inode: Inode): void {
+  /** The place in a listing of a name that stands for `inode`. It never changes. */
+  positionOf(name: string, inode: Inode): number {
+    return this.#positions.get(name) ?? inode.number;
+  }
+
+  link(name: string, inode: Inode, position?: number): void {
     this.entries.set(name, inode);
+    if (position !== undefined) this.#positions.set(name, position);
     inode.links++;
     if (!(inode instanceof Directory)) return;
     inode.parent = this;
     inode.name = name;
   }
 
-  unlink(name: string): Inode {
-    const inode = this.entries.get(name)!;
+  unlink(name: string): Entry {
+    const entry = { inode: this.entries.get(name)!, position: this.#positions.get(name) };
+    this.#positions.delete(name);
     this.entries.delete(name);
-    inode.links--;
-    return inode;
+    entry.inode.links--;
+    return entry;
   }
 
   override read(): number {

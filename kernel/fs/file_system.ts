@@ -1,24 +1,47 @@
 // The one file system: its root, and the life of the inodes that programs make.
 
 import { S_IFIFO, S_ISVTX } from "../../abi/fcntl.ts";
+import type { Timespec } from "../../abi/structs.ts";
 import type { MemoryObject } from "../../mm/memory_object.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Credentials } from "../process/credentials.ts";
+import type { Thread } from "../process/thread.ts";
 import type { ObjectView } from "../report/snapshot.ts";
+import type { Blocking } from "../scheduling/wait.ts";
 import { NullDevice, ZeroDevice } from "./devices.ts";
-import { Directory } from "./directory.ts";
+import { Directory, type Entry } from "./directory.ts";
+import type { FileTable } from "./file_table.ts";
 import { type Attributes, type Inode, TMPFS } from "./inode.ts";
+import type { OpenFile } from "./open_file.ts";
 import { inheritedFrom } from "./set_id.ts";
+import { SymbolicLink } from "./symbolic_link.ts";
 
 /** What an inode and its name are charged, in bytes. */
 const INODE_COST = 1024;
+/** What each further name is charged. */
+const LINK_COST = 512;
+
+/** A command of `fcntl`. Its argument is the whole register. */
+export type FileCommand = (
+  thread: Thread,
+  file: OpenFile,
+  argument: bigint,
+  descriptor: number,
+) => number | Blocking;
 
 /** A machine's files, all in memory. */
 export class FileSystem {
   readonly root: Directory;
   /** The inodes that are charged for: all but the kernel's own. */
   readonly made: Set<Inode> = new Set();
+  /** The commands of `fcntl` that modules have added, by number. */
+  readonly commands: Map<number, FileCommand> = new Map();
+  /** Told of each descriptor that is closed, while its file is still open. */
+  readonly descriptorListeners: ((table: FileTable, file: OpenFile) => void)[] = [];
+  /** The most bytes that a user may give a pipe: `/proc/sys/fs/pipe-max-size`. */
+  maxPipeSize: number = 2 ** 20;
   #lastNumber = 1;
+  #linksCharge = 0;
 
   constructor(private readonly kernel: Kernel) {
     const folder = (mode: number): Directory => new Directory({ number: this.nextNumber(), mode });
@@ -33,8 +56,8 @@ export class FileSystem {
   }
 
   /** The time that files are stamped with. */
-  get now(): number {
-    return this.kernel.clock.now;
+  get now(): Timespec {
+    return this.kernel.clock.wallTime;
   }
 
   nextNumber(): number {
@@ -48,6 +71,9 @@ export class FileSystem {
   ): T | undefined {
     if (!this.kernel.memory.charge(INODE_COST)) return undefined;
     const inode = make({ ...owner, number: this.nextNumber(), now: this.now });
+    if (!this.kernel.memory.charge(textCost(inode))) {
+      return void this.kernel.memory.refund(INODE_COST);
+    }
     this.made.add(inode);
     return inode;
   }
@@ -62,24 +88,42 @@ export class FileSystem {
     const inherited = inheritedFrom(folder, creator, mode);
     const owner = { uid: creator.uid.effective, gid: inherited.gid, mode: inherited.mode & ~umask };
     const inode = this.create(owner, make);
-    if (inode) this.link(folder, name, inode);
+    if (inode) this.link(folder, name, { inode });
     return inode;
   }
 
-  /** Gives an inode a name, and stamps both it and the folder. */
-  link(folder: Directory, name: string, inode: Inode): void {
-    folder.link(name, inode);
+  /** Makes an entry for an inode that exists already. False when there is no room for one. */
+  addName(folder: Directory, name: string, inode: Inode): boolean {
+    if (!this.kernel.memory.charge(LINK_COST)) return false;
+    this.#linksCharge += LINK_COST;
+    this.link(folder, name, { inode, position: this.nextNumber() });
+    return true;
+  }
+
+  /** Removes an entry for good. Its inode is freed when it has no other names or users. */
+  removeName(folder: Directory, name: string): void {
+    const { inode, position } = this.unlink(folder, name);
+    if (position !== undefined) {
+      this.kernel.memory.refund(LINK_COST);
+      this.#linksCharge -= LINK_COST;
+    }
+    this.discard(inode);
+  }
+
+  /** Puts an entry in a folder, and stamps both the inode and the folder. */
+  link(folder: Directory, name: string, { inode, position }: Entry): void {
+    folder.link(name, inode, position);
     folder.markModified(inode.ctime = this.now);
   }
 
-  /** Takes a name away, and stamps both. The inode must then be linked again, or discarded. */
-  unlink(folder: Directory, name: string): Inode {
-    const inode = folder.unlink(name);
-    folder.markModified(inode.ctime = this.now);
-    return inode;
+  /** Takes an entry out of a folder, to be put in elsewhere, and stamps both. */
+  unlink(folder: Directory, name: string): Entry {
+    const entry = folder.unlink(name);
+    folder.markModified(entry.inode.ctime = this.now);
+    return entry;
   }
 
-  /** An inode has no name, and will get none. It is freed when it has no users either. */
+  /** Frees an inode as soon as it has neither names nor users. */
   discard(inode: Inode): void {
     // The `..` of a removed folder is still its old parent.
     if (inode instanceof Directory) inode.parent.users++;
@@ -128,11 +172,17 @@ export class FileSystem {
   /** Frees every file, once every process is gone. */
   shutDown(): void {
     for (const inode of this.made) if (inode.linked && inode.users === 0) this.#free(inode);
+    this.kernel.memory.refund(this.#linksCharge);
   }
 
   #free(inode: Inode): void {
     this.made.delete(inode);
-    this.kernel.memory.refund(INODE_COST);
+    this.kernel.memory.refund(INODE_COST + textCost(inode));
     inode.free();
   }
+}
+
+/** What an inode is charged beyond the usual. */
+function textCost(inode: Inode): number {
+  return inode instanceof SymbolicLink ? inode.size : 0;
 }

@@ -88,6 +88,9 @@ export class FileTable {
     if (!file) return false;
     this.#descriptors.delete(number);
     this.kernel.memory.refund(DESCRIPTOR_COST);
+    if (!file.isPathOnly) {
+      for (const listener of this.kernel.fs.descriptorListeners) listener(this, file);
+    }
     file.release();
     return true;
   }

@@ -19,10 +19,10 @@ export const getdents64: Syscall = defineSyscall({
     if (!(folder instanceof Directory)) return -ENOTDIR;
     if (!folder.linked) return -ENOENT;
     file.markAccessed();
-    // A position is an inode number, so removing entries between calls never skips another.
+    // An entry keeps its position, so removing entries between calls never skips another.
     const entries = folder.names().map((name) => {
       const inode = folder.lookup(name, thread.pid)!;
-      return { name, inode, position: inode.number };
+      return { name, inode, position: folder.positionOf(name, inode) };
     }).sort((one, other) => one.position - other.position);
     entries.unshift({ name: ".", inode: folder, position: 0 }, {
       name: "..",

@@ -4,15 +4,14 @@
 import { EINVAL, ENOTTY } from "../../abi/errno.ts";
 import { POLLIN, POLLOUT, POLLRDNORM, POLLWRNORM, S_IFDIR, X_OK } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import type { Stat } from "../../abi/structs.ts";
+import type { Stat, Timespec } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { MemoryObject } from "../../mm/memory_object.ts";
 import type { PhysicalMemory } from "../../mm/physical_memory.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
 import { type Credentials, inGroup, isRoot } from "../process/credentials.ts";
 import type { Blocking, WaitQueue } from "../scheduling/wait.ts";
-import { SECOND } from "../time/clock.ts";
-import { toDate } from "../time/timespec.ts";
+import { BOOT_DATE } from "../time/clock.ts";
 import type { OpenFile } from "./open_file.ts";
 import type { Readiness } from "./readiness.ts";
 
@@ -29,12 +28,13 @@ export const SOCKFS = 0x534f_434b, MQUEUEFS = 0x1980_0202, ANON_INODE_FS = 0x090
 
 /** In the order of their `st_dev`. */
 const FILE_SYSTEMS = [TMPFS, PROCFS, PIPEFS, SOCKFS, MQUEUEFS, ANON_INODE_FS];
-const DAY = 86_400 * SECOND;
+const SECONDS_A_DAY = 86_400;
+const BOOT: Timespec = { sec: BOOT_DATE, nsec: 0 };
 
 /** What an inode may use of the kernel. */
 export interface InodeServices {
   readonly memory: PhysicalMemory;
-  readonly clock: { readonly now: number };
+  readonly clock: { readonly now: number; readonly wallTime: Timespec };
   readonly scheduler: { wakeAll(queue: WaitQueue): void };
   addressSpaces(): Iterable<AddressSpace>;
 }
@@ -57,8 +57,8 @@ export interface Attributes {
   readonly mode: number;
   readonly uid?: number;
   readonly gid?: number;
-  /** When it is made, in nanoseconds since boot. */
-  readonly now?: number;
+  /** When it is made. The default is at boot. */
+  readonly now?: Timespec;
 }
 
 /** One read or write, vectored or not, at `offset` in the file. */
@@ -67,20 +67,23 @@ export interface Transfer {
   readonly caller: { readonly pid: number; readonly credentials: Credentials };
   readonly buffer: UserBuffer;
   readonly offset: number;
+  /** The caller's `RLIMIT_FSIZE`, which a write to a regular file stops at. */
+  readonly maxSize: number;
   /** Set by a write that finds nobody reading any more. Its caller then gets `SIGPIPE`. */
   isBroken: boolean;
 }
 
-/** A file, folder, device or pipe. */
+/** A file of any type. */
 export abstract class Inode {
   readonly number: number;
   mode: number;
   uid: number;
   gid: number;
-  /** The last read, the last change of contents, and the last of any kind: nanoseconds since boot. */
-  atime: number;
-  mtime: number;
-  ctime: number;
+  /** The last read, the last change of contents, the last of any kind, and its making. */
+  atime: Timespec;
+  mtime: Timespec;
+  ctime: Timespec;
+  readonly btime: Timespec;
   /** How many names it has. */
   links = 0;
   /** What keeps it without a name: open files, working folders, and removed folders below it. */
@@ -90,12 +93,19 @@ export abstract class Inode {
   /** Where it announces changes to what `poll` gives. A file that is always ready has none. */
   declare readonly readiness?: Readiness;
 
-  constructor(readonly kind: InodeKind, { number, mode, uid = 0, gid = 0, now = 0 }: Attributes) {
+  constructor(
+    readonly kind: InodeKind,
+    { number, mode, uid = 0, gid = 0, now = BOOT }: Attributes,
+  ) {
     this.number = number;
     this.mode = kind.type | (mode & PERMISSION_BITS);
     this.uid = uid;
     this.gid = gid;
-    this.atime = this.mtime = this.ctime = now;
+    this.atime =
+      this.mtime =
+      this.ctime =
+      this.btime =
+        now;
   }
 
   get linked(): boolean {
@@ -106,7 +116,7 @@ export abstract class Inode {
     return 0;
   }
 
-  /** Told when it is opened by a path. Returns 0, or a negated errno to refuse. */
+  /** Told when it is opened by a path. Returns 0, or a negated errno; `closed` follows either way. */
   open(_file: OpenFile): number | Blocking {
     return 0;
   }
@@ -126,7 +136,7 @@ export abstract class Inode {
     return READABLE | WRITABLE;
   }
 
-  /** How many bytes a read could take now, if it can tell. */
+  /** How many bytes a read could take now, if it can tell. A stream may give a negated errno. */
   unread(_file: OpenFile): number | undefined {
     return undefined;
   }
@@ -148,8 +158,7 @@ export abstract class Inode {
   check(): void {}
 
   stat(): Partial<Stat> {
-    const { number: ino, mode, uid, gid, size } = this;
-    const [atime, mtime, ctime] = [this.atime, this.mtime, this.ctime].map(toDate);
+    const { number: ino, mode, uid, gid, size, atime, mtime, ctime } = this;
     return {
       dev: FILE_SYSTEMS.indexOf(this.kind.fileSystem) + 1,
       ino,
@@ -169,11 +178,14 @@ export abstract class Inode {
   }
 
   /** Linux's `relatime`: only the first read after a change counts, and then one a day. */
-  markAccessed(now: number): void {
-    if (this.atime <= this.ctime || now - this.atime >= DAY) this.atime = now;
+  markAccessed(now: Timespec): void {
+    const { atime, mtime, ctime } = this;
+    const isNewer = ({ sec, nsec }: Timespec): boolean =>
+      (sec - atime.sec || nsec - atime.nsec) >= 0;
+    if (isNewer(mtime) || isNewer(ctime) || now.sec - atime.sec >= SECONDS_A_DAY) this.atime = now;
   }
 
-  markModified(now: number): void {
+  markModified(now: Timespec): void {
     this.mtime = this.ctime = now;
   }
 

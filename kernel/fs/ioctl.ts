@@ -39,7 +39,10 @@ export const ioctl: Syscall = defineSyscall({
       }
       case REQUESTS.FIONREAD: {
         const value = file.inode.unread(file);
-        return value === undefined ? -ENOTTY : copyOut(space, argument, UINT32.encode({ value }));
+        if (value === undefined) return -ENOTTY;
+        return value < 0 && file.inode.kind.isStream
+          ? value
+          : copyOut(space, argument, UINT32.encode({ value }));
       }
       default:
         return file.inode.control(request, space, argument);

@@ -18,6 +18,8 @@ import type { Inode } from "./inode.ts";
 export class OpenFile implements Counted {
   position = 0;
   users = 0;
+  /** Whether opening it made the file. */
+  hasCreated = false;
   /** Told when it loses its last user. They refer to it, but do not keep it open. */
   readonly closeListeners: Set<() => void> = new Set();
 

@@ -7,10 +7,11 @@ import {
   EMFILE,
   ENOMEM,
   ENOSPC,
-  ENOSYS,
   ENOTDIR,
+  ENXIO,
   EOPNOTSUPP,
   EPERM,
+  ETXTBSY,
 } from "../../abi/errno.ts";
 import {
   O_ACCMODE,
@@ -36,31 +37,33 @@ import {
   R_OK,
   S_IFLNK,
   S_IFREG,
+  S_IFSOCK,
   W_OK,
+  X_OK,
 } from "../../abi/fcntl.ts";
 import type { Thread } from "../process/thread.ts";
+import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { isRunning } from "./busy.ts";
 import { freeDescriptor } from "./descriptors.ts";
 import { Directory } from "./directory.ts";
 import { type Inode, PERMISSION_BITS } from "./inode.ts";
+import { createIn } from "./new_name.ts";
 import { OpenFile } from "./open_file.ts";
-import {
-  absolutePath,
-  checkCreatable,
-  checkName,
-  existing,
-  isOrdinary,
-  type Place,
-  walk,
-} from "./path.ts";
+import { absolutePath, checkName, existing, isOrdinary, type Place, walk } from "./path.ts";
 import { RegularFile } from "./regular_file.ts";
-import { dropSetId } from "./set_id.ts";
+import { inheritedFrom } from "./set_id.ts";
+import { resize } from "./storage.ts";
 
 const MAX_LABEL = 255;
+/** The bit that `O_TMPFILE` adds to `O_DIRECTORY`. */
+const UNNAMED = O_TMPFILE & ~O_DIRECTORY;
+/** The flags that `O_PATH` leaves in force. */
+const PATH_FLAGS = O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
 /** The flags that stay with an open file, and that `F_GETFL` shows. */
 const KEPT_FLAGS = O_ACCMODE | O_APPEND | O_NONBLOCK | O_SYNC | O_ASYNC | O_DIRECT | O_DIRECTORY |
-  O_NOFOLLOW | O_NOATIME;
+  O_NOFOLLOW | O_NOATIME | O_PATH | UNNAMED;
 
 /** Opens a file, making it if asked to. */
 export const openat: Syscall = defineSyscall({
@@ -81,38 +84,67 @@ export const openat: Syscall = defineSyscall({
       O_DSYNC,
       O_ASYNC,
       O_DIRECT,
+      O_TMPFILE,
       O_DIRECTORY,
       O_NOFOLLOW,
       O_NOATIME,
       O_CLOEXEC,
+      O_PATH,
     }),
     arg.flags("mode", {}),
   ],
   transientErrors: [EMFILE, ENOMEM, ENOSPC],
-  canMeet: (errno, [_from, _path, flags]) => errno !== ENOSPC || (flags & O_CREAT) !== 0,
-  unsupported: "`O_TMPFILE`: `EOPNOTSUPP`. `O_PATH`: `ENOSYS`.",
-  handler(thread, from, pathAddress, flags, mode): number {
-    if (flags & O_PATH) return -ENOSYS;
-    if (flags & O_TMPFILE & ~O_DIRECTORY) return -EOPNOTSUPP;
+  canMeet: (errno, [_from, _path, flags]) =>
+    errno !== ENOSPC || (flags & (O_CREAT | UNNAMED)) !== 0,
+  handler(thread, from, path, requested, mode): number | Blocking {
+    const flags = requested & O_PATH ? requested & PATH_FLAGS : requested;
     if (flags & O_CREAT && flags & O_DIRECTORY) return -EINVAL;
+    if (flags & UNNAMED && (!(flags & O_DIRECTORY) || (flags & O_ACCMODE) === O_RDONLY)) {
+      return -EINVAL;
+    }
     const descriptor = freeDescriptor(thread);
     if (descriptor < 0) return descriptor;
     const follows = !(flags & O_NOFOLLOW || (flags & O_CREAT && flags & O_EXCL));
-    const place = walk(thread, from, pathAddress, follows ? "follow" : "keep");
+    const place = walk(
+      thread,
+      from,
+      path,
+      flags & O_CREAT && !follows ? "entry" : follows ? "follow" : "keep",
+    );
     if (typeof place === "number") return place;
     if (flags & O_CREAT && place.wantsFolder && isOrdinary(place)) return -EISDIR;
     const error = checkName(place);
     if (error) return error;
 
-    const inode = place.inode || !(flags & O_CREAT)
-      ? openExisting(thread, place, flags)
-      : createFile(thread, place, mode);
+    const creates = !place.inode && (flags & O_CREAT) !== 0;
+    const inode = flags & UNNAMED
+      ? createUnnamed(thread, place, flags, mode)
+      : creates
+      ? createIn(thread, place, S_IFREG | (mode & PERMISSION_BITS), (attributes) =>
+        new RegularFile(thread.kernel, attributes))
+      : openExisting(thread, place, flags);
     if (typeof inode === "number") return inode;
-    const kept = (flags & KEPT_FLAGS) | (flags & O_SYNC ? O_DSYNC : 0) | O_LARGEFILE;
-    const file = new OpenFile(thread.kernel.fs, inode, kept, labelOf(place));
-    return thread.files.set(descriptor, file, (flags & O_CLOEXEC) !== 0);
+    const kept = (flags & KEPT_FLAGS) | (flags & O_SYNC ? O_DSYNC : 0) |
+      (flags & O_PATH ? 0 : O_LARGEFILE);
+    const label = labelOf(place) + (flags & UNNAMED ? `/#${inode.number}` : "");
+    const file = new OpenFile(thread.kernel.fs, inode, kept, label);
+    file.hasCreated = creates;
+    thread.call!.hold(file);
+    return finishOpening(thread, file, flags);
   },
 });
+
+/** Lets the inode have its say, which for a FIFO may take a while, and gives the file a descriptor. */
+function* finishOpening(thread: Thread, file: OpenFile, flags: number): Blocking {
+  const outcome = file.isPathOnly ? 0 : file.inode.open(file);
+  const error = typeof outcome === "number" ? outcome : yield* outcome;
+  if (error) return error;
+  if (flags & O_DIRECT && file.inode.kind.type !== S_IFREG) return -EINVAL;
+  const descriptor = freeDescriptor(thread);
+  return descriptor < 0
+    ? descriptor
+    : thread.files.set(descriptor, file, (flags & O_CLOEXEC) !== 0);
+}
 
 /** A file's absolute path. Only the end of a long one is kept, as folders can nest without limit. */
 function labelOf(place: Place): string {
@@ -120,7 +152,8 @@ function labelOf(place: Place): string {
   return path.length <= MAX_LABEL ? path : ["...", ...path.slice(-MAX_LABEL)].join("");
 }
 
-function openExisting({ credentials }: Thread, place: Place, flags: number): Inode | number {
+function openExisting(thread: Thread, place: Place, flags: number): Inode | number {
+  const { credentials, kernel } = thread;
   const inode = existing(place);
   if (typeof inode === "number") return inode;
   if (flags & O_CREAT && flags & O_EXCL) return -EEXIST;
@@ -130,28 +163,37 @@ function openExisting({ credentials }: Thread, place: Place, flags: number): Ino
   if (inode instanceof Directory) {
     if (wanted & W_OK || flags & O_CREAT) return -EISDIR;
   } else if (flags & O_DIRECTORY) return -ENOTDIR;
-  if (inode.kind.type === S_IFLNK) return -ELOOP;
+  if (flags & O_PATH) return inode;
+  const { type, specialFlags = 0 } = inode.kind;
+  if (type === S_IFLNK) return -ELOOP;
   if (!inode.allows(credentials, wanted)) return -EACCES;
   if (flags & O_NOATIME && !inode.belongsTo(credentials)) return -EPERM;
-  if (flags & O_DIRECT & ~(inode.kind.specialFlags ?? 0)) return -EINVAL;
-  if (flags & O_TRUNC && inode instanceof RegularFile) {
-    dropSetId(inode, credentials);
-    inode.truncate(0);
-  }
-  return inode;
+  if (type === S_IFSOCK) return -ENXIO;
+  if (flags & O_DIRECT & ~specialFlags) return -EINVAL;
+  if (!(inode instanceof RegularFile)) return inode;
+  if (wanted & W_OK && isRunning(kernel, inode)) return -ETXTBSY;
+  return (flags & O_TRUNC && resize(thread, inode, 0)) || inode;
 }
 
-function createFile(
-  { kernel, credentials: creator, files: { umask } }: Thread,
-  { folder, name }: Place,
+/** `O_TMPFILE`: a file that would belong in a folder, but has no name there. */
+function createUnnamed(
+  { kernel, credentials: creator, files }: Thread,
+  place: Place,
+  flags: number,
   mode: number,
 ): Inode | number {
-  const error = checkCreatable(folder, creator);
-  if (error) return error;
-  return kernel.fs.createIn(
-    folder,
-    name,
-    { creator, mode: S_IFREG | (mode & PERMISSION_BITS), umask },
-    (attributes) => new RegularFile(kernel, attributes),
-  ) ?? -ENOSPC;
+  const folder = existing(place);
+  if (typeof folder === "number") return folder;
+  if (!(folder instanceof Directory)) return -ENOTDIR;
+  if (!folder.allows(creator, W_OK | X_OK)) return -EACCES;
+  if (folder.fixed) return -EOPNOTSUPP;
+  const inherited = inheritedFrom(folder, creator, S_IFREG | (mode & PERMISSION_BITS));
+  const owner = {
+    uid: creator.uid.effective,
+    gid: inherited.gid,
+    mode: inherited.mode & ~files.umask,
+  };
+  const file = kernel.fs.create(owner, (attributes) => new RegularFile(kernel, attributes));
+  if (file) file.isLinkable = !(flags & O_EXCL);
+  return file ?? -ENOSPC;
 }

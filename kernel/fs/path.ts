@@ -116,7 +116,9 @@ export function isOrdinary({ name }: Place): boolean {
 }
 
 /** The absolute path of a place. */
-export function absolutePath({ folder, name, link }: Place): string {
+export function absolutePath(
+  { folder, name, link }: Pick<Place, "folder" | "name" | "link">,
+): string {
   return link?.targetPath ?? `${folder.path.replace(/\/$/, "")}/${name}`;
 }
 
@@ -133,11 +135,14 @@ export function findInode(
   from: number,
   path: Path,
   flags: number = 0,
+  caller: Credentials = thread.credentials,
 ): Inode | number {
   if (flags & AT_EMPTY_PATH && readPath(thread, path) === "") {
     return inodeOf(thread, from) ?? -EBADF;
   }
-  return existing(locate(thread, from, path, flags & AT_SYMLINK_NOFOLLOW ? "keep" : "follow"));
+  return existing(
+    locate(thread, from, path, flags & AT_SYMLINK_NOFOLLOW ? "keep" : "follow", caller),
+  );
 }
 
 /** 0 if the caller may add and remove names in a folder, or else a negated errno. */
@@ -149,6 +154,11 @@ export function checkChangeable(folder: Directory, caller: Credentials): number 
 /** The same for a new name. In a folder of the kernel's, that is simply not found. */
 export function checkCreatable(folder: Directory, caller: Credentials): number {
   return folder.fixed ? -ENOENT : checkChangeable(folder, caller);
+}
+
+/** The inode of a descriptor, even of one from `O_PATH`; or a negated errno. */
+export function inodeNamedBy({ files }: Thread, descriptor: number): Inode | number {
+  return files.descriptor(descriptor)?.file.inode ?? -EBADF;
 }
 
 /** The inode of a descriptor, or of `AT_FDCWD`. */

@@ -1,7 +1,7 @@
-// A pipe is a ring of sixteen pages, filled as Linux fills it: a write starts a new page unless its
+// A pipe is a ring of pages, filled as Linux fills it: a write starts a new page unless its
 // odd bytes fit in the last one. So a write of up to a page is never mixed with another.
 
-import { EAGAIN, ENOMEM, EPIPE } from "../../abi/errno.ts";
+import { EAGAIN, EINVAL, ENOMEM, EPIPE } from "../../abi/errno.ts";
 import { O_ASYNC, O_DIRECT, POLLERR, POLLHUP, S_IFIFO } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
@@ -22,24 +22,26 @@ import {
 import type { OpenFile } from "./open_file.ts";
 import { Readiness } from "./readiness.ts";
 
-const PIPE: InodeKind = {
+/** What pipes without a name have in common. */
+export const PIPE: InodeKind = {
   type: S_IFIFO,
   fileSystem: PIPEFS,
   isStream: true,
   specialFlags: O_DIRECT | O_ASYNC,
 };
-const RING_PAGES = 16;
+/** The bytes that a pipe holds, until `F_SETPIPE_SZ` says otherwise. */
+export const DEFAULT_PIPE_SIZE: number = 16 * PAGE_SIZE;
 
 /** The unread bytes of one page of the ring. */
 interface Chunk {
-  readonly page: number;
+  page: number;
   /** Written under `O_DIRECT`: nothing joins it, and one read takes it whole or drops the rest. */
   readonly isPacket: boolean;
   start: number;
   end: number;
 }
 
-/** A pipe, which has one open file for each end. */
+/** A pipe. Its ends are open files, of which `/proc/PID/fd` and a FIFO's name can give any number. */
 export class Pipe extends Inode {
   override readonly memory: MemoryObject;
   override readonly readiness: Readiness = new Readiness();
@@ -47,17 +49,47 @@ export class Pipe extends Inode {
   readonly #waiters: WaitQueue = new Set();
   /** The reads and writes that have waited, and have yet to go on. */
   #suspended = 0;
-  #hasReader = true;
-  #hasWriter = true;
+  #ringPages = DEFAULT_PIPE_SIZE / PAGE_SIZE;
+  protected readonly readers: Set<OpenFile> = new Set();
+  protected readonly writers: Set<OpenFile> = new Set();
 
-  constructor(private readonly kernel: InodeServices, attributes: Attributes) {
-    super(PIPE, attributes);
+  constructor(
+    protected readonly kernel: InodeServices,
+    attributes: Attributes,
+    kind: InodeKind = PIPE,
+  ) {
+    super(kind, attributes);
     this.memory = new MemoryObject(kernel.memory);
   }
 
+  /** How many bytes it can hold. */
+  get capacity(): number {
+    return this.#ringPages * PAGE_SIZE;
+  }
+
+  /** Changes that to a whole number of pages. False if what it holds would not fit. */
+  resize(capacity: number): boolean {
+    if (this.#chunks.length * PAGE_SIZE > capacity) return false;
+    // The pages in use move to the front of the ring, and the others are freed.
+    const { frames } = this.memory;
+    const used = this.#chunks.map(({ page }) => frames.get(page)!);
+    for (const { page } of this.#chunks) frames.delete(page);
+    this.memory.drop(0, Infinity);
+    this.#chunks.forEach((chunk, page) => frames.set(chunk.page = page, used[page]));
+    this.#ringPages = capacity / PAGE_SIZE;
+    this.changed(WRITABLE);
+    return true;
+  }
+
+  override open(file: OpenFile): number | Blocking {
+    if (file.readable) this.readers.add(file);
+    if (file.writable) this.writers.add(file);
+    return file.readable || file.writable ? 0 : -EINVAL;
+  }
+
   override *read({ file, buffer }: Transfer): Blocking {
-    while (buffer.remaining > 0 && this.#chunks.length === 0 && this.#hasWriter) {
-      const error = yield* this.#wait(file, "data");
+    while (buffer.remaining > 0 && this.#chunks.length === 0 && this.writers.size > 0) {
+      const error = yield* this.wait(file, "data in");
       if (error) return error;
     }
     let done = 0;
@@ -67,9 +99,9 @@ export class Pipe extends Inode {
       if (buffer.fillFrom(this.#bytes(chunk, chunk.start, count)) < count) break;
       done += count;
       chunk.start += count;
-      const wasFull = this.#chunks.length === RING_PAGES;
+      const wasFull = this.#chunks.length === this.#ringPages;
       if (chunk.start === chunk.end || chunk.isPacket) this.#chunks.shift();
-      this.#changed(wasFull ? WRITABLE : 0);
+      this.changed(wasFull ? WRITABLE : 0);
       if (chunk.isPacket) break;
     }
     return done || buffer.error;
@@ -80,22 +112,22 @@ export class Pipe extends Inode {
     let done = 0;
     const last = this.#chunks.at(-1);
     const odd = buffer.remaining % PAGE_SIZE;
-    if (this.#hasReader && last && !last.isPacket && last.end + odd <= PAGE_SIZE) {
+    if (this.readers.size > 0 && last && !last.isPacket && last.end + odd <= PAGE_SIZE) {
       if (!this.#append(last, buffer, odd)) return buffer.error;
       done = odd;
     }
     while (buffer.remaining > 0) {
-      if (!this.#hasReader) {
+      if (this.readers.size === 0) {
         transfer.isBroken = true;
         return done || -EPIPE;
       }
-      if (this.#chunks.length === RING_PAGES) {
-        const error = yield* this.#wait(file, "room");
+      if (this.#chunks.length === this.#ringPages) {
+        const error = yield* this.wait(file, "room in");
         if (error) return done || error;
         continue;
       }
       // An empty pipe starts again at its first page, so a quiet one holds one frame.
-      const page = ((this.#chunks.at(-1)?.page ?? -1) + 1) % RING_PAGES;
+      const page = ((this.#chunks.at(-1)?.page ?? -1) + 1) % this.#ringPages;
       if (this.memory.frameAt(page) === NO_FRAME) return done || -ENOMEM;
       const chunk = { page, isPacket: (file.flags & O_DIRECT) !== 0, start: 0, end: 0 };
       if (!this.#append(chunk, buffer, Math.min(PAGE_SIZE, buffer.remaining))) break;
@@ -104,11 +136,12 @@ export class Pipe extends Inode {
     return done || buffer.error;
   }
 
-  override poll(file: OpenFile): number {
-    if (file.readable) {
-      return (this.#chunks.length > 0 ? READABLE : 0) | (this.#hasWriter ? 0 : POLLHUP);
-    }
-    return (this.#chunks.length < RING_PAGES ? WRITABLE : 0) | (this.#hasReader ? 0 : POLLERR);
+  override poll({ readable, writable }: OpenFile): number {
+    const { length } = this.#chunks;
+    const forReader = (length > 0 ? READABLE : 0) | (this.writers.size > 0 ? 0 : POLLHUP);
+    const forWriter = (length < this.#ringPages ? WRITABLE : 0) |
+      (this.readers.size > 0 ? 0 : POLLERR);
+    return (readable ? forReader : 0) | (writable ? forWriter : 0);
   }
 
   override unread(): number {
@@ -116,9 +149,12 @@ export class Pipe extends Inode {
   }
 
   override closed(file: OpenFile): void {
-    if (file.readable) this.#hasReader = false;
-    else this.#hasWriter = false;
-    this.#changed(POLLERR | POLLHUP);
+    const wasAnEnd = [this.readers.delete(file), this.writers.delete(file)].includes(true);
+    if (!wasAnEnd || (this.readers.size > 0 && this.writers.size > 0)) return;
+    if (this.readers.size + this.writers.size > 0) return this.changed(POLLERR | POLLHUP);
+    // A FIFO outlives its ends, but what was in it does not.
+    this.#chunks.length = 0;
+    this.resize(DEFAULT_PIPE_SIZE);
   }
 
   override free(): void {
@@ -134,10 +170,13 @@ export class Pipe extends Inode {
   }
 
   /** Waits for the pipe to change. Returns 0, or the error for a call that may not wait. */
-  *#wait(file: OpenFile, what: "data" | "room"): Blocking {
+  protected *wait(file: OpenFile, what: string): Blocking {
     if (file.nonblocking) return -EAGAIN;
     this.#suspended++;
-    const wakeup = yield { reason: `${what} in pipe ${this.number}`, queue: this.#waiters };
+    const wakeup = yield {
+      reason: `${what} ${this.linked ? file.path : `pipe ${this.number}`}`,
+      queue: this.#waiters,
+    };
     this.#suspended--;
     return wakeup === "interrupted" ? -ERESTARTSYS : 0;
   }
@@ -147,7 +186,7 @@ export class Pipe extends Inode {
     if (buffer.drainTo(this.#bytes(chunk, chunk.end, count)) < count) return false;
     chunk.end += count;
     if (chunk !== this.#chunks.at(-1)) this.#chunks.push(chunk);
-    this.#changed(count > 0 ? READABLE : 0);
+    this.changed(count > 0 ? READABLE : 0);
     return true;
   }
 
@@ -155,7 +194,7 @@ export class Pipe extends Inode {
     return this.kernel.memory.ram.inFrame(this.memory.frames.get(page)!, start, count);
   }
 
-  #changed(events: number): void {
+  protected changed(events: number): void {
     this.kernel.scheduler.wakeAll(this.#waiters);
     this.readiness.announce(events);
   }

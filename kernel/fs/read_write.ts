@@ -1,9 +1,6 @@
 // The calls that move bytes through a descriptor.
 
-import { EBADF, EFAULT, EINTR, EINVAL, ENOSPC, ESPIPE } from "../../abi/errno.ts";
-import { O_APPEND } from "../../abi/fcntl.ts";
-import { SI_USER } from "../../abi/sigaction.ts";
-import { SIGPIPE } from "../../abi/signals.ts";
+import { EFAULT, EINTR, EINVAL, ENOSPC, EOPNOTSUPP } from "../../abi/errno.ts";
 import { IOVEC } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { USER_END } from "../../mm/page_table.ts";
@@ -11,60 +8,14 @@ import { UserBuffer, type UserRange } from "../../mm/user_buffer.ts";
 import { readStruct } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
-import { signalThread } from "../signals/send.ts";
-import { sentBy } from "../signals/signal_info.ts";
 import * as arg from "../traps/arguments.ts";
+import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import type { OpenFile } from "./open_file.ts";
-import { Pipe } from "./pipe.ts";
-import { dropSetId } from "./set_id.ts";
-
-/** Linux moves at most this many bytes in one call. */
-const MAX_TRANSFER = 0x7fff_f000;
+import { canTransferMeet, type Direction, holdFile, MAX_TRANSFER, move } from "./transfer.ts";
 
 const MAX_BUFFERS = 1024;
 const READ_ARGS = [arg.int("descriptor"), arg.address("buffer"), arg.size("length")] as const;
 const WRITE_ARGS = [arg.int("descriptor"), arg.buffer("bytes"), arg.size("length")] as const;
-
-type Direction = "read" | "write";
-
-/**
- * The file to read or write, or a negated errno. The call holds it from here on, so it stays open
- * even if another thread closes the descriptor.
- */
-function holdFile(
-  thread: Thread,
-  descriptor: number,
-  direction: Direction,
-  at?: number,
-): OpenFile | number {
-  const file = thread.files.file(descriptor);
-  if (!file) return -EBADF;
-  if (at !== undefined && file.inode.kind.isStream) return -ESPIPE;
-  if (!(direction === "read" ? file.readable : file.writable)) return -EBADF;
-  thread.call!.hold(file);
-  return file;
-}
-
-/** Makes one transfer: at the file's position, or at `at` without moving that. */
-function* move(
-  thread: Thread,
-  file: OpenFile,
-  direction: Direction,
-  buffer: UserBuffer,
-  at?: number,
-): Blocking {
-  const { inode } = file;
-  const writes = direction === "write";
-  if (writes && buffer.remaining > 0) dropSetId(inode, thread.credentials);
-  const offset = writes && file.flags & O_APPEND ? inode.size : at ?? file.position;
-  const transfer = { file, caller: thread, buffer, offset, isBroken: false };
-  const outcome = writes ? inode.write(transfer) : inode.read(transfer);
-  const moved = typeof outcome === "number" ? outcome : yield* outcome;
-  if (transfer.isBroken) signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
-  if (moved > 0 && at === undefined) file.position = offset + moved;
-  return moved;
-}
 
 /** The handler of a call with one buffer. */
 function mover(
@@ -86,31 +37,66 @@ function mover(
   };
 }
 
-/** Only a pipe or the console makes a caller wait, and a pipe takes no room on a disk. */
-function canMeet(errno: number, [descriptor]: number[], { files }: Thread): boolean {
-  const file = files.file(descriptor);
-  if (!file) return false;
-  return errno === EINTR
-    ? file.inode.kind.isStream === true && !file.nonblocking
-    : !(file.inode instanceof Pipe);
-}
+/** The flags of `preadv2` and `pwritev2`. All but two only concern disks. */
+const RWF = {
+  RWF_HIPRI: 1,
+  RWF_DSYNC: 2,
+  RWF_SYNC: 4,
+  RWF_NOWAIT: 8,
+  RWF_APPEND: 0x10,
+  RWF_NOAPPEND: 0x20,
+};
+const VECTOR_ARGS = [arg.int("descriptor"), arg.address("buffers"), arg.size("count")] as const;
 
-/** `readv` or `writev`. All its buffers make one transfer. */
-function vectored(direction: Direction): Syscall {
-  return defineSyscall({
-    name: `${direction}v`,
-    args: [arg.int("descriptor"), arg.address("buffers"), arg.size("count")],
+/** The three forms of `readv` or of `writev`. All the buffers of a call make one transfer. */
+function vectored(direction: Direction): Syscall[] {
+  const handler = (
+    thread: Thread,
+    descriptor: number,
+    array: number,
+    count: number,
+    at?: number,
+    flags: number = 0,
+  ): number | Blocking => {
+    if (at !== undefined && at < 0) return -EINVAL;
+    const file = holdFile(thread, descriptor, direction, at);
+    if (typeof file === "number") return file;
+    const ranges = readRanges(thread.space, array, count);
+    if (typeof ranges === "number") return ranges;
+    const buffer = new UserBuffer(thread.space, ranges);
+    if (buffer.remaining === 0) return 0;
+    if (flags >>> 0 >= 2 * RWF.RWF_NOAPPEND) return -EOPNOTSUPP;
+    if (flags & RWF.RWF_APPEND && flags & RWF.RWF_NOAPPEND) return -EINVAL;
+    if (flags & RWF.RWF_NOWAIT) return lack(thread, EOPNOTSUPP, "RWF_NOWAIT");
+    const appends = flags & RWF.RWF_APPEND ? true : flags & RWF.RWF_NOAPPEND ? false : undefined;
+    return move(thread, file, direction, buffer, at, appends);
+  };
+  const errors = {
     transientErrors: direction === "read" ? [EINTR] : [EINTR, ENOSPC],
-    canMeet,
-    handler(thread, descriptor, array, count): number | Blocking {
-      const file = holdFile(thread, descriptor, direction);
-      if (typeof file === "number") return file;
-      const ranges = readRanges(thread.space, array, count);
-      if (typeof ranges === "number") return ranges;
-      const buffer = new UserBuffer(thread.space, ranges);
-      return buffer.remaining === 0 ? 0 : move(thread, file, direction, buffer);
-    },
-  });
+    canMeet: canTransferMeet,
+  };
+  return [
+    defineSyscall<[number, number, number]>({
+      name: `${direction}v`,
+      args: VECTOR_ARGS,
+      ...errors,
+      handler,
+    }),
+    defineSyscall<[number, number, number, number]>({
+      name: `p${direction}v`,
+      args: [...VECTOR_ARGS, arg.offset("offset")],
+      transientErrors: direction === "read" ? [] : [ENOSPC],
+      handler,
+    }),
+    defineSyscall({
+      name: `p${direction}v2`,
+      args: [...VECTOR_ARGS, arg.offset("offset"), arg.int("unused"), arg.flags("flags", RWF)],
+      ...errors,
+      unsupported: "`RWF_NOWAIT`: `EOPNOTSUPP`.",
+      handler: (thread, descriptor, array, count, at, _unused, flags) =>
+        handler(thread, descriptor, array, count, at === -1 ? undefined : at, flags),
+    }),
+  ];
 }
 
 /** The ranges in an array of `struct iovec`, cut off at the most that one call moves; or an errno. */
@@ -137,14 +123,14 @@ export const readWriteSyscalls: readonly Syscall[] = [
     name: "read",
     args: READ_ARGS,
     transientErrors: [EINTR],
-    canMeet,
+    canMeet: canTransferMeet,
     handler: mover("read"),
   }),
   defineSyscall<[number, number, number]>({
     name: "write",
     args: WRITE_ARGS,
     transientErrors: [EINTR, ENOSPC],
-    canMeet,
+    canMeet: canTransferMeet,
     handler: mover("write"),
   }),
   defineSyscall({
@@ -158,6 +144,6 @@ export const readWriteSyscalls: readonly Syscall[] = [
     transientErrors: [ENOSPC],
     handler: mover("write"),
   }),
-  vectored("read"),
-  vectored("write"),
+  ...vectored("read"),
+  ...vectored("write"),
 ];

@@ -1,10 +1,12 @@
 // A file's bytes are the pages of a memory object, so `read`, `write` and `mmap` all see the same
 // frames. A page that was never written is a hole: it takes no frame and reads as zeros.
 
-import { EFBIG, ENOSPC } from "../../abi/errno.ts";
+import { EFBIG, ENOSPC, EPERM } from "../../abi/errno.ts";
 import {
   F_SEAL_FUTURE_WRITE,
+  F_SEAL_GROW,
   F_SEAL_SEAL,
+  F_SEAL_SHRINK,
   F_SEAL_WRITE,
   O_DIRECT,
   S_IFREG,
@@ -13,6 +15,7 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
+import type { Range } from "../../mm/page_table.ts";
 import { punchHole } from "../../mm/punch_hole.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Executable } from "../traps/context.ts";
@@ -39,6 +42,8 @@ export class RegularFile extends Inode {
   executable: Executable | undefined;
   /** The host's bytes that it was made from, until then too. */
   origin: Uint8Array | undefined;
+  /** Made by `O_TMPFILE`: it may be given a first name. */
+  isLinkable = false;
   /** Its `F_SEAL` bits. Only `memfd_create` makes a file that can be given more. */
   seals: number = F_SEAL_SEAL;
 
@@ -57,6 +62,12 @@ export class RegularFile extends Inode {
     return (this.seals & (F_SEAL_WRITE | F_SEAL_FUTURE_WRITE)) !== 0;
   }
 
+  /** Whether a seal forbids it to have a length. */
+  isSealedAgainst(size: number): boolean {
+    return size !== this.size &&
+      (this.seals & (size < this.size ? F_SEAL_SHRINK : F_SEAL_GROW)) !== 0;
+  }
+
   override read({ file, buffer, offset }: Transfer): number {
     file.markAccessed();
     const load = (bytes: Uint8Array, done: number): number => this.load(bytes, offset + done);
@@ -73,11 +84,15 @@ export class RegularFile extends Inode {
     });
   }
 
-  override write({ buffer, offset }: Transfer): number {
+  override write({ buffer, offset, maxSize }: Transfer): number {
     if (buffer.remaining === 0) return 0;
-    if (offset >= MAX_FILE_SIZE) return -EFBIG;
+    const length = Math.min(buffer.remaining, maxSize - offset, MAX_FILE_SIZE - offset);
+    if (length <= 0) return -EFBIG;
+    if (this.isWriteSealed || this.isSealedAgainst(Math.max(this.size, offset + length))) {
+      return -EPERM;
+    }
     const store = (bytes: Uint8Array, done: number): number => this.store(bytes, offset + done);
-    return buffer.transfer("load", MAX_FILE_SIZE - offset, store) || buffer.error || -ENOSPC;
+    return buffer.transfer("load", length, store) || buffer.error || -ENOSPC;
   }
 
   /** Writes bytes at an offset, for as long as there are frames. Returns how many. */
@@ -96,8 +111,15 @@ export class RegularFile extends Inode {
 
   /** Sets the length. Pages past it go, also from every mapping, private copies included. */
   truncate(size: number): void {
-    if (size < this.size) punchHole(this.kernel, this.memory, { start: size, end: Infinity });
+    // Even at the same length, since `fallocate` may have left pages past the end.
+    if (size <= this.size) punchHole(this.kernel, this.memory, { start: size, end: Infinity });
     this.memory.size = size;
+    this.stored();
+  }
+
+  /** Makes a range read as zeros, and frees its whole pages. */
+  punch(range: Range): void {
+    punchHole(this.kernel, this.memory, range);
     this.stored();
   }
 
@@ -111,7 +133,7 @@ export class RegularFile extends Inode {
 
   /** Its contents have changed, by a call or through a mapping. */
   stored(): void {
-    this.markModified(this.kernel.clock.now);
+    this.markModified(this.kernel.clock.wallTime);
     this.executable = this.origin = undefined;
   }
 }

@@ -12,6 +12,11 @@ export function maySetGroupId(caller: Credentials, group: number): boolean {
   return isRoot(caller) || inGroup(caller, group);
 }
 
+/** Whether running a file would change who the caller is. */
+export function grantsRights({ mode }: Inode): boolean {
+  return (mode & S_ISUID) !== 0 || (mode & RUNS_IN_GROUP) === RUNS_IN_GROUP;
+}
+
 /** The set-id bits that a file loses when the caller changes its owner or its contents. */
 export function bitsLost({ mode, gid }: Inode, caller: Credentials): number {
   const keepsGroupId = !(mode & GROUP_EXECUTE) && maySetGroupId(caller, gid);

@@ -6,6 +6,7 @@ import { SYSINFO } from "../../abi/structs.ts";
 import { toBytes } from "../../abi/text.ts";
 import { UserBuffer } from "../../mm/user_buffer.ts";
 import { copyOut } from "../../mm/user_copy.ts";
+import { fillAtRandom } from "../fs/devices.ts";
 import { SECOND } from "../time/clock.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -49,11 +50,11 @@ export const systemSyscalls: readonly Syscall[] = [
     unsupported: "The bytes come from the seed, and are no secret.",
     handler({ space, kernel }, base, length, flags): number {
       if ((flags & ~GRND_NONBLOCK) >>> 0 > GRND_INSECURE) return -EINVAL;
-      const buffer = new UserBuffer(space, [{ base, length }]);
-      return buffer.transfer("store", MAX_RANDOM_BYTES, (bytes) => {
-        bytes.set(bytes.map(kernel.random));
-        return bytes.length;
-      }) || buffer.error;
+      return fillAtRandom(
+        new UserBuffer(space, [{ base, length }]),
+        kernel.random,
+        MAX_RANDOM_BYTES,
+      );
     },
   }),
 ];

@@ -1,4 +1,5 @@
-import { F_GETFD } from "../../../abi/fcntl.ts";
+import { F_GETFD, F_GETLK, F_OFD_GETLK } from "../../../abi/fcntl.ts";
+import { FLOCK, type Flock } from "../../../abi/file_structs.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { POLLFD, SIGSET, STAT, type Stat, TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import { toBytes } from "../../../abi/text.ts";
@@ -91,9 +92,43 @@ export class DescriptorSys extends BaseSys {
     });
   }
 
-  /** Copies a descriptor, or reads or sets its flags. */
-  fcntl(descriptor: number, command: number, argument: number = 0): Operation<number> {
-    return this.syscall("fcntl", descriptor, command, argument);
+  /**
+   * Copies a descriptor, or reads or sets its flags, seals, locks or capacity. A lock is an object,
+   * in which `F_GETLK` and `F_OFD_GETLK` leave their answer.
+   */
+  fcntl(
+    descriptor: number,
+    command: number,
+    argument: number | Partial<Flock> = 0,
+  ): Operation<number> {
+    const lock = input(FLOCK, argument);
+    const answers = typeof lock === "object" && (command === F_GETLK || command === F_OFD_GETLK);
+    return this.call(
+      "fcntl",
+      descriptor,
+      command,
+      answers ? { ...lock, ...output(FLOCK, argument as Flock) as Pointee } : lock,
+    );
+  }
+
+  /** Locks or unlocks a whole file: `LOCK_SH`, `LOCK_EX` or `LOCK_UN`, and perhaps `LOCK_NB`. */
+  flock(descriptor: number, operation: number): Operation<number> {
+    return this.syscall("flock", descriptor, operation);
+  }
+
+  /** Gives a range of a file its pages now, or with `FALLOC_FL_PUNCH_HOLE` frees them. */
+  fallocate(descriptor: number, mode: number, offset: number, length: number): Operation<number> {
+    return this.syscall("fallocate", descriptor, mode, offset, length);
+  }
+
+  /** Copies up to `length` bytes from a file's position to a descriptor, and returns how many. */
+  sendfile(descriptor: number, source: number, length: number): Operation<number> {
+    return this.syscall("sendfile", descriptor, source, 0, length);
+  }
+
+  /** Makes an open folder the working folder. */
+  fchdir(descriptor: number): Operation<number> {
+    return this.syscall("fchdir", descriptor);
   }
 
   /** Moves the position, and returns it. */

@@ -2,19 +2,21 @@ import { EACCES, EINVAL, EPERM } from "../../../abi/errno.ts";
 import {
   AT_FDCWD,
   AT_REMOVEDIR,
+  AT_SYMLINK_NOFOLLOW,
   O_CLOEXEC,
   O_CREAT,
   O_DIRECTORY,
   O_RDONLY,
   O_TRUNC,
   O_WRONLY,
+  S_IFIFO,
 } from "../../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { toOsString } from "../../../abi/os_string.ts";
-import { DIRENT, STAT, type Stat } from "../../../abi/structs.ts";
+import { DIRENT, STAT, type Stat, TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import type { Operation } from "../operation.ts";
 import { BaseSys } from "./base.ts";
-import { inputString, output } from "./pointee.ts";
+import { inputBytes, inputString, output } from "./pointee.ts";
 
 /**
  * Everything that is done with a path, and the library functions built on it.
@@ -30,6 +32,62 @@ export class FileSys extends BaseSys {
   /** Fills `stat` with what a file is. */
   stat(path: string, stat: Partial<Stat> | number): Operation<number> {
     return this.call("newfstatat", AT_FDCWD, inputString(path), output(STAT, stat), 0);
+  }
+
+  /** `stat`, but of a symbolic link itself. */
+  lstat(path: string, stat: Partial<Stat> | number): Operation<number> {
+    return this.call(
+      "newfstatat",
+      AT_FDCWD,
+      inputString(path),
+      output(STAT, stat),
+      AT_SYMLINK_NOFOLLOW,
+    );
+  }
+
+  /** Gives a file another name. */
+  link(path: string, newPath: string): Operation<number> {
+    return this.call("linkat", AT_FDCWD, inputString(path), AT_FDCWD, inputString(newPath), 0);
+  }
+
+  /** Makes `path` a symbolic link to `target`. */
+  symlink(target: string, path: string): Operation<number> {
+    return this.call("symlinkat", inputString(target), AT_FDCWD, inputString(path));
+  }
+
+  /** What a symbolic link says. */
+  readlink(path: string): Operation<string | -1> {
+    return this.steps(function* () {
+      const bytes = yield* this.fetch(
+        PAGE_SIZE,
+        (buffer) => this.call("readlinkat", AT_FDCWD, inputString(path), buffer, buffer.size),
+      );
+      return bytes === -1 ? -1 : toOsString(bytes);
+    });
+  }
+
+  /** Makes a named pipe. */
+  mkfifo(path: string, mode: number = 0o666): Operation<number> {
+    return this.call("mknodat", AT_FDCWD, inputString(path), S_IFIFO | mode, 0);
+  }
+
+  /** Sets a file's length. */
+  truncate(path: string, length: number): Operation<number> {
+    return this.call("truncate", inputString(path), length);
+  }
+
+  /** Sets the times of a file's last access and last change. The default for both is now. */
+  utimens(
+    path: string,
+    times?: readonly [accessed: Timespec, modified: Timespec],
+  ): Operation<number> {
+    const both = times ? inputBytes(times.flatMap((time) => TIMESPEC.append([], time))) : 0;
+    return this.call("utimensat", AT_FDCWD, inputString(path), both, 0);
+  }
+
+  /** Makes a file with no name, and returns its descriptor. `name` only labels it. */
+  memfd_create(name: string, flags: number = 0): Operation<number> {
+    return this.call("memfd_create", inputString(name), flags);
   }
 
   /** Checks that the real user has `R_OK`, `W_OK` or `X_OK`. */

@@ -14,6 +14,8 @@ enum { PATIENCE_SECONDS = 60 };
 // /proc/self/exe is gone once the leader has exited.
 const char own_file[] = "/proc/thread-self/exe";
 
+static bool own_network;
+
 static void write_file(const char *path, const char *format, int a, int b) {
   int file = open(path, O_WRONLY);
   require(file != -1 && dprintf(file, format, a, b) > 0, path);
@@ -97,6 +99,7 @@ static _Noreturn void run_machine(char *sequence) {
   else become_plain_user();
   prctl(PR_SET_PDEATHSIG, SIGKILL);  // A change of user clears it.
   require(unshare(CLONE_NEWIPC | CLONE_NEWPID | CLONE_NEWNS) == 0, "unshare");
+  require(own_network || unshare(CLONE_NEWNET) == 0, "unshare(CLONE_NEWNET)");
   set_schedule(schedule);
   pid_t init = fork_bound();
   if (init == 0) run_init(root, sequence);
@@ -105,6 +108,8 @@ static _Noreturn void run_machine(char *sequence) {
 
 void play_input(char *input) {
   reset_process();
+  // Abstract names of sockets belong to a network namespace, which is too slow to make each time.
+  own_network = unshare(CLONE_NEWNET) == 0;
   for (char *end; (end = strstr(input, "\n\n")); input = end + 2) {
     *end = '\0';
     pid_t machine = fork_bound();
