@@ -5,6 +5,7 @@ import { KernelPanic } from "../mm/panic.ts";
 import { checkFiles } from "./fs/check_files.ts";
 import type { Kernel } from "./kernel.ts";
 import { isInterrupted } from "./scheduling/wait.ts";
+import { isTimerSignal, type PendingSignals } from "./signals/pending.ts";
 
 /** Throws `KernelPanic` if memory, the scheduler, signals, files or a subsystem is inconsistent. */
 export function checkInvariants(kernel: Kernel): void {
@@ -39,12 +40,15 @@ function checkRunQueue({ scheduler: { ready, current }, threads }: Kernel): void
   }
 }
 
-function checkSignals({ processes, threads, signalQuota }: Kernel): void {
+function checkSignals({ processes, threads, signalQuota, subsystems }: Kernel): void {
+  const count = ({ queue }: PendingSignals): number =>
+    queue.length && queue.filter((signal) => !isTimerSignal(signal)).length;
   let queued = 0;
-  for (const { pending } of processes.values()) queued += pending.queue.length;
+  for (const subsystem of subsystems) queued += subsystem.reservedSignals?.() ?? 0;
+  for (const { pending } of processes.values()) queued += count(pending);
   for (const thread of threads.values()) {
     const { tid, signals, wait, state } = thread;
-    queued += signals.pending.queue.length;
+    queued += count(signals.pending);
     if (wait && isInterrupted(thread, wait)) {
       throw new KernelPanic(`pid ${tid} sleeps through a signal`);
     }
@@ -53,7 +57,7 @@ function checkSignals({ processes, threads, signalQuota }: Kernel): void {
     }
   }
   let counted = 0;
-  for (const count of signalQuota.counts.values()) counted += count;
+  for (const ofUser of signalQuota.counts.values()) counted += ofUser;
   if (counted !== queued) {
     throw new KernelPanic(`${counted} signals are counted, but ${queued} are queued`);
   }

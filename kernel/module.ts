@@ -31,10 +31,14 @@ export interface Subsystem {
   onExit?(process: Process): void;
   /** A signal has become pending for a process or for one of its threads, blocked or not. */
   onSignalPending?(process: Process): void;
+  /** A process that ignored a signal no longer does. */
+  onSignalUnignored?(process: Process, signal: number): void;
   /** The wall clock has been set. Timers that wait for a date have moved, and not fired yet. */
   onClockSet?(): void;
   /** The open files that it keeps open, once for each use, for the invariant check. */
   heldFiles?(): Iterable<OpenFile>;
+  /** For how many signals its timers keep room in the quota, for the invariant check. */
+  reservedSignals?(): number;
   /** The memory objects that it keeps alive by name, for the invariant check. */
   namedMemory?(): Iterable<MemoryObject>;
   /** The segment with an id, for an injected bit flip. */

@@ -7,9 +7,9 @@ import { execve } from "./execve.ts";
 import { exit, exitThread } from "./exit.ts";
 import { groupSyscalls } from "./groups.ts";
 import { identitySyscalls } from "./identity.ts";
-import { prlimit64 } from "./prlimit64.ts";
+import { limitSyscalls } from "./limit_calls.ts";
 import { INIT_PID } from "./process.ts";
-import { wait4 } from "./wait4.ts";
+import { wait4, waitid } from "./wait.ts";
 
 /** Every call of this folder. */
 export const processSyscalls: readonly Syscall[] = [
@@ -42,7 +42,8 @@ export const processSyscalls: readonly Syscall[] = [
   clone,
   execve,
   wait4,
+  waitid,
   ...groupSyscalls,
   ...identitySyscalls,
-  prlimit64,
+  ...limitSyscalls,
 ];

@@ -11,6 +11,7 @@ import type { Kernel } from "../kernel.ts";
 import type { WaitQueue } from "../scheduling/wait.ts";
 import type { SignalActions } from "../signals/actions.ts";
 import { PendingSignals } from "../signals/pending.ts";
+import type { CpuClock } from "../time/cpu_clock.ts";
 import { IntervalTimers } from "../time/interval_timers.ts";
 import type { Thread } from "./thread.ts";
 
@@ -41,6 +42,7 @@ export class Process {
   leader!: Thread;
   /** The steps that all its threads have run. */
   steps = 0;
+  cpuClock: CpuClock | undefined;
   readonly timers: IntervalTimers = new IntervalTimers(this);
   /** The bytes that it is charged for its arguments and environment. */
   argumentsCharge = 0;
@@ -74,6 +76,8 @@ export class Process {
 
   /** What its parent is sent when it ends; 0 for nothing. */
   exitSignal: number = SIGCHLD;
+  /** Whether its parent has started another program since it was made. */
+  parentHasExeced = false;
   /** If not, its files in `/proc` are root's. A change of effective ids clears it until `execve`. */
   isDumpable = true;
 
@@ -104,6 +108,11 @@ export class Process {
   /** The thread whose child it is: the one that forked it or, once that has ended, the oldest. */
   get parentThread(): Thread | undefined {
     return this.forkedBy?.hasEnded ? this.parent?.threads[0] : this.forkedBy;
+  }
+
+  /** The signal that its end sends. A program that did not ask for another gets `SIGCHLD`. */
+  get endSignal(): number {
+    return this.parentHasExeced ? SIGCHLD : this.exitSignal;
   }
 
   /** Calls a stop off, complete or not, and lets the stopped threads run. */

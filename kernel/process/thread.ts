@@ -9,6 +9,7 @@ import type { Task } from "../scheduling/chooser.ts";
 import { DEFAULT_PRIORITY, type Priority } from "../scheduling/priority.ts";
 import type { Wait, Wakeup } from "../scheduling/wait.ts";
 import type { ThreadSignals } from "../signals/thread_signals.ts";
+import type { CpuClock } from "../time/cpu_clock.ts";
 import type { Timer } from "../time/timer_heap.ts";
 import type { Call } from "../traps/call.ts";
 import type { SourceLocation, UserContext } from "../traps/context.ts";
@@ -34,6 +35,7 @@ export class Thread implements Task {
   priority: Priority = DEFAULT_PRIORITY;
   /** The steps that it has run. */
   steps = 0;
+  cpuClock: CpuClock | undefined;
   /** The bytes that it is charged for its supplementary groups. */
   groupsCharge = 0;
   /** The word to clear when it ends, by which `pthread_join` waits. */

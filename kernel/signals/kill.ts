@@ -10,45 +10,55 @@ import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { signalProcess, signalThread } from "./send.ts";
-import { sentBy } from "./signal_info.ts";
+import { sentBy, type SignalInfo } from "./signal_info.ts";
 
 const kill = defineSyscall({
   name: "kill",
   args: [arg.int("pid"), arg.signal("signal")],
   handler(sender, pid, signal): number {
-    if (pid === INIT_PID) return killInit(sender, signal);
-    const results = targetsOf(sender, pid).map((target) =>
-      checkSignal(sender, target, signal) ||
-      (signal && signalProcess(target, sentBy(sender, signal, SI_USER)))
-    );
+    const send = (target: number): number =>
+      sendToProcess(sender, target, sentBy(sender, signal, SI_USER));
+    if (pid > 0) return send(pid);
+    const { kernel, process } = sender;
+    const targets = pid === -1
+      ? [...kernel.processes.values()].filter((other) => other !== process)
+      : groupNamed(process, pid);
+    const results = targets.map((target) => send(target.pid));
     // One success is enough, and a broadcast just passes over those that it may not signal.
     if (results.some((result) => result === 0 || (pid === -1 && result === -EPERM))) return 0;
     return results[0] ?? -ESRCH;
   },
 });
 
-function tgkill(sender: Thread, pid: number | undefined, tid: number, signal: number): number {
+/** Sends a signal to a process, if the sender may. Any thread's id names its process. */
+export function sendToProcess(sender: Thread, pid: number, info: SignalInfo): number {
+  if (pid === INIT_PID) return killInit(sender, info.signo);
+  const target = sender.find(pid);
+  if (!target) return -ESRCH;
+  return checkSignal(sender, target, info.signo) || (info.signo && signalProcess(target, info));
+}
+
+/** The same for one thread, which must be of the process `pid` if that is given. */
+export function sendToThread(
+  sender: Thread,
+  pid: number | undefined,
+  tid: number,
+  info: SignalInfo,
+): number {
   if (tid <= 0 || (pid !== undefined && pid <= 0)) return -EINVAL;
-  if (tid === INIT_PID && (pid ?? tid) === INIT_PID) return killInit(sender, signal);
+  if (tid === INIT_PID && (pid ?? tid) === INIT_PID) return killInit(sender, info.signo);
   const target = sender.find(tid);
   if (!target || target.pid !== (pid ?? target.pid)) return -ESRCH;
-  return checkSignal(sender, target, signal) ||
-    (signal && signalThread(target, sentBy(sender, signal, SI_TKILL)));
+  return checkSignal(sender, target, info.signo) || (info.signo && signalThread(target, info));
+}
+
+function tgkill(sender: Thread, pid: number | undefined, tid: number, signal: number): number {
+  return sendToThread(sender, pid, tid, sentBy(sender, signal, SI_TKILL));
 }
 
 /** Init belongs to root and has no handlers, so no signal reaches it. */
 function killInit({ credentials }: Thread, signal: number): number {
   return !isSendable(signal) ? -EINVAL : isRoot(credentials) ? 0 : -EPERM;
-}
-
-/** For each process that `pid` names, the thread to address. Any thread's id names its process. */
-function targetsOf(sender: Thread, pid: number): Thread[] {
-  const { kernel, process } = sender;
-  if (pid > 0) return [sender.find(pid) ?? []].flat();
-  const processes = pid === -1
-    ? [...kernel.processes.values()].filter((other) => other !== process)
-    : groupNamed(process, pid);
-  return processes.map(({ leader }) => leader);
 }
 
 /** Signal 0 is sendable: it only asks whether one could be sent. */
@@ -57,7 +67,11 @@ function isSendable(signal: number): boolean {
 }
 
 /** 0 if the sender may send a signal to a thread, or else a negated errno. */
-function checkSignal({ credentials, process }: Thread, target: Thread, signal: number): number {
+export function checkSignal(
+  { credentials, process }: Thread,
+  target: Thread,
+  signal: number,
+): number {
   if (!isSendable(signal)) return -EINVAL;
   if (isRoot(credentials) || target.process === process) return 0;
   if (signal === SIGCONT && target.process.session === process.session) return 0;

@@ -5,26 +5,22 @@ import { EAGAIN } from "../../abi/errno.ts";
 import { RLIMIT_SIGPENDING } from "../../abi/resource.ts";
 import {
   CLD_CONTINUED,
-  CLD_EXITED,
-  CLD_KILLED,
   CLD_STOPPED,
   SA_NOCLDSTOP,
+  SI_KERNEL,
+  SI_USER,
   SIG_IGN,
 } from "../../abi/sigaction.ts";
-import { SIGCHLD, SIGCONT, SIGRTMIN } from "../../abi/signals.ts";
+import { SIGCHLD, SIGCONT, SIGRTMAX, SIGRTMIN } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
-import { WEXITSTATUS, WIFEXITED, WIFSTOPPED, WSTOPSIG, WTERMSIG } from "../../abi/wait.ts";
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
-import { ticksOf } from "../time/clock.ts";
+import { type ChildChange, childChange, childInfo, CONTINUED_STATUS } from "./child_signal.ts";
+import type { PendingSignals, TimerSignal } from "./pending.ts";
+import type { QueuedSignal } from "./quota.ts";
 import type { SignalScope } from "./routing.ts";
-import { type SignalInfo, signalInfo } from "./signal_info.ts";
+import type { SignalInfo } from "./signal_info.ts";
 import { hasSignal, STOP_SIGNALS } from "./signal_sets.ts";
-
-const CONTINUED_STATUS = 0xffff;
-
-/** What a `SIGCHLD` says has happened. */
-type ChildChange = [code: number, status: number];
 
 /** Sends a signal that any thread of a process may take. The addressed one is asked first. */
 export function signalProcess(addressed: Thread, info: SignalInfo): number {
@@ -36,54 +32,80 @@ export function signalThread(thread: Thread, info: SignalInfo): number {
   return send(thread, info, "thread");
 }
 
+/** Sends a timer's signal. It queues even behind another of its number, but not behind itself. */
+export function sendTimerSignal(addressed: Thread, signal: TimerSignal, scope: SignalScope): void {
+  const isWanted = prepare(addressed, signal.info.signo, scope);
+  if (signal.isQueued) return;
+  if (!isWanted) return signal.dropped();
+  signal.isQueued = true;
+  post(addressed, signal.info, scope, signal);
+}
+
 /** Forgets some signals, whether they are pending for the process or for any of its threads. */
 export function discardSignals({ pending, threads }: Process, signals: bigint): void {
   pending.discard(signals);
   for (const thread of threads) thread.signals.pending.discard(signals);
 }
 
-/** Tells a parent that its child ended, stopped or continued, by `wait4` and by `SIGCHLD`. */
+/** Tells a parent that its child ended, stopped or continued, by `wait4` and by a signal. */
 export function tellParent(
   child: Process,
   waitStatus: number,
-  [code, status]: ChildChange = childChange(waitStatus),
+  change: ChildChange = childChange(waitStatus),
 ): void {
-  const { parent, pid, leader } = child;
+  const { parent, isZombie } = child;
   child.setWaitStatus(waitStatus);
   if (!parent) return;
   child.kernel.scheduler.wakeAll(parent.childWaiters);
+  const signal = isZombie ? child.endSignal : SIGCHLD;
+  if (signal < 1 || signal > SIGRTMAX) return;
   const { handler, flags } = parent.actions.of(SIGCHLD);
-  if (handler === SIG_IGN || (!child.isZombie && flags & SA_NOCLDSTOP)) return;
-  const info = signalInfo(SIGCHLD, code, { pid, uid: leader.credentials.uid.real, status });
-  const utime = ticksOf(child.steps);
-  if (utime > 0) info.utime = utime;
-  signalProcess(child.parentThread!, info);
+  if (signal === SIGCHLD && (handler === SIG_IGN || (!isZombie && flags & SA_NOCLDSTOP))) return;
+  signalProcess(child.parentThread!, childInfo(child, signal, change));
 }
 
 function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
-  const { kernel, process, signals } = addressed;
-  const { signo } = info;
-  if (process.isZombie) return 0;
+  const { kernel, process } = addressed;
+  const { signo, code } = info;
+  if (!prepare(addressed, signo, scope)) return 0;
+  const isRealTime = signo >= SIGRTMIN;
+  if (!isRealTime && hasSignal(pendingFor(addressed, scope).set, signo)) return 0;
+  // Past the limit, `kill` still works: only the details of a real-time signal are lost.
+  const limit = isRealTime || code < 0 ? process.rlimits[RLIMIT_SIGPENDING].cur : Infinity;
+  const queued = { info, user: addressed.credentials.uid.real };
+  const fits = kernel.signalQuota.reserve(queued, limit);
+  if (!fits && isRealTime && code !== SI_USER && code !== SI_KERNEL) return -EAGAIN;
+  post(addressed, info, scope, fits ? queued : undefined);
+  return 0;
+}
+
+/** Does what the mere sending of a signal does. False if there is no point in making it pending. */
+function prepare(addressed: Thread, signo: number, scope: SignalScope): boolean {
+  const { process, signals } = addressed;
+  if (process.isZombie) return false;
   // A stop and a continue cancel each other as they are sent, even if blocked or ignored.
   if (hasSignal(STOP_SIGNALS, signo)) discardSignals(process, signalBit(SIGCONT));
-  if (scope === "thread" && addressed.hasEnded) return 0;
+  if (scope === "thread" && addressed.hasEnded) return false;
   if (signo === SIGCONT) resume(process);
   // A blocked signal is kept even if it is ignored: the action may change before it is unblocked.
   const isBlocked = signals.blocks(signo) || hasSignal(signals.maskOutsideWait, signo);
-  if (!isBlocked && process.actions.effectOf(signo) === "ignore") return 0;
+  return isBlocked || process.actions.effectOf(signo) !== "ignore";
+}
 
-  const pending = scope === "thread" ? signals.pending : process.pending;
-  const isRealTime = signo >= SIGRTMIN;
-  if (!isRealTime && hasSignal(pending.set, signo)) return 0;
-  // Past the limit, `kill` still works: only the details of a real-time signal are lost.
-  const limit = isRealTime || info.code < 0 ? process.rlimits[RLIMIT_SIGPENDING].cur : Infinity;
-  const queued = { info, user: addressed.credentials.uid.real };
-  const fits = kernel.signalQuota.reserve(queued, limit);
-  if (!fits && isRealTime && info.code < 0) return -EAGAIN;
-  pending.add(signo, fits ? queued : undefined);
+function post(
+  addressed: Thread,
+  info: SignalInfo,
+  scope: SignalScope,
+  queued: QueuedSignal | undefined,
+): void {
+  const { kernel, process } = addressed;
+  pendingFor(addressed, scope).add(info.signo, queued);
   for (const subsystem of kernel.subsystems) subsystem.onSignalPending?.(process);
   kernel.signalPolicy.route(addressed, info, scope);
-  return 0;
+}
+
+function pendingFor({ signals, process }: Thread, scope: SignalScope): PendingSignals {
+  return scope === "thread" ? signals.pending : process.pending;
 }
 
 function resume(process: Process): void {
@@ -93,10 +115,4 @@ function resume(process: Process): void {
   const change: ChildChange = process.isStopped ? [CLD_CONTINUED, SIGCONT] : [CLD_STOPPED, 0];
   process.cancelStop();
   tellParent(process, CONTINUED_STATUS, change);
-}
-
-function childChange(waitStatus: number): ChildChange {
-  if (WIFEXITED(waitStatus)) return [CLD_EXITED, WEXITSTATUS(waitStatus)];
-  if (WIFSTOPPED(waitStatus)) return [CLD_STOPPED, WSTOPSIG(waitStatus)];
-  return [CLD_KILLED, WTERMSIG(waitStatus)];
 }

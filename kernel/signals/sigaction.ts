@@ -35,7 +35,7 @@ const KNOWN_FLAGS = SA_NOCLDSTOP | SA_NOCLDWAIT | SA_SIGINFO | SA_EXPOSE_TAGBITS
 const sigaction = defineSyscall({
   name: "rt_sigaction",
   args: [arg.signal("signal"), arg.address("action"), arg.address("old"), arg.size("setSize")],
-  handler({ space, process }, signal, actionAddress, oldAddress, setSize): number {
+  handler({ kernel, space, process }, signal, actionAddress, oldAddress, setSize): number {
     if (setSize !== SIGSET.size) return -EINVAL;
     const action = actionAddress === 0 ? undefined : readStruct(space, actionAddress, SIGACTION);
     if (typeof action === "number") return action;
@@ -45,12 +45,16 @@ const sigaction = defineSyscall({
     const error = oldAddress &&
       copyOut(space, oldAddress, SIGACTION.encode(process.actions.of(signal)));
     if (!action || error === -ENOMEM) return error;
+    const wasIgnored = process.actions.effectOf(signal) === "ignore";
     process.actions = process.actions.with(signal, {
       handler: action.handler,
       flags: action.flags & KNOWN_FLAGS,
       mask: action.mask & ~UNBLOCKABLE,
     });
     if (process.actions.effectOf(signal) === "ignore") discardSignals(process, signalBit(signal));
+    else if (wasIgnored) {
+      for (const subsystem of kernel.subsystems) subsystem.onSignalUnignored?.(process, signal);
+    }
     return error;
   },
 });

@@ -53,6 +53,11 @@ export function elapsedOn(caller: Thread, clock: number): number | undefined {
   return owner && owner.steps * STEP_TIME;
 }
 
+/** Whether an id is of the kind that names a device's clock by a descriptor. No file here has one. */
+export function isDescriptorClock(clock: number): boolean {
+  return clock < 0 && (clock & (PER_THREAD | KIND)) === DESCRIPTOR_KIND;
+}
+
 /** Whose steps a CPU clock counts. Any process's can be read, but only one's own threads'. */
 export function ownerOf(caller: Thread, clock: number): Thread | Process | undefined {
   if (clock === CLOCK_PROCESS_CPUTIME_ID) return caller.process;

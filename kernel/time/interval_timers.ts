@@ -1,13 +1,14 @@
-// A process's three interval timers, and those who sleep on its CPU clocks. Times are in nanoseconds.
+// A process's three interval timers, and its limit on processor time. Times are in nanoseconds.
 
+import { RLIMIT_CPU } from "../../abi/resource.ts";
 import { SI_KERNEL } from "../../abi/sigaction.ts";
-import { SIGALRM, SIGPROF, SIGVTALRM } from "../../abi/signals.ts";
-import { ITIMER_REAL, ITIMER_VIRTUAL } from "../../abi/time.ts";
+import { SIGALRM, SIGKILL, SIGPROF, SIGVTALRM, SIGXCPU } from "../../abi/signals.ts";
+import { ITIMER_REAL } from "../../abi/time.ts";
 import type { Process } from "../process/process.ts";
-import type { Thread } from "../process/thread.ts";
 import { signalProcess } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
-import { STEP_TIME } from "./clock.ts";
+import { SECOND, STEP_TIME } from "./clock.ts";
+import { CpuClock, type TimerClock } from "./cpu_clock.ts";
 import type { Timer } from "./timer_heap.ts";
 
 /** The signal of each timer, by its `ITIMER_` number. */
@@ -23,8 +24,6 @@ interface IntervalTimer extends Timer {
 export class IntervalTimers {
   /** By their `ITIMER_` numbers. */
   readonly #timers: (IntervalTimer | undefined)[] = [];
-  /** The threads that sleep on one of its CPU clocks, each with whether its time has come. */
-  cpuSleepers: Map<Thread, () => boolean> | undefined;
 
   constructor(private readonly process: Process) {}
 
@@ -33,7 +32,7 @@ export class IntervalTimers {
     const timer = this.#timers[which];
     if (!timer) return { value: 0, interval: 0 };
     // A running timer never reads 0, which would mean that it is off.
-    const value = timer.fired ? 0 : Math.max(1000, timer.deadline - this.#now(which));
+    const value = timer.fired ? 0 : Math.max(1000, this.#clock(which).until(timer.deadline));
     return { value, interval: timer.interval };
   }
 
@@ -42,36 +41,32 @@ export class IntervalTimers {
     const { process } = this;
     const old = this.#timers[which];
     if (old) {
-      process.kernel.clock.cancel(old);
+      this.#clock(which).cancel(old);
       this.#timers[which] = undefined;
     }
     if (value === 0) return;
     const timer: IntervalTimer = {
-      deadline: this.#now(which) + value,
+      deadline: this.#clock(which).now + value,
       interval,
       fired: false,
-      fire(): void {
+      fire: (): void => {
         timer.fired = true;
         // A profiler wants to interrupt the thread that has used the time.
         const addressed = which === ITIMER_REAL ? process.leader : process.kernel.running!;
         signalProcess(addressed, signalInfo(TIMER_SIGNALS[which], SI_KERNEL));
+        if (which !== ITIMER_REAL) this.repeat(which);
       },
     };
     this.#timers[which] = timer;
-    if (which === ITIMER_REAL) process.kernel.clock.set(timer);
+    this.#clock(which).set(timer);
   }
 
-  /** Fires the timers that count the process's own time. It has just run. */
+  /** Fires the timers that count the time of the thread that has just run, and of its process. */
   tick(): void {
-    this.cpuSleepers?.forEach((isDue, sleeper) =>
-      isDue() && sleeper.kernel.scheduler.wake(sleeper, "timed out")
-    );
-    for (let which = ITIMER_VIRTUAL; which < this.#timers.length; which++) {
-      const timer = this.#timers[which];
-      if (!timer || timer.fired || timer.deadline > this.#now(which)) continue;
-      timer.fire();
-      this.repeat(which);
-    }
+    const { kernel, cpuClock, steps, rlimits } = this.process;
+    kernel.running!.cpuClock?.fireDueTimers();
+    cpuClock?.fireDueTimers();
+    if (steps * STEP_TIME >= rlimits[RLIMIT_CPU].cur * SECOND) this.#exceedCpuLimit();
   }
 
   /**
@@ -82,11 +77,20 @@ export class IntervalTimers {
     const timer = this.#timers[which];
     if (!timer?.fired) return;
     const { deadline, interval } = timer;
-    const late = Math.max(0, this.#now(which) - deadline);
+    const late = Math.max(0, -this.#clock(which).until(deadline));
     this.set(which, interval && interval - late % interval, interval);
   }
 
-  #now(which: number): number {
-    return which === ITIMER_REAL ? this.process.kernel.clock.now : this.process.steps * STEP_TIME;
+  #clock(which: number): TimerClock {
+    return which === ITIMER_REAL ? this.process.kernel.clock : CpuClock.of(this.process);
+  }
+
+  /** As in Linux, each `SIGXCPU` moves the soft limit on, so the next comes a second later. */
+  #exceedCpuLimit(): void {
+    const { process } = this;
+    const { cur, max } = process.rlimits[RLIMIT_CPU];
+    const isHard = process.steps * STEP_TIME >= max * SECOND;
+    if (!isHard) process.rlimits = process.rlimits.with(RLIMIT_CPU, { cur: cur + 1, max });
+    signalProcess(process.kernel.running!, signalInfo(isHard ? SIGKILL : SIGXCPU, SI_KERNEL));
   }
 }

@@ -16,8 +16,9 @@ import type { Thread } from "../process/thread.ts";
 import { type Blocking, ERESTARTNOHAND, type Wait, type Wakeup } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { STEP_TIME } from "./clock.ts";
 import { CLOCK, elapsedOn, ownerOf } from "./clock_ids.ts";
+import { CpuClock, type TimerClock } from "./cpu_clock.ts";
+import type { Deadline } from "./timer_heap.ts";
 import { readTime, toDeadline, toNanoseconds, toTimespec } from "./timespec.ts";
 
 /** As in Linux, nobody can sleep on these. */
@@ -45,17 +46,15 @@ function* sleep(
   const request = readTime(space, requestAddress);
   if (typeof request === "number") return request;
 
-  const now = (): number => owner ? owner.steps * STEP_TIME : kernel.clock.now;
+  const base: TimerClock = owner ? CpuClock.of(owner) : kernel.clock;
   const deadline = absolute
     ? toDeadline(clock, request)
-    : resumedDeadline ?? now() + toNanoseconds(request.sec, request.nsec);
-  const timeLeft = (): number =>
-    typeof deadline === "number" ? deadline - now() : kernel.clock.until(deadline);
-  if (timeLeft() <= 0) return 0;
+    : resumedDeadline ?? base.now + toNanoseconds(request.sec, request.nsec);
+  if (base.until(deadline) <= 0) return 0;
   const wakeup = owner
-    ? yield* untilUsed(thread, owner, () => timeLeft() <= 0)
+    ? yield* untilUsed(thread, owner, deadline)
     : yield { reason: "the end of its sleep", deadline };
-  const left = timeLeft();
+  const left = base.until(deadline);
   if (wakeup === "timed out" || left <= 0) return 0;
 
   const error = !absolute && remainder &&
@@ -65,18 +64,18 @@ function* sleep(
   return -ERESTARTNOHAND;
 }
 
-/** Sleeps on a CPU clock, which is looked at whenever its owner has run. */
+/** Sleeps on a CPU clock. */
 function* untilUsed(
   sleeper: Thread,
   owner: Thread | Process,
-  isDue: () => boolean,
+  deadline: Deadline,
 ): Generator<Wait, Wakeup, Wakeup> {
-  const { timers } = "process" in owner ? owner.process : owner;
-  (timers.cpuSleepers ??= new Map()).set(sleeper, isDue);
+  const timer = { deadline, fire: (): void => sleeper.kernel.scheduler.wake(sleeper, "timed out") };
+  CpuClock.of(owner).set(timer);
   const wakeup = yield {
     reason: `pid ${"tid" in owner ? owner.tid : owner.pid} to use more CPU time`,
   };
-  timers.cpuSleepers.delete(sleeper);
+  CpuClock.of(owner).cancel(timer);
   return wakeup;
 }
 
