@@ -6,6 +6,7 @@ import type { PhysicalMemory } from "../mm/physical_memory.ts";
 import { FileSystem } from "./fs/file_system.ts";
 import type { RegularFile } from "./fs/regular_file.ts";
 import type { Limits } from "./limits.ts";
+import { growStack } from "./memory/stack_growth.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
 import { INIT_PID, type Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
@@ -80,6 +81,7 @@ export class Kernel {
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;
+    this.memory.growStack = (space, address) => growStack(this, space, address);
     this.signalPolicy = config.signalPolicy ?? LINUX_POLICY;
     this.signalQuota = new SignalQuota(this.memory);
     const { watcher } = config;
