@@ -2,7 +2,23 @@
 // of an older recording format differs from today's. Plainly wrong answers are not kept.
 
 import { EBADF, EINVAL, ENOSYS, ENOTTY, EOPNOTSUPP } from "../abi/errno.ts";
-import { O_DIRECT } from "../abi/fcntl.ts";
+import {
+  F_DUPFD_CLOEXEC,
+  F_SETFL,
+  O_DIRECT,
+  O_DIRECTORY,
+  O_PATH,
+  O_TMPFILE,
+  RENAME_EXCHANGE,
+  SEEK_END,
+} from "../abi/fcntl.ts";
+import {
+  MAP_ANONYMOUS,
+  MAP_GROWSDOWN,
+  MAP_LOCKED,
+  MAP_PRIVATE,
+  PROT_GROWSDOWN,
+} from "../abi/mman.ts";
 import { SIGKILL } from "../abi/signals.ts";
 import { STAT } from "../abi/structs.ts";
 import type { SyscallName } from "../abi/syscall_numbers.ts";
@@ -21,6 +37,7 @@ import { prctlModule } from "../kernel/prctl/mod.ts";
 import { priorityModule } from "../kernel/priority/mod.ts";
 import type { Process } from "../kernel/process/process.ts";
 import type { Thread } from "../kernel/process/thread.ts";
+import type { Shows } from "../kernel/procfs/text.ts";
 import { remapModule } from "../kernel/remap/mod.ts";
 import { residencyModule } from "../kernel/residency/mod.ts";
 import type { Blocking, WaitQueue } from "../kernel/scheduling/wait.ts";
@@ -32,14 +49,16 @@ import { completeStop } from "../kernel/signals/stop.ts";
 import { ConsoleInput } from "../kernel/terminal/console.ts";
 import { timersModule } from "../kernel/timers/mod.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
+import { hasFlag, VM_GROWSDOWN } from "../mm/mapping.ts";
 import type { UserRange } from "../mm/user_buffer.ts";
 import { copyOut, readStruct } from "../mm/user_copy.ts";
+import { SIGNAL_RETURN, STACK_BOTTOM } from "../userland/riscv/elf/stack.ts";
 
 /** What to change in a kernel. */
 export interface Differences {
   readonly signalPolicy?: SignalPolicy;
-  /** Lines that `/proc/PID/status` did not have. */
-  readonly missingStatusLines?: readonly string[];
+  /** What was in `/proc`. */
+  readonly procShows?: Shows;
   /** The modules that were not there. */
   readonly missingModules?: readonly KernelModule[];
   /** Syscalls to put in the place of today's. */
@@ -61,11 +80,18 @@ const VERSION_1_CALLS = new Set(
 `.trim().split(/\s+/),
 );
 
+const VERSION_1_PROC = [
+  /^(self|meminfo|sysvipc\/.*|sys\/kernel\/(shm|sem|msg).*)$/,
+  /^PID\/(maps|stat|status|oom_score_adj|exe)$/,
+  /^PID\/stat\/(?!(16|22)$)/,
+  /^PID\/status\/(?!(SigPnd|VmLck)$)/,
+];
+
 /** The differences of each older format, by its version. */
 export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
   1: {
     signalPolicy: { route: wakeFirstTaker, stop: stopAtOnce },
-    missingStatusLines: ["SigPnd"],
+    procShows: (item) => VERSION_1_PROC.some((pattern) => pattern.test(item)),
     // deno-fmt-ignore
     missingModules: [
       devicesModule, locksModule, memfdModule, mqueueModule, socketModule, eventsModule,
@@ -113,7 +139,50 @@ function version1Calls(kernel: Kernel): Subsystem {
   const isNewClock = (clock: number): boolean => clock < 0 || clock === CLOCK_TAI;
   const [read, ioctl] = [today("read"), today("ioctl")];
   return {
+    onSpawn: fixStack,
+    onExec: fixStack,
     syscalls: [
+      refusing(
+        "mmap",
+        ENOSYS,
+        (_address, _length, _protection, flags) =>
+          flags & MAP_LOCKED ||
+          (flags & MAP_GROWSDOWN && flags & MAP_ANONYMOUS && flags & MAP_PRIVATE),
+      ),
+      refusing(
+        "mprotect",
+        EINVAL,
+        (_address, length, protection) => length && protection & PROT_GROWSDOWN,
+      ),
+      refusing(
+        "madvise",
+        EINVAL,
+        (_address, _length, advice) => [9, 10, 11, 18, 19, 22, 23, 24].includes(advice),
+      ),
+      around(
+        today("openat"),
+        ([_folder, _path, flags], _, call) =>
+          flags & O_PATH ? -ENOSYS : flags & O_TMPFILE & ~O_DIRECTORY ? -EOPNOTSUPP : call(),
+      ),
+      refusing(
+        "renameat2",
+        EINVAL,
+        (_oldFolder, _old, _newFolder, _new, flags) => flags & RENAME_EXCHANGE,
+      ),
+      around(
+        today("fcntl"),
+        ([descriptor, command], { files }, call) =>
+          command > F_SETFL && command !== F_DUPFD_CLOEXEC && files.file(descriptor)
+            ? -EINVAL
+            : call(),
+      ),
+      around(
+        today("lseek"),
+        ([descriptor, _offset, whence], { files }, call) =>
+          whence > SEEK_END && !(files.file(descriptor)?.inode.kind.isStream ?? true)
+            ? -EINVAL
+            : call(),
+      ),
       around(today("pipe2"), ([_descriptors, flags], thread, call) => {
         if (flags & O_DIRECT) return -ENOSYS;
         const reader = freeDescriptor(thread);
@@ -147,6 +216,14 @@ function version1Calls(kernel: Kernel): Subsystem {
       ),
     ],
   };
+}
+
+/** A binary's stack was 8 MiB from the start, and never grew. */
+function fixStack({ image: { space } }: Process): void {
+  const stack = space.mappings.at(SIGNAL_RETURN - 1);
+  if (!stack || !hasFlag(stack, VM_GROWSDOWN)) return;
+  space.setFlags(stack, stack.start, stack.end, 0);
+  space.extend(stack, { start: STACK_BOTTOM });
 }
 
 /** A call under way, with all its waits in one queue. */

@@ -9,6 +9,7 @@ import { eventsModule } from "../kernel/events/mod.ts";
 import { filesModule } from "../kernel/fs/mod.ts";
 import { locksModule } from "../kernel/locks/mod.ts";
 import { memfdModule } from "../kernel/memfd/mod.ts";
+import { membarrierModule } from "../kernel/memory/membarrier.ts";
 import { memorySyscalls } from "../kernel/memory/mod.ts";
 import type { KernelModule } from "../kernel/module.ts";
 import { pollingModule } from "../kernel/polling/mod.ts";
@@ -40,14 +41,14 @@ export const CORE_SYSCALLS: readonly Syscall[] = [
 /** What every machine's kernel is made of. */
 export function standardModules(
   host: HostStreams,
-  { missingStatusLines, missingModules = [], module }: Differences = {},
+  { procShows, missingModules = [], module }: Differences = {},
 ): KernelModule[] {
   return [
     callsOnly(CORE_SYSCALLS),
     filesModule,
     callsOnly(systemSyscalls),
     pollingModule,
-    procfsModule(missingStatusLines),
+    procfsModule(procShows),
     consoleModule(host),
     futexModule,
     shmModule,
@@ -64,6 +65,7 @@ export function standardModules(
     priorityModule,
     residencyModule,
     remapModule,
+    membarrierModule,
     ...module ? [module] : [],
   ].filter((module) => !missingModules.includes(module));
 }

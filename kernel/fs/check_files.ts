@@ -3,7 +3,7 @@
 import { KernelPanic } from "../../mm/panic.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Process } from "../process/process.ts";
-import { Directory } from "./directory.ts";
+import { Directory, entriesBelow } from "./directory.ts";
 import type { FileSystem } from "./file_system.ts";
 import { type Inode, TMPFS } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
@@ -44,14 +44,7 @@ export function checkFiles(kernel: Kernel): void {
 /** Each inode counts as many names as the folders have for it. */
 function checkLinks({ root, made }: FileSystem): void {
   const names = new Map<Inode, number>();
-  // It grows as it is read, so that no depth of folders can overflow the stack.
-  const folders = [root];
-  for (const folder of folders) {
-    for (const inode of folder.entries.values()) {
-      names.set(inode, (names.get(inode) ?? 0) + 1);
-      if (inode instanceof Directory && !inode.fixed) folders.push(inode);
-    }
-  }
+  for (const [, , inode] of entriesBelow(root)) names.set(inode, (names.get(inode) ?? 0) + 1);
   for (const inode of made) {
     const count = names.get(inode) ?? 0;
     if (inode.kind.fileSystem !== TMPFS || inode.links === count) continue;

@@ -38,7 +38,7 @@ export class Directory extends Inode {
     return line;
   }
 
-  lookup(name: string, _callerPid: number): Inode | undefined {
+  lookup(name: string, _callerTid: number): Inode | undefined {
     return this.entries.get(name);
   }
 
@@ -75,5 +75,19 @@ export class Directory extends Inode {
   override stat(): Partial<Stat> {
     const folders = [...this.entries.values()].filter((inode) => inode instanceof Directory);
     return { ...super.stat(), nlink: this.linked ? 2 + folders.length : 0 };
+  }
+}
+
+/** Every entry in a folder and in those below it, apart from the kernel's own. */
+export function* entriesBelow(
+  top: Directory,
+): Generator<[folder: Directory, name: string, inode: Inode]> {
+  // The list grows as it is read, so that no depth of folders can overflow the stack.
+  const folders = [top];
+  for (const folder of folders) {
+    for (const [name, inode] of folder.entries) {
+      yield [folder, name, inode];
+      if (inode instanceof Directory && !inode.fixed) folders.push(inode);
+    }
   }
 }

@@ -21,7 +21,7 @@ export const getdents64: Syscall = defineSyscall({
     file.markAccessed();
     // An entry keeps its position, so removing entries between calls never skips another.
     const entries = folder.names().map((name) => {
-      const inode = folder.lookup(name, thread.pid)!;
+      const inode = folder.lookup(name, thread.tid)!;
       return { name, inode, position: folder.positionOf(name, inode) };
     }).sort((one, other) => one.position - other.position);
     entries.unshift({ name: ".", inode: folder, position: 0 }, {

@@ -1,6 +1,6 @@
 // The calls that make and read links, and that make FIFOs.
 
-import { EINVAL, ENOENT, ENOSPC, EPERM, EXDEV } from "../../abi/errno.ts";
+import { EACCES, EINVAL, ENOENT, ENOSPC, EPERM, EXDEV } from "../../abi/errno.ts";
 import {
   AT_EMPTY_PATH,
   AT_SYMLINK_FOLLOW,
@@ -98,6 +98,7 @@ const readlinkat = defineSyscall({
     const link = findInode(thread, from, path, AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH);
     if (typeof link === "number") return link;
     if (!(link instanceof SymbolicLink)) return path === "" ? -ENOENT : -EINVAL;
+    if (!link.isOpenTo(thread)) return -EACCES;
     link.markAccessed(thread.kernel.fs.now);
     const bytes = fromOsString(link.text).subarray(0, length);
     return copyOut(thread.space, buffer, bytes) || bytes.length;

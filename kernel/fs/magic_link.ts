@@ -1,15 +1,23 @@
-import { type Attributes, type Inode, PROCFS } from "./inode.ts";
+import { type Attributes, type Inode, PROCFS, type Transfer } from "./inode.ts";
 import { SymbolicLink } from "./symbolic_link.ts";
 
 /** A symbolic link of `/proc`. It reads as text, but leads straight to an inode, named or not. */
 export class MagicLink extends SymbolicLink {
-  /** @param targetPath The target's absolute path. */
+  /**
+   * @param targetPath The target's absolute path.
+   * @param privateTo A process. Others may read or follow the link only if they own it.
+   */
   constructor(
     attributes: Attributes,
     text: string,
     readonly target: Inode,
     readonly targetPath: string,
+    private readonly privateTo?: number,
   ) {
     super(attributes, text, PROCFS);
+  }
+
+  override isOpenTo({ pid, credentials }: Transfer["caller"]): boolean {
+    return (this.privateTo ?? pid) === pid || this.belongsTo(credentials);
   }
 }

@@ -81,10 +81,11 @@ export function walk(
     const isLast = names.length === 0;
     const error = isLast ? 0 : checkName({ folder, name });
     if (error) return error;
-    inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, thread.pid);
+    inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, thread.tid);
     const follows = !isLast || lastLink === "follow" || (lastLink === "keep" && wantsFolder);
     if (!follows || !(inode instanceof SymbolicLink)) continue;
     if (linksLeft-- === 0) return -ELOOP;
+    if (!inode.isOpenTo(thread)) return -EACCES;
     inode.markAccessed(thread.kernel.fs.now);
     if (inode instanceof MagicLink) {
       [link, inode] = [inode, inode.target];

@@ -2,38 +2,45 @@
 
 import type { Stat } from "../../abi/structs.ts";
 import { Directory } from "../fs/directory.ts";
-import type { Attributes, Inode } from "../fs/inode.ts";
-import { MagicLink } from "../fs/magic_link.ts";
+import { type Attributes, type Inode, PROCFS } from "../fs/inode.ts";
+import { SymbolicLink } from "../fs/symbolic_link.ts";
 import type { Kernel } from "../kernel.ts";
-import type { Thread } from "../process/thread.ts";
 import { ProcInode } from "./proc_inode.ts";
-import { INODES_PER_PROCESS, ProcessFolder } from "./process_folder.ts";
+import { numberNamed, PROCESS_INODES, processFolder } from "./process_folder.ts";
+import type { Shows } from "./text.ts";
 
-/** These inodes are made on demand, so they have numbers of their own; a process's go by its pid. */
+/** These inodes are made on demand, so they have numbers of their own. */
 const MODULE_INODES = 2 ** 39;
-const PROCESS_INODES = 2 ** 40;
+const LINKS = ["self", "thread-self", "mounts"];
 
 /** `/proc`. Most runs never look in it, so it is filled at the first look. */
 export class ProcRoot extends Directory {
-  constructor(private readonly kernel: Kernel, private readonly missingLines: readonly string[]) {
+  constructor(private readonly kernel: Kernel, private readonly shows: Shows) {
     super({ number: kernel.fs.nextNumber(), mode: 0o555 }, true);
   }
 
   override names(): string[] {
     this.#fill();
-    return [...super.names(), "self", ...[...this.kernel.processes.keys()].map(String)];
+    return [
+      ...super.names(),
+      ...LINKS.filter(this.shows),
+      ...[...this.kernel.processes.keys()].map(String),
+    ];
   }
 
-  override lookup(name: string, callerPid: number): Inode | undefined {
+  override lookup(name: string, callerTid: number): Inode | undefined {
     this.#fill();
-    if (name === "self") {
-      const own = this.#folderOf(this.kernel.threads.get(callerPid)!);
-      // It is numbered as pid 0 would be, since a listing tells entries apart by number.
-      return new MagicLink({ number: PROCESS_INODES, mode: 0o777 }, own.name, own, own.path);
+    const { threads } = this.kernel;
+    if (LINKS.includes(name) && this.shows(name)) {
+      const { pid } = threads.get(callerTid)!;
+      const index = LINKS.indexOf(name);
+      const text = [`${pid}`, `${pid}/task/${callerTid}`, "self/mounts"][index];
+      // They are numbered as the files of pid 0 would be.
+      return new SymbolicLink({ number: PROCESS_INODES + index, mode: 0o777 }, text, PROCFS);
     }
     // As in Linux, any thread has a folder, although only processes are listed.
-    const thread = /^[1-9]\d*$/.test(name) ? this.kernel.threads.get(Number(name)) : undefined;
-    return thread ? this.#folderOf(thread) : super.lookup(name, callerPid);
+    const thread = threads.get(numberNamed(name));
+    return thread ? processFolder(this, thread, this.shows) : super.lookup(name, callerTid);
   }
 
   override stat(): Partial<Stat> {
@@ -51,6 +58,7 @@ export class ProcRoot extends Directory {
         Object.entries(subsystem.procFiles?.() ?? {})
       )
     ) {
+      if (!this.shows(path)) continue;
       const names = path.split("/");
       const folder = names.slice(0, -1).reduce((parent: Directory, name) => {
         if (!parent.entries.has(name)) parent.link(name, new Directory(attributes(0o555), true));
@@ -61,10 +69,5 @@ export class ProcRoot extends Directory {
         new ProcInode(kernel.memory, source, attributes(source.write ? 0o644 : 0o444)),
       );
     }
-  }
-
-  #folderOf(thread: Thread): Directory {
-    const number = PROCESS_INODES + thread.tid * INODES_PER_PROCESS;
-    return new ProcessFolder(this, thread, number, this.missingLines);
   }
 }

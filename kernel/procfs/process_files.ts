@@ -1,17 +1,16 @@
-// The text of /proc/PID/{maps,stat,status,oom_score_adj}, in Linux's formats.
+// The files of /proc/PID, in Linux's formats.
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { SIG_IGN } from "../../abi/sigaction.ts";
-import { SIGCHLD, SIGRTMAX } from "../../abi/signals.ts";
+import { SIGRTMAX } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
-import { backingOf, formatProtection, type Mapping } from "../../mm/mapping.ts";
-import { USER_END } from "../../mm/page_table.ts";
 import type { Ids } from "../process/credentials.ts";
 import { INIT_PID, type Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
-import { ticksOf } from "../time/clock.ts";
+import { CLOCK_TICK, ticksOf } from "../time/clock.ts";
+import { maps, residentPages, smaps } from "./maps.ts";
 import { settingsFile } from "./settings.ts";
-import { kilobytes, lines } from "./text.ts";
+import { kilobytes, lines, padHex, type Shows } from "./text.ts";
 
 const STATES: Readonly<Record<Thread["state"], string>> = {
   runnable: "R (running)",
@@ -19,8 +18,8 @@ const STATES: Readonly<Record<Thread["state"], string>> = {
   stopped: "T (stopped)",
   exited: "Z (zombie)",
 };
+const MOUNTS = ["tmpfs / tmpfs rw,relatime 0 0", "proc /proc proc rw,relatime 0 0"];
 const STAT_FIELDS = 52;
-const MAPS_NAME_COLUMN = 73;
 
 /** The files in a process's folder. It describes the leader, or the thread whose id it goes by. */
 export const PROCESS_FILES: Readonly<
@@ -28,7 +27,7 @@ export const PROCESS_FILES: Readonly<
     string,
     {
       mode: number;
-      text(thread: Thread, missingLines: readonly string[]): string;
+      text(thread: Thread, shows: Shows): string;
       write?(thread: Thread, text: string): number;
     }
   >
@@ -42,48 +41,49 @@ export const PROCESS_FILES: Readonly<
     write: ({ process }, text) =>
       settingsFile(process, { oomScoreAdjustment: [-1000, 1000] }).write!(text),
   },
+  cmdline: {
+    mode: 0o444,
+    text: ({ hasEnded, process }) =>
+      hasEnded ? "" : process.image.argv.map((word) => `${word}\0`).join(""),
+  },
+  comm: { mode: 0o444, text: ({ name }) => `${name}\n` },
+  mounts: { mode: 0o444, text: () => lines(MOUNTS) },
+  smaps: { mode: 0o400, text: smaps },
 };
 
-function maps({ hasEnded, space }: Thread): string {
-  return lines(hasEnded ? [] : [...space.mappings].map(mapsLine));
-}
-
-function mapsLine(mapping: Mapping): string {
-  const { start, end, region: { file } } = mapping;
-  const offset = start - (backingOf(mapping)?.base ?? start);
-  const device = backingOf(mapping) ? "00:01" : "00:00";
-  const fields = `${padHex(start, 8)}-${padHex(end, 8)} ${formatProtection(mapping)} ${
-    padHex(offset, 8)
-  } ${device} ${file?.inode ?? 0} `;
-  return file ? fields.padEnd(MAPS_NAME_COLUMN) + file.path.replaceAll("\n", "\\012") : fields;
-}
-
-function stat(thread: Thread): string {
-  const { tid, state, space, process } = thread;
+function stat(thread: Thread, shows: Shows): string {
+  const { tid, name, state, space, priority, process } = thread;
   const { parent, group, session, steps } = process;
   // By the field numbers of proc(5). The rest are 0.
   const fields: Record<number, string | number> = {
     1: tid,
-    2: `(${commandName(process)})`,
+    2: `(${name})`,
     3: STATES[state][0],
     4: parent?.pid ?? INIT_PID,
     5: group,
     6: session,
     8: -1, // no terminal
     14: ticksOf(steps),
-    18: 20, // priority
+    16: ticksOf(process.childSteps),
+    18: 20 + priority.nice,
+    19: priority.nice,
     20: threadCount(process),
+    22: Math.floor(thread.startTime / CLOCK_TICK),
     23: space.size,
     24: residentPages(thread),
-    38: SIGCHLD,
+    38: process.exitSignal,
+    41: priority.policy,
     52: process.isZombie ? process.waitStatus ?? 0 : 0,
   };
   return lines([
-    Array.from({ length: STAT_FIELDS }, (_, index) => fields[index + 1] ?? 0).join(" "),
+    Array.from(
+      { length: STAT_FIELDS },
+      (_, index) => (shows(`PID/stat/${index + 1}`) && fields[index + 1]) || 0,
+    ).join(" "),
   ]);
 }
 
-function status(thread: Thread, missingLines: readonly string[]): string {
+function status(thread: Thread, shows: Shows): string {
   const { pid, tid, state, credentials, signals, space, files, process } = thread;
   const { parent, actions } = process;
   const ids = ({ real, effective, saved }: Ids): string =>
@@ -94,7 +94,7 @@ function status(thread: Thread, missingLines: readonly string[]): string {
     return padHex(bits, 16);
   };
   const fields = {
-    Name: commandName(process).replaceAll("\n", "\\n"),
+    Name: thread.name.replaceAll("\n", "\\n"),
     Umask: files.umask.toString(8).padStart(4, "0"),
     State: STATES[state],
     Tgid: pid,
@@ -105,6 +105,7 @@ function status(thread: Thread, missingLines: readonly string[]): string {
     Groups: `${credentials.groups.join(" ")} `,
     ...!thread.hasEnded && {
       VmSize: kilobytes(space.size),
+      VmLck: kilobytes(space.lockedSize),
       VmRSS: kilobytes(residentPages(thread) * PAGE_SIZE),
       VmData: kilobytes(space.dataSize),
     },
@@ -115,27 +116,11 @@ function status(thread: Thread, missingLines: readonly string[]): string {
     SigIgn: signalSet((signal) => actions.of(signal).handler === SIG_IGN),
     SigCgt: signalSet((signal) => actions.of(signal).handler > SIG_IGN),
   };
-  const shown = Object.entries(fields).filter(([name]) => !missingLines.includes(name));
+  const shown = Object.entries(fields).filter(([name]) => shows(`PID/status/${name}`));
   return lines(shown.map(([name, value]) => `${name}:\t${value}`));
 }
 
 /** A leader that has ended still counts. */
 function threadCount({ threads, leader }: Process): number {
   return threads.length + Number(leader.hasEnded);
-}
-
-function commandName({ image: { name } }: Process): string {
-  return name.slice(name.lastIndexOf("/") + 1).slice(0, 15);
-}
-
-function residentPages({ hasEnded, space }: Thread): number {
-  let pages = 0;
-  if (!hasEnded) {
-    space.table.visit(0, USER_END, (_slot, _page, level) => pages += level === 0 ? 1 : 0);
-  }
-  return pages;
-}
-
-function padHex(value: number | bigint, width: number): string {
-  return value.toString(16).padStart(width, "0");
 }

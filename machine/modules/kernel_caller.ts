@@ -1,11 +1,11 @@
 // `Caller`, over the real kernel. It refuses what would corrupt the kernel beyond explaining.
 
-import { ENOMEM, ENOSYS } from "../../abi/errno.ts";
+import { ENOSYS } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import type { Segments } from "../../ipc/shm/segments.ts";
 import { attachment } from "../../ipc/shm/shmat.ts";
-import { mayMap } from "../../kernel/memory/map_within_limits.ts";
+import { mapWithinLimits } from "../../kernel/memory/map_within_limits.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import type { Blocking, Wait, WaitQueue, Wakeup } from "../../kernel/scheduling/wait.ts";
 import type { Syscall } from "../../kernel/traps/syscall.ts";
@@ -87,7 +87,7 @@ export class KernelCaller implements Caller {
       protection: protection & PROT_ALL,
       region: this.#regionOf(request),
     };
-    return mayMap(this.thread, mapping) ? this.thread.space.map(mapping) : -ENOMEM;
+    return mapWithinLimits(this.thread, mapping);
   }
 
   unmap(start: number, length: number): number {
