@@ -1,4 +1,24 @@
-import type { KernelModule } from "../module.ts";
+// Files that exist to be waited for, as a kernel module.
 
-/** `eventfd`, `signalfd` and `timerfd`. */
-export const eventsModule: KernelModule = () => ({ syscalls: [] });
+import type { Subsystem } from "../module.ts";
+import { eventfd2 } from "./eventfd.ts";
+import { SignalArrivals, signalfd4 } from "./signalfd.ts";
+import type { TimerFile } from "./timer_file.ts";
+import { timerfdCreate, timerfdGettime, timerfdSettime } from "./timerfd.ts";
+
+/** Adds `eventfd2`, `signalfd4` and the `timerfd` calls to a kernel. */
+export function eventsModule(): Subsystem {
+  const arrivals = new SignalArrivals();
+  const cancellable = new Set<TimerFile>();
+  return {
+    syscalls: [
+      eventfd2,
+      signalfd4(arrivals),
+      timerfdCreate(cancellable),
+      timerfdSettime,
+      timerfdGettime,
+    ],
+    onSignalPending: (process) => arrivals.announce(process),
+    onClockSet: () => cancellable.forEach((timer) => timer.cancel()),
+  };
+}
