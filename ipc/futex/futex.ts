@@ -1,37 +1,56 @@
 // futex: sleep on a word of memory until another thread says that it has changed.
 
-import { EAGAIN, EINTR, EINVAL, ENOSYS, ETIMEDOUT } from "../../abi/errno.ts";
+import { EINTR, ENOSYS } from "../../abi/errno.ts";
 import {
   FUTEX_BITSET_MATCH_ANY,
   FUTEX_CLOCK_REALTIME,
   FUTEX_CMP_REQUEUE,
+  FUTEX_CMP_REQUEUE_PI,
+  FUTEX_LOCK_PI,
+  FUTEX_LOCK_PI2,
   FUTEX_PRIVATE_FLAG,
   FUTEX_REQUEUE,
+  FUTEX_TRYLOCK_PI,
+  FUTEX_UNLOCK_PI,
   FUTEX_WAIT,
   FUTEX_WAIT_BITSET,
+  FUTEX_WAIT_REQUEUE_PI,
   FUTEX_WAKE,
   FUTEX_WAKE_BITSET,
+  FUTEX_WAKE_OP,
 } from "../../abi/futex.ts";
-import { hex } from "../../abi/names.ts";
-import { UINT32 } from "../../abi/structs.ts";
+import type { Timespec } from "../../abi/structs.ts";
+import { CLOCK_MONOTONIC, CLOCK_REALTIME } from "../../abi/time.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
-import { type Blocking, ERESTARTNOHAND, ERESTARTSYS } from "../../kernel/scheduling/wait.ts";
-import { BOOT_DATE } from "../../kernel/time/clock.ts";
-import { readDuration } from "../../kernel/time/timespec.ts";
+import type { Blocking } from "../../kernel/scheduling/wait.ts";
+import type { Deadline } from "../../kernel/time/timer_heap.ts";
+import { readTime, toDeadline, toNanoseconds } from "../../kernel/time/timespec.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
-import type { AddressSpace } from "../../mm/address_space.ts";
-import { readStruct } from "../../mm/user_copy.ts";
-import { type FutexQueues, identify } from "./queues.ts";
+import { lockPi, requeueToLock, tryLockPi, unlockPi, waitToBeRequeued } from "./pi_commands.ts";
+import type { PiLocks } from "./pi_locks.ts";
+import type { FutexRequest } from "./request.ts";
+import { requeue, waitOnWord, wakeOnWord } from "./wait_wake.ts";
+import { wakeAndChange } from "./wake_op.ts";
 
 const COMMANDS = {
-  FUTEX_WAKE_BITSET,
-  FUTEX_WAIT_BITSET,
-  FUTEX_CMP_REQUEUE,
-  FUTEX_REQUEUE,
-  FUTEX_WAKE,
   FUTEX_WAIT,
+  FUTEX_WAKE,
+  FUTEX_REQUEUE,
+  FUTEX_CMP_REQUEUE,
+  FUTEX_WAKE_OP,
+  FUTEX_LOCK_PI,
+  FUTEX_UNLOCK_PI,
+  FUTEX_TRYLOCK_PI,
+  FUTEX_WAIT_BITSET,
+  FUTEX_WAKE_BITSET,
+  FUTEX_WAIT_REQUEUE_PI,
+  FUTEX_CMP_REQUEUE_PI,
+  FUTEX_LOCK_PI2,
 };
+/** The commands whose timeout is a time on a clock of the caller's choice. */
+const CHOOSE_CLOCK: readonly number[] = [FUTEX_WAIT_BITSET, FUTEX_WAIT_REQUEUE_PI, FUTEX_LOCK_PI2];
+const HAVE_TIMEOUT: readonly number[] = [...CHOOSE_CLOCK, FUTEX_WAIT, FUTEX_LOCK_PI];
 const OPTIONS = arg.flags("operation", { FUTEX_PRIVATE_FLAG, FUTEX_CLOCK_REALTIME });
 const COMMAND = arg.choice("operation", COMMANDS);
 const OPERATION: arg.Argument = {
@@ -45,7 +64,7 @@ const OPERATION: arg.Argument = {
 };
 
 /** The `futex` call. */
-export function futex(queues: FutexQueues): Syscall {
+export function futex(locks: PiLocks): Syscall {
   return defineSyscall({
     name: "futex",
     args: [
@@ -57,75 +76,76 @@ export function futex(queues: FutexQueues): Syscall {
       arg.int("bitset"),
     ],
     transientErrors: [EINTR],
-    canMeet: (_errno, [_address, operation]) => isWait(operation),
-    unsupported: "`FUTEX_WAKE_OP` and priority inheritance: `ENOSYS`.",
+    canMeet: (_errno, [_address, operation]) =>
+      commandOf(operation) === FUTEX_WAIT || commandOf(operation) === FUTEX_WAIT_BITSET,
     handler(thread, address, operation, value, timeout, otherAddress, last): number | Blocking {
-      const { resumedDeadline, space, kernel } = thread;
+      const { resumedDeadline, space } = thread;
       thread.resumedDeadline = undefined;
       const command = commandOf(operation);
-      let deadline: number | undefined;
-      if (isWait(operation) && timeout !== 0) {
-        const time = readDuration(space, timeout, operation & FUTEX_CLOCK_REALTIME ? BOOT_DATE : 0);
-        if (time < 0) return time;
-        deadline = resumedDeadline ?? (command === FUTEX_WAIT ? kernel.clock.now + time : time);
+      let deadline: Deadline | undefined;
+      if (timeout !== 0 && HAVE_TIMEOUT.includes(command)) {
+        const time = readTime(space, timeout);
+        if (typeof time === "number") return time;
+        deadline = resumedDeadline ?? deadlineOf(thread, operation, time);
       }
-      if (!Object.values(COMMANDS).includes(command)) return -ENOSYS;
-      if (operation & FUTEX_CLOCK_REALTIME && command !== FUTEX_WAIT_BITSET) return -ENOSYS;
-      const hasBitset = command === FUTEX_WAIT_BITSET || command === FUTEX_WAKE_BITSET;
-      const bitset = hasBitset ? last : FUTEX_BITSET_MATCH_ANY;
-      if (bitset === 0) return -EINVAL;
+      if (operation & FUTEX_CLOCK_REALTIME && !CHOOSE_CLOCK.includes(command)) return -ENOSYS;
       const isPrivate = (operation & FUTEX_PRIVATE_FLAG) !== 0;
-      const key = identify(space, address, isPrivate);
-      if (typeof key === "number") return key;
-
-      if (command === FUTEX_REQUEUE || command === FUTEX_CMP_REQUEUE) {
-        // Here the timeout's place holds how many to move, and the last argument the expected value.
-        if (value < 0 || (timeout | 0) < 0) return -EINVAL;
-        const other = identify(space, otherAddress, isPrivate);
-        if (typeof other === "number") return other;
-        const error = command === FUTEX_CMP_REQUEUE ? compare(space, address, last) : 0;
-        return error || queues.wake(key, value) + queues.move(key, other, timeout | 0);
-      }
-      // Even a count of 0 wakes one, as in Linux.
-      if (!isWait(operation)) return queues.wake(key, Math.max(1, value), bitset);
-      const error = compare(space, address, value);
-      if (error) return error;
-      queues.add(thread, key, bitset);
-      return sleep(queues, thread, address, deadline);
+      const otherCount = timeout | 0;
+      return perform(locks, command, {
+        thread,
+        isPrivate,
+        address,
+        otherAddress,
+        value,
+        deadline,
+        otherCount,
+        last,
+      });
     },
   });
+}
+
+function perform(locks: PiLocks, command: number, request: FutexRequest): number | Blocking {
+  const { queues } = locks;
+  switch (command) {
+    case FUTEX_WAIT:
+      return waitOnWord(queues, request, FUTEX_BITSET_MATCH_ANY);
+    case FUTEX_WAIT_BITSET:
+      return waitOnWord(queues, request, request.last);
+    case FUTEX_WAKE:
+      return wakeOnWord(queues, request, FUTEX_BITSET_MATCH_ANY);
+    case FUTEX_WAKE_BITSET:
+      return wakeOnWord(queues, request, request.last);
+    case FUTEX_REQUEUE:
+      return requeue(queues, request);
+    case FUTEX_CMP_REQUEUE:
+      return requeue(queues, request, request.last);
+    case FUTEX_WAKE_OP:
+      return wakeAndChange(queues, request);
+    case FUTEX_LOCK_PI:
+    case FUTEX_LOCK_PI2:
+      return lockPi(locks, request);
+    case FUTEX_TRYLOCK_PI:
+      return tryLockPi(locks, request);
+    case FUTEX_UNLOCK_PI:
+      return unlockPi(locks, request);
+    case FUTEX_WAIT_REQUEUE_PI:
+      return waitToBeRequeued(locks, request);
+    case FUTEX_CMP_REQUEUE_PI:
+      return requeueToLock(locks, request);
+    default:
+      return -ENOSYS;
+  }
 }
 
 function commandOf(operation: number): number {
   return operation & ~(FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME);
 }
 
-function isWait(operation: number): boolean {
-  return commandOf(operation) === FUTEX_WAIT || commandOf(operation) === FUTEX_WAIT_BITSET;
-}
-
-/** 0 if the word holds `expected`, or else a negated errno. */
-function compare(space: AddressSpace, address: number, expected: number): number {
-  const found = readStruct(space, address, UINT32);
-  return typeof found === "number" ? found : found.value === expected >>> 0 ? 0 : -EAGAIN;
-}
-
-function* sleep(
-  queues: FutexQueues,
-  thread: Thread,
-  address: number,
-  deadline: number | undefined,
-): Blocking {
-  const wakeup = yield {
-    // Reading a binary's symbols is slow, so it is done only if someone asks.
-    get reason(): string {
-      return `a wake on the futex at ${thread.context.variableAt?.(address) ?? hex(address)}`;
-    },
-    deadline,
-  };
-  // A waker that counted this thread has taken it off the list, whatever else happened since.
-  if (!queues.remove(thread)) return 0;
-  if (wakeup === "timed out") return -ETIMEDOUT;
-  thread.resumedDeadline = deadline;
-  return deadline === undefined ? -ERESTARTSYS : -ERESTARTNOHAND;
+/** Only the timeout of `FUTEX_WAIT` is a duration. */
+function deadlineOf({ kernel }: Thread, operation: number, time: Timespec): Deadline {
+  const command = commandOf(operation);
+  if (command === FUTEX_WAIT) return kernel.clock.now + toNanoseconds(time.sec, time.nsec);
+  const isDate = command === FUTEX_LOCK_PI || operation & FUTEX_CLOCK_REALTIME;
+  return toDeadline(isDate ? CLOCK_REALTIME : CLOCK_MONOTONIC, time);
 }

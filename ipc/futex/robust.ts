@@ -1,12 +1,14 @@
 // What the kernel does for the waiters of a thread that ends: it marks the robust mutexes that the
 // thread held, and clears the word that `pthread_join` waits on.
 
+import { FUTEX_OWNER_DIED, FUTEX_TID_MASK, FUTEX_WAITERS } from "../../abi/futex.ts";
 import { Layout } from "../../abi/layout.ts";
-import { POINTER, UINT32 } from "../../abi/structs.ts";
+import { POINTER } from "../../abi/structs.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
-import { copyOut, readStruct } from "../../mm/user_copy.ts";
-import { type FutexQueues, identify } from "./queues.ts";
+import { readStruct } from "../../mm/user_copy.ts";
+import type { FutexQueues } from "./queues.ts";
+import { identify, readWord, writeWord } from "./word.ts";
 
 /** The head of a thread's circular list of held mutexes. Each one's word lies `offset` from its link. */
 export const ROBUST_HEAD: Layout<{ first: number; offset: number; pending: number }> = new Layout(
@@ -18,54 +20,54 @@ export const ROBUST_HEAD: Layout<{ first: number; offset: number; pending: numbe
   },
 );
 
-const WAITERS = 0x8000_0000;
-const OWNER_DIED = 0x4000_0000;
-const OWNER = 0x3fff_ffff;
 /** The list is the program's, and may never end. */
 const MAX_LINKS = 2048;
 
 /** Gives up each mutex on the list at `head`. */
 export function releaseRobustList(queues: FutexQueues, thread: Thread, head: number): void {
-  const list = readStruct(thread.space, head, ROBUST_HEAD);
+  const { space } = thread;
+  const list = readStruct(space, head, ROBUST_HEAD);
   if (typeof list === "number") return;
-  // A pointer's lowest bit marks priority inheritance.
-  const untagged = (pointer: number): number => pointer - pointer % 2;
-  const pending = untagged(list.pending);
-  for (let link = untagged(list.first), left = MAX_LINKS; link !== head && left > 0; left--) {
-    const next = readStruct(thread.space, link, POINTER);
-    if (link !== pending) release(queues, thread, link + list.offset, false);
+  const release = (pointer: number, isPending: boolean): void => {
+    const address = untagged(pointer) + list.offset;
+    // The waiters of a priority-inheritance mutex are not woken here: one is handed the mutex.
+    if (markOwnerDead(thread, address, isPending) && pointer === untagged(pointer)) {
+      wakeOne(queues, space, address);
+    }
+  };
+  for (let link = list.first, left = MAX_LINKS; untagged(link) !== head && left > 0; left--) {
+    const next = readStruct(space, untagged(link), POINTER);
+    if (untagged(link) !== untagged(list.pending)) release(link, false);
     if (typeof next === "number") return;
-    link = untagged(next.value);
+    link = next.value;
   }
-  if (pending !== 0) release(queues, thread, pending + list.offset, true);
+  if (untagged(list.pending) !== 0) release(list.pending, true);
 }
 
 /** Tells whoever shares the thread's memory that it has gone. */
 export function clearTid(queues: FutexQueues, { space, tidAddress }: Thread): void {
   if (tidAddress === 0 || space.users === 1) return;
-  copyOut(space, tidAddress, UINT32.encode({ value: 0 }));
+  writeWord({ space, address: tidAddress }, 0);
   wakeOne(queues, space, tidAddress);
 }
 
-function release(
-  queues: FutexQueues,
-  { space, tid }: Thread,
-  address: number,
-  isPending: boolean,
-): void {
-  const word = readStruct(space, address, UINT32);
-  if (typeof word === "number") return;
-  const owner = word.value & OWNER;
-  if (owner === tid) {
-    copyOut(space, address, UINT32.encode({ value: (word.value & WAITERS) | OWNER_DIED }));
-  }
+/** A pointer's lowest bit marks a priority-inheritance mutex. */
+function untagged(pointer: number): number {
+  return pointer - pointer % 2;
+}
+
+/** Marks a mutex if the thread holds it. Returns whether a waiter may need waking. */
+function markOwnerDead({ space, tid }: Thread, address: number, isPending: boolean): boolean {
+  const value = readWord({ space, address });
+  if (value < 0) return false;
+  const owner = value & FUTEX_TID_MASK;
   // It may have died between unlocking a mutex and waking a waiter.
-  if (owner === tid ? word.value & WAITERS : isPending && owner === 0) {
-    wakeOne(queues, space, address);
-  }
+  if (owner !== tid) return isPending && owner === 0;
+  writeWord({ space, address }, value & FUTEX_WAITERS | FUTEX_OWNER_DIED);
+  return (value & FUTEX_WAITERS) !== 0;
 }
 
 function wakeOne(queues: FutexQueues, space: AddressSpace, address: number): void {
-  const key = identify(space, address, false);
-  if (typeof key !== "number") queues.wake(key, 1);
+  const word = identify(space, address, false);
+  if (typeof word !== "number") queues.wake(word, 1);
 }

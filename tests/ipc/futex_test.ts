@@ -27,7 +27,7 @@ scenario("futex checks its word and its arguments", function* (sys) {
   yield* fails(sys, EINVAL, sys.futex(BASE, FUTEX_WAKE_BITSET, 1, 0, 0, 0));
   yield* fails(sys, EINVAL, sys.futex(BASE, FUTEX_WAIT, 0, { sec: 0, nsec: 1e9 }));
   yield* fails(sys, EFAULT, sys.futex(BASE + PAGE_SIZE, FUTEX_WAKE, 1));
-  yield* fails(sys, ENOSYS, sys.futex(BASE, 5, 1));
+  yield* fails(sys, ENOSYS, sys.futex(BASE, 2, 1));
 });
 
 scenario("waiters meet by memory and not by address, and bitsets pick among them", function* (sys) {
