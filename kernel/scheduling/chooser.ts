@@ -5,6 +5,7 @@ import type { Injection } from "../inject/injection.ts";
 import { seededRandom } from "../random.ts";
 import type { MemoryStep, SourceLocation, Word } from "../traps/context.ts";
 import type { Syscall } from "../traps/syscall.ts";
+import type { Priority } from "./priority.ts";
 
 /** A thread, as a chooser sees it. A chooser may look at it, but must not change it. */
 export interface Task {
@@ -13,6 +14,7 @@ export interface Task {
   readonly tid: number;
   /** The steps that it has run. */
   readonly steps: number;
+  readonly priority: Priority;
   readonly hasEnded: boolean;
   readonly space: AddressSpace;
   /** The machine's count of steps, and the task that was given the processor last. */

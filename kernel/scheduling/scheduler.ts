@@ -36,7 +36,9 @@ export class Scheduler {
       else ready.splice(ready.indexOf(next), 1);
       if (current) ready.push(current);
     }
-    if (next !== current || turnOver) this.turnEnd = this.clock.steps + TURN_STEPS;
+    if (next && (next !== current || turnOver)) {
+      this.turnEnd = this.clock.steps + next.priority.turnSteps;
+    }
     return this.current = next;
   }
 
