@@ -4,12 +4,14 @@ import { assert, assertEquals } from "@std/assert";
 import { Machine } from "kernlet";
 import { seededRandom } from "../../kernel/random.ts";
 import { decode } from "../../userland/riscv/decode/decode.ts";
+import { ARITHMETIC } from "../../userland/riscv/execute/integer.ts";
 import { build, CROSS_CC, execute, hostTest, outputOf } from "../support/host.ts";
+import { bitManipulationWord } from "./bit_manipulation.ts";
 
 const COUNT = Number(Deno.env.get("INSTRUCTION_COUNT") ?? 6000);
 const DATA = 0x240000000n;
-/** Plain RV64GC. */
-const CPU = "rv64,zba=false,zbb=false,zbc=false,zbs=false";
+/** See `forQemu` for the last of these. */
+const CPU = "rv64,zba=true,zbb=true,zbc=false,zbs=true,xventanacondops=true";
 const OPCODES = [
   0x33,
   0x3b,
@@ -46,8 +48,9 @@ const bits = (width) => BigInt.asUintN(width, BigInt(random()) << 32n | BigInt(r
 /** Most random words are illegal, so the fields are steered towards legal values. */
 function instructionWord() {
   const set = (word, low, width, value) => word & ~((1 << width) - 1 << low) | value << low;
-  const family = random() % 10;
+  const family = random() % 12;
   if (family === 0) return random() & 0xffff & ~pick(1, 2, 3);
+  if (family > 9) return bitManipulationWord(random);
   const opcode = family < 5 ? 0x53 : pick(...OPCODES);
   let word = set(random(), 0, 7, opcode);
   if (random() % 10 === 0) return word;
@@ -75,6 +78,15 @@ function isComparable(word) {
   return kind !== "ecall" && name !== "sc" && !(kind === "csr" && imm > 3);
 }
 
+/**
+ * qemu 7.2 does not know Zicond. It does know the two instructions of Ventana's that Zicond made
+ * standard, `vt.maskc` and `vt.maskcn`, which differ from them only in their encoding.
+ */
+function forQemu([word, ...state]) {
+  const funct3 = { "czero.eqz": 6n, "czero.nez": 7n }[decode(Number(word)).name];
+  return [funct3 ? word & 0x01ff8f80n | funct3 << 12n | 0x7bn : word, ...state];
+}
+
 function integer() {
   const edge = (1n << pick(0n, 31n, 32n, 63n, 64n)) + pick(-2n, -1n, 0n, 1n);
   return pick(
@@ -82,6 +94,9 @@ function integer() {
     -edge,
     bits(64),
     bits(6),
+    // Some bytes are 0. It is too large to be an address, where qemu might have its own memory.
+    bits(64) & bits(64) & bits(64) | 1n << 52n,
+    0n,
     BigInt.asIntN(32, bits(32)),
     DATA + 2048n + pick(0n, 0n, 8n, bits(3)),
   );
@@ -146,11 +161,11 @@ hostTest("random instructions agree with qemu-user", async (folder) => {
   const met = new Set();
   for (let done = 0; done < COUNT; done += 6000) {
     const cases = Array.from({ length: 6000 }, instructionWord).filter(isComparable).map(testCase);
-    const input = new Uint8Array(BigUint64Array.from(cases.flat()).buffer);
+    const encode = (all) => new Uint8Array(BigUint64Array.from(all.flat()).buffer);
     const qemu = outputOf("timeout", ["-s", "KILL", "60", "qemu-riscv64", "-cpu", CPU, stepper], {
-      input,
+      input: encode(cases.map(forQemu)),
     });
-    const [ours, theirs] = [await machine(input), await qemu].map((text) =>
+    const [ours, theirs] = [await machine(encode(cases)), await qemu].map((text) =>
       text.trimEnd().split("\n")
     );
     assertEquals([ours.length, theirs.length], [cases.length, cases.length]);
@@ -174,4 +189,6 @@ hostTest("random instructions agree with qemu-user", async (folder) => {
     }
   }
   assert(met.size > 130, `only ${met.size} different instructions were met`);
+  const names = new Set([...met].map((description) => description.split(" ")[1]));
+  assertEquals(Object.keys(ARITHMETIC).filter((name) => !names.has(name)), []);
 });

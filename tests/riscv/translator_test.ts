@@ -3,14 +3,18 @@
 import { assert, assertEquals } from "@std/assert";
 import { Machine } from "kernlet";
 import { allIds } from "../../kernel/process/credentials.ts";
-import { install } from "../../machine/install.ts";
 import { seededRandom } from "../../kernel/random.ts";
 import { run } from "../../kernel/run.ts";
+import { install } from "../../machine/install.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { decode } from "../../userland/riscv/decode/decode.ts";
+import { ARITHMETIC as INTERPRETED } from "../../userland/riscv/execute/integer.ts";
 import { Hardware } from "../../userland/riscv/mod.ts";
+import { ARITHMETIC as TRANSLATED } from "../../userland/riscv/translate/arithmetic.ts";
 import { Translator } from "../../userland/riscv/translate/translator.ts";
+import { access, assemble, i32, OP } from "../../userland/riscv/translate/wasm.ts";
 import { bootKernelWith } from "../support/kernel.ts";
+import { bitManipulationWord } from "./bit_manipulation.ts";
 import { addi, EXIT, makeElf } from "./make_elf.ts";
 
 const FRAMES = 64;
@@ -27,11 +31,12 @@ function randomProgram(seed) {
   for (let register = 9; register < 32; register++) add(random() & ~0xfff | register << 7 | 0x37);
   const start = halves.length;
   while (halves.length < 2600) {
-    const opcode = [0x33, 0x33, 0x3b, 0x3b, 0x13, 0x1b, 0x03, 0x23, 0x17, 0x63][random() % 14];
+    let opcode = [0x33, 0x33, 0x3b, 0x3b, 0x13, 0x1b, 0x03, 0x23, 0x17, 0x63][random() % 14];
     let word = opcode ? random() & ~0x7f | opcode : random();
     if (opcode === 0x33 || opcode === 0x3b) {
       word = word & 0x01ffffff | [0, 1, 32][random() % 3] << 25;
     }
+    if (random() % 6 === 0) [opcode, word] = [undefined, bitManipulationWord(random)];
     if (opcode === 0x03 || opcode === 0x23) word = word & ~(31 << 15) | DATA << 15;
     // A branch skips the one full instruction that is added after it.
     if (opcode === 0x63) word = word & 0x01fff07f | 8 << 7;
@@ -70,6 +75,30 @@ Deno.test("random programs end in the same state, interpreted or translated", ()
     assertEquals(finalState(program, 60 + seed, translator), interpreted, `seed ${seed}`);
     assertEquals(interpreted.outcome, "step-limit");
     assert(translator.pc !== 0, "translated code ran");
+  }
+});
+
+Deno.test("each translated operation gives the interpreter's result on edge values", () => {
+  const memory = new WebAssembly.Memory({ initial: 1 });
+  const table = new WebAssembly.Table({ initial: 0, element: "anyfunc" });
+  const cells = new BigInt64Array(memory.buffer);
+  const cell = (index) => [i32(0), access(OP.ld, 8 * index)];
+  const edges = [0n, 5n, 7n, 15n, 31n, 32n, 63n].flatMap((
+    power,
+  ) => [1n << power, (1n << power) - 1n]);
+  const values = [...edges, 0x0123_0067_89ab_00efn, 0x8000_0100_7f00_8001n]
+    .flatMap((value) => [value, ~value]).map((value) => BigInt.asIntN(64, value));
+  for (const [name, translate] of Object.entries(TRANSLATED)) {
+    const body = [i32(0), translate(cell(0), cell(1)), access(OP.sd, 16), i32(0)];
+    const module = new WebAssembly.Module(assemble(0, 0, body));
+    const { exports } = new WebAssembly.Instance(module, { k: { memory, table } });
+    for (const a of values) {
+      for (const b of values) {
+        cells.set([a, b]);
+        exports.run(0, 0);
+        assertEquals(cells[2], BigInt.asIntN(64, INTERPRETED[name](a, b)), `${name} ${a} ${b}`);
+      }
+    }
   }
 });
 

@@ -1,4 +1,4 @@
-// Decodes RV64GC. A full instruction has its fields in fixed places:
+// Decodes RV64GC, with Zba, Zbb, Zbs and Zicond. A full instruction has its fields in fixed places:
 //
 //   31      25 24   20 19   15 14    12 11   7 6      0
 //   | funct7  |  rs2  |  rs1  | funct3 |  rd  | opcode |
@@ -7,21 +7,56 @@
 
 import { decodeCompressed } from "./compressed.ts";
 import { bits, Instruction, named, signed } from "./instruction.ts";
+import { extensionOf } from "./other_extensions.ts";
 
 /** Names by `funct3`. An empty one is illegal. */
 type Row = readonly string[];
 
-/** By `funct7`. */
+/** By `funct7`. The amount of a shift, or the number of a bit, is a register or an immediate. */
+const SHIFTS: Readonly<Record<number, Row>> = {
+  0x00: ["", "sll", "", "", "", "srl"],
+  0x14: ["", "bset"],
+  0x20: ["", "", "", "", "", "sra"],
+  0x24: ["", "bclr", "", "", "", "bext"],
+  0x30: ["", "", "", "", "", "ror"],
+  0x34: ["", "binv"],
+};
+const SHIFTS_WORD: Readonly<Record<number, Row>> = {
+  0x00: ["", "sllw", "", "", "", "srlw"],
+  0x20: ["", "", "", "", "", "sraw"],
+  0x30: ["", "", "", "", "", "rorw"],
+};
 const REGISTER: Readonly<Record<number, Row>> = {
-  0x00: ["add", "sll", "slt", "sltu", "xor", "srl", "or", "and"],
+  0x00: ["add", "", "slt", "sltu", "xor", "", "or", "and"],
   0x01: ["mul", "mulh", "mulhsu", "mulhu", "div", "divu", "rem", "remu"],
-  0x20: ["sub", "", "", "", "", "sra"],
+  0x05: ["", "", "", "", "min", "minu", "max", "maxu"],
+  0x07: ["", "", "", "", "", "czero.eqz", "", "czero.nez"],
+  0x10: ["", "", "sh1add", "", "sh2add", "", "sh3add"],
+  0x20: ["sub", "", "", "", "xnor", "", "orn", "andn"],
+  0x30: ["", "rol"],
 };
 const REGISTER_WORD: Readonly<Record<number, Row>> = {
-  0x00: ["addw", "sllw", "", "", "", "srlw"],
+  0x00: ["addw"],
   0x01: ["mulw", "", "", "", "divw", "divuw", "remw", "remuw"],
-  0x20: ["subw", "", "", "", "", "sraw"],
+  0x04: ["add.uw"],
+  0x10: ["", "", "sh1add.uw", "", "sh2add.uw", "", "sh3add.uw"],
+  0x20: ["subw"],
+  0x30: ["", "rolw"],
 };
+/** The instructions with one operand, by their bits with `rd` and `rs1` cleared. */
+const UNARY: ReadonlyMap<number, string> = new Map([
+  [0x6000_1013, "clz"],
+  [0x6010_1013, "ctz"],
+  [0x6020_1013, "cpop"],
+  [0x6040_1013, "sext.b"],
+  [0x6050_1013, "sext.h"],
+  [0x2870_5013, "orc.b"],
+  [0x6b80_5013, "rev8"],
+  [0x6000_101b, "clzw"],
+  [0x6010_101b, "ctzw"],
+  [0x6020_101b, "cpopw"],
+  [0x0800_403b, "zext.h"],
+]);
 const BRANCH: Row = ["beq", "bne", "", "", "blt", "bge", "bltu", "bgeu"];
 const LOAD: Row = ["lb", "lh", "lw", "ld", "lbu", "lhu", "lwu"];
 const STORE: Row = ["sb", "sh", "sw", "sd"];
@@ -44,7 +79,8 @@ export function lengthOf(word: number): number {
 /** Decodes the instruction in the low 16 or 32 bits of a word. */
 export function decode(word: number): Instruction {
   const length = lengthOf(word);
-  const instruction = length === 2 ? decodeCompressed(word & 0xffff) : decodeFull(word);
+  let instruction = length === 2 ? decodeCompressed(word & 0xffff) : decodeFull(word);
+  if (instruction.kind === "illegal") instruction = new Instruction("illegal", extensionOf(word));
   instruction.length = length;
   return instruction;
 }
@@ -60,31 +96,31 @@ function decodeFull(word: number): Instruction {
   const size = 1 << (funct3 & 3);
   const isWide = funct3 === 2 || funct3 === 3;
   const isShift = funct3 === 1 || funct3 === 5;
+  const unary = UNARY.get(word & 0xfff0_707f);
+  if (unary) return named("immediate", unary, rd, rs1, 0);
   switch (word & 0x7f) {
     case 0x33:
-      return named("register", REGISTER[funct7]?.[funct3], rd, rs1, rs2);
-    case 0x3b:
-      return named("register", REGISTER_WORD[funct7]?.[funct3], rd, rs1, rs2);
+      return named(
+        "register",
+        REGISTER[funct7]?.[funct3] || SHIFTS[funct7]?.[funct3],
+        rd,
+        rs1,
+        rs2,
+      );
+    case 0x3b: {
+      const name = REGISTER_WORD[funct7]?.[funct3] || SHIFTS_WORD[funct7]?.[funct3];
+      return named("register", name, rd, rs1, rs2);
+    }
     case 0x13:
+      if (!isShift) return named("immediate", REGISTER[0][funct3], rd, rs1, 0, imm);
       // A shift's amount has six bits, and so takes the lowest of funct7.
-      return named(
-        "immediate",
-        REGISTER[isShift ? funct7 & ~1 : 0]?.[funct3],
-        rd,
-        rs1,
-        0,
-        isShift ? imm & 63 : imm,
-      );
+      return named("immediate", SHIFTS[funct7 & ~1]?.[funct3], rd, rs1, 0, imm & 63);
     case 0x1b:
-      if (isShift && funct7 & 1) break;
-      return named(
-        "immediate",
-        REGISTER_WORD[isShift ? funct7 : 0]?.[funct3],
-        rd,
-        rs1,
-        0,
-        isShift ? rs2 : imm,
-      );
+      if (!isShift) return named("immediate", REGISTER_WORD[0][funct3], rd, rs1, 0, imm);
+      if (funct3 === 1 && (funct7 & ~1) === 0x04) {
+        return named("immediate", "sll.uw", rd, rs1, 0, imm & 63);
+      }
+      return named("immediate", SHIFTS_WORD[funct7]?.[funct3], rd, rs1, 0, rs2);
     case 0x37:
       return named("immediate", "add", rd, 0, 0, word & ~0xfff);
     case 0x17:

@@ -1,10 +1,10 @@
 // What the decoder makes of an instruction. It says nothing of how to run one.
 
-/** The classes of RV64GC instruction. */
+/** The classes of instruction. */
 export type Kind =
   /** `rd = rs1 NAME rs2`. */
   | "register"
-  /** `rd = rs1 NAME imm`. `lui` is an `add` to x0. */
+  /** `rd = rs1 NAME imm`. `lui` is an `add` to x0. Some, such as `clz`, ignore `imm`. */
   | "immediate"
   | "auipc"
   | "jal"
@@ -21,6 +21,7 @@ export type Kind =
   | "fence"
   | "ecall"
   | "ebreak"
+  /** Its name is that of the extension that it belongs to, if that is known. */
   | "illegal";
 
 /** A decoded instruction. A compressed one is the instruction that it stands for. */

@@ -6,6 +6,7 @@ import { SIGBUS, SIGILL, SIGTRAP } from "../../../abi/signals.ts";
 import type { Trap, Word } from "../../../kernel/traps/context.ts";
 import type { Bus } from "../bus.ts";
 import type { Instruction } from "../decode/instruction.ts";
+import { extensionOfRegister } from "../decode/other_extensions.ts";
 import { A0, A7, type Registers } from "../registers.ts";
 import { executeFloat, NAN_BOX } from "./float.ts";
 import { ARITHMETIC, ATOMICS, BRANCHES } from "./integer.ts";
@@ -81,7 +82,13 @@ export function execute(core: Core, instruction: Instruction): "next" | "jumped"
     }
     case "csr":
       if (!controlRegister(core, instruction)) {
-        return illegal(pc, `user code may not use register ${hex(imm)} in that way`);
+        const extension = extensionOfRegister(imm);
+        return illegal(
+          pc,
+          extension
+            ? whyLacking(extension)
+            : `user code may not use register ${hex(imm)} in that way`,
+        );
       }
       break;
     // Memory is sequentially consistent, and a store to code takes effect at once.
@@ -102,7 +109,7 @@ export function execute(core: Core, instruction: Instruction): "next" | "jumped"
         reason: "it is a breakpoint, as __builtin_trap() makes",
       };
     case "illegal":
-      return illegal(pc, "that is no RV64GC user instruction");
+      return illegal(pc, name ? whyLacking(name) : "that is no RV64GC user instruction");
   }
   x[0] = 0n;
   registers.pc = target ?? pc + length;
@@ -116,6 +123,11 @@ function toWord(value: bigint): Word {
 
 function illegal(address: number, reason: string): Trap {
   return { kind: "exception", signal: SIGILL, code: ILL_ILLOPC, address, reason };
+}
+
+function whyLacking(extension: string): string {
+  return `that instruction is from ${extension}, which kernlet lacks; ` +
+    "build the program and its libraries with -march=rv64gc";
 }
 
 function atomic(core: Core, { name, rd, rs1, rs2, size }: Instruction): Trap | undefined {
