@@ -38,15 +38,6 @@ export function mapWithinLimits(
   return 0;
 }
 
-/** Whether `RLIMIT_AS` and `RLIMIT_DATA` allow a mapping, given what it would replace. */
-export function mayMap(thread: Thread, mapping: Mapping): boolean {
-  return !whyNotAdd(
-    thread,
-    mapping,
-    mapping.end - mapping.start - mappedBytes(thread.space, mapping),
-  );
-}
-
 /** Why `RLIMIT_AS` or `RLIMIT_DATA` forbids more bytes of a mapping like this one, if either does. */
 export function whyNotAdd(
   { space, rlimits }: Thread,

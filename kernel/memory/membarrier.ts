@@ -25,7 +25,7 @@ const LACKING = {
   MEMBARRIER_CMD_PRIVATE_EXPEDITED_RSEQ: 1 << 7,
   MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED_RSEQ: 1 << 8,
 };
-const ARGUMENTS = [arg.choice("command", { ...COMMANDS, ...LACKING }), arg.int("flags")] as const;
+const COMMAND = arg.choice("command", { ...COMMANDS, ...LACKING });
 
 /** Adds `membarrier` to a kernel. */
 export function membarrierModule(): Subsystem {
@@ -33,7 +33,7 @@ export function membarrierModule(): Subsystem {
   const registrations = new WeakMap<AddressSpace, number>();
   const membarrier = defineSyscall({
     name: "membarrier",
-    args: ARGUMENTS,
+    args: [COMMAND, arg.int("flags")],
     unsupported: "The commands for restartable sequences: `EINVAL`.",
     handler(thread, command, flags): number {
       if (Object.values(LACKING).includes(command)) {

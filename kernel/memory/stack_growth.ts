@@ -10,7 +10,6 @@ import type { Kernel } from "../kernel.ts";
 import type { Thread } from "../process/thread.ts";
 import { whyNotAdd, whyNotLock, whyNotReserve, whyOver } from "./map_within_limits.ts";
 import { OUTSIDE_USER_SPACE } from "./placement.ts";
-import { populate } from "./populate.ts";
 
 /** What a new program's stack has to spare below its arguments. */
 const FIRST_ROOM = 128 * 1024;
@@ -43,10 +42,9 @@ export function growStack(
   const thread = current?.space === space
     ? current
     : threads.values().find((other) => other.space === space);
-  const added = { start: roundDown(address), end: stack.start };
-  if (!thread || whyNotGrow(thread, stack, added.start)) return undefined;
-  space.extend(stack, { start: added.start });
-  if (hasFlag(stack, VM_LOCKED)) populate(space, added);
+  const start = roundDown(address);
+  if (!thread || whyNotGrow(thread, stack, start)) return undefined;
+  space.extend(stack, { start });
   return stack;
 }
 

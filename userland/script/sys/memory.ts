@@ -7,6 +7,7 @@ import {
   type ShmLimits,
   type ShmUsage,
 } from "../../../abi/ipc_structs.ts";
+import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { TIMESPEC, type Timespec } from "../../../abi/structs.ts";
 import type { Operation } from "../operation.ts";
 import { BaseSys } from "./base.ts";
@@ -91,9 +92,18 @@ export class MemorySys extends BaseSys {
     return this.syscall("madvise", address, length, advice);
   }
 
-  /** Stores one byte for each page of a range at address `vector`: 1 if the page is in RAM. */
-  mincore(address: number, length: number, vector: number): Operation<number> {
-    return this.syscall("mincore", address, length, vector);
+  /** Fills `vector`, a pointer or an array, with one byte for each page of a range: 1 if it is in RAM. */
+  mincore(address: number, length: number, vector: number | Uint8Array): Operation<number> {
+    if (typeof vector === "number") return this.syscall("mincore", address, length, vector);
+    const size = Math.ceil(length / PAGE_SIZE);
+    // The call would write past an array that is too short, so it gets a null pointer and `EFAULT`.
+    const fits = size >= 0 && size <= vector.length;
+    return this.call(
+      "mincore",
+      address,
+      length,
+      fits ? { size, receive: (bytes) => vector.set(bytes) } : 0,
+    );
   }
 
   /** Brings a range into RAM and locks it there. With flags, this is `mlock2`. */
