@@ -1,8 +1,11 @@
 // The parts of a 64-bit ELF file that kernlet reads.
 
 import { Layout } from "./layout.ts";
+import { toOsString } from "./os_string.ts";
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
+const PT_INTERP = 3;
+const MAX_LOADER_PATH = 4096;
 
 /** Whether bytes start as an ELF file does. */
 export function isElf(bytes: Uint8Array): boolean {
@@ -55,6 +58,18 @@ export const PROGRAM_HEADER: Layout<ProgramHeader> = new Layout(56, {
   memorySize: [40, "u64"],
   alignment: [48, "u64"],
 });
+
+/** The path of the loader that a file's headers ask for, if they do; empty if it is damaged. */
+export function loaderIn(
+  headers: readonly ProgramHeader[],
+  read: (offset: number, length: number) => Uint8Array,
+): string | undefined {
+  const request = headers.find(({ type }) => type === PT_INTERP);
+  if (!request) return undefined;
+  if (request.fileSize > MAX_LOADER_PATH) return "";
+  const bytes = read(request.offset, request.fileSize);
+  return bytes.at(-1) === 0 ? toOsString(bytes.subarray(0, bytes.indexOf(0))) : "";
+}
 
 /** `Elf64_Shdr`. */
 export const SECTION_HEADER: Layout<Record<"name" | "flags" | "offset" | "size", number>> =

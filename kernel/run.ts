@@ -1,9 +1,8 @@
 // One run, from the first process to the report and a checked shutdown.
 
-import { errnoName, nameOf } from "../abi/names.ts";
+import { errnoName } from "../abi/names.ts";
 import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGKILL } from "../abi/signals.ts";
-import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import { checkInvariants } from "./invariants.ts";
@@ -11,6 +10,7 @@ import type { Kernel } from "./kernel.ts";
 import { mainLoop } from "./main_loop.ts";
 import type { Credentials } from "./process/credentials.ts";
 import { load } from "./process/exec.ts";
+import { execFile, openProgram } from "./process/execve.ts";
 import { abandonCall, exit } from "./process/exit.ts";
 import { spawn } from "./process/fork.ts";
 import type { Image } from "./process/process.ts";
@@ -19,19 +19,22 @@ import type { BlockedProcess, Report } from "./report/report.ts";
 import { roundRobin } from "./scheduling/chooser.ts";
 import { killProcess } from "./signals/routing.ts";
 import { signalInfo } from "./signals/signal_info.ts";
-import type { Executable } from "./traps/context.ts";
+import type { Executable, Launch } from "./traps/context.ts";
 import { UsageError } from "./usage_error.ts";
 
 /** The status of a run that did not finish, as `timeout` has it. */
 const UNFINISHED = 124;
-/** The C library tries these, and does without. */
-const PROBED = ["rseq", "clone3", "faccessat2", "mremap"];
 
 /** A program and the terms that it runs on. */
 export interface Job {
   readonly executable: Executable;
   /** The file that it is in, if any. */
   readonly file?: Image["file"];
+  /**
+   * The path of a program that the process execs before it first runs. Paths are looked up on
+   * behalf of a process, so this is how one that needs a loader starts.
+   */
+  readonly becomes?: string;
   readonly argv: readonly string[];
   /** `NAME=VALUE` strings. */
   readonly environment?: readonly string[];
@@ -52,6 +55,7 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
     throw new UsageError(`cannot start the program: ${errnoName(-program)}`);
   }
   const first = kernel.first = spawn(kernel, program, credentials);
+  if (job.becomes) become(first.leader, job.becomes, { name: argv[0] ?? "", argv, environment });
   // V8 takes a function literal assigned to a property for long-lived, and so keeps all it reaches.
   if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = refusesFrame.bind(null, kernel);
   const stop = mainLoop(kernel, job.maxSteps);
@@ -59,8 +63,6 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
 
   const status = first.waitStatus ?? 0;
   const exited = WIFEXITED(status);
-  const unsupportedCalls = [...kernel.unsupported].map((number) => nameOf(SYSCALL_NUMBERS, number))
-    .filter((name) => !PROBED.includes(name));
   const report = {
     outcome: stop ?? (exited ? "exited" as const : "killed" as const),
     status: stop ? UNFINISHED : exited ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
@@ -68,10 +70,25 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
     deaths: kernel.deaths,
     blocked: kernel.living().flatMap(({ threads }) => threads.map(describeUnfinished)),
     leftovers: kernel.subsystems.flatMap((subsystem) => subsystem.leftovers?.() ?? []),
-    ...unsupportedCalls.length > 0 && { unsupportedCalls },
+    ...kernel.failures.summary(),
   };
   shutDown(kernel);
   return report;
+}
+
+function become(
+  thread: Thread,
+  path: string,
+  launch: Pick<Launch, "name" | "argv" | "environment">,
+): void {
+  const file = openProgram(thread, path);
+  const error = typeof file === "number" ? file : execFile(thread, file, launch, (loader) => {
+    throw new UsageError(
+      `${launch.name} is dynamically linked, and its loader ${loader} is missing; ` +
+        "give a --sysroot that has it, or link with -static",
+    );
+  });
+  if (error) throw new UsageError(`cannot start the program: ${errnoName(-error)}`);
 }
 
 function refusesFrame({ chooser, running, emit }: Kernel): boolean {

@@ -2,7 +2,7 @@
 
 import { signalName } from "../abi/names.ts";
 import { SIGABRT, SIGKILL } from "../abi/signals.ts";
-import type { Death, Leftover, Report } from "../kernel/report/report.ts";
+import { type Death, isCrash, type Leftover, type Report } from "../kernel/report/report.ts";
 
 /** How a run went wrong. */
 export interface Failure {
@@ -54,10 +54,6 @@ export function crashOrHang(report: Report): Failure | undefined {
     death.signal === SIGABRT || (killed && isCrash(death) && death.signal === report.status - 128)
   );
   return crashed ? crash(crashed) : hang(report);
-}
-
-function isCrash({ cause, signal }: Death): boolean {
-  return cause === "fault" || signal === SIGABRT;
 }
 
 function crash({ pid, cause, signal }: Death): Failure {

@@ -1,21 +1,24 @@
 // Puts the host's files and programs into the file system at boot.
 
 import { isElf } from "../abi/elf.ts";
-import { S_IFDIR, S_IFREG } from "../abi/fcntl.ts";
+import { S_IFDIR, S_IFLNK, S_IFREG } from "../abi/fcntl.ts";
+import { fromOsString } from "../abi/os_string.ts";
 import { Directory } from "../kernel/fs/directory.ts";
 import type { Attributes, Inode } from "../kernel/fs/inode.ts";
+import { PATH_MAX } from "../kernel/fs/path.ts";
 import { RegularFile } from "../kernel/fs/regular_file.ts";
+import { SymbolicLink } from "../kernel/fs/symbolic_link.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import type { Credentials } from "../kernel/process/credentials.ts";
 import type { Executable } from "../kernel/traps/context.ts";
 import { UsageError } from "../kernel/usage_error.ts";
 
-/** Makes a file, a program or, for `null`, a folder; and any missing folders above it. */
+/** Makes a file, a program, a symbolic link or, for `null`, a folder; and any missing folders above it. */
 export function install(
   kernel: Kernel,
   owner: Credentials,
   path: string,
-  contents: Uint8Array | Executable | null,
+  contents: Uint8Array | Executable | { link: string } | null,
 ): RegularFile | undefined {
   const refuse = (why: string): never => {
     throw new UsageError(`cannot put ${path} in the machine: ${why}`);
@@ -42,6 +45,14 @@ export function install(
   }
   if (fileName === undefined || contents === null) return;
   if (folder.entries.has(fileName)) refuse("something is there already");
+  if ("link" in contents) {
+    const { link } = contents;
+    if (link === "" || link.includes("\0") || fromOsString(link).length >= PATH_MAX) {
+      refuse("a link must hold a path");
+    }
+    add(folder, fileName, S_IFLNK | 0o777, (attributes) => new SymbolicLink(attributes, link));
+    return;
+  }
 
   const isProgram = typeof contents === "function" || isElf(contents);
   const file = add(

@@ -6,6 +6,7 @@ import type { KernelEvent, Watcher } from "../kernel/report/events.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
 import type { Script } from "../userland/script/task.ts";
 import type { Module } from "./modules/module.ts";
+import type { Sysroot } from "./sysroot.ts";
 
 /** The least RAM, in bytes: 64 KiB. */
 export const MIN_MEMORY: number = 2 ** 16;
@@ -14,7 +15,7 @@ export const MAX_MEMORY: number = 2 ** 31;
 /** The RAM of a machine that asks for none, in bytes: 256 MiB. */
 export const DEFAULT_MEMORY: number = 256 * 2 ** 20;
 
-/** What a machine can run: a script, or the bytes of a static riscv64 Linux executable. */
+/** What a machine can run: a script, or the bytes of a riscv64 Linux executable. */
 export type Program = Script | Uint8Array;
 
 /** The arguments of a program that is given none. */
@@ -44,6 +45,12 @@ export interface MachineOptions {
   programs?: Readonly<Record<string, Program>>;
   /** Files that the user owns from the start, by path; `null` makes a folder. */
   files?: Readonly<Record<string, string | Uint8Array | null>>;
+  /** Symbolic links that the user owns from the start: by path, what each holds. */
+  links?: Readonly<Record<string, string>>;
+  /** The loader and libraries for dynamically linked programs. `hostSysroot` makes one. */
+  sysroot?: Sysroot;
+  /** Turns a binary's symbol into the name that reports show. The default leaves C++ names mangled. */
+  demangle?: (symbol: string) => string;
   /** The program's environment. Nothing of the host's is in it. */
   env?: Readonly<Record<string, string>>;
   /**

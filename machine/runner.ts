@@ -1,18 +1,17 @@
 // Wires the kernel, its modules and the program formats together, afresh for each run.
 
 import { isElf } from "../abi/elf.ts";
-import { O_RDONLY } from "../abi/fcntl.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { toBytes } from "../abi/text.ts";
-import { OpenFile } from "../kernel/fs/open_file.ts";
 import { injector } from "../kernel/inject/injector.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { formatRule, toRule } from "../kernel/inject/spelling.ts";
 import { Kernel } from "../kernel/kernel.ts";
 import { Limits } from "../kernel/limits.ts";
-import { allIds, type Credentials } from "../kernel/process/credentials.ts";
+import { allIds } from "../kernel/process/credentials.ts";
+import { hasShebang } from "../kernel/process/shebang.ts";
 import type { Report } from "../kernel/report/report.ts";
-import { type Job, run } from "../kernel/run.ts";
+import { run } from "../kernel/run.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/scheduling/chooser.ts";
 import type { HostStreams } from "../kernel/terminal/console.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
@@ -21,13 +20,16 @@ import { Translator } from "../userland/riscv/translate/translator.ts";
 import { ForgottenYield } from "../userland/script/misuse.ts";
 import { scriptExecutable } from "../userland/script/task.ts";
 import { addEtc } from "./etc.ts";
+import { installFirst } from "./first_program.ts";
 import { HostInput, type Reader } from "./host_input.ts";
-import { install, isVacant } from "./install.ts";
+import { install } from "./install.ts";
+import { LoaderWatch } from "./loader_watch.ts";
 import { plugIn } from "./modules/plug_in.ts";
 import type { Differences } from "./older_versions.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
 import { standardModules } from "./standard_modules.ts";
 import { Streams } from "./streams.ts";
+import { type LibraryListener, mountSysroot } from "./sysroot.ts";
 
 const DEFAULT_ID = 1000;
 
@@ -39,6 +41,8 @@ export interface Steering {
   streams?(usual: HostStreams): HostStreams;
   /** Makes the kernel that of an older recording. */
   readonly differences?: Differences;
+  /** Hears of the sysroot's files that the run uses. */
+  readonly onLibrary?: LibraryListener;
   /** More faults. */
   readonly inject?: readonly InjectionRule[];
 }
@@ -104,18 +108,24 @@ export class Runner {
       ...faults,
     };
 
-    const hasBinary = program instanceof Uint8Array || this.#givenBinary;
+    const hasBinary = program instanceof Uint8Array || this.#givenBinary || !!options.sysroot;
     const frames = this.#frameCount;
     const hardware = this.#idle ??
-      new Hardware(frames, hasBinary ? new Translator(frames * PAGE_SIZE) : undefined);
+      new Hardware(
+        frames,
+        hasBinary ? new Translator(frames * PAGE_SIZE) : undefined,
+        options.demangle,
+      );
     this.#idle = undefined;
     const streams = new Streams(input, onOutput);
+    const host = steering.streams?.(streams) ?? streams;
+    const loaderWatch = hasBinary ? new LoaderWatch(host) : undefined;
     const kernel = new Kernel({
       memory: new PhysicalMemory(hardware.ram, allocator, hardware.tlb),
       chooser: steering.chooser?.(usual) ?? usual,
       limits: new Limits(options.limits),
       modules: [
-        ...standardModules(steering.streams?.(streams) ?? streams, steering.differences),
+        ...standardModules(loaderWatch ?? host, steering.differences),
         ...modules,
       ],
       signalPolicy: steering.differences?.signalPolicy,
@@ -132,7 +142,12 @@ export class Runner {
 
     const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
     for (const [path, contents] of Object.entries(options.files ?? {})) {
-      install(kernel, credentials, path, contents === null ? null : toBytes(contents));
+      const file = install(kernel, credentials, path, contents === null ? null : toBytes(contents));
+      // Older kernels knew no `#!` lines.
+      if (file?.origin && hasShebang(file.origin) && !steering.differences) file.mode |= 0o111;
+    }
+    for (const [path, link] of Object.entries(options.links ?? {})) {
+      install(kernel, credentials, path, { link });
     }
     for (const [path, other] of Object.entries(options.programs ?? {})) {
       if (other instanceof Uint8Array) hardware.requireRunnable(other, path);
@@ -147,6 +162,7 @@ export class Runner {
     const first = program instanceof Uint8Array
       ? installFirst(kernel, hardware, credentials, program, argv[0] ?? "")
       : { executable: scriptExecutable(program, "the script", locateCalls) };
+    if (options.sysroot) mountSysroot(kernel, options.sysroot, steering.onLibrary);
     const environment = Object.entries(options.env ?? {}).map(([name, value]) =>
       `${name}=${value}`
     );
@@ -156,25 +172,8 @@ export class Runner {
       ...report,
       stdout: streams.stdout.text,
       stderr: streams.stderr.text,
+      ...loaderWatch?.summary(),
       ...faults && { unfiredRules: faults.unfired().map(formatRule) },
     };
   }
-}
-
-/** A binary is mapped from a file. That goes where its name says, so that it can exec itself. */
-function installFirst(
-  kernel: Kernel,
-  hardware: Hardware,
-  owner: Credentials,
-  bytes: Uint8Array,
-  name: string,
-): Pick<Job, "executable" | "file"> {
-  hardware.requireRunnable(bytes, name);
-  let path = `/${name.replace(/^(\.?\/)+/, "")}`;
-  for (let count = 0; !isVacant(kernel, path); count++) path = `/program${count || ""}`;
-  const inode = install(kernel, owner, path, bytes)!;
-  return {
-    executable: hardware.binaryFormat(inode)!,
-    file: new OpenFile(kernel.fs, inode, O_RDONLY, path),
-  };
 }

@@ -1,8 +1,8 @@
-import { hex, signalName } from "../../abi/names.ts";
+import { errnoName, hex, signalName } from "../../abi/names.ts";
 import { SIGABRT } from "../../abi/signals.ts";
 import { INIT_PID } from "../process/process.ts";
 import type { SourceLocation } from "../traps/context.ts";
-import type { Death, Report } from "./report.ts";
+import { type Death, isCrash, type MissingFeature, type Report } from "./report.ts";
 import { codeName, formatLocation, printable } from "./text.ts";
 
 /** A list longer than this is cut short. The report itself has all of it. */
@@ -10,7 +10,7 @@ const MAX_LISTED = 20;
 
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
- * deadlock or the step limit, for the objects left behind, and for each injection rule that never
+ * deadlock or the step limit, for the objects left behind, for what the machine lacked, and for each injection rule that never
  * fired. Empty when there is nothing to say.
  *
  * @param shortenPath Turns a source file's path into what the reader should see.
@@ -25,9 +25,9 @@ export function explain(
   const deaths = report.deaths.filter(({ cause, pid, signal }) =>
     cause !== "signal" || signal === SIGABRT || pid === INIT_PID + 1
   );
-  const paragraphs = deaths.slice(0, MAX_LISTED).map((death) =>
-    explainDeath(death, at(death.location))
-  );
+  const paragraphs = deaths.slice(0, MAX_LISTED).map((
+    death,
+  ) => [...explainDeath(death, at(death.location)), ...explainStack(death, shortenPath)]);
   if (deaths.length > MAX_LISTED) {
     paragraphs.push([`and ${deaths.length - MAX_LISTED} more deaths`]);
   }
@@ -47,9 +47,19 @@ export function explain(
     );
     paragraphs.push(["left behind, never removed with IPC_RMID:", ...shorten(objects)]);
   }
-  if (report.status !== 0 && report.unsupportedCalls) {
+  const hasFailed = report.status !== 0 || report.deaths.some(isCrash);
+  const missing = report.missingFeatures?.filter(({ errorFollowed }) => hasFailed || errorFollowed);
+  if (missing?.length) {
     paragraphs.push([
-      `these calls gave ENOSYS, which may be why it failed: ${report.unsupportedCalls.join(", ")}`,
+      `this machine lacks what these calls asked for, which may explain the ${
+        hasFailed ? "failure" : "error"
+      }:`,
+      ...shorten(missing.map((one) => explainMissing(one, at(one.location)))),
+    ]);
+  }
+  for (const name of report.missingLibraries ?? []) {
+    paragraphs.push([
+      `the library ${name} is not in the machine; add it with --copy PATH:/lib/, or give a --sysroot that has it`,
     ]);
   }
   for (const rule of report.unfiredRules ?? []) {
@@ -77,6 +87,31 @@ function explainDeath(
     lines.push(`mapped:  ${hex(start)}-${hex(end)} ${protection} ${name}`);
   }
   return [...lines, `refused: ${fault.reason}`];
+}
+
+/** The call stack, where it says more than the death's first line. Recursion takes one line. */
+function explainStack({ callStack = [] }: Death, shortenPath: (file: string) => string): string[] {
+  if (callStack.length < 2) return [];
+  const lines: string[] = [];
+  let [last, repeats] = ["", 0];
+  for (const frame of callStack) {
+    const text = formatLocation(frame, shortenPath);
+    repeats = text === last ? repeats + 1 : 1;
+    if (repeats > 1) lines.pop();
+    lines.push(repeats > 1 ? `${text}, ${repeats} times` : text);
+    if (frame.omitted) lines.push(`(${frame.omitted} more calls)`);
+    last = frame.omitted ? "" : text;
+  }
+  return lines.map((line, index) => `${index === 0 ? "stack:" : ""}`.padEnd(9) + line);
+}
+
+function explainMissing(
+  { call, feature, errno, reason, function: name }: MissingFeature,
+  where: string,
+): string {
+  const asked = feature ? `${call} with ${feature}` : call;
+  const inside = name && name !== call ? ` inside ${name}` : "";
+  return `${asked} gave ${errnoName(errno)}${inside}${where}${reason ? `: ${reason}` : ""}`;
 }
 
 function shorten(lines: string[]): string[] {

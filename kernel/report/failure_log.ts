@@ -6,6 +6,7 @@ import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Process } from "../process/process.ts";
 import type { Call } from "../traps/call.ts";
 import type { SourceLocation, UserContext } from "../traps/context.ts";
+import { NO_RETURN } from "../traps/syscall.ts";
 import type { MissingFeature, Report } from "./report.ts";
 
 /** Every number from here up is noted as this one, so that the notes stay few. */
@@ -13,7 +14,7 @@ const UNKNOWN_CALL = 1024;
 /** A report keeps this many missing features. */
 const MAX_MISSING = 100;
 /** The C library tries these, and does without. */
-const PROBED = ["rseq", "clone3", "faccessat2", "riscv_hwprobe"];
+const PROBED = ["rseq", "clone3", "faccessat2"];
 const WRITES: readonly number[] = [SYSCALL_NUMBERS.write, SYSCALL_NUMBERS.writev];
 
 /** What one run's calls were refused. */
@@ -28,7 +29,7 @@ export class FailureLog {
     if (this.#missing.size > 0 && WRITES.includes(call.number) && Number(call.words[0]) === 2) {
       for (const missing of this.#missing.values()) missing.errorFollowed = true;
     }
-    if (result >= 0) return;
+    if (result >= 0 || result === NO_RETURN) return;
     if (call.syscall?.returns === "address") this.#noteFailedMapping(call, -result);
     if (call.missingFeature || (result === -ENOSYS && !call.injected)) {
       this.#noteMissing(call, -result);

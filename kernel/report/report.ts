@@ -1,7 +1,8 @@
 // What a run leaves behind for its caller. All of it is plain data, ready for JSON.
 
+import { SIGABRT } from "../../abi/signals.ts";
 import type { Access } from "../../mm/mmu.ts";
-import type { SourceLocation } from "../traps/context.ts";
+import type { SourceLocation, StackFrame } from "../traps/context.ts";
 
 /** A report keeps this many deaths, and the first process's in any case. */
 export const MAX_DEATHS = 1000;
@@ -28,6 +29,8 @@ export interface Report {
   unsupportedCalls?: string[];
   /** Those calls and the flags that kernlet lacks, with where each was first used. Absent if none. */
   missingFeatures?: MissingFeature[];
+  /** The shared libraries that a loader said it could not find. Absent if none. */
+  missingLibraries?: string[];
   /** The injection rules that had no effect, as text. Absent when there were no rules. */
   unfiredRules?: string[];
 }
@@ -49,7 +52,12 @@ export interface Death {
   /** The message and the script's own stack, for "exception". */
   stack?: string;
   /** In a binary, the calls that it was inside of, the innermost first. */
-  callStack?: SourceLocation[];
+  callStack?: StackFrame[];
+}
+
+/** Whether a process died of its own doing: a fault, an exception or an abort. */
+export function isCrash({ cause, signal }: Death): boolean {
+  return cause === "fault" || signal === SIGABRT;
 }
 
 /** An access that could not be made. */

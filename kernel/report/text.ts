@@ -28,12 +28,12 @@ export function printable(text: string): string {
   );
 }
 
-/** A place in the source: `kit.ts:50, from race.ts:9`, or `main (race.c:9)`. */
+/** A place in the source: `kit.ts:50, from race.ts:9`, or `main (race.c:9)`, or `puts (libc.so.6)`. */
 export function formatLocation(
-  { file, line, function: name, caller }: SourceLocation,
+  { file, line, function: name, library, caller }: SourceLocation,
   shortenPath: (file: string) => string,
 ): string {
-  const source = line > 0 ? `${shortenPath(file)}:${line}` : "";
+  const source = line > 0 ? `${shortenPath(file)}:${line}` : library ?? "";
   const place = name && source ? `${name} (${source})` : name ?? source;
   return caller ? `${place}, from ${formatLocation(caller, shortenPath)}` : place;
 }

@@ -4,6 +4,7 @@
 import type { Sigaction, SignalStack } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
+import type { RegularFile } from "../fs/regular_file.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { AlternateStack } from "../signals/alternate_stack.ts";
 import type { SignalInfo } from "../signals/signal_info.ts";
@@ -60,8 +61,16 @@ export interface SourceLocation {
   line: number;
   /** In a binary, the function. */
   function?: string;
+  /** The file name of the shared library that it is in. */
+  library?: string;
   /** When this is in a helper or a library, the program's own line that called it. */
   caller?: SourceLocation;
+}
+
+/** One call of a call stack. A function that has no name goes by its address in its file. */
+export interface StackFrame extends SourceLocation {
+  /** In a very deep stack, how many frames were left out after this one. */
+  omitted?: number;
 }
 
 /** Where a child's registers differ from its parent's. */
@@ -98,9 +107,15 @@ export interface UserContext {
   /** Where the program stands. It may be slow. */
   location(): SourceLocation | undefined;
   /** Every call that it is inside of, the innermost first. It may be slow. */
-  callStack?(): SourceLocation[];
+  callStack?(): StackFrame[];
   /** The name of the variable at an address, if the program has a table of them. */
   variableAt?(address: number): string | undefined;
+}
+
+/** A file, and the absolute path that it was found at. */
+export interface NamedFile {
+  readonly inode: RegularFile;
+  readonly path: string;
 }
 
 /** What a program is started with. */
@@ -111,11 +126,20 @@ export interface Launch {
   /** `NAME=VALUE` strings. */
   readonly environment: readonly string[];
   readonly credentials: Credentials;
+  /** `RLIMIT_STACK`, if it is not the default. */
+  readonly stackLimit?: number;
+  /** The loader that the program asked for. */
+  readonly loader?: NamedFile;
   /** The kernel's syscall numbers, for a program that calls by name. */
   readonly numbers: Readonly<Record<string, number>>;
   /** The machine's seeded random numbers. */
   readonly random: () => number;
 }
 
-/** A program in any format: sets up an empty address space, or gives a negated errno. */
-export type Executable = (space: AddressSpace, launch: Launch) => UserContext | number;
+/** A program in any format. */
+export interface Executable {
+  /** Sets up an empty address space, or gives a negated errno. */
+  (space: AddressSpace, launch: Launch): UserContext | number;
+  /** The path of another file that must be loaded with it, and that starts in its place. */
+  readonly loader?: string;
+}

@@ -1,6 +1,5 @@
 // Runs a syscall: calls its handler, parks that while it blocks, and hands the result back.
 
-import { ENOSYS } from "../../abi/errno.ts";
 import { tamper } from "../inject/injection.ts";
 import { checkInvariants } from "../invariants.ts";
 import type { Thread } from "../process/thread.ts";
@@ -8,9 +7,6 @@ import { ERESTARTNOHAND, ERESTARTSYS, isInterrupted } from "../scheduling/wait.t
 import { Call } from "./call.ts";
 import type { Word } from "./context.ts";
 import { NO_RETURN } from "./syscall.ts";
-
-/** Every number from here up is noted as this one, so that the notes stay few. */
-const UNKNOWN_CALL = 1024;
 
 /** Starts the syscall that the current thread has trapped with. */
 export function dispatch(thread: Thread, number: number, words: readonly Word[]): void {
@@ -41,10 +37,10 @@ function finish(call: Call, result: number): void {
   const { thread, number, words, syscall, text, injected } = call;
   const { kernel, tid } = thread;
   call.end();
+  kernel.failures.note(call, result);
   const interrupted = result <= -ERESTARTSYS && result >= -ERESTARTNOHAND;
   if (interrupted) thread.interruption = -result;
   else if (result !== NO_RETURN) thread.context.finishSyscall(result);
-  if (result === -ENOSYS && !injected) kernel.unsupported.add(Math.min(number, UNKNOWN_CALL));
   if (text) {
     kernel.emit?.({
       kind: "syscall",

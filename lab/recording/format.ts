@@ -32,8 +32,22 @@ export interface RecordedSource {
   copy: string[];
   /** The absolute paths of the `--module` files. */
   modules: string[];
+  /** The absolute path of `--sysroot`, if it was given. */
+  sysroot?: string;
+  /** For a C or C++ program, its `--source` files and `--cflags`, and the folder that those were typed in. */
+  build?: { sources: string[]; flags: string[]; folder: string };
   /** The folder that the recording was saved in, so that it can move along with those files. */
   folder: string;
+}
+
+/** A file of the sysroot that a run used. */
+export interface RecordedLibrary {
+  /** Its path in the sysroot. */
+  path: string;
+  /** Its length in bytes. */
+  size: number;
+  /** A 32-bit hash of its contents. */
+  hash: number;
 }
 
 /** All that is needed to make one run again. It is plain data. */
@@ -49,6 +63,8 @@ export interface Recording {
     MachineOptions,
     "memory" | "uid" | "gid" | "groups" | "limits" | "env" | "seed" | "maxSteps"
   >;
+  /** The files of the sysroot that it used, in that order. Absent if the machine had no sysroot. */
+  libraries?: RecordedLibrary[];
   /** The injection rules, as text. */
   inject: string[];
   /** What each read of standard input gave, in base64. */

@@ -8,7 +8,8 @@ import type { Steering } from "../../machine/runner.ts";
 import { judge } from "../judge.ts";
 import { Relay } from "../relay.ts";
 import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
-import { RECORDED_OPTIONS, type Recording, VERSION } from "./format.ts";
+import { RECORDED_OPTIONS, type RecordedLibrary, type Recording, VERSION } from "./format.ts";
+import { noteLibrary } from "./libraries.ts";
 import { StreamRecorder } from "./streams.ts";
 import { Trail } from "./trail.ts";
 
@@ -33,8 +34,10 @@ export function recordSteered(
   const { options } = runner;
   let streams!: StreamRecorder;
   let recorder!: Recorder;
+  const libraries: RecordedLibrary[] = [];
   const report = runner.run(program, argv, {
     ...steering,
+    onLibrary: (path, bytes) => libraries.push(noteLibrary(path, bytes)),
     streams: (usual) => streams = new StreamRecorder(usual),
     chooser: (usual) => recorder = new Recorder(steering.chooser?.(usual) ?? usual),
   });
@@ -45,6 +48,7 @@ export function recordSteered(
     version: VERSION,
     argv: [...argv],
     options: Object.fromEntries(given.map((name) => [name, options[name]])),
+    ...options.sysroot && { libraries },
     inject: [...runner.rules, ...steering.inject ?? []].map(formatRule),
     input: streams.input,
     ...streams.errors.length > 0 && { streamErrors: streams.errors },

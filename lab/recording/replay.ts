@@ -11,6 +11,7 @@ import type { MachineOptions, Program } from "../../machine/options.ts";
 import { Runner } from "../../machine/runner.ts";
 import { Relay } from "../relay.ts";
 import { RECORDED_OPTIONS, type Recording, VERSION } from "./format.ts";
+import { changedLibraries } from "./libraries.ts";
 import { StreamPlayer } from "./streams.ts";
 import { DENSE_STEPS, STRIDE, Trail } from "./trail.ts";
 
@@ -19,14 +20,15 @@ export class Divergence extends UsageError {
   /** The error's kind. */
   override readonly name: string = "Divergence";
 
-  /** Only kernlet makes one. `detail` names the first step that differs from the recording. */
+  /** Only kernlet makes one. `detail` names the first step that differs, and `causes` what is known to have changed. */
   constructor(
     readonly detail: string,
     { version = 1 }: Pick<Recording, "version"> = { version: VERSION },
+    causes: readonly string[] = [],
   ) {
     super(
-      `the replay diverges ${detail}\nThe program has changed, or it depends on the host's time, ` +
-        "Math.random or state kept between runs." +
+      `the replay diverges ${detail}\n` + (causes.join("\n") ||
+        "The program has changed, or it depends on the host's time, Math.random or state kept between runs.") +
         (version < VERSION
           ? "\nOr the recording, which an older kernlet made, holds a wrong answer that has since been corrected."
           : ""),
@@ -37,13 +39,24 @@ export class Divergence extends UsageError {
 /**
  * Makes a recorded run again. Throws `Divergence` at the first step that differs.
  *
- * @param options What a recording cannot hold: files, programs, modules and watchers.
+ * @param options What a recording cannot hold: files, programs, the sysroot, modules and watchers.
  */
 export function replay(
   recording: Recording,
   program: Program,
   options: MachineOptions = {},
 ): Report {
+  const sysroot = recording.libraries && options.sysroot;
+  const changes = changedLibraries(recording, sysroot);
+  try {
+    return play(recording, program, { ...options, sysroot });
+  } catch (error) {
+    if (!(error instanceof Divergence) || changes.length === 0) throw error;
+    throw new Divergence(error.detail, recording, changes);
+  }
+}
+
+function play(recording: Recording, program: Program, options: MachineOptions): Report {
   const recorded = Object.fromEntries(
     RECORDED_OPTIONS.map((name) => [name, recording.options[name]]),
   );

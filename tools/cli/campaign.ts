@@ -11,11 +11,10 @@ import {
 } from "../../mod.ts";
 import { runInWorkers } from "../../lab/campaign/workers.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
-import { loadProgram } from "./load_program.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
-import { addProgramArguments, load, type Setup } from "./setup.ts";
+import { addProgramArguments, buildProgram, load, type Setup } from "./setup.ts";
 import { complain, counted, shellWord, write } from "./terminal.ts";
 import { newPageRecorder } from "./watch.ts";
 
@@ -68,7 +67,7 @@ export class CampaignCommand {
 
   /** Runs the campaign. Ctrl-C ends it with what it has, and a second one at once. */
   async run<Result>(kind: "sweep" | "explore", options: ExploreOptions): Promise<Result> {
-    const program = await loadProgram(this.setup.program);
+    const program = await buildProgram(this.setup);
     // Kept, so that neither a worker nor the page compiles a C file again.
     if (program instanceof Uint8Array) this.setup = { ...this.setup, binary: program };
     const { setup } = this;

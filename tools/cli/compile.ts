@@ -1,8 +1,8 @@
-// Compiles a C file for the machine, with a cross compiler of the host's.
+// Compiles a C or C++ program for the machine, with a cross compiler of the host's.
 
 import { join } from "node:path";
 import { UsageError } from "../../mod.ts";
-import { absolute, readText, shortenPaths } from "./paths.ts";
+import { absolute, readText, shortenPaths, withHostFile } from "./paths.ts";
 import { complain } from "./terminal.ts";
 
 const COMPILERS = [
@@ -12,44 +12,96 @@ const COMPILERS = [
   "riscv64-unknown-linux-musl-gcc",
 ];
 /** Without optimisation every access in the source is made, on its own line. */
-const FLAGS = ["-static", "-g", "-O0", "-pthread"];
+const FLAGS = ["-g", "-O0", "-pthread"];
+/** What only a dynamically linked program can use. */
+const DYNAMIC = /^-(pie|rdynamic)$|\.so(\.\d+)*$/;
+const CXX_DRIVERS: Readonly<Record<string, string>> = { gcc: "g++", clang: "clang++", cc: "c++" };
+const LANGUAGES = {
+  "c": { name: "C", variable: "KERNLET_CC", packages: "gcc" },
+  "c++": { name: "C++", variable: "KERNLET_CXX", packages: "g++" },
+} as const;
 
-/** The executable that a C file makes. `KERNLET_CC` names the compiler, and `KERNLET_CFLAGS` adds flags. */
-export async function compile(source: string, flags: readonly string[] = []): Promise<Uint8Array> {
-  // Its own errors are clearer than a compiler's.
-  readText(source);
-  const named = Deno.env.get("KERNLET_CC");
+type Language = keyof typeof LANGUAGES;
+
+/** What goes into a program beside its first file. */
+export interface Build {
+  /** More files: sources, objects or libraries. */
+  readonly sources?: readonly string[];
+  readonly flags?: readonly string[];
+  /** Where relative paths start. The default is where the user stands. */
+  readonly folder?: string;
+}
+
+/** The language of a source file, by its name. */
+export function languageOf(path: string): Language | undefined {
+  return /\.c$/i.test(path) ? "c" : /\.(cc|cpp|cxx)$/i.test(path) ? "c++" : undefined;
+}
+
+/** The executable that source files make. `KERNLET_CFLAGS` adds flags. */
+export async function compile(
+  first: string,
+  { sources = [], flags = [], folder = "." }: Build = {},
+): Promise<Uint8Array> {
+  const files = [first, ...sources].map(absolute);
+  // Our own errors are clearer than a compiler's.
+  for (const file of files) languageOf(file) ? readText(file) : withHostFile(file, Deno.statSync);
+  const language = files.some((file) => languageOf(file) === "c++") ? "c++" : "c";
   const extra = Deno.env.get("KERNLET_CFLAGS")?.split(/\s+/).filter(Boolean) ?? [];
-  const folder = await Deno.makeTempDir({ prefix: "kernlet-cc-" });
-  const output = join(folder, "program");
+  const scratch = await Deno.makeTempDir({ prefix: "kernlet-cc-" });
+  const output = join(scratch, "program");
+  const args = [
+    ...[...flags, ...files].some((word) => DYNAMIC.test(word)) ? [] : ["-static"],
+    ...FLAGS,
+    ...files.flatMap((file) => [`-x${languageOf(file) ?? "none"}`, file]),
+    ...["-xnone", ...extra, ...flags, "-lm", "-o", output],
+  ];
   try {
-    for (const compiler of named ? [named] : COMPILERS) {
-      const args = [...FLAGS, ...flags, "-xc", source, "-xnone", ...extra, "-lm", "-o", output];
-      const result = await attempt(compiler, args);
-      if (!result) continue;
-      const messages = new TextDecoder().decode(result.stderr).trimEnd();
-      if (!result.success) throw new UsageError(`cannot compile ${source}:\n${messages}`);
-      if (messages) complain(shortenPaths(messages));
-      return await Deno.readFile(output);
-    }
+    const result = await runCompiler(language, args, folder);
+    if (!result) throw new UsageError(noCompiler(language));
+    const messages = new TextDecoder().decode(result.stderr).trimEnd();
+    if (!result.success) throw new UsageError(`cannot compile ${files[0]}:\n${messages}`);
+    if (messages) complain(shortenPaths(messages));
+    return await Deno.readFile(output).catch(() => {
+      throw new UsageError(`cannot compile ${files[0]}: with those flags, no program is made`);
+    });
   } finally {
-    await Deno.remove(folder, { recursive: true });
+    await Deno.remove(scratch, { recursive: true });
   }
-  throw new UsageError(
-    `${
-      named ? `KERNLET_CC is ${named}, which was not found` : "no riscv64 C compiler is on the PATH"
-    }. On Debian or Ubuntu:\n` +
-      "  sudo apt-get install gcc-riscv64-linux-gnu libc6-dev-riscv64-cross\n" +
-      "Elsewhere, set KERNLET_CC to a compiler for riscv64 Linux.",
+}
+
+/** Runs the first compiler that the host has for a language. `undefined` if it has none. */
+export async function runCompiler(
+  language: Language,
+  args: string[],
+  folder: string = ".",
+): Promise<Deno.CommandOutput | undefined> {
+  for (const command of compilersFor(language)) {
+    try {
+      return await new Deno.Command(command, { args, cwd: absolute(folder) }).output();
+    } catch (error) {
+      if (error instanceof Deno.errors.NotFound) continue;
+      throw new UsageError(`cannot run ${command}: ${(error as Error).message}`);
+    }
+  }
+}
+
+/** A C++ compiler is looked for beside the C one. */
+function compilersFor(language: Language): string[] {
+  const named = Deno.env.get(LANGUAGES[language].variable);
+  if (named) return [named];
+  if (language === "c") return COMPILERS;
+  return compilersFor("c").map((command) =>
+    command.replace(/(gcc|clang|cc)(?=(-[\d.]+)?$)/, (name) => CXX_DRIVERS[name])
   );
 }
 
-/** `undefined` if there is no such command. */
-async function attempt(command: string, args: string[]): Promise<Deno.CommandOutput | undefined> {
-  try {
-    return await new Deno.Command(command, { args, cwd: absolute(".") }).output();
-  } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return undefined;
-    throw new UsageError(`cannot run ${command}: ${(error as Error).message}`);
-  }
+function noCompiler(language: Language): string {
+  const { name, variable, packages } = LANGUAGES[language];
+  const named = Deno.env.get(variable);
+  const problem = named
+    ? `${variable} is ${named}, which was not found`
+    : `no riscv64 ${name} compiler is on the PATH`;
+  return `${problem}. On Debian or Ubuntu:\n` +
+    `  sudo apt-get install ${packages}-riscv64-linux-gnu libc6-dev-riscv64-cross\n` +
+    `Elsewhere, set ${variable} to a compiler for riscv64 Linux.`;
 }

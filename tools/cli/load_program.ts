@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { isElf } from "../../abi/elf.ts";
 import { MAX_MEMORY, type Program, UsageError } from "../../mod.ts";
 import { C_PROGRAMS, PROGRAMS } from "../../userland/programs/mod.ts";
-import { compile } from "./compile.ts";
+import { type Build, compile, languageOf } from "./compile.ts";
 import { loadScript } from "./import_file.ts";
 import { absolute, withHostFile } from "./paths.ts";
 
@@ -19,9 +19,14 @@ export function isBundled(program: string): boolean {
   return Object.hasOwn(PROGRAMS, program) || Object.hasOwn(C_PROGRAMS, program);
 }
 
+/** Whether a PROGRAM argument names something that has to be compiled. */
+export function isCompiled(program: string): boolean {
+  return Object.hasOwn(C_PROGRAMS, program) || languageOf(program) !== undefined;
+}
+
 /** Whether a host file is a program by its name or its first bytes. */
 export function isProgramFile(path: string, info?: Deno.FileInfo): boolean {
-  if (isScriptName(path) || isCName(path)) return true;
+  if (isScriptName(path) || languageOf(path)) return true;
   try {
     // Opening a named pipe would wait for ever.
     if (!(info ?? Deno.statSync(absolute(path))).isFile) return false;
@@ -34,11 +39,15 @@ export function isProgramFile(path: string, info?: Deno.FileInfo): boolean {
   }
 }
 
-/** A bundled program by name, a script, a C file compiled, or a binary. */
-export async function loadProgram(program: string): Promise<Program> {
+/** A bundled program by name, a script, a C or C++ file compiled, or a binary. */
+export async function loadProgram(program: string, build: Build = {}): Promise<Program> {
   if (Object.hasOwn(PROGRAMS, program)) return PROGRAMS[program].script;
   if (Object.hasOwn(C_PROGRAMS, program)) {
-    return await compile(fileURLToPath(C_PROGRAMS[program].source), C_PROGRAMS[program].flags);
+    const { source, flags = [] } = C_PROGRAMS[program];
+    return await compile(fileURLToPath(source), {
+      ...build,
+      flags: [...flags, ...build.flags ?? []],
+    });
   }
   // A bare word that names no file was probably meant for a bundled program.
   const info = /[./\\]/.test(program) || existsSync(absolute(program))
@@ -46,18 +55,14 @@ export async function loadProgram(program: string): Promise<Program> {
     : undefined;
   if (!info || !isProgramFile(program, info)) {
     throw new UsageError(
-      `${program} is neither a .ts, .js or .c file, an ELF executable nor a bundled program; "kernlet list" shows those`,
+      `${program} is neither a .ts, .js, .c, .cc or .cpp file, an ELF executable nor a bundled program; "kernlet list" shows those`,
     );
   }
   if (info.size > MAX_MEMORY) {
     throw new UsageError(`${program} is larger than any machine's memory`);
   }
-  if (isCName(program)) return await compile(absolute(program));
+  if (languageOf(program)) return await compile(program, build);
   return isScriptName(program)
     ? await loadScript(program)
     : withHostFile(program, Deno.readFileSync);
-}
-
-function isCName(path: string): boolean {
-  return /\.c$/i.test(path);
 }

@@ -1,16 +1,21 @@
 // The flags that say how a machine is built, which the commands share.
 
 import { type Command, InvalidArgumentError } from "commander";
+import { hostSysroot } from "../../lab/host_sysroot.ts";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
 import { IN_BIN } from "../../userland/programs/mod.ts";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";
+import { absolute } from "./paths.ts";
 
 /** The flags, as commander gives them. */
 export interface MachineFlags
   extends Pick<MachineOptions, "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env" | "inject"> {
   limit?: Record<string, number>;
   copy?: string[];
+  source?: string[];
+  cflags?: string[];
+  sysroot?: string;
   module?: string[];
   check?: boolean;
 }
@@ -36,6 +41,12 @@ export function addMachineFlags(command: Command): Command {
       "copy a host file or folder in; repeatable",
       repeatable,
     )
+    .option("--source <file>", "another file of the C or C++ program; repeatable", repeatable)
+    .option("--cflags <text>", "more flags for the compiler; repeatable", moreWords)
+    .option(
+      "--sysroot <folder>",
+      "where a dynamic program's loader and libraries are (default: the cross compiler's)",
+    )
     .option(
       "--inject <rule>",
       "inject a fault, such as shmat:error=ENOMEM:when=2; repeatable",
@@ -55,7 +66,7 @@ export function addMachineFlags(command: Command): Command {
 export async function machineOptions(flags: MachineFlags): Promise<MachineOptions> {
   const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, inject, limit, copy = [] } =
     flags;
-  const { files, programs } = await readCopies(copy, memory);
+  const { files, links, programs } = await readCopies(copy, memory);
   const bundled = Object.entries(IN_BIN).map(([name, { script }]) => [`/bin/${name}`, script]);
   const modules: Module[] = [];
   for (const file of flags.module ?? []) modules.push(await loadModule(file));
@@ -71,6 +82,8 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
     inject,
     limits: limit,
     files,
+    links,
+    sysroot: flags.sysroot === undefined ? undefined : hostSysroot(absolute(flags.sysroot)),
     programs: { ...Object.fromEntries(bundled), ...programs },
   };
 }
@@ -84,6 +97,16 @@ export function repeatable(value: string, earlier: string[] = []): string[] {
 export function parseCount(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
   return Number(text);
+}
+
+/** Collects the words of a flag's values. Quotes keep spaces in a word, as in a shell. */
+function moreWords(text: string, earlier: string[] = []): string[] {
+  const quoted = /"([^"]*)"|'([^']*)'/g;
+  if (/["']/.test(text.replace(quoted, ""))) {
+    throw new InvalidArgumentError("A quote is not closed.");
+  }
+  const words = text.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  return [...earlier, ...words.map((word) => word.replace(quoted, "$1$2"))];
 }
 
 function parseSize(text: string): number {
@@ -104,6 +127,9 @@ function assignments<T>(
 }
 
 /** The host files that a command reads, which it must not write over. */
-export function inputsOf(program: string, { module = [], copy = [] }: MachineFlags): string[] {
-  return [program, ...module, ...copy.map((rule) => splitCopyRule(rule)[0])];
+export function inputsOf(
+  program: string,
+  { module = [], copy = [], source = [] }: MachineFlags,
+): string[] {
+  return [program, ...source, ...module, ...copy.map((rule) => splitCopyRule(rule)[0])];
 }

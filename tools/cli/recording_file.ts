@@ -26,6 +26,9 @@ export async function saveRecording(
     program,
     copy: flags.copy ?? [],
     modules: flags.module ?? [],
+    ...flags.sysroot !== undefined && { sysroot: flags.sysroot },
+    ...(flags.source || flags.cflags) &&
+      { build: { sources: flags.source ?? [], flags: flags.cflags ?? [], folder: "." } },
     folder: dirname(absolute(path)),
   };
   const source = { ...mapPaths(typed, absolute), sha256: await hashOf(program) };
@@ -60,11 +63,14 @@ export async function hashOf(program: string): Promise<string | undefined> {
 }
 
 function mapPaths(source: RecordedSource, change: (path: string) => string): RecordedSource {
-  const { program, copy, modules } = source;
+  const { program, copy, modules, sysroot, build } = source;
   return {
     ...source,
     program: isBundled(program) ? program : change(program),
     copy: copy.map(splitCopyRule).map(([host, guest]) => `${change(host)}:${guest}`),
     modules: modules.map(change),
+    ...sysroot !== undefined && { sysroot: change(sysroot) },
+    ...build &&
+      { build: { ...build, sources: build.sources.map(change), folder: change(build.folder) } },
   };
 }

@@ -1,8 +1,11 @@
 // kernlet replay: a recorded run, again.
 
 import type { Command } from "commander";
+import { existsSync } from "node:fs";
 import { explain, explainFinding, replay, UsageError } from "../../mod.ts";
 import { storyOf } from "../../lab/finding.ts";
+import { changedLibraries } from "../../lab/recording/libraries.ts";
+import { isCompiled } from "./load_program.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { hashOf, openRecording } from "./recording_file.ts";
 import { load } from "./setup.ts";
@@ -11,6 +14,7 @@ import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
 
 interface ReplayFlags extends WatchFlags {
   program?: string;
+  sysroot?: string;
 }
 
 /** Adds `replay` to the command. */
@@ -19,6 +23,7 @@ export function addReplayCommand(kernlet: Command): void {
     .description("make a recorded run again")
     .argument("<file>", "a recording, from --save or from a finding")
     .option("--program <program>", "run this in place of the recorded program")
+    .option("--sysroot <folder>", "take the libraries from here, in place of the recorded folder")
     .addHelpText(
       "after",
       "\nExit status: 1 if the run fails, 0 if not, 125 if it differs from the recording.",
@@ -32,14 +37,24 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   const name = flags.program ?? source?.program;
   if (!name) throw new UsageError(`${file} does not name its program; give it with --program`);
   requireWritable([flags.html], [file, name]);
+  const build = isCompiled(name) ? source?.build : undefined;
   const { program, options } = await load({
     program: name,
     args: [],
-    flags: { memory, copy: source?.copy, module: source?.modules },
+    flags: {
+      memory,
+      copy: source?.copy,
+      module: source?.modules,
+      sysroot: flags.sysroot ?? source?.sysroot,
+      source: build?.sources,
+      cflags: build?.flags,
+    },
+    buildFolder: build && existsSync(build.folder) ? build.folder : undefined,
   });
   if (source?.sha256 && source.sha256 !== await hashOf(name)) {
     complain(`${shortenPaths(name)} has changed since it was recorded`);
   }
+  changedLibraries(recording, options.sysroot).forEach(complain);
 
   const watch = await Watch.start(flags);
   const report = replay(recording, program, {

@@ -4,9 +4,11 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { explain, Machine, type MachineOptions, type Report, UsageError } from "../../mod.ts";
 import { endingOf } from "../../lab/judge.ts";
+import { withBinaryOptions } from "./binary_options.ts";
+import type { Build } from "./compile.ts";
 import { isBundled, isProgramFile, loadProgram } from "./load_program.ts";
 import { addMachineFlags, type MachineFlags, machineOptions } from "./machine_flags.ts";
-import { entriesOf, shortenPaths, withHostFile } from "./paths.ts";
+import { absolute, entriesOf, shortenPaths, withHostFile } from "./paths.ts";
 import { write } from "./terminal.ts";
 import { TEST_FORMATS, type TestResult } from "./test_formats.ts";
 
@@ -28,9 +30,10 @@ export function addTestCommand(kernlet: Command): void {
 
 async function test(paths: string[], flags: MachineFlags & { format: string }): Promise<void> {
   const format = TEST_FORMATS[flags.format];
-  const programs = paths.flatMap(programsAt);
+  const sources = flags.source?.map(absolute) ?? [];
+  const programs = paths.flatMap(programsAt).filter((path) => !sources.includes(absolute(path)));
   if (programs.length === 0) {
-    throw new UsageError(`no script, C file or executable in ${paths.join(", ")}`);
+    throw new UsageError(`no script, C or C++ file or executable in ${paths.join(", ")}`);
   }
   const options = await machineOptions(flags);
   // An empty run first, so that a bad flag is one error and not a failure of every program.
@@ -39,7 +42,7 @@ async function test(paths: string[], flags: MachineFlags & { format: string }): 
   const results: TestResult[] = [];
   write(1, format.start(programs.length));
   for (const program of programs) {
-    const result = await judge(program, options);
+    const result = await judge(program, options, { sources, flags: flags.cflags });
     write(1, format.result(result, results.push(result)));
   }
   write(1, format.end(results));
@@ -57,10 +60,11 @@ function programsAt(path: string): string[] {
   });
 }
 
-async function judge(name: string, options: MachineOptions): Promise<TestResult> {
+async function judge(name: string, options: MachineOptions, build: Build): Promise<TestResult> {
   let report: Report;
   try {
-    report = new Machine(options).run(await loadProgram(name), [name]);
+    const program = await loadProgram(name, build);
+    report = new Machine(await withBinaryOptions(options, program)).run(program, [name]);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     return { name, verdict: "fail", reason: "cannot run", log: shortenPaths(error.message) };

@@ -29,7 +29,10 @@ function findDeno() {
 }
 
 // So that a script anywhere can import "kernlet", and nothing has to be downloaded.
-const imports = { kernlet: own("mod.js"), commander: pathToFileURL(require.resolve("commander")) };
+const imports = { kernlet: own("mod.js") };
+for (const name of ["commander", "gecko-profiler-demangle"]) {
+  imports[name] = pathToFileURL(require.resolve(name));
+}
 const child = spawn(findDeno(), [
   ...["run", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=none"],
   ...["--allow-read", "--allow-write", "--allow-env", "--allow-run"],

@@ -8,6 +8,7 @@ import type {
   ChildStart,
   SavedSignalState,
   SourceLocation,
+  StackFrame,
   Trap,
   Turn,
   UserContext,
@@ -16,8 +17,8 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Cpu, Occupant } from "./cpu.ts";
-import { locate } from "./elf/backtrace.ts";
-import type { ElfFile } from "./elf/elf_file.ts";
+import { callStack, locate } from "./elf/backtrace.ts";
+import type { CodeMap } from "./elf/code_map.ts";
 import { SIGNAL_RETURN } from "./elf/stack.ts";
 import { A0, A1, A2, RA, Registers, SP, TP } from "./registers.ts";
 import { CONTEXT, encodeFrame, FRAME_SIZE, restoreFrame } from "./signal_frame.ts";
@@ -26,16 +27,18 @@ const ECALL_LENGTH = 4;
 
 /** A binary's thread. */
 export class Hart implements UserContext, Occupant {
+  readonly space: AddressSpace;
   spare = 0;
   accessPc: number | undefined;
 
   constructor(
     private readonly cpu: Cpu,
-    private readonly file: ElfFile,
-    readonly space: AddressSpace,
+    private readonly code: CodeMap,
     readonly saved: Registers,
     readonly ownStack: number,
-  ) {}
+  ) {
+    this.space = code.space;
+  }
 
   get stackPointer(): number {
     return Number(this.#registers.x[SP]);
@@ -56,7 +59,7 @@ export class Hart implements UserContext, Occupant {
     if (stack !== 0) registers.x[SP] = BigInt(stack);
     if (tls !== undefined) registers.x[TP] = tls;
     return (space) =>
-      new Hart(this.cpu, this.file, space, registers, stack ? stack - 1 : this.ownStack);
+      new Hart(this.cpu, this.code.inSpace(space), registers, stack ? stack - 1 : this.ownStack);
   }
 
   enterHandler(
@@ -93,17 +96,20 @@ export class Hart implements UserContext, Occupant {
 
   location(): SourceLocation | undefined {
     const registers = this.#registers;
-    return locate(this.file, this.space, registers, this.accessPc ?? registers.pc);
+    return locate(this.code, registers, this.accessPc ?? registers.pc);
+  }
+
+  callStack(): StackFrame[] {
+    const registers = this.#registers;
+    return callStack(this.code, registers, this.accessPc ?? registers.pc);
   }
 
   isOwnCode(pc: number): boolean {
-    return this.file.debugInfo.isOwn(pc - this.file.bias);
+    return this.code.isOwn(pc);
   }
 
   variableAt(address: number): string | undefined {
-    const { debugInfo, bias } = this.file;
-    const { name, start = 0 } = debugInfo.variableAt(address - bias) ?? {};
-    return name && address - bias > start ? `${name}+${address - bias - start}` : name;
+    return this.code.variableAt(address);
   }
 
   get #registers(): Registers {

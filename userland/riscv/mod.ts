@@ -1,13 +1,12 @@
-// Static riscv64 Linux executables, as a program format.
+// riscv64 Linux executables, as a program format.
 
-import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { RegularFile } from "../../kernel/fs/regular_file.ts";
 import type { Executable } from "../../kernel/traps/context.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import { Ram } from "../../mm/ram.ts";
 import { Tlb } from "../../mm/tlb.ts";
 import { Cpu } from "./cpu.ts";
-import { type ByteSource, ElfFile } from "./elf/elf_file.ts";
+import { ElfFiles } from "./elf/elf_files.ts";
 import { elfExecutable } from "./elf/load.ts";
 import type { Translator } from "./translate/translator.ts";
 
@@ -17,45 +16,30 @@ export class Hardware {
   /** A run that ends well leaves it empty. */
   readonly tlb: Tlb = new Tlb();
   #cpu: Cpu | undefined;
-  /** The files that the host gave, so that their symbols are read once. */
-  readonly #opened = new WeakMap<Uint8Array, ElfFile | string>();
+  readonly #files: ElfFiles;
 
   /** @param translator Made for RAM of this size. Without one, binaries are only interpreted. */
-  constructor(frameCount: number, private readonly translator?: Translator) {
+  constructor(
+    frameCount: number,
+    private readonly translator?: Translator,
+    demangle?: (symbol: string) => string,
+  ) {
     this.ram = new Ram(frameCount, translator?.buffer);
+    this.#files = new ElfFiles(demangle);
   }
 
   /** Throws `UsageError`, with the cure, unless bytes from the host are a program that can run. */
   requireRunnable(bytes: Uint8Array, name: string): void {
-    const file = this.#open(bytes);
-    if (typeof file === "string") throw new UsageError(`${name} ${file}`);
+    const file = this.#files.inBytes(bytes);
+    const problem = typeof file === "string" ? file : file.problemAsProgram;
+    if (problem) throw new UsageError(`${name} ${problem}`);
   }
 
   /** How to run a file, if it is an executable. */
   readonly binaryFormat = (inode: RegularFile): Executable | undefined => {
-    const file = inode.origin ? this.#open(inode.origin) : ElfFile.open(sourceOf(inode));
-    if (typeof file === "string") return undefined;
-    return elfExecutable(this.#cpu ??= new Cpu(this.ram, this.translator), file, inode);
-  };
-
-  #open(bytes: Uint8Array): ElfFile | string {
-    const read = (offset: number, length: number): Uint8Array =>
-      bytes.subarray(offset, offset + length);
-    if (!this.#opened.has(bytes)) {
-      this.#opened.set(bytes, ElfFile.open({ size: bytes.length, stored: bytes.length, read }));
-    }
-    return this.#opened.get(bytes)!;
-  }
-}
-
-function sourceOf(inode: RegularFile): ByteSource {
-  return {
-    size: inode.size,
-    stored: inode.memory.frames.size * PAGE_SIZE,
-    read(offset: number, length: number): Uint8Array {
-      const bytes = new Uint8Array(length);
-      inode.load(bytes, offset);
-      return bytes;
-    },
+    const file = this.#files.inInode(inode);
+    if (typeof file === "string" || file.problemAsProgram) return undefined;
+    const cpu = this.#cpu ??= new Cpu(this.ram, this.translator);
+    return elfExecutable(cpu, this.#files, file, inode);
   };
 }

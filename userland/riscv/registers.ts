@@ -1,7 +1,7 @@
 import type { FloatState } from "./execute/soft_float.ts";
 
 /** The registers that the calling convention gives a meaning. */
-export const [RA, SP, TP, A0, A1, A2, A7] = [1, 2, 4, 10, 11, 12, 17];
+export const [RA, SP, TP, FP, A0, A1, A2, A7] = [1, 2, 4, 8, 10, 11, 12, 17];
 
 /** A RISC-V thread's user-mode state. */
 export class Registers implements FloatState {

@@ -1,71 +1,100 @@
-// Says where a thread stands. Inside the C library, that includes the program's own call.
-//
-// Static binaries seldom have unwinding tables, so the way up is read from each function's
-// prologue: how far it lowers sp, and where it saves ra.
+// Says where a thread stands, and which calls it is inside of.
 
 import { POINTER } from "../../../abi/structs.ts";
-import type { SourceLocation } from "../../../kernel/traps/context.ts";
+import type { SourceLocation, StackFrame } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
 import { peek } from "../../../mm/user_copy.ts";
-import { decode } from "../decode/decode.ts";
-import { RA, type Registers, SP } from "../registers.ts";
-import type { ElfFile } from "./elf_file.ts";
+import { FP, RA, Registers, SP } from "../registers.ts";
+import { FRAME_SIZE, restoreFrame } from "../signal_frame.ts";
+import type { CodeMap } from "./code_map.ts";
+import { SIGNAL_RETURN } from "./stack.ts";
 
-const MAX_FRAMES = 24;
-/** How far into a function a prologue is looked for, in bytes. */
-const PROLOGUE_SIZE = 512;
+/** How far up the program's own call is looked for. */
+const MAX_LIBRARY_FRAMES = 48;
+/** As many of the smallest frames as fill a stack of 8 MiB. */
+const MAX_FRAMES = 2 ** 19;
+/** A deeper call stack keeps this many of its innermost frames, and of its outermost. */
+const [INNERMOST, OUTERMOST] = [40, 20];
+const SIGNAL_FRAME: SourceLocation = { file: "", line: 0, function: "<a signal arrived>" };
+/** Templates are compiled into the program, but their lines are the C++ library's. */
+const TEMPLATE_HEADER = /\/include\/c\+\+\//;
 
-/** The location of `pc`, in a thread with these registers. */
+/** What unwinding needs of one function's registers. */
+interface Frame {
+  readonly pc: number;
+  readonly sp: number;
+  readonly fp: number;
+  /** Only a function that was interrupted, and has called no other, may still have this. */
+  readonly ra?: number;
+}
+
+/** The location of `pc`. Inside the C or C++ library, that includes the program's own call. */
 export function locate(
-  file: ElfFile,
-  space: AddressSpace,
-  { x }: Registers,
+  code: CodeMap,
+  registers: Registers,
   pc: number,
 ): SourceLocation | undefined {
-  const { debugInfo, bias } = file;
-  const here = describe(file, pc);
-  let stackPointer = Number(x[SP]);
-  for (let depth = 0; depth < MAX_FRAMES; depth++) {
-    const there = debugInfo.isOwn(pc - bias) && describe(file, pc);
-    if (there) return here && depth > 0 ? { ...here, caller: there } : there;
-    const { size, returnAt } = frameOf(file, pc);
-    stackPointer += size;
-    // Only the innermost function can still have its return address in the register.
-    if (returnAt === undefined && depth > 0) break;
-    const saved = returnAt === undefined ? [] : peek(space, stackPointer + returnAt, POINTER.size);
-    const returnAddress = saved.length === POINTER.size
-      ? POINTER.decode(Uint8Array.from(saved)).value
-      : Number(x[RA]);
-    // The call is the instruction before that.
-    pc = returnAddress - 2;
+  let here: SourceLocation | undefined;
+  for (const address of unwind(code, registers, pc).take(MAX_LIBRARY_FRAMES)) {
+    const there = code.describe(address);
+    if (there && code.isOwn(address) && !TEMPLATE_HEADER.test(there.file)) {
+      return here ? { ...here, caller: there } : there;
+    }
+    here ??= there;
   }
   return here;
 }
 
-function describe({ debugInfo, bias }: ElfFile, pc: number): SourceLocation | undefined {
-  const name = debugInfo.functionAt(pc - bias)?.name;
-  const range = debugInfo.lineAt(pc - bias);
-  if (!name && !range) return undefined;
-  return { file: range?.file ?? "", line: range?.line ?? 0, ...name && { function: name } };
+/** The calls that a thread is inside of, from the innermost up to `main`. */
+export function callStack(code: CodeMap, registers: Registers, pc: number): StackFrame[] {
+  const addresses = [...unwind(code, registers, pc).take(MAX_FRAMES)];
+  const omitted = addresses.splice(INNERMOST, addresses.length - INNERMOST - OUTERMOST).length;
+  const frames = addresses.map((address, depth): StackFrame => ({
+    ...address === SIGNAL_RETURN ? SIGNAL_FRAME : code.describe(address) ?? code.byAddress(address),
+    ...omitted > 0 && depth === INNERMOST - 1 && { omitted },
+  }));
+  const main = frames.findLastIndex(({ function: name }) => name === "main");
+  return main < 0 ? frames : frames.slice(0, main + 1);
 }
 
-/** What the function around `pc` has done to the stack so far. `returnAt` is from its caller's sp. */
-function frameOf(file: ElfFile, pc: number): { size: number; returnAt?: number } {
-  const start = (file.debugInfo.functionAt(pc - file.bias)?.start ?? NaN) + file.bias;
-  const code = file.bytesAt(start, Math.min(pc - start, PROLOGUE_SIZE));
-  const frame: { size: number; returnAt?: number } = { size: 0 };
-  /** A large frame's size is built in a register first. */
-  const constants = new Array<number>(32).fill(NaN).fill(0, 0, 1);
-  for (let at = 0; at < code.length;) {
-    const { kind, name, rd, rs1, rs2, imm, length } = decode(
-      code[at] | code[at + 1] << 8 | code[at + 2] << 16 | code[at + 3] << 24,
-    );
-    at += length;
-    if (name === "sd" && rs1 === SP && rs2 === RA) frame.returnAt ??= imm - frame.size;
-    if (name !== "add" || rd === 0) continue;
-    const operand = kind === "immediate" ? imm : constants[rs2];
-    if (rd === SP && rs1 === SP && operand < 0) frame.size -= operand;
-    constants[rd] = constants[rs1] + operand;
+/** An address inside the current instruction of each function. It ends where the way is lost. */
+function* unwind(code: CodeMap, registers: Registers, pc: number): Generator<number> {
+  let frame: Frame | undefined = frameOf(registers, pc);
+  while (frame) {
+    yield frame.pc;
+    frame = frame.pc === SIGNAL_RETURN ? interrupted(code.space, frame) : callerOf(code, frame);
   }
-  return frame;
+}
+
+function frameOf({ x }: Registers, pc: number): Frame {
+  return { pc, sp: Number(x[SP]), fp: Number(x[FP]), ra: Number(x[RA]) };
+}
+
+function interrupted(space: AddressSpace, { sp }: Frame): Frame | undefined {
+  const bytes = peek(space, sp, FRAME_SIZE);
+  if (bytes.length < FRAME_SIZE) return undefined;
+  const registers = new Registers();
+  restoreFrame(registers, Uint8Array.from(bytes));
+  // A frame that a program forged could lead back to itself.
+  return registers.pc === SIGNAL_RETURN && Number(registers.x[SP]) === sp
+    ? undefined
+    : frameOf(registers, registers.pc);
+}
+
+/** A layout is believed if the return address that it gives is one. */
+function callerOf(code: CodeMap, frame: Frame): Frame | undefined {
+  for (const { base, size, returnAt, framePointerAt } of code.frameLayouts(frame.pc)) {
+    const sp = frame[base] + size;
+    const returnAddress = returnAt === undefined ? frame.ra : wordAt(code.space, sp + returnAt);
+    if (returnAddress === undefined || (returnAt !== undefined && !(sp > frame.sp))) continue;
+    const fp = framePointerAt === undefined ? frame.fp : wordAt(code.space, sp + framePointerAt);
+    if (returnAddress === SIGNAL_RETURN) return { pc: returnAddress, sp, fp };
+    if (code.followsCall(returnAddress)) return { pc: returnAddress - 2, sp, fp };
+  }
+}
+
+/** NaN where there is none. */
+function wordAt(space: AddressSpace, address: number): number {
+  const bytes = peek(space, address, POINTER.size);
+  return bytes.length < POINTER.size ? NaN : bytes.reduceRight((word, byte) => word * 256 + byte);
 }

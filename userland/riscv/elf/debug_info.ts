@@ -24,8 +24,12 @@ export class DebugInfo {
   readonly #libraryStart: number;
 
   constructor(section: (name: string) => Uint8Array) {
-    const names = section(".strtab");
-    const symbols = SYMBOL.decodeAll(section(".symtab").subarray(0, MAX_SYMBOLS * SYMBOL.size));
+    // A stripped library still names what it exports.
+    const full = section(".symtab");
+    const [table, names] = full.length > 0
+      ? [full, section(".strtab")]
+      : [section(".dynsym"), section(".dynstr")];
+    const symbols = SYMBOL.decodeAll(table.subarray(0, MAX_SYMBOLS * SYMBOL.size));
     // Of several names for one thing, the last counts; so the plainest goes last.
     const ofType = (type: number): NamedRange[] =>
       symbols.filter(({ info, size }) => (info & 0xf) === type && size > 0)
@@ -54,7 +58,7 @@ export class DebugInfo {
     return holding(this.#lines, address);
   }
 
-  /** Whether an address is in the program's own code, and not in the C library's. */
+  /** Whether an address of a static program is in its own code, and not in the C library's. */
   isOwn(address: number): boolean {
     if (this.lineAt(address)) return true;
     // The library's seldom-used functions come first of all.

@@ -1,21 +1,25 @@
-// Reads an executable's headers, and says why a file cannot be run.
+// Reads the headers of an executable or a shared library, and says why a file cannot be run.
 
 import {
   ELF_HEADER,
   isElf,
+  loaderIn,
   PROGRAM_HEADER,
   type ProgramHeader,
   SECTION_HEADER,
 } from "../../../abi/elf.ts";
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { USER_START } from "../../../mm/address_space.ts";
-import { roundDown } from "../../../mm/ram.ts";
+import { roundDown, roundUp } from "../../../mm/ram.ts";
+import { decode } from "../decode/decode.ts";
+import type { Instruction } from "../decode/instruction.ts";
 import { DebugInfo } from "./debug_info.ts";
+import { type FrameLayout, frameLayouts, isCall } from "./frame_layout.ts";
 import { STACK_BOTTOM } from "./stack.ts";
 import { stringAt } from "./string_at.ts";
 
 const [ET_REL, ET_EXEC, ET_DYN] = [1, 2, 3];
-const [PT_LOAD, PT_INTERP] = [1, 3];
+const PT_LOAD = 1;
 /** A segment's flags. */
 export const [PF_X, PF_W, PF_R] = [1, 2, 4];
 const SHF_COMPRESSED = 0x800;
@@ -29,7 +33,7 @@ const MAX_PROGRAM_HEADERS = 128;
 const MAX_SECTION_SIZE = 64 * 2 ** 20;
 /** Where a position-independent executable goes, or just below if it asks to be aligned. */
 const PIE_BASE = 0x2a_aaaa_a000;
-const REBUILD = "build it with riscv64-linux-gnu-gcc -static";
+const REBUILD = "build it with riscv64-linux-gnu-gcc";
 
 /** A file's bytes, wherever they are kept. */
 export interface ByteSource {
@@ -40,13 +44,20 @@ export interface ByteSource {
   read(offset: number, length: number): Uint8Array;
 }
 
-/** A static riscv64 executable. Its addresses are those that it has in memory. */
+/** A riscv64 executable or shared library. Its addresses are those in the file. */
 export class ElfFile {
-  /** What is added to the addresses in the file. */
-  readonly bias: number;
-  readonly entry: number;
   readonly headers: readonly ProgramHeader[];
   readonly segments: readonly ProgramHeader[];
+  /** The range of its segments, in whole pages. */
+  readonly start: number;
+  readonly end: number;
+  /** What its place in memory must be a multiple of; 0 if it cannot be moved. */
+  readonly alignment: number;
+  /** What is added to its addresses when it is the program. */
+  readonly programBias: number;
+  /** The path of the loader that it asks for, if it is dynamically linked; empty if that is damaged. */
+  readonly loader: string | undefined;
+  readonly #frameLayouts = new Map<number, FrameLayout[]>();
   #debugInfo: DebugInfo | undefined;
 
   private constructor(
@@ -54,19 +65,24 @@ export class ElfFile {
     readonly header: ReturnType<typeof ELF_HEADER.decode>,
   ) {
     const table = source.read(header.phoff, header.phnum * PROGRAM_HEADER.size);
-    const headers = PROGRAM_HEADER.decodeAll(table);
-    const bias = this.bias = header.type === ET_DYN ? roundDown(PIE_BASE, alignmentOf(headers)) : 0;
-    this.entry = header.entry + bias;
-    this.headers = headers.map((one) => ({
-      ...one,
-      address: one.address + bias,
-    }));
-    this.segments = this.headers.filter(({ type, memorySize }) =>
+    const headers = this.headers = PROGRAM_HEADER.decodeAll(table);
+    const segments = this.segments = headers.filter(({ type, memorySize }) =>
       type === PT_LOAD && memorySize > 0
+    );
+    this.start = roundDown(Math.min(...segments.map(({ address }) => address)));
+    this.end = roundUp(
+      Math.max(...segments.map(({ address, memorySize }) => address + memorySize)),
+    );
+    this.alignment = header.type === ET_DYN ? alignmentOf(headers) : 0;
+    this.programBias = this.alignment && roundDown(PIE_BASE, this.alignment);
+    this.loader = loaderIn(
+      headers,
+      (offset, length) =>
+        offset + length <= source.size ? source.read(offset, length) : new Uint8Array(),
     );
   }
 
-  /** The executable in a file, or what is wrong with it, to follow the file's name. */
+  /** What a file holds, or what is wrong with it, to follow the file's name. */
   static open(source: ByteSource): ElfFile | string {
     const start = source.read(0, Math.min(source.size, ELF_HEADER.size));
     if (!isElf(start)) return "is not an ELF executable";
@@ -78,7 +94,7 @@ export class ElfFile {
       return `is built for ${MACHINES[machine] ?? `machine ${machine}`}; ${REBUILD}`;
     }
     if (wordSize !== 2) return `is built for 32-bit RISC-V; ${REBUILD}`;
-    if (type === ET_REL) return "is an object file; link it with -static";
+    if (type === ET_REL) return "is an object file; link it first";
     if (type !== ET_EXEC && type !== ET_DYN) return "is an ELF file, but not an executable";
     if (phentsize !== PROGRAM_HEADER.size || phnum === 0 || phnum > MAX_PROGRAM_HEADERS) {
       return "is damaged: its table of segments makes no sense";
@@ -87,7 +103,7 @@ export class ElfFile {
       return "is truncated: it ends inside its table of segments";
     }
     const file = new ElfFile(source, header);
-    return file.#problem() ?? file;
+    return file.#damage() ?? file;
   }
 
   /** Its symbols and lines. They are read when first needed. */
@@ -95,20 +111,54 @@ export class ElfFile {
     return this.#debugInfo ??= new DebugInfo(this.#sectionReader());
   }
 
-  /** The file's bytes for a range of memory; fewer if it holds fewer. */
-  bytesAt(start: number, length: number): Uint8Array {
-    const segment = this.segments.find(({ address, fileSize }) =>
-      start >= address && start < address + fileSize
+  /** Why it cannot be started, if it cannot. */
+  get problemAsProgram(): string | undefined {
+    const { header: { entry }, segments, start, end, programBias } = this;
+    if (start + programBias < USER_START || end + programBias > STACK_BOTTOM) {
+      return "has a segment outside user space; link it at an address from 0x10000 up";
+    }
+    if (this.loader === "") return "is damaged: the name of its loader makes no sense";
+    const starts = segments.some(({ flags, address, memorySize }) =>
+      flags & PF_X && entry >= address && entry < address + memorySize
     );
-    if (!segment) return new Uint8Array();
-    const within = start - segment.address;
-    return this.source.read(segment.offset + within, Math.min(length, segment.fileSize - within));
+    if (entry === 0 || !starts || entry % 2 !== 0) {
+      return "has no entry point in its code; is it a shared library?";
+    }
+    return undefined;
   }
 
-  #problem(): string | undefined {
-    if (this.headers.some(({ type }) => type === PT_INTERP)) {
-      return "is dynamically linked; link with -static";
+  holds(address: number): boolean {
+    return address >= this.start && address < this.end;
+  }
+
+  /** The layouts that the frame at an instruction may have, the likeliest first. */
+  frameLayouts(pc: number): readonly FrameLayout[] {
+    if (!this.#frameLayouts.has(pc)) {
+      const start = this.debugInfo.functionAt(pc)?.start;
+      this.#frameLayouts.set(pc, frameLayouts((at) => this.#instructionAt(at), pc, start));
     }
+    return this.#frameLayouts.get(pc)!;
+  }
+
+  /** Whether the instruction before an address is a call. */
+  followsCall(address: number): boolean {
+    return [4, 2].some((length) => {
+      const before = this.#instructionAt(address - length);
+      return before?.length === length && isCall(before);
+    });
+  }
+
+  #instructionAt(pc: number): Instruction | undefined {
+    const segment = this.segments.find(({ flags, address, fileSize }) =>
+      flags & PF_X && pc >= address && pc + 2 <= address + fileSize
+    );
+    if (!segment) return undefined;
+    const within = pc - segment.address;
+    const bytes = this.source.read(segment.offset + within, Math.min(4, segment.fileSize - within));
+    return decode(bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24);
+  }
+
+  #damage(): string | undefined {
     for (const { offset, address, fileSize, memorySize } of this.segments) {
       if (fileSize > memorySize) {
         return "is damaged: a segment is larger in the file than in memory";
@@ -116,18 +166,9 @@ export class ElfFile {
       if (fileSize > 0 && offset + fileSize > this.source.size) {
         return "is truncated: it ends inside a segment";
       }
-      if (address < USER_START || address + memorySize > STACK_BOTTOM) {
-        return "has a segment outside user space; link it at an address from 0x10000 up";
-      }
       if (fileSize > 0 && (address - offset) % PAGE_SIZE !== 0) {
         return "is damaged: a segment is not aligned with its place in the file";
       }
-    }
-    const starts = this.segments.some(({ flags, address, memorySize }) =>
-      flags & PF_X && this.entry >= address && this.entry < address + memorySize
-    );
-    if (this.header.entry === 0 || !starts || this.entry % 2 !== 0) {
-      return "has no entry point in its code; is it a shared library?";
     }
   }
 

@@ -1,10 +1,12 @@
 // Loads an executable. Its segments are private mappings of the file, so pages arrive on first use.
+// A dynamically linked one starts in its loader, which maps the libraries itself.
 
-import { PROGRAM_HEADER, type ProgramHeader } from "../../../abi/elf.ts";
+import { ELF_HEADER, PROGRAM_HEADER, type ProgramHeader } from "../../../abi/elf.ts";
+import { EIO, ELIBBAD, ENOMEM } from "../../../abi/errno.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../../abi/mman.ts";
 import { SYSCALL_NUMBERS } from "../../../abi/syscall_numbers.ts";
 import type { RegularFile } from "../../../kernel/fs/regular_file.ts";
-import type { Executable } from "../../../kernel/traps/context.ts";
+import type { Executable, NamedFile } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
 import { ANONYMOUS, type Mapping, PROT_ALL, type Region } from "../../../mm/mapping.ts";
 import { roundDown, roundUp } from "../../../mm/ram.ts";
@@ -12,7 +14,9 @@ import { copyOut } from "../../../mm/user_copy.ts";
 import type { Cpu } from "../cpu.ts";
 import { Hart } from "../hart.ts";
 import { Registers, SP } from "../registers.ts";
+import { CodeMap } from "./code_map.ts";
 import { type ElfFile, PF_R, PF_W, PF_X } from "./elf_file.ts";
+import type { ElfFiles } from "./elf_files.ts";
 import { AT, buildStack, SIGNAL_RETURN } from "./stack.ts";
 
 const PT_GNU_STACK = 0x6474_e551;
@@ -27,17 +31,20 @@ const RETURN_CODE = new Uint8Array(
 );
 
 /** Makes an ELF file startable by the kernel. `inode` holds its bytes. */
-export function elfExecutable(cpu: Cpu, file: ElfFile, inode: RegularFile): Executable {
-  return (space, launch) => {
-    const { segments, headers, header: { phoff, phnum }, entry } = file;
-    for (const segment of segments) {
-      const error = mapSegment(space, segment, inode, launch.name);
-      if (error) return error;
-    }
-    const end = roundUp(
-      Math.max(...segments.map(({ address, memorySize }) => address + memorySize)),
-    );
-    space.heap = { start: end, end };
+export function elfExecutable(
+  cpu: Cpu,
+  files: ElfFiles,
+  file: ElfFile,
+  inode: RegularFile,
+): Executable {
+  const start: Executable = (space, launch) => {
+    const { segments, headers, header: { phoff, phnum }, programBias: bias } = file;
+    const entry = file.header.entry + bias;
+    const failure = mapFile(space, file, bias, { inode, path: launch.name }, "the program");
+    if (failure) return failure;
+    space.heap = { start: file.end + bias, end: file.end + bias };
+    const loader = launch.loader && mapLoader(space, files, launch.loader);
+    if (typeof loader === "number") return loader;
 
     const returnPage = {
       start: SIGNAL_RETURN,
@@ -50,28 +57,60 @@ export function elfExecutable(cpu: Cpu, file: ElfFile, inode: RegularFile): Exec
     const first = segments.find(({ offset, fileSize }) =>
       offset <= phoff && phoff < offset + fileSize
     );
-    const stackPointer = buildStack(space, launch, {
-      [AT.PHDR]: first ? first.address + phoff - first.offset : 0,
+    const auxiliary: Record<number, number> = {
+      [AT.PHDR]: first ? bias + first.address + phoff - first.offset : 0,
       [AT.PHENT]: PROGRAM_HEADER.size,
       [AT.PHNUM]: phnum,
       [AT.ENTRY]: entry,
-    }, headers.some(({ type, flags }) => type === PT_GNU_STACK && flags & PF_X));
+    };
+    if (loader) auxiliary[AT.BASE] = loader.bias;
+    const runsCode = headers.some(({ type, flags }) => type === PT_GNU_STACK && flags & PF_X);
+    const stackPointer = buildStack(space, launch, auxiliary, runsCode);
     if (stackPointer < 0) return stackPointer;
 
     const registers = new Registers();
-    registers.pc = entry;
+    registers.pc = loader?.entry ?? entry;
     registers.x[SP] = BigInt(stackPointer);
-    return new Hart(cpu, file, space, registers, stackPointer);
+    return new Hart(cpu, new CodeMap(files, file, space), registers, stackPointer);
   };
+  return Object.assign(start, { loader: file.loader });
+}
+
+function mapLoader(
+  space: AddressSpace,
+  files: ElfFiles,
+  source: NamedFile,
+): { bias: number; entry: number } | number {
+  if (source.inode.size < ELF_HEADER.size) return -EIO;
+  const file = files.inInode(source.inode);
+  if (typeof file === "string" || file.problemAsProgram) return -ELIBBAD;
+  const bias = file.alignment && space.pickAddress(file.end, file.alignment);
+  if (bias === undefined) return -ENOMEM;
+  return mapFile(space, file, bias, source, "the loader") ||
+    { bias, entry: file.header.entry + bias };
+}
+
+/** @param owner What explanations call the file. */
+function mapFile(
+  space: AddressSpace,
+  file: ElfFile,
+  bias: number,
+  source: NamedFile,
+  owner: string,
+): number {
+  for (const segment of file.segments) {
+    const error = mapSegment(space, { ...segment, address: segment.address + bias }, source, owner);
+    if (error) return error;
+  }
+  return 0;
 }
 
 function mapSegment(
   space: AddressSpace,
-  segment: ProgramHeader,
-  inode: RegularFile,
-  path: string,
+  { flags, offset, address, fileSize, memorySize }: ProgramHeader,
+  { inode, path }: NamedFile,
+  owner: string,
 ): number {
-  const { flags, offset, address, fileSize, memorySize } = segment;
   const protection = (flags & PF_R ? PROT_READ : 0) | (flags & PF_W ? PROT_WRITE : 0) |
     (flags & PF_X ? PROT_EXEC : 0);
   const [start, dataEnd, end] = [
@@ -81,7 +120,7 @@ function mapSegment(
   ];
   const fileEnd = fileSize > 0 ? roundUp(dataEnd) : start;
   const region: Region = {
-    name: `the program's ${flags & PF_X ? "code" : "data"}`,
+    name: `${owner}'s ${flags & PF_X ? "code" : "data"}`,
     maxProtection: PROT_ALL,
     file: { path, inode: inode.number },
     original: { object: inode.memory, base: address - offset },

@@ -9,25 +9,25 @@
 import { E2BIG } from "../../../abi/errno.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../../abi/mman.ts";
 import { fromOsString } from "../../../abi/os_string.ts";
+import { mapStack } from "../../../kernel/memory/stack_growth.ts";
 import { STACK_SIZE } from "../../../kernel/process/rlimits.ts";
 import { CLOCK_TICK, SECOND } from "../../../kernel/time/clock.ts";
 import type { Launch } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
-import { STACK } from "../../../mm/mapping.ts";
 import { USER_END } from "../../../mm/page_table.ts";
 import { roundDown } from "../../../mm/ram.ts";
 import { copyOut } from "../../../mm/user_copy.ts";
 
 /** Just above the stack: the code that a signal handler returns to. */
 export const SIGNAL_RETURN: number = USER_END - STACK_SIZE;
-/** The stack's lowest address. */
+/** How far the stack can grow under the default limit. */
 export const STACK_BOTTOM: number = SIGNAL_RETURN - STACK_SIZE;
 
 /** The keys of the auxiliary vector. */
 // deno-fmt-ignore
 export const AT = {
-  PHDR: 3, PHENT: 4, PHNUM: 5, PAGESZ: 6, ENTRY: 9, UID: 11, EUID: 12, GID: 13, EGID: 14, HWCAP: 16,
-  CLKTCK: 17, SECURE: 23, RANDOM: 25, EXECFN: 31,
+  PHDR: 3, PHENT: 4, PHNUM: 5, PAGESZ: 6, BASE: 7, ENTRY: 9, UID: 11, EUID: 12, GID: 13, EGID: 14,
+  HWCAP: 16, CLKTCK: 17, SECURE: 23, RANDOM: 25, EXECFN: 31,
 } as const;
 /** One bit for each extension's letter. */
 const HWCAP = [..."imafdc"].reduce((bits, letter) => bits | 1 << (letter.charCodeAt(0) - 97), 0);
@@ -82,6 +82,11 @@ export function buildStack(
     randomAt + RANDOM_BYTES - stackPointer,
   );
   const protection = PROT_READ | PROT_WRITE | (executable ? PROT_EXEC : 0);
-  return space.map({ start: STACK_BOTTOM, end: SIGNAL_RETURN, protection, region: STACK }) ||
+  return mapStack(space, {
+    top: SIGNAL_RETURN,
+    stackPointer,
+    protection,
+    limit: launch.stackLimit,
+  }) ||
     copyOut(space, stackPointer, image) || stackPointer;
 }

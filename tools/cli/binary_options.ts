@@ -1,0 +1,63 @@
+// What a machine needs only for some binaries: a sysroot, and a demangler for C++ names.
+
+import { Buffer } from "node:buffer";
+import { dirname, isAbsolute } from "node:path";
+import { ELF_HEADER, isElf, loaderIn, PROGRAM_HEADER } from "../../abi/elf.ts";
+import { hostSysroot } from "../../lab/host_sysroot.ts";
+import type { MachineOptions, Program, Sysroot } from "../../mod.ts";
+import { runCompiler } from "./compile.ts";
+
+/** By loader, so that `test` asks the compiler once, and reads each library once. */
+const FOUND = new Map<string, Sysroot | undefined>();
+
+/** Adds them to a machine's options, if its program or one of its files calls for them. */
+export async function withBinaryOptions(
+  options: MachineOptions,
+  program: Program,
+): Promise<MachineOptions> {
+  const binaries = [program, ...Object.values(options.files ?? {})]
+    .filter((file) => file instanceof Uint8Array).filter(isElf);
+  const loader = binaries.map(loaderOf).find(Boolean);
+  if (!options.sysroot && loader && !FOUND.has(loader)) {
+    FOUND.set(loader, await findSysroot(loader));
+  }
+  return {
+    ...options,
+    sysroot: options.sysroot ?? FOUND.get(loader ?? ""),
+    demangle: binaries.some(hasMangledNames) ? await loadDemangler() : undefined,
+  };
+}
+
+/** The cross compiler's sysroot, if that has the loader. Debian's compiler does not call it one. */
+async function findSysroot(loader: string): Promise<Sysroot | undefined> {
+  const answer = await runCompiler("c", [`-print-file-name=${loader}`]);
+  const path = answer ? new TextDecoder().decode(answer.stdout).trim() : "";
+  return isAbsolute(path) ? hostSysroot(dirname(Deno.realPathSync(dirname(path)))) : undefined;
+}
+
+/** The file name of the loader that a binary asks for. */
+function loaderOf(file: Uint8Array): string | undefined {
+  if (file.length < ELF_HEADER.size) return undefined;
+  const read = (offset: number, length: number): Uint8Array =>
+    file.subarray(offset, offset + length);
+  const { phoff, phnum } = ELF_HEADER.decode(file);
+  const loader = loaderIn(PROGRAM_HEADER.decodeAll(read(phoff, phnum * PROGRAM_HEADER.size)), read);
+  // A binary may name any path, which must not lead the compiler to some other folder of the host's.
+  return /^\/lib(?:64)?\/(ld-[\w.-]*riscv64[\w.-]*)$/.exec(loader ?? "")?.[1];
+}
+
+function hasMangledNames({ buffer, byteOffset, length }: Uint8Array): boolean {
+  return Buffer.from(buffer, byteOffset, length).includes("\0_Z");
+}
+
+async function loadDemangler(): Promise<(symbol: string) => string> {
+  const { demangle_any } = await import("gecko-profiler-demangle");
+  return (symbol) => {
+    try {
+      return symbol.startsWith("_Z") ? demangle_any(symbol) : symbol;
+    } catch {
+      // A name that is too deep for it is still a name.
+      return symbol;
+    }
+  };
+}

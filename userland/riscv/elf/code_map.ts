@@ -1,0 +1,117 @@
+// Which file each address of a process comes from: its executable, or a shared library.
+//
+// The loader maps libraries with plain `mmap` calls, so the mappings are all that is consulted.
+
+import { hex } from "../../../abi/names.ts";
+import { RegularFile } from "../../../kernel/fs/regular_file.ts";
+import type { SourceLocation } from "../../../kernel/traps/context.ts";
+import type { AddressSpace } from "../../../mm/address_space.ts";
+import { backingOf, type Mapping } from "../../../mm/mapping.ts";
+import { isUserAddress } from "../../../mm/mmu.ts";
+import { type ElfFile, PF_W, PF_X } from "./elf_file.ts";
+import type { ElfFiles } from "./elf_files.ts";
+import { type FrameLayout, FRAMELESS } from "./frame_layout.ts";
+
+/** The loader, and the C and C++ libraries. Any other library counts as the program's own code. */
+const RUNTIME = /^(ld-|lib(c|m|dl|rt|pthread|atomic|gcc_s|unwind|(std)?c\+\+(abi)?)[.-])/;
+
+/** A file in memory. */
+interface Placed {
+  readonly file: ElfFile;
+  /** What is added to the addresses in the file. */
+  readonly bias: number;
+  /** A shared library's name. */
+  readonly library?: string;
+}
+
+/** Names the addresses of one address space. */
+export class CodeMap {
+  readonly #program: Placed;
+
+  constructor(private readonly files: ElfFiles, program: ElfFile, readonly space: AddressSpace) {
+    this.#program = { file: program, bias: program.programBias };
+  }
+
+  /** The same for a copy of the address space. */
+  inSpace(space: AddressSpace): CodeMap {
+    return new CodeMap(this.files, this.#program.file, space);
+  }
+
+  /** The function and line of an instruction, if either is known. */
+  describe(pc: number): SourceLocation | undefined {
+    const { file: { debugInfo }, bias, library } = this.#holderOf(pc);
+    const name = debugInfo.functionAt(pc - bias)?.name;
+    const range = debugInfo.lineAt(pc - bias);
+    if (!name && !range) return undefined;
+    return {
+      file: range?.file ?? "",
+      line: range?.line ?? 0,
+      ...name && { function: this.files.demangle(name) },
+      ...library && { library },
+    };
+  }
+
+  /** An instruction by its address: the one in its file, if it has a file. */
+  byAddress(pc: number): SourceLocation {
+    const { file, bias, library } = this.#holderOf(pc);
+    const address = file.holds(pc - bias) ? pc - bias : pc;
+    return { file: "", line: 0, function: hex(address), ...library && { library } };
+  }
+
+  /** Whether an instruction is the program's own, and not the C or C++ library's. */
+  isOwn(pc: number): boolean {
+    const { file, bias, library } = this.#holderOf(pc);
+    if (library !== undefined) return !RUNTIME.test(library);
+    return file.loader !== undefined || file.debugInfo.isOwn(pc - bias);
+  }
+
+  /** The layouts that the frame at an instruction may have, the likeliest first. */
+  frameLayouts(pc: number): readonly FrameLayout[] {
+    const { file, bias } = this.#holderOf(pc);
+    // A call through a bad pointer has come from `ra`.
+    return file.holds(pc - bias) ? file.frameLayouts(pc - bias) : [FRAMELESS];
+  }
+
+  /** Whether a function could return to an address. */
+  followsCall(address: number): boolean {
+    const { file, bias } = this.#holderOf(address - 2);
+    return file.followsCall(address - bias);
+  }
+
+  /** The variable at an address, with the offset into it. */
+  variableAt(address: number): string | undefined {
+    const { mappings } = this.space;
+    const mapping = this.#program.file.holds(address - this.#program.bias)
+      ? undefined
+      : mappings.at(address);
+    // A library's zeroed variables go on in anonymous memory, just above its data.
+    const data = mapping && (backingOf(mapping) ? mapping : mappings.at(mapping.start - 1));
+    const { file, bias } = this.#libraryIn(data, PF_W) ?? this.#program;
+    const variable = file.debugInfo.variableAt(address - bias);
+    if (!variable) return undefined;
+    const offset = address - bias - variable.start;
+    return this.files.demangle(variable.name) + (offset > 0 ? `+${offset}` : "");
+  }
+
+  /** The executable, for an address that is no library's. */
+  #holderOf(pc: number): Placed {
+    const program = this.#program;
+    if (program.file.holds(pc - program.bias) || !isUserAddress(pc)) return program;
+    return this.#libraryIn(this.space.mappings.at(pc), PF_X) ?? program;
+  }
+
+  /** The library of which a mapping holds a segment that has this flag. */
+  #libraryIn(mapping: Mapping | undefined, flag: number): Placed | undefined {
+    const backing = mapping && backingOf(mapping);
+    if (!(backing?.object.file instanceof RegularFile)) return undefined;
+    const file = this.files.inInode(backing.object.file);
+    if (typeof file === "string") return undefined;
+    const end = mapping!.end - backing.base;
+    const segment = file.segments.findLast(({ flags, offset }) => flags & flag && offset < end);
+    return segment && {
+      file,
+      bias: backing.base + segment.offset - segment.address,
+      library: mapping!.region.file?.path.replace(/.*\//s, ""),
+    };
+  }
+}
