@@ -6,7 +6,7 @@
 
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import type { Chooser, Step, Task } from "../kernel/scheduling/chooser.ts";
-import { TURN_STEPS } from "../kernel/scheduling/scheduler.ts";
+import { TURN_STEPS } from "../kernel/scheduling/priority.ts";
 import { SPIN_REPEATS, SpinWatch } from "./spin_watch.ts";
 
 /** A preemption point, named by one thread's own progress, so that it outlives other changes. */
@@ -102,7 +102,9 @@ export class Director extends SpinWatch {
   override chooseThread(ready: readonly Task[], current: Task | undefined): Task {
     const { clock, running } = ready[0].kernel;
     const next = this.#choose(ready, current, running!, clock.steps);
-    if (next !== current || clock.steps >= this.#turnEnd) this.#turnEnd = clock.steps + TURN_STEPS;
+    if (next !== current || clock.steps >= this.#turnEnd) {
+      this.#turnEnd = clock.steps + next.priority.turnSteps;
+    }
     // Its length varies, or a spinner that takes a lock might be stopped holding it every time.
     if (next !== current) {
       this.#spinEnd = this.spins(next) ? clock.steps + SPIN_REPEATS + this.#spinTurns++ % 17 : 0;

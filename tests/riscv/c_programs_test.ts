@@ -56,17 +56,16 @@ hostTest("run compiles a C file, and test finds C files and executables", async 
   );
 });
 
-hostTest(
-  "a dynamically linked program is refused, and so is C with no compiler",
-  async (folder) => {
-    const source = `${ROOT}/userland/programs/c/threads.c`;
-    const dynamic = await kernlet(["run", await build(CROSS_CC, folder, source)]);
-    const uncompiled = await kernlet(["run", source], ROOT, "", { KERNLET_CC: "no-such-compiler" });
-    assertEquals([dynamic.code, uncompiled.code], [125, 125]);
-    assertStringIncludes(dynamic.stderr, "link with -static");
-    assertStringIncludes(uncompiled.stderr, "apt-get install gcc-riscv64-linux-gnu");
-  },
-);
+hostTest("C and C++ with no compiler are refused, with the cure", async (folder) => {
+  for (const [file, cure] of [["a.c", "install gcc-riscv64"], ["a.cc", "install g++-riscv64"]]) {
+    await Deno.writeTextFile(join(folder, file), "int main() {}");
+    const { code, stderr } = await kernlet(["run", file], folder, "", {
+      KERNLET_CC: "no-such-gcc",
+    });
+    assertEquals(code, 125);
+    assertStringIncludes(stderr, cure);
+  }
+});
 
 const FAULT_IN_LIBRARY = `#include <string.h>
 __attribute__((noinline)) int measure(char *text) {

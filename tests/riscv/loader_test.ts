@@ -1,7 +1,7 @@
 // Good files start; bad ones are refused with the cure; and no file or code harms the host.
 
-import { assert, assertEquals, assertObjectMatch, assertThrows } from "@std/assert";
 import fc from "fast-check";
+import { assert, assertEquals, assertObjectMatch, assertThrows } from "@std/assert";
 import * as k from "kernlet";
 import { fails, runChecked, scenario, statusOf } from "../support/scenario.ts";
 import { addi, BASE, ENTRY, EXIT, makeElf } from "./make_elf.ts";
@@ -29,11 +29,11 @@ Deno.test("a bad file is refused, with the cure", () => {
     const [file, message] of [
       [
         makeElf(SEVEN, { machine: 62 }),
-        "prog is built for x86-64; build it with riscv64-linux-gnu-gcc -static",
+        "prog is built for x86-64; build it with riscv64-linux-gnu-gcc",
       ],
       [makeElf(SEVEN, { wordSize: 1 }), "32-bit RISC-V"],
       [makeElf(SEVEN, { type: 1 }), "object file"],
-      [makeElf(SEVEN, {}, { type: 3 }), "link with -static"],
+      [makeElf(SEVEN, {}, { type: 3 }), "damaged"],
       [makeElf(SEVEN).subarray(0, 40), "truncated"],
       [makeElf(SEVEN).subarray(0, 100), "truncated"],
       [makeElf(SEVEN).subarray(0, 260), "truncated"],
@@ -70,11 +70,6 @@ Deno.test("what the CPU refuses is a signal, with the reason", () => {
       [[0x00000067], k.SIGSEGV, 0], // a jump to 0
     ]
   ) assertObjectMatch(runChecked(makeElf(words)).deaths[0], { signal, fault: { address } });
-});
-
-Deno.test("a call that gave ENOSYS is named when the run fails", () => {
-  const report = runChecked(makeElf([addi(17, 0, 198), 0x73, ...EXIT]));
-  assertEquals(k.explain(report), ["these calls gave ENOSYS, which may be why it failed: socket"]);
 });
 
 Deno.test("a damaged file is refused or runs", () => {

@@ -12,7 +12,7 @@ const [ENTRY_SP, ENTRY_RA, ENTRY_FP, SPENT_RA] = [2 ** 40, 2 ** 44, 2 ** 48, 2 *
 /** The most instructions that are followed from one start. */
 const MAX_INSTRUCTIONS = 20_000;
 /** How many bytes before an instruction its prologue is looked for, and how many are tried. */
-const [MAX_DISTANCE, MAX_PROLOGUES] = [32_768, 8];
+const [MAX_DISTANCE, MAX_PROLOGUES] = [32_768, 32];
 
 /** A frame at one instruction. The places of saved registers are offsets from the caller's `sp`. */
 export interface FrameLayout {
@@ -140,8 +140,8 @@ function apply(instruction: Instruction, path: Path): void {
 }
 
 function layoutOf({ x, returnAt, framePointerAt }: Path): FrameLayout | undefined {
-  // After `alloca`, only the frame pointer is at a known distance.
-  const base = x[FP] === ENTRY_SP || Number.isNaN(x[SP]) ? "fp" : "sp";
+  // After `alloca` only the frame pointer is at a known distance. It points just above the saved `ra`.
+  const base = x[FP] === ENTRY_SP + (returnAt ?? -8) + 8 || Number.isNaN(x[SP]) ? "fp" : "sp";
   const size = ENTRY_SP - x[base === "fp" ? FP : SP];
   // Once the epilogue has raised `sp`, the registers have their old values again.
   const ifKept = (offset?: number): number | undefined =>
