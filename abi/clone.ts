@@ -10,8 +10,12 @@ export const CLONE_FS = 0x200;
 export const CLONE_FILES = 0x400;
 /** Share the signal actions. */
 export const CLONE_SIGHAND = 0x800;
+/** Trace the child as the caller is traced. Nothing ever is. */
+export const CLONE_PTRACE = 0x2000;
 /** The parent waits until the child execs or ends. */
 export const CLONE_VFORK = 0x4000;
+/** Make a child of the caller's parent. */
+export const CLONE_PARENT = 0x8000;
 /** Make a thread of the same process. */
 export const CLONE_THREAD = 0x1_0000;
 /** Share the semaphore undo records. */
@@ -24,5 +28,9 @@ export const CLONE_PARENT_SETTID = 0x10_0000;
 export const CLONE_CHILD_CLEARTID = 0x20_0000;
 /** Ignored, as in Linux. */
 export const CLONE_DETACHED = 0x40_0000;
+/** Do not let a tracer follow the child. There is none. */
+export const CLONE_UNTRACED = 0x80_0000;
 /** Write the child's id in its own memory. */
 export const CLONE_CHILD_SETTID = 0x100_0000;
+/** Share a place in the disk's queue. There is no disk. */
+export const CLONE_IO: number = 1 << 31;

@@ -23,12 +23,18 @@ export interface Subsystem {
   onFork?(parent: Process, child: Process): void;
   /** A thread exists, in a new process or in its creator's, and has not run yet. */
   onClone?(creator: Thread, thread: Thread): void;
-  /** The new program is in place, and has not run yet. */
-  onExec?(process: Process): void;
+  /** The new program is in place, and has not run yet. `caller` goes on as the process's leader. */
+  onExec?(process: Process, caller: Thread): void;
+  /** A thread has another effective user or group. */
+  onIdentityChange?(thread: Thread): void;
   /** A thread is ending, or leaving its program for another. Its memory is still there. */
   onThreadEnd?(thread: Thread): void;
+  /** A thread is ending for good. It is still the parent of its children. */
+  onThreadExit?(thread: Thread): void;
   /** The process is ending, by any cause. Its memory is still there. */
   onExit?(process: Process): void;
+  /** The living process that is to have the children of one that has ended, if not init. */
+  adopterFor?(process: Process): Process | undefined;
   /** A signal has become pending for a process or for one of its threads, blocked or not. */
   onSignalPending?(process: Process): void;
   /** A process that ignored a signal no longer does. */

@@ -5,6 +5,7 @@ import type { Kernel } from "../kernel.ts";
 import type { Process } from "../process/process.ts";
 import { Directory, entriesBelow } from "./directory.ts";
 import type { FileSystem } from "./file_system.ts";
+import type { FileTable } from "./file_table.ts";
 import { type Inode, TMPFS } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
 
@@ -16,7 +17,13 @@ export function checkFiles(kernel: Kernel): void {
   const { made } = kernel.fs;
   const processes = kernel.living();
   const held = kernel.subsystems.flatMap((subsystem) => [...subsystem.heldFiles?.() ?? []]);
-  const files = Map.groupBy([...processes.flatMap(filesInUse), ...held], (file) => file);
+  const tables = processes.flatMap(({ threads }) => threads.map(({ files }) => files));
+  const described = sharedParts(tables, "descriptors")
+    .flatMap((descriptors) => [...descriptors.values()].map(({ file }) => file));
+  const files = Map.groupBy(
+    [...described, ...processes.flatMap(filesInUse), ...held],
+    (file) => file,
+  );
   for (const [{ path, users, inode }, { length }] of files) {
     if (users !== length) {
       throw new KernelPanic(`open file ${path} counts ${users} users, but has ${length}`);
@@ -25,7 +32,7 @@ export function checkFiles(kernel: Kernel): void {
   }
   const used = Map.groupBy([
     ...[...files.keys()].map(({ inode }) => inode),
-    ...processes.map(({ files }) => files.cwd),
+    ...sharedParts(tables, "context").map(({ cwd }) => cwd),
     ...[...made].flatMap((inode) =>
       inode instanceof Directory && !inode.linked ? inode.parent : []
     ),
@@ -41,6 +48,19 @@ export function checkFiles(kernel: Kernel): void {
   checkLinks(kernel.fs);
 }
 
+/** One part of the threads' tables, each once. It must count the threads that share it. */
+function sharedParts<Part extends "descriptors" | "context">(
+  tables: FileTable[],
+  part: Part,
+): FileTable[Part][] {
+  const sharers = Map.groupBy(tables, (table) => table[part]);
+  for (const [{ users }, { length }] of sharers) {
+    if (users === length) continue;
+    throw new KernelPanic(`a file table counts ${users} users of its ${part}, but has ${length}`);
+  }
+  return [...sharers.keys()];
+}
+
 /** Each inode counts as many names as the folders have for it. */
 function checkLinks({ root, made }: FileSystem): void {
   const names = new Map<Inode, number>();
@@ -52,8 +72,8 @@ function checkLinks({ root, made }: FileSystem): void {
   }
 }
 
-/** A process's open files, once for each descriptor, call under way and running program. */
-function filesInUse({ files, threads, image }: Process): OpenFile[] {
+/** A process's open files, once for each call under way and for its program. */
+function filesInUse({ threads, image }: Process): OpenFile[] {
   const held = threads.flatMap(({ call }) => call?.held ?? []);
-  return [...files.openFiles(), ...held, image.file].filter((file) => file instanceof OpenFile);
+  return [...held, image.file].filter((file) => file instanceof OpenFile);
 }

@@ -1,5 +1,6 @@
-// One process's side of the file system: its descriptors, working folder and umask.
+// One thread's side of the file system: its descriptors, working folder and umask.
 
+import { CLONE_FILES, CLONE_FS } from "../../abi/clone.ts";
 import { EMFILE, ENOMEM } from "../../abi/errno.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Directory } from "./directory.ts";
@@ -14,50 +15,74 @@ export interface Descriptor {
   closeOnExec: boolean;
 }
 
-/** A process's descriptors. */
-export class FileTable {
-  readonly #descriptors = new Map<number, Descriptor>();
-  #cwd: Directory;
+/** Descriptors by number, which `CLONE_FILES` shares: Linux's `files_struct`. */
+export class Descriptors extends Map<number, Descriptor> {
+  /** The threads that share them. */
+  users = 0;
+}
 
-  constructor(private readonly kernel: Kernel, cwd: Directory, public umask: number) {
+/** What `CLONE_FS` shares: Linux's `fs_struct`. */
+export class FsContext {
+  /** The threads that share it. */
+  users = 0;
+
+  constructor(public cwd: Directory, public umask: number) {
     cwd.users++;
-    this.#cwd = cwd;
+  }
+}
+
+/** A thread's descriptors, working folder and umask. */
+export class FileTable {
+  constructor(
+    private readonly kernel: Kernel,
+    readonly context: FsContext,
+    readonly descriptors: Descriptors = new Descriptors(),
+  ) {
+    this.#retain();
+  }
+
+  get umask(): number {
+    return this.context.umask;
+  }
+
+  set umask(mask: number) {
+    this.context.umask = mask;
   }
 
   /** The working folder. */
   get cwd(): Directory {
-    return this.#cwd;
+    return this.context.cwd;
   }
 
   set cwd(folder: Directory) {
     folder.users++;
-    this.kernel.fs.release(this.#cwd);
-    this.#cwd = folder;
+    this.kernel.fs.release(this.context.cwd);
+    this.context.cwd = folder;
   }
 
   /** What its descriptors are charged, in bytes. */
   get cost(): number {
-    return this.#descriptors.size * DESCRIPTOR_COST;
+    return this.descriptors.size * DESCRIPTOR_COST;
   }
 
   descriptor(number: number): Descriptor | undefined {
-    return this.#descriptors.get(number);
+    return this.descriptors.get(number);
   }
 
   /** The file to read, write or control through a descriptor. One from `O_PATH` has none. */
   file(number: number): OpenFile | undefined {
-    const file = this.#descriptors.get(number)?.file;
+    const file = this.descriptors.get(number)?.file;
     return file?.isPathOnly ? undefined : file;
   }
 
   /** The descriptors that are open, lowest first. */
   numbers(): number[] {
-    return [...this.#descriptors.keys()].sort((one, other) => one - other);
+    return [...this.descriptors.keys()].sort((one, other) => one - other);
   }
 
   /** The open file of each descriptor. */
   openFiles(): OpenFile[] {
-    return [...this.#descriptors.values()].map(({ file }) => file);
+    return [...this.descriptors.values()].map(({ file }) => file);
   }
 
   /** Whether there is memory for one more descriptor. */
@@ -68,7 +93,7 @@ export class FileTable {
   /** The lowest free number from `from` up to `limit`, or a negated errno. */
   lowestFree(limit: number, from: number = 0): number {
     let number = from;
-    while (this.#descriptors.has(number)) number++;
+    while (this.descriptors.has(number)) number++;
     if (number >= limit) return -EMFILE;
     return this.canGrow() ? number : -ENOMEM;
   }
@@ -78,7 +103,7 @@ export class FileTable {
     file.retain();
     this.close(number);
     this.kernel.memory.spareBytes -= DESCRIPTOR_COST;
-    this.#descriptors.set(number, { file, closeOnExec });
+    this.descriptors.set(number, { file, closeOnExec });
     return number;
   }
 
@@ -86,7 +111,7 @@ export class FileTable {
   close(number: number): boolean {
     const file = this.descriptor(number)?.file;
     if (!file) return false;
-    this.#descriptors.delete(number);
+    this.descriptors.delete(number);
     this.kernel.memory.refund(DESCRIPTOR_COST);
     if (!file.isPathOnly) {
       for (const listener of this.kernel.fs.descriptorListeners) listener(this, file);
@@ -97,23 +122,32 @@ export class FileTable {
 
   /** Closes every descriptor that `matches`. */
   closeAll(matches: (descriptor: Descriptor) => boolean): void {
-    for (const [number, descriptor] of this.#descriptors) {
+    for (const [number, descriptor] of this.descriptors) {
       if (matches(descriptor)) this.close(number);
     }
   }
 
-  /** Lets go of everything, as its process ends. */
+  /** Lets go of everything, as its thread ends, unless others share it. */
   destroy(): void {
-    this.closeAll(() => true);
-    this.kernel.fs.release(this.#cwd);
+    if (--this.descriptors.users === 0) this.closeAll(() => true);
+    if (--this.context.users === 0) this.kernel.fs.release(this.cwd);
   }
 
-  /** A child's table, which shares every open file. */
-  fork(): FileTable {
-    const child = new FileTable(this.kernel, this.cwd, this.umask);
-    for (const [number, { file, closeOnExec }] of this.#descriptors) {
+  /** A child's table, by the flags of `clone`. A copy of the descriptors shares every open file. */
+  fork(flags: number = 0): FileTable {
+    if (flags & CLONE_FILES && flags & CLONE_FS) return this.#retain();
+    const context = flags & CLONE_FS ? this.context : new FsContext(this.cwd, this.umask);
+    if (flags & CLONE_FILES) return new FileTable(this.kernel, context, this.descriptors);
+    const child = new FileTable(this.kernel, context);
+    for (const [number, { file, closeOnExec }] of this.descriptors) {
       child.set(number, file, closeOnExec);
     }
     return child;
+  }
+
+  #retain(): FileTable {
+    this.context.users++;
+    this.descriptors.users++;
+    return this;
   }
 }

@@ -1,4 +1,21 @@
-import type { KernelModule } from "../module.ts";
+// prctl, as a kernel module: threads' names, the parent-death signal and subreapers.
 
-/** A process's name, its parent-death signal and subreapers. */
-export const prctlModule: KernelModule = () => ({ syscalls: [] });
+import type { Subsystem } from "../module.ts";
+import { prctl } from "./prctl.ts";
+import { PrctlSettings } from "./settings.ts";
+
+/** Adds `prctl` to a kernel. */
+export function prctlModule(): Subsystem {
+  const settings = new PrctlSettings();
+  const { deathSignals, subreapers } = settings;
+  return {
+    syscalls: [prctl(settings)],
+    onClone: (creator, thread) => settings.inherit(creator, thread),
+    onExec: ({ leader }, caller) => settings.keepOverExec(caller, leader),
+    onIdentityChange: (thread) => deathSignals.delete(thread),
+    onThreadExit: (thread) => settings.endThread(thread),
+    onExit: (process) => subreapers.delete(process),
+    adopterFor: (process) => settings.subreaperAbove(process),
+    check: () => settings.check(),
+  };
+}

@@ -35,3 +35,8 @@ export function isRoot({ uid }: Credentials): boolean {
 export function inGroup({ gid, groups }: Credentials, group: number): boolean {
   return gid.effective === group || groups.includes(group);
 }
+
+/** Whether the effective user or group is not the real one, as in a set-id program. */
+export function hasBorrowedRights({ uid, gid }: Credentials): boolean {
+  return uid.real !== uid.effective || gid.real !== gid.effective;
+}

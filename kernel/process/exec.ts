@@ -1,14 +1,17 @@
 // Loading a program, and putting it in the place of a running one.
 
+import { CLONE_FS } from "../../abi/clone.ts";
 import { ENOMEM } from "../../abi/errno.ts";
+import { SIGCHLD, SIGSEGV } from "../../abi/signals.ts";
 import { AddressSpace } from "../../mm/address_space.ts";
 import type { Kernel } from "../kernel.ts";
 import { NO_STACK } from "../signals/alternate_stack.ts";
 import { recheckSignals } from "../signals/routing.ts";
 import type { Executable, Launch, UserContext } from "../traps/context.ts";
-import type { Credentials } from "./credentials.ts";
-import { endOtherThreads, leaveMemory, releaseVforkParent, removeThread } from "./exit.ts";
+import { type Credentials, hasBorrowedRights } from "./credentials.ts";
+import { die, endOtherThreads, leaveMemory, releaseVforkParent, removeThread } from "./exit.ts";
 import { admit } from "./fork.ts";
+import { setCredentials } from "./identity.ts";
 import { commandName, type Image } from "./process.ts";
 import { Thread } from "./thread.ts";
 
@@ -42,11 +45,17 @@ export function exec(
 ): void {
   const { kernel, process } = caller;
   endOtherThreads(caller);
+  if (!unshareDescriptors(caller)) {
+    // As in Linux, it is too late to return an error.
+    image.space.release();
+    return die(caller, { signal: SIGSEGV, cause: "signal" });
+  }
   leaveMemory(caller);
+  process.isDumpable = !hasBorrowedRights(caller.credentials);
+  setCredentials(caller, credentials);
   const thread = caller === process.leader ? caller : becomeLeader(caller);
   thread.space = image.space;
   thread.context = context;
-  thread.credentials = credentials;
   thread.rename(commandName(image));
   thread.tidAddress = 0;
   thread.signals.stack = NO_STACK;
@@ -55,17 +64,29 @@ export function exec(
   image.file?.retain();
   process.image.file?.release();
   process.image = image;
-  process.actions = process.actions.afterExec();
+  process.handlers = { actions: process.actions.afterExec() };
   process.hasExeced = true;
-  process.files.closeAll(({ closeOnExec }) => closeOnExec);
+  process.exitSignal = SIGCHLD;
+  for (const child of process.children) child.parentHasExeced = true;
+  thread.files.closeAll(({ closeOnExec }) => closeOnExec);
   releaseVforkParent(process);
-  for (const subsystem of kernel.subsystems) subsystem.onExec?.(process);
+  for (const subsystem of kernel.subsystems) subsystem.onExec?.(process, caller);
+}
+
+/** The new program gets descriptors of its own, if there is memory to copy those that it shares. */
+function unshareDescriptors(thread: Thread): boolean {
+  const { files, kernel } = thread;
+  if (files.descriptors.users === 1) return true;
+  if (files.cost > kernel.memory.spareBytes) return false;
+  thread.files = files.fork(CLONE_FS);
+  files.destroy();
+  return true;
 }
 
 /** A new program runs under its process's id. So the caller ends, and goes on as a new leader. */
 function becomeLeader(caller: Thread): Thread {
-  const { process, context, credentials, signals } = caller;
-  const leader = new Thread(process, process.pid, context, credentials, signals);
+  const { process, context, credentials, signals, files } = caller;
+  const leader = new Thread(process, process.pid, context, credentials, signals, files);
   leader.steps = caller.steps;
   leader.priority = caller.priority;
   leader.startTime = process.leader.startTime;

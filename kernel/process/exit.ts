@@ -28,7 +28,6 @@ export function exit(caller: Thread, status: number): void {
   endOtherThreads(caller);
   for (const subsystem of kernel.subsystems) subsystem.onExit?.(process);
   endThread(caller);
-  process.files.destroy();
   process.image.file?.release();
   kernel.memory.refund(process.argumentsCharge);
   process.pending.discard(ALL_SIGNALS);
@@ -37,9 +36,7 @@ export function exit(caller: Thread, status: number): void {
   releaseVforkParent(process);
   orphanChildren(process);
 
-  tellParent(process, status);
-  const action = process.parent?.actions.of(SIGCHLD);
-  if (!action || action.handler === SIG_IGN || action.flags & SA_NOCLDWAIT) reap(process);
+  announceEnd(process, status);
 }
 
 /**
@@ -113,25 +110,43 @@ export function removeThread(thread: Thread): void {
 
 /** Wakes the parent that has waited in `vfork`. */
 export function releaseVforkParent(process: Process): void {
-  if (process.holdsParent) process.kernel.scheduler.wake(process.forkedBy!);
-  process.holdsParent = false;
+  if (process.vforkCaller) process.kernel.scheduler.wake(process.vforkCaller);
+  process.vforkCaller = undefined;
+}
+
+/** Tells a zombie's parent of it. It is reaped at once if that is init, or wants no zombies. */
+function announceEnd(zombie: Process, status: number): void {
+  tellParent(zombie, status);
+  const action = zombie.parent?.actions.of(SIGCHLD);
+  const isUnwanted = !action || action.handler === SIG_IGN || action.flags & SA_NOCLDWAIT;
+  if (isUnwanted && (!action || zombie.endSignal === SIGCHLD)) reap(zombie);
 }
 
 function endThread(thread: Thread): void {
+  for (const subsystem of thread.kernel.subsystems) subsystem.onThreadExit?.(thread);
   leaveMemory(thread);
   thread.kernel.memory.refund(thread.groupsCharge);
   thread.signals.pending.discard(ALL_SIGNALS);
   removeThread(thread);
+  thread.files.destroy();
 }
 
-/** Gives an ending process's children to init. That may leave some groups with no anchor. */
+/** Gives an ending process's children to a subreaper, or to init. That may leave some groups with no anchor. */
 function orphanChildren(process: Process): void {
   const loosened = new Set(
     [process, ...process.children].filter(anchorsGroup).map(({ group }) => group),
   );
+  let adopter: Process | undefined;
+  if (process.children.size > 0) {
+    for (const subsystem of process.kernel.subsystems) adopter ??= subsystem.adopterFor?.(process);
+  }
   for (const child of process.children) {
-    child.parent = child.forkedBy = undefined;
-    if (child.isZombie) reap(child);
+    child.parent = adopter;
+    child.forkedBy = adopter?.threads[0];
+    child.exitSignal = SIGCHLD;
+    adopter?.children.add(child);
+    if (child.isZombie) announceEnd(child, child.waitStatus!);
+    else child.setWaitStatus(child.waitStatus);
   }
   process.children.clear();
   process.waitableChildren.length = 0;

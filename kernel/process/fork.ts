@@ -1,13 +1,23 @@
 // How a process or a thread begins: spawn, fork, or a new thread.
 
+import {
+  CLONE_FILES,
+  CLONE_PARENT,
+  CLONE_SIGHAND,
+  CLONE_THREAD,
+  CLONE_VM,
+  CSIGNAL,
+} from "../../abi/clone.ts";
 import { EAGAIN, ENOMEM, ENOSYS } from "../../abi/errno.ts";
 import { RLIMIT_NPROC } from "../../abi/resource.ts";
-import { FileTable } from "../fs/file_table.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { FileTable, FsContext } from "../fs/file_table.ts";
 import type { Kernel } from "../kernel.ts";
 import { DEFAULT_ACTIONS } from "../signals/actions.ts";
 import { recheckSignals } from "../signals/routing.ts";
 import { ThreadSignals } from "../signals/thread_signals.ts";
 import type { ChildStart } from "../traps/context.ts";
+import { lack } from "../traps/refusal.ts";
 import { type Credentials, isRoot } from "./credentials.ts";
 import type { LoadedProgram } from "./exec.ts";
 import { commandName, INIT_PID, Process } from "./process.ts";
@@ -24,84 +34,64 @@ export function spawn(
   { image, context }: LoadedProgram,
   credentials: Credentials,
 ): Process {
-  const files = new FileTable(kernel, kernel.fs.root, DEFAULT_UMASK);
-  const process = new Process(
-    kernel,
-    takeId(kernel, freeId(kernel)!),
-    image,
-    files,
-    DEFAULT_ACTIONS,
-    DEFAULT_RLIMITS,
-  );
+  const pid = takeId(kernel, freeId(kernel)!);
+  const process = new Process(kernel, pid, image, { actions: DEFAULT_ACTIONS }, DEFAULT_RLIMITS);
+  const files = new FileTable(kernel, new FsContext(kernel.fs.root, DEFAULT_UMASK));
   const signals = new ThreadSignals(kernel.signalQuota);
-  const thread = new Thread(process, process.pid, context, credentials, signals);
+  const thread = new Thread(process, pid, context, credentials, signals, files);
   thread.rename(commandName(image));
   admit(thread);
   for (const subsystem of kernel.subsystems) subsystem.onSpawn?.(process);
   return process;
 }
 
-/**
- * Makes a child, with a copy of the caller's memory or with that very memory. Returns its one
- * thread, or a negated errno.
- */
-export function fork(caller: Thread, start: ChildStart, sharesMemory: boolean): Thread | number {
-  const { kernel, credentials, groupsCharge, process: parent } = caller;
-  const { files, actions, rlimits, argumentsCharge } = parent;
+/** Makes a thread, in a new process or in the caller's, as the flags of `clone` say. Or gives a negated errno. */
+export function fork(caller: Thread, start: ChildStart, flags: number): Thread | number {
+  const { kernel, credentials, groupsCharge, files, signals } = caller;
+  const isThread = (flags & CLONE_THREAD) !== 0;
   const copyContext = caller.context.fork(start);
-  if (!copyContext) return -ENOSYS;
-  const pid = mayAddThread(caller) && freeId(kernel);
-  if (!pid) return -EAGAIN;
+  if (!copyContext) return lack(caller, ENOSYS, "a raw clone in a script");
+  const id = mayAddThread(caller) && freeId(kernel);
+  if (!id) return -EAGAIN;
   // Set aside while the mappings are copied, so that all of the child fits or none of it.
-  const records = files.cost + argumentsCharge + groupsCharge;
+  const filesCost = flags & CLONE_FILES ? 0 : files.cost;
+  const records = filesCost + groupsCharge + (isThread ? 0 : caller.process.argumentsCharge);
   if (!kernel.memory.charge(records)) return -ENOMEM;
-  const space = sharesMemory ? caller.space.share() : caller.space.fork();
-  kernel.memory.refund(space ? files.cost : records);
+  const space = flags & CLONE_VM ? caller.space.share() : caller.space.fork();
+  kernel.memory.refund(space ? filesCost : records);
   if (!space) return -ENOMEM;
 
-  const image = { ...parent.image, space };
-  const child = new Process(kernel, takeId(kernel, pid), image, files.fork(), actions, rlimits);
-  child.argumentsCharge = argumentsCharge;
-  child.group = parent.group;
-  child.session = parent.session;
-  child.oomScoreAdjustment = parent.oomScoreAdjustment;
-  child.parent = parent;
-  child.forkedBy = caller;
-  parent.children.add(child);
-
-  const thread = new Thread(
-    child,
-    child.pid,
-    copyContext(space),
-    credentials,
-    caller.signals.fork(),
-  );
+  takeId(kernel, id);
+  const process = isThread ? caller.process : copyProcess(caller, id, space, flags);
+  const context = copyContext(space);
+  const thread = new Thread(process, id, context, credentials, signals.fork(), files.fork(flags));
   thread.name = caller.name;
   thread.groupsCharge = groupsCharge;
   admit(thread);
   for (const subsystem of kernel.subsystems) {
-    subsystem.onFork?.(parent, child);
+    if (!isThread) subsystem.onFork?.(caller.process, process);
     subsystem.onClone?.(caller, thread);
   }
   return thread;
 }
 
-/** Makes another thread of the caller's process, or gives a negated errno. */
-export function addThread(caller: Thread, start: ChildStart): Thread | number {
-  const { kernel, process, credentials, groupsCharge } = caller;
-  const copyContext = caller.context.fork(start);
-  if (!copyContext) return -ENOSYS;
-  const tid = mayAddThread(caller) && freeId(kernel);
-  if (!tid) return -EAGAIN;
-  if (!kernel.memory.charge(groupsCharge)) return -ENOMEM;
-  const context = copyContext(caller.space.share());
-  takeId(kernel, tid);
-  const thread = new Thread(process, tid, context, credentials, caller.signals.fork());
-  thread.name = caller.name;
-  thread.groupsCharge = groupsCharge;
-  admit(thread);
-  for (const subsystem of kernel.subsystems) subsystem.onClone?.(caller, thread);
-  return thread;
+function copyProcess(caller: Thread, pid: number, space: AddressSpace, flags: number): Process {
+  const { kernel, process: original } = caller;
+  const { image, actions, rlimits } = original;
+  const handlers = flags & CLONE_SIGHAND ? original.handlers : { actions };
+  const child = new Process(kernel, pid, { ...image, space }, handlers, rlimits);
+  child.argumentsCharge = original.argumentsCharge;
+  child.group = original.group;
+  child.session = original.session;
+  child.oomScoreAdjustment = original.oomScoreAdjustment;
+  child.isDumpable = original.isDumpable;
+  const isSibling = (flags & CLONE_PARENT) !== 0;
+  child.parent = isSibling ? original.parent : original;
+  child.forkedBy = isSibling ? original.forkedBy : caller;
+  child.exitSignal = isSibling ? original.exitSignal : flags & CSIGNAL;
+  child.parentHasExeced = isSibling && original.parentHasExeced;
+  child.parent?.children.add(child);
+  return child;
 }
 
 /** Enters a new thread in its process, the kernel's tables and the run queue. */

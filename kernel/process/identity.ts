@@ -5,16 +5,27 @@ import { UINT32 } from "../../abi/structs.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { address, id, int } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { allIds, type Ids, isRoot, MAX_GROUPS, NO_ID } from "./credentials.ts";
+import { allIds, type Credentials, type Ids, isRoot, MAX_GROUPS, NO_ID } from "./credentials.ts";
 import type { Thread } from "./thread.ts";
 
 /** What a supplementary group is charged, in bytes. */
 const GROUP_COST = 8;
 
+/** Changes who a thread is. Whoever it was before must lose their hold on it. */
+export function setCredentials(thread: Thread, credentials: Credentials): void {
+  const { uid, gid } = thread.credentials;
+  thread.credentials = credentials;
+  if (uid.effective === credentials.uid.effective && gid.effective === credentials.gid.effective) {
+    return;
+  }
+  thread.process.isDumpable = false;
+  for (const subsystem of thread.kernel.subsystems) subsystem.onIdentityChange?.(thread);
+}
+
 /** User ids and group ids follow the same rules. */
 function idSyscalls(kind: "uid" | "gid"): Syscall[] {
   const change = (thread: Thread, ids: Ids): number => {
-    thread.credentials = { ...thread.credentials, [kind]: ids };
+    setCredentials(thread, { ...thread.credentials, [kind]: ids });
     return 0;
   };
   return [

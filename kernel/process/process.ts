@@ -9,7 +9,7 @@ import type { FileTable } from "../fs/file_table.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import type { Kernel } from "../kernel.ts";
 import type { WaitQueue } from "../scheduling/wait.ts";
-import type { SignalActions } from "../signals/actions.ts";
+import type { SharedActions, SignalActions } from "../signals/actions.ts";
 import { PendingSignals } from "../signals/pending.ts";
 import type { CpuClock } from "../time/cpu_clock.ts";
 import { IntervalTimers } from "../time/interval_timers.ts";
@@ -60,10 +60,10 @@ export class Process {
 
   /** `undefined` when the parent is init. */
   parent: Process | undefined;
-  /** The thread of the parent that made it. */
+  /** The thread of the parent that made it, or adopted it. */
   forkedBy: Thread | undefined;
-  /** Whether that thread waits in `vfork` for its first thread to exec or end. */
-  holdsParent = false;
+  /** The thread that waits in `vfork` for its first thread to exec or end. */
+  vforkCaller: Thread | undefined;
   /** The end, stop or continuation that `wait4` has yet to report, as a status word. */
   waitStatus: number | undefined;
   readonly children: Set<Process> = new Set();
@@ -91,8 +91,7 @@ export class Process {
     readonly kernel: Kernel,
     readonly pid: number,
     public image: Image,
-    readonly files: FileTable,
-    public actions: SignalActions,
+    public handlers: SharedActions,
     public rlimits: readonly Rlimit[],
   ) {
     this.serial = kernel.pidsIssued;
@@ -103,6 +102,19 @@ export class Process {
 
   get isZombie(): boolean {
     return this.threads.length === 0;
+  }
+
+  get actions(): SignalActions {
+    return this.handlers.actions;
+  }
+
+  set actions(actions: SignalActions) {
+    this.handlers.actions = actions;
+  }
+
+  /** The files of its oldest thread. The others share them, unless `clone` was told not to. */
+  get files(): FileTable {
+    return (this.threads[0] ?? this.leader).files;
   }
 
   /** The thread whose child it is: the one that forked it or, once that has ended, the oldest. */

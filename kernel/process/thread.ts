@@ -62,6 +62,7 @@ export class Thread implements Task {
     public context: UserContext,
     public credentials: Credentials,
     readonly signals: ThreadSignals,
+    public files: FileTable,
   ) {
     this.kernel = process.kernel;
     this.pid = process.pid;
@@ -71,10 +72,6 @@ export class Thread implements Task {
 
   get hasEnded(): boolean {
     return this.state === "exited";
-  }
-
-  get files(): FileTable {
-    return this.process.files;
   }
 
   get rlimits(): readonly Rlimit[] {

@@ -40,5 +40,10 @@ export class SignalActions {
   }
 }
 
+/** Where a process keeps its table. `CLONE_SIGHAND` shares the place, and so every change. */
+export interface SharedActions {
+  actions: SignalActions;
+}
+
 /** The table of a first process. */
 export const DEFAULT_ACTIONS: SignalActions = new SignalActions([]);

@@ -67,7 +67,7 @@ function isSendable(signal: number): boolean {
 }
 
 /** 0 if the sender may send a signal to a thread, or else a negated errno. */
-export function checkSignal(
+function checkSignal(
   { credentials, process }: Thread,
   target: Thread,
   signal: number,

@@ -76,7 +76,7 @@ export function encodeSignalInfo(info: SignalInfo): Uint8Array {
 
 /** What a program's `siginfo_t` says, if it is sent as `signo`. The code says what its union holds. */
 export function decodeSignalInfo(bytes: Uint8Array, signo: number): SignalInfo {
-  const { errno, code, source, value } = SIGINFO.decode(bytes);
+  const { errno, code, source, value, utime } = SIGINFO.decode(bytes);
   const [low, high] = halves(source);
   const info = signalInfo(signo, code, errno === 0 ? {} : { errno });
   const isSpecific = code > SI_USER && code < SI_KERNEL;
@@ -84,7 +84,10 @@ export function decodeSignalInfo(bytes: Uint8Array, signo: number): SignalInfo {
   else if (isSpecific && signo !== SIGCHLD) info.addr = Number(source);
   else [info.pid, info.uid] = [low, high >>> 0];
   if (code < 0) Object.assign(info, withValue(value));
-  if (isSpecific && signo === SIGCHLD) [info.status] = halves(value);
+  if (isSpecific && signo === SIGCHLD) {
+    [info.status] = halves(value);
+    if (utime > 0n) info.utime = Number(utime);
+  }
   const union = [...bytes.subarray(UNION_START, UNION_END)];
   const implied = encodeSignalInfo(info).subarray(UNION_START);
   return union.every((byte, index) => byte === implied[index]) ? info : { ...info, union };

@@ -4,7 +4,7 @@ import { EINVAL } from "../../abi/errno.ts";
 import { TIMESPEC, type Timespec } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { readStruct } from "../../mm/user_copy.ts";
-import { BOOT_DATE, END_OF_TIME, SECOND } from "./clock.ts";
+import { END_OF_TIME, SECOND } from "./clock.ts";
 import { showsDate } from "./clock_ids.ts";
 import type { Deadline } from "./timer_heap.ts";
 
@@ -12,12 +12,6 @@ import type { Deadline } from "./timer_heap.ts";
 export function toTimespec(nanoseconds: number): Timespec {
   const nsec = nanoseconds % SECOND;
   return { sec: Math.round((nanoseconds - nsec) / SECOND), nsec };
-}
-
-/** A time since boot as a `timespec` since 1970. */
-export function toDate(nanoseconds: number): Timespec {
-  const { sec, nsec } = toTimespec(nanoseconds);
-  return { sec: sec + BOOT_DATE, nsec };
 }
 
 /** The nanoseconds from second `origin` to a user's `timespec`; or a negated errno. */

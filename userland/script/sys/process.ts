@@ -1,5 +1,9 @@
+import { toOsString } from "../../../abi/os_string.ts";
+import { PR_GET_NAME } from "../../../abi/process.ts";
 import { SIGCHLD } from "../../../abi/signals.ts";
 import { RLIMIT, type Rlimit, UINT32 } from "../../../abi/structs.ts";
+import { MAX_NAME } from "../../../kernel/process/thread.ts";
+import type { SignalInfo } from "../../../kernel/signals/signal_info.ts";
 import { whyNotRunnable } from "../misuse.ts";
 import type { Operation, Steps } from "../operation.ts";
 import type { Script } from "../task.ts";
@@ -13,6 +17,7 @@ import {
   output,
   type Pointee,
 } from "./pointee.ts";
+import { outputInfo } from "./signal.ts";
 
 /**
  * Processes, their identities and their limits.
@@ -50,6 +55,37 @@ export class ProcessSys extends BaseSys {
       receive: (bytes) => result.status = UINT32.decode(bytes).value,
     };
     return this.call("wait4", pid, status, options, 0);
+  }
+
+  /**
+   * Waits for the children that `kind` and `id` name, and fills `info` as a `SIGCHLD` would.
+   * `options` needs `WEXITED`, `WSTOPPED` or `WCONTINUED`. If `WNOHANG` finds none, `info.pid` is 0.
+   */
+  waitid(
+    kind: number,
+    id: number,
+    info: Partial<SignalInfo> | number,
+    options: number,
+  ): Operation<number> {
+    return this.call("waitid", kind, id, outputInfo(info), options, 0);
+  }
+
+  /**
+   * Reads or changes a setting of this process. `PR_SET_NAME` takes a string. `PR_GET_NAME` fills
+   * `name` in an object, and `PR_GET_PDEATHSIG` and `PR_GET_CHILD_SUBREAPER` fill `value`.
+   */
+  prctl(
+    option: number,
+    operand: number | string | { name?: string; value?: number } = 0,
+  ): Operation<number> {
+    if (typeof operand === "string") return this.call("prctl", option, inputString(operand));
+    if (option !== PR_GET_NAME || typeof operand !== "object" || !operand) {
+      return this.call("prctl", option, output(UINT32, operand));
+    }
+    return this.call("prctl", option, {
+      size: MAX_NAME + 1,
+      receive: (bytes) => operand.name = toOsString(bytes.subarray(0, bytes.indexOf(0))),
+    });
   }
 
   /** Ends this process. */

@@ -1,6 +1,19 @@
-import { SIG_BLOCK } from "../../../abi/sigaction.ts";
+import { SI_QUEUE, SIG_BLOCK } from "../../../abi/sigaction.ts";
 import { SIGRTMAX } from "../../../abi/signals.ts";
-import { SIGACTION, signalBit, SIGSET } from "../../../abi/structs.ts";
+import {
+  SIGACTION,
+  SIGINFO,
+  signalBit,
+  SIGSET,
+  TIMESPEC,
+  type Timespec,
+} from "../../../abi/structs.ts";
+import {
+  decodeSignalInfo,
+  encodeSignalInfo,
+  type SignalInfo,
+  signalInfo,
+} from "../../../kernel/signals/signal_info.ts";
 import { whyNotRunnable } from "../misuse.ts";
 import type { Operation } from "../operation.ts";
 import type { SignalHandler } from "../task.ts";
@@ -30,6 +43,17 @@ export class SignalSys extends BaseSys {
   /** Sends a signal to a process; with 0 to its own group, -N to group N, and -1 to all others. */
   kill(pid: number, signal: number): Operation<number> {
     return this.syscall("kill", pid, signal);
+  }
+
+  /** Sends a signal to a process with a number, which a handler finds in `info.value`. */
+  sigqueue(pid: number, signal: number, value: number): Operation<number> {
+    return this.steps(function* () {
+      const sender = { pid: yield* this.syscall("getpid"), uid: yield* this.syscall("getuid") };
+      const info = Number.isInteger(value)
+        ? inputBytes(encodeSignalInfo(signalInfo(0, SI_QUEUE, { ...sender, value })))
+        : NaN;
+      return yield* this.call("rt_sigqueueinfo", pid, signal, info);
+    });
   }
 
   /** Says what to do with a signal. */
@@ -68,6 +92,24 @@ export class SignalSys extends BaseSys {
     return this.call("rt_sigsuspend", inputSet(mask), SIGSET.size);
   }
 
+  /**
+   * Takes one of the signals in `set`, which should be blocked, and returns its number. It fills
+   * `info`, and runs no handler. With a `timeout`, it fails with `EAGAIN` if none comes in time.
+   */
+  sigtimedwait(
+    set: readonly number[],
+    info: Partial<SignalInfo> | number = 0,
+    timeout: Partial<Timespec> | number = 0,
+  ): Operation<number> {
+    return this.call(
+      "rt_sigtimedwait",
+      inputSet(set),
+      outputInfo(info),
+      input(TIMESPEC, timeout),
+      SIGSET.size,
+    );
+  }
+
   /** Waits until a handler has run. */
   pause(): Operation<number> {
     return this.steps(function* () {
@@ -88,6 +130,17 @@ function toBits(set: readonly number[]): bigint {
 /** A set of signals for a call to read. */
 export function inputSet(set: readonly number[]): Pointee {
   return inputBytes(SIGSET.encode({ bits: toBits(set) }));
+}
+
+/** A `siginfo_t` for a call to fill; its fields are copied into `target`. A number is a pointer. */
+export function outputInfo(target: Partial<SignalInfo> | number): Pointee | number {
+  if (typeof target !== "object" || !target) return target;
+  return {
+    size: SIGINFO.size,
+    // `waitid` fills only a part.
+    contents: () => new Uint8Array(SIGINFO.size),
+    receive: (bytes) => Object.assign(target, decodeSignalInfo(bytes, SIGINFO.decode(bytes).signo)),
+  };
 }
 
 function outputSet(set: number[]): Pointee {
