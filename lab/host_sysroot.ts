@@ -51,6 +51,6 @@ function reading<T>(path: string, read: () => T): T {
     const why = error instanceof Deno.errors.NotFound
       ? "no such file or folder"
       : (error as Error).message;
-    throw new UsageError(`cannot read the sysroot's ${path}: ${why}`);
+    throw new UsageError(`cannot read ${path}, for the sysroot: ${why}`);
   }
 }

@@ -42,7 +42,8 @@ export function locate(
     }
     here ??= there;
   }
-  return here;
+  const unnamed = code.byAddress(pc);
+  return here ?? (unnamed.library ? unnamed : undefined);
 }
 
 /** The calls that a thread is inside of, from the innermost up to `main`. */

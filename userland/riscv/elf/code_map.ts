@@ -62,7 +62,9 @@ export class CodeMap {
   isOwn(pc: number): boolean {
     const { file, bias, library } = this.#holderOf(pc);
     if (library !== undefined) return !RUNTIME.test(library);
-    return file.loader !== undefined || file.debugInfo.isOwn(pc - bias);
+    const { loader, debugInfo } = file;
+    if (loader === undefined) return debugInfo.isOwn(pc - bias);
+    return file.holds(pc - bias) && debugInfo.functionAt(pc - bias)?.name !== "_start";
   }
 
   /** The layouts that the frame at an instruction may have, the likeliest first. */
