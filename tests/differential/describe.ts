@@ -26,7 +26,7 @@ const FORMATS: Record<string, (value: number) => string> = {
   mode: flags(),
   getFlags: flags("IPC_CREAT", "IPC_EXCL", "SHM_NORESERVE"),
   attachFlags: flags("SHM_RDONLY", "SHM_RND", "SHM_REMAP", "SHM_EXEC"),
-  protection: flags("PROT_READ", "PROT_WRITE", "PROT_EXEC"),
+  protection: flags("PROT_READ", "PROT_WRITE", "PROT_EXEC", "PROT_GROWSDOWN", "PROT_GROWSUP"),
   mapFlags: flags(
     "MAP_SHARED",
     "MAP_PRIVATE",
@@ -34,7 +34,13 @@ const FORMATS: Record<string, (value: number) => string> = {
     "MAP_FIXED",
     "MAP_FIXED_NOREPLACE",
     "MAP_POPULATE",
+    "MAP_LOCKED",
+    "MAP_GROWSDOWN",
   ),
+  remapFlags: flags("MREMAP_MAYMOVE", "MREMAP_FIXED", "MREMAP_DONTUNMAP"),
+  lockFlags: flags("MCL_CURRENT", "MCL_FUTURE", "MCL_ONFAULT"),
+  advice: named("MADV_"),
+  resource: named("RLIMIT_"),
 };
 
 /** The kind of an answer: `ok`, or the name of its error or fault. */
@@ -80,7 +86,7 @@ function reply({ call }: Step, answer = "no answer"): string {
   if (kind === "fault" || kind === "bus") {
     return `${outcomeOf(answer)} at ${address(Number(second))}`;
   }
-  const mapped = kind === "=" && (call === "shmat" || call === "mmap");
+  const mapped = kind === "=" && ["shmat", "mmap", "mmap_file", "mremap"].includes(call);
   return mapped ? `= ${address(Number(first))}` : answer;
 }
 
@@ -91,6 +97,12 @@ function address(value: number): string {
 
 function hex(value: number): string {
   return `0x${value.toString(16)}`;
+}
+
+/** Names a value by the constants that start with `prefix`. */
+function named(prefix: string): (value: number) => string {
+  return (value) =>
+    Object.keys(k).find((name) => name.startsWith(prefix) && k[name] === value) ?? `${value}`;
 }
 
 /** Names the bits that it can, and gives the rest in octal. */

@@ -4,6 +4,7 @@ import { assertEquals } from "@std/assert";
 import { hostTest } from "../support/host.ts";
 import { describe, outcomeOf } from "./describe.ts";
 import { type Abilities, generate } from "./generate.ts";
+import { generateRemap } from "./generate_remap.ts";
 import { generateUnix } from "./generate_unix.ts";
 import { Linux } from "./linux.ts";
 import { binaryPlayer } from "./play_binary.ts";
@@ -26,6 +27,7 @@ interface Suite {
 
 const SUITES: Record<string, Suite> = {
   "segments and mappings": { generate, required: memoryOutcomes },
+  "moved, locked and advised mappings": { generate: generateRemap, required: remapOutcomes },
   "semaphores, queues, pipes and files": { generate: generateUnix, required: unixOutcomes },
 };
 
@@ -41,6 +43,25 @@ function unixOutcomes(): Record<string, string[]> {
     openat: ["ok", "ENOENT", "EEXIST"],
     mmap_file: ["ok", "EACCES", "EBADF", "EINVAL"],
     store: ["ok", "SIGBUS", "SEGV_ACCERR"],
+  };
+}
+
+function remapOutcomes(): Record<string, string[]> {
+  return {
+    mremap: ["ok", "EINVAL", "EFAULT", "ENOMEM", "EAGAIN"],
+    madvise: ["ok", "EINVAL", "ENOMEM", "EACCES", "EFAULT"],
+    mincore: ["ok", "EINVAL", "ENOMEM", "EFAULT"],
+    mlock: ["ok", "ENOMEM", "EPERM"],
+    mlock2: ["ok", "EINVAL", "ENOMEM"],
+    munlock: ["ok", "ENOMEM"],
+    mlockall: ["ok", "EINVAL", "ENOMEM", "EPERM"],
+    munlockall: ["ok"],
+    msync: ["ok", "EINVAL", "ENOMEM", "EBUSY"],
+    mmap: ["ok", "EAGAIN", "EPERM"],
+    shmat: ["ok", "EAGAIN"],
+    shmdt: ["ok", "EINVAL"],
+    membarrier: ["ok", "EINVAL", "EPERM"],
+    store: ["ok", "SIGBUS", "SEGV_MAPERR", "SEGV_ACCERR"],
   };
 }
 

@@ -92,6 +92,15 @@ class Player {
         return this.#answer(yield* sys.shmctl(a, k.IPC_SET, { uid: b, gid: c, mode: d }));
       case "mmap":
         return this.#answer(this.#notePick(yield* sys.mmap(a, b, c, d)));
+      case "mremap":
+        return this.#answer(this.#notePick(yield* sys.mremap(a, b, c, d, args[4])));
+      case "mincore": {
+        const vector = new Uint8Array(Math.ceil(b / k.PAGE_SIZE));
+        const result = yield* sys.mincore(a, b, c === OWN_BUFFER ? vector : c);
+        return [this.#answer(result), ...result === 0 && c === OWN_BUFFER ? vector : []].join(" ");
+      }
+      case "setrlimit":
+        return this.#answer(yield* sys.setrlimit(a, { cur: b, max: c }));
       case "mmap_file":
         return this.#answer(yield* sys.syscall("mmap", ...args));
       case "semctl": {

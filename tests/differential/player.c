@@ -16,6 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/sem.h>
 #include <sys/shm.h>
 #include <sys/stat.h>
@@ -108,6 +109,15 @@ static void play_shmctl(long id, int command, unsigned long buffer) {
   }
 }
 
+static void play_mincore(unsigned long address, unsigned long length, unsigned long buffer) {
+  unsigned char own[ARENA_PAGES];
+  if (buffer != OWN_BUFFER) {
+    answer(syscall(SYS_mincore, address, length, buffer));
+  } else if (answer(syscall(SYS_mincore, address, length, own))) {
+    for (unsigned long page = 0; page * PAGE < length; page++) printf(" %d", own[page]);
+  }
+}
+
 // Volatile, so that each access is one instruction of its width even when it is unaligned.
 static uint64_t load(unsigned long address, int width) {
   switch (width) {
@@ -145,7 +155,9 @@ static long raw_number(const struct line *step) {
     RAW(unlinkat), RAW(renameat2), RAW(read), RAW(write), RAW(pread64),
     RAW(pwrite64), RAW(lseek), RAW(ftruncate), RAW(close), RAW(dup),
     RAW(dup3), RAW(fcntl), RAW(shmget), RAW(munmap), RAW(setresuid),
-    RAW(setresgid), RAW(setuid), RAW(setgid),
+    RAW(setresgid), RAW(setuid), RAW(setgid), RAW(madvise), RAW(msync),
+    RAW(mlock), RAW(mlock2), RAW(munlock), RAW(mlockall), RAW(munlockall),
+    RAW(membarrier),
     {"mmap_file", SYS_mmap},
   };
   for (size_t index = 0; index < sizeof calls / sizeof *calls; index++) {
@@ -172,6 +184,12 @@ static void play_step(const struct line *step) {
     answer(syscall(SYS_shmctl, a, IPC_SET, &ds));
   } else if (is(step, "mmap")) {
     answer(note_pick(syscall(SYS_mmap, a, b, c, d, -1L, 0L)));
+  } else if (is(step, "mremap")) {
+    answer(note_pick(syscall(SYS_mremap, a, b, c, d, step->arg[4])));
+  } else if (is(step, "mincore")) {
+    play_mincore(a, b, c);
+  } else if (is(step, "setrlimit")) {
+    answer(setrlimit(a, &(struct rlimit){b, c}));
   } else if (is(step, "mprotect")) {
     answer(syscall(SYS_mprotect, to_real(a), b, c));
   } else if (is(step, "load")) {

@@ -16,7 +16,7 @@ export const ARENA = 2 ** 33 - ARENA_PAGES / 2 * PAGE_SIZE;
  * that was picked last. Before the first pick, and after its `shmdt`, it is just an unmapped page.
  */
 export const PICKED = 2 ** 32;
-/** As the buffer of `shmctl`: a struct of the player's own, whose fields it reports. */
+/** As the buffer of `shmctl` or `mincore`: one of the player's own, whose contents it reports. */
 export const OWN_BUFFER = 1;
 /** Who plays a sequence that does not start as root. */
 export const PLAIN_USER = 1000;
@@ -31,6 +31,17 @@ export const CALLS = {
   mmap: ["address", "size", "protection", "mapFlags"],
   munmap: ["address", "size"],
   mprotect: ["address", "size", "protection"],
+  mremap: ["address", "size", "size", "remapFlags", "address"],
+  madvise: ["address", "size", "advice"],
+  msync: ["address", "size", "mode"],
+  mincore: ["address", "size", "buffer"],
+  mlock: ["address", "size"],
+  mlock2: ["address", "size", "mode"],
+  munlock: ["address", "size"],
+  mlockall: ["lockFlags"],
+  munlockall: [],
+  membarrier: ["action", "mode"],
+  setrlimit: ["resource", "size", "size"],
   load: ["address", "width"],
   store: ["address", "width", "value"],
   checksum: ["address"],
