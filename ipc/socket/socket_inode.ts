@@ -1,0 +1,79 @@
+// A socket as a file: what `read`, `write`, `ppoll` and `close` see of it.
+
+import { ENOTTY } from "../../abi/errno.ts";
+import { O_ASYNC, S_IFSOCK } from "../../abi/fcntl.ts";
+import { INT } from "../../abi/socket_structs.ts";
+import type { Stat } from "../../abi/structs.ts";
+import {
+  type Attributes,
+  Inode,
+  type InodeKind,
+  SOCKFS,
+  type Transfer,
+} from "../../kernel/fs/inode.ts";
+import type { Readiness } from "../../kernel/fs/readiness.ts";
+import type { Blocking } from "../../kernel/scheduling/wait.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
+import { copyOut } from "../../mm/user_copy.ts";
+import type { Incoming, Outgoing, Socket } from "./socket.ts";
+
+const SOCKET: InodeKind = {
+  type: S_IFSOCK,
+  fileSystem: SOCKFS,
+  isStream: true,
+  specialFlags: O_ASYNC,
+};
+/** The `ioctl` that asks how much of the send buffer is taken. */
+const SIOCOUTQ = 0x5411;
+
+/** The inode of an open socket. The file that `bind` makes is another, which only has a name. */
+export class SocketInode extends Inode {
+  override readonly readiness: Readiness;
+
+  constructor(readonly socket: Socket, attributes: Attributes) {
+    super(SOCKET, attributes);
+    this.readiness = socket.readiness;
+  }
+
+  override *read({ file: { nonblocking }, buffer }: Transfer): Blocking {
+    if (buffer.remaining === 0) return 0;
+    const incoming: Incoming = { buffer, nonblocking, flags: 0 };
+    const result = yield* finished(this.socket.receive(incoming));
+    incoming.rights?.drop();
+    return result;
+  }
+
+  override *write(transfer: Transfer): Blocking {
+    const { file: { nonblocking }, buffer, caller } = transfer;
+    const outgoing: Outgoing = { caller, buffer, nonblocking };
+    const result = yield* finished(this.socket.send(outgoing));
+    if (outgoing.isBroken) transfer.isBroken = true;
+    return result;
+  }
+
+  override poll(): number {
+    return this.socket.poll();
+  }
+
+  override unread(): number {
+    return this.socket.unread();
+  }
+
+  override control(request: number, space: AddressSpace, argument: number): number {
+    if (request !== SIOCOUTQ) return -ENOTTY;
+    return copyOut(space, argument, INT.encode({ value: this.socket.bytesInTransit }));
+  }
+
+  override closed(): void {
+    this.socket.close();
+  }
+
+  override stat(): Partial<Stat> {
+    return { ...super.stat(), nlink: 1 };
+  }
+}
+
+/** The result of something that may or may not have to block. */
+export function* finished(outcome: number | Blocking): Blocking {
+  return typeof outcome === "number" ? outcome : yield* outcome;
+}

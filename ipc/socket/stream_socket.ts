@@ -1,0 +1,89 @@
+// `SOCK_STREAM`: bytes, with no borders between writes. But one read never joins bytes that came
+// from different senders under `SO_PASSCRED`, and it ends after bytes that came with files.
+
+import { EINVAL, EISCONN, ENOTCONN, EOPNOTSUPP, EPIPE } from "../../abi/errno.ts";
+import { MSG_PEEK, MSG_WAITALL, SOCK_STREAM } from "../../abi/socket.ts";
+import type { Blocking } from "../../kernel/scheduling/wait.ts";
+import { ConnectionSocket } from "./connection_socket.ts";
+import type { Packet } from "./packet.ts";
+import { Patience } from "./patience.ts";
+import type { Incoming, Outgoing } from "./socket.ts";
+import type { Sockets } from "./sockets.ts";
+
+/** The most bytes in one packet, as Linux has it. */
+const MAX_PACKET = 36_544;
+
+/** A stream socket. */
+export class StreamSocket extends ConnectionSocket {
+  constructor(sockets: Sockets) {
+    super(sockets, SOCK_STREAM);
+  }
+
+  protected override another(): StreamSocket {
+    return new StreamSocket(this.sockets);
+  }
+
+  override *send(outgoing: Outgoing): Blocking {
+    const { peer } = this;
+    const { buffer, to } = outgoing;
+    if (to) return peer ? -EISCONN : -EOPNOTSUPP;
+    if (!peer) return -ENOTCONN;
+    let sent = 0;
+    let isBroken = this.sendsNoMore;
+    while (!isBroken && buffer.remaining > 0) {
+      // Two packets fit in the buffer, so that the reader and the writer can work at once.
+      const length = Math.min(buffer.remaining, (this.options.sendBuffer >> 1) - 64, MAX_PACKET);
+      const packet = yield* this.pack(outgoing, length);
+      if (typeof packet === "number") return sent || packet;
+      isBroken = peer.receivesNoMore;
+      if (isBroken) packet.free();
+      else {
+        this.post(packet, peer, outgoing);
+        sent += length;
+      }
+    }
+    outgoing.isBroken = isBroken && sent === 0;
+    return outgoing.isBroken ? -EPIPE : sent;
+  }
+
+  override *receive(incoming: Incoming): Blocking {
+    if (!this.peer) return -EINVAL;
+    const { buffer, flags, nonblocking } = incoming;
+    const size = buffer.remaining;
+    const enough = (flags & MSG_WAITALL ? size : Math.min(size, this.options.lowWater)) || 1;
+    const patience = new Patience(this, "receiveTimeout", nonblocking);
+    for (;;) {
+      const isOver = this.#read(incoming);
+      const done = size - buffer.remaining;
+      if (isOver || done >= enough) return done || buffer.error;
+      if (this.error || this.receivesNoMore) {
+        const error = this.takeError();
+        return done || error;
+      }
+      const error = yield* patience.wait(`data on ${this.label}`, this.waiters);
+      if (error) return done || error;
+    }
+  }
+
+  /** Reads what is there now. Returns whether the call must end, however little it has got. */
+  #read(incoming: Incoming): boolean {
+    const { buffer, flags } = incoming;
+    const peeks = (flags & MSG_PEEK) !== 0;
+    for (let index = 0; index < this.queue.length;) {
+      const packet = this.queue[index];
+      const first = incoming.packet ??= packet;
+      if (this.options.passesCredentials && !haveOneSender(first, packet)) return true;
+      const copied = buffer.fillFrom(packet.unread);
+      if (buffer.error && copied === 0) return true;
+      incoming.rights = packet.takeRights(peeks);
+      if (peeks) index++;
+      else if ((packet.consumed += copied) === packet.bytes.length) this.queue.shift()!.free();
+      if (incoming.rights || buffer.error || (!peeks && buffer.remaining === 0)) return true;
+    }
+    return peeks && this.queue.length > 0;
+  }
+}
+
+function haveOneSender({ credentials: one }: Packet, { credentials: other }: Packet): boolean {
+  return one?.pid === other?.pid && one?.uid === other?.uid && one?.gid === other?.gid;
+}
