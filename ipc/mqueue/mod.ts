@@ -1,4 +1,55 @@
-import type { KernelModule } from "../../kernel/module.ts";
+// POSIX message queues, as a kernel module.
 
-/** POSIX message queues. */
-export const mqueueModule: KernelModule = () => ({ syscalls: [] });
+import type { FileTable } from "../../kernel/fs/file_table.ts";
+import type { OpenFile } from "../../kernel/fs/open_file.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import type { Subsystem } from "../../kernel/module.ts";
+import { settingsFile } from "../../kernel/procfs/settings.ts";
+import type { ObjectView } from "../../kernel/report/snapshot.ts";
+import { KernelPanic } from "../../mm/panic.ts";
+import { mqGetsetattr } from "./mq_getsetattr.ts";
+import { mqNotify } from "./mq_notify.ts";
+import { mqOpen, mqUnlink } from "./mq_open.ts";
+import { PosixQueue } from "./posix_queue.ts";
+import { MQUEUE_RANGES, PosixQueues } from "./posix_queues.ts";
+import { mqTimedreceive, mqTimedsend } from "./transfer.ts";
+
+/** Adds the six `mq_` calls to a kernel. */
+export function mqueueModule(kernel: Kernel): Subsystem {
+  const queues = new PosixQueues(kernel);
+  const { named, creators, limits } = queues;
+  kernel.fs.descriptorListeners.push(unregisterOnClose);
+  return {
+    syscalls: [
+      mqOpen(queues),
+      mqUnlink(queues),
+      mqTimedsend,
+      mqTimedreceive,
+      mqNotify,
+      mqGetsetattr,
+    ],
+    procFiles: () =>
+      Object.fromEntries(
+        Object.entries(MQUEUE_RANGES).map((
+          [name, range],
+        ) => [`sys/fs/mqueue/${name}`, settingsFile<string>(limits, { [name]: range })]),
+      ),
+    check: () => creators.forEach((_creator, queue) => checkRegistration(kernel, queue)),
+    objects: () => [...named.values()].map(describe),
+    shutDown: () => named.forEach((queue) => queues.unlink(queue)),
+  };
+}
+
+function unregisterOnClose(files: FileTable, { inode }: OpenFile): void {
+  if (inode instanceof PosixQueue) inode.unregisterOwner(files);
+}
+
+function checkRegistration({ processes }: Kernel, { registration, label }: PosixQueue): void {
+  if (!registration || processes.get(registration.pid)?.isZombie === false) return;
+  throw new KernelPanic(`pid ${registration.pid} has ended, but is registered with ${label}`);
+}
+
+function describe({ number, name, messages, unreadBytes }: PosixQueue): ObjectView {
+  const description = `/${name}, ${messages.length} unread, ${unreadBytes} bytes`;
+  return { kind: "queue", id: number, description, frames: [] };
+}
