@@ -52,9 +52,9 @@ export class StreamSocket extends ConnectionSocket {
     const size = buffer.remaining;
     const enough = (flags & MSG_WAITALL ? size : Math.min(size, this.options.lowWater)) || 1;
     const patience = new Patience(this, "receiveTimeout", nonblocking);
-    for (;;) {
-      const isOver = this.#read(incoming);
-      const done = size - buffer.remaining;
+    for (let done = 0;;) {
+      const [count, isOver] = this.#read(incoming);
+      done += count;
       if (isOver || done >= enough) return done || buffer.error;
       if (this.error || this.receivesNoMore) {
         const error = this.takeError();
@@ -65,22 +65,25 @@ export class StreamSocket extends ConnectionSocket {
     }
   }
 
-  /** Reads what is there now. Returns whether the call must end, however little it has got. */
-  #read(incoming: Incoming): boolean {
+  /** Reads what is there now. `isOver` says that the call must end, however little it has got. */
+  #read(incoming: Incoming): [count: number, isOver: boolean] {
+    let count = 0;
     const { buffer, flags } = incoming;
     const peeks = (flags & MSG_PEEK) !== 0;
     for (let index = 0; index < this.queue.length;) {
       const packet = this.queue[index];
       const first = incoming.packet ??= packet;
-      if (this.options.passesCredentials && !haveOneSender(first, packet)) return true;
+      if (this.options.passesCredentials && !haveOneSender(first, packet)) return [count, true];
       const copied = buffer.fillFrom(packet.unread);
-      if (buffer.error && copied === 0) return true;
+      // As in Linux, a bad pointer takes nothing of the packet at which it is met.
+      if (buffer.error) return [count, true];
+      count += copied;
       incoming.rights = packet.takeRights(peeks);
       if (peeks) index++;
       else if ((packet.consumed += copied) === packet.bytes.length) this.queue.shift()!.free();
-      if (incoming.rights || buffer.error || (!peeks && buffer.remaining === 0)) return true;
+      if (incoming.rights || (!peeks && buffer.remaining === 0)) return [count, true];
     }
-    return peeks && this.queue.length > 0;
+    return [count, peeks && this.queue.length > 0];
   }
 }
 

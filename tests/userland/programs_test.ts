@@ -1,9 +1,9 @@
 // Each bundled program shows what it says it does.
 
 import { assertEquals, assertMatch, assertObjectMatch } from "@std/assert";
-import { IPC_CREAT, IPC_PRIVATE, WEXITSTATUS } from "kernlet";
-import { runChecked, statusOf } from "../support/scenario.ts";
+import { explain, IPC_CREAT, IPC_PRIVATE, WEXITSTATUS } from "kernlet";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
+import { runChecked, statusOf } from "../support/scenario.ts";
 
 const OUTPUTS = {
   "share": ["child wrote at 0x3fbfffe000", 'parent read "hello" at 0x3fbffff000'],
@@ -22,6 +22,7 @@ const OUTPUTS = {
   "repair": ["SEGV_ACCERR at offset 8; making the page writable", "read back 42"],
   "ring": ["through 4 slots: 1 4 9 16 25 36 49 64 81 100"],
   "meet": ["attaching to write: EACCES", "attaching to read: hello, uid 200, from uid 100"],
+  "sealed": ['child got "a gift", which holds "final"', "write: EPERM", "child died of SIGSEGV"],
 };
 
 for (const [name, lines] of Object.entries(OUTPUTS)) {
@@ -36,6 +37,12 @@ for (const [name, lines] of Object.entries(OUTPUTS)) {
     }
   });
 }
+
+Deno.test("the report blames the seal for the store to a sealed memfd", () => {
+  const [paragraph] = explain(runChecked(PROGRAMS.sealed.script));
+  assertMatch(paragraph, /access: +store/);
+  assertMatch(paragraph, /memfd:gift.*sealed against writing/);
+});
 
 Deno.test("ipcs lists what exists, and ipcrm removes it by key or id", () => {
   const statuses: number[] = [];

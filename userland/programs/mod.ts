@@ -13,6 +13,7 @@ import meet from "./meet.ts";
 import readonly from "./readonly.ts";
 import repair from "./repair.ts";
 import ring from "./ring.ts";
+import sealed from "./sealed.ts";
 import share from "./share.ts";
 import shmRnd from "./shm_rnd.ts";
 
@@ -40,6 +41,10 @@ export const IN_BIN: Readonly<Record<string, { summary: string; script: Script }
   "meet": {
     summary: "a server and a client meet by key as different users; needs --uid 0",
     script: meet,
+  },
+  "sealed": {
+    summary: "a sealed memfd is passed over a socket, and nobody can write to it",
+    script: sealed,
   },
   "ipcs": { summary: "lists IPC objects", script: ipcs },
   "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },
