@@ -77,6 +77,25 @@ export function controlSpace(size: number): number {
   return CMSGHDR.size + Math.ceil(size / 8) * 8;
 }
 
+/** One control message. It is not whole if its length is too small, or runs past the end. */
+export interface ControlMessage {
+  readonly level: number;
+  readonly type: number;
+  readonly data: Uint8Array;
+  readonly isWhole: boolean;
+}
+
+/** The control messages in some bytes, up to the first that is not whole. */
+export function* controlMessages(bytes: Uint8Array): Generator<ControlMessage> {
+  for (let at = 0, isWhole = true; isWhole && at + CMSGHDR.size <= bytes.length;) {
+    const { length, level, type } = CMSGHDR.decode(bytes, at);
+    const data = bytes.subarray(at + CMSGHDR.size, at + length);
+    isWhole = length === CMSGHDR.size + data.length;
+    yield { level, type, data, isWhole };
+    at += controlSpace(data.length);
+  }
+}
+
 /** `struct timeval`. */
 export const TIMEVAL: Layout<{ sec: number; usec: number }> = new Layout(16, {
   sec: [0, "i64"],

@@ -3,8 +3,7 @@
 import { EBADF, EINVAL, EPERM, ESRCH } from "../../abi/errno.ts";
 import { SOL_SOCKET } from "../../abi/socket.ts";
 import {
-  CMSGHDR,
-  controlSpace,
+  controlMessages,
   INT,
   SCM_CREDENTIALS,
   SCM_MAX_FD,
@@ -30,11 +29,8 @@ export interface Control {
 /** Reads and checks control messages, or gives a negated errno. */
 export function parseControl(thread: Thread, bytes: Uint8Array): Control | number {
   const control: Control = { files: [] };
-  for (let at = 0; at + CMSGHDR.size <= bytes.length;) {
-    const { length, level, type } = CMSGHDR.decode(bytes, at);
-    if (length < CMSGHDR.size || length > bytes.length - at) return -EINVAL;
-    const data = bytes.subarray(at + CMSGHDR.size, at + length);
-    at += controlSpace(data.length);
+  for (const { level, type, data, isWhole } of controlMessages(bytes)) {
+    if (!isWhole) return -EINVAL;
     if (level !== SOL_SOCKET) continue;
     const add = type === SCM_RIGHTS ? addFiles : type === SCM_CREDENTIALS ? claim : undefined;
     const error = add ? add(thread, data, control) : -EINVAL;

@@ -20,6 +20,7 @@ import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { type Control, MAX_CONTROL, parseControl } from "./control_in.ts";
 import { holdSocket, mayWait } from "./descriptors.ts";
 import { Rights } from "./in_flight.ts";
+import { MESSAGE_ARGUMENT } from "./message_argument.ts";
 import {
   buffersOf,
   isNonblocking,
@@ -117,7 +118,7 @@ const sendto = defineSyscall({
 
 const sendmsg = defineSyscall({
   name: "sendmsg",
-  args: [arg.int("descriptor"), arg.address("message"), MESSAGE_FLAGS],
+  args: [arg.int("descriptor"), MESSAGE_ARGUMENT, MESSAGE_FLAGS],
   ...SENDING,
   canMeet: (errno, [descriptor, _message, flags], thread) =>
     errno !== EINTR || mayWait(thread, descriptor, flags),

@@ -71,9 +71,9 @@ static void names(void) {
   fchmod(ends[0], 0660), umask(027);
   SHOW(bind(ends[0], &address, sizeof address));
   socklen_t length = 10;
-  SHOW(getpeername(ends[1], bytes, &length));
+  SHOW(getpeername(ends[1], (void *)bytes, &length));
   SHOW(length);
-  SHOW(getsockname(ends[0], bytes, &(socklen_t){-1}));
+  SHOW(getsockname(ends[0], (void *)bytes, &(socklen_t){-1}));
 
   // The socket goes with its file, whatever that is called.
   char name[109] = {0};

@@ -6,6 +6,7 @@ import { SOL_SOCKET } from "../../../abi/socket.ts";
 import { addressOf, nameIn } from "../../../abi/socket_address.ts";
 import {
   CMSGHDR,
+  controlMessages,
   controlSpace,
   INT,
   MAX_ADDRESS_SIZE,
@@ -131,12 +132,9 @@ export function outputMessage(target: Partial<IncomingMessage>, size: number): P
 function decodeControl(control: Uint8Array): Pick<IncomingMessage, "descriptors" | "credentials"> {
   let descriptors: number[] = [];
   let credentials: Ucred | undefined;
-  for (let at = 0; at < control.length;) {
-    const { length, type } = CMSGHDR.decode(control, at);
-    const data = control.subarray(at + CMSGHDR.size, at + length);
+  for (const { type, data } of controlMessages(control)) {
     if (type === SCM_RIGHTS) descriptors = INT.decodeAll(data).map(({ value }) => value);
     else credentials = UCRED.decode(data);
-    at += controlSpace(data.length);
   }
   return { descriptors, credentials };
 }
