@@ -1,5 +1,6 @@
 // Files that exist to be waited for, as a kernel module.
 
+import { KernelPanic } from "../../mm/panic.ts";
 import type { Subsystem } from "../module.ts";
 import { eventfd2 } from "./eventfd.ts";
 import { SignalArrivals, signalfd4 } from "./signalfd.ts";
@@ -20,5 +21,11 @@ export function eventsModule(): Subsystem {
     ],
     onSignalPending: (process) => arrivals.announce(process),
     onClockSet: () => cancellable.forEach((timer) => timer.cancel()),
+    check(): void {
+      for (const { users, number } of cancellable) {
+        if (users > 0) continue;
+        throw new KernelPanic(`timerfd ${number} is closed, but still hears of the clock`);
+      }
+    },
   };
 }

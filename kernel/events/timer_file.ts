@@ -6,7 +6,6 @@
 
 import { ECANCELED } from "../../abi/errno.ts";
 import { POLLIN } from "../../abi/fcntl.ts";
-import { KernelPanic } from "../../mm/panic.ts";
 import type { Attributes } from "../fs/inode.ts";
 import type { Kernel } from "../kernel.ts";
 import { after } from "../time/clock.ts";
@@ -82,11 +81,6 @@ export class TimerFile extends CounterFile {
 
   override closed(): void {
     this.set(undefined, 0, false);
-  }
-
-  override check(): void {
-    if (!this.#hasFired || this.#interval === 0 || this.#expirations > 0) return;
-    throw new KernelPanic(`periodic timerfd ${this.number} has been read, but not started again`);
   }
 
   /** Counts the periods that have passed since it fired, and starts the next. */

@@ -4,10 +4,7 @@
 import type { Thread } from "../process/thread.ts";
 import type { Clock } from "../time/clock.ts";
 import type { Chooser } from "./chooser.ts";
-import { TURN_STEPS } from "./priority.ts";
 import type { Wait, WaitQueue, Wakeup } from "./wait.ts";
-
-export { TURN_STEPS };
 
 /** The scheduler of a machine's one processor. */
 export class Scheduler {
