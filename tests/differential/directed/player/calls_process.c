@@ -49,6 +49,14 @@ CALL(vfork) {
   return child == -1 ? -1 : 0;
 }
 
+// flags, with the exit signal. Like a thread, it may share the C library's variables, errno too.
+CALL(clone_with) {
+  long actor = new_actor();
+  if (actor == -1) return -1;
+  char *stack = stacks[actor] + sizeof stacks[actor];
+  return clone(start_process, stack, arg[0], (void *)actor) == -1 ? -1 : 0;
+}
+
 long exec_self(void) {
   char actor[16];
   snprintf(actor, sizeof actor, "%d", self());

@@ -13,9 +13,15 @@ static void say_info(struct text *text, const siginfo_t *info) {
   say_signal(text, info->si_signo);
   say(text, " code=%d", info->si_code);
   if (info->si_signo == SIGSEGV && info->si_addr == trap) return;
-  say_id(text, "from", info->si_pid);
-  say(text, " uid=%d", info->si_uid);
-  if (info->si_signo == SIGCHLD && info->si_code > 0) say(text, " status=%d", info->si_status);
+  if (info->si_code == SI_TIMER) {
+    say(text, " timer=%d overrun=%d", info->si_timerid, info->si_overrun);
+  } else {
+    say_id(text, "from", info->si_pid);
+    say(text, " uid=%d", info->si_uid);
+  }
+  if (info->si_errno) say(text, " errno=%d", info->si_errno);
+  if (info->si_code < 0 && info->si_ptr) say(text, " value=0x%lx", (long)info->si_ptr);
+  if (info->si_code > 0 && info->si_code < SI_KERNEL) say(text, " status=%d", info->si_status);
 }
 
 static void catch(int signal, siginfo_t *info, void *context) {
