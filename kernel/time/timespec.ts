@@ -14,10 +14,10 @@ export function toTimespec(nanoseconds: number): Timespec {
   return { sec: Math.round((nanoseconds - nsec) / SECOND), nsec };
 }
 
-/** The nanoseconds from second `origin` to a user's `timespec`; or a negated errno. */
-export function readDuration(space: AddressSpace, address: number, origin: number = 0): number {
+/** A user's `timespec` in nanoseconds; or a negated errno. */
+export function readDuration(space: AddressSpace, address: number): number {
   const time = readTime(space, address);
-  return typeof time === "number" ? time : toNanoseconds(time.sec - origin, time.nsec);
+  return typeof time === "number" ? time : toNanoseconds(time.sec, time.nsec);
 }
 
 /** A user's `timespec` if it is valid, or else a negated errno. As a `Deadline`, it is a date. */
