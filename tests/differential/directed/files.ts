@@ -9,7 +9,7 @@ const STEPS = 70;
 const IDS = [0, PLAIN_USER, PLAIN_USER + 1];
 
 /** Descriptor 0 is the top folder, 1 is `a`, and 2 is the file `f`. */
-const OPENING = [
+export const OPENING = [
   `openat AT_FDCWD "." O_RDONLY`,
   `mkdirat AT_FDCWD "a" 0777`,
   `mkdirat AT_FDCWD "a/b" 0777`,
@@ -27,11 +27,13 @@ const PATHS: [weight: number, paths: string[]][] = [
 ];
 const ODD_PATHS = ["", "n".repeat(255), "n".repeat(256)];
 
-function path(dice: Dice): string {
+/** A path in or near the top folder. */
+export function path(dice: Dice): string {
   return `"${dice.pick(dice.chance(2) ? ODD_PATHS : dice.weighted(PATHS))}"`;
 }
 
-function descriptor(dice: Dice): number {
+/** A descriptor that is likely to be open. */
+export function descriptor(dice: Dice): number {
   return dice.pick([0, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6]);
 }
 
@@ -40,7 +42,8 @@ function place(dice: Dice): string {
   return `${dice.chance(80) ? dice.pick(["AT_FDCWD", 0]) : descriptor(dice)} ${path(dice)}`;
 }
 
-function mode(dice: Dice): string {
+/** Permission bits. */
+export function mode(dice: Dice): string {
   const special = dice.flag(0o4000, 25) | dice.flag(0o2000, 35) | dice.flag(0o1000, 20);
   const access = dice.pick([
     0o777,
@@ -74,7 +77,7 @@ function open(dice: Dice): string[] {
 }
 
 /** The call between two looks at a file, which show the times that it moved. */
-function watched(dice: Dice, call: (descriptor: number) => string | string[]): string[] {
+export function watched(dice: Dice, call: (descriptor: number) => string | string[]): string[] {
   const file = descriptor(dice);
   return [`fstat ${file}`, call(file), `fstat ${file}`].flat();
 }
@@ -83,6 +86,16 @@ function watched(dice: Dice, call: (descriptor: number) => string | string[]): s
 function owner(dice: Dice, root: boolean): string {
   const ids = [-1, ...root ? IDS : [PLAIN_USER]];
   return `${dice.pick(ids)} ${dice.pick(ids)}`;
+}
+
+/** Root becomes someone else, but can come back. */
+export function changeUser(dice: Dice): string[] {
+  return [
+    "setresuid -1 0 -1",
+    ...dice.chance(30) ? [`setgroups ${dice.below(2)} ${dice.pick(IDS)}`] : [],
+    `setresgid -1 ${dice.pick(IDS)} -1`,
+    `setresuid ${dice.pick([-1, -1, ...IDS])} ${dice.pick(IDS)} -1`,
+  ];
 }
 
 function moves(root: boolean): Moves {
@@ -128,12 +141,7 @@ function moves(root: boolean): Moves {
       const file = descriptor(dice);
       return [`fcntl ${file} F_SETFL ${flags(dice, statusFlags(20))}`, `getfl ${file}`];
     }],
-    [root ? 8 : 0, (dice) => [
-      "setresuid -1 0 -1",
-      ...dice.chance(30) ? [`setgroups ${dice.below(2)} ${dice.pick(IDS)}`] : [],
-      `setresgid -1 ${dice.pick(IDS)} -1`,
-      `setresuid ${dice.pick([-1, -1, ...IDS])} ${dice.pick(IDS)} -1`,
-    ]],
+    [root ? 8 : 0, changeUser],
   ];
 }
 

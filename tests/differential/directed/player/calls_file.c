@@ -17,6 +17,20 @@ RAW(fchown)
 RAW(fchownat)
 RAW(ftruncate)
 RAW(fsync)
+RAW(fchdir)
+RAW(linkat)
+RAW(symlinkat)
+RAW(mknodat)
+RAW(faccessat2)
+RAW(truncate)
+RAW(fallocate)
+RAW(syncfs)
+RAW(sync_file_range)
+RAW(fadvise64)
+RAW(readahead)
+RAW(memfd_create)
+RAW(close_range)
+RAW(flock)
 RAW(umask)
 RAW(setresuid)
 RAW(setresgid)
@@ -74,6 +88,66 @@ CALL(fstatat) {
 CALL(fstat) {
   struct stat status;
   return stat_result(syscall(SYS_fstat, arg[0], &status), &status, out);
+}
+
+// folder, path, flags
+CALL(statx) {
+  struct statx status;
+  if (syscall(SYS_statx, arg[0], arg[1], arg[2], STATX_BASIC_STATS, &status) == -1) return -1;
+  say(out, " mode=0%o uid=%d nlink=%d", status.stx_mode, status.stx_uid, status.stx_nlink);
+  if (!S_ISREG(status.stx_mode)) return 0;
+  say(out, " size=%lld blocks=%lld", status.stx_size, status.stx_blocks);
+  // Only a time that `utimensat` has chosen is the same on both kernels.
+  struct statx_timestamp time = status.stx_mtime;
+  if (time.tv_sec < 1000000) say(out, " mtime=%lld.%d", time.tv_sec, time.tv_nsec);
+  return 0;
+}
+
+// folder, path or 0, flags, seconds, the nanoseconds of the access time, and of the other
+CALL(utimensat) {
+  struct timespec times[] = {{arg[3], arg[4]}, {arg[3], arg[5]}};
+  return syscall(SYS_utimensat, arg[0], arg[1], times, arg[2]);
+}
+
+// folder, path, size
+CALL(readlinkat) {
+  char text[PAGE] = {0};
+  long length = syscall(SYS_readlinkat, arg[0], arg[1], text, arg[2]);
+  if (length != -1) say_name(out, text);
+  return length;
+}
+
+// target, source, offset or -1, length
+CALL(sendfile) {
+  long offset = arg[2];
+  long sent = syscall(SYS_sendfile, arg[0], arg[1], offset == -1 ? NULL : &offset, arg[3]);
+  say(out, " offset=%ld", offset);
+  return sent;
+}
+
+// descriptor, protection, flags. The page stays until the next such call.
+CALL(map_file) {
+  static void *page = MAP_FAILED;
+  if (page != MAP_FAILED) munmap(page, PAGE);
+  page = mmap(NULL, PAGE, arg[1], arg[2], arg[0], 0);
+  return page == MAP_FAILED ? -1 : 0;
+}
+
+// descriptor, command, type, whence, start, length
+CALL(record_lock) {
+  struct flock lock = {.l_type = arg[2], .l_whence = arg[3], .l_start = arg[4], .l_len = arg[5]};
+  if (syscall(SYS_fcntl, arg[0], arg[1], &lock) == -1) return -1;
+  if (arg[1] != F_GETLK && arg[1] != F_OFD_GETLK) return 0;
+  say(out, " type=%d whence=%d start=%ld length=%ld", lock.l_type, lock.l_whence, lock.l_start,
+      lock.l_len);
+  if (lock.l_pid > 0) say_id(out, "pid", lock.l_pid);
+  else say(out, " pid=%d", lock.l_pid);
+  return 0;
+}
+
+// bytes
+CALL(limit_file_size) {
+  return setrlimit(RLIMIT_FSIZE, &(struct rlimit){arg[0], RLIM_INFINITY});
 }
 
 static int by_name(const void *a, const void *b) {

@@ -66,13 +66,24 @@ static long vectored(long number, const long *arg, char *bytes) {
   for (int index = 0; index < LENGTH(parts); bytes += parts[index++].iov_len) {
     parts[index] = (struct iovec){bytes, arg[1 + index]};
   }
-  return syscall(number, arg[0], parts, LENGTH(parts));
+  return syscall(number, arg[0], parts, LENGTH(parts), arg[4], 0, arg[5]);
 }
 
 // descriptor, three lengths
 CALL(readv) {
   char *bytes = buffer();
   return read_result(vectored(SYS_readv, arg, bytes), bytes, out);
+}
+
+// descriptor, three lengths, offset
+CALL(preadv) {
+  char *bytes = buffer();
+  return read_result(vectored(SYS_preadv, arg, bytes), bytes, out);
+}
+
+// descriptor, three lengths, offset, flags
+CALL(pwritev2) {
+  return vectored(SYS_pwritev2, arg, filled(arg[1] + arg[2] + arg[3]));
 }
 
 // descriptor, three lengths
