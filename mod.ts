@@ -34,7 +34,7 @@ export type { SignalAction } from "./userland/script/sys/signal.ts";
 export type { Sys } from "./userland/script/sys/sys.ts";
 export type { Script, SignalHandler } from "./userland/script/task.ts";
 export type { SignalInfo } from "./kernel/signals/signal_info.ts";
-export type { Itimerval, Rlimit, Stat, Timespec } from "./abi/structs.ts";
+export type { Itimerspec, Itimerval, Rlimit, Stat, Timespec } from "./abi/structs.ts";
 export type { Flock } from "./abi/file_structs.ts";
 export type {
   IpcPerm,
@@ -46,6 +46,11 @@ export type {
   ShmLimits,
   ShmUsage,
 } from "./abi/ipc_structs.ts";
+export type { SignalEvent } from "./userland/script/sys/time.ts";
+export type { Ucred } from "./abi/socket_structs.ts";
+export type { IncomingMessage, OutgoingMessage } from "./userland/script/sys/socket_message.ts";
+export type { MqAttr } from "./abi/mqueue.ts";
+export type { QueueMessage } from "./userland/script/sys/mqueue.ts";
 export type { ReceivedMessage } from "./userland/script/sys/message.ts";
 export type { SemaphoreOperation } from "./userland/script/sys/semaphore.ts";
 export type { AnySyscallName, SyscallName } from "./abi/syscall_numbers.ts";

@@ -9,8 +9,8 @@ const DEVICE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS };
 
 /** Takes every write, and is always at its end. */
 export class NullDevice extends Inode {
-  /** @param device Linux's major and minor number for it. */
-  constructor(number: number, private readonly device: number = 0x103) {
+  /** @param numbers Linux's major and minor number for it. */
+  constructor(number: number, private readonly numbers: number = 0x103) {
     super(DEVICE, { number, mode: 0o666 });
   }
 
@@ -23,7 +23,7 @@ export class NullDevice extends Inode {
   }
 
   override stat(): Partial<Stat> {
-    return { ...super.stat(), rdev: this.device };
+    return { ...super.stat(), rdev: this.numbers };
   }
 }
 

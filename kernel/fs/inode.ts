@@ -44,6 +44,8 @@ export interface InodeKind {
   /** The `S_IFMT` bits of their modes. */
   readonly type: number;
   readonly fileSystem: number;
+  /** Their `st_dev`, if they are on a mount of their own. */
+  readonly device?: number;
   /** Whether they have no position to seek to. */
   readonly isStream?: boolean;
   /** Those of `O_DIRECT` and `O_ASYNC` that mean something for them. */
@@ -108,6 +110,11 @@ export abstract class Inode {
         now;
   }
 
+  /** Its `st_dev`. */
+  get device(): number {
+    return this.kind.device ?? FILE_SYSTEMS.indexOf(this.kind.fileSystem) + 1;
+  }
+
   get linked(): boolean {
     return this.links > 0;
   }
@@ -160,7 +167,7 @@ export abstract class Inode {
   stat(): Partial<Stat> {
     const { number: ino, mode, uid, gid, size, atime, mtime, ctime } = this;
     return {
-      dev: FILE_SYSTEMS.indexOf(this.kind.fileSystem) + 1,
+      dev: this.device,
       ino,
       mode,
       nlink: this.links,

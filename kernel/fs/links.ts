@@ -51,7 +51,7 @@ const linkat = defineSyscall({
     if (typeof place === "number") return place;
     const { folder, name } = place;
     if (folder.fixed) return -ENOENT;
-    if (inode.kind.fileSystem !== folder.kind.fileSystem) return -EXDEV;
+    if (inode.device !== folder.device) return -EXDEV;
     if (!mayLink(credentials, inode)) return -EPERM;
     const error = checkCreatable(folder, credentials);
     if (error) return error;
@@ -105,8 +105,8 @@ const readlinkat = defineSyscall({
   },
 });
 
-/** A socket's name that no socket is bound to, and that nothing can be done with. */
-class UnboundSocket extends Inode {
+/** The file that `bind` or `mknod` makes for a socket. It holds nothing. */
+export class SocketNode extends Inode {
   constructor(attributes: Attributes) {
     super({ type: S_IFSOCK, fileSystem: TMPFS }, attributes);
   }
@@ -142,7 +142,7 @@ const mknodat = defineSyscall({
           ? new RegularFile(kernel, attributes)
           : type === S_IFIFO
           ? new Fifo(kernel, attributes)
-          : new UnboundSocket(attributes),
+          : new SocketNode(attributes),
     );
     return typeof inode === "number" ? inode : 0;
   },

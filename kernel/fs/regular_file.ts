@@ -33,7 +33,7 @@ import type { OpenFile } from "./open_file.ts";
 export const MAX_FILE_SIZE: number = 2 ** 50;
 
 /** Its pages are the file itself, so there is no cache for `O_DIRECT` to pass by. */
-const FILE: InodeKind = { type: S_IFREG, fileSystem: TMPFS, specialFlags: O_DIRECT };
+export const REGULAR_FILE: InodeKind = { type: S_IFREG, fileSystem: TMPFS, specialFlags: O_DIRECT };
 
 /** An ordinary file. */
 export class RegularFile extends Inode {
@@ -47,8 +47,12 @@ export class RegularFile extends Inode {
   /** Its `F_SEAL` bits. Only `memfd_create` makes a file that can be given more. */
   seals: number = F_SEAL_SEAL;
 
-  constructor(private readonly kernel: InodeServices, attributes: Attributes) {
-    super(FILE, attributes);
+  constructor(
+    private readonly kernel: InodeServices,
+    attributes: Attributes,
+    kind: InodeKind = REGULAR_FILE,
+  ) {
+    super(kind, attributes);
     this.memory = new MemoryObject(kernel.memory, this);
     this.memory.size = 0;
   }
@@ -88,7 +92,7 @@ export class RegularFile extends Inode {
     if (buffer.remaining === 0) return 0;
     const length = Math.min(buffer.remaining, maxSize - offset, MAX_FILE_SIZE - offset);
     if (length <= 0) return -EFBIG;
-    if (this.isWriteSealed || this.isSealedAgainst(Math.max(this.size, offset + length))) {
+    if (this.isSealedAgainst(Math.max(this.size, offset + length))) {
       return -EPERM;
     }
     const store = (bytes: Uint8Array, done: number): number => this.store(bytes, offset + done);

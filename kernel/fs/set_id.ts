@@ -42,12 +42,14 @@ export function inheritedFrom(
 }
 
 /** Who a caller is once it has started the program in a file. */
-export function credentialsAfterExec({ uid, gid, groups }: Credentials, file: Inode): Credentials {
-  const user = file.mode & S_ISUID ? file.uid : uid.effective;
-  const group = (file.mode & RUNS_IN_GROUP) === RUNS_IN_GROUP ? file.gid : gid.effective;
+export function credentialsAfterExec(caller: Credentials, file: Inode): Credentials {
+  const { uid, gid } = caller;
+  const mode = caller.noNewPrivileges ? 0 : file.mode;
+  const user = mode & S_ISUID ? file.uid : uid.effective;
+  const group = (mode & RUNS_IN_GROUP) === RUNS_IN_GROUP ? file.gid : gid.effective;
   return {
+    ...caller,
     uid: { real: uid.real, effective: user, saved: user },
     gid: { real: gid.real, effective: group, saved: group },
-    groups,
   };
 }

@@ -1,7 +1,7 @@
 // What every call that moves bytes through a descriptor does: it holds the file, asks the inode to
 // move them, and then moves the position.
 
-import { EBADF, EINTR, ESPIPE } from "../../abi/errno.ts";
+import { EBADF, EINTR, EPERM, ESPIPE } from "../../abi/errno.ts";
 import { O_APPEND, S_IFIFO } from "../../abi/fcntl.ts";
 import { RLIMIT_FSIZE } from "../../abi/resource.ts";
 import { SI_USER } from "../../abi/sigaction.ts";
@@ -11,6 +11,7 @@ import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import { signalThread } from "../signals/send.ts";
 import { sentBy } from "../signals/signal_info.ts";
+import { refuse } from "../traps/refusal.ts";
 import { PROCFS, TMPFS } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 import { RegularFile } from "./regular_file.ts";
@@ -56,6 +57,7 @@ export function* move(
   if (writes && buffer.remaining > 0 && inode instanceof RegularFile) {
     const error = checkFileSize(thread, offset + 1);
     if (error) return error;
+    if (inode.isWriteSealed) return refuse(thread, EPERM, "the file is sealed against writing");
     dropSetId(inode, thread.credentials);
   }
   const maxSize = thread.rlimits[RLIMIT_FSIZE].cur;

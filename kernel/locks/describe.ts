@@ -33,7 +33,9 @@ export function waitFor(
     queue,
     get reason(): string {
       const holders = kernel.living()
-        .filter(({ files }) => files === owner || files.openFiles().some((file) => file === owner))
+        .filter(({ files }) =>
+          files.descriptors === owner || files.openFiles().some((file) => file === owner)
+        )
         .map((process) => `pid ${process.pid}`);
       return `${wanted}, held by ${holders.join(" and ") || `a file that pid ${pid} opened`}`;
     },
@@ -46,7 +48,7 @@ export function listLocks({ tables }: FileLocks): string {
     [...files].flatMap(([inode, { held }]) =>
       [...held.values()].flat().map(({ owner, pid, type, first, last }) => {
         const name = kind === "flock" ? "FLOCK " : owner instanceof OpenFile ? "OFDLCK" : "POSIX ";
-        const file = `00:0${inode.stat().dev}:${inode.number}`;
+        const file = `00:0${inode.device}:${inode.number}`;
         const holder = name === "OFDLCK" ? -1 : pid;
         return `${name} ADVISORY  ${
           type === F_WRLCK ? "WRITE" : "READ"

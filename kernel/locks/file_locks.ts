@@ -71,7 +71,7 @@ export class FileLocks {
     // A thread that has been woken is about to ask again, and so waits for nobody yet.
     const waiting = [...this.#awaited].filter(([{ state }]) => state === "blocked");
     const next = new Map<LockOwner, LockOwner>(
-      waiting.map(([{ files }, { owner }]) => [files, owner]),
+      waiting.map(([{ files }, { owner }]) => [files.descriptors, owner]),
     );
     let owner: LockOwner | undefined = obstacle.owner;
     for (let left = next.size; owner && left > 0; left--) {

@@ -2,7 +2,7 @@
 
 import { F_UNLCK, F_WRLCK } from "../../abi/fcntl.ts";
 import { KernelPanic } from "../../mm/panic.ts";
-import type { FileTable } from "../fs/file_table.ts";
+import type { Descriptors } from "../fs/file_table.ts";
 import type { InodeServices } from "../fs/inode.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import type { WaitQueue } from "../scheduling/wait.ts";
@@ -13,7 +13,7 @@ export const LAST_BYTE: bigint = 2n ** 63n - 1n;
 const LOCK_COST = 192;
 
 /** A process's descriptors own its record locks. Any other lock belongs to an open file. */
-export type LockOwner = FileTable | OpenFile;
+export type LockOwner = Descriptors | OpenFile;
 
 /** A lock on the bytes from `first` to `last`, or with `F_UNLCK` the request to have none there. */
 export interface FileLock {

@@ -26,7 +26,9 @@ export const locksModule: KernelModule = (kernel) => {
     kernel.fs.commands.set(number, command);
   }
   // As POSIX has it, closing any descriptor of a file drops all the process's locks on that file.
-  kernel.fs.descriptorListeners.push((table, { inode }) => locks.release("record", inode, table));
+  kernel.fs.descriptorListeners.push((table, { inode }) =>
+    locks.release("record", inode, table.descriptors)
+  );
   return {
     syscalls: [flock(locks)],
     procFiles: () => ({ locks: { read: () => listLocks(locks) } }),
@@ -63,7 +65,7 @@ function checkLocks({ tables }: FileLocks): void {
     for (const owner of table.held.keys()) {
       const isOpen = owner instanceof OpenFile
         ? owner.users > 0
-        : owner.openFiles().some((file) => file.inode === inode);
+        : owner.values().some(({ file }) => file.inode === inode);
       if (!isOpen) {
         throw new KernelPanic(`a lock on inode ${inode.number} has outlived its owner's file`);
       }

@@ -69,7 +69,7 @@ function setter(locks: FileLocks, byOpenFile: boolean, waits: boolean): FileComm
     const error = yield* locks.acquire(thread, "record", file, request, waits);
     if (error || byOpenFile || files.file(descriptor) === file) return error;
     // Another thread closed the descriptor meanwhile, so no close would ever release this lock.
-    locks.release("record", file.inode, files);
+    locks.release("record", file.inode, files.descriptors);
     return -EBADF;
   };
 }
@@ -92,7 +92,7 @@ function toRequest(
   if (first < 0n) return -EINVAL;
   if (last > LAST_BYTE) return -EOVERFLOW;
   if (![F_RDLCK, F_WRLCK, F_UNLCK].includes(flock.type)) return -EINVAL;
-  return { owner: byOpenFile ? file : files, pid, type: flock.type, first, last };
+  return { owner: byOpenFile ? file : files.descriptors, pid, type: flock.type, first, last };
 }
 
 function toFlock({ owner, pid, type, first, last }: FileLock): ExactFlock {

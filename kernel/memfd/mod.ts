@@ -24,9 +24,10 @@ import { toOsString } from "../../abi/os_string.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { readString } from "../../mm/user_copy.ts";
 import { openUnnamed } from "../fs/descriptors.ts";
+import type { InodeKind } from "../fs/inode.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import { NAME_MAX } from "../fs/path.ts";
-import { RegularFile } from "../fs/regular_file.ts";
+import { REGULAR_FILE, RegularFile } from "../fs/regular_file.ts";
 import type { Kernel } from "../kernel.ts";
 import type { KernelModule } from "../module.ts";
 import type { Thread } from "../process/thread.ts";
@@ -38,6 +39,7 @@ const MFD_HUGETLB = 4;
 /** The size of the huge pages is in these bits. */
 const HUGE_PAGE_SIZES = 0x3f << 26;
 const FLAGS = { MFD_CLOEXEC, MFD_ALLOW_SEALING, MFD_HUGETLB, MFD_NOEXEC_SEAL, MFD_EXEC };
+const MEMFD: InodeKind = { ...REGULAR_FILE, device: 7 };
 const PREFIX = "memfd:";
 const CONTENT_SEALS = F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_WRITE | F_SEAL_FUTURE_WRITE;
 const ALL_SEALS = F_SEAL_SEAL | CONTENT_SEALS | F_SEAL_EXEC;
@@ -63,7 +65,7 @@ const memfdCreate = defineSyscall({
       flags: O_RDWR | O_LARGEFILE | (flags & MFD_CLOEXEC ? O_CLOEXEC : 0),
       label: () => `/${PREFIX}${toOsString(name)}`,
     }, (attributes) => {
-      const file = new RegularFile(kernel, attributes);
+      const file = new RegularFile(kernel, attributes, MEMFD);
       if (flags & MFD_NOEXEC_SEAL) file.seals = F_SEAL_EXEC;
       else if (flags & MFD_ALLOW_SEALING) file.seals = 0;
       return file;
