@@ -167,7 +167,7 @@ Deno.test("a deadlock report names the queue, and a snapshot lists it", () => {
   const report = runChecked(function* (sys) {
     const queue = yield* create(sys, 1);
     for (;;) yield* sys.mq_send(queue, "abc");
-  }, { onEvent: (_event, inspect) => objects = inspect().objects });
+  }, { watcher: (_event, inspect) => objects = inspect().objects });
   assertMatch(explain(report)[0], /waits for room in queue "\/queue"/);
   assertEquals(objects.map(({ description }) => description), ["/queue, 1 unread, 3 bytes"]);
 });
