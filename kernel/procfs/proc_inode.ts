@@ -1,7 +1,7 @@
 import { EINVAL, EIO, ENOMEM } from "../../abi/errno.ts";
 import { S_IFREG } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { fromOsString } from "../../abi/os_string.ts";
+import { fromOsString, toOsString } from "../../abi/os_string.ts";
 import type { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { type Attributes, Inode, PROCFS, type Transfer } from "../fs/inode.ts";
 import type { OpenFile } from "../fs/open_file.ts";
@@ -38,7 +38,7 @@ export class ProcInode extends Inode {
     const bytes = new Uint8Array(length);
     if (length === 0) return 0;
     if (buffer.drainTo(bytes) < length) return buffer.error;
-    return this.source.write(new TextDecoder().decode(bytes)) || length;
+    return this.source.write(toOsString(bytes)) || length;
   }
 
   override closed(file: OpenFile): void {

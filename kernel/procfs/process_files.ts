@@ -1,5 +1,6 @@
 // The files of /proc/PID, in Linux's formats.
 
+import { EINVAL } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { SIG_IGN } from "../../abi/sigaction.ts";
 import { SIGRTMAX } from "../../abi/signals.ts";
@@ -46,7 +47,15 @@ export const PROCESS_FILES: Readonly<
     text: ({ hasEnded, process }) =>
       hasEnded ? "" : process.image.argv.map((word) => `${word}\0`).join(""),
   },
-  comm: { mode: 0o444, text: ({ name }) => `${name}\n` },
+  comm: {
+    mode: 0o644,
+    text: ({ name }) => `${name}\n`,
+    write(thread, text): number {
+      if (thread.kernel.running?.process !== thread.process) return -EINVAL;
+      thread.rename(text.split("\0")[0]);
+      return 0;
+    },
+  },
   mounts: { mode: 0o444, text: () => lines(MOUNTS) },
   smaps: { mode: 0o400, text: smaps },
 };

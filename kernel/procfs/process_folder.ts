@@ -56,7 +56,15 @@ function entryOf(
   shows: Shows,
 ): Inode | undefined {
   const { kernel, process } = thread;
-  const attributes = (mode: number): Attributes => ({ number, mode, ...ownerOf(thread) });
+  // A process can always reach its own descriptors, and name its own threads.
+  const caller = kernel.running!;
+  const isOwn = caller.process === process && (name === "fd" || name === "comm");
+  const attributes = (mode: number): Attributes => ({
+    number,
+    mode,
+    ...ownerOf(thread),
+    ...isOwn && { uid: caller.credentials.uid.effective },
+  });
   switch (name) {
     case "exe": {
       // The file that the process runs now. One that it ran earlier may have been freed.
@@ -67,17 +75,8 @@ function entryOf(
       return process.isZombie
         ? undefined
         : linkTo(thread, { inode: process.files.cwd, path: "" }, attributes(0o777));
-    case "fd": {
-      // A process can always reach its own descriptors.
-      const own = kernel.running?.process === process &&
-        { uid: kernel.running.credentials.uid.effective };
-      return new ComputedFolder(
-        folder,
-        name,
-        { ...attributes(0o500), ...own },
-        descriptorsOf(thread),
-      );
-    }
+    case "fd":
+      return new ComputedFolder(folder, name, attributes(0o500), descriptorsOf(thread));
     case "task":
       return new ComputedFolder(folder, name, attributes(0o555), threadsOf(process, shows));
   }

@@ -21,6 +21,7 @@ const PAGES = [
 ].filter((page) => page.endsWith(".md"));
 /** What the unnamed scripts of each page print. */
 const OUTPUTS = {
+  "docs/processes.md": ["pid 3 was ended by signal 15\n"],
   "docs/scripts.md": ["the child wrote 42\n", "fault at offset 7\n"],
   "docs/ipc.md": ["type 7: ping\n"],
   "docs/files.md": ["hello\n"],

@@ -1,7 +1,7 @@
 // Each invariant check really fires: these tests damage a live kernel, one way at a time.
 
 import { assertEquals, assertThrows } from "@std/assert";
-import { KernelPanic, PAGE_SIZE, type Script } from "kernlet";
+import { F_SEAL_WRITE, KernelPanic, PAGE_SIZE, PROT_WRITE, type Script } from "kernlet";
 import { type Segment, segmentOf } from "../../ipc/shm/segments.ts";
 import { checkInvariants } from "../../kernel/invariants.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
@@ -61,6 +61,17 @@ const DAMAGE: Record<string, (thread: Thread) => unknown> = {
   "pid 3 sleeps through a signal": ({ kernel }) =>
     kernel.threads.get(3)!.signals.isSignalled = true,
   "pid 3 is stopped inside a call": ({ kernel }) => kernel.threads.get(3)!.state = "stopped",
+  "counts 1 names, but has 0": ({ kernel }) => kernel.fs.root.entries.delete("true"),
+  "is sealed, but a mapping can write to it": ({ kernel, space }) => {
+    const file = kernel.fs.root.entries.get("true");
+    const region = {
+      name: "",
+      maxProtection: PROT_WRITE,
+      shared: { object: file.memory, base: 0 },
+    };
+    space.map({ start: page(5), end: page(6), protection: 0, region });
+    file.seals = F_SEAL_WRITE;
+  },
   "the run queue disagrees": ({ kernel }) => kernel.scheduler.current = undefined,
 };
 

@@ -14,7 +14,7 @@ import {
 } from "../support/host.ts";
 
 const SOURCES = [
-  ...["glibc", "signals", "blocking", "processes", "files"].map((name) =>
+  ...["glibc", "signals", "blocking", "processes", "files", "timers"].map((name) =>
     `tests/like_linux/${name}.c`
   ),
   "userland/programs/c/threads.c",

@@ -3,15 +3,21 @@
 import fc from "fast-check";
 import { assert, assertMatch, assertNotEquals } from "@std/assert";
 import {
+  AF_UNIX,
+  CLOCK_MONOTONIC,
   EINVAL,
   ENOSYS,
   errnoName,
   explain,
+  F_GETLK,
+  F_OFD_SETLKW,
+  F_SETLK,
   formatEvent,
   IPC_PRIVATE,
   MAP_FIXED,
   MAP_PRIVATE,
   MAP_SHARED,
+  MFD_ALLOW_SEALING,
   MIN_MEMORY,
   O_CREAT,
   O_RDWR,
@@ -22,6 +28,8 @@ import {
   type SignalHandler,
   SIGRTMAX,
   SIGSEGV,
+  SOCK_DGRAM,
+  SOCK_STREAM,
   type Sys,
   type SyscallName,
 } from "kernlet";
@@ -109,7 +117,14 @@ const typedCall = fc.oneof(
   step("print", text),
   step("open", path, mostly(plausible("openat", "flags"), anyNumber), anyNumber),
   step("stat", path, struct()),
-  step("rename", path, path),
+  ...["rename", "link", "symlink"].map((method) => step(method, path, path)),
+  step(
+    "fcntl",
+    value("descriptor"),
+    fc.constantFrom(F_GETLK, F_SETLK, F_OFD_SETLKW),
+    struct("type", "start", "len"),
+  ),
+  step("memfd_create", text, anyNumber),
   step("writeFile", path, text),
   step("shm_open", text, anyNumber),
   // A larger project number makes a negative key, which would pass for a bad result.
@@ -125,7 +140,9 @@ const typedCall = fc.oneof(
 
 const fork = step("fork");
 const memoryCall = fc.oneof(
-  ...SYSCALLS.filter(({ name }) => /^(shm|mmap|munmap|mprotect|brk)/.test(name)).map(rawCall),
+  ...SYSCALLS.filter(({ name }) =>
+    /^(shm|mmap|munmap|mprotect|brk|mremap|mlock|munlock|madvise)/.test(name)
+  ).map(rawCall),
 );
 
 const machine = fc.record({
@@ -149,6 +166,16 @@ function* furnish(sys: Sys): Helper {
   yield* sys.mmap(page(9), 3 * PAGE_SIZE, READ_WRITE, MAP_PRIVATE | MAP_FIXED, file);
   yield* sys.mkdir("/tmp/folder");
   yield* sys.open("/tmp/folder");
+  yield* sys.symlink("file", "/tmp/link");
+  yield* sys.mkfifo("/tmp/fifo");
+  yield* sys.memfd_create("name", MFD_ALLOW_SEALING);
+  for (const type of [SOCK_STREAM, SOCK_DGRAM]) yield* sys.socketpair(AF_UNIX, type, 0, []);
+  yield* sys.mq_open("/new", O_RDWR | O_CREAT, 0o600, { maxmsg: 2, msgsize: 100 });
+  yield* sys.syscall("epoll_create1", 0);
+  yield* sys.syscall("eventfd2", 1, 0);
+  yield* sys.syscall("timerfd_create", CLOCK_MONOTONIC, 0);
+  yield* sys.syscall("signalfd4", -1, pathAddress(0), 8, 0);
+  yield* sys.syscall("timer_create", CLOCK_MONOTONIC, 0, page(4) + 16);
   yield* sys.fork(idle);
 }
 

@@ -74,8 +74,8 @@ CALL(msg_status) {
   return 0;
 }
 
-// Every word stays 0.
-static int *word(long name) {
+//
+int *futex_word(long name) {
   static int private_words[2];
   return name < SHARED_A ? &private_words[name] : &shared->futex_words[name - SHARED_A];
 }
@@ -84,15 +84,15 @@ static int *word(long name) {
 // so only NEVER means the same on both kernels.
 CALL(futex_wait) {
   struct timespec time;
-  return syscall(SYS_futex, word(arg[0]), arg[1], arg[2], timeout(arg[3], &time), NULL, arg[4]);
+  return syscall(SYS_futex, futex_word(arg[0]), arg[1], arg[2], timeout(arg[3], &time), NULL, arg[4]);
 }
 
 // word, operation, how many, bitset
 CALL(futex_wake) {
-  return syscall(SYS_futex, word(arg[0]), arg[1], arg[2], NULL, NULL, arg[3]);
+  return syscall(SYS_futex, futex_word(arg[0]), arg[1], arg[2], NULL, NULL, arg[3]);
 }
 
 // word, operation, how many to wake, how many to move, other word, expected value
 CALL(futex_requeue) {
-  return syscall(SYS_futex, word(arg[0]), arg[1], arg[2], arg[3], word(arg[4]), arg[5]);
+  return syscall(SYS_futex, futex_word(arg[0]), arg[1], arg[2], arg[3], futex_word(arg[4]), arg[5]);
 }

@@ -151,6 +151,9 @@ void say_signals(struct text *text, const char *label, uint64_t set);
 void note(enum note_kind kind, const struct text *text);
 void print_notes(void);
 
+// calls_ipc.c
+int *futex_word(long name);
+
 // calls_process.c
 long exec_self(void);
 
