@@ -21,6 +21,8 @@ export const STRATEGIES = ["auto", "exhaustive", "pct", "random"] as const;
 const DEFAULT_BUDGET = { runs: 15_000, steps: 3_000_000, seconds: 2 };
 /** That time does not end a search before this much work, so a busy host still finds simple bugs. */
 const LEAST_BUDGET = { runs: 60, steps: 100_000 };
+/** The loader alone takes about 20,000 steps to start a C++ program, so those get this many. */
+const LEAST_DYNAMIC_BUDGET = { runs: 60, steps: 1_000_000 };
 /** The part of the budget that "auto" gives to exhaustive search. */
 const EXHAUSTIVE_SHARE = 2 / 3;
 
@@ -87,7 +89,9 @@ export class ExploreCampaign implements Campaign<Exploration> {
     const affordable = (budget: typeof LEAST_BUDGET): number =>
       Math.min(budget.runs, Math.ceil(budget.steps / stepsEach));
     this.plannedRuns = runs ?? (seconds ? Infinity : affordable(DEFAULT_BUDGET));
-    this.#leastRuns = seconds ? 1 : affordable(LEAST_BUDGET);
+    this.#leastRuns = seconds
+      ? 1
+      : affordable(options.sysroot ? LEAST_DYNAMIC_BUDGET : LEAST_BUDGET);
     this.#milliseconds = 1000 * (seconds ?? (runs ? Infinity : DEFAULT_BUDGET.seconds));
   }
 

@@ -2,12 +2,14 @@
 
 import { ENOSPC } from "../abi/errno.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
+import type { Stat } from "../abi/structs.ts";
 import type { Attributes, InodeServices } from "../kernel/fs/inode.ts";
 import type { OpenFile } from "../kernel/fs/open_file.ts";
 import { RegularFile } from "../kernel/fs/regular_file.ts";
 import { NO_FRAME } from "../mm/frame_allocator.ts";
 import { MemoryObject } from "../mm/memory_object.ts";
 import type { PhysicalMemory } from "../mm/physical_memory.ts";
+import { roundUp } from "../mm/ram.ts";
 
 /** Opening it for writing copies it all into RAM, and makes it an ordinary file. */
 export class LazyFile extends RegularFile {
@@ -26,7 +28,12 @@ export class LazyFile extends RegularFile {
   }
 
   override open({ writable }: OpenFile): number {
-    return !writable || this.memory.takeAll() ? 0 : -ENOSPC;
+    return !this.memory.contents || !writable || this.memory.takeAll() ? 0 : -ENOSPC;
+  }
+
+  /** It has no holes, whichever of its pages are in RAM. */
+  override stat(): Partial<Stat> {
+    return { ...super.stat(), blocks: roundUp(this.size) / 512 };
   }
 
   override load(bytes: Uint8Array, offset: number): number {

@@ -86,16 +86,18 @@ export function execFile(
 ): number {
   const { kernel, process } = thread;
   let executable: Executable | undefined;
-  for (let path = name, depth = 0; !(executable = executableIn(thread, file));) {
+  let interpreter: string | undefined;
+  for (let depth = 0; !(executable = executableIn(thread, file));) {
     const words = readShebang(file.inode);
     if (typeof words === "number") return words;
-    argv = [...words, path, ...argv.slice(1)];
+    argv = [...words, interpreter ?? name, ...argv.slice(1)];
+    interpreter = words[0];
     if (roomFor(thread, name) < [...argv, ...environment].reduce(addSize, 0)) return -E2BIG;
     // An empty name stands for the working folder here.
-    const interpreter = openProgram(thread, (path = words[0]) || ".");
-    if (typeof interpreter === "number") return interpreter;
+    const next = openProgram(thread, interpreter || ".");
+    if (typeof next === "number") return next;
     if (++depth > MAX_SHEBANGS) return -ELOOP;
-    file = interpreter;
+    file = next;
   }
   const loader = executable.loader === undefined
     ? undefined
@@ -106,14 +108,8 @@ export function execFile(
   // The set-id bits that count are the interpreter's, and never those of a file with a `#!` line.
   const credentials = credentialsAfterExec(thread.credentials, file.inode);
   const stackLimit = thread.rlimits[RLIMIT_STACK].cur;
-  const program = load(kernel, executable, {
-    name,
-    argv,
-    environment,
-    credentials,
-    loader,
-    stackLimit,
-  }, file);
+  const launch = { name, interpreter, argv, environment, credentials, loader, stackLimit };
+  const program = load(kernel, executable, launch, file);
   if (typeof program === "number") return program;
   const cost = [...argv, ...environment].reduce((sum, { length }) => sum + STRING_COST + length, 0);
   if (!kernel.memory.charge(cost - process.argumentsCharge)) {

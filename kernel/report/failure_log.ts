@@ -3,7 +3,7 @@
 import { ENOSYS } from "../../abi/errno.ts";
 import { errnoName, nameOf } from "../../abi/names.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
-import type { Process } from "../process/process.ts";
+import type { Image, Process } from "../process/process.ts";
 import type { Call } from "../traps/call.ts";
 import type { SourceLocation, UserContext } from "../traps/context.ts";
 import { NO_RETURN } from "../traps/syscall.ts";
@@ -13,8 +13,8 @@ import type { MissingFeature, Report } from "./report.ts";
 const UNKNOWN_CALL = 1024;
 /** A report keeps this many missing features. */
 const MAX_MISSING = 100;
-/** The C library tries these, and does without. */
-const PROBED = ["rseq", "clone3", "faccessat2"];
+/** The calls and features that the C library or Go's runtime tries, and does without. */
+const PROBED = ["rseq", "clone3", "faccessat2", "PR_SET_VMA", "CLONE_PIDFD", "P_PIDFD"];
 const WRITES: readonly number[] = [SYSCALL_NUMBERS.write, SYSCALL_NUMBERS.writev];
 
 /** What one run's calls were refused. */
@@ -22,12 +22,15 @@ export class FailureLog {
   readonly #unsupported = new Set<string>();
   /** The first use of each, by call and feature. */
   readonly #missing = new Map<string, MissingFeature>();
-  #failedMappings: WeakMap<Process, string> | undefined;
+  #failedMappings: WeakMap<Image, string> | undefined;
 
   /** Hears of each call as it ends, while its thread still stands at it. */
   note(call: Call, result: number): void {
     if (this.#missing.size > 0 && WRITES.includes(call.number) && Number(call.words[0]) === 2) {
       for (const missing of this.#missing.values()) missing.errorFollowed = true;
+    }
+    if (this.#failedMappings && call.number === SYSCALL_NUMBERS.clone) {
+      this.#noteChild(call, result);
     }
     if (result >= 0 || result === NO_RETURN) return;
     if (call.syscall?.returns === "address") this.#noteFailedMapping(call, -result);
@@ -36,12 +39,9 @@ export class FailureLog {
     }
   }
 
-  /** The last call that gave a process -1 for an address, in words. A child has its parent's pointers. */
-  failedMapping(process: Process): string | undefined {
-    for (let heir: Process | undefined = process; heir; heir = heir.parent) {
-      const failure = this.#failedMappings?.get(heir);
-      if (failure || heir.hasExeced) return failure;
-    }
+  /** The last call that gave a program -1 for an address, in words. */
+  failedMapping({ image }: Process): string | undefined {
+    return this.#failedMappings?.get(image);
   }
 
   /** Its part of the report. */
@@ -55,14 +55,20 @@ export class FailureLog {
   #noteFailedMapping({ thread, syscall, reason, injected }: Call, errno: number): void {
     const why = injected ? " (injected)" : reason ? `: ${reason}` : "";
     (this.#failedMappings ??= new WeakMap()).set(
-      thread.process,
+      thread.process.image,
       `${syscall!.name} returned when it failed with ${errnoName(errno)}${why}`,
     );
   }
 
+  /** A child has its parent's pointers. */
+  #noteChild({ thread }: Call, pid: number): void {
+    const [failure, child] = [this.failedMapping(thread.process), thread.kernel.processes.get(pid)];
+    if (failure && child && !child.hasExeced) this.#failedMappings!.set(child.image, failure);
+  }
+
   #noteMissing({ thread, number, missingFeature: feature, reason }: Call, errno: number): void {
     const call = nameOf(SYSCALL_NUMBERS, Math.min(number, UNKNOWN_CALL));
-    if (PROBED.includes(call)) return;
+    if (PROBED.includes(feature ?? call)) return;
     if (errno === ENOSYS) this.#unsupported.add(call);
     const key = `${call} ${feature}`;
     if (this.#missing.has(key) || this.#missing.size >= MAX_MISSING) return;

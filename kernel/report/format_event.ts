@@ -23,13 +23,16 @@ export function describeEvent(event: KernelEvent): string {
         hex(event.address)
       }, ${event.cause}: ${event.resolution}`;
     case "signal": {
-      const { signo, code, addr, pid } = event.info;
+      const { signo, code, addr, pid, timerId, overrun, value } = event.info;
       const source = code === SI_KERNEL
         ? ""
+        : timerId !== undefined
+        ? `, si_timerid=${timerId}, si_overrun=${overrun ?? 0}`
         : pid === 0
         ? `, si_addr=${hex(addr)}`
         : `, si_pid=${pid}`;
-      return `--- ${signalName(signo)} {si_code=${codeName(signo, code)}${source}} ---`;
+      const sent = value === undefined ? "" : `, si_int=${BigInt.asIntN(32, BigInt(value))}`;
+      return `--- ${signalName(signo)} {si_code=${codeName(signo, code)}${source}${sent}} ---`;
     }
     case "access": {
       const { access, value = `${event.size} bytes`, place } = event;

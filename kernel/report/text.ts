@@ -13,12 +13,17 @@ import {
   SEGV_ACCERR,
   SEGV_MAPERR,
   SI_KERNEL,
+  SI_MESGQ,
+  SI_QUEUE,
+  SI_TIMER,
   SI_TKILL,
   SI_USER,
   TRAP_BRKPT,
 } from "../../abi/sigaction.ts";
 import { SIGBUS, SIGCHLD, SIGILL, SIGSEGV, SIGTRAP } from "../../abi/signals.ts";
 import type { SourceLocation } from "../traps/context.ts";
+
+const MAX_BRIEF_NAME = 48;
 
 /** Escapes controls and stray bytes, so that a user's text can neither drive a terminal nor break XML. */
 export function printable(text: string): string {
@@ -38,11 +43,14 @@ export function formatLocation(
   return caller ? `${place}, from ${formatLocation(caller, shortenPath)}` : place;
 }
 
-/** The same for a column: only the program's own line, and no folders. */
+/** The same for a column: only the program's own line, with no folders or long C++ signature. */
 export function briefLocation(location: SourceLocation | undefined): string {
-  return location
-    ? formatLocation(location.caller ?? location, (file) => file.replace(/.*[/\\]/, ""))
-    : "";
+  if (!location) return "";
+  const own = location.caller ?? location;
+  const name = own.function && own.function.length > MAX_BRIEF_NAME
+    ? own.function.replace(/<.*>/, "<...>").replace(/\([^()]{4,}\)/g, "(...)")
+    : own.function;
+  return formatLocation({ ...own, function: name }, (file) => file.replace(/.*[/\\]/, ""));
 }
 
 /** The name of an `si_code`, whose meaning depends on the signal. */
@@ -51,6 +59,9 @@ export function codeName(signal: number, code: number): string {
     SI_USER,
     SI_KERNEL,
     SI_TKILL,
+    SI_QUEUE,
+    SI_TIMER,
+    SI_MESGQ,
     ...signal === SIGBUS && { BUS_ADRALN, BUS_ADRERR },
     ...signal === SIGILL && { ILL_ILLOPC },
     ...signal === SIGTRAP && { TRAP_BRKPT },

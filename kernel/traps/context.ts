@@ -122,6 +122,8 @@ export interface NamedFile {
 export interface Launch {
   /** The path that it was asked for by. */
   readonly name: string;
+  /** Where that file has a `#!` line, the path of the interpreter that runs in its place. */
+  readonly interpreter?: string;
   readonly argv: readonly string[];
   /** `NAME=VALUE` strings. */
   readonly environment: readonly string[];

@@ -1,6 +1,6 @@
 // Tests that need the host's tools: compilers, qemu-user, or a fresh IPC namespace.
 
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 
 /** The host lacks something. The message says what. */
 export class Unavailable extends Error {}
@@ -13,6 +13,7 @@ const AS_ONESELF = ["--ipc", "--user", "--map-current-user"];
 /** The host's own C compiler, and the one for riscv64. */
 export const HOST_CC = Deno.env.get("CC") ?? "cc";
 export const CROSS_CC = Deno.env.get("KERNLET_CC") ?? "riscv64-linux-gnu-gcc";
+export const CROSS_CXX = Deno.env.get("KERNLET_CXX") ?? CROSS_CC.replace(/gcc$/, "g++");
 
 /** Declares a test with a scratch folder. Where the host cannot run it, it skips, except under NO_SKIPS. */
 export function hostTest(
@@ -87,6 +88,22 @@ export async function build(compiler: string, folder: string, ...args: string[])
 /** The bytes of a static riscv64 executable. */
 export async function crossBuild(folder: string, ...args: string[]): Promise<Uint8Array> {
   return await Deno.readFile(await build(CROSS_CC, folder, "-static", ...args));
+}
+
+/** Compiles one C or C++ file for riscv64, dynamically linked unless the flags say otherwise. */
+export async function compileText(folder: string, name: string, text: string, ...flags: string[]) {
+  await Deno.writeTextFile(join(folder, name), text);
+  const output = flags.includes("-o") ? flags[flags.indexOf("-o") + 1] : "a.out";
+  await outputOf(name.endsWith(".c") ? CROSS_CC : CROSS_CXX, [name, "-pthread", ...flags], {
+    cwd: folder,
+  });
+  return await Deno.readFile(join(folder, output));
+}
+
+/** The folder whose `lib` has the cross compiler's shared libraries. */
+export async function crossSysroot(): Promise<string> {
+  const libc = (await outputOf(CROSS_CC, ["-print-file-name=libc.so.6"])).trim();
+  return dirname(await Deno.realPath(dirname(libc)));
 }
 
 /** The arguments of `unshare` that work here. */

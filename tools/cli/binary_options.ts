@@ -7,6 +7,10 @@ import { hostSysroot } from "../../lab/host_sysroot.ts";
 import type { MachineOptions, Program, Sysroot } from "../../mod.ts";
 import { runCompiler } from "./compile.ts";
 
+/** A mangled name refers back to its own parts, and every two references can double its length. */
+const MAX_REFERENCES = 32;
+const MAX_NAME = 2048;
+
 /** By loader, so that `test` asks the compiler once, and reads each library once. */
 const FOUND = new Map<string, Sysroot | undefined>();
 
@@ -53,8 +57,10 @@ function hasMangledNames({ buffer, byteOffset, length }: Uint8Array): boolean {
 async function loadDemangler(): Promise<(symbol: string) => string> {
   const { demangle_any } = await import("gecko-profiler-demangle");
   return (symbol) => {
+    const references = symbol.match(/[ST][0-9A-Z]*_|Dp/g)?.length ?? 0;
+    if (!symbol.startsWith("_Z") || references > MAX_REFERENCES) return symbol;
     try {
-      return symbol.startsWith("_Z") ? demangle_any(symbol) : symbol;
+      return demangle_any(symbol).slice(0, MAX_NAME);
     } catch {
       // A name that is too deep for it is still a name.
       return symbol;

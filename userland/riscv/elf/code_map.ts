@@ -13,7 +13,7 @@ import type { ElfFiles } from "./elf_files.ts";
 import { type FrameLayout, FRAMELESS } from "./frame_layout.ts";
 
 /** The loader, and the C and C++ libraries. Any other library counts as the program's own code. */
-const RUNTIME = /^(ld-|lib(c|m|dl|rt|pthread|atomic|gcc_s|unwind|(std)?c\+\+(abi)?)[.-])/;
+const RUNTIME = /^(ld-|lib(c|m|dl|rt|pthread|atomic|gcc_s|unwind|(std)?c\+\+(abi)?)(\.so|-\d))/;
 
 /** A file in memory. */
 interface Placed {
@@ -61,10 +61,9 @@ export class CodeMap {
   /** Whether an instruction is the program's own, and not the C or C++ library's. */
   isOwn(pc: number): boolean {
     const { file, bias, library } = this.#holderOf(pc);
-    if (library !== undefined) return !RUNTIME.test(library);
-    const { loader, debugInfo } = file;
-    if (loader === undefined) return debugInfo.isOwn(pc - bias);
-    return file.holds(pc - bias) && debugInfo.functionAt(pc - bias)?.name !== "_start";
+    if (library === undefined && file.loader === undefined) return file.debugInfo.isOwn(pc - bias);
+    return !RUNTIME.test(library ?? "") && file.holds(pc - bias) &&
+      !file.debugInfo.isGlue(pc - bias);
   }
 
   /** The layouts that the frame at an instruction may have, the likeliest first. */

@@ -22,13 +22,15 @@ export class DebugInfo {
   readonly #lines: LineRange[];
   /** Where the C library's code starts. The linker puts the program's own before it. */
   readonly #libraryStart: number;
+  readonly #isStripped: boolean;
 
   constructor(section: (name: string) => Uint8Array) {
     // A stripped library still names what it exports.
     const full = section(".symtab");
-    const [table, names] = full.length > 0
-      ? [full, section(".strtab")]
-      : [section(".dynsym"), section(".dynstr")];
+    this.#isStripped = full.length === 0;
+    const [table, names] = this.#isStripped
+      ? [section(".dynsym"), section(".dynstr")]
+      : [full, section(".strtab")];
     const symbols = SYMBOL.decodeAll(table.subarray(0, MAX_SYMBOLS * SYMBOL.size));
     // Of several names for one thing, the last counts; so the plainest goes last.
     const ofType = (type: number): NamedRange[] =>
@@ -56,6 +58,12 @@ export class DebugInfo {
 
   lineAt(address: number): LineRange | undefined {
     return holding(this.#lines, address);
+  }
+
+  /** Whether an address is known to be in what the linker adds: `_start`, or a stub that calls a library. */
+  isGlue(address: number): boolean {
+    const name = this.functionAt(address)?.name;
+    return name ? name === "_start" : !this.#isStripped && !this.lineAt(address);
   }
 
   /** Whether an address of a static program is in its own code, and not in the C library's. */

@@ -40,7 +40,13 @@ export function elfExecutable(
   const start: Executable = (space, launch) => {
     const { segments, headers, header: { phoff, phnum }, programBias: bias } = file;
     const entry = file.header.entry + bias;
-    const failure = mapFile(space, file, bias, { inode, path: launch.name }, "the program");
+    const failure = mapFile(
+      space,
+      file,
+      bias,
+      { inode, path: launch.interpreter ?? launch.name },
+      "the program",
+    );
     if (failure) return failure;
     space.heap = { start: file.end + bias, end: file.end + bias };
     const loader = launch.loader && mapLoader(space, files, launch.loader);
