@@ -55,6 +55,8 @@ export class PosixTimer implements TimerSignal {
   #isDate = false;
   /** How often it has expired since its signal was last taken, as far as has been counted. */
   #expirations = 0n;
+  /** Whether it had a period when it last expired. Only then is an ignored signal kept. */
+  #wasPeriodic = false;
 
   /** @param free Is called once it has been deleted and its signal has left the queue. */
   constructor(readonly spec: TimerSpec, private readonly free: (timer: PosixTimer) => void) {
@@ -118,7 +120,7 @@ export class PosixTimer implements TimerSignal {
 
   dropped(): void {
     if (this.state === "deleted") this.free(this);
-    else this.isIgnored = this.state === "expired" && this.#interval > 0n;
+    else this.isIgnored = this.#wasPeriodic;
   }
 
   #arm(): void {
@@ -140,6 +142,7 @@ export class PosixTimer implements TimerSignal {
   #expire(): void {
     this.alarm = undefined;
     this.state = "expired";
+    this.#wasPeriodic = this.#interval > 0n;
     this.send();
   }
 
