@@ -1,7 +1,5 @@
 // POSIX message queues, as a kernel module.
 
-import type { FileTable } from "../../kernel/fs/file_table.ts";
-import type { OpenFile } from "../../kernel/fs/open_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
 import { settingsFile } from "../../kernel/procfs/settings.ts";
@@ -18,7 +16,9 @@ import { mqTimedreceive, mqTimedsend } from "./transfer.ts";
 export function mqueueModule(kernel: Kernel): Subsystem {
   const queues = new PosixQueues(kernel);
   const { named, creators, limits } = queues;
-  kernel.fs.descriptorListeners.push(unregisterOnClose);
+  kernel.fs.descriptorListeners.push((_table, { inode }) => {
+    if (inode instanceof PosixQueue) inode.unregisterOwner(kernel.running!.pid);
+  });
   return {
     syscalls: [
       mqOpen(queues),
@@ -34,14 +34,12 @@ export function mqueueModule(kernel: Kernel): Subsystem {
           [name, range],
         ) => [`sys/fs/mqueue/${name}`, settingsFile<string>(limits, { [name]: range })]),
       ),
+    // A process that shares its descriptors with another ends without closing them.
+    onExit: ({ pid }) => creators.forEach((_creator, queue) => queue.unregisterOwner(pid)),
     check: () => creators.forEach((_creator, queue) => checkRegistration(kernel, queue)),
     objects: () => [...named.values()].map(describe),
     shutDown: () => named.forEach((queue) => queues.unlink(queue)),
   };
-}
-
-function unregisterOnClose(files: FileTable, { inode }: OpenFile): void {
-  if (inode instanceof PosixQueue) inode.unregisterOwner(files);
 }
 
 function checkRegistration({ processes }: Kernel, { registration, label }: PosixQueue): void {

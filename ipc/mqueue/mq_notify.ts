@@ -73,9 +73,9 @@ export const mqNotify: Syscall = defineSyscall({
     const queue = holdQueue(thread, descriptor)?.inode;
     if (!queue) return -EBADF;
 
-    const { pid, files } = thread;
+    const { pid } = thread;
     if (!event) {
-      queue.unregisterOwner(files);
+      queue.unregisterOwner(pid);
       return 0;
     }
     if (queue.registration) {
@@ -83,7 +83,7 @@ export const mqNotify: Syscall = defineSyscall({
     }
     const end = cookie ? byCookie(cookie) : bySignal(thread, signo, event.value);
     if (!end) return -ENOMEM;
-    queue.registration = { pid, files, notify: event.notify, signo, end };
+    queue.registration = { pid, notify: event.notify, signo, end };
     return 0;
   },
 });

@@ -7,7 +7,6 @@ import { S_IFREG } from "../../abi/fcntl.ts";
 import type { MqAttr } from "../../abi/mqueue.ts";
 import { toBytes } from "../../abi/text.ts";
 import { countLeading } from "../../kernel/count_leading.ts";
-import type { FileTable } from "../../kernel/fs/file_table.ts";
 import {
   type Attributes,
   Inode,
@@ -42,8 +41,6 @@ export interface Waiter {
 /** A process's wish to hear when a message comes to the empty queue. */
 export interface Registration {
   readonly pid: number;
-  /** That process's descriptors. Closing any of them that is the queue's ends it. */
-  readonly files: FileTable;
   /** The `SIGEV_` constant, and the signal if there is one. */
   readonly notify: number;
   readonly signo: number;
@@ -133,9 +130,9 @@ export class PosixQueue extends Inode {
     registration?.end(sender);
   }
 
-  /** Takes the registration back, if it is that of the process with these descriptors. */
-  unregisterOwner(files: FileTable): void {
-    if (this.registration?.files === files) this.unregister();
+  /** Takes the registration back, if it is that process's. */
+  unregisterOwner(pid: number): void {
+    if (this.registration?.pid === pid) this.unregister();
   }
 
   stamp(): void {

@@ -10,22 +10,16 @@ import {
   ENOSPC,
   EPROTOTYPE,
 } from "../../abi/errno.ts";
-import { AT_FDCWD, S_IFSOCK, W_OK } from "../../abi/fcntl.ts";
+import { AT_FDCWD, W_OK } from "../../abi/fcntl.ts";
 import { familyOf, nameIn } from "../../abi/socket_address.ts";
-import { type Attributes, Inode, TMPFS } from "../../kernel/fs/inode.ts";
+import type { Inode } from "../../kernel/fs/inode.ts";
+import { SocketNode } from "../../kernel/fs/links.ts";
 import { createIn, vacancy } from "../../kernel/fs/new_name.ts";
 import { checkCreatable, findInode } from "../../kernel/fs/path.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
 import type { Sockets } from "./sockets.ts";
 import type { UnixSocket } from "./unix_socket.ts";
-
-/** The file that `bind` makes. It holds nothing: it is only a key to `Sockets.bound`. */
-class SocketNode extends Inode {
-  constructor(attributes: Attributes) {
-    super({ type: S_IFSOCK, fileSystem: TMPFS }, attributes);
-  }
-}
 
 /** Automatic names are five hexadecimal digits. */
 const AUTOMATIC_NAMES = 16 ** 5;

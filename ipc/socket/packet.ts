@@ -2,14 +2,14 @@
 
 import type { Ucred } from "../../abi/socket_structs.ts";
 import type { Rights } from "./in_flight.ts";
-import { CAN_SEND, type Socket } from "./socket.ts";
+import type { Socket } from "./socket.ts";
 
 /** What a packet is charged in bytes. As in Linux, that much of its sender's buffer is taken too. */
 export function packetCost(length: number): number {
   return 576 + Math.max(192, length);
 }
 
-/** A packet. Whoever makes one has charged its `cost`, and `free` gives that back. */
+/** A packet. `Socket.allocate` makes one and charges its `cost`, and `free` gives that back. */
 export class Packet {
   readonly bytes: Uint8Array;
   readonly cost: number;
@@ -22,7 +22,6 @@ export class Packet {
   constructor(readonly sender: Socket, length: number) {
     this.bytes = new Uint8Array(length);
     this.cost = packetCost(length);
-    sender.bytesInTransit += this.cost;
   }
 
   get unread(): Uint8Array {
@@ -40,10 +39,7 @@ export class Packet {
 
   /** It has been received, or never will be. */
   free(): void {
-    const { sender, cost } = this;
-    sender.sockets.kernel.memory.refund(cost);
-    sender.bytesInTransit -= cost;
-    if (sender.hasRoom) sender.changed(CAN_SEND);
+    this.sender.reclaim(this);
     this.rights?.drop();
   }
 }

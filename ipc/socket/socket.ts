@@ -116,8 +116,17 @@ export abstract class Socket {
 
   /** An empty packet from it, or `undefined` when there is no room for one. */
   allocate(length: number): Packet | undefined {
-    const isCharged = this.sockets.kernel.memory.charge(packetCost(length));
-    return isCharged ? new Packet(this, length) : undefined;
+    const cost = packetCost(length);
+    if (!this.sockets.kernel.memory.charge(cost)) return undefined;
+    this.bytesInTransit += cost;
+    return new Packet(this, length);
+  }
+
+  /** Takes back what a packet from it has cost. */
+  reclaim({ cost }: Packet): void {
+    this.sockets.kernel.memory.refund(cost);
+    this.bytesInTransit -= cost;
+    if (this.hasRoom) this.changed(CAN_SEND);
   }
 
   /** Puts a packet in its queue. */
