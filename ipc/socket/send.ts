@@ -32,6 +32,7 @@ import {
   singleBuffer,
 } from "./message_header.ts";
 import { Destination } from "./names.ts";
+import { SeqpacketSocket } from "./seqpacket_socket.ts";
 import type { Outgoing, Socket } from "./socket.ts";
 import { finished } from "./socket_inode.ts";
 import type { Sockets } from "./sockets.ts";
@@ -42,12 +43,16 @@ import { ADDRESS_ARGUMENT, readAddress } from "./user_address.ts";
 interface Message {
   readonly buffer: UserBuffer;
   readonly address: Uint8Array;
-  readonly control?: Control;
+  /** A negated errno if the control messages are not valid. */
+  readonly control?: Control | number;
 }
 
 function* send(thread: Thread, socket: Socket, message: Message, flags: number): Blocking {
   if (!(socket instanceof UnixSocket)) return lack(thread, EOPNOTSUPP, "AF_NETLINK");
   const { buffer, address, control } = message;
+  const error = socket instanceof SeqpacketSocket ? socket.checkConnection() : 0;
+  if (error) return error;
+  if (typeof control === "number") return control;
   if (flags & MSG_OOB) return refuseUrgentData(thread, socket);
   const { sockets } = socket;
   const outgoing: Outgoing = {
@@ -87,8 +92,8 @@ function readMessage(thread: Thread, pointer: number): Message | number {
   if (typeof buffer === "number") return buffer;
   if (header.controlLength >= MAX_CONTROL) return -ENOBUFS;
   const bytes = new Uint8Array(header.controlLength);
-  const control = copyIn(space, header.control, bytes) || parseControl(thread, bytes);
-  return typeof control === "number" ? control : { buffer, address, control };
+  return copyIn(space, header.control, bytes) ||
+    { buffer, address, control: parseControl(thread, bytes) };
 }
 
 const SENDING = { transientErrors: [EINTR, ENOBUFS], unsupported: NO_URGENT_DATA };

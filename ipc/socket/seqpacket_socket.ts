@@ -17,10 +17,15 @@ export class SeqpacketSocket extends ConnectionSocket {
     return new SeqpacketSocket(this.sockets);
   }
 
+  /** 0 if it can send, or else a negated errno. That comes before any fault of the message. */
+  checkConnection(): number {
+    return this.takeError() || (this.peer ? 0 : -ENOTCONN);
+  }
+
   /** As in Linux, an address is ignored, and `EPIPE` comes without `SIGPIPE`. */
   override *send(outgoing: Outgoing): Blocking {
     const { peer } = this;
-    const error = this.takeError() || (peer ? autobindIfAsked(this) : -ENOTCONN);
+    const error = this.checkConnection() || autobindIfAsked(this);
     if (error) return error;
     const packet = yield* this.packMessage(outgoing);
     if (typeof packet === "number") return packet;
