@@ -7,7 +7,7 @@ import { EACCES, EINVAL, EMFILE, ENOMEM } from "../../abi/errno.ts";
 import { SHM_EXEC, SHM_RDONLY, SHM_REMAP, SHM_RND } from "../../abi/ipc.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
 import { mapWithinLimits } from "../../kernel/memory/map_within_limits.ts";
-import { OUTSIDE_USER_SPACE, refuseForNoGap, whyTaken } from "../../kernel/memory/placement.ts";
+import { NO_GAP, OUTSIDE_USER_SPACE, whyTaken } from "../../kernel/memory/placement.ts";
 import type { Credentials } from "../../kernel/process/credentials.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
@@ -52,7 +52,7 @@ export function shmat(segments: Segments): Syscall {
       const misfit = address !== 0 && whyMisfit(space, wanted, wanted + length, flags);
       if (misfit) return refuse(thread, EINVAL, misfit);
       const start = address !== 0 ? wanted : space.pickAddress(length, alignment);
-      if (start === undefined) return refuseForNoGap(thread, length);
+      if (start === undefined) return refuse(thread, ENOMEM, NO_GAP);
 
       const mapping = attachment(segment, start, flags);
       if (attachmentsWith(segments, space, mapping) > limits.shmseg) {

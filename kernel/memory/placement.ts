@@ -13,13 +13,15 @@ import { refuse } from "../traps/refusal.ts";
 export const OUTSIDE_USER_SPACE: string = `the range is outside user space, ${hex(USER_START)} to ${
   hex(USER_END)
 }`;
+/** The reason when `pickAddress` finds nothing. */
+export const NO_GAP = "the address space has no gap of that length";
 
 /** The address that was hinted at, if there is room there, or else any other; or `-ENOMEM`. */
 export function placeNear(thread: Thread, hint: number, length: number): number {
   const { space } = thread;
   const start = Math.max(roundDown(hint), USER_START);
   if (hint >= PAGE_SIZE && start + length <= space.endOfRoom(start)) return start;
-  return space.pickAddress(length) ?? refuseForNoGap(thread, length);
+  return space.pickAddress(length) ?? refuse(thread, ENOMEM, NO_GAP);
 }
 
 /** What is in the way of a range, if anything is. */
@@ -27,11 +29,6 @@ export function whyTaken(space: AddressSpace, start: number, end: number): strin
   const other = space.mappings.atOrAbove(start);
   if (!other || other.start >= end) return undefined;
   return `the range overlaps ${other.region.name}, at ${hex(other.start)}`;
-}
-
-/** Fails because `pickAddress` has. */
-export function refuseForNoGap(thread: Thread, length: number): number {
-  return refuse(thread, ENOMEM, `the address space has no gap of ${BigInt(length)} bytes`);
 }
 
 /** Fails because an argument, such as "the offset", is not on a page boundary. */

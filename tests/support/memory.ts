@@ -84,3 +84,10 @@ export function* fillRam(sys: Sys, address: number): Helper<number> {
   assertEquals(sys.errno, ENOMEM);
   return pages;
 }
+
+/** What `mincore` says of each page, from `BASE` up: `1` in RAM, `0` not. */
+export function* residency(sys: Sys, pages: number): Helper<string> {
+  const vector = new Uint8Array(pages);
+  assertEquals(yield* sys.mincore(BASE, pages * PAGE_SIZE, vector), 0);
+  return vector.join("");
+}
