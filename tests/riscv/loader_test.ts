@@ -33,7 +33,7 @@ Deno.test("a bad file is refused, with the cure", () => {
       ],
       [makeElf(SEVEN, { wordSize: 1 }), "32-bit RISC-V"],
       [makeElf(SEVEN, { type: 1 }), "object file"],
-      [makeElf(SEVEN, {}, { type: 3 }), "damaged"],
+      [makeElf(SEVEN, {}, { type: 3, fileSize: 1 }), "the name of its loader"],
       [makeElf(SEVEN).subarray(0, 40), "truncated"],
       [makeElf(SEVEN).subarray(0, 100), "truncated"],
       [makeElf(SEVEN).subarray(0, 260), "truncated"],
