@@ -13,6 +13,8 @@ export {
   MIN_MEMORY,
   type Program,
 } from "./machine/options.ts";
+export type { Sysroot, SysrootEntry } from "./machine/sysroot.ts";
+export { hostSysroot } from "./lab/host_sysroot.ts";
 export { StreamError } from "./machine/streams.ts";
 export type { Fault, InjectionRule, Occurrences } from "./kernel/inject/rule.ts";
 export type {
@@ -49,6 +51,8 @@ export type {
 export type { SignalEvent } from "./userland/script/sys/time.ts";
 export type { Ucred } from "./abi/socket_structs.ts";
 export type { IncomingMessage, OutgoingMessage } from "./userland/script/sys/socket_message.ts";
+export type { EpollEvent, SignalfdInfo } from "./abi/poll_structs.ts";
+export type { SelectSets } from "./userland/script/sys/polling.ts";
 export type { MqAttr } from "./abi/mqueue.ts";
 export type { QueueMessage } from "./userland/script/sys/mqueue.ts";
 export type { ReceivedMessage } from "./userland/script/sys/message.ts";
@@ -60,9 +64,10 @@ export type {
   Death,
   FaultReport,
   Leftover,
+  MissingFeature,
   Report,
 } from "./kernel/report/report.ts";
-export type { SourceLocation } from "./kernel/traps/context.ts";
+export type { SourceLocation, StackFrame } from "./kernel/traps/context.ts";
 export type { CallText, KernelEvent, Watcher } from "./kernel/report/events.ts";
 export type { Access, PageFault } from "./mm/mmu.ts";
 export type { Resolution } from "./mm/page_fault.ts";
@@ -81,6 +86,7 @@ export { Divergence, replay } from "./lab/recording/replay.ts";
 export {
   formatRecording,
   parseRecording,
+  type RecordedLibrary,
   type RecordedSource,
   type Recording,
 } from "./lab/recording/format.ts";

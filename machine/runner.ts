@@ -25,7 +25,7 @@ import { HostInput, type Reader } from "./host_input.ts";
 import { install } from "./install.ts";
 import { LoaderWatch } from "./loader_watch.ts";
 import { plugIn } from "./modules/plug_in.ts";
-import type { Differences } from "./older_versions.ts";
+import type { Differences } from "./older_versions/mod.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
 import { standardModules } from "./standard_modules.ts";
 import { Streams } from "./streams.ts";

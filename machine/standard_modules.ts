@@ -27,7 +27,7 @@ import { consoleModule } from "../kernel/terminal/mod.ts";
 import { timeSyscalls } from "../kernel/time/mod.ts";
 import { timersModule } from "../kernel/timers/mod.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
-import type { Differences } from "./older_versions.ts";
+import type { Differences } from "./older_versions/mod.ts";
 
 /** The calls of the core. A kernel can be built without any of the others. */
 export const CORE_SYSCALLS: readonly Syscall[] = [

@@ -30,6 +30,7 @@ const MAY_IMPORT = {
     "tools/",
     "userland/programs/mod.ts",
     "commander",
+    "gecko-profiler-demangle",
     "node:",
   ],
 };

@@ -34,11 +34,13 @@ export const lseek: Syscall = defineSyscall({
 
 /** Where the next data or the next hole is. A page counts as data once it has a frame. */
 function findNext(
-  { memory: { frames }, size }: RegularFile,
+  { memory: { frames }, size, origin }: RegularFile,
   offset: number,
   whence: number,
 ): number {
   if (offset < 0 || offset >= size) return -ENXIO;
+  // The pages of a file from the host may not have been fetched yet.
+  if (origin) return whence === SEEK_HOLE ? size : offset;
   let page = Math.floor(offset / PAGE_SIZE);
   if (whence === SEEK_HOLE) {
     while (frames.has(page)) page++;

@@ -26,7 +26,7 @@ export function checkRemovable(
 
 /** Takes away the name at a place, unless it is a folder with something in it. */
 export function removeName({ fs }: Kernel, { folder, name, inode }: Place): number {
-  if (inode instanceof Directory && inode.entries.size > 0) return -ENOTEMPTY;
+  if (inode instanceof Directory && inode.names().length > 0) return -ENOTEMPTY;
   fs.removeName(folder, name);
   return 0;
 }

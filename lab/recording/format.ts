@@ -7,7 +7,7 @@ import { mix } from "../hash_step.ts";
 import type { Failure } from "../judge.ts";
 
 const FORMAT = "kernlet recording";
-/** The version that is written. `machine/older_versions.ts` says how the earlier ones ran. */
+/** The version that is written. `machine/older_versions/mod.ts` says how the earlier ones ran. */
 export const VERSION = 2;
 
 /** The options that are plain data, and so are kept in a recording. */

@@ -6,7 +6,7 @@ import type { Report } from "../../kernel/report/report.ts";
 import { formatLocation } from "../../kernel/report/text.ts";
 import type { Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
-import { OLDER_VERSIONS } from "../../machine/older_versions.ts";
+import { OLDER_VERSIONS } from "../../machine/older_versions/mod.ts";
 import type { MachineOptions, Program } from "../../machine/options.ts";
 import { Runner } from "../../machine/runner.ts";
 import { Relay } from "../relay.ts";

@@ -23,7 +23,9 @@ const PAGES = [
 const OUTPUTS = {
   "docs/processes.md": ["pid 3 was ended by signal 15\n"],
   "docs/scripts.md": ["the child wrote 42\n", "fault at offset 7\n"],
-  "docs/ipc.md": ["type 7: ping\n"],
+  "docs/ipc.md": ["type 7: ping\n", "priority 9: put out the fire\n"],
+  "docs/sockets.md": ['pid 3 said "write here"\n'],
+  "docs/memory.md": ["ped round\n"],
   "docs/files.md": ["hello\n"],
 };
 

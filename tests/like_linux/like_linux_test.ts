@@ -14,9 +14,9 @@ import {
 } from "../support/host.ts";
 
 const SOURCES = [
-  ...["glibc", "signals", "blocking", "processes", "files", "timers"].map((name) =>
-    `tests/like_linux/${name}.c`
-  ),
+  ...["glibc", "signals", "blocking", "processes", "files", "timers", "sockets", "memory"].map((
+    name,
+  ) => `tests/like_linux/${name}.c`),
   "userland/programs/c/threads.c",
   "userland/programs/c/floats.c",
 ];

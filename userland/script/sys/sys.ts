@@ -10,6 +10,7 @@ import { MessageSys } from "./message.ts";
 import { MqueueSys } from "./mqueue.ts";
 import { PollingSys } from "./polling.ts";
 import { ProcessSys } from "./process.ts";
+import { SchedulingSys } from "./scheduling.ts";
 import { SemaphoreSys } from "./semaphore.ts";
 import { SignalSys } from "./signal.ts";
 import { SocketSys } from "./socket.ts";
@@ -27,6 +28,7 @@ const TOPICS = [
   MqueueSys,
   SocketSys,
   PollingSys,
+  SchedulingSys,
 ];
 
 /** The methods that `Sys` takes from its topics. */
@@ -42,7 +44,8 @@ export interface Sys
     MessageSys,
     MqueueSys,
     SocketSys,
-    PollingSys {}
+    PollingSys,
+    SchedulingSys {}
 
 /**
  * A script's way to the kernel. Every method is used with `yield*`. A call that fails gives -1 and

@@ -1,7 +1,17 @@
-// A recording replays on the machine that it knew. This is the one place that says how the machine
-// of an older recording format differs from today's. Plainly wrong answers are not kept.
+// The syscalls of version 1: fewer than today, and some with fewer flags.
 
-import { EBADF, EINVAL, ENOSYS, ENOTTY, EOPNOTSUPP } from "../abi/errno.ts";
+import {
+  CLONE_FILES,
+  CLONE_FS,
+  CLONE_PARENT,
+  CLONE_SIGHAND,
+  CLONE_SYSVSEM,
+  CLONE_THREAD,
+  CLONE_VFORK,
+  CLONE_VM,
+  CSIGNAL,
+} from "../../abi/clone.ts";
+import { EBADF, EINVAL, ENOSYS, ENOTTY, EOPNOTSUPP } from "../../abi/errno.ts";
 import {
   F_DUPFD_CLOEXEC,
   F_SETFL,
@@ -11,59 +21,33 @@ import {
   O_TMPFILE,
   RENAME_EXCHANGE,
   SEEK_END,
-} from "../abi/fcntl.ts";
+} from "../../abi/fcntl.ts";
 import {
   MAP_ANONYMOUS,
   MAP_GROWSDOWN,
   MAP_LOCKED,
   MAP_PRIVATE,
   PROT_GROWSDOWN,
-} from "../abi/mman.ts";
-import { SIGKILL } from "../abi/signals.ts";
-import { STAT } from "../abi/structs.ts";
-import type { SyscallName } from "../abi/syscall_numbers.ts";
-import { CLOCK_PROCESS_CPUTIME_ID, CLOCK_TAI } from "../abi/time.ts";
-import { mqueueModule } from "../ipc/mqueue/mod.ts";
-import { socketModule } from "../ipc/socket/mod.ts";
-import { devicesModule } from "../kernel/devices/mod.ts";
-import { eventsModule } from "../kernel/events/mod.ts";
-import { freeDescriptor } from "../kernel/fs/descriptors.ts";
-import { readRanges } from "../kernel/fs/read_write.ts";
-import type { Kernel } from "../kernel/kernel.ts";
-import { locksModule } from "../kernel/locks/mod.ts";
-import { memfdModule } from "../kernel/memfd/mod.ts";
-import type { KernelModule, Subsystem } from "../kernel/module.ts";
-import { prctlModule } from "../kernel/prctl/mod.ts";
-import { priorityModule } from "../kernel/priority/mod.ts";
-import type { Process } from "../kernel/process/process.ts";
-import type { Thread } from "../kernel/process/thread.ts";
-import type { Shows } from "../kernel/procfs/text.ts";
-import { remapModule } from "../kernel/remap/mod.ts";
-import { residencyModule } from "../kernel/residency/mod.ts";
-import type { Blocking, WaitQueue } from "../kernel/scheduling/wait.ts";
-import type { SignalPolicy } from "../kernel/signals/policy.ts";
-import { interrupt, killThread, type SignalScope } from "../kernel/signals/routing.ts";
-import type { SignalInfo } from "../kernel/signals/signal_info.ts";
-import { hasSignal } from "../kernel/signals/signal_sets.ts";
-import { completeStop } from "../kernel/signals/stop.ts";
-import { ConsoleInput } from "../kernel/terminal/console.ts";
-import { timersModule } from "../kernel/timers/mod.ts";
-import type { Syscall } from "../kernel/traps/syscall.ts";
-import { hasFlag, VM_GROWSDOWN } from "../mm/mapping.ts";
-import type { UserRange } from "../mm/user_buffer.ts";
-import { copyOut, readStruct } from "../mm/user_copy.ts";
-import { SIGNAL_RETURN, STACK_BOTTOM } from "../userland/riscv/elf/stack.ts";
-
-/** What to change in a kernel. */
-export interface Differences {
-  readonly signalPolicy?: SignalPolicy;
-  /** What was in `/proc`. */
-  readonly procShows?: Shows;
-  /** The modules that were not there. */
-  readonly missingModules?: readonly KernelModule[];
-  /** Syscalls to put in the place of today's. */
-  readonly module?: KernelModule;
-}
+} from "../../abi/mman.ts";
+import { RLIM_INFINITY, RLIMIT_MSGQUEUE, RLIMIT_NICE, RLIMIT_RTPRIO } from "../../abi/resource.ts";
+import { SIGCHLD } from "../../abi/signals.ts";
+import { STAT } from "../../abi/structs.ts";
+import type { SyscallName } from "../../abi/syscall_numbers.ts";
+import { CLOCK_PROCESS_CPUTIME_ID, CLOCK_TAI } from "../../abi/time.ts";
+import { freeDescriptor } from "../../kernel/fs/descriptors.ts";
+import { readRanges } from "../../kernel/fs/read_write.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
+import type { Subsystem } from "../../kernel/module.ts";
+import { declareExecve } from "../../kernel/process/execve.ts";
+import type { Process } from "../../kernel/process/process.ts";
+import type { Thread } from "../../kernel/process/thread.ts";
+import type { Blocking, WaitQueue } from "../../kernel/scheduling/wait.ts";
+import { ConsoleInput } from "../../kernel/terminal/console.ts";
+import type { Syscall } from "../../kernel/traps/syscall.ts";
+import { hasFlag, VM_GROWSDOWN } from "../../mm/mapping.ts";
+import type { UserRange } from "../../mm/user_buffer.ts";
+import { copyOut, readStruct } from "../../mm/user_copy.ts";
+import { SIGNAL_RETURN, STACK_BOTTOM } from "../../userland/riscv/elf/stack.ts";
 
 const VERSION_1_CALLS = new Set(
   `
@@ -80,50 +64,8 @@ const VERSION_1_CALLS = new Set(
 `.trim().split(/\s+/),
 );
 
-const VERSION_1_PROC = [
-  /^(self|meminfo|sysvipc\/.*|sys\/kernel\/(shm|sem|msg).*)$/,
-  /^PID\/(maps|stat|status|oom_score_adj|exe)$/,
-  /^PID\/stat\/(?!(16|22)$)/,
-  /^PID\/status\/(?!(SigPnd|VmLck)$)/,
-];
-
-/** The differences of each older format, by its version. */
-export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
-  1: {
-    signalPolicy: { route: wakeFirstTaker, stop: stopAtOnce },
-    procShows: (item) => VERSION_1_PROC.some((pattern) => pattern.test(item)),
-    // deno-fmt-ignore
-    missingModules: [
-      devicesModule, locksModule, memfdModule, mqueueModule, socketModule, eventsModule,
-      timersModule, prctlModule, priorityModule, residencyModule, remapModule,
-    ],
-    module: version1Calls,
-  },
-};
-
-/** The oldest thread that could take a signal was woken, and it alone, even by a fatal one. */
-function wakeFirstTaker(addressed: Thread, info: SignalInfo, scope: SignalScope): void {
-  const { process } = addressed;
-  const candidates = scope === "process" ? process.threads : [addressed];
-  const taker = candidates.find(({ signals }) => !signals.blocks(info.signo));
-  if (!taker) return;
-  if (info.signo === SIGKILL) {
-    if (process.isStopped) process.setWaitStatus(undefined);
-    process.cancelStop();
-    killThread(taker, { info, taker });
-  } else if (
-    process.actions.effectOf(info.signo) !== "ignore" ||
-    hasSignal(taker.signals.awaited, info.signo)
-  ) interrupt(taker);
-}
-
-/** The parent was told first. Each thread stopped when it next ran, and a blocked one slept on. */
-function stopAtOnce(process: Process, signal: number): void {
-  process.stopSignal = signal;
-  completeStop(process);
-}
-
-function version1Calls(kernel: Kernel): Subsystem {
+/** Takes away the newer calls, and puts older forms in the place of others. */
+export function version1Calls(kernel: Kernel): Subsystem {
   const { syscalls, numbers } = kernel;
   for (const [number, { name }] of syscalls) {
     if (!VERSION_1_CALLS.has(name)) syscalls.delete(number);
@@ -139,7 +81,13 @@ function version1Calls(kernel: Kernel): Subsystem {
   const isNewClock = (clock: number): boolean => clock < 0 || clock === CLOCK_TAI;
   const [read, ioctl] = [today("read"), today("ioctl")];
   return {
-    onSpawn: fixStack,
+    onSpawn(process: Process): void {
+      const unlimited = { cur: RLIM_INFINITY, max: RLIM_INFINITY };
+      for (const resource of [RLIMIT_MSGQUEUE, RLIMIT_NICE, RLIMIT_RTPRIO]) {
+        process.rlimits = process.rlimits.with(resource, unlimited);
+      }
+      fixStack(process);
+    },
     onExec: fixStack,
     syscalls: [
       refusing(
@@ -191,6 +139,13 @@ function version1Calls(kernel: Kernel): Subsystem {
         return error;
       }),
       around(today("ppoll"), (_values, _thread, call) => waitingIn(pollers, call())),
+      declareExecve(false),
+      refusing(
+        "futex",
+        ENOSYS,
+        (_word, operation) => [5, 6, 7, 8, 11, 12, 13].includes(operation & ~0x180),
+      ),
+      refusing("clone", ENOSYS, isNewClone),
       refusing("wait4", EINVAL, (_pid, _status, options) => options < 0),
       refusing("clock_gettime", EINVAL, isNewClock),
       refusing("clock_getres", EINVAL, isNewClock),
@@ -216,6 +171,16 @@ function version1Calls(kernel: Kernel): Subsystem {
       ),
     ],
   };
+}
+
+/** `clone` made a thread that shared everything, or a process that shared at most its memory. */
+function isNewClone(flags: number): boolean {
+  const thread = CLONE_THREAD | CLONE_SIGHAND | CLONE_FS | CLONE_FILES | CLONE_SYSVSEM;
+  const isInvalid = (flags & CLONE_THREAD && !(flags & CLONE_SIGHAND)) ||
+    (flags & CLONE_SIGHAND && !(flags & CLONE_VM));
+  const isThread = (flags & (thread | CLONE_VFORK)) === thread;
+  return !isInvalid &&
+    ((flags & CLONE_PARENT) !== 0 || (!isThread && (flags & (thread | CSIGNAL)) !== SIGCHLD));
 }
 
 /** A binary's stack was 8 MiB from the start, and never grew. */
