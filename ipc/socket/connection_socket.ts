@@ -90,7 +90,7 @@ export abstract class ConnectionSocket extends UnixSocket {
   accept(): ConnectionSocket {
     const server = this.backlog!.shift()!;
     server.#listener = undefined;
-    this.sockets.kernel.scheduler.wakeAll(this.blockedSenders);
+    this.wakeOneSender();
     return server;
   }
 

@@ -96,7 +96,8 @@ export class DatagramSocket extends UnixSocket {
     if (old === peer || this.queue.length === 0) return;
     // What the old peer sent is dropped, and it is told so if it is still connected.
     for (const packet of this.queue.splice(0)) packet.free();
-    this.#wakeSenders();
+    this.sockets.kernel.scheduler.wakeAll(this.blockedSenders);
+    this.#announceRoom();
     if (old.peer !== this) return;
     old.error = ECONNRESET;
     old.changed(POLLERR);
@@ -106,13 +107,13 @@ export class DatagramSocket extends UnixSocket {
     return receiveMessage(this, incoming);
   }
 
-  override dequeued(): void {
-    if (this.queue.length === this.sockets.limits.max_dgram_qlen) this.#wakeSenders();
-    else this.sockets.kernel.scheduler.wakeAll(this.blockedSenders);
+  override received(peeked: boolean): void {
+    this.wakeOneSender();
+    if (!peeked && this.queue.length === this.sockets.limits.max_dgram_qlen) this.#announceRoom();
   }
 
-  #wakeSenders(): void {
-    this.sockets.kernel.scheduler.wakeAll(this.blockedSenders);
+  /** Tells those who poll a socket that sends here. */
+  #announceRoom(): void {
     for (const sender of this.#connected) if (sender !== this.peer) sender.changed(CAN_SEND);
   }
 
@@ -125,6 +126,6 @@ export class DatagramSocket extends UnixSocket {
     const wasFull = this.queue.length > this.sockets.limits.max_dgram_qlen;
     if (this.peer) this.peer.#connected.delete(this);
     super.close();
-    if (wasFull) this.#wakeSenders();
+    if (wasFull) this.#announceRoom();
   }
 }

@@ -24,10 +24,7 @@ export function* receiveMessage(socket: Socket, incoming: Incoming): Blocking {
   const peeks = (flags & MSG_PEEK) !== 0;
   incoming.isTruncated = copied < length;
   incoming.rights = packet.takeRights(peeks);
-  if (!peeks) {
-    socket.queue.shift();
-    socket.dequeued();
-    packet.free();
-  }
+  if (!peeks) socket.queue.shift()!.free();
+  socket.received(peeks);
   return buffer.error || (flags & MSG_TRUNC ? length : copied);
 }

@@ -136,8 +136,8 @@ export abstract class Socket {
     this.changed(READABLE);
   }
 
-  /** Told when a packet has left its queue. */
-  dequeued(): void {}
+  /** Told when a message has been read from its queue. */
+  received(_peeked: boolean): void {}
 
   /** Wakes those who wait on it, in its calls or by polling. */
   changed(events: number): void {

@@ -60,6 +60,12 @@ export abstract class UnixSocket extends Socket {
     super.close();
   }
 
+  /** There is room for one more in its queue. As in Linux, only the longest waiting sender looks. */
+  protected wakeOneSender(): void {
+    const [first] = this.blockedSenders;
+    if (first) this.sockets.kernel.scheduler.wakeAll(new Set([first]));
+  }
+
   /** Waits for room in its buffer, and makes a packet of the caller's next bytes; or an errno. */
   protected *pack(
     outgoing: Outgoing,

@@ -8,6 +8,7 @@ import {
   EADDRINUSE,
   EAFNOSUPPORT,
   EAGAIN,
+  EBADF,
   ECONNREFUSED,
   ECONNRESET,
   EINTR,
@@ -15,6 +16,7 @@ import {
   ENOBUFS,
   ENOENT,
   ENOMEM,
+  ENOTCONN,
   EOPNOTSUPP,
   EPIPE,
   EPROTONOSUPPORT,
@@ -219,3 +221,26 @@ Deno.test("a deadlock report names the socket, and the trace shows names and des
     ]
   ) assertStringIncludes(trace.join("\n"), call);
 });
+
+scenario("sequenced packets report a missing connection before a bad descriptor", function* (sys) {
+  for (const [type, errno] of [[SOCK_SEQPACKET, ENOTCONN], [SOCK_STREAM, EBADF]]) {
+    const socket = yield* sys.socket(AF_UNIX, type);
+    yield* fails(sys, errno, sys.sendmsg(socket, { text: "a", descriptors: [99] }));
+  }
+});
+
+scenario(
+  "those who wait for a full backlog get in one by one, in order of arrival",
+  function* (sys) {
+    const server = yield* bound(sys, "\0server");
+    yield* sys.listen(server, 0);
+    for (const text of "abcd") {
+      yield* sys.fork(function* (sys) {
+        yield* sys.send(yield* connected(sys, "\0server"), text);
+      });
+      yield* sys.sleep(1);
+    }
+    for (const text of "abcd") assertEquals(yield* sys.readAll(yield* sys.accept(server)), text);
+  },
+  { seed: 1 },
+);
