@@ -21,10 +21,13 @@ export const shmdt: Syscall = defineSyscall({
     if (!first) return -EINVAL;
 
     const end = base + segmentOf(first)!.pages * PAGE_SIZE;
-    // As in Linux, a later piece stays if `mremap` has made it reach past the segment's end.
-    const others = space.mappings.overlapping(first.end, end)
-      .filter((piece) => piece.end <= end && linesUp(piece.region, first.region));
-    for (const piece of [first, ...others]) space.unmap(piece.start, piece.end);
+    space.unmap(first.start, first.end);
+    if (first.end >= end) return 0;
+    for (const piece of space.mappings.overlapping(first.end, end)) {
+      // As in Linux, a later piece stays if `mremap` has made it reach past the segment's end.
+      if (piece.end > end || !linesUp(piece.region, first.region)) continue;
+      space.unmap(piece.start, piece.end);
+    }
     return 0;
   },
 });

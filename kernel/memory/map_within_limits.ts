@@ -25,7 +25,7 @@ export function mapWithinLimits(
 ): number {
   const { space } = thread;
   const { start, end } = mapping;
-  mapping.flags = (mapping.flags ?? 0) | space.futureFlags;
+  if (space.futureFlags) mapping.flags = (mapping.flags ?? 0) | space.futureFlags;
   const isLocked = hasFlag(mapping, VM_LOCKED);
   const overLockLimit = isLocked && whyNotLock(thread, end - start);
   if (overLockLimit) return refuse(thread, EAGAIN, overLockLimit);

@@ -73,6 +73,8 @@ function instructionWord() {
 function isComparable(word) {
   const { kind, name, imm } = decode(word);
   if ((kind === "jal" || kind === "branch") && (imm === 0 || imm === 2)) return false;
+  // qemu 7.2 gives SIGSEGV for the breakpoint six bytes before the end of the code's page.
+  if ((kind === "jal" || kind === "branch") && imm === 2042) return false;
   // qemu runs some vector loads and stores even with that extension off.
   if (kind === "illegal" && (word & 0x5f) === 0x07) return false;
   return kind !== "ecall" && name !== "sc" && !(kind === "csr" && imm > 3);
@@ -85,6 +87,12 @@ function isComparable(word) {
 function forQemu([word, ...state]) {
   const funct3 = { "czero.eqz": 6n, "czero.nez": 7n }[decode(Number(word)).name];
   return [funct3 ? word & 0x01ff8f80n | funct3 << 12n | 0x7bn : word, ...state];
+}
+
+/** When the low word is 0, qemu 7.2's `ctzw` goes on to count the high word's zeros. */
+function meetsQemuBug([word, _fcsr, ...registers]) {
+  const { name, rs1 } = decode(Number(word));
+  return name === "ctzw" && rs1 !== 0 && BigInt.asUintN(32, registers[rs1 - 1]) === 0n;
 }
 
 function integer() {
@@ -146,6 +154,10 @@ function testCase(word) {
   ];
 }
 
+Deno.test("ctzw counts no further than the low word", () => {
+  assertEquals([0n, 1n << 40n].map((value) => ARITHMETIC.ctzw(value, 0n)), [32n, 32n]);
+});
+
 hostTest("random instructions agree with qemu-user", async (folder) => {
   await execute("qemu-riscv64", ["--version"]);
   const flags = [
@@ -160,7 +172,8 @@ hostTest("random instructions agree with qemu-user", async (folder) => {
   const machine = async (stdin) => new Machine({ stdin }).run(await Deno.readFile(stepper)).stdout;
   const met = new Set();
   for (let done = 0; done < COUNT; done += 6000) {
-    const cases = Array.from({ length: 6000 }, instructionWord).filter(isComparable).map(testCase);
+    const cases = Array.from({ length: 6000 }, instructionWord).filter(isComparable).map(testCase)
+      .filter((one) => !meetsQemuBug(one));
     const encode = (all) => new Uint8Array(BigUint64Array.from(all.flat()).buffer);
     const qemu = outputOf("timeout", ["-s", "KILL", "60", "qemu-riscv64", "-cpu", CPU, stepper], {
       input: encode(cases.map(forQemu)),
