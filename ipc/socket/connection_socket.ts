@@ -114,8 +114,9 @@ export abstract class ConnectionSocket extends UnixSocket {
   }
 
   override close(): void {
-    // The peer is told that some of what it sent was never read.
-    if (this.peer && (this.queue.length > 0 || this.#listener)) this.peer.error = ECONNRESET;
+    // The peer is told that some of what it sent was never read. To Linux, one empty message is nothing.
+    const hasUnread = this.queue.length > 1 || this.unread() > 0;
+    if (this.peer && (hasUnread || this.#listener)) this.peer.error = ECONNRESET;
     this.shutDown(true, true);
     for (const server of this.backlog?.splice(0) ?? []) server.close();
     super.close();

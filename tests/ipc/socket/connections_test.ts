@@ -31,6 +31,7 @@ import {
   SHUT_RD,
   SIGALRM,
   SIGPIPE,
+  SO_ERROR,
   SO_PEERCRED,
   SO_RCVTIMEO,
   SOCK_CLOEXEC,
@@ -243,4 +244,20 @@ scenario(
     for (const text of "abcd") assertEquals(yield* sys.readAll(yield* sys.accept(server)), text);
   },
   { seed: 1 },
+);
+
+scenario(
+  "closing with messages unread resets the peer, unless it is one empty one",
+  function* (sys) {
+    for (
+      const [unread, errno] of [[[], 0], [[""], 0], [["", ""], ECONNRESET], [["a"], ECONNRESET]]
+    ) {
+      const [near, far] = yield* pair(sys, SOCK_SEQPACKET);
+      for (const text of unread) yield* sys.send(near, text);
+      yield* sys.close(far);
+      const error = {};
+      yield* sys.getsockopt(near, SOL_SOCKET, SO_ERROR, error);
+      assertEquals(error, { value: errno });
+    }
+  },
 );

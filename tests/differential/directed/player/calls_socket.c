@@ -219,7 +219,7 @@ CALL(recvmsg) {
   if (length == -1) return -1;
   say_letters(out, bytes, length < arg[1] ? length : arg[1]);
   say_address(out, &address, message.msg_namelen);
-  say(out, " flags=0x%x control=%zu", message.msg_flags, message.msg_controllen);
+  say(out, " flags=0x%x control=%d", message.msg_flags, (int)message.msg_controllen);
   for (struct cmsghdr *at = CMSG_FIRSTHDR(&message); at; at = CMSG_NXTHDR(&message, at)) {
     say_control(out, at, arg[4]);
   }
