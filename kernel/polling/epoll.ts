@@ -5,6 +5,7 @@
 // The list holds what may be ready. Each file is asked again before it is reported.
 
 import { EINVAL, ENOMEM } from "../../abi/errno.ts";
+import { S_IFIFO } from "../../abi/fcntl.ts";
 import {
   EPOLLERR,
   EPOLLET,
@@ -16,7 +17,7 @@ import {
 import type { EpollEvent } from "../../abi/poll_structs.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { AnonymousInode } from "../fs/anonymous_inode.ts";
-import { type Attributes, READABLE } from "../fs/inode.ts";
+import { type Attributes, READABLE, WRITABLE } from "../fs/inode.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import { Readiness } from "../fs/readiness.ts";
 import type { Kernel } from "../kernel.ts";
@@ -159,7 +160,7 @@ export class Epoll extends AnonymousInode {
 
   /** Hears a file's announcement. True if other exclusive interests need not hear of it. */
   #notice(interest: Interest, changed: number): boolean {
-    if (!(changed & interest.events & ~MODES)) return false;
+    if (!(changed & interest.events & ~MODES & ~otherEndsEvents(interest.file))) return false;
     return this.#markReady(interest) && !(changed & ALWAYS_WANTED);
   }
 
@@ -179,4 +180,10 @@ export function isArmed({ events }: Interest): boolean {
 
 function eventsOf({ file, events }: Interest): number {
   return file.inode.poll(file) & events;
+}
+
+/** The two ends of a pipe share an inode, but a change for one is no edge for the other. */
+function otherEndsEvents({ inode, readable, writable }: OpenFile): number {
+  if (inode.kind.type !== S_IFIFO) return 0;
+  return (readable ? 0 : READABLE) | (writable ? 0 : WRITABLE);
 }

@@ -19,6 +19,7 @@ import {
   EPOLLHUP,
   EPOLLIN,
   EPOLLONESHOT,
+  EPOLLOUT,
   formatEvent,
   SA_RESTART,
   SIG_BLOCK,
@@ -47,6 +48,14 @@ scenario("a level is reported while it holds, and an edge once", function* (sys)
   yield* sys.writeAll(writer, "d");
   yield* sys.readBytes(reader);
   assertEquals(yield* both(), [0, 0]);
+});
+
+scenario("data in a pipe is no edge for its writing end", function* (sys) {
+  const [, writer] = yield* newPipe(sys);
+  const epoll = yield* watching(sys, EPOLLIN | EPOLLOUT | EPOLLET, writer);
+  assertEquals(yield* reported(sys, epoll), [writer]);
+  yield* sys.writeAll(writer, "a");
+  assertEquals(yield* reported(sys, epoll), []);
 });
 
 scenario("a one-shot interest is silent, even of a hang-up, until it is changed", function* (sys) {

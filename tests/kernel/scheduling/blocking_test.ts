@@ -2,6 +2,8 @@
 
 import { assertEquals } from "@std/assert";
 import {
+  CLOCK_MONOTONIC,
+  EPOLLIN,
   errnoName,
   FUTEX_WAIT,
   FUTEX_WAKE,
@@ -11,6 +13,7 @@ import {
   PAGE_SIZE,
   POLLIN,
   SA_RESTART,
+  SIG_BLOCK,
   SIG_IGN,
   SIGCONT,
   SIGKILL,
@@ -18,11 +21,14 @@ import {
   SIGPIPE,
   SIGSTOP,
   SIGUSR1,
+  SIGUSR2,
 } from "kernlet";
-import { record, scenario, statusOf } from "../../support/scenario.ts";
 import { BASE, mapAt, READ_WRITE, SHARED } from "../../support/memory.ts";
+import { record, scenario, statusOf } from "../../support/scenario.ts";
 
 const SHORT = { sec: 1, nsec: 0 };
+/** The descriptor of a file that a case's `prepare` opens. */
+const PREPARED = 5;
 
 // Each case may use a pipe's two ends, the shared word at BASE, semaphore set 0 and queue 0.
 const CASES = {
@@ -47,6 +53,48 @@ const CASES = {
     woken: 1,
     timedOut: "0",
     otherEnd: { end: 1, result: "1" },
+  },
+  "pselect": {
+    block: (sys, [reader], timeout) => sys.pselect({ read: [reader] }, timeout),
+    wake: (sys, [, writer]) => sys.write(writer, BASE, 1),
+    woken: 1,
+    timedOut: "0",
+    otherEnd: { end: 1, result: "1" },
+  },
+  "epoll_wait": {
+    *block(sys, [reader], timeout) {
+      const epoll = yield* watching(sys, EPOLLIN, reader);
+      return yield* sys.epoll_wait(epoll, [], 1, timeout ? timeout.sec * 1000 : -1);
+    },
+    wake: (sys, [, writer]) => sys.write(writer, BASE, 1),
+    woken: 1,
+    timedOut: "0",
+    afterStop: "EINTR",
+    otherEnd: { end: 1, result: "1" },
+  },
+  "an eventfd read": {
+    prepare: (sys) => sys.eventfd(),
+    block: (sys) => sys.readCounter(PREPARED),
+    wake: (sys) => sys.eventfd_write(PREPARED, 3),
+    woken: 3,
+    restarts: true,
+  },
+  "a timerfd read": {
+    prepare: (sys) => sys.timerfd_create(CLOCK_MONOTONIC),
+    block: (sys) => sys.readCounter(PREPARED),
+    wake: (sys) => sys.timerfd_settime(PREPARED, 0, SHORT),
+    woken: 1,
+    restarts: true,
+  },
+  "a signalfd read": {
+    *prepare(sys) {
+      yield* sys.sigprocmask(SIG_BLOCK, [SIGUSR2]);
+      yield* sys.signalfd(-1, [SIGUSR2]);
+    },
+    block: (sys) => sys.read(PREPARED, BASE, PAGE_SIZE),
+    wake: (sys) => sys.kill(0, SIGUSR2),
+    woken: 128,
+    restarts: true,
   },
   "a futex wait": {
     block: (sys, _, timeout) => sys.futex(BASE, FUTEX_WAIT, 0, timeout),
