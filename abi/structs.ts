@@ -268,3 +268,6 @@ export const STATFS: Layout<
   frsize: [72, "i64"],
   flags: [80, "i64"],
 });
+
+/** The most bytes in a thread's name: `TASK_COMM_LEN` without its NUL. */
+export const MAX_THREAD_NAME = 15;

@@ -54,8 +54,6 @@ export class Kernel {
   readonly threads: Map<number, Thread> = new Map();
   readonly signalQuota: SignalQuota;
   readonly signalPolicy: SignalPolicy;
-  /** The numbers of the calls that have given `ENOSYS`. */
-  readonly unsupported: Set<number> = new Set();
   /** The calls that failed, for the report. */
   readonly failures: FailureLog = new FailureLog();
   /** What `getrandom` draws from. */

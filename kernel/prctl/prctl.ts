@@ -16,9 +16,8 @@ import {
   PR_SET_TIMERSLACK,
 } from "../../abi/process.ts";
 import { SIGRTMAX } from "../../abi/signals.ts";
-import { UINT32 } from "../../abi/structs.ts";
+import { MAX_THREAD_NAME, UINT32 } from "../../abi/structs.ts";
 import { copyOut, readString } from "../../mm/user_copy.ts";
-import { MAX_NAME } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -73,13 +72,13 @@ export function prctl(settings: PrctlSettings): Syscall {
       const { space, process, credentials } = thread;
       switch (option) {
         case PR_SET_NAME: {
-          const name = readString(space, value, MAX_NAME);
+          const name = readString(space, value, MAX_THREAD_NAME);
           if (typeof name === "number") return name;
           thread.rename(toOsString(name));
           return 0;
         }
         case PR_GET_NAME: {
-          const padded = new Uint8Array(MAX_NAME + 1);
+          const padded = new Uint8Array(MAX_THREAD_NAME + 1);
           padded.set(fromOsString(thread.name));
           return copyOut(space, value, padded);
         }

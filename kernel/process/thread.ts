@@ -1,7 +1,7 @@
 // A thread: what the scheduler runs, and what makes syscalls. All that it shares is in its process.
 
 import { fromOsString, toOsString } from "../../abi/os_string.ts";
-import type { Rlimit } from "../../abi/structs.ts";
+import { MAX_THREAD_NAME, type Rlimit } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { FileTable } from "../fs/file_table.ts";
 import type { Kernel } from "../kernel.ts";
@@ -15,9 +15,6 @@ import type { Call } from "../traps/call.ts";
 import type { SourceLocation, UserContext } from "../traps/context.ts";
 import type { Credentials } from "./credentials.ts";
 import type { Process } from "./process.ts";
-
-/** The most bytes in a thread's name. */
-export const MAX_NAME = 15;
 
 /** One thread of a process. */
 export class Thread implements Task {
@@ -80,8 +77,8 @@ export class Thread implements Task {
 
   /** Gives it a name, of which 15 bytes are kept. */
   rename(name: string): void {
-    const fits = name.length <= MAX_NAME && !/[^ -~]/.test(name);
-    this.name = fits ? name : toOsString(fromOsString(name).subarray(0, MAX_NAME));
+    const fits = name.length <= MAX_THREAD_NAME && !/[^ -~]/.test(name);
+    this.name = fits ? name : toOsString(fromOsString(name).subarray(0, MAX_THREAD_NAME));
   }
 
   /** The thread that an id names in one of its calls, where 0 means itself. */

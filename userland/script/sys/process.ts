@@ -1,8 +1,7 @@
 import { toOsString } from "../../../abi/os_string.ts";
 import { PR_GET_NAME } from "../../../abi/process.ts";
 import { SIGCHLD } from "../../../abi/signals.ts";
-import { RLIMIT, type Rlimit, UINT32 } from "../../../abi/structs.ts";
-import { MAX_NAME } from "../../../kernel/process/thread.ts";
+import { MAX_THREAD_NAME, RLIMIT, type Rlimit, UINT32 } from "../../../abi/structs.ts";
 import type { SignalInfo } from "../../../kernel/signals/signal_info.ts";
 import { whyNotRunnable } from "../misuse.ts";
 import type { Operation, Steps } from "../operation.ts";
@@ -83,7 +82,7 @@ export class ProcessSys extends BaseSys {
       return this.call("prctl", option, output(UINT32, operand));
     }
     return this.call("prctl", option, {
-      size: MAX_NAME + 1,
+      size: MAX_THREAD_NAME + 1,
       receive: (bytes) => operand.name = toOsString(bytes.subarray(0, bytes.indexOf(0))),
     });
   }
