@@ -24,6 +24,7 @@ import {
   SIGUSR2,
 } from "kernlet";
 import { BASE, mapAt, READ_WRITE, SHARED } from "../../support/memory.ts";
+import { watching } from "../../support/polling.ts";
 import { record, scenario, statusOf } from "../../support/scenario.ts";
 
 const SHORT = { sec: 1, nsec: 0 };
