@@ -10,7 +10,7 @@ import type { Kernel } from "./kernel.ts";
 import { mainLoop } from "./main_loop.ts";
 import type { Credentials } from "./process/credentials.ts";
 import { load } from "./process/exec.ts";
-import { execFile, openProgram } from "./process/execve.ts";
+import { execFile, openProgram } from "./process/exec_file.ts";
 import { abandonCall, exit } from "./process/exit.ts";
 import { spawn } from "./process/fork.ts";
 import type { Image } from "./process/process.ts";

@@ -3,7 +3,7 @@
 import { address, int } from "../traps/arguments.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../traps/syscall.ts";
 import { clone } from "./clone.ts";
-import { execve } from "./execve.ts";
+import { execve, execveat } from "./execve.ts";
 import { exit, exitThread } from "./exit.ts";
 import { groupSyscalls } from "./groups.ts";
 import { identitySyscalls } from "./identity.ts";
@@ -41,6 +41,7 @@ export const processSyscalls: readonly Syscall[] = [
   }),
   clone,
   execve,
+  execveat,
   wait4,
   waitid,
   ...groupSyscalls,

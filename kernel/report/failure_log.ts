@@ -14,7 +14,7 @@ const UNKNOWN_CALL = 1024;
 /** A report keeps this many missing features. */
 const MAX_MISSING = 100;
 /** The calls and features that the C library or Go's runtime tries, and does without. */
-const PROBED = ["rseq", "clone3", "faccessat2", "PR_SET_VMA", "CLONE_PIDFD", "P_PIDFD"];
+const PROBED = ["rseq", "clone3", "PR_SET_VMA", "CLONE_PIDFD", "P_PIDFD"];
 const WRITES: readonly number[] = [SYSCALL_NUMBERS.write, SYSCALL_NUMBERS.writev];
 
 /** What one run's calls were refused. */

@@ -14,7 +14,18 @@ import {
 } from "../support/host.ts";
 
 const SOURCES = [
-  ...["glibc", "signals", "blocking", "processes", "files", "timers", "sockets", "memory"].map((
+  ...[
+    "glibc",
+    "signals",
+    "blocking",
+    "processes",
+    "files",
+    "timers",
+    "sockets",
+    "polling",
+    "links",
+    "memory",
+  ].map((
     name,
   ) => `tests/like_linux/${name}.c`),
   "userland/programs/c/threads.c",
