@@ -143,3 +143,12 @@ scenario("only root can send credentials that are not its own", function* (sys) 
   assertObjectMatch(yield* received(sys, far), { text: "claimed", credentials });
   assertObjectMatch(yield* received(sys, far), { text: "plain", credentials: { uid: 7, gid: 0 } });
 }, { uid: 0, gid: 0 });
+
+scenario("what was sent before anyone asked for credentials is from nobody", function* (sys) {
+  const [near, far] = yield* pair(sys);
+  yield* sys.send(near, "early");
+  yield* sys.setsockopt(far, SOL_SOCKET, SO_PASSCRED, 1);
+  yield* sys.send(near, "late");
+  const credentials = { pid: 0, uid: 65534, gid: 65534 };
+  assertObjectMatch(yield* received(sys, far), { text: "early", credentials });
+});

@@ -195,7 +195,8 @@ static void say_control(struct text *out, struct cmsghdr *header, int keep) {
     struct ucred sender = {0};
     memcpy(&sender, CMSG_DATA(header), size);
     say_id(out, "sender", sender.pid);
-    say(out, ",%d,%d", sender.uid, sender.gid);
+    // With no sender, the ids can be root's, which a user namespace shows as another's.
+    if (sender.pid) say(out, ",%d,%d", sender.uid, sender.gid);
     return;
   }
   int *passed = (int *)CMSG_DATA(header);
