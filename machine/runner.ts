@@ -8,7 +8,7 @@ import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { formatRule, toRule } from "../kernel/inject/spelling.ts";
 import { Kernel } from "../kernel/kernel.ts";
 import { Limits } from "../kernel/limits.ts";
-import { allIds } from "../kernel/process/credentials.ts";
+import { allIds, type Credentials } from "../kernel/process/credentials.ts";
 import { hasShebang } from "../kernel/process/shebang.ts";
 import type { Report } from "../kernel/report/report.ts";
 import { run } from "../kernel/run.ts";
@@ -141,28 +141,14 @@ export class Runner {
     });
 
     const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
-    for (const [path, contents] of Object.entries(options.files ?? {})) {
-      const file = install(kernel, credentials, path, contents === null ? null : toBytes(contents));
-      // Older kernels knew no `#!` lines.
-      if (file?.origin && hasShebang(file.origin) && !steering.differences) file.mode |= 0o111;
-    }
-    for (const [path, link] of Object.entries(options.links ?? {})) {
-      install(kernel, credentials, path, { link });
-    }
-    for (const [path, other] of Object.entries(options.programs ?? {})) {
-      if (other instanceof Uint8Array) hardware.requireRunnable(other, path);
-      install(
-        kernel,
-        credentials,
-        path,
-        other instanceof Uint8Array ? other : scriptExecutable(other, path, locateCalls),
-      );
-    }
+    installGiven(kernel, hardware, credentials, options, steering.differences, locateCalls);
     if (hasBinary) addEtc(kernel, credentials);
     const first = program instanceof Uint8Array
       ? installFirst(kernel, hardware, credentials, program, argv[0] ?? "")
       : { executable: scriptExecutable(program, "the script", locateCalls) };
-    if (options.sysroot) mountSysroot(kernel, options.sysroot, steering.onLibrary);
+    if (options.sysroot && !steering.differences?.hasNoInterpreters) {
+      mountSysroot(kernel, options.sysroot, steering.onLibrary);
+    }
     const environment = Object.entries(options.env ?? {}).map(([name, value]) =>
       `${name}=${value}`
     );
@@ -175,5 +161,33 @@ export class Runner {
       ...loaderWatch?.summary(),
       ...faults && { unfiredRules: faults.unfired().map(formatRule) },
     };
+  }
+}
+
+/** Puts in the files, links and programs that the options give. */
+function installGiven(
+  kernel: Kernel,
+  hardware: Hardware,
+  credentials: Credentials,
+  options: MachineOptions,
+  { missingPrograms = [], hasNoInterpreters }: Differences = {},
+  locateCalls: boolean,
+): void {
+  for (const [path, contents] of Object.entries(options.files ?? {})) {
+    const file = install(kernel, credentials, path, contents === null ? null : toBytes(contents));
+    if (file?.origin && hasShebang(file.origin) && !hasNoInterpreters) file.mode |= 0o111;
+  }
+  for (const [path, link] of Object.entries(options.links ?? {})) {
+    install(kernel, credentials, path, { link });
+  }
+  for (const [path, other] of Object.entries(options.programs ?? {})) {
+    if (missingPrograms.includes(path)) continue;
+    if (other instanceof Uint8Array) hardware.requireRunnable(other, path);
+    install(
+      kernel,
+      credentials,
+      path,
+      other instanceof Uint8Array ? other : scriptExecutable(other, path, locateCalls),
+    );
   }
 }

@@ -1,6 +1,7 @@
 import type { KernelModule } from "../module.ts";
 import type { Syscall } from "../traps/syscall.ts";
 import { attributeSyscalls } from "./attributes.ts";
+import { copyFileRange, sendfile } from "./copy_calls.ts";
 import { descriptorSyscalls } from "./descriptors.ts";
 import { fcntl } from "./fcntl.ts";
 import { folderSyscalls } from "./folders.ts";
@@ -12,10 +13,10 @@ import { openat } from "./openat.ts";
 import { maxPipeSizeFile, pipe2 } from "./pipe_calls.ts";
 import { readWriteSyscalls } from "./read_write.ts";
 import { renameat2 } from "./rename.ts";
-import { sendfile } from "./sendfile.ts";
 import { statSyscalls } from "./stat.ts";
 import { storageSyscalls } from "./storage.ts";
 import { syncSyscalls } from "./sync.ts";
+import { xattrSyscalls } from "./xattr.ts";
 
 const SYSCALLS: readonly Syscall[] = [
   openat,
@@ -25,6 +26,7 @@ const SYSCALLS: readonly Syscall[] = [
   ioctl,
   ...readWriteSyscalls,
   sendfile,
+  copyFileRange,
   lseek,
   ...storageSyscalls,
   ...syncSyscalls,
@@ -34,6 +36,7 @@ const SYSCALLS: readonly Syscall[] = [
   getdents64,
   ...statSyscalls,
   ...attributeSyscalls,
+  ...xattrSyscalls,
 ];
 
 /** The calls on files and folders. */

@@ -65,7 +65,12 @@ const truncate = defineSyscall({
     if (typeof inode === "number") return inode;
     if (!(inode instanceof RegularFile)) return inode instanceof Directory ? -EISDIR : -EINVAL;
     if (!inode.allows(thread.credentials, W_OK)) return -EACCES;
-    return isRunning(thread.kernel, inode) ? -ETXTBSY : resize(thread, inode, length);
+    if (isRunning(thread.kernel, inode)) return -ETXTBSY;
+    const { size, mtime, ctime, mode } = inode;
+    const error = resize(thread, inode, length);
+    // Unlike `ftruncate`, it moves the times only if it changes something.
+    if (length === size) Object.assign(inode, inode.mode === mode ? { mtime, ctime } : { mtime });
+    return error;
   },
 });
 

@@ -33,6 +33,8 @@ export class ProcRoot extends Directory {
     const { threads } = this.kernel;
     if (LINKS.includes(name) && this.shows(name)) {
       const { pid } = threads.get(callerTid)!;
+      // It used to be a folder of its own.
+      if (!this.shows("self/link")) return processFolder(this, threads.get(pid)!, this.shows, 0);
       const index = LINKS.indexOf(name);
       const text = [`${pid}`, `${pid}/task/${callerTid}`, "self/mounts"][index];
       // They are numbered as the files of pid 0 would be.

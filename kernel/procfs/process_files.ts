@@ -20,6 +20,11 @@ const STATES: Readonly<Record<Thread["state"], string>> = {
   exited: "Z (zombie)",
 };
 const MOUNTS = ["tmpfs / tmpfs rw,relatime 0 0", "proc /proc proc rw,relatime 0 0"];
+/** The same two, each with its id, its parent's, and its `st_dev`. */
+const MOUNT_INFO = [
+  "1 1 0:1 / / rw,relatime - tmpfs tmpfs rw",
+  "2 1 0:2 / /proc rw,relatime - proc proc rw",
+];
 const STAT_FIELDS = 52;
 
 /** The files in a process's folder. It describes the leader, or the thread whose id it goes by. */
@@ -57,6 +62,7 @@ export const PROCESS_FILES: Readonly<
     },
   },
   mounts: { mode: 0o444, text: () => lines(MOUNTS) },
+  mountinfo: { mode: 0o444, text: () => lines(MOUNT_INFO) },
   smaps: { mode: 0o400, text: smaps },
 };
 

@@ -21,7 +21,7 @@ const [INODES_PER_PROCESS, MOST_DESCRIPTORS] = [16, 2 ** 20];
 // deno-fmt-ignore
 const ENTRIES = [
   "maps", "stat", "status", "oom_score_adj", "exe", "cwd", "cmdline", "comm", "mounts", "smaps",
-  "fd", "task",
+  "fd", "task", "mountinfo",
 ];
 
 /** The id that a name in `/proc` spells, or NaN. */
@@ -29,10 +29,15 @@ export function numberNamed(name: string): number {
   return /^(0|[1-9]\d*)$/.test(name) ? Number(name) : NaN;
 }
 
-/** `/proc/PID`, or if `parent` is a `task` folder, `/proc/PID/task/TID`. */
-export function processFolder(parent: Directory, thread: Thread, shows: Shows): Directory {
+/** `/proc/PID`, or if `parent` is a `task` folder, `/proc/PID/task/TID`. `id` numbers its inodes. */
+export function processFolder(
+  parent: Directory,
+  thread: Thread,
+  shows: Shows,
+  id: number = thread.tid,
+): Directory {
   const isTask = parent instanceof ComputedFolder;
-  const number = (isTask ? TASK_INODES : PROCESS_INODES) + thread.tid * INODES_PER_PROCESS;
+  const number = (isTask ? TASK_INODES : PROCESS_INODES) + id * INODES_PER_PROCESS;
   const lookup = (name: string, folder: Directory): Inode | undefined => {
     if (!ENTRIES.includes(name) || !shows(`PID/${name}`) || (isTask && name === "task")) {
       return undefined;

@@ -15,6 +15,8 @@ const UNKNOWN_CALL = 1024;
 const MAX_MISSING = 100;
 /** The calls and features that the C library or Go's runtime tries, and does without. */
 const PROBED = ["rseq", "clone3", "PR_SET_VMA", "CLONE_PIDFD", "P_PIDFD"];
+/** Two more, `riscv_hwprobe` and `fchmodat2`. They have no names here, since a module may have their numbers. */
+const PROBED_NUMBERS = [258, 452];
 const WRITES: readonly number[] = [SYSCALL_NUMBERS.write, SYSCALL_NUMBERS.writev];
 
 /** What one run's calls were refused. */
@@ -68,7 +70,7 @@ export class FailureLog {
 
   #noteMissing({ thread, number, missingFeature: feature, reason }: Call, errno: number): void {
     const call = nameOf(SYSCALL_NUMBERS, Math.min(number, UNKNOWN_CALL));
-    if (PROBED.includes(feature ?? call)) return;
+    if (PROBED.includes(feature ?? call) || PROBED_NUMBERS.includes(number)) return;
     if (errno === ENOSYS) this.#unsupported.add(call);
     const key = `${call} ${feature}`;
     if (this.#missing.has(key) || this.#missing.size >= MAX_MISSING) return;
@@ -92,5 +94,6 @@ function placeOfCall(context: UserContext): Pick<MissingFeature, "function" | "l
   const isCaller = ({ function: name, line }: SourceLocation): boolean =>
     name === caller.function && line === caller.line;
   const called = frames[frames.findIndex(isCaller) - 1]?.function;
-  return { ...called && { function: called }, location: caller };
+  // A function without a symbol goes by its address, which would tell nobody anything.
+  return { ...called && !called.startsWith("0x") && { function: called }, location: caller };
 }

@@ -29,6 +29,10 @@ export interface Differences {
   readonly signalPolicy?: SignalPolicy;
   /** What was in `/proc`. */
   readonly procShows?: Shows;
+  /** The paths of bundled programs that were not there. */
+  readonly missingPrograms?: readonly string[];
+  /** Whether there were no sysroots, and a file with a `#!` line was no program. */
+  readonly hasNoInterpreters?: boolean;
   /** The modules that were not there. */
   readonly missingModules?: readonly KernelModule[];
   /** Syscalls to put in the place of today's. */
@@ -52,6 +56,8 @@ export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
       devicesModule, locksModule, memfdModule, mqueueModule, socketModule, eventsModule,
       timersModule, prctlModule, priorityModule, residencyModule, remapModule,
     ],
+    missingPrograms: ["/bin/sealed"],
+    hasNoInterpreters: true,
     module: version1Calls,
   },
 };

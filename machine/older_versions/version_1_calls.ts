@@ -36,6 +36,7 @@ import type { SyscallName } from "../../abi/syscall_numbers.ts";
 import { CLOCK_PROCESS_CPUTIME_ID, CLOCK_TAI } from "../../abi/time.ts";
 import { freeDescriptor } from "../../kernel/fs/descriptors.ts";
 import { readRanges } from "../../kernel/fs/read_write.ts";
+import { RegularFile } from "../../kernel/fs/regular_file.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
 import { declareExecve } from "../../kernel/process/execve.ts";
@@ -127,7 +128,7 @@ export function version1Calls(kernel: Kernel): Subsystem {
       around(
         today("lseek"),
         ([descriptor, _offset, whence], { files }, call) =>
-          whence > SEEK_END && !(files.file(descriptor)?.inode.kind.isStream ?? true)
+          whence > SEEK_END && files.file(descriptor)?.inode instanceof RegularFile
             ? -EINVAL
             : call(),
       ),

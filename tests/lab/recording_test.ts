@@ -3,6 +3,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import * as k from "kernlet";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
+import version1Refusals from "./version_1_refusals.ts";
 import version1Script from "./version_1_script.ts";
 
 const through = (recording) => k.parseRecording(k.formatRecording(recording));
@@ -97,7 +98,11 @@ for (const { name } of Deno.readDirSync(new URL("./released/", import.meta.url))
     const recording = k.parseRecording(
       Deno.readTextFileSync(new URL(`./released/${name}`, import.meta.url)),
     );
-    const script = recording.source ? PROGRAMS[recording.source.program].script : version1Script;
+    const script = recording.source
+      ? PROGRAMS[recording.source.program].script
+      : name.includes("refusals")
+      ? version1Refusals
+      : version1Script;
     const { status, leftovers } = k.replay(recording, script);
     assertEquals(status !== 0 || leftovers.length > 0, recording.failure !== undefined);
   });

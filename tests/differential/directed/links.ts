@@ -132,6 +132,10 @@ function contentMoves(file: (dice: Dice) => number): Moves {
         }`,
     ],
     [3, (dice) => `ftruncate ${file(dice)} ${size(dice)}`],
+    [4, (dice) => {
+      const part = () => `${file(dice)} ${dice.pick([-1, -1, 0, 5, 5000])}`;
+      return `copy_file_range ${part()} ${part()} ${dice.pick([0, 10, 9000])}`;
+    }],
     [2, (dice) => `truncate ${path(dice)} ${size(dice)}`],
     [5, (dice) =>
       watched(dice, (file) => {
@@ -223,6 +227,7 @@ export const LINKS_AND_STORAGE: Family = {
     ...ended("statx", "0 .* nlink=2", "0 .* mtime=12345"),
     ...ended("fallocate", "0", "EOPNOTSUPP", "EPERM"),
     ...ended("lseek", "ENXIO"),
+    ...ended("copy_file_range", "10", "EINVAL", "EXDEV"),
     ...ended("sendfile", "10", "EINVAL"),
     ...ended("fcntl", "EBUSY", "EPERM"),
     ...ended("write", "EPERM", "EFBIG"),

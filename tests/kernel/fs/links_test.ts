@@ -11,6 +11,7 @@ import {
   ENOENT,
   ENOSPC,
   ENOTDIR,
+  EOPNOTSUPP,
   EPERM,
   ETXTBSY,
   MAP_SHARED,
@@ -140,6 +141,19 @@ scenario("utimensat keeps any date to the nanosecond", function* (sys) {
   const { atime, atimeNsec, mtime, mtimeNsec } = yield* statOf(sys, "/tmp/file");
   assertEquals([atime, atimeNsec, mtime, mtimeNsec], [-1, 1, 2 ** 40, 999_999_999]);
 });
+
+scenario(
+  "a file has no extended attributes, which is not the same as a missing call",
+  function* (sys) {
+    yield* mapAt(sys, page(0));
+    yield* sys.storeString(page(0), "/tmp/dangling");
+    yield* sys.symlink("nowhere", "/tmp/dangling");
+    yield* succeeds(sys, sys.syscall("llistxattr", page(0), 0, 0));
+    yield* fails(sys, ENOENT, sys.syscall("listxattr", page(0), 0, 0));
+    yield* fails(sys, EOPNOTSUPP, sys.syscall("fgetxattr", 0, page(0), 0, 0));
+    yield* fails(sys, EOPNOTSUPP, sys.syscall("lsetxattr", page(0), page(0), 0, 0, 0));
+  },
+);
 
 scenario("a running program cannot be written", function* (sys) {
   const child = yield* sys.fork(function* (sys) {

@@ -125,6 +125,15 @@ CALL(sendfile) {
   return sent;
 }
 
+// source, offset or -1, target, offset or -1, length
+CALL(copy_file_range) {
+  long from = arg[1], to = arg[3];
+  long copied = syscall(SYS_copy_file_range, arg[0], from == -1 ? NULL : &from, arg[2],
+                        to == -1 ? NULL : &to, arg[4], 0);
+  say(out, " offsets=%ld,%ld", from, to);
+  return copied;
+}
+
 // descriptor, protection, flags. The page stays until the next such call.
 CALL(map_file) {
   static void *page = MAP_FAILED;
@@ -158,6 +167,8 @@ static int by_name(const void *a, const void *b) {
 CALL(list) {
   char bytes[PAGE] __attribute__((aligned(8)));
   struct dirent64 *entries[PAGE / 24];
+  struct stat status;
+  if (fstat(arg[0], &status) == 0 && S_ISDIR(status.st_mode)) lseek(arg[0], 0, SEEK_SET);
   long length = syscall(SYS_getdents64, arg[0], bytes, sizeof bytes), count = 0;
   if (length == -1) return -1;
   lseek(arg[0], 0, SEEK_SET);

@@ -1,7 +1,10 @@
-import { EBADF, EINTR, EINVAL, ENOSPC } from "../../abi/errno.ts";
-import { O_APPEND, POLLOUT } from "../../abi/fcntl.ts";
+// The calls that copy from one descriptor to another, with no buffer in user memory.
+
+import { EBADF, EINTR, EINVAL, EISDIR, ENOSPC, EOVERFLOW, EXDEV } from "../../abi/errno.ts";
+import { O_APPEND, POLLOUT, S_IFDIR, S_IFREG } from "../../abi/fcntl.ts";
 import { OFFSET } from "../../abi/file_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
+import { RLIMIT_FSIZE } from "../../abi/resource.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
 import { UserBuffer } from "../../mm/user_buffer.ts";
@@ -13,9 +16,10 @@ import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
 import type { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
+import { checkFileSize } from "./storage.ts";
 import { canTransferMeet, holdFile, MAX_TRANSFER, move } from "./transfer.ts";
 
-/** Copies from a file to any descriptor, without a buffer in user memory. */
+/** Copies from a file to any descriptor. */
 export const sendfile: Syscall = defineSyscall({
   name: "sendfile",
   args: [arg.int("descriptor"), arg.int("source"), arg.address("position"), arg.size("length")],
@@ -36,6 +40,7 @@ export const sendfile: Syscall = defineSyscall({
     if (target.flags & O_APPEND && !toPipe) return -EINVAL;
     if (source.inode.kind.isStream || source.inode instanceof Directory) return length && -EINVAL;
 
+    if (!toPipe) source.markAccessed();
     const sent = yield* copy(thread, source, target, start, Math.min(length, MAX_TRANSFER));
     const value = start + Math.max(sent, 0);
     if (given) return copyOut(space, positionAddress, OFFSET.encode({ value })) || sent;
@@ -44,6 +49,74 @@ export const sendfile: Syscall = defineSyscall({
   },
 });
 
+/** Copies from one regular file to another, or to another part of itself. */
+export const copyFileRange: Syscall = defineSyscall({
+  name: "copy_file_range",
+  args: [
+    arg.int("source"),
+    arg.address("sourcePosition"),
+    arg.int("descriptor"),
+    arg.address("position"),
+    arg.size("length"),
+    arg.int("flags"),
+  ],
+  transientErrors: [ENOSPC],
+  *handler(
+    thread,
+    sourceDescriptor,
+    sourceAddress,
+    descriptor,
+    targetAddress,
+    wanted,
+    flags,
+  ): Blocking {
+    const { space, files } = thread;
+    const [source, target] = [files.file(sourceDescriptor), files.file(descriptor)];
+    if (!source || !target) return -EBADF;
+    const from = sourceAddress
+      ? readStruct(space, sourceAddress, OFFSET)
+      : { value: source.position };
+    if (typeof from === "number") return from;
+    const to = targetAddress
+      ? readStruct(space, targetAddress, OFFSET)
+      : { value: target.position };
+    if (typeof to === "number") return to;
+    const error = flags === 0 ? checkCopyable(source, target) : -EINVAL;
+    if (error) return error;
+    const starts = [from.value, to.value];
+    if (starts.some((start) => start < 0 ? start + wanted >= 0 : start + wanted >= 2 ** 64)) {
+      return -EOVERFLOW;
+    }
+    const tooLarge = checkFileSize(thread, to.value + 1);
+    if (tooLarge) return tooLarge;
+    const room = thread.rlimits[RLIMIT_FSIZE].cur - to.value;
+    const length = Math.max(
+      0,
+      Math.min(wanted, source.inode.size - from.value, room, MAX_TRANSFER),
+    );
+    if (source.inode === target.inode && Math.abs(from.value - to.value) < length) return -EINVAL;
+    if (starts.some((start) => start < 0)) return -EINVAL;
+
+    const copied = yield* copy(thread, source, target, from.value, length, to.value);
+    if (copied <= 0) return copied;
+    const advance = (file: OpenFile, address: number, start: number): number => {
+      if (address !== 0) return copyOut(space, address, OFFSET.encode({ value: start + copied }));
+      file.position = start + copied;
+      return 0;
+    };
+    return advance(source, sourceAddress, from.value) || advance(target, targetAddress, to.value) ||
+      copied;
+  },
+});
+
+function checkCopyable(source: OpenFile, target: OpenFile): number {
+  const types = [source, target].map(({ inode }) => inode.kind.type);
+  if (types.includes(S_IFDIR)) return -EISDIR;
+  if (types.some((type) => type !== S_IFREG)) return -EINVAL;
+  if (!source.readable || !target.writable || target.flags & O_APPEND) return -EBADF;
+  return source.inode.device === target.inode.device ? 0 : -EXDEV;
+}
+
 /** Moves a page at a time, so that nothing is read which cannot be written. */
 function* copy(
   thread: Thread,
@@ -51,6 +124,7 @@ function* copy(
   target: OpenFile,
   start: number,
   length: number,
+  targetStart?: number,
 ): Blocking {
   const page = new Uint8Array(PAGE_SIZE);
   const buffer = (size: number): KernelBuffer =>
@@ -66,7 +140,15 @@ function* copy(
       buffer(lengthInPage(start + done, length - done)),
       start + done,
     );
-    const written = read > 0 ? yield* move(thread, target, "write", buffer(read)) : read;
+    const written = read > 0
+      ? yield* move(
+        thread,
+        target,
+        "write",
+        buffer(read),
+        targetStart === undefined ? undefined : targetStart + done,
+      )
+      : read;
     if (written <= 0) return done || written;
     done += written;
     if (written < read) break;
