@@ -28,7 +28,7 @@ export interface Subsystem {
   /** A thread has another effective user or group. */
   onIdentityChange?(thread: Thread): void;
   /** A thread is ending, or leaving its program for another. Its memory is still there. */
-  onThreadEnd?(thread: Thread): void;
+  onLeaveMemory?(thread: Thread): void;
   /** A thread is ending for good. It is still the parent of its children. */
   onThreadExit?(thread: Thread): void;
   /** The process is ending, by any cause. Its memory is still there. */

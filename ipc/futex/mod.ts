@@ -16,7 +16,7 @@ export function futexModule(): Subsystem {
   const robustLists = new Map<Thread, number>();
   return {
     syscalls: [futex(locks), futexWaitv(queues), ...robustListSyscalls(robustLists)],
-    onThreadEnd(thread: Thread): void {
+    onLeaveMemory(thread: Thread): void {
       const head = robustLists.get(thread);
       robustLists.delete(thread);
       if (head) releaseRobustList(queues, thread, head);

@@ -1,6 +1,7 @@
 // The calls that make, set and look at a `timerfd`.
 
 import { EBADF, EINVAL, EMFILE, ENFILE, ENOMEM, EPERM } from "../../abi/errno.ts";
+import { nameOf } from "../../abi/names.ts";
 import {
   TFD_CLOEXEC,
   TFD_NONBLOCK,
@@ -12,7 +13,7 @@ import { CLOCK_BOOTTIME, CLOCK_MONOTONIC, CLOCK_REALTIME } from "../../abi/time.
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import { openAnonymous } from "../fs/anonymous_inode.ts";
 import type { FileTable } from "../fs/file_table.ts";
-import { CLOCK } from "../time/clock_ids.ts";
+import { ALARM_CLOCKS, CLOCK } from "../time/clock_ids.ts";
 import { isValidTime, toDeadline, toNanoseconds, toTimespec } from "../time/timespec.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
@@ -21,10 +22,6 @@ import { TimerFile } from "./timer_file.ts";
 
 const CLOCKS: readonly number[] = [CLOCK_REALTIME, CLOCK_MONOTONIC, CLOCK_BOOTTIME];
 /** The clocks that wake a suspended machine, by their ids. */
-const ALARM_CLOCKS: Readonly<Record<number, string>> = {
-  8: "CLOCK_REALTIME_ALARM",
-  9: "CLOCK_BOOTTIME_ALARM",
-};
 
 /** Makes a timer that is not set, and returns its descriptor. */
 export function timerfdCreate(cancellable: Set<TimerFile>): Syscall {
@@ -35,7 +32,9 @@ export function timerfdCreate(cancellable: Set<TimerFile>): Syscall {
     unsupported: "The `_ALARM` clocks: `EPERM`.",
     handler(thread, clock, flags): number {
       if (flags & ~(TFD_NONBLOCK | TFD_CLOEXEC)) return -EINVAL;
-      if (clock in ALARM_CLOCKS) return lack(thread, EPERM, ALARM_CLOCKS[clock]);
+      if (Object.values(ALARM_CLOCKS).includes(clock)) {
+        return lack(thread, EPERM, nameOf(ALARM_CLOCKS, clock));
+      }
       if (!CLOCKS.includes(clock)) return -EINVAL;
       return openAnonymous(
         thread,

@@ -96,7 +96,7 @@ export function abandonCall(thread: Thread): void {
 
 /** Drops a thread's use of its address space. */
 export function leaveMemory(thread: Thread): void {
-  for (const subsystem of thread.kernel.subsystems) subsystem.onThreadEnd?.(thread);
+  for (const subsystem of thread.kernel.subsystems) subsystem.onLeaveMemory?.(thread);
   thread.space.release();
 }
 

@@ -126,7 +126,7 @@ function* awaitChild(
   for (let interrupted = false;; interrupted = (yield wait) === "interrupted") {
     const named = kind === P_PID ? [kernel.processes.get(id)] : undefined;
     const child = (named ?? process.waitableChildren).find((child) =>
-      isAwaited(child) && hasNews(child, options)
+      isAwaited(child) && isWaitable(child, options)
     );
     if (child) return child;
     if (!(named ?? process.children).values().some(isAwaited)) return -ECHILD;
@@ -142,7 +142,7 @@ function isEligible(thread: Thread, child: Process, options: number): boolean {
   return (options & __WALL) !== 0 || (child.exitSignal === SIGCHLD) === !(options & __WCLONE);
 }
 
-function hasNews({ isZombie, waitStatus }: Process, options: number): boolean {
+function isWaitable({ isZombie, waitStatus }: Process, options: number): boolean {
   if (waitStatus === undefined) return false;
   return isZombie || (options & (WIFSTOPPED(waitStatus) ? WSTOPPED : WCONTINUED)) !== 0;
 }

@@ -33,6 +33,12 @@ const UPTIME_CLOCKS = {
 const DATE_IDS: readonly number[] = Object.values(DATE_CLOCKS);
 const UPTIME_IDS: readonly number[] = Object.values(UPTIME_CLOCKS);
 
+/** The clocks that wake a suspended machine. They need a hardware clock to do it. */
+export const ALARM_CLOCKS: Readonly<Record<string, number>> = {
+  CLOCK_REALTIME_ALARM: 8,
+  CLOCK_BOOTTIME_ALARM: 9,
+};
+
 /** The argument that names a clock. */
 export const CLOCK: arg.Argument = arg.choice("clock", {
   ...DATE_CLOCKS,

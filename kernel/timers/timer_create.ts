@@ -17,7 +17,14 @@ import {
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import { signalInfo, withValue } from "../signals/signal_info.ts";
-import { CLOCK, elapsedOn, isDescriptorClock, ownerOf, showsDate } from "../time/clock_ids.ts";
+import {
+  ALARM_CLOCKS,
+  CLOCK,
+  elapsedOn,
+  isDescriptorClock,
+  ownerOf,
+  showsDate,
+} from "../time/clock_ids.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack, refuse } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -31,8 +38,6 @@ const CLOCKS_WITHOUT_TIMERS: readonly number[] = [
   CLOCK_REALTIME_COARSE,
   CLOCK_MONOTONIC_COARSE,
 ];
-/** They wake a suspended machine, and need a hardware clock to do it. */
-const ALARM_CLOCKS = { CLOCK_REALTIME_ALARM: 8, CLOCK_BOOTTIME_ALARM: 9 };
 
 type Sigevent = ReturnType<typeof SIGEVENT.decode>;
 

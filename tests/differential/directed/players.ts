@@ -79,6 +79,10 @@ export class Linux {
 
 /** The player on kernlet. */
 export class Kernlet {
+  readonly #machines = new Map<number, Machine>();
+  #input = new Uint8Array();
+  #output = "";
+
   private constructor(private readonly player: Uint8Array) {}
 
   /** Compiles a player for these sequences. */
@@ -86,22 +90,33 @@ export class Kernlet {
     return new Kernlet(await crossBuild(folder, ...await compilerArgs(folder, sequences, "host")));
   }
 
-  /** Plays a sequence on a fresh machine, round robin or under the schedule of `seed`. */
+  /** Plays a sequence on a freshly booted machine, round robin or under the schedule of `seed`. */
   play(sequence: Sequence, seed?: number): Transcript {
-    const id = sequence.root ? 0 : PLAIN_USER;
-    const options = { memory: 32 * 2 ** 20, uid: id, gid: id, seed, maxSteps: MAX_STEPS };
-    let output = "";
-    const decoder = new TextDecoder();
-    const onOutput = (_: number, bytes: Uint8Array) => output += decoder.decode(bytes);
+    [this.#input, this.#output] = [new TextEncoder().encode(encode(sequence)), ""];
     // As the end of a transcript, a failure gets its seed and is shrunk like any other difference.
     let failure: string[] = [];
     try {
-      const machine = new Machine({ ...options, stdin: encode(sequence), onOutput });
-      const report = machine.run(this.player);
+      const report = this.#machine(sequence.root ? 0 : PLAIN_USER, seed).run(this.player);
       if (report.status !== 0) failure = [["the director failed", ...explain(report)].join("\n")];
     } catch (error) {
       failure = [`kernlet threw ${(error as Error).stack}`];
     }
-    return [...decode(output)[0], ...failure];
+    return [...decode(this.#output)[0], ...failure];
+  }
+
+  /** A machine keeps the code that it has translated, so the two that play most are used again. */
+  #machine(id: number, seed?: number): Machine {
+    const machine = (seed === undefined && this.#machines.get(id)) || new Machine({
+      ...{ memory: 32 * 2 ** 20, uid: id, gid: id, seed, maxSteps: MAX_STEPS },
+      stdin: (buffer) => {
+        const bytes = this.#input.subarray(0, buffer.length);
+        this.#input = this.#input.subarray(bytes.length);
+        buffer.set(bytes);
+        return bytes.length;
+      },
+      onOutput: (_, bytes) => this.#output += new TextDecoder().decode(bytes),
+    });
+    if (seed === undefined) this.#machines.set(id, machine);
+    return machine;
   }
 }
