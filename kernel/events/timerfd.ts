@@ -21,7 +21,6 @@ import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { TimerFile } from "./timer_file.ts";
 
 const CLOCKS: readonly number[] = [CLOCK_REALTIME, CLOCK_MONOTONIC, CLOCK_BOOTTIME];
-/** The clocks that wake a suspended machine, by their ids. */
 
 /** Makes a timer that is not set, and returns its descriptor. */
 export function timerfdCreate(cancellable: Set<TimerFile>): Syscall {

@@ -1,11 +1,14 @@
 // How a module's calls and hooks plug into the kernel.
 
 import { assertEquals } from "@std/assert";
-import { ENOSYS } from "kernlet";
+import { ENOSYS, SEGV_ACCERR } from "kernlet";
 import { shmModule } from "../../ipc/shm/mod.ts";
+import { filesModule } from "../../kernel/fs/mod.ts";
+import { consoleModule } from "../../kernel/terminal/mod.ts";
 import { int } from "../../kernel/traps/arguments.ts";
 import { defineSyscall } from "../../kernel/traps/syscall.ts";
 import { CORE_SYSCALLS } from "../../machine/standard_modules.ts";
+import readonly from "../../userland/programs/readonly.ts";
 import { bootKernel, bootKernelWith, runOn } from "../support/kernel.ts";
 import { fails, idle, inChild } from "../support/scenario.ts";
 
@@ -56,4 +59,22 @@ Deno.test("the core runs with no module but shared memory", () => {
     return yield* sys.load8(view);
   });
   assertEquals(status, 42);
+});
+
+Deno.test("readonly needs only files, the console and shared memory beside the core", () => {
+  let output = "";
+  const write = (_, bytes) => {
+    output += new TextDecoder().decode(bytes);
+    return bytes.length;
+  };
+  const modules = [
+    () => ({ syscalls: CORE_SYSCALLS }),
+    filesModule,
+    consoleModule({ read: () => 0, write }),
+    shmModule,
+  ];
+  const kernel = bootKernelWith({ modules });
+  assertEquals(runOn(kernel, readonly), 0);
+  assertEquals(output, "child read 42, and now stores\nchild died of SIGSEGV\n");
+  assertEquals(kernel.deaths.map(({ fault }) => fault.code), [SEGV_ACCERR]);
 });
