@@ -2,7 +2,7 @@
 
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
-import { settingsFile } from "../../kernel/procfs/settings.ts";
+import { settingsFiles } from "../../kernel/procfs/settings.ts";
 import type { ObjectView } from "../../kernel/report/snapshot.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { mqGetsetattr } from "./mq_getsetattr.ts";
@@ -28,12 +28,7 @@ export function mqueueModule(kernel: Kernel): Subsystem {
       mqNotify,
       mqGetsetattr,
     ],
-    procFiles: () =>
-      Object.fromEntries(
-        Object.entries(MQUEUE_RANGES).map((
-          [name, range],
-        ) => [`sys/fs/mqueue/${name}`, settingsFile<string>(limits, { [name]: range })]),
-      ),
+    procFiles: () => settingsFiles(limits, MQUEUE_RANGES, () => "sys/fs/mqueue"),
     // A process that shares its descriptors with another ends without closing them.
     onExit: ({ pid }) => creators.forEach((_creator, queue) => queue.unregisterOwner(pid)),
     check: () => creators.forEach((_creator, queue) => checkRegistration(kernel, queue)),

@@ -2,7 +2,7 @@
 
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
-import { settingsFile } from "../../kernel/procfs/settings.ts";
+import { settingsFiles } from "../../kernel/procfs/settings.ts";
 import { checkSockets } from "./check_sockets.ts";
 import { connectionSyscalls } from "./connections.ts";
 import { socket, socketpair } from "./create.ts";
@@ -21,11 +21,10 @@ export function socketModule(kernel: Kernel): Subsystem {
   return {
     syscalls: [socket(sockets), socketpair(sockets), ...ON_A_SOCKET],
     procFiles: () =>
-      Object.fromEntries(
-        Object.entries(SOCKET_RANGES).map(([name, range]) => [
-          `sys/net/${name === "max_dgram_qlen" ? "unix" : "core"}/${name}`,
-          settingsFile<string>(limits, { [name]: range }),
-        ]),
+      settingsFiles(
+        limits,
+        SOCKET_RANGES,
+        (name) => name === "max_dgram_qlen" ? "sys/net/unix" : "sys/net/core",
       ),
     heldFiles: () => [...inFlight.all].flatMap(({ files }) => files),
     check: () => checkSockets(sockets),

@@ -82,7 +82,7 @@ export const mmap: Syscall = defineSyscall({
     PROTECTION,
     MAP_FLAGS,
     arg.int("descriptor"),
-    arg.address("offset"),
+    { ...arg.address("offset"), format: arg.size("offset").format },
   ],
   returns: "address",
   transientErrors: [ENOMEM],

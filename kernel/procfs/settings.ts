@@ -4,15 +4,16 @@ import { EINVAL } from "../../abi/errno.ts";
 import type { Ranges } from "../limits.ts";
 import type { ProcFile } from "../module.ts";
 
-/** A file in `/proc/sys/kernel` for each setting that `ranges` names. */
+/** A file for each setting that `ranges` names, in a folder below `/proc`. */
 export function settingsFiles<Name extends string>(
   values: Record<NoInfer<Name>, number>,
   ranges: Ranges<Name>,
+  folderOf: (name: string) => string = () => "sys/kernel",
 ): Record<string, ProcFile> {
   return Object.fromEntries(
     Object.entries(ranges).map((
       [name, range],
-    ) => [`sys/kernel/${name}`, settingsFile(values, { [name]: range } as Ranges<Name>)]),
+    ) => [`${folderOf(name)}/${name}`, settingsFile(values, { [name]: range } as Ranges<Name>)]),
   );
 }
 

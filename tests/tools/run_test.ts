@@ -134,3 +134,12 @@ Deno.test("list names the programs, and --help the flags", async () => {
   assertEquals(help.code, 0);
   assertStringIncludes(help.stdout, "--max-steps");
 });
+
+Deno.test("a copied file takes the place of a bundled program", async () => {
+  const files = {
+    "mine": "my own",
+    "show.ts": script(`yield* sys.print(yield* sys.readFile("/bin/ipcs"));`),
+  };
+  const { stdout } = await kernletWith(files, ["run", "--copy", "mine:/bin//ipcs", "show.ts"]);
+  assertEquals(stdout, "my own\n");
+});
