@@ -151,7 +151,6 @@ function* copy(
       : read;
     if (written <= 0) return done || written;
     done += written;
-    if (written < read) break;
   }
   return done;
 }

@@ -22,15 +22,15 @@ import {
   O_NOATIME,
   O_NONBLOCK,
 } from "../../abi/fcntl.ts";
-import { hex, nameOf } from "../../abi/names.ts";
+import { nameOf } from "../../abi/names.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
-import { USER_END } from "../../mm/page_table.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { duplicate } from "./descriptors.ts";
+import { FCNTL_ARGUMENT } from "./fcntl_argument.ts";
 import type { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
 import { setPipeSize } from "./pipe_calls.ts";
@@ -59,16 +59,10 @@ const COMMANDS = {
   ...FOR_ANY_DESCRIPTOR, F_SETFL, F_SETPIPE_SZ, F_GETPIPE_SZ, F_ADD_SEALS, F_GET_SEALS,
   F_GETLK, F_SETLK, F_SETLKW, F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW, ...MISSING,
 };
-/** A small number, or for a lock a pointer. */
-const ARGUMENT: arg.Argument<bigint> = {
-  ...arg.long("argument"),
-  format: (word) => word >= 2 ** 32 && word < USER_END ? hex(word) : String(ARGUMENT.decode(word)),
-};
-
 /** Copies a descriptor, or reads or sets something of it or its file. Modules add commands. */
 export const fcntl: Syscall = defineSyscall({
   name: "fcntl",
-  args: [arg.int("descriptor"), arg.choice("command", COMMANDS), ARGUMENT],
+  args: [arg.int("descriptor"), arg.choice("command", COMMANDS), FCNTL_ARGUMENT],
   transientErrors: [EINTR, ENOLCK],
   canMeet: (errno, [_descriptor, command]) =>
     [F_SETLKW, F_OFD_SETLKW, ...errno === ENOLCK ? [F_SETLK, F_OFD_SETLK] : []].includes(command),

@@ -163,7 +163,7 @@ export function inodeNamedBy({ files }: Thread, descriptor: number): Inode | num
 }
 
 /** The inode of a descriptor, or of `AT_FDCWD`. */
-export function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
+function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
   return descriptor === AT_FDCWD ? files.cwd : files.descriptor(descriptor)?.file.inode;
 }
 

@@ -92,7 +92,9 @@ export class RegularFile extends Inode {
     if (buffer.remaining === 0) return 0;
     const length = Math.min(buffer.remaining, maxSize - offset, MAX_FILE_SIZE - offset);
     if (length <= 0) return -EFBIG;
-    if (this.isSealedAgainst(Math.max(this.size, offset + length))) {
+    if (this.isWriteSealed || this.isSealedAgainst(Math.max(this.size, offset + length))) {
+      // Linux has set the times by the time that it looks at the seals.
+      this.markModified(this.kernel.clock.wallTime);
       return -EPERM;
     }
     const store = (bytes: Uint8Array, done: number): number => this.store(bytes, offset + done);

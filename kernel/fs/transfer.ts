@@ -57,13 +57,15 @@ export function* move(
   if (writes && buffer.remaining > 0 && inode instanceof RegularFile) {
     const error = checkFileSize(thread, offset + 1);
     if (error) return error;
-    if (inode.isWriteSealed) return refuse(thread, EPERM, "the file is sealed against writing");
     dropSetId(inode, thread.credentials);
   }
   const maxSize = thread.rlimits[RLIMIT_FSIZE].cur;
   const transfer = { file, caller: thread, buffer, offset, maxSize, isBroken: false };
   const outcome = writes ? inode.write(transfer) : inode.read(transfer);
   const moved = typeof outcome === "number" ? outcome : yield* outcome;
+  if (moved === -EPERM && inode instanceof RegularFile) {
+    refuse(thread, EPERM, "the file is sealed against that");
+  }
   if (transfer.isBroken) signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
   if (moved > 0 && at === undefined) file.position = offset + moved;
   return moved;

@@ -21,6 +21,7 @@ import {
 } from "../../abi/fcntl.ts";
 import { PROT_WRITE } from "../../abi/mman.ts";
 import { toOsString } from "../../abi/os_string.ts";
+import type { Timespec } from "../../abi/structs.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { readString } from "../../mm/user_copy.ts";
 import { openUnnamed } from "../fs/descriptors.ts";
@@ -44,6 +45,13 @@ const PREFIX = "memfd:";
 const CONTENT_SEALS = F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_WRITE | F_SEAL_FUTURE_WRITE;
 const ALL_SEALS = F_SEAL_SEAL | CONTENT_SEALS | F_SEAL_EXEC;
 
+/** Linux keeps these on a mount of their own, where every read moves `atime`. */
+class Memfd extends RegularFile {
+  override markAccessed(now: Timespec): void {
+    this.atime = now;
+  }
+}
+
 const memfdCreate = defineSyscall({
   name: "memfd_create",
   args: [arg.string("name"), arg.flags("flags", FLAGS)],
@@ -65,7 +73,7 @@ const memfdCreate = defineSyscall({
       flags: O_RDWR | O_LARGEFILE | (flags & MFD_CLOEXEC ? O_CLOEXEC : 0),
       label: () => `/${PREFIX}${toOsString(name)}`,
     }, (attributes) => {
-      const file = new RegularFile(kernel, attributes, MEMFD);
+      const file = new Memfd(kernel, attributes, MEMFD);
       if (flags & MFD_NOEXEC_SEAL) file.seals = F_SEAL_EXEC;
       else if (flags & MFD_ALLOW_SEALING) file.seals = 0;
       return file;

@@ -8,7 +8,7 @@ import type { Thread } from "../process/thread.ts";
 import { DEFAULT_PRIORITY, type Priority, TURN_STEPS } from "../scheduling/priority.ts";
 
 /** The range of nice values. */
-export const MIN_NICE = -20, MAX_NICE = 19;
+const MIN_NICE = -20, MAX_NICE = 19;
 /** As in Linux, one step of nice changes a thread's share of the processor by this factor. */
 const WEIGHT_FACTOR = 1.25;
 /** Linux's weight of an idle thread is 3, against 1,024 at nice 0. */

@@ -10,8 +10,8 @@ import type { Word } from "./context.ts";
 export interface Argument<Value = number> {
   readonly name: string;
   decode(word: Word): Value;
-  /** `next` is the following argument, which for a buffer is its length. */
-  format(word: Word, space: AddressSpace, next: Word): string;
+  /** `next` is the following argument, which for a buffer is its length. `previous` may be a command. */
+  format(word: Word, space: AddressSpace, next: Word, previous?: Word): string;
 }
 
 /** How many bytes of a buffer or path the trace shows. */

@@ -78,7 +78,7 @@ export class Call implements StartingCall {
     const args = syscall?.args.map((argument, index) => {
       const word = words[index] ?? 0;
       return fitsRegister(word)
-        ? argument.format(word, thread.space, words[index + 1] ?? 0)
+        ? argument.format(word, thread.space, words[index + 1] ?? 0, words[index - 1])
         : String(word);
     });
     return { name: syscall?.name ?? nameOf(SYSCALL_NUMBERS, number), args: args ?? words.map(hex) };

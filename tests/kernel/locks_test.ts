@@ -6,17 +6,22 @@ import {
   EAGAIN,
   EDEADLK,
   ENOLCK,
+  F_ADD_SEALS,
   F_OFD_GETLK,
   F_OFD_SETLK,
   F_RDLCK,
+  F_SEAL_GROW,
+  F_SEAL_WRITE,
   F_SETLK,
   F_SETLKW,
   F_UNLCK,
   F_WRLCK,
+  formatEvent,
   KernelPanic,
   LOCK_EX,
   LOCK_NB,
   LOCK_SH,
+  MFD_ALLOW_SEALING,
   MIN_MEMORY,
   O_CREAT,
   O_RDWR,
@@ -126,4 +131,17 @@ Deno.test("the invariant check finds locks that exclude each other", () => {
   table.check(1);
   table.grant({ owner: {}, pid: 4, type: F_WRLCK, first: 9n, last: 9n });
   assertThrows(() => table.check(1), KernelPanic, "exclude each other");
+});
+
+Deno.test("the trace shows a lock and seals by name", () => {
+  const lines = [];
+  runChecked(function* (sys) {
+    const file = yield* sys.memfd_create("traced", MFD_ALLOW_SEALING);
+    yield* sys.fcntl(file, F_SETLK, { type: F_WRLCK, start: 2, len: 3 });
+    yield* sys.fcntl(file, F_ADD_SEALS, F_SEAL_GROW | F_SEAL_WRITE);
+  }, { onEvent: (event) => event.name === "fcntl" && lines.push(formatEvent(event)) });
+  assertEquals(lines, [
+    "[pid 2] fcntl(3, F_SETLK, {F_WRLCK, SEEK_SET, start 2, length 3}) = 0",
+    "[pid 2] fcntl(3, F_ADD_SEALS, F_SEAL_GROW|F_SEAL_WRITE) = 0",
+  ]);
 });

@@ -96,10 +96,10 @@ CALL(statx) {
   if (syscall(SYS_statx, arg[0], arg[1], arg[2], STATX_BASIC_STATS, &status) == -1) return -1;
   say(out, " mode=0%o uid=%d nlink=%d", status.stx_mode, status.stx_uid, status.stx_nlink);
   if (!S_ISREG(status.stx_mode)) return 0;
-  say(out, " size=%lld blocks=%lld", status.stx_size, status.stx_blocks);
+  say(out, " size=%ld blocks=%ld", (long)status.stx_size, (long)status.stx_blocks);
   // Only a time that `utimensat` has chosen is the same on both kernels.
   struct statx_timestamp time = status.stx_mtime;
-  if (time.tv_sec < 1000000) say(out, " mtime=%lld.%d", time.tv_sec, time.tv_nsec);
+  if (time.tv_sec < 1000000) say(out, " mtime=%ld.%d", (long)time.tv_sec, time.tv_nsec);
   return 0;
 }
 
