@@ -51,7 +51,15 @@ import { Directory } from "./directory.ts";
 import { type Inode, PERMISSION_BITS } from "./inode.ts";
 import { createIn } from "./new_name.ts";
 import { OpenFile } from "./open_file.ts";
-import { absolutePath, checkName, existing, isOrdinary, type Place, walk } from "./path.ts";
+import {
+  absolutePath,
+  checkName,
+  existing,
+  isOrdinary,
+  type LastLink,
+  type Place,
+  walk,
+} from "./path.ts";
 import { RegularFile } from "./regular_file.ts";
 import { inheritedFrom } from "./set_id.ts";
 import { resize } from "./storage.ts";
@@ -104,12 +112,11 @@ export const openat: Syscall = defineSyscall({
     }
     const descriptor = freeDescriptor(thread);
     if (descriptor < 0) return descriptor;
-    const follows = !(flags & O_NOFOLLOW || (flags & O_CREAT && flags & O_EXCL));
     const place = walk(
       thread,
       from,
       path,
-      flags & O_CREAT && !follows ? "entry" : follows ? "follow" : "keep",
+      lastLinkFor(flags),
     );
     if (typeof place === "number") return place;
     if (flags & O_CREAT && place.wantsFolder && isOrdinary(place)) return -EISDIR;
@@ -133,6 +140,11 @@ export const openat: Syscall = defineSyscall({
     return finishOpening(thread, file, flags);
   },
 });
+
+function lastLinkFor(flags: number): LastLink {
+  if (flags & O_CREAT) return flags & (O_EXCL | O_NOFOLLOW) ? "entry" : "create";
+  return flags & O_NOFOLLOW ? "keep" : "follow";
+}
 
 /** Lets the inode have its say, which for a FIFO may take a while, and gives the file a descriptor. */
 function* finishOpening(thread: Thread, file: OpenFile, flags: number): Blocking {

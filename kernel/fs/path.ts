@@ -38,9 +38,10 @@ export interface Place {
 
 /**
  * What to do with a link that ends a path. `lstat` keeps it, unless a slash comes after it. Calls
- * that make or remove a name mean that very entry, slash or not.
+ * that make or remove a name mean that very entry, slash or not. `O_CREAT` follows it only if no slash
+ * comes after it, since a name with one can never be made.
  */
-export type LastLink = "follow" | "keep" | "entry";
+export type LastLink = "follow" | "keep" | "entry" | "create";
 
 /** Follows a path, relative to descriptor `from`. Only its last component may be missing. */
 export function locate(
@@ -82,7 +83,8 @@ export function walk(
     const error = isLast ? 0 : checkName({ folder, name });
     if (error) return error;
     inode = name === "." ? folder : name === ".." ? folder.parent : folder.lookup(name, thread.tid);
-    const follows = !isLast || lastLink === "follow" || (lastLink === "keep" && wantsFolder);
+    const follows = !isLast || lastLink === "follow" ||
+      lastLink === (wantsFolder ? "keep" : "create");
     if (!follows || !(inode instanceof SymbolicLink)) continue;
     if (linksLeft-- === 0) return -ELOOP;
     if (!inode.isOpenTo(thread)) return -EACCES;

@@ -17,6 +17,7 @@ import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import type { Range } from "../../mm/page_table.ts";
 import { punchHole } from "../../mm/punch_hole.ts";
+import { roundDown } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Executable } from "../traps/context.ts";
 import {
@@ -90,9 +91,13 @@ export class RegularFile extends Inode {
 
   override write({ buffer, offset, maxSize }: Transfer): number {
     if (buffer.remaining === 0) return 0;
-    const length = Math.min(buffer.remaining, maxSize - offset, MAX_FILE_SIZE - offset);
+    let length = Math.min(buffer.remaining, maxSize - offset, MAX_FILE_SIZE - offset);
     if (length <= 0) return -EFBIG;
-    if (this.isWriteSealed || this.isSealedAgainst(Math.max(this.size, offset + length))) {
+    // Linux writes page by page, and stops at the first that would make a sealed file grow.
+    if (this.isSealedAgainst(Math.max(this.size, offset + length))) {
+      length = roundDown(this.size) - offset;
+    }
+    if (this.isWriteSealed || length <= 0) {
       // Linux has set the times by the time that it looks at the seals.
       this.markModified(this.kernel.clock.wallTime);
       return -EPERM;

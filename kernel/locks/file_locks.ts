@@ -19,8 +19,8 @@ export class FileLocks {
     record: new Map(),
     flock: new Map(),
   };
-  /** The lock that each blocked thread waits for, where both belong to processes. */
-  readonly #awaited = new Map<Thread, FileLock>();
+  /** For each thread that waits for a record lock: who would own it, and who is in the way. */
+  readonly #awaited = new Map<Thread, [waiter: LockOwner, holder: LockOwner]>();
   /** The open files whose last close will release their locks. */
   readonly #watched = new WeakSet<OpenFile>();
 
@@ -42,10 +42,9 @@ export class FileLocks {
     thread.call!.hold(file);
     for (let obstacle; (obstacle = this.obstacleTo(kind, inode, request));) {
       if (!waits) return -EAGAIN;
-      if (request.owner !== file) {
-        if (this.#closesCircle(request, obstacle)) return -EDEADLK;
-        this.#awaited.set(thread, obstacle);
-      }
+      // An open file may be shared by others who can still unlock, so its waits are never refused.
+      if (request.owner !== file && this.#closesCircle(request, obstacle)) return -EDEADLK;
+      if (kind === "record") this.#awaited.set(thread, [request.owner, obstacle.owner]);
       const queue = this.tables[kind].get(inode)!.waitersFor(obstacle);
       const wakeup = yield waitFor(this.kernel, describeLock(kind, request, file), obstacle, queue);
       this.#awaited.delete(thread);
@@ -70,9 +69,7 @@ export class FileLocks {
   #closesCircle(request: FileLock, obstacle: FileLock): boolean {
     // A thread that has been woken is about to ask again, and so waits for nobody yet.
     const waiting = [...this.#awaited].filter(([{ state }]) => state === "blocked");
-    const next = new Map<LockOwner, LockOwner>(
-      waiting.map(([{ files }, { owner }]) => [files.descriptors, owner]),
-    );
+    const next = new Map(waiting.map(([, owners]) => owners));
     let owner: LockOwner | undefined = obstacle.owner;
     for (let left = next.size; owner && left > 0; left--) {
       owner = next.get(owner);

@@ -9,6 +9,7 @@ import {
   F_ADD_SEALS,
   F_OFD_GETLK,
   F_OFD_SETLK,
+  F_OFD_SETLKW,
   F_RDLCK,
   F_SEAL_GROW,
   F_SEAL_WRITE,
@@ -71,6 +72,18 @@ scenario("the request that would close a circle of any length gets EDEADLK", fun
     yield* sys.sleep(1);
   }
   yield* fails(sys, EDEADLK, take(sys, PROCESSES - 1));
+});
+
+scenario("a circle through an open file's lock is EDEADLK for the process", function* (sys) {
+  const file = yield* open(sys);
+  yield* sys.fcntl(file, F_SETLK, { type: F_WRLCK, start: 0, len: 1 });
+  yield* sys.fork(function* (sys) {
+    const own = yield* open(sys);
+    yield* sys.fcntl(own, F_OFD_SETLK, { type: F_WRLCK, start: 1, len: 1 });
+    yield* succeeds(sys, sys.fcntl(own, F_OFD_SETLKW, { type: F_WRLCK, start: 0, len: 1 }));
+  });
+  yield* sys.sleep(1);
+  yield* fails(sys, EDEADLK, sys.fcntl(file, F_SETLKW, { type: F_WRLCK, start: 1, len: 1 }));
 });
 
 Deno.test("a deadlock report says who holds each lock", () => {

@@ -7,6 +7,7 @@ import {
   EACCES,
   EBADF,
   EEXIST,
+  EISDIR,
   ELOOP,
   ENOENT,
   ENOSPC,
@@ -100,6 +101,7 @@ scenario("a path leads through at most 40 links", function* (sys) {
   for (let link = 1; link <= 41; link++) yield* sys.symlink(`${link - 1}`, `/tmp/${link}`);
   assertEquals(yield* sys.readFile("/tmp/40"), "end");
   yield* fails(sys, ELOOP, sys.open("/tmp/41"));
+  yield* fails(sys, EISDIR, sys.open("/tmp/41/", O_CREAT));
 });
 
 scenario(

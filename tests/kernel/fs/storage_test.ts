@@ -102,6 +102,16 @@ scenario("a write seal waits for writable mappings to go, and then holds", funct
   yield* succeeds(sys, sys.ftruncate(file, 2 * PAGE_SIZE));
 });
 
+scenario("a file that may not grow takes the whole pages of a write that fit", function* (sys) {
+  const file = yield* sys.memfd_create("sealed", MFD_ALLOW_SEALING);
+  yield* mapAt(sys, page(0), 2);
+  yield* sys.ftruncate(file, PAGE_SIZE + 10);
+  yield* sys.fcntl(file, F_ADD_SEALS, F_SEAL_GROW);
+  assertEquals(yield* sys.write(file, page(0), PAGE_SIZE + 11), PAGE_SIZE);
+  yield* fails(sys, EPERM, sys.write(file, page(0), 11));
+  assertEquals(yield* sys.write(file, page(0), 10), 10);
+});
+
 scenario("a write stops at RLIMIT_FSIZE, and the next one gets SIGXFSZ", function* (sys) {
   const signals = yield* record(sys, SIGXFSZ);
   const file = yield* sys.memfd_create("limited");
