@@ -70,6 +70,14 @@ const NAME_MOVES: Moves = [
     ]);
     return `mknodat ${place(dice)} ${type}|${mode(dice)} 0`;
   }],
+  [2, (dice) => {
+    const access = dice.pick(["O_RDONLY", "O_WRONLY", "O_RDWR"]);
+    return [
+      `mknodat AT_FDCWD "p" S_IFIFO|0666 0`,
+      ...opened(dice, `openat AT_FDCWD "p" ${access}|O_NONBLOCK`),
+    ];
+  }],
+  [2, (dice) => [`utimensat 2 0 0 12345 0 ${nanoseconds(dice)}`, `statx 2 "" AT_EMPTY_PATH`]],
   [2, (dice) => `mkdirat ${place(dice)} 0777`],
   [6, (dice) => `unlinkat ${place(dice)} ${flags(dice, { AT_REMOVEDIR: 20 })}`],
   [
