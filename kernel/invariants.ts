@@ -26,9 +26,9 @@ function checkAddressSpaces(kernel: Kernel): void {
       );
     }
   }
-  const named = [kernel.fs, ...kernel.subsystems].flatMap((
+  const named = [kernel.fs, ...kernel.subsystems].filter(({ namedMemory }) => namedMemory).flatMap((
     owner,
-  ) => [...owner.namedMemory?.() ?? []]);
+  ) => [...owner.namedMemory!()]);
   checkMemory(kernel.memory, new Map([...spaces].map(([space, [{ pid }]]) => [pid, space])), named);
 }
 

@@ -58,7 +58,8 @@ export class Kernel {
   readonly failures: FailureLog = new FailureLog();
   /** What `getrandom` draws from. */
   readonly random: () => number;
-  readonly syscalls: Map<number, Syscall> = new Map();
+  /** By number. Unlike a map, an array is filled in no time, and a search boots many kernels. */
+  readonly syscalls: (Syscall | undefined)[] = new Array(512);
   /** The number of every call that has a name, implemented or not. */
   readonly numbers: Readonly<Record<string, number>>;
   readonly subsystems: Subsystem[] = [];
@@ -79,7 +80,8 @@ export class Kernel {
 
   constructor(readonly config: KernelConfig) {
     this.memory = config.memory;
-    this.memory.growStack = (space, address) => growStack(this, space, address);
+    // Bound, for the reason that `run` gives: a function literal here would keep every kernel alive.
+    this.memory.growStack = growStack.bind(null, this);
     this.signalPolicy = config.signalPolicy ?? LINUX_POLICY;
     this.signalQuota = new SignalQuota(this.memory);
     const { watcher } = config;
@@ -97,7 +99,7 @@ export class Kernel {
       const subsystem = module(this);
       this.subsystems.push(subsystem);
       for (const syscall of subsystem.syscalls) {
-        this.syscalls.set(this.numbers[syscall.name], syscall);
+        this.syscalls[this.numbers[syscall.name]] = syscall;
       }
     }
     config.limits.refuseUnknown();

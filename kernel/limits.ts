@@ -15,7 +15,7 @@ export class Limits {
   declare(name: string, standard: number, min: number, max: number): number {
     this.#declared.push(name);
     const value = this.requested[name] ?? standard;
-    requireRange(`limit ${name}`, value, min, max);
+    if (value !== standard) requireRange(`limit ${name}`, value, min, max);
     return value;
   }
 

@@ -69,7 +69,9 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
     steps: kernel.clock.steps,
     deaths: kernel.deaths,
     blocked: kernel.living().flatMap(({ threads }) => threads.map(describeUnfinished)),
-    leftovers: kernel.subsystems.flatMap((subsystem) => subsystem.leftovers?.() ?? []),
+    leftovers: kernel.subsystems.filter(({ leftovers }) => leftovers).flatMap((owner) =>
+      owner.leftovers!()
+    ),
     ...kernel.failures.summary(),
   };
   shutDown(kernel);

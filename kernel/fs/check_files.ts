@@ -16,7 +16,9 @@ import { OpenFile } from "./open_file.ts";
 export function checkFiles(kernel: Kernel): void {
   const { made } = kernel.fs;
   const processes = kernel.living();
-  const held = kernel.subsystems.flatMap((subsystem) => [...subsystem.heldFiles?.() ?? []]);
+  const held = kernel.subsystems.filter(({ heldFiles }) => heldFiles).flatMap((
+    owner,
+  ) => [...owner.heldFiles!()]);
   const tables = processes.flatMap(({ threads }) => threads.map(({ files }) => files));
   const described = sharedParts(tables, "descriptors")
     .flatMap((descriptors) => [...descriptors.values()].map(({ file }) => file));
@@ -45,7 +47,7 @@ export function checkFiles(kernel: Kernel): void {
     if (users === 0 && !inode.linked) throw new KernelPanic(`inode ${inode.number} is leaked`);
     inode.check();
   }
-  checkLinks(kernel.fs);
+  if (made.size > 0) checkLinks(kernel.fs);
 }
 
 /** One part of the threads' tables, each once. It must count the threads that share it. */
@@ -64,7 +66,7 @@ function sharedParts<Part extends "descriptors" | "context">(
 /** Each inode counts as many names as the folders have for it. */
 function checkLinks({ root, made }: FileSystem): void {
   const names = new Map<Inode, number>();
-  for (const [, , inode] of entriesBelow(root)) names.set(inode, (names.get(inode) ?? 0) + 1);
+  for (const { inode } of entriesBelow(root)) names.set(inode, (names.get(inode) ?? 0) + 1);
   for (const inode of made) {
     const count = names.get(inode) ?? 0;
     if (inode.kind.fileSystem !== TMPFS || inode.links === count) continue;

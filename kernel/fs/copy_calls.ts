@@ -25,6 +25,7 @@ export const sendfile: Syscall = defineSyscall({
   args: [arg.int("descriptor"), arg.int("source"), arg.address("position"), arg.size("length")],
   transientErrors: [EINTR, ENOSPC],
   canMeet: canTransferMeet,
+  unsupported: "A socket as the source: `EINVAL`.",
   *handler(thread, descriptor, sourceDescriptor, positionAddress, length): Blocking {
     const { space, files } = thread;
     const given = positionAddress === 0 ? undefined : readStruct(space, positionAddress, OFFSET);
@@ -37,7 +38,7 @@ export const sendfile: Syscall = defineSyscall({
     const target = holdFile(thread, descriptor, "write");
     if (typeof target === "number") return target;
     const toPipe = target.inode instanceof Pipe;
-    if (target.flags & O_APPEND && !toPipe) return -EINVAL;
+    if (!toPipe && (target.flags & O_APPEND || source.inode.kind.isStream)) return -EINVAL;
     if (source.inode.kind.isStream || source.inode instanceof Directory) return length && -EINVAL;
 
     if (!toPipe) source.markAccessed();

@@ -79,15 +79,15 @@ export class Directory extends Inode {
 }
 
 /** Every entry in a folder and in those below it, apart from the kernel's own. */
-export function* entriesBelow(
-  top: Directory,
-): Generator<[folder: Directory, name: string, inode: Inode]> {
+export function entriesBelow(top: Directory): { folder: Directory; name: string; inode: Inode }[] {
+  const found: ReturnType<typeof entriesBelow> = [];
   // The list grows as it is read, so that no depth of folders can overflow the stack.
   const folders = [top];
   for (const folder of folders) {
-    for (const [name, inode] of folder.entries) {
-      yield [folder, name, inode];
+    folder.entries.forEach((inode, name) => {
+      found.push({ folder, name, inode });
       if (inode instanceof Directory && !inode.fixed) folders.push(inode);
-    }
+    });
   }
+  return found;
 }

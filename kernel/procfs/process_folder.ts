@@ -139,8 +139,6 @@ function presentPath(root: Directory, inode: Inode, path: string): string {
   const step = (at: Inode | undefined, name: string): Inode | undefined =>
     at instanceof Directory ? at.entries.get(name) : undefined;
   if (path.split("/").slice(1).reduce(step, root) === inode) return path;
-  for (const [folder, name, found] of entriesBelow(root)) {
-    if (found === inode) return absolutePath({ folder, name });
-  }
-  return path;
+  const entry = entriesBelow(root).find((other) => other.inode === inode);
+  return entry ? absolutePath(entry) : path;
 }

@@ -34,7 +34,7 @@ export class Call implements StartingCall {
   held: Counted[] | undefined;
 
   constructor(readonly thread: Thread, readonly number: number, readonly words: readonly Word[]) {
-    this.syscall = thread.kernel.syscalls.get(number);
+    this.syscall = thread.kernel.syscalls[number];
   }
 
   values(): unknown[] | undefined {

@@ -113,7 +113,7 @@ function syscallOf(
   name: string,
   declared: ModuleSyscall,
 ): Syscall {
-  const replaced = kernel.syscalls.get(kernel.numbers[name]);
+  const replaced = kernel.syscalls[kernel.numbers[name]];
   const { segments } = kernel.subsystems.find((subsystem) => "segments" in subsystem) as {
     segments: Segments;
   };

@@ -68,12 +68,12 @@ const VERSION_1_CALLS = new Set(
 /** Takes away the newer calls, and puts older forms in the place of others. */
 export function version1Calls(kernel: Kernel): Subsystem {
   const { syscalls, numbers } = kernel;
-  for (const [number, { name }] of syscalls) {
-    if (!VERSION_1_CALLS.has(name)) syscalls.delete(number);
+  for (const [name, number] of Object.entries(numbers)) {
+    if (!VERSION_1_CALLS.has(name)) syscalls[number] = undefined;
   }
   // Any change in any pipe woke everyone in `ppoll`, and they looked again.
   const pollers: WaitQueue = new Set();
-  const today = (name: SyscallName): Syscall => syscalls.get(numbers[name])!;
+  const today = (name: SyscallName): Syscall => syscalls[numbers[name]]!;
   const refusing = (
     name: SyscallName,
     errno: number,

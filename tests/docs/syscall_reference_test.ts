@@ -9,7 +9,9 @@ const UPDATE = "deno test -A --no-check tests/docs/syscall_reference_test.ts -- 
 
 function reference() {
   const { syscalls } = bootKernel();
-  const rows = [...syscalls].sort(([, one], [, other]) => one.name < other.name ? -1 : 1).map(
+  const rows = [...syscalls.entries()].filter(([, syscall]) => syscall).sort(([, one], [, other]) =>
+    one.name < other.name ? -1 : 1
+  ).map(
     ([number, { name, args, transientErrors = [], unsupported = "" }]) => {
       const call = `${name}(${args.map((argument) => argument.name).join(", ")})`;
       const errors = transientErrors.map((errno) => `\`${errnoName(errno)}\``).join(", ");

@@ -46,7 +46,7 @@ const SEED = 20_250_101;
 /** One thing for a script to do. It is plain data, so that a counterexample can be read. */
 type Step = [method: string, ...args: unknown[]];
 
-const SYSCALLS = [...bootKernel().syscalls.values()];
+const SYSCALLS = bootKernel().syscalls.filter(Boolean);
 
 function mostly<T>(likely: fc.Arbitrary<T>, rare: fc.Arbitrary<T>): fc.Arbitrary<T> {
   return fc.oneof({ weight: 5, arbitrary: likely }, rare);
