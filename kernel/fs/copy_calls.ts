@@ -1,16 +1,20 @@
 // The calls that copy from one descriptor to another, with no buffer in user memory.
 
-import { EBADF, EINTR, EINVAL, EISDIR, ENOSPC, EOVERFLOW, EXDEV } from "../../abi/errno.ts";
-import { O_APPEND, POLLOUT, S_IFDIR, S_IFREG } from "../../abi/fcntl.ts";
+import { EBADF, EINTR, EINVAL, EISDIR, ENOSPC, EOVERFLOW, EPIPE, EXDEV } from "../../abi/errno.ts";
+import { O_APPEND, POLLERR, POLLOUT, S_IFDIR, S_IFREG } from "../../abi/fcntl.ts";
 import { OFFSET } from "../../abi/file_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { RLIMIT_FSIZE } from "../../abi/resource.ts";
+import { SI_USER } from "../../abi/sigaction.ts";
+import { SIGPIPE } from "../../abi/signals.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
 import { UserBuffer } from "../../mm/user_buffer.ts";
 import { copyOut, lengthInPage, readStruct } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
+import { signalThread } from "../signals/send.ts";
+import { sentBy } from "../signals/signal_info.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
@@ -39,9 +43,11 @@ export const sendfile: Syscall = defineSyscall({
     if (typeof target === "number") return target;
     const toPipe = target.inode instanceof Pipe;
     if (!toPipe && (target.flags & O_APPEND || source.inode.kind.isStream)) return -EINVAL;
-    if (source.inode.kind.isStream || source.inode instanceof Directory) return length && -EINVAL;
+    if (toPipe && target.inode.poll(target) & POLLERR) {
+      signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
+      return -EPIPE;
+    }
 
-    if (!toPipe) source.markAccessed();
     const sent = yield* copy(thread, source, target, start, Math.min(length, MAX_TRANSFER));
     const value = start + Math.max(sent, 0);
     if (given) return copyOut(space, positionAddress, OFFSET.encode({ value })) || sent;
@@ -98,7 +104,7 @@ export const copyFileRange: Syscall = defineSyscall({
     if (source.inode === target.inode && Math.abs(from.value - to.value) < length) return -EINVAL;
     if (starts.some((start) => start < 0)) return -EINVAL;
 
-    const copied = yield* copy(thread, source, target, from.value, length, to.value);
+    const copied = length && (yield* copy(thread, source, target, from.value, length, to.value));
     if (copied <= 0) return copied;
     const advance = (file: OpenFile, address: number, start: number): number => {
       if (address !== 0) return copyOut(space, address, OFFSET.encode({ value: start + copied }));
@@ -127,13 +133,15 @@ function* copy(
   length: number,
   targetStart?: number,
 ): Blocking {
+  const toPipe = target.inode instanceof Pipe;
   const page = new Uint8Array(PAGE_SIZE);
   const buffer = (size: number): KernelBuffer =>
     new KernelBuffer(thread.space, page.subarray(0, size));
-  let done = 0;
-  while (done < length) {
+  const isCopyable = !source.inode.kind.isStream && !(source.inode instanceof Directory);
+  let [done, error] = [0, isCopyable || length === 0 ? 0 : -EINVAL];
+  while (done < length && error === 0) {
     // As in Linux, a pipe gets what it has room for, and the call waits only to send anything at all.
-    if (done > 0 && target.inode instanceof Pipe && !(target.inode.poll(target) & POLLOUT)) break;
+    if (done > 0 && toPipe && !(target.inode.poll(target) & POLLOUT)) break;
     const read = yield* move(
       thread,
       source,
@@ -150,10 +158,12 @@ function* copy(
         targetStart === undefined ? undefined : targetStart + done,
       )
       : read;
-    if (written <= 0) return done || written;
-    done += written;
+    if (written === 0) break;
+    if (written < 0) error = written;
+    else done += written;
   }
-  return done;
+  if (!toPipe) source.markAccessed();
+  return done || error;
 }
 
 /** The kernel's own bytes, in the place of a user's buffer. */

@@ -1,4 +1,4 @@
-import { type Attributes, type Inode, PROCFS, type Transfer } from "./inode.ts";
+import { type Attributes, type Inode, PERMISSION_BITS, PROCFS, type Transfer } from "./inode.ts";
 import { SymbolicLink } from "./symbolic_link.ts";
 
 /** A symbolic link of `/proc`. It reads as text, but leads straight to an inode, named or not. */
@@ -15,6 +15,11 @@ export class MagicLink extends SymbolicLink {
     private readonly privateTo?: number,
   ) {
     super(attributes, text, PROCFS);
+  }
+
+  /** Linux gives a descriptor's link, whose mode shows how it is open, a size of 64. */
+  override get size(): number {
+    return (this.mode & PERMISSION_BITS) === 0o777 ? 0 : 64;
   }
 
   override isOpenTo({ pid, credentials }: Transfer["caller"]): boolean {
