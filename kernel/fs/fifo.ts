@@ -37,7 +37,9 @@ export class Fifo extends Pipe {
     const partner = readable ? "writer" : "reader";
     for (const seen = this.#opened[partner]; this.#opened[partner] === seen;) {
       const error = yield* this.wait(file, `a ${partner} to open`);
-      if (error && this.#opened[partner] === seen) return error;
+      if (!error || this.#opened[partner] !== seen) continue;
+      this.closed(file);
+      return error;
     }
     return 0;
   }

@@ -123,7 +123,7 @@ export abstract class Inode {
     return 0;
   }
 
-  /** Told when it is opened by a path. Returns 0, or a negated errno; `closed` follows either way. */
+  /** Told when it is opened by a path. Returns 0, or a negated errno; then `closed` never follows. */
   open(_file: OpenFile): number | Blocking {
     return 0;
   }

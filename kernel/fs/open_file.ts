@@ -20,6 +20,8 @@ export class OpenFile implements Counted {
   users = 0;
   /** Whether opening it made the file. */
   hasCreated = false;
+  /** Whether its inode would not be opened, and so must not hear of its close. */
+  wasRefused = false;
   /** Told when it loses its last user. They refer to it, but do not keep it open. */
   readonly closeListeners: Set<() => void> = new Set();
 
@@ -57,7 +59,7 @@ export class OpenFile implements Counted {
   release(): void {
     if (--this.users > 0) return;
     for (const listener of this.closeListeners) listener();
-    if (!this.isPathOnly) this.inode.closed(this);
+    if (!this.isPathOnly && !this.wasRefused) this.inode.closed(this);
     this.fs.release(this.inode);
   }
 

@@ -150,6 +150,7 @@ function lastLinkFor(flags: number): LastLink {
 function* finishOpening(thread: Thread, file: OpenFile, flags: number): Blocking {
   const outcome = file.isPathOnly ? 0 : file.inode.open(file);
   const error = typeof outcome === "number" ? outcome : yield* outcome;
+  file.wasRefused = error !== 0;
   if (error) return error;
   if (flags & O_DIRECT && file.inode.kind.type !== S_IFREG) return -EINVAL;
   const descriptor = freeDescriptor(thread);

@@ -5,6 +5,7 @@ import {
   EACCES,
   EBUSY,
   EFBIG,
+  EINTR,
   ENOSPC,
   ENXIO,
   EPERM,
@@ -16,6 +17,7 @@ import {
   F_SETPIPE_SZ,
   FALLOC_FL_KEEP_SIZE,
   FALLOC_FL_PUNCH_HOLE,
+  ITIMER_REAL,
   MAP_PRIVATE,
   MAP_SHARED,
   MFD_ALLOW_SEALING,
@@ -32,6 +34,7 @@ import {
   SEEK_END,
   SEEK_HOLE,
   SEEK_SET,
+  SIGALRM,
   SIGXFSZ,
   type Sys,
 } from "kernlet";
@@ -156,6 +159,14 @@ scenario("a FIFO's reader gets what a writer left that came and went", function*
     yield* sys.writeFile("/tmp/fifo", "hello");
   });
   assertEquals(yield* sys.readFile("/tmp/fifo"), "hello");
+});
+
+scenario("a reader whose open was interrupted does not count as one", function* (sys) {
+  yield* sys.mkfifo("/tmp/fifo");
+  yield* record(sys, SIGALRM);
+  yield* sys.setitimer(ITIMER_REAL, { sec: 1 });
+  yield* fails(sys, EINTR, sys.open("/tmp/fifo"));
+  yield* fails(sys, ENXIO, sys.open("/tmp/fifo", O_WRONLY | O_NONBLOCK));
 });
 
 Deno.test("a deadlock report names the FIFO that nobody opens", () => {

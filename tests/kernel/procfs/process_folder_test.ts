@@ -1,7 +1,17 @@
 // The descriptors, threads and mappings in /proc/PID, and the devices that lead there.
 
 import { assertEquals, assertMatch, assertNotEquals } from "@std/assert";
-import { EACCES, EINVAL, ENOSPC, O_CREAT, O_RDWR } from "kernlet";
+import {
+  CLOCK_MONOTONIC,
+  EACCES,
+  EINVAL,
+  ENOSPC,
+  ENXIO,
+  EPOLL_CTL_ADD,
+  EPOLLIN,
+  O_CREAT,
+  O_RDWR,
+} from "kernlet";
 import { mapAt, page, READ_WRITE, SHARED } from "../../support/memory.ts";
 import { fails, inChild, runChecked, scenario, statusOf } from "../../support/scenario.ts";
 
@@ -18,6 +28,16 @@ scenario("/proc/PID/fd follows a file through a rename and past its removal", fu
   yield* sys.unlink("/tmp/new");
   assertMatch(yield* sys.readlink("/proc/self/fd/3"), / \(deleted\)$/);
   assertEquals(yield* sys.readFile("/proc/self/fd/3"), "kept");
+});
+
+scenario("an epoll or a timer that refuses to be opened again goes on working", function* (sys) {
+  const [epoll, timer] = [yield* sys.epoll_create(), yield* sys.timerfd_create(CLOCK_MONOTONIC)];
+  yield* sys.timerfd_settime(timer, 0, { sec: 1 });
+  yield* sys.epoll_ctl(epoll, EPOLL_CTL_ADD, timer, { events: EPOLLIN });
+  for (const descriptor of [epoll, timer]) {
+    yield* fails(sys, ENXIO, sys.open(`/dev/fd/${descriptor}`));
+  }
+  assertEquals(yield* sys.epoll_wait(epoll, [], 1, -1), 1);
 });
 
 scenario("another user cannot reach a process's descriptors or working folder", function* (sys) {
