@@ -190,7 +190,11 @@ function contentMoves(file: (dice: Dice) => number): Moves {
     ],
     [5, (dice) => {
       const sealed = file(dice);
-      return [`fcntl ${sealed} F_ADD_SEALS ${flags(dice, seals)}`, `fcntl ${sealed} F_GET_SEALS`];
+      return [
+        `fcntl ${sealed} F_ADD_SEALS ${flags(dice, seals)}`,
+        `fcntl ${sealed} F_GET_SEALS`,
+        ...dice.chance(30) ? [`fallocate ${sealed} 0 0 30000`] : [],
+      ];
     }],
     [
       3,
