@@ -117,11 +117,25 @@ CALL(readlinkat) {
   return length;
 }
 
+// Linux lends a pipe the file's own pages, which a later step could change. So none are left there.
+static void drain_if_pipe(int descriptor, struct text *out) {
+  char bytes[PAGE];
+  struct stat status;
+  if (fstat(descriptor, &status) == -1 || !S_ISFIFO(status.st_mode)) return;
+  snprintf(bytes, sizeof bytes, "/proc/self/fd/%d", descriptor);
+  int reader = open(bytes, O_RDONLY | O_NONBLOCK);
+  for (long length; (length = read(reader, bytes, sizeof bytes)) > 0;) {
+    say(out, " drained=%ld", length);
+  }
+  close(reader);
+}
+
 // target, source, offset or -1, length
 CALL(sendfile) {
   long offset = arg[2];
   long sent = syscall(SYS_sendfile, arg[0], arg[1], offset == -1 ? NULL : &offset, arg[3]);
   say(out, " offset=%ld", offset);
+  if (sent > 0) drain_if_pipe(arg[0], out);
   return sent;
 }
 
