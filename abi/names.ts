@@ -27,3 +27,8 @@ export function hex(value: number | bigint): string {
   const whole = typeof value === "bigint" || Number.isInteger(value);
   return whole && value >= 0 ? `0x${value.toString(16)}` : String(value);
 }
+
+/** Permission bits as `chmod` takes them: `0644`. */
+export function octalMode(bits: number): string {
+  return bits.toString(8).padStart(4, "0");
+}

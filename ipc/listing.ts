@@ -1,7 +1,7 @@
 // How IPC objects of any kind are shown: in /proc/sysvipc, and in the report.
 
 import type { IpcPerm } from "../abi/ipc_structs.ts";
-import { hex } from "../abi/names.ts";
+import { hex, octalMode } from "../abi/names.ts";
 import type { ProcFile } from "../kernel/module.ts";
 import type { Leftover } from "../kernel/report/report.ts";
 import type { ObjectView } from "../kernel/report/snapshot.ts";
@@ -42,7 +42,7 @@ export function leftover(
   { id, permissions: { key, mode } }: IpcObject,
   details: string,
 ): Leftover {
-  const octal = (mode & MODE_BITS).toString(8).padStart(4, "0");
+  const octal = octalMode(mode & MODE_BITS);
   return { kind, id, key, description: `key ${hex(key >>> 0)}, mode ${octal}, ${details}` };
 }
 

@@ -26,6 +26,7 @@ import {
   W_OK,
 } from "../../abi/fcntl.ts";
 import { MQ_ATTR } from "../../abi/mqueue.ts";
+import { octalMode } from "../../abi/names.ts";
 import { fromOsString } from "../../abi/os_string.ts";
 import { freeDescriptor } from "../../kernel/fs/descriptors.ts";
 import { PERMISSION_BITS } from "../../kernel/fs/inode.ts";
@@ -68,7 +69,7 @@ function openExisting(thread: Thread, queue: PosixQueue, flags: number): PosixQu
   const needed = NEEDED[flags & O_ACCMODE];
   if (needed === undefined) return -EINVAL;
   if (queue.allows(thread.credentials, needed)) return queue;
-  const mode = (queue.mode & PERMISSION_BITS).toString(8).padStart(4, "0");
+  const mode = octalMode(queue.mode & PERMISSION_BITS);
   return refuse(thread, EACCES, `${queue.label} has mode ${mode}`);
 }
 

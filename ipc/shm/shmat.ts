@@ -6,6 +6,7 @@
 import { EACCES, EINVAL, EMFILE, ENOMEM } from "../../abi/errno.ts";
 import { SHM_EXEC, SHM_RDONLY, SHM_REMAP, SHM_RND } from "../../abi/ipc.ts";
 import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../../abi/mman.ts";
+import { octalMode } from "../../abi/names.ts";
 import { mapWithinLimits } from "../../kernel/memory/map_within_limits.ts";
 import { NO_GAP, OUTSIDE_USER_SPACE, whyTaken } from "../../kernel/memory/placement.ts";
 import type { Credentials } from "../../kernel/process/credentials.ts";
@@ -65,7 +66,7 @@ export function shmat(segments: Segments): Syscall {
 }
 
 function whyDenied({ id, permissions: { mode, uid } }: Segment, caller: Credentials): string {
-  const octal = (mode & MODE_BITS).toString(8).padStart(4, "0");
+  const octal = octalMode(mode & MODE_BITS);
   const owner = uid === caller.uid.effective ? "" : ` and belongs to uid ${uid}`;
   return `segment ${id} has mode ${octal}${owner}`;
 }

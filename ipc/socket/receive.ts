@@ -19,7 +19,7 @@ import {
 } from "../../abi/socket_structs.ts";
 import { POINTER, TIMESPEC } from "../../abi/structs.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
-import { type Blocking, ERESTARTSYS } from "../../kernel/scheduling/wait.ts";
+import { type Blocking, ERESTARTSYS, resultOf } from "../../kernel/scheduling/wait.ts";
 import { readDuration, toTimespec } from "../../kernel/time/timespec.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -37,13 +37,12 @@ import {
   singleBuffer,
 } from "./message_header.ts";
 import type { Incoming, Socket } from "./socket.ts";
-import { finished } from "./socket_inode.ts";
 import { UnixSocket } from "./unix_socket.ts";
 import { writeAddress } from "./user_address.ts";
 
 function* receive(thread: Thread, socket: Socket, incoming: Incoming): Blocking {
   if (incoming.flags & MSG_OOB) return refuseUrgentData(thread, socket);
-  return yield* finished(socket.receive(incoming));
+  return yield* resultOf(socket.receive(incoming));
 }
 
 /** The address of the sender, which is empty if that has no name. */

@@ -2,16 +2,14 @@
 
 import { EINTR, ENOBUFS, EOPNOTSUPP, ETOOMANYREFS } from "../../abi/errno.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
-import { SI_USER } from "../../abi/sigaction.ts";
 import { SIGPIPE } from "../../abi/signals.ts";
 import { MSG_NOSIGNAL } from "../../abi/socket.ts";
 import { INT, MMSGHDR_SIZE, MSG_OOB, MSGHDR } from "../../abi/socket_structs.ts";
 import type { OpenFile } from "../../kernel/fs/open_file.ts";
 import { isRoot } from "../../kernel/process/credentials.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
-import type { Blocking } from "../../kernel/scheduling/wait.ts";
-import { signalThread } from "../../kernel/signals/send.ts";
-import { sentBy } from "../../kernel/signals/signal_info.ts";
+import { type Blocking, resultOf } from "../../kernel/scheduling/wait.ts";
+import { signalCaller } from "../../kernel/signals/send.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { lack, refuse } from "../../kernel/traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -34,7 +32,6 @@ import {
 import { Destination } from "./names.ts";
 import { SeqpacketSocket } from "./seqpacket_socket.ts";
 import type { Outgoing, Socket } from "./socket.ts";
-import { finished } from "./socket_inode.ts";
 import type { Sockets } from "./sockets.ts";
 import { UnixSocket } from "./unix_socket.ts";
 import { ADDRESS_ARGUMENT, readAddress } from "./user_address.ts";
@@ -63,10 +60,10 @@ function* send(thread: Thread, socket: Socket, message: Message, flags: number):
     rights: control?.files.length ? launch(thread, sockets, control.files) : undefined,
     credentials: control?.credentials,
   };
-  const result = yield* finished(socket.send(outgoing));
+  const result = yield* resultOf(socket.send(outgoing));
   if (outgoing.rights instanceof Rights) outgoing.rights.drop();
   if (outgoing.isBroken && !(flags & MSG_NOSIGNAL)) {
-    signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
+    signalCaller(thread, SIGPIPE);
   }
   return result;
 }

@@ -12,7 +12,7 @@ import {
   type Transfer,
 } from "../../kernel/fs/inode.ts";
 import type { Readiness } from "../../kernel/fs/readiness.ts";
-import type { Blocking } from "../../kernel/scheduling/wait.ts";
+import { type Blocking, resultOf } from "../../kernel/scheduling/wait.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import type { Incoming, Outgoing, Socket } from "./socket.ts";
@@ -38,7 +38,7 @@ export class SocketInode extends Inode {
   override *read({ file: { nonblocking }, buffer }: Transfer): Blocking {
     if (buffer.remaining === 0) return 0;
     const incoming: Incoming = { buffer, nonblocking, flags: 0 };
-    const result = yield* finished(this.socket.receive(incoming));
+    const result = yield* resultOf(this.socket.receive(incoming));
     incoming.rights?.drop();
     return result;
   }
@@ -46,7 +46,7 @@ export class SocketInode extends Inode {
   override *write(transfer: Transfer): Blocking {
     const { file: { nonblocking }, buffer, caller } = transfer;
     const outgoing: Outgoing = { caller, buffer, nonblocking };
-    const result = yield* finished(this.socket.send(outgoing));
+    const result = yield* resultOf(this.socket.send(outgoing));
     if (outgoing.isBroken) transfer.isBroken = true;
     return result;
   }
@@ -71,9 +71,4 @@ export class SocketInode extends Inode {
   override stat(): Partial<Stat> {
     return { ...super.stat(), nlink: 1 };
   }
-}
-
-/** The result of something that may or may not have to block. */
-export function* finished(outcome: number | Blocking): Blocking {
-  return typeof outcome === "number" ? outcome : yield* outcome;
 }

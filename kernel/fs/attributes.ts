@@ -48,7 +48,8 @@ export function atPath(
     : findInode(thread, from, path, flags);
 }
 
-function atDescriptor({ files }: Thread, descriptor: number): Inode | number {
+/** The inode of a descriptor that gives access to it; or a negated errno. */
+export function atDescriptor({ files }: Thread, descriptor: number): Inode | number {
   return files.file(descriptor)?.inode ?? -EBADF;
 }
 

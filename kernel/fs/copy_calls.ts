@@ -5,7 +5,6 @@ import { O_APPEND, POLLERR, POLLOUT, S_IFDIR, S_IFREG } from "../../abi/fcntl.ts
 import { OFFSET } from "../../abi/file_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { RLIMIT_FSIZE } from "../../abi/resource.ts";
-import { SI_USER } from "../../abi/sigaction.ts";
 import { SIGPIPE } from "../../abi/signals.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
@@ -13,8 +12,7 @@ import { UserBuffer } from "../../mm/user_buffer.ts";
 import { copyOut, lengthInPage, readStruct } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
-import { signalThread } from "../signals/send.ts";
-import { sentBy } from "../signals/signal_info.ts";
+import { signalCaller } from "../signals/send.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
@@ -44,7 +42,7 @@ export const sendfile: Syscall = defineSyscall({
     const toPipe = target.inode instanceof Pipe;
     if (!toPipe && (target.flags & O_APPEND || source.inode.kind.isStream)) return -EINVAL;
     if (toPipe && target.inode.poll(target) & POLLERR) {
-      signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
+      signalCaller(thread, SIGPIPE);
       return -EPIPE;
     }
 

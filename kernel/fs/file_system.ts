@@ -85,9 +85,7 @@ export class FileSystem {
     { creator, mode, umask = 0 }: { creator: Credentials; mode: number; umask?: number },
     make: (attributes: Attributes) => T,
   ): T | undefined {
-    const inherited = inheritedFrom(folder, creator, mode);
-    const owner = { uid: creator.uid.effective, gid: inherited.gid, mode: inherited.mode & ~umask };
-    const inode = this.create(owner, make);
+    const inode = this.create(inheritedFrom(folder, creator, mode, umask), make);
     if (inode) this.link(folder, name, { inode });
     return inode;
   }

@@ -42,7 +42,7 @@ import {
   X_OK,
 } from "../../abi/fcntl.ts";
 import type { Thread } from "../process/thread.ts";
-import type { Blocking } from "../scheduling/wait.ts";
+import { type Blocking, resultOf } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { isRunning } from "./busy.ts";
@@ -148,8 +148,7 @@ function lastLinkFor(flags: number): LastLink {
 
 /** Lets the inode have its say, which for a FIFO may take a while, and gives the file a descriptor. */
 function* finishOpening(thread: Thread, file: OpenFile, flags: number): Blocking {
-  const outcome = file.isPathOnly ? 0 : file.inode.open(file);
-  const error = typeof outcome === "number" ? outcome : yield* outcome;
+  const error = yield* resultOf(file.isPathOnly ? 0 : file.inode.open(file));
   file.wasRefused = error !== 0;
   if (error) return error;
   if (flags & O_DIRECT && file.inode.kind.type !== S_IFREG) return -EINVAL;
@@ -200,12 +199,7 @@ function createUnnamed(
   if (!(folder instanceof Directory)) return -ENOTDIR;
   if (!folder.allows(creator, W_OK | X_OK)) return -EACCES;
   if (folder.fixed) return -EOPNOTSUPP;
-  const inherited = inheritedFrom(folder, creator, S_IFREG | (mode & PERMISSION_BITS));
-  const owner = {
-    uid: creator.uid.effective,
-    gid: inherited.gid,
-    mode: inherited.mode & ~files.umask,
-  };
+  const owner = inheritedFrom(folder, creator, S_IFREG | (mode & PERMISSION_BITS), files.umask);
   const file = kernel.fs.create(owner, (attributes) => new RegularFile(kernel, attributes));
   if (file) file.isLinkable = !(flags & O_EXCL);
   return file ?? -ENOSPC;

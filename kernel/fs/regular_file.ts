@@ -15,7 +15,6 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
-import type { Range } from "../../mm/page_table.ts";
 import { punchHole } from "../../mm/punch_hole.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
@@ -125,12 +124,6 @@ export class RegularFile extends Inode {
     // Even at the same length, since `fallocate` may have left pages past the end.
     if (size <= this.size) punchHole(this.kernel, this.memory, { start: size, end: Infinity });
     this.memory.size = size;
-    this.stored();
-  }
-
-  /** Makes a range read as zeros, and frees its whole pages. */
-  punch(range: Range): void {
-    punchHole(this.kernel, this.memory, range);
     this.stored();
   }
 

@@ -28,17 +28,19 @@ export function dropSetId(inode: Inode, caller: Credentials): void {
   if (inode.kind.type === S_IFREG && !isRoot(caller)) inode.mode &= ~bitsLost(inode, caller);
 }
 
-/** The group and mode of what a caller makes in a folder. `mode` includes the type. */
+/** The owner and mode of what a caller makes in a folder. `mode` includes the type. */
 export function inheritedFrom(
   folder: Inode,
   caller: Credentials,
   mode: number,
-): { gid: number; mode: number } {
-  if (!(folder.mode & S_ISGID)) return { gid: caller.gid.effective, mode };
+  umask: number,
+): { uid: number; gid: number; mode: number } {
+  const uid = caller.uid.effective;
+  if (!(folder.mode & S_ISGID)) return { uid, gid: caller.gid.effective, mode: mode & ~umask };
   const { gid } = folder;
-  if ((mode & S_IFMT) === S_IFDIR) return { gid, mode: mode | S_ISGID };
+  if ((mode & S_IFMT) === S_IFDIR) return { uid, gid, mode: (mode | S_ISGID) & ~umask };
   const gainsGroup = (mode & RUNS_IN_GROUP) === RUNS_IN_GROUP && !maySetGroupId(caller, gid);
-  return { gid, mode: gainsGroup ? mode & ~S_ISGID : mode };
+  return { uid, gid, mode: (gainsGroup ? mode & ~S_ISGID : mode) & ~umask };
 }
 
 /** Who a caller is once it has started the program in a file. */

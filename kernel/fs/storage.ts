@@ -23,13 +23,12 @@ import {
 } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { RLIMIT_FSIZE } from "../../abi/resource.ts";
-import { SI_USER } from "../../abi/sigaction.ts";
 import { SIGXFSZ } from "../../abi/signals.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import type { Range } from "../../mm/page_table.ts";
+import { punchHole } from "../../mm/punch_hole.ts";
 import type { Thread } from "../process/thread.ts";
-import { signalThread } from "../signals/send.ts";
-import { sentBy } from "../signals/signal_info.ts";
+import { signalCaller } from "../signals/send.ts";
 import * as arg from "../traps/arguments.ts";
 import { refuse } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -42,7 +41,7 @@ import { dropSetId } from "./set_id.ts";
 /** 0 if the caller may make a file so long. Past `RLIMIT_FSIZE` it gets `SIGXFSZ` as well. */
 export function checkFileSize(thread: Thread, size: number): number {
   if (size <= thread.rlimits[RLIMIT_FSIZE].cur) return 0;
-  signalThread(thread, sentBy(thread, SIGXFSZ, SI_USER));
+  signalCaller(thread, SIGXFSZ);
   return -EFBIG;
 }
 
@@ -113,7 +112,7 @@ const fallocate = defineSyscall({
     if (end >= 2 ** 63) return -EFBIG;
     if (!(inode instanceof RegularFile) || DISK_MODES.includes(mode)) return -EOPNOTSUPP;
     const error = mode === PUNCH
-      ? punch(inode, { start, end })
+      ? punch(thread, inode, { start, end })
       : allocate(thread, inode, { start, end });
     if (error) return error;
     if (mode === 0) inode.memory.size = Math.max(inode.size, end);
@@ -123,9 +122,11 @@ const fallocate = defineSyscall({
   },
 });
 
-function punch(file: RegularFile, { start, end }: Range): number {
+function punch({ kernel }: Thread, file: RegularFile, { start, end }: Range): number {
   if (file.isWriteSealed) return -EPERM;
-  if (start < MAX_FILE_SIZE) file.punch({ start, end: Math.min(end, MAX_FILE_SIZE) });
+  if (start < MAX_FILE_SIZE) {
+    punchHole(kernel, file.memory, { start, end: Math.min(end, MAX_FILE_SIZE) });
+  }
   return 0;
 }
 

@@ -4,13 +4,11 @@
 import { EBADF, EINTR, EPERM, ESPIPE } from "../../abi/errno.ts";
 import { O_APPEND, S_IFIFO } from "../../abi/fcntl.ts";
 import { RLIMIT_FSIZE } from "../../abi/resource.ts";
-import { SI_USER } from "../../abi/sigaction.ts";
 import { SIGPIPE } from "../../abi/signals.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
 import type { Thread } from "../process/thread.ts";
-import type { Blocking } from "../scheduling/wait.ts";
-import { signalThread } from "../signals/send.ts";
-import { sentBy } from "../signals/signal_info.ts";
+import { type Blocking, resultOf } from "../scheduling/wait.ts";
+import { signalCaller } from "../signals/send.ts";
 import { refuse } from "../traps/refusal.ts";
 import { PROCFS, TMPFS } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
@@ -62,11 +60,11 @@ export function* move(
   const maxSize = thread.rlimits[RLIMIT_FSIZE].cur;
   const transfer = { file, caller: thread, buffer, offset, maxSize, isBroken: false };
   const outcome = writes ? inode.write(transfer) : inode.read(transfer);
-  const moved = typeof outcome === "number" ? outcome : yield* outcome;
+  const moved = yield* resultOf(outcome);
   if (moved === -EPERM && inode instanceof RegularFile) {
     refuse(thread, EPERM, "the file is sealed against that");
   }
-  if (transfer.isBroken) signalThread(thread, sentBy(thread, SIGPIPE, SI_USER));
+  if (transfer.isBroken) signalCaller(thread, SIGPIPE);
   if (moved > 0 && at === undefined) file.position = offset + moved;
   return moved;
 }

@@ -1,12 +1,13 @@
 // Extended attributes, as on a tmpfs that was built without them: no file has any, or can be given
 // one. Programs that copy or list files expect that answer, and some fail on `ENOSYS`.
 
-import { EBADF, EOPNOTSUPP } from "../../abi/errno.ts";
+import { EOPNOTSUPP } from "../../abi/errno.ts";
 import { AT_FDCWD, AT_SYMLINK_NOFOLLOW } from "../../abi/fcntl.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { atDescriptor } from "./attributes.ts";
 import type { Inode } from "./inode.ts";
 import { findInode } from "./path.ts";
 
@@ -14,7 +15,7 @@ import { findInode } from "./path.ts";
 const FORMS: Readonly<Record<string, (thread: Thread, file: number) => Inode | number>> = {
   "": (thread, path) => findInode(thread, AT_FDCWD, path),
   "l": (thread, path) => findInode(thread, AT_FDCWD, path, AT_SYMLINK_NOFOLLOW),
-  "f": ({ files }, descriptor) => files.file(descriptor)?.inode ?? -EBADF,
+  "f": atDescriptor,
 };
 const NAME = arg.string("name");
 const VALUE = [arg.address("buffer"), arg.size("length")];

@@ -6,7 +6,7 @@ import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGKILL } from "../../abi/signals.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import type { Thread } from "../process/thread.ts";
-import type { Blocking } from "../scheduling/wait.ts";
+import { type Blocking, resultOf } from "../scheduling/wait.ts";
 import { signalThread } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import type { Call } from "../traps/call.ts";
@@ -58,7 +58,7 @@ export function* tamper(call: Call, injections: readonly Injection[]): Blocking 
     call.injected = true;
   }
   const outcome = failure ? -failure.fault.error! : call.start();
-  const result = typeof outcome === "number" ? outcome : yield* outcome;
+  const result = yield* resultOf(outcome);
   yield* delay("delayExit");
   return result;
 }

@@ -2,6 +2,7 @@
 
 import { EINVAL } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
+import { octalMode } from "../../abi/names.ts";
 import { SIG_IGN } from "../../abi/sigaction.ts";
 import { SIGRTMAX } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
@@ -110,7 +111,7 @@ function status(thread: Thread, shows: Shows): string {
   };
   const fields = {
     Name: thread.name.replaceAll("\n", "\\n"),
-    Umask: files.umask.toString(8).padStart(4, "0"),
+    Umask: octalMode(files.umask),
     State: STATES[state],
     Tgid: pid,
     Pid: tid,

@@ -32,6 +32,11 @@ export type Wakeup = "woken" | "timed out" | "interrupted";
 /** A handler that may block. */
 export type Blocking = Generator<Wait, number, Wakeup>;
 
+/** The result of something that may or may not have to block. */
+export function* resultOf(outcome: number | Blocking): Blocking {
+  return typeof outcome === "number" ? outcome : yield* outcome;
+}
+
 // These results never reach a program: signal delivery turns them into EINTR or a restart.
 
 /** Interrupted; run the call again unless a handler without `SA_RESTART` runs. */

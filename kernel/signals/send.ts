@@ -19,7 +19,7 @@ import { type ChildChange, childChange, childInfo, CONTINUED_STATUS } from "./ch
 import type { PendingSignals, TimerSignal } from "./pending.ts";
 import type { QueuedSignal } from "./quota.ts";
 import type { SignalScope } from "./routing.ts";
-import type { SignalInfo } from "./signal_info.ts";
+import { sentBy, type SignalInfo } from "./signal_info.ts";
 import { hasSignal, STOP_SIGNALS } from "./signal_sets.ts";
 
 /** Sends a signal that any thread of a process may take. The addressed one is asked first. */
@@ -30,6 +30,11 @@ export function signalProcess(addressed: Thread, info: SignalInfo): number {
 /** Sends a signal to one thread. Returns 0, or `-EAGAIN` if it had to be queued and could not be. */
 export function signalThread(thread: Thread, info: SignalInfo): number {
   return send(thread, info, "thread");
+}
+
+/** Sends a thread the signal that its own call has earned, such as `SIGPIPE`. */
+export function signalCaller(thread: Thread, signal: number): void {
+  signalThread(thread, sentBy(thread, signal, SI_USER));
 }
 
 /** Sends a timer's signal. It queues even behind another of its number, but not behind itself. */

@@ -7,7 +7,13 @@ import type { Segments } from "../../ipc/shm/segments.ts";
 import { attachment } from "../../ipc/shm/shmat.ts";
 import { mapWithinLimits } from "../../kernel/memory/map_within_limits.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
-import type { Blocking, Wait, WaitQueue, Wakeup } from "../../kernel/scheduling/wait.ts";
+import {
+  type Blocking,
+  resultOf,
+  type Wait,
+  type WaitQueue,
+  type Wakeup,
+} from "../../kernel/scheduling/wait.ts";
 import type { Syscall } from "../../kernel/traps/syscall.ts";
 import { USER_START } from "../../mm/address_space.ts";
 import { ANONYMOUS, PROT_ALL, type Region } from "../../mm/mapping.ts";
@@ -110,7 +116,7 @@ export class KernelCaller implements Caller {
 
   *original(...args: number[]): Blocking {
     const outcome = this.replaced?.handler(this.thread, ...args) ?? -ENOSYS;
-    return typeof outcome === "number" ? outcome : yield* outcome;
+    return yield* resultOf(outcome);
   }
 
   #regionOf({ start, maxProtection = PROT_ALL, segment: info, isAttachment }: MapRequest): Region {

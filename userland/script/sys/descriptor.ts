@@ -5,7 +5,7 @@ import { POLLFD, SIGSET, STAT, type Stat, TIMESPEC, type Timespec } from "../../
 import { toBytes } from "../../../abi/text.ts";
 import type { Operation, Steps } from "../operation.ts";
 import { BaseSys } from "./base.ts";
-import { input, inputBytes, output, type Pointee } from "./pointee.ts";
+import { input, inputBytes, output, outputEnds, type Pointee } from "./pointee.ts";
 import { inputSet } from "./signal.ts";
 
 /** The most that one call moves through the script's stack: a full pipe. */
@@ -153,9 +153,7 @@ export class DescriptorSys extends BaseSys {
 
   /** Makes a pipe, and fills `ends` with its reading and its writing descriptor. */
   pipe(ends: number[], flags: number = 0): Operation<number> {
-    const receive = (bytes: Uint8Array): unknown =>
-      ends.splice(0, ends.length, ...new Int32Array(bytes.buffer));
-    return this.call("pipe2", { size: 8, receive }, flags);
+    return this.call("pipe2", outputEnds(ends), flags);
   }
 
   /** Waits until a descriptor is ready, sets each `revents`, and returns how many have any. */

@@ -81,3 +81,11 @@ export function output<T extends Record<keyof T, number | bigint>>(
     receive: (bytes) => Object.assign(target, layout.decode(bytes)),
   };
 }
+
+/** Two descriptors for the call to fill in. They replace what `ends` holds. */
+export function outputEnds(ends: number[]): Pointee {
+  return {
+    size: 8,
+    receive: (bytes) => ends.splice(0, ends.length, ...new Int32Array(bytes.buffer)),
+  };
+}

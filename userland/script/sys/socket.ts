@@ -5,7 +5,7 @@ import type { SyscallName } from "../../../abi/syscall_numbers.ts";
 import { toBytes } from "../../../abi/text.ts";
 import type { Operation, Steps } from "../operation.ts";
 import { BaseSys } from "./base.ts";
-import { input, inputBytes, output, type Pointee } from "./pointee.ts";
+import { input, inputBytes, output, outputEnds, type Pointee } from "./pointee.ts";
 import {
   filledName,
   givenAddress,
@@ -28,9 +28,7 @@ export class SocketSys extends BaseSys {
 
   /** Makes two connected sockets, and fills `ends` with their descriptors. */
   socketpair(family: number, type: number, protocol: number, ends: number[]): Operation<number> {
-    const receive = (bytes: Uint8Array): unknown =>
-      ends.splice(0, ends.length, ...new Int32Array(bytes.buffer));
-    return this.call("socketpair", family, type, protocol, { size: 2 * INT.size, receive });
+    return this.call("socketpair", family, type, protocol, outputEnds(ends));
   }
 
   /** Gives a socket a name. For the empty string, the kernel picks an abstract one. */
