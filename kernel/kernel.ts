@@ -8,6 +8,7 @@ import type { RegularFile } from "./fs/regular_file.ts";
 import type { Limits } from "./limits.ts";
 import { growStack } from "./memory/stack_growth.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
+import { NO_OUTSIDE, type Outside } from "./outside.ts";
 import { INIT_PID, type Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
 import { seededRandom } from "./random.ts";
@@ -67,6 +68,7 @@ export class Kernel {
   /** Call it as `emit?.({ … })`, so that no event is even built while nobody watches. */
   emit: ((event: KernelEvent) => void) | undefined;
   chooser: Chooser;
+  outside: Outside = NO_OUTSIDE;
   /** The thread that was given the processor last, even if it has blocked or ended since. */
   running: Thread | undefined;
   /** The process whose status is the run's. */

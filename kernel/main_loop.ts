@@ -3,6 +3,7 @@
 import { SIGABRT } from "../abi/signals.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
+import { LOOK_PERIOD } from "./outside.ts";
 import { die } from "./process/exit.ts";
 import type { Thread } from "./process/thread.ts";
 import { reportAccess } from "./report/access.ts";
@@ -13,23 +14,32 @@ import { continueCall, dispatch } from "./traps/dispatcher.ts";
 import { handleException, handleUserFault } from "./traps/user_fault.ts";
 
 /** Runs until every process has ended, or else says why it stopped. */
-export function mainLoop(kernel: Kernel, maxSteps: number): "deadlock" | "step-limit" | undefined {
-  const { clock, scheduler, chooser, config } = kernel;
+export function mainLoop(
+  kernel: Kernel,
+  maxSteps: number,
+): "deadlock" | "step-limit" | "interrupted" | undefined {
+  const { clock, scheduler, chooser, outside, config } = kernel;
   const watched = chooser.observesAll
     ? "all"
     : chooser.observe || config.traceAccesses
     ? "shared"
     : "none";
-  const turn: Turn = { clock, endStep: 0, contended: false, afterSwitch: false, watched };
+  const turn: Turn = { clock, outside, endStep: 0, contended: false, afterSwitch: false, watched };
   kernel.running = kernel.first?.leader;
-  while (kernel.processes.size > 0) {
+  for (let nextLook = LOOK_PERIOD; kernel.processes.size > 0;) {
     if (clock.steps >= maxSteps) return "step-limit";
+    if (clock.steps >= nextLook) {
+      nextLook = clock.steps + LOOK_PERIOD;
+      if (outside.look(false) === "stop") return "interrupted";
+    }
     clock.fireDueTimers();
     if (clock.hasTimers && chooser.skipsTime?.(scheduler.ready, scheduler.current)) clock.jump();
     const preempted = scheduler.turnOver ? undefined : scheduler.current?.tid;
     const thread = scheduler.pick(chooser);
     if (!thread) {
-      if (clock.jump()) continue;
+      const found = outside.look(true);
+      if (found === "stop") return "interrupted";
+      if (found === "something" || clock.jump()) continue;
       return "deadlock";
     }
     turn.afterSwitch = thread !== kernel.running;
@@ -40,7 +50,7 @@ export function mainLoop(kernel: Kernel, maxSteps: number): "deadlock" | "step-l
     turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
     turn.contended = chooser.eager && scheduler.ready.length > 0;
     const start = clock.steps;
-    advance(thread, turn);
+    if (advance(thread, turn) === "stop") return "interrupted";
     const { process } = thread;
     thread.steps += clock.steps - start;
     process.steps += clock.steps - start;
@@ -51,7 +61,7 @@ export function mainLoop(kernel: Kernel, maxSteps: number): "deadlock" | "step-l
 }
 
 /** Runs the current thread up to its next preemption point. */
-function advance(thread: Thread, turn: Turn): void {
+function advance(thread: Thread, turn: Turn): "stop" | void {
   const { call, kernel, signals } = thread;
   let trap: Trap | undefined = call && { kind: "syscall", number: call.number, args: call.words };
   try {
@@ -64,6 +74,8 @@ function advance(thread: Thread, turn: Turn): void {
       switch (trap.kind) {
         case "preemption":
           return;
+        case "stop":
+          return "stop";
         case "watched":
           reportAccess(thread, trap.step);
           if (trap.preempts) return;

@@ -2,7 +2,7 @@
 
 import { errnoName } from "../abi/names.ts";
 import { SI_KERNEL } from "../abi/sigaction.ts";
-import { SIGKILL } from "../abi/signals.ts";
+import { SIGINT, SIGKILL } from "../abi/signals.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import { checkInvariants } from "./invariants.ts";
@@ -15,7 +15,7 @@ import { abandonCall, exit } from "./process/exit.ts";
 import { spawn } from "./process/fork.ts";
 import type { Image } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
-import type { BlockedProcess, Report } from "./report/report.ts";
+import { type BlockedProcess, NEXT_TURN, type Report } from "./report/report.ts";
 import { roundRobin } from "./scheduling/chooser.ts";
 import { killProcess } from "./signals/routing.ts";
 import { signalInfo } from "./signals/signal_info.ts";
@@ -24,6 +24,8 @@ import { UsageError } from "./usage_error.ts";
 
 /** The status of a run that did not finish, as `timeout` has it. */
 const UNFINISHED = 124;
+/** The status of one that was interrupted, as after Ctrl-C in a shell. */
+const INTERRUPTED = 128 + SIGINT;
 
 /** A program and the terms that it runs on. */
 export interface Job {
@@ -65,7 +67,13 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
   const exited = WIFEXITED(status);
   const report = {
     outcome: stop ?? (exited ? "exited" as const : "killed" as const),
-    status: stop ? UNFINISHED : exited ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
+    status: stop === "interrupted"
+      ? INTERRUPTED
+      : stop
+      ? UNFINISHED
+      : exited
+      ? WEXITSTATUS(status)
+      : 128 + WTERMSIG(status),
     steps: kernel.clock.steps,
     deaths: kernel.deaths,
     blocked: kernel.living().flatMap(({ threads }) => threads.map(describeUnfinished)),
@@ -101,7 +109,7 @@ function refusesFrame({ chooser, running, emit }: Kernel): boolean {
 
 function describeUnfinished(thread: Thread): BlockedProcess {
   const { tid: pid, state, wait } = thread;
-  const waitsFor = wait?.reason ?? (state === "stopped" ? "SIGCONT" : "its next turn");
+  const waitsFor = wait?.reason ?? (state === "stopped" ? "SIGCONT" : NEXT_TURN);
   const location = thread.location();
   return { pid, waitsFor, ...location && { location } };
 }

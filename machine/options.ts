@@ -39,6 +39,11 @@ export interface MachineOptions {
   seed?: number;
   /** Stops the run after this many steps: syscalls, accesses, or hundreds of instructions. */
   maxSteps?: number;
+  /**
+   * Asked every few hundred steps, and whenever no process can run. When it says yes, the run ends
+   * as "interrupted", and its report says where each process stood.
+   */
+  shouldStop?: () => boolean;
   /** Faults to inject: rules as objects, or as `--inject` spells them. */
   inject?: readonly (InjectionRule | string)[];
   /** The programs that `execve` can start, by path. */

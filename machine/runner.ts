@@ -78,6 +78,7 @@ export class Runner {
           ...this.options,
           onEvent: undefined,
           watcher: undefined,
+          shouldStop: undefined,
           onOutput: () => {},
         });
         silent.#boot(program, argv, steering, input.again(), true);
@@ -95,7 +96,7 @@ export class Runner {
   ): Report {
     const { options } = this;
     const { uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
-    const { seed, maxSteps = Infinity, onOutput, onEvent, watcher } = options;
+    const { seed, maxSteps = Infinity, onEvent, watcher } = options;
 
     const { allocator, chooser, modules, numbers } = plugIn(
       options.modules ?? [],
@@ -117,7 +118,7 @@ export class Runner {
         options.demangle,
       );
     this.#idle = undefined;
-    const streams = new Streams(input, onOutput);
+    const streams = new Streams(input, options.onOutput);
     const host = steering.streams?.(streams) ?? streams;
     const loaderWatch = hasBinary ? new LoaderWatch(host) : undefined;
     const kernel = new Kernel({
@@ -139,6 +140,11 @@ export class Runner {
       traceAccesses: options.traceAccesses,
       checkEverySyscall: options.checkEverySyscall ?? modules.length > 0,
     });
+
+    const { shouldStop } = options;
+    if (shouldStop) {
+      kernel.outside = { look: () => shouldStop() ? "stop" : "nothing", mustStop: shouldStop };
+    }
 
     const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
     installGiven(kernel, hardware, credentials, options, steering.differences, locateCalls);

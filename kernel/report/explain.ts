@@ -2,7 +2,7 @@ import { errnoName, hex, signalName } from "../../abi/names.ts";
 import { SIGABRT } from "../../abi/signals.ts";
 import { INIT_PID } from "../process/process.ts";
 import type { SourceLocation } from "../traps/context.ts";
-import { type Death, isCrash, type MissingFeature, type Report } from "./report.ts";
+import { type Death, isCrash, type MissingFeature, NEXT_TURN, type Report } from "./report.ts";
 import { codeName, formatLocation, printable } from "./text.ts";
 
 /** A list longer than this is cut short. The report itself has all of it. */
@@ -35,9 +35,15 @@ export function explain(
   if (report.blocked.length > 0) {
     const heading = report.outcome === "deadlock"
       ? "deadlock: every process waits, and nothing can wake one"
-      : `step limit: stopped after ${report.steps} steps`;
+      : report.outcome === "step-limit"
+      ? `step limit: stopped after ${report.steps} steps`
+      : "interrupted; this is where each process stood:";
     const waits = report.blocked.map(({ pid, waitsFor, location }) =>
-      `pid ${pid}${at(location)} waits for ${waitsFor}`
+      `pid ${pid}${at(location)} ${
+        waitsFor === NEXT_TURN && report.outcome !== "step-limit"
+          ? "is running"
+          : `waits for ${waitsFor}`
+      }`
     );
     paragraphs.push([heading, ...shorten(waits)]);
   }

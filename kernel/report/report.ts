@@ -7,11 +7,14 @@ import type { SourceLocation, StackFrame } from "../traps/context.ts";
 /** A report keeps this many deaths, and the first process's in any case. */
 export const MAX_DEATHS = 1000;
 
+/** What a thread that could run is said to wait for. */
+export const NEXT_TURN = "its next turn";
+
 /** The result of running a program. */
 export interface Report {
   /** How the first process ended, or why the run stopped before every process had. */
-  outcome: "exited" | "killed" | "deadlock" | "step-limit";
-  /** As a shell gives it: the exit status, 128+N for signal N, 124 for an unfinished run. */
+  outcome: "exited" | "killed" | "deadlock" | "step-limit" | "interrupted";
+  /** As a shell gives it: the exit status, 128+N for signal N, 124 for an unfinished run, 130 for an interrupted one. */
   status: number;
   /** What was written to descriptor 1. Empty when `onOutput` took it. */
   stdout: string;

@@ -5,6 +5,7 @@ import type { Sigaction, SignalStack } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
 import type { RegularFile } from "../fs/regular_file.ts";
+import type { Outside } from "../outside.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { AlternateStack } from "../signals/alternate_stack.ts";
 import type { SignalInfo } from "../signals/signal_info.ts";
@@ -37,12 +38,15 @@ export type Trap =
   /** The CPU refused an instruction. It runs again at the next resume. */
   | { kind: "exception"; signal: number; code: number; address: number; reason: string }
   /** An uncaught exception: the process cannot go on. */
-  | { kind: "abort"; stack: string; location?: SourceLocation };
+  | { kind: "abort"; stack: string; location?: SourceLocation }
+  /** `Outside.mustStop` said so, in the middle of user code. The context is never resumed again. */
+  | { kind: "stop" };
 
 /** How long user code may run. */
 export interface Turn {
   /** User code counts its steps here. */
   readonly clock: Clock;
+  readonly outside: Pick<Outside, "mustStop">;
   /** Trap when the clock reaches this step. */
   endStep: number;
   /** Whether each shared access is a preemption point. */

@@ -14,6 +14,7 @@ import { SchedulingSys } from "./scheduling.ts";
 import { SemaphoreSys } from "./semaphore.ts";
 import { SignalSys } from "./signal.ts";
 import { SocketSys } from "./socket.ts";
+import { TerminalSys } from "./terminal.ts";
 import { TimeSys } from "./time.ts";
 
 const TOPICS = [
@@ -29,6 +30,7 @@ const TOPICS = [
   SocketSys,
   PollingSys,
   SchedulingSys,
+  TerminalSys,
 ];
 
 /** The methods that `Sys` takes from its topics. */
@@ -45,7 +47,8 @@ export interface Sys
     MqueueSys,
     SocketSys,
     PollingSys,
-    SchedulingSys {}
+    SchedulingSys,
+    TerminalSys {}
 
 /**
  * A script's way to the kernel. Every method is used with `yield*`. A call that fails gives -1 and
