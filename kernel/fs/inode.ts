@@ -50,6 +50,8 @@ export interface InodeKind {
   readonly isStream?: boolean;
   /** Those of `O_DIRECT` and `O_ASYNC` that mean something for them. */
   readonly specialFlags?: number;
+  /** If they lead to the host's screen or streams, which of the two a program takes them for. */
+  readonly console?: "stream" | "terminal";
 }
 
 /** What an inode starts with. */

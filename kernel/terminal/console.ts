@@ -7,7 +7,7 @@ import { Inode, type InodeKind, TMPFS, type Transfer } from "../fs/inode.ts";
 
 /** The most that one read asks the host for, and the most that is handed to it at a time. */
 const [MAX_READ, MAX_WRITE] = [16 * 2 ** 20, 16 * PAGE_SIZE];
-const CONSOLE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS, isStream: true };
+const CONSOLE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS, isStream: true, console: "stream" };
 const MODE = 0o666;
 const NOTHING = new Uint8Array();
 
