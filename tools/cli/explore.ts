@@ -1,15 +1,14 @@
 // kernlet explore: search a program's schedules.
 
-import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Exploration, ExploreOptions } from "../../mod.ts";
+import { type Command, Option } from "commander";
 import { STRATEGIES } from "../../lab/explore.ts";
 import { FAULT_KINDS } from "../../lab/fault_points.ts";
 import { SPIN_REPEATS } from "../../lab/spin_watch.ts";
+import type { Exploration, ExploreOptions } from "../../mod.ts";
 import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
 import { parseCount } from "./machine_flags.ts";
+import { parseTime } from "./parse_time.ts";
 import { counted, write, writeJson } from "./terminal.ts";
-
-const SECONDS: Readonly<Record<string, number>> = { ms: 0.001, s: 1, m: 60, h: 3600 };
 
 interface ExploreFlags extends CampaignFlags, Pick<ExploreOptions, "strategy" | "runs"> {
   time?: number;
@@ -61,10 +60,4 @@ function coverage(
   if (preemptionBound < 0) return "the schedules were only sampled";
   const bound = counted(preemptionBound, "preemption");
   return `every schedule with at most ${bound} ${tried}; the others were only sampled${caveat}`;
-}
-
-function parseTime(text: string): number {
-  const [, amount, unit = "s"] = /^(\d*\.?\d+)(ms|s|m|h)?$/.exec(text) ?? [];
-  if (!amount) throw new InvalidArgumentError("Give a time, such as 500ms, 30s, 5m or 1h.");
-  return Number(amount) * SECONDS[unit];
 }
