@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { UsageError } from "../../mod.ts";
 import { absolute, readText, shortenPaths, withHostFile } from "./paths.ts";
+import { requireRoom, requireTextSize } from "./size_limits.ts";
 import { complain } from "./terminal.ts";
 
 const COMPILERS = [
@@ -30,6 +31,10 @@ export interface Build {
   readonly flags?: readonly string[];
   /** Where relative paths start. The default is where the user stands. */
   readonly folder?: string;
+  /** The bytes of RAM that the executable must fit in. The default is the most that there can be. */
+  readonly memory?: number;
+  /** Takes the compiler's warnings. By default they go to standard error. */
+  readonly warn?: (messages: string) => void;
 }
 
 /** The language of a source file, by its name. */
@@ -40,11 +45,15 @@ export function languageOf(path: string): Language | undefined {
 /** The executable that source files make. `KERNLET_CFLAGS` adds flags. */
 export async function compile(
   first: string,
-  { sources = [], flags = [], folder = "." }: Build = {},
+  { sources = [], flags = [], folder = ".", memory, warn = complain }: Build = {},
 ): Promise<Uint8Array> {
   const files = [first, ...sources].map(absolute);
   // Our own errors are clearer than a compiler's.
-  for (const file of files) languageOf(file) ? readText(file) : withHostFile(file, Deno.statSync);
+  for (const file of files) withHostFile(file, Deno.statSync);
+  for (const file of files.filter(languageOf)) {
+    requireTextSize(file);
+    readText(file);
+  }
   const language = files.some((file) => languageOf(file) === "c++") ? "c++" : "c";
   const extra = Deno.env.get("KERNLET_CFLAGS")?.split(/\s+/).filter(Boolean) ?? [];
   const scratch = await Deno.makeTempDir({ prefix: "kernlet-cc-" });
@@ -60,10 +69,12 @@ export async function compile(
     if (!result) throw new UsageError(noCompiler(language));
     const messages = new TextDecoder().decode(result.stderr).trimEnd();
     if (!result.success) throw new UsageError(`cannot compile ${files[0]}:\n${messages}`);
-    if (messages) complain(shortenPaths(messages));
-    return await Deno.readFile(output).catch(() => {
+    if (messages) warn(shortenPaths(messages));
+    const { size } = await Deno.stat(output).catch(() => {
       throw new UsageError(`cannot compile ${files[0]}: with those flags, no program is made`);
     });
+    requireRoom(`the executable of ${files[0]}`, size, memory);
+    return await Deno.readFile(output);
   } finally {
     await Deno.remove(scratch, { recursive: true });
   }

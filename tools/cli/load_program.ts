@@ -3,11 +3,12 @@
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { isElf } from "../../abi/elf.ts";
-import { MAX_MEMORY, type Program, UsageError } from "../../mod.ts";
+import { type Program, UsageError } from "../../mod.ts";
 import { C_PROGRAMS, PROGRAMS } from "../../userland/programs/mod.ts";
 import { type Build, compile, languageOf } from "./compile.ts";
 import { loadScript } from "./import_file.ts";
 import { absolute, withHostFile } from "./paths.ts";
+import { requireRoom, requireTextSize } from "./size_limits.ts";
 
 /** Whether a file's name is a script's. */
 export function isScriptName(path: string): boolean {
@@ -58,11 +59,11 @@ export async function loadProgram(program: string, build: Build = {}): Promise<P
       `${program} is neither a .ts, .js, .c, .cc or .cpp file, an ELF executable nor a bundled program; "kernlet list" shows those`,
     );
   }
-  if (info.size > MAX_MEMORY) {
-    throw new UsageError(`${program} is larger than any machine's memory`);
-  }
   if (languageOf(program)) return await compile(program, build);
-  return isScriptName(program)
-    ? await loadScript(program)
-    : withHostFile(program, Deno.readFileSync);
+  if (isScriptName(program)) {
+    requireTextSize(program);
+    return await loadScript(program);
+  }
+  requireRoom(program, info.size, build.memory);
+  return withHostFile(program, Deno.readFileSync);
 }
