@@ -77,6 +77,7 @@ export type { WalkStep } from "./mm/page_table.ts";
 export { explain } from "./kernel/report/explain.ts";
 export { formatEvent } from "./kernel/report/format_event.ts";
 export { errnoName, signalName } from "./abi/names.ts";
+export { fromOsString, toOsString } from "./abi/os_string.ts";
 
 export { type Exploration, explore, type ExploreOptions } from "./lab/explore.ts";
 export { type Sweep, sweep, type SweepOptions, type SweepRow } from "./lab/sweep.ts";

@@ -129,7 +129,7 @@ Deno.test("a program's control characters are escaped in the trace and in explan
 });
 
 Deno.test("list names the programs, and --help the flags", async () => {
-  assertMatch((await kernlet(["list"])).stdout, /^readonly +a store/m);
+  assertMatch((await kernlet(["list"])).stdout, /^ +readonly +a store/m);
   const help = await kernlet(["run", "--help"]);
   assertEquals(help.code, 0);
   assertStringIncludes(help.stdout, "--max-steps");

@@ -1,6 +1,7 @@
 // The bundled programs. Each imports only the public API, as a user's own would.
 
 import type { Script } from "kernlet";
+import { UTILITIES } from "./bin/mod.ts";
 import cow from "./cow.ts";
 import eacces from "./eacces.ts";
 import einval from "./einval.ts";
@@ -17,8 +18,10 @@ import sealed from "./sealed.ts";
 import share from "./share.ts";
 import shmRnd from "./shm_rnd.ts";
 
-/** The programs that the command puts in `/bin`, by name, in an order to read them in. */
-export const IN_BIN: Readonly<Record<string, { summary: string; script: Script }>> = {
+type Scripts = Readonly<Record<string, { summary: string; script: Script }>>;
+
+/** Each shows one thing about shared memory. They are in an order to read them in. */
+const LESSONS: Scripts = {
   "share": { summary: "two processes see one segment at different addresses", script: share },
   "readonly": {
     summary: "a store to a read-only attachment is a protection fault",
@@ -46,12 +49,27 @@ export const IN_BIN: Readonly<Record<string, { summary: string; script: Script }
     summary: "a sealed memfd is passed over a socket, and nobody can write to it",
     script: sealed,
   },
+};
+
+const COMMANDS: Scripts = {
+  ...UTILITIES,
   "ipcs": { summary: "lists IPC objects", script: ipcs },
   "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },
 };
 
+/** The programs that the command puts in `/bin`, by name. */
+export const IN_BIN: Scripts = { ...LESSONS, ...COMMANDS };
+
 /** All the bundled scripts. */
-export const PROGRAMS: typeof IN_BIN = { ...IN_BIN, ...GALLERY };
+export const PROGRAMS: Scripts = { ...IN_BIN, ...GALLERY };
+
+/**
+ * Whether a user's file or folder of this name goes before the bundled program. The first release
+ * bundled no `cat` or `sh`, so `kernlet run cat` has always meant the user's own.
+ */
+export function yieldsToFile(name: string): boolean {
+  return Object.hasOwn(COMMANDS, name) && name !== "ipcs" && name !== "ipcrm";
+}
 
 /** A bundled program in C. It needs a riscv64 compiler. */
 function inC(
@@ -70,4 +88,12 @@ export const C_PROGRAMS: Readonly<Record<string, ReturnType<typeof inC>>> = {
   "c-unchecked-shmat-fixed": inC("unchecked_shmat.c", "its correct twin", "-DFIXED"),
   "c-threads": inC("threads.c", "threads share a queue, with a mutex and condition variables"),
   "c-floats": inC("floats.c", "floating point in each rounding mode"),
+};
+
+/** Every bundled program, under the headings of `kernlet list`. */
+export const GROUPS: Readonly<Record<string, Readonly<Record<string, { summary: string }>>>> = {
+  "Lessons in shared memory": LESSONS,
+  "Bugs to find, and their fixes": GALLERY,
+  "In C, for which a riscv64 compiler is needed": C_PROGRAMS,
+  "The shell and its utilities": COMMANDS,
 };
