@@ -15,6 +15,7 @@ export {
 } from "./machine/options.ts";
 export type { Sysroot, SysrootEntry } from "./machine/sysroot.ts";
 export { hostSysroot } from "./lab/host_sysroot.ts";
+export type { TerminalOptions } from "./kernel/terminal/mod.ts";
 export { StreamError } from "./machine/streams.ts";
 export type { Fault, InjectionRule, Occurrences } from "./kernel/inject/rule.ts";
 export type {
@@ -62,6 +63,7 @@ export type { AnySyscallName, SyscallName } from "./abi/syscall_numbers.ts";
 
 export type {
   BlockedProcess,
+  Companion,
   Death,
   FaultReport,
   Leftover,
@@ -88,6 +90,7 @@ export { Divergence, replay } from "./lab/recording/replay.ts";
 export {
   formatRecording,
   parseRecording,
+  type RecordedAction,
   type RecordedLibrary,
   type RecordedSource,
   type Recording,

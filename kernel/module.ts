@@ -35,6 +35,8 @@ export interface Subsystem {
   onExit?(process: Process): void;
   /** The living process that is to have the children of one that has ended, if not init. */
   adopterFor?(process: Process): Process | undefined;
+  /** A process's controlling terminal, if it has one: its device number, and the group in its foreground. */
+  terminalOf?(process: Process): { device: number; foreground: number } | undefined;
   /** A signal has become pending for a process or for one of its threads, blocked or not. */
   onSignalPending?(process: Process): void;
   /** A process that ignored a signal no longer does. */

@@ -5,6 +5,7 @@ import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGINT, SIGKILL } from "../abi/signals.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
+import type { Directory } from "./fs/directory.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
 import { mainLoop } from "./main_loop.ts";
@@ -13,9 +14,9 @@ import { load } from "./process/exec.ts";
 import { execFile, openProgram } from "./process/exec_file.ts";
 import { abandonCall, exit } from "./process/exit.ts";
 import { spawn } from "./process/fork.ts";
-import type { Image } from "./process/process.ts";
+import type { Image, Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
-import { type BlockedProcess, NEXT_TURN, type Report } from "./report/report.ts";
+import { type BlockedProcess, type Companion, NEXT_TURN, type Report } from "./report/report.ts";
 import { roundRobin } from "./scheduling/chooser.ts";
 import { killProcess } from "./signals/routing.ts";
 import { signalInfo } from "./signals/signal_info.ts";
@@ -27,17 +28,25 @@ const UNFINISHED = 124;
 /** The status of one that was interrupted, as after Ctrl-C in a shell. */
 const INTERRUPTED = 128 + SIGINT;
 
-/** A program and the terms that it runs on. */
-export interface Job {
+/** How a child of init starts. */
+export interface Start {
   readonly executable: Executable;
   /** The file that it is in, if any. */
   readonly file?: Image["file"];
   /**
    * The path of a program that the process execs before it first runs. Paths are looked up on
-   * behalf of a process, so this is how one that needs a loader starts.
+   * behalf of a process, so this is how one starts that is known by its path, or needs a loader.
    */
   readonly becomes?: string;
   readonly argv: readonly string[];
+}
+
+/** A program and the terms that it runs on. */
+export interface Job extends Start {
+  /** More programs, which start beside it on the same terms. */
+  readonly companions?: readonly Start[];
+  /** The default is the root. */
+  readonly cwd?: Directory;
   /** `NAME=VALUE` strings. */
   readonly environment?: readonly string[];
   readonly credentials: Credentials;
@@ -46,34 +55,17 @@ export interface Job {
 
 /** Runs a program until every process has ended or none can go on, then shuts the kernel down. */
 export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr"> {
-  const { executable, file, argv, environment = [], credentials } = job;
-  const program = load(
-    kernel,
-    executable,
-    { name: argv[0] ?? "", argv, environment, credentials },
-    file,
-  );
-  if (typeof program === "number") {
-    throw new UsageError(`cannot start the program: ${errnoName(-program)}`);
-  }
-  const first = kernel.first = spawn(kernel, program, credentials);
-  if (job.becomes) become(first.leader, job.becomes, { name: argv[0] ?? "", argv, environment });
+  const first = start(kernel, job, job);
+  const companions = job.companions?.map((companion) => start(kernel, companion, job));
   // V8 takes a function literal assigned to a property for long-lived, and so keeps all it reaches.
   if (kernel.chooser.failsFrame) kernel.memory.refusesFrame = refusesFrame.bind(null, kernel);
   const stop = mainLoop(kernel, job.maxSteps);
   checkInvariants(kernel);
 
-  const status = first.waitStatus ?? 0;
-  const exited = WIFEXITED(status);
   const report = {
-    outcome: stop ?? (exited ? "exited" as const : "killed" as const),
-    status: stop === "interrupted"
-      ? INTERRUPTED
-      : stop
-      ? UNFINISHED
-      : exited
-      ? WEXITSTATUS(status)
-      : 128 + WTERMSIG(status),
+    outcome: stop ?? (WIFEXITED(first.waitStatus!) ? "exited" as const : "killed" as const),
+    status: stop === "interrupted" ? INTERRUPTED : stop ? UNFINISHED : statusOf(first),
+    ...companions?.length && { companions: companions.map(describeCompanion) },
     steps: kernel.clock.steps,
     deaths: kernel.deaths,
     blocked: kernel.living().flatMap(({ threads }) => threads.map(describeUnfinished)),
@@ -86,19 +78,45 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
   return report;
 }
 
+function start(
+  kernel: Kernel,
+  { executable, file, becomes, argv }: Start,
+  { cwd = kernel.fs.root, environment = [], credentials }: Job,
+): Process {
+  const launch = { name: argv[0] ?? "", argv, environment };
+  const program = load(kernel, executable, { ...launch, credentials }, file);
+  if (typeof program === "number") return refuseStart(kernel.first && launch.name, program);
+  const process = spawn(kernel, program, credentials, cwd);
+  const error = becomes ? become(kernel.running = process.leader, becomes, launch) : 0;
+  return error ? refuseStart(process === kernel.first ? undefined : becomes, error) : process;
+}
+
+function refuseStart(companion: string | undefined, error: number): never {
+  throw new UsageError(`cannot start ${companion ?? "the program"}: ${errnoName(-error)}`);
+}
+
 function become(
   thread: Thread,
   path: string,
   launch: Pick<Launch, "name" | "argv" | "environment">,
-): void {
+): number {
   const file = openProgram(thread, path);
-  const error = typeof file === "number" ? file : execFile(thread, file, launch, (loader) => {
+  return typeof file === "number" ? file : execFile(thread, file, launch, (loader) => {
     throw new UsageError(
       `${launch.name} is dynamically linked, and its loader ${loader} is missing; ` +
         "give a --sysroot that has it, or link with -static",
     );
   });
-  if (error) throw new UsageError(`cannot start the program: ${errnoName(-error)}`);
+}
+
+/** The status of a process that has ended, as a shell gives it. */
+function statusOf({ waitStatus = 0 }: Process): number {
+  return WIFEXITED(waitStatus) ? WEXITSTATUS(waitStatus) : 128 + WTERMSIG(waitStatus);
+}
+
+function describeCompanion(process: Process): Companion {
+  const { pid, image, isZombie } = process;
+  return { pid, program: image.name, ...isZombie && { status: statusOf(process) } };
 }
 
 function refusesFrame({ chooser, running, emit }: Kernel): boolean {

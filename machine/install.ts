@@ -67,6 +67,15 @@ export function install(
   return file;
 }
 
+/** The folder at a path. If it is missing, it is made for `owner`. */
+export function installFolder(kernel: Kernel, owner: Credentials, path: string): Directory {
+  install(kernel, owner, path, null);
+  return namesIn(path).reduce(
+    (folder, name) => folder.entries.get(name) as Directory,
+    kernel.fs.root,
+  );
+}
+
 /** Whether `install` could put a file at a path. */
 export function isVacant({ fs }: Kernel, path: string): boolean {
   const names = namesIn(path);

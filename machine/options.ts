@@ -3,6 +3,7 @@
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { MAX_GROUPS, NO_ID } from "../kernel/process/credentials.ts";
 import type { KernelEvent, Watcher } from "../kernel/report/events.ts";
+import type { TerminalOptions } from "../kernel/terminal/mod.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
 import type { Script } from "../userland/script/task.ts";
 import type { Module } from "./modules/module.ts";
@@ -43,11 +44,23 @@ export interface MachineOptions {
    * Asked every few hundred steps, and whenever no process can run. When it says yes, the run ends
    * as "interrupted", and its report says where each process stood.
    */
-  shouldStop?: () => boolean;
+  shouldStop?: (steps: number) => boolean;
   /** Faults to inject: rules as objects, or as `--inject` spells them. */
   inject?: readonly (InjectionRule | string)[];
   /** The programs that `execve` can start, by path. */
   programs?: Readonly<Record<string, Program>>;
+  /**
+   * Scripts for `/bin`, by name. Each gives way to a file, link or program that is given for its
+   * path, and costs nothing until it is used. `kernlet/programs` has the shell and its utilities.
+   */
+  utilities?: Readonly<Record<string, Script>>;
+  /**
+   * More programs to start beside the first, in its process group. Each is given by its arguments,
+   * of which the first is its path in the machine, or its name in `/bin`.
+   */
+  alongside?: readonly (readonly string[])[];
+  /** The first working folder. If it is missing, it is made for the user. The default is `/`, which is root's. */
+  cwd?: string;
   /** Files that the user owns from the start, by path; `null` makes a folder. */
   files?: Readonly<Record<string, string | Uint8Array | null>>;
   /** Symbolic links that the user owns from the start: by path, what each holds. */
@@ -64,6 +77,11 @@ export interface MachineOptions {
    * default is empty.
    */
   stdin?: string | Uint8Array | ((buffer: Uint8Array) => number);
+  /**
+   * Makes the console a terminal. Standard input is then typed on it, a line at a time as programs
+   * ask for one, and is echoed to standard output.
+   */
+  tty?: boolean | TerminalOptions;
   /** Parts to add to the kernel, or to replace in it. */
   modules?: readonly Module[];
   /** Checks the invariants after every syscall and page fault. It is on if there are `modules`. */
@@ -80,7 +98,7 @@ export interface MachineOptions {
 
 /** Throws `UsageError` for an option out of range. */
 export function checkOptions(
-  { memory, uid, gid, groups = [], seed, maxSteps }: MachineOptions,
+  { memory, uid, gid, groups = [], seed, maxSteps, tty, alongside = [] }: MachineOptions,
 ): void {
   if (memory !== undefined && !(memory >= MIN_MEMORY && memory <= MAX_MEMORY)) {
     throw new UsageError(`memory must be from 64K to 2G, not ${memory} bytes`);
@@ -89,6 +107,15 @@ export function checkOptions(
   if (gid !== undefined) requireRange("gid", gid, 0, NO_ID - 1);
   requireRange("the number of groups", groups.length, 0, MAX_GROUPS);
   for (const group of groups) requireRange("a group", group, 0, NO_ID - 1);
+  const { rows = 0, columns = 0, descriptors = [1] } = typeof tty === "object" ? tty : {};
+  requireRange("the terminal's rows", rows, 0, 0xffff);
+  requireRange("the terminal's columns", columns, 0, 0xffff);
+  if (!descriptors.includes(1) && !descriptors.includes(2)) {
+    throw new UsageError("a terminal needs descriptor 1 or 2, to show what is typed");
+  }
+  if (!alongside.every((argv) => Array.isArray(argv) && argv[0])) {
+    throw new UsageError('each program alongside is a list of arguments, such as ["client", "3"]');
+  }
   if (seed !== undefined) requireRange("seed", seed, 0, 2 ** 32 - 1);
   if (maxSteps !== undefined) {
     requireRange("the step limit", maxSteps, 1, Number.MAX_SAFE_INTEGER);

@@ -2,27 +2,25 @@
 
 import { isElf } from "../abi/elf.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
-import { toBytes } from "../abi/text.ts";
 import { injector } from "../kernel/inject/injector.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { formatRule, toRule } from "../kernel/inject/spelling.ts";
 import { Kernel } from "../kernel/kernel.ts";
 import { Limits } from "../kernel/limits.ts";
-import { allIds, type Credentials } from "../kernel/process/credentials.ts";
-import { hasShebang } from "../kernel/process/shebang.ts";
+import { allIds } from "../kernel/process/credentials.ts";
 import type { Report } from "../kernel/report/report.ts";
 import { run } from "../kernel/run.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/scheduling/chooser.ts";
-import type { HostStreams } from "../kernel/terminal/console.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
 import { Hardware } from "../userland/riscv/mod.ts";
 import { Translator } from "../userland/riscv/translate/translator.ts";
 import { ForgottenYield } from "../userland/script/misuse.ts";
-import { scriptExecutable } from "../userland/script/task.ts";
 import { addEtc } from "./etc.ts";
-import { installFirst } from "./first_program.ts";
+import { companionStart, firstStart } from "./first_program.ts";
+import { installGiven } from "./given_files.ts";
+import { type ConsoleSteering, hostConsole } from "./host_console.ts";
 import { HostInput, type Reader } from "./host_input.ts";
-import { install } from "./install.ts";
+import { installFolder } from "./install.ts";
 import { LoaderWatch } from "./loader_watch.ts";
 import { plugIn } from "./modules/plug_in.ts";
 import type { Differences } from "./older_versions/mod.ts";
@@ -34,11 +32,9 @@ import { type LibraryListener, mountSysroot } from "./sysroot.ts";
 const DEFAULT_ID = 1000;
 
 /** How one run differs from what the options say. The lab works through this. */
-export interface Steering {
+export interface Steering extends ConsoleSteering {
   /** Makes the run's chooser from the one that the options ask for. */
   chooser?(usual: Chooser): Chooser;
-  /** Makes the run's console from the one that the options ask for. */
-  streams?(usual: HostStreams): HostStreams;
   /** Makes the kernel that of an older recording. */
   readonly differences?: Differences;
   /** Hears of the sysroot's files that the run uses. */
@@ -119,14 +115,17 @@ export class Runner {
       );
     this.#idle = undefined;
     const streams = new Streams(input, options.onOutput);
-    const host = steering.streams?.(streams) ?? streams;
-    const loaderWatch = hasBinary ? new LoaderWatch(host) : undefined;
+    const host = hostConsole(streams, options, steering);
+    const loaderWatch = hasBinary ? new LoaderWatch(host.streams) : undefined;
     const kernel = new Kernel({
       memory: new PhysicalMemory(hardware.ram, allocator, hardware.tlb),
       chooser: steering.chooser?.(usual) ?? usual,
       limits: new Limits(options.limits),
       modules: [
-        ...standardModules(loaderWatch ?? host, steering.differences),
+        ...standardModules(
+          loaderWatch ? { ...host, streams: loaderWatch } : host,
+          steering.differences,
+        ),
         ...modules,
       ],
       signalPolicy: steering.differences?.signalPolicy,
@@ -141,24 +140,20 @@ export class Runner {
       checkEverySyscall: options.checkEverySyscall ?? modules.length > 0,
     });
 
-    const { shouldStop } = options;
-    if (shouldStop) {
-      kernel.outside = { look: () => shouldStop() ? "stop" : "nothing", mustStop: shouldStop };
-    }
-
     const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
-    installGiven(kernel, hardware, credentials, options, steering.differences, locateCalls);
-    if (hasBinary) addEtc(kernel, credentials);
-    const first = program instanceof Uint8Array
-      ? installFirst(kernel, hardware, credentials, program, argv[0] ?? "")
-      : { executable: scriptExecutable(program, "the script", locateCalls) };
+    const site = { kernel, hardware, credentials, locateCalls };
+    installGiven(site, options, steering.differences);
+    if (hasBinary || (options.utilities && !steering.differences)) addEtc(kernel, credentials);
+    const cwd = installFolder(kernel, credentials, options.cwd ?? "/");
+    const first = firstStart(site, program, argv, cwd.path);
     if (options.sysroot && !steering.differences?.hasNoInterpreters) {
       mountSysroot(kernel, options.sysroot, steering.onLibrary);
     }
     const environment = Object.entries(options.env ?? {}).map(([name, value]) =>
       `${name}=${value}`
     );
-    const report = run(kernel, { ...first, argv, environment, credentials, maxSteps });
+    const companions = options.alongside?.map(companionStart);
+    const report = run(kernel, { ...first, companions, cwd, environment, credentials, maxSteps });
     this.#idle = hardware;
     return {
       ...report,
@@ -167,33 +162,5 @@ export class Runner {
       ...loaderWatch?.summary(),
       ...faults && { unfiredRules: faults.unfired().map(formatRule) },
     };
-  }
-}
-
-/** Puts in the files, links and programs that the options give. */
-function installGiven(
-  kernel: Kernel,
-  hardware: Hardware,
-  credentials: Credentials,
-  options: MachineOptions,
-  { missingPrograms = [], hasNoInterpreters }: Differences = {},
-  locateCalls: boolean,
-): void {
-  for (const [path, contents] of Object.entries(options.files ?? {})) {
-    const file = install(kernel, credentials, path, contents === null ? null : toBytes(contents));
-    if (file?.origin && hasShebang(file.origin) && !hasNoInterpreters) file.mode |= 0o111;
-  }
-  for (const [path, link] of Object.entries(options.links ?? {})) {
-    install(kernel, credentials, path, { link });
-  }
-  for (const [path, other] of Object.entries(options.programs ?? {})) {
-    if (missingPrograms.includes(path)) continue;
-    if (other instanceof Uint8Array) hardware.requireRunnable(other, path);
-    install(
-      kernel,
-      credentials,
-      path,
-      other instanceof Uint8Array ? other : scriptExecutable(other, path, locateCalls),
-    );
   }
 }

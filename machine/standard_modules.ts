@@ -22,8 +22,7 @@ import { residencyModule } from "../kernel/residency/mod.ts";
 import { schedulingSyscalls } from "../kernel/scheduling/mod.ts";
 import { signalSyscalls } from "../kernel/signals/mod.ts";
 import { systemSyscalls } from "../kernel/system/mod.ts";
-import type { HostStreams } from "../kernel/terminal/console.ts";
-import { consoleModule } from "../kernel/terminal/mod.ts";
+import { consoleModule, type HostConsole } from "../kernel/terminal/mod.ts";
 import { timeSyscalls } from "../kernel/time/mod.ts";
 import { timersModule } from "../kernel/timers/mod.ts";
 import type { Syscall } from "../kernel/traps/syscall.ts";
@@ -40,7 +39,7 @@ export const CORE_SYSCALLS: readonly Syscall[] = [
 
 /** What every machine's kernel is made of. */
 export function standardModules(
-  host: HostStreams,
+  host: HostConsole,
   { procShows, missingModules = [], module }: Differences = {},
 ): KernelModule[] {
   return [

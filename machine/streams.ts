@@ -30,6 +30,9 @@ export class StreamError extends Error {
   }
 }
 
+/** Thrown by a `stdin` function that has given up waiting, because `shouldStop` now says yes. */
+export class ReadAbandoned extends Error {}
+
 /** The streams of one run. Output that no function takes is kept for the report. */
 export class Streams implements HostStreams {
   readonly stdout: CapturedOutput = new CapturedOutput(MAX_CAPTURED);
@@ -45,6 +48,7 @@ export class Streams implements HostStreams {
       return this.input(buffer);
     } catch (error) {
       if (error instanceof StreamError) return -error.errno;
+      if (error instanceof ReadAbandoned) return -ERESTARTSYS;
       throw error;
     }
   }

@@ -3,10 +3,11 @@
 // it is touched. A symbolic link stays one, and so leads only to what is in the machine.
 
 import { Directory } from "../kernel/fs/directory.ts";
-import type { Attributes, Inode } from "../kernel/fs/inode.ts";
+import type { Inode } from "../kernel/fs/inode.ts";
 import { SymbolicLink } from "../kernel/fs/symbolic_link.ts";
 import type { Kernel } from "../kernel/kernel.ts";
 import { LazyFile } from "./lazy_file.ts";
+import { LazyFolder } from "./lazy_folder.ts";
 
 /** All that the machine sees of a sysroot: folders by name, with `true` for a whole one. */
 const SHOWN: Selection = { lib: true, lib64: true, usr: { lib: true, lib64: true } };
@@ -64,7 +65,11 @@ class Mount {
       if (entry.kind === "link") return new SymbolicLink({ number, mode: 0o777 }, entry.target);
       if (entry.kind === "folder") {
         return shown === true
-          ? new LazyFolder({ number, mode }, this, path, entry.names)
+          ? new LazyFolder(
+            { number, mode },
+            entry.names,
+            (self, name) => this.add(self, name, `${path}/${name}`),
+          )
           : new Directory({ number, mode });
       }
       return new LazyFile(kernel, { number, mode }, entry.size, () => {
@@ -81,32 +86,5 @@ class Mount {
   /** Most distributions have made `/lib` a link to `/usr/lib`. */
   #merged(path: string): string {
     return this.sysroot.entry(path)?.kind === "link" ? `/usr${path}` : path;
-  }
-}
-
-class LazyFolder extends Directory {
-  /** The names that have been looked up. From then on they are the machine's to change. */
-  readonly #fetched = new Set<string>();
-
-  constructor(
-    attributes: Attributes,
-    private readonly mount: Mount,
-    private readonly source: string,
-    private readonly sourceNames: readonly string[],
-  ) {
-    super(attributes);
-  }
-
-  override lookup(name: string): Inode | undefined {
-    if (!this.#fetched.has(name) && this.sourceNames.includes(name)) {
-      this.#fetched.add(name);
-      this.mount.add(this, name, `${this.source}/${name}`);
-    }
-    return this.entries.get(name);
-  }
-
-  override names(): string[] {
-    for (const name of this.sourceNames) this.lookup(name);
-    return super.names();
   }
 }

@@ -2,16 +2,23 @@ import { EBADF, ENOTTY } from "../../abi/errno.ts";
 import { O_NONBLOCK } from "../../abi/fcntl.ts";
 import { hex, nameOf } from "../../abi/names.ts";
 import { UINT32 } from "../../abi/structs.ts";
+import { TERMINAL_REQUESTS } from "../../abi/terminal_structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 
-const REQUESTS = { FIONREAD: 0x541b, FIONBIO: 0x5421, FIONCLEX: 0x5450, FIOCLEX: 0x5451 };
+const REQUESTS = {
+  FIONREAD: 0x541b,
+  FIONBIO: 0x5421,
+  FIONCLEX: 0x5450,
+  FIOCLEX: 0x5451,
+  ...TERMINAL_REQUESTS,
+};
 /** One that has no name here shows in hexadecimal, as in Linux's headers. */
 const REQUEST: arg.Argument = {
   ...arg.id("request"),
   format(word): string {
-    const request = REQUEST.decode(word);
+    const request = REQUEST.decode(word) >>> 0;
     return Object.values(REQUESTS).includes(request) ? nameOf(REQUESTS, request) : hex(request);
   },
 };
@@ -21,7 +28,7 @@ export const ioctl: Syscall = defineSyscall({
   name: "ioctl",
   args: [arg.int("descriptor"), REQUEST, arg.address("argument")],
   unsupported:
-    "All but `FIONREAD`, `FIONBIO`, `FIOCLEX` and `FIONCLEX`: `ENOTTY`. Not even the console is a terminal.",
+    "All but `FIONREAD`, `FIONBIO`, `FIOCLEX`, `FIONCLEX` and [a terminal's requests](terminal.md#settings): `ENOTTY`.",
   handler({ files, space }, number, request, argument): number {
     const descriptor = files.descriptor(number);
     if (!descriptor || descriptor.file.isPathOnly) return -EBADF;
@@ -45,7 +52,7 @@ export const ioctl: Syscall = defineSyscall({
           : copyOut(space, argument, UINT32.encode({ value }));
       }
       default:
-        return file.inode.control(request, space, argument);
+        return file.inode.control(request >>> 0, space, argument);
     }
   },
 });

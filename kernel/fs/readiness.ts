@@ -12,6 +12,10 @@ export class Readiness {
   readonly #listeners = new Set<ReadinessListener>();
   #exclusive: Set<ReadinessListener> | undefined;
 
+  get isWatched(): boolean {
+    return this.#listeners.size + (this.#exclusive?.size ?? 0) > 0;
+  }
+
   /** Adds a listener, and returns what takes it away again. */
   listen(listener: ReadinessListener, isExclusive: boolean = false): () => void {
     const listeners = isExclusive ? this.#exclusive ??= new Set() : this.#listeners;

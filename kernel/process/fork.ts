@@ -11,6 +11,7 @@ import {
 import { EAGAIN, ENOMEM, ENOSYS } from "../../abi/errno.ts";
 import { RLIMIT_NPROC } from "../../abi/resource.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
+import type { Directory } from "../fs/directory.ts";
 import { FileTable, FsContext } from "../fs/file_table.ts";
 import type { Kernel } from "../kernel.ts";
 import { DEFAULT_ACTIONS } from "../signals/actions.ts";
@@ -28,15 +29,17 @@ import { Thread } from "./thread.ts";
 const MAX_THREADS = 10_000;
 const DEFAULT_UMASK = 0o022;
 
-/** Starts a child of init. */
+/** Starts a child of init. All of them are in the first one's group, as the parts of a shell's job are. */
 export function spawn(
   kernel: Kernel,
   { image, context }: LoadedProgram,
   credentials: Credentials,
+  cwd: Directory,
 ): Process {
   const pid = takeId(kernel, freeId(kernel)!);
   const process = new Process(kernel, pid, image, { actions: DEFAULT_ACTIONS }, DEFAULT_RLIMITS);
-  const files = new FileTable(kernel, new FsContext(kernel.fs.root, DEFAULT_UMASK));
+  process.group = (kernel.first ??= process).group;
+  const files = new FileTable(kernel, new FsContext(cwd, DEFAULT_UMASK));
   const signals = new ThreadSignals(kernel.signalQuota);
   const thread = new Thread(process, pid, context, credentials, signals, files);
   thread.rename(commandName(image));

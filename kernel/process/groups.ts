@@ -1,4 +1,4 @@
-// Process groups and sessions. There is no terminal, so a group is only a target for kill and wait4.
+// Process groups and sessions. A group is a target for kill, for wait4 and for a terminal's keys.
 
 import { EACCES, EINVAL, EPERM, ESRCH } from "../../abi/errno.ts";
 import type { SyscallName } from "../../abi/syscall_numbers.ts";

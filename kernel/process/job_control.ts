@@ -12,6 +12,13 @@ export function membersOf({ processes }: Kernel, wanted: number): Process[] {
   return [...processes.values()].filter(({ group }) => group === wanted);
 }
 
+/** Sends a group a signal of the kernel's own. */
+export function signalGroup(kernel: Kernel, group: number, signal: number): void {
+  for (const { leader } of membersOf(kernel, group)) {
+    signalProcess(leader, signalInfo(signal, SI_KERNEL));
+  }
+}
+
 /** Whether a process ties its group to a parent in the same session who could continue it. */
 export function anchorsGroup(process: Process): boolean {
   const { parent, group, session, kernel } = process;
@@ -27,9 +34,7 @@ export function isOrphaned(kernel: Kernel, group: number): boolean {
 
 /** A group has lost an anchor. If that was its last and a member is stopped, hang them all up. */
 export function hangUpIfOrphaned(kernel: Kernel, group: number): void {
-  const members = membersOf(kernel, group);
-  if (!members.some(({ isStopped }) => isStopped) || !isOrphaned(kernel, group)) return;
-  for (const signal of [SIGHUP, SIGCONT]) {
-    for (const member of members) signalProcess(member.leader, signalInfo(signal, SI_KERNEL));
-  }
+  const hasStopped = membersOf(kernel, group).some(({ isStopped }) => isStopped);
+  if (!hasStopped || !isOrphaned(kernel, group)) return;
+  for (const signal of [SIGHUP, SIGCONT]) signalGroup(kernel, group, signal);
 }

@@ -16,6 +16,8 @@ export interface Report {
   outcome: "exited" | "killed" | "deadlock" | "step-limit" | "interrupted";
   /** As a shell gives it: the exit status, 128+N for signal N, 124 for an unfinished run, 130 for an interrupted one. */
   status: number;
+  /** The programs that were started alongside the first. Absent if none was. */
+  companions?: Companion[];
   /** What was written to descriptor 1. Empty when `onOutput` took it. */
   stdout: string;
   /** The same for descriptor 2. */
@@ -36,6 +38,16 @@ export interface Report {
   missingLibraries?: string[];
   /** The injection rules that had no effect, as text. Absent when there were no rules. */
   unfiredRules?: string[];
+}
+
+/** A program that was started alongside the first. */
+export interface Companion {
+  /** Its process. */
+  pid: number;
+  /** Its name. */
+  program: string;
+  /** As a shell gives it: the exit status, or 128+N for signal N. Absent if it had not ended. */
+  status?: number;
 }
 
 /** A process that a signal ended. */

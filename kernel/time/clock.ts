@@ -75,6 +75,16 @@ export class Clock {
     return this.#timers.soonest !== undefined;
   }
 
+  /** When the next timer fires; `Infinity` if none is set. */
+  get nextTimer(): number {
+    return this.#timers.soonest?.due ?? Infinity;
+  }
+
+  /** Lets some nanoseconds pass with no work done. */
+  skip(nanoseconds: number): void {
+    this.#skipped += nanoseconds;
+  }
+
   set(timer: Timer): void {
     const { deadline } = timer;
     if ((typeof deadline === "number" ? deadline : deadline.sec * SECOND) >= END_OF_TIME) return;
@@ -94,7 +104,7 @@ export class Clock {
     const timer = this.#timers.soonest;
     if (!timer) return false;
     this.#timers.remove(timer);
-    this.#skipped += Math.max(0, timer.due! - this.now);
+    this.skip(Math.max(0, timer.due! - this.now));
     timer.fire();
     return true;
   }

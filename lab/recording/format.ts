@@ -1,5 +1,6 @@
 // A recording, and its file. Every later release must open what this one writes.
 
+import type { WindowSize } from "../../abi/terminal_structs.ts";
 import { toBytes } from "../../abi/text.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { MachineOptions } from "../../machine/options.ts";
@@ -20,6 +21,9 @@ export const RECORDED_OPTIONS = [
   "env",
   "seed",
   "maxSteps",
+  "cwd",
+  "alongside",
+  "tty",
 ] as const;
 
 /** Where the command finds a recording's program, and the host's files that went with it. */
@@ -30,6 +34,8 @@ export interface RecordedSource {
   sha256?: string;
   /** The `--copy` rules, with absolute host paths. */
   copy: string[];
+  /** The programs that `--bin` and `--with` put in `/bin`, in the same form as `program`. Absent if none. */
+  bin?: string[];
   /** The absolute paths of the `--module` files. */
   modules: string[];
   /** The absolute path of `--sysroot`, if it was given. */
@@ -50,6 +56,30 @@ export interface RecordedLibrary {
   hash: number;
 }
 
+/** Something that reached a machine from outside. */
+export interface RecordedAction {
+  /** When: the kernel looks outside every 256 steps, and whenever no thread can run. This counts from 1. */
+  look: number;
+  /** If the run was stopped before that look, in a script's loop, the step at which it was. */
+  step?: number;
+  /** The nanoseconds that had passed. */
+  elapsed?: number;
+  /** The window's new size. */
+  size?: WindowSize;
+  /** What was typed, in base64. */
+  keys?: string;
+  /** Whether the host's terminal had echoed that. */
+  areShown?: boolean;
+  /** Whether it was the end of the input. */
+  ends?: boolean;
+  /** A signal for the terminal's foreground. */
+  signal?: number;
+  /** Whether the first process was continued after Ctrl-Z. */
+  resumes?: boolean;
+  /** Whether the run was stopped. */
+  stops?: boolean;
+}
+
 /** All that is needed to make one run again. It is plain data. */
 export interface Recording {
   /** The version of its format. Absent in version 1. */
@@ -61,7 +91,17 @@ export interface Recording {
   /** The machine's options. */
   options: Pick<
     MachineOptions,
-    "memory" | "uid" | "gid" | "groups" | "limits" | "env" | "seed" | "maxSteps"
+    | "memory"
+    | "uid"
+    | "gid"
+    | "groups"
+    | "limits"
+    | "env"
+    | "seed"
+    | "maxSteps"
+    | "cwd"
+    | "alongside"
+    | "tty"
   >;
   /** The files of the sysroot that it used, in that order. Absent if the machine had no sysroot. */
   libraries?: RecordedLibrary[];
@@ -74,6 +114,8 @@ export interface Recording {
    * was, counted from 0, and its result. Absent if none did.
    */
   streamErrors?: number[];
+  /** What was done at the terminal, and the order that stopped the run. Absent if there was nothing. */
+  actions?: RecordedAction[];
   /** The scheduler's answers. */
   choices: {
     /** Whether shared accesses were preemption points. */

@@ -8,6 +8,7 @@ import type { Steering } from "../../machine/runner.ts";
 import { judge } from "../judge.ts";
 import { Relay } from "../relay.ts";
 import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
+import { ActionRecorder } from "./actions.ts";
 import { RECORDED_OPTIONS, type RecordedLibrary, type Recording, VERSION } from "./format.ts";
 import { noteLibrary } from "./libraries.ts";
 import { StreamRecorder } from "./streams.ts";
@@ -33,12 +34,14 @@ export function recordSteered(
 ): RecordedRun {
   const { options } = runner;
   let streams!: StreamRecorder;
+  let operator!: ActionRecorder;
   let recorder!: Recorder;
   const libraries: RecordedLibrary[] = [];
   const report = runner.run(program, argv, {
     ...steering,
     onLibrary: (path, bytes) => libraries.push(noteLibrary(path, bytes)),
     streams: (usual) => streams = new StreamRecorder(usual),
+    operator: (usual) => operator = new ActionRecorder(usual),
     chooser: (usual) => recorder = new Recorder(steering.chooser?.(usual) ?? usual),
   });
   const { eager, switches, skips, trail, marks } = recorder;
@@ -52,6 +55,7 @@ export function recordSteered(
     inject: [...runner.rules, ...steering.inject ?? []].map(formatRule),
     input: streams.input,
     ...streams.errors.length > 0 && { streamErrors: streams.errors },
+    ...operator.actions.length > 0 && { actions: operator.actions },
     choices: { eager, switches, skips },
     steps: {
       count: trail.count,

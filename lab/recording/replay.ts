@@ -10,6 +10,7 @@ import { OLDER_VERSIONS } from "../../machine/older_versions/mod.ts";
 import type { MachineOptions, Program } from "../../machine/options.ts";
 import { Runner } from "../../machine/runner.ts";
 import { Relay } from "../relay.ts";
+import { ActionPlayer } from "./actions.ts";
 import { RECORDED_OPTIONS, type Recording, VERSION } from "./format.ts";
 import { changedLibraries } from "./libraries.ts";
 import { StreamPlayer } from "./streams.ts";
@@ -61,12 +62,15 @@ function play(recording: Recording, program: Program, options: MachineOptions): 
     RECORDED_OPTIONS.map((name) => [name, recording.options[name]]),
   );
   let player!: Player;
+  let operator!: ActionPlayer;
   const report = new Runner({ ...options, ...recorded, inject: recording.inject })
     .run(program, recording.argv, {
       chooser: (usual) => player = new Player(usual, recording),
       streams: (usual) => new StreamPlayer(usual, recording),
+      operator: (usual) => operator = new ActionPlayer(usual, recording.actions ?? []),
       differences: OLDER_VERSIONS[recording.version ?? 1],
     });
+  if (operator.wasCutShort) return report;
   const { trail } = player;
   if (trail.count !== recording.steps.count) {
     throw new Divergence(

@@ -22,6 +22,7 @@ import type { SignalInfo } from "../../kernel/signals/signal_info.ts";
 import { hasSignal } from "../../kernel/signals/signal_sets.ts";
 import { completeStop } from "../../kernel/signals/stop.ts";
 import { timersModule } from "../../kernel/timers/mod.ts";
+import type { Script } from "../../userland/script/task.ts";
 import { version1Calls } from "./version_1_calls.ts";
 
 /** What to change in a kernel. */
@@ -29,8 +30,8 @@ export interface Differences {
   readonly signalPolicy?: SignalPolicy;
   /** What was in `/proc`. */
   readonly procShows?: Shows;
-  /** The paths of bundled programs that were not there. */
-  readonly missingPrograms?: readonly string[];
+  /** The utilities that were in `/bin`, by name and in order, given today's. */
+  olderUtilities?(today: Readonly<Record<string, Script>>): Record<string, Script>;
   /** Whether there were no sysroots, and a file with a `#!` line was no program. */
   readonly hasNoInterpreters?: boolean;
   /** The modules that were not there. */
@@ -46,6 +47,12 @@ const VERSION_1_PROC = [
   /^PID\/status\/(?!(SigPnd|VmLck)$)/,
 ];
 
+// deno-fmt-ignore
+const VERSION_1_BIN = [
+  "share", "readonly", "shm-rnd", "eacces", "einval", "emfile", "enomem", "cow", "repair", "ring",
+  "meet", "ipcs", "ipcrm",
+];
+
 /** The differences of each older format, by its version. */
 export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
   1: {
@@ -56,7 +63,10 @@ export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
       devicesModule, locksModule, memfdModule, mqueueModule, socketModule, eventsModule,
       timersModule, prctlModule, priorityModule, residencyModule, remapModule,
     ],
-    missingPrograms: ["/bin/sealed"],
+    olderUtilities: (today) =>
+      Object.fromEntries(
+        VERSION_1_BIN.filter((name) => name in today).map((name) => [name, today[name]]),
+      ),
     hasNoInterpreters: true,
     module: version1Calls,
   },

@@ -70,7 +70,7 @@ Deno.test("readonly needs only files, the console and shared memory beside the c
   const modules = [
     () => ({ syscalls: CORE_SYSCALLS }),
     filesModule,
-    consoleModule({ read: () => 0, write }),
+    consoleModule({ streams: { read: () => 0, write } }),
     shmModule,
   ];
   const kernel = bootKernelWith({ modules });

@@ -13,7 +13,7 @@ import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { Ram } from "../../mm/ram.ts";
 import { scriptExecutable } from "../../userland/script/task.ts";
 
-const STANDARD = standardModules({ read: () => 0, write: (_, { length }) => length });
+const STANDARD = standardModules({ streams: { read: () => 0, write: (_, { length }) => length } });
 
 /** A kernel with a machine's modules, and any further ones. */
 export function bootKernel(...modules: KernelModule[]): Kernel {

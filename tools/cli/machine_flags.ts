@@ -4,7 +4,6 @@ import { type Command, InvalidArgumentError } from "commander";
 import { hostSysroot } from "../../lab/host_sysroot.ts";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
 import { IN_BIN } from "../../userland/programs/mod.ts";
-import { posix } from "node:path";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";
 import { absolute } from "./paths.ts";
@@ -68,12 +67,6 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
   const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, inject, limit, copy = [] } =
     flags;
   const { files, links, programs } = await readCopies(copy, memory);
-  const taken = new Set(Object.keys({ ...files, ...links }).map((path) => posix.normalize(path)));
-  const bundled = Object.entries(IN_BIN).map(([name, { script }]) =>
-    [`/bin/${name}`, script] as const
-  )
-    // What the user has copied in takes the place of a bundled program.
-    .filter(([path]) => !taken.has(path));
   const modules: Module[] = [];
   for (const file of flags.module ?? []) modules.push(await loadModule(file));
   return {
@@ -90,7 +83,10 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
     files,
     links,
     sysroot: flags.sysroot === undefined ? undefined : hostSysroot(absolute(flags.sysroot)),
-    programs: { ...Object.fromEntries(bundled), ...programs },
+    programs,
+    utilities: Object.fromEntries(
+      Object.entries(IN_BIN).map(([name, { script }]) => [name, script]),
+    ),
   };
 }
 
