@@ -15,6 +15,7 @@ import readonly from "./readonly.ts";
 import repair from "./repair.ts";
 import ring from "./ring.ts";
 import sealed from "./sealed.ts";
+import sh from "./sh/mod.ts";
 import share from "./share.ts";
 import shmRnd from "./shm_rnd.ts";
 
@@ -52,6 +53,7 @@ const LESSONS: Scripts = {
 };
 
 const COMMANDS: Scripts = {
+  "sh": { summary: "the shell", script: sh },
   ...UTILITIES,
   "ipcs": { summary: "lists IPC objects", script: ipcs },
   "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },

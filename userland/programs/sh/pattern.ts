@@ -1,0 +1,79 @@
+// Patterns, as in globs, `case` and `${x%pattern}`: `*`, `?`, `[a-z]`, and `\` to escape.
+
+/** A star, or a test of one character. */
+type Element = "*" | ((character: string) => boolean);
+
+const ELEMENT = /\[[!^]?(?:\[:\w+:\]|\\.|[^\\])(?:\[:\w+:\]|\\.|[^\\\]]){0,255}\]|\\?./gsu;
+const SET_MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
+const CLASSES: ReadonlyMap<string, RegExp> = new Map(Object.entries({
+  alnum: /[A-Za-z0-9]/,
+  alpha: /[A-Za-z]/,
+  blank: /[ \t]/,
+  cntrl: /[^ -~\x80-\uffff]/,
+  digit: /[0-9]/,
+  graph: /[!-~]/,
+  lower: /[a-z]/,
+  print: /[ -~]/,
+  punct: /[!-/:-@[-`{-~]/,
+  space: /[ \t-\r]/,
+  upper: /[A-Z]/,
+  xdigit: /[0-9A-Fa-f]/,
+}));
+
+/** A pattern that matches only this text. */
+export function escape(text: string): string {
+  return text.replace(/[\\*?[\]!^-]/g, "\\$&");
+}
+
+/** Whether a pattern can match more than one text. */
+export function hasWildcard(pattern: string): boolean {
+  return pattern.match(ELEMENT)?.some((element) => /^([*?]|\[.+)$/s.test(element)) ?? false;
+}
+
+/** Whether a pattern matches the whole of a text. */
+export function matches(pattern: string, text: string): boolean {
+  const characters = [...text];
+  return matchedLengths(compile(pattern), characters).includes(characters.length);
+}
+
+/** Removes the shortest (`#`) or longest (`##`) start that matches, or such an end (`%`, `%%`). */
+export function trim(text: string, operator: string, pattern: string): string {
+  const inOrder = <T>(items: T[]): T[] => operator.startsWith("%") ? items.reverse() : items;
+  const characters = inOrder([...text]);
+  const lengths = matchedLengths(inOrder(compile(pattern)), characters);
+  return inOrder(characters.slice(lengths.at(operator.length === 1 ? 0 : -1))).join("");
+}
+
+/** The lengths of all the starts of a text that match, shortest first. It never backtracks. */
+function matchedLengths(elements: Element[], characters: string[]): number[] {
+  let lengths = [0];
+  for (const element of elements) {
+    if (lengths.length === 0) break;
+    const [shortest] = lengths;
+    lengths = element === "*"
+      ? Array.from({ length: characters.length - shortest + 1 }, (_, more) => shortest + more)
+      : lengths.filter((at) => at < characters.length && element(characters[at]))
+        .map((at) => at + 1);
+  }
+  return lengths;
+}
+
+function compile(pattern: string): Element[] {
+  return (pattern.match(ELEMENT) ?? []).map((element): Element => {
+    if (element === "*") return "*";
+    if (element === "?") return () => true;
+    if (/^\[./s.test(element)) return compileSet(element.slice(1, -1));
+    const literal = element.replace(/^\\(?=.)/s, "");
+    return (character) => character === literal;
+  });
+}
+
+function compileSet(set: string): Element {
+  const isNegated = /^[!^]./s.test(set);
+  const members = [...set.slice(isNegated ? 1 : 0).matchAll(SET_MEMBER)];
+  return (character) =>
+    isNegated !==
+      members.some(([, name, low, high = low]) =>
+        name ? CLASSES.get(name)?.test(character) : low <= character && character <= high
+      );
+}

@@ -1,0 +1,90 @@
+// Runs a simple command: assignments, then a builtin or a program, with redirections.
+
+import { SIG_DFL } from "kernlet";
+import type { Steps } from "../kit/utility.ts";
+import { BUILTINS, MISSING_BUILTINS, SPECIAL_BUILTINS } from "./builtins.ts";
+import { Exit, ShellError, Unsupported } from "./errors.ts";
+import { expandText, expandWords } from "./expand.ts";
+import { translateJobNames } from "./job_builtins.ts";
+import { execute, findProgram } from "./program.ts";
+import { expandTargets, redirect, withRedirections } from "./redirect.ts";
+import type { Shell } from "./shell.ts";
+import { GUARDED_SIGNALS, setActions } from "./signals.ts";
+import { runInForeground, type Stage } from "./subshell.ts";
+import { asAssignment, type Redirection, type SimpleCommand, type Word } from "./syntax.ts";
+import type { Variable } from "./variables.ts";
+
+/** `isLast` means that this process has nothing more to do, so that a program needs no fork. */
+export function* runSimple(shell: Shell, command: SimpleCommand, isLast: boolean): Steps<number> {
+  const { variables } = shell;
+  shell.offset = command.offset;
+  shell.substitutionStatus = 0;
+  const argv = yield* expandWords(shell, protectExports(command.words));
+  const redirections = yield* expandTargets(shell, command.redirections);
+  const [name] = argv;
+  // In `x=1 program`, x is for the program alone.
+  const isTemporary = name === "exec" ? argv.length > 1 : argv.length > 0 && !isSpecial(name);
+  const hidden: [string, Variable | undefined][] = [];
+  try {
+    const trace = [];
+    for (const { name, value: word } of command.assignments) {
+      const value = yield* expandText(shell, word);
+      if (isTemporary) hidden.unshift([name, variables.replace(name, { value, isExported: true })]);
+      else variables.set(name, value);
+      trace.push(`${name}=${value}`);
+    }
+    if (shell.options.includes("x")) yield* shell.tell(`+ ${trace.concat(argv).join(" ")}\n`);
+    if (name === "exec") return yield* exec(shell, argv.slice(1), redirections);
+    if (name === undefined || isSpecial(name) || Object.hasOwn(BUILTINS, name)) {
+      const status = yield* withRedirections(shell, redirections, () => runBuiltin(shell, argv));
+      if (status === undefined && isSpecial(name) && !shell.isInteractive) throw new Exit(2);
+      return status ?? 2;
+    }
+    if (MISSING_BUILTINS.includes(name) && !(yield* findProgram(shell, name))) {
+      throw new Unsupported(`the builtin ${name} is`);
+    }
+    const stage: Stage = function* (subshell) {
+      yield* redirect(shell.sys, redirections);
+      return yield* execute(subshell, name === "kill" ? translateJobNames(shell, argv) : argv);
+    };
+    return yield* isLast ? stage(shell) : runInForeground(shell, command.text, [stage]);
+  } finally {
+    for (const [name, variable] of hidden) variables.replace(name, variable);
+  }
+}
+
+/** As in an assignment, the value in `export x=$y` is neither split nor globbed. */
+function protectExports(words: Word[]): Word[] {
+  const first = words[0]?.[0];
+  if (first?.kind !== "text" || first.text !== "export") return words;
+  return words.map((word) =>
+    asAssignment(word) ? word.map((part) => ({ ...part, quoted: true })) : word
+  );
+}
+
+function isSpecial(name: string): boolean {
+  return Object.hasOwn(SPECIAL_BUILTINS, name);
+}
+
+function* runBuiltin(shell: Shell, [name, ...args]: string[]): Steps<number> {
+  if (name === undefined) return shell.substitutionStatus;
+  try {
+    const result = (SPECIAL_BUILTINS[name] ?? BUILTINS[name])(shell, args);
+    return typeof result === "number" ? result : yield* result;
+  } catch (thrown) {
+    if (!(thrown instanceof ShellError)) throw thrown;
+    thrown.message = `${name}: ${thrown.message}`;
+    if (isSpecial(name) || thrown instanceof Unsupported) throw thrown;
+    return yield* shell.statusAfter(thrown);
+  }
+}
+
+/** `exec` redirects the shell itself for good, and replaces it if a program is named. */
+function* exec(shell: Shell, argv: string[], redirections: Redirection<string>[]): Steps<number> {
+  if (argv[0]?.startsWith("-")) throw new Unsupported(`exec: ${argv[0]} is`);
+  yield* redirect(shell.sys, redirections);
+  if (argv.length === 0) return 0;
+  if (shell.terminal) yield* shell.terminal.release();
+  if (shell.isInteractive) yield* setActions(shell.sys, GUARDED_SIGNALS, SIG_DFL);
+  throw new Exit(yield* execute(shell, argv));
+}
