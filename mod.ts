@@ -65,10 +65,13 @@ export type {
   BlockedProcess,
   Companion,
   Death,
+  FailedCall,
+  FailedPath,
   FaultReport,
   Leftover,
   MissingFeature,
   Report,
+  UnflushedOutput,
 } from "./kernel/report/report.ts";
 export type { SourceLocation, StackFrame } from "./kernel/traps/context.ts";
 export type { CallText, KernelEvent, Watcher } from "./kernel/report/events.ts";

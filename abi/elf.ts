@@ -6,6 +6,16 @@ import { toOsString } from "./os_string.ts";
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const PT_INTERP = 3;
 const MAX_LOADER_PATH = 4096;
+const [ET_REL, ET_EXEC] = [1, 2];
+/** The type of a file that can be put at any address. */
+export const ET_DYN = 3;
+const EM_RISCV = 243;
+// deno-fmt-ignore
+const MACHINES: Readonly<Record<number, string>> = {
+  3: "x86", 8: "MIPS", 20: "PowerPC", 21: "PowerPC64", 22: "s390", 40: "ARM", 62: "x86-64",
+  183: "AArch64", 258: "LoongArch",
+};
+const REBUILD = "build it with riscv64-linux-gnu-gcc";
 
 /** Whether bytes start as an ELF file does. */
 export function isElf(bytes: Uint8Array): boolean {
@@ -41,6 +51,20 @@ export const ELF_HEADER: Layout<
   shnum: [60, "u16"],
   shstrndx: [62, "u16"],
 });
+
+/** Why a file with these first bytes is no riscv64 executable, to follow the file's name. */
+export function problemInHeader(start: Uint8Array): string | undefined {
+  if (!isElf(start)) return "is not an ELF executable";
+  if (start.length < ELF_HEADER.size) return "is truncated: it ends inside its header";
+  const { wordSize, byteOrder, machine, type } = ELF_HEADER.decode(start);
+  if (byteOrder !== 1) return `is built for a big-endian machine; ${REBUILD}`;
+  if (machine !== EM_RISCV) {
+    return `is built for ${MACHINES[machine] ?? `machine ${machine}`}; ${REBUILD}`;
+  }
+  if (wordSize !== 2) return `is built for 32-bit RISC-V; ${REBUILD}`;
+  if (type === ET_REL) return "is an object file; link it first";
+  if (type !== ET_EXEC && type !== ET_DYN) return "is an ELF file, but not an executable";
+}
 
 /** A part of the file that is to be in memory. */
 export type ProgramHeader = Record<

@@ -17,6 +17,7 @@ import { spawn } from "./process/fork.ts";
 import type { Image, Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
 import { type BlockedProcess, type Companion, NEXT_TURN, type Report } from "./report/report.ts";
+import { unflushedBy } from "./report/unflushed.ts";
 import { roundRobin } from "./scheduling/chooser.ts";
 import { killProcess } from "./signals/routing.ts";
 import { signalInfo } from "./signals/signal_info.ts";
@@ -121,6 +122,7 @@ function describeCompanion(process: Process): Companion {
 
 function refusesFrame({ chooser, running, emit }: Kernel): boolean {
   if (!chooser.failsFrame?.(running!)) return false;
+  if (running!.call) running!.call.wasRefusedFrame = true;
   emit?.({ kind: "injection", pid: running!.tid, what: "no frame for an allocation" });
   return true;
 }
@@ -129,7 +131,8 @@ function describeUnfinished(thread: Thread): BlockedProcess {
   const { tid: pid, state, wait } = thread;
   const waitsFor = wait?.reason ?? (state === "stopped" ? "SIGCONT" : NEXT_TURN);
   const location = thread.location();
-  return { pid, waitsFor, ...location && { location } };
+  const isOldest = thread === thread.process.threads[0];
+  return { pid, waitsFor, ...location && { location }, ...isOldest && unflushedBy(thread) };
 }
 
 /** Ends whatever is left, unwatched, and checks that every frame has come back. */

@@ -65,6 +65,7 @@ export function walk(
 ): Place | number {
   const path = readPath(thread, given);
   if (typeof path === "number") return path;
+  if (thread.call) thread.call.path = from === AT_FDCWD ? path : undefined;
   if (path === "") return -ENOENT;
   const { root } = thread.kernel.fs;
   let inode = path.startsWith("/") ? root : inodeOf(thread, from);

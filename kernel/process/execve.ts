@@ -4,9 +4,10 @@ import { EINVAL, ENOENT, ENOEXEC, ENOMEM } from "../../abi/errno.ts";
 import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW } from "../../abi/fcntl.ts";
 import { AT_FLAGS } from "../fs/attributes.ts";
 import { readPath } from "../fs/path.ts";
+import { whyNotRunnable } from "../report/exec_log.ts";
 import * as arg from "../traps/arguments.ts";
 import type { Launch } from "../traps/context.ts";
-import { lack, refuse } from "../traps/refusal.ts";
+import { refuse } from "../traps/refusal.ts";
 import { defineSyscall, NO_RETURN, type Syscall } from "../traps/syscall.ts";
 import { readArguments } from "./exec_arguments.ts";
 import { execFile, executableIn, openProgram, type ProgramFile } from "./exec_file.ts";
@@ -48,6 +49,7 @@ export const execveat: Syscall = defineSyscall({
     if (typeof path === "number") return path;
     if (flags & ~(AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)) return -EINVAL;
     const file = openProgram(thread, path, { from, flags });
+    thread.call!.path = path;
     if (typeof file === "number") return file;
     const usesDescriptor = from !== AT_FDCWD && !path.startsWith("/");
     const name = usesDescriptor ? `/dev/fd/${from}${path && "/"}${path}` : path;
@@ -65,8 +67,17 @@ function start(
   file: ProgramFile,
   launch: Pick<Launch, "name" | "argv" | "environment">,
 ): number {
-  return execFile(thread, file, launch, (loader) => {
-    lack(thread, ENOENT, "a dynamically linked program");
-    return refuse(thread, ENOENT, `its loader ${loader} is missing; give a --sysroot that has it`);
-  }) || NO_RETURN;
+  const call = thread.call!;
+  const error = execFile(
+    thread,
+    file,
+    launch,
+    (loader) =>
+      refuse(thread, ENOENT, `its loader ${loader} is missing; give a --sysroot that has it`),
+  );
+  if (!error) return NO_RETURN;
+  // An interpreter or a loader may have been looked up since.
+  call.path = launch.name;
+  call.reason ??= whyNotRunnable(file.inode, launch.name, -error);
+  return error;
 }

@@ -4,6 +4,7 @@ import { SA_NOCLDWAIT, SI_KERNEL, SIG_IGN } from "../../abi/sigaction.ts";
 import { SIGCHLD, SIGKILL } from "../../abi/signals.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import { type Death, MAX_DEATHS } from "../report/report.ts";
+import { unflushedBy } from "../report/unflushed.ts";
 import { handOverSignals, killThread } from "../signals/routing.ts";
 import { tellParent } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
@@ -59,6 +60,7 @@ export function die(
       ...reason,
       ...location && { location },
       ...callStack?.length && { callStack },
+      ...unflushedBy(thread),
     });
   }
   exit(thread, reason.signal);

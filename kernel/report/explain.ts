@@ -1,17 +1,20 @@
-import { errnoName, hex, signalName } from "../../abi/names.ts";
+import { hex, signalName } from "../../abi/names.ts";
+import { fromOsString } from "../../abi/os_string.ts";
 import { SIGABRT } from "../../abi/signals.ts";
 import { INIT_PID } from "../process/process.ts";
 import type { SourceLocation } from "../traps/context.ts";
-import { type Death, isCrash, type MissingFeature, NEXT_TURN, type Report } from "./report.ts";
-import { codeName, formatLocation, printable } from "./text.ts";
+import { explainCalls } from "./explain_calls.ts";
+import { type BlockedProcess, type Death, NEXT_TURN, type Report } from "./report.ts";
+import { codeName, formatLocation, MAX_LISTED, printable, shorten } from "./text.ts";
 
-/** A list longer than this is cut short. The report itself has all of it. */
-const MAX_LISTED = 20;
+/** Lost output is shown for this many processes, and this many of its last lines for each. */
+const [MAX_HOLDERS, SHOWN_LINES] = [5, 10];
 
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
- * deadlock or the step limit, for the objects left behind, for what the machine lacked, and for each injection rule that never
- * fired. Empty when there is nothing to say.
+ * deadlock or the step limit, for the objects left behind, for output that was never flushed, for
+ * the failed calls that may be to blame, and for each injection rule that never fired. Empty when
+ * there is nothing to say.
  *
  * @param shortenPath Turns a source file's path into what the reader should see.
  */
@@ -53,16 +56,8 @@ export function explain(
     );
     paragraphs.push(["left behind, never removed with IPC_RMID:", ...shorten(objects)]);
   }
-  const hasFailed = report.status !== 0 || report.deaths.some(isCrash);
-  const missing = report.missingFeatures?.filter(({ errorFollowed }) => hasFailed || errorFollowed);
-  if (missing?.length) {
-    paragraphs.push([
-      `this machine lacks what these calls asked for, which may explain the ${
-        hasFailed ? "failure" : "error"
-      }:`,
-      ...shorten(missing.map((one) => explainMissing(one, at(one.location)))),
-    ]);
-  }
+  paragraphs.push(...explainUnflushed([...deaths, ...report.blocked]));
+  paragraphs.push(...explainCalls(report, shortenPath));
   for (const name of report.missingLibraries ?? []) {
     paragraphs.push([
       `the library ${name} is not in the machine; add it with --copy PATH:/lib/, or give a --sysroot that has it`,
@@ -111,16 +106,24 @@ function explainStack({ callStack = [] }: Death, shortenPath: (file: string) => 
   return lines.map((line, index) => `${index === 0 ? "stack:" : ""}`.padEnd(9) + line);
 }
 
-function explainMissing(
-  { call, feature, errno, reason, function: name }: MissingFeature,
-  where: string,
-): string {
-  const asked = feature ? `${call} with ${feature}` : call;
-  const inside = name && name !== call ? ` inside ${name}` : "";
-  return `${asked} gave ${errnoName(errno)}${inside}${where}${reason ? `: ${reason}` : ""}`;
-}
-
-function shorten(lines: string[]): string[] {
-  if (lines.length <= MAX_LISTED) return lines;
-  return [...lines.slice(0, MAX_LISTED), `and ${lines.length - MAX_LISTED} more`];
+/** One paragraph for all the output that the processes lost, with the end of each one's. */
+function explainUnflushed(processes: (Death | BlockedProcess)[]): string[][] {
+  const holders = processes.filter(({ unflushed }) => unflushed);
+  if (holders.length === 0) return [];
+  const texts = holders.slice(0, MAX_HOLDERS).flatMap(({ pid, unflushed }) => {
+    const { size, text } = unflushed!;
+    const lines = text.replace(/\n$/, "").split("\n");
+    const isWhole = lines.length <= SHOWN_LINES && fromOsString(text).length === size;
+    return [
+      `pid ${pid} lost ${size} ${size === 1 ? "byte" : "bytes"}${isWhole ? "" : ", which end"}:`,
+      ...lines.slice(-SHOWN_LINES).map((line) => `| ${line}`.trimEnd()),
+    ];
+  });
+  if (holders.length > MAX_HOLDERS) {
+    texts.push(`and ${holders.length - MAX_HOLDERS} more processes`);
+  }
+  const cure = holders.some(({ unflushed }) => unflushed!.console === "stream")
+    ? "the console is no terminal, so even whole lines wait there; use --tty, or fflush(stdout)"
+    : "an unfinished line waits there even on a terminal; fflush(stdout) writes it at once";
+  return [["output was still in stdout's buffer, and was never written:", ...texts, cure]];
 }

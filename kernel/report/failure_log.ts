@@ -5,19 +5,20 @@ import { errnoName, nameOf } from "../../abi/names.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Image, Process } from "../process/process.ts";
 import type { Call } from "../traps/call.ts";
-import type { SourceLocation, UserContext } from "../traps/context.ts";
 import { NO_RETURN } from "../traps/syscall.ts";
-import type { MissingFeature, Report } from "./report.ts";
+import { ExecLog } from "./exec_log.ts";
+import { FileLog } from "./file_log.ts";
+import { placeOfCall } from "./place_of_call.ts";
+import { MAX_NOTES, type MissingFeature, type Report } from "./report.ts";
 
 /** Every number from here up is noted as this one, so that the notes stay few. */
 const UNKNOWN_CALL = 1024;
-/** A report keeps this many missing features. */
-const MAX_MISSING = 100;
 /** The calls and features that the C library or Go's runtime tries, and does without. */
 const PROBED = ["rseq", "clone3", "PR_SET_VMA", "CLONE_PIDFD", "P_PIDFD"];
 /** Two more, `riscv_hwprobe` and `fchmodat2`. They have no names here, since a module may have their numbers. */
 const PROBED_NUMBERS = [258, 452];
 const WRITES: readonly number[] = [SYSCALL_NUMBERS.write, SYSCALL_NUMBERS.writev];
+const EXECS: readonly number[] = [SYSCALL_NUMBERS.execve, SYSCALL_NUMBERS.execveat];
 
 /** What one run's calls were refused. */
 export class FailureLog {
@@ -25,16 +26,22 @@ export class FailureLog {
   /** The first use of each, by call and feature. */
   readonly #missing = new Map<string, MissingFeature>();
   #failedMappings: WeakMap<Image, string> | undefined;
+  readonly #execs = new ExecLog();
+  readonly #files = new FileLog();
+  /** Whether a call has failed since an error was last printed. */
+  #awaitsError = false;
 
   /** Hears of each call as it ends, while its thread still stands at it. */
   note(call: Call, result: number): void {
-    if (this.#missing.size > 0 && WRITES.includes(call.number) && Number(call.words[0]) === 2) {
-      for (const missing of this.#missing.values()) missing.errorFollowed = true;
+    if (this.#awaitsError && printsError(call)) this.#noteError();
+    if (call.path !== undefined && !call.injected && !call.wasRefusedFrame) {
+      (EXECS.includes(call.number) ? this.#execs : this.#files).note(call, call.path, result);
     }
     if (this.#failedMappings && call.number === SYSCALL_NUMBERS.clone) {
       this.#noteChild(call, result);
     }
     if (result >= 0 || result === NO_RETURN) return;
+    this.#awaitsError = true;
     if (call.syscall?.returns === "address") this.#noteFailedMapping(call, -result);
     if (call.missingFeature || (result === -ENOSYS && !call.injected)) {
       this.#noteMissing(call, -result);
@@ -47,11 +54,23 @@ export class FailureLog {
   }
 
   /** Its part of the report. */
-  summary(): Pick<Report, "unsupportedCalls" | "missingFeatures"> {
+  summary(): Pick<
+    Report,
+    "unsupportedCalls" | "missingFeatures" | "failedExecs" | "refusedFiles" | "missingFiles"
+  > {
     return {
       ...this.#unsupported.size > 0 && { unsupportedCalls: [...this.#unsupported] },
       ...this.#missing.size > 0 && { missingFeatures: [...this.#missing.values()] },
+      ...this.#execs.summary(),
+      ...this.#files.summary(),
     };
+  }
+
+  #noteError(): void {
+    this.#awaitsError = false;
+    for (const notes of [this.#missing, this.#execs.notes, this.#files.notes]) {
+      for (const note of notes.values()) note.errorFollowed = true;
+    }
   }
 
   #noteFailedMapping({ thread, syscall, reason, injected }: Call, errno: number): void {
@@ -73,7 +92,7 @@ export class FailureLog {
     if (PROBED.includes(feature ?? call) || PROBED_NUMBERS.includes(number)) return;
     if (errno === ENOSYS) this.#unsupported.add(call);
     const key = `${call} ${feature}`;
-    if (this.#missing.has(key) || this.#missing.size >= MAX_MISSING) return;
+    if (this.#missing.has(key) || this.#missing.size >= MAX_NOTES) return;
     this.#missing.set(key, {
       call,
       ...feature && { feature },
@@ -85,15 +104,10 @@ export class FailureLog {
   }
 }
 
-/** The program's own line, and the library function that it called there. */
-function placeOfCall(context: UserContext): Pick<MissingFeature, "function" | "location"> {
-  const location = context.location();
-  const { caller } = location ?? {};
-  const frames = caller && context.callStack?.();
-  if (!frames) return location ? { location } : {};
-  const isCaller = ({ function: name, line }: SourceLocation): boolean =>
-    name === caller.function && line === caller.line;
-  const called = frames[frames.findIndex(isCaller) - 1]?.function;
-  // A function without a symbol goes by its address, which would tell nobody anything.
-  return { ...called && !called.startsWith("0x") && { function: called }, location: caller };
+/** Whether a call writes to standard error. `perror` may do that through a copy of descriptor 2. */
+function printsError({ number, words, thread: { files } }: Call): boolean {
+  if (!WRITES.includes(number)) return false;
+  const descriptor = Number(words[0]);
+  const file = files.descriptor(descriptor)?.file;
+  return descriptor >= 2 && file === files.descriptor(2)?.file && !!file?.inode.kind.console;
 }

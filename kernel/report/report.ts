@@ -7,6 +7,9 @@ import type { SourceLocation, StackFrame } from "../traps/context.ts";
 /** A report keeps this many deaths, and the first process's in any case. */
 export const MAX_DEATHS = 1000;
 
+/** A report keeps this many failed calls of each kind. */
+export const MAX_NOTES = 100;
+
 /** What a thread that could run is said to wait for. */
 export const NEXT_TURN = "its next turn";
 
@@ -36,6 +39,12 @@ export interface Report {
   missingFeatures?: MissingFeature[];
   /** The shared libraries that a loader said it could not find. Absent if none. */
   missingLibraries?: string[];
+  /** The programs that `execve` could not start. Absent if none. */
+  failedExecs?: FailedPath[];
+  /** The names that could not be made because the first working folder is root's. Absent if none. */
+  refusedFiles?: FailedPath[];
+  /** The files that a program looked for in its working folder, or gave to `ftok`, in vain. Absent if none. */
+  missingFiles?: FailedPath[];
   /** The injection rules that had no effect, as text. Absent when there were no rules. */
   unfiredRules?: string[];
 }
@@ -68,6 +77,18 @@ export interface Death {
   stack?: string;
   /** In a binary, the calls that it was inside of, the innermost first. */
   callStack?: StackFrame[];
+  /** In a binary, the output that died with it. */
+  unflushed?: UnflushedOutput;
+}
+
+/** What a binary had printed for the console, and its C library still held in `stdout`'s buffer. */
+export interface UnflushedOutput {
+  /** How many bytes. */
+  size: number;
+  /** The last 1,024 of them. */
+  text: string;
+  /** What the console was. For a terminal, the library writes each line as it ends. */
+  console: "stream" | "terminal";
 }
 
 /** Whether a process died of its own doing: a fault, an exception or an abort. */
@@ -89,22 +110,32 @@ export interface FaultReport {
   reason: string;
 }
 
-/** Something that Linux has and this machine lacks, which a program asked for. */
-export interface MissingFeature {
+/** A call whose failure may explain a later one. */
+export interface FailedCall {
   /** The syscall. */
   call: string;
-  /** The flag or command, such as `MAP_HUGETLB`. Absent if the whole call is missing. */
-  feature?: string;
   /** What the call gave. */
   errno: number;
-  /** Why, where the feature's name does not say it all. */
+  /** Why, where the other fields do not say it all. */
   reason?: string;
   /** In a binary, the library function that the program had called. */
   function?: string;
   /** Where the program stood. */
   location?: SourceLocation;
-  /** Whether anything was written to descriptor 2 afterwards. */
+  /** Whether anything was written to standard error afterwards. */
   errorFollowed: boolean;
+}
+
+/** Something that Linux has and this machine lacks, which a program asked for. */
+export interface MissingFeature extends FailedCall {
+  /** The flag or command, such as `MAP_HUGETLB`. Absent if the whole call is missing. */
+  feature?: string;
+}
+
+/** A call that could not use a path. */
+export interface FailedPath extends FailedCall {
+  /** The path as the program gave it; or only the name, if a search found it in no folder. */
+  path: string;
 }
 
 /** A process that had not ended. */
@@ -115,6 +146,8 @@ export interface BlockedProcess {
   waitsFor: string;
   /** Where the program stood, if it had started. */
   location?: SourceLocation;
+  /** In a binary, the output that it still held. Only a process's oldest thread has this. */
+  unflushed?: UnflushedOutput;
 }
 
 /** An IPC object that nobody removed. */

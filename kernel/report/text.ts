@@ -24,6 +24,8 @@ import { SIGBUS, SIGCHLD, SIGILL, SIGSEGV, SIGTRAP } from "../../abi/signals.ts"
 import type { SourceLocation } from "../traps/context.ts";
 
 const MAX_BRIEF_NAME = 48;
+/** A list longer than this is cut short. The report itself has all of it. */
+export const MAX_LISTED = 20;
 
 /** Escapes controls and stray bytes, so that a user's text can neither drive a terminal nor break XML. */
 export function printable(text: string): string {
@@ -68,4 +70,10 @@ export function codeName(signal: number, code: number): string {
     ...signal === SIGSEGV && { SEGV_MAPERR, SEGV_ACCERR },
     ...signal === SIGCHLD && { CLD_EXITED, CLD_KILLED, CLD_STOPPED, CLD_CONTINUED },
   }, code);
+}
+
+/** The first lines of a long list, and a count of the rest. */
+export function shorten(lines: string[]): string[] {
+  if (lines.length <= MAX_LISTED) return lines;
+  return [...lines.slice(0, MAX_LISTED), `and ${lines.length - MAX_LISTED} more`];
 }

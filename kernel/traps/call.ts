@@ -26,6 +26,10 @@ export class Call implements StartingCall {
   handler: Blocking | undefined;
   /** Whether its result is an injected one. */
   injected: true | undefined;
+  /** Whether an injected fault has kept a frame from it. */
+  wasRefusedFrame: true | undefined;
+  /** The last path that it looked up, unless that started from a descriptor. */
+  path: string | undefined;
   /** Why it fails, where the errno alone would leave a person guessing. */
   reason: string | undefined;
   /** The feature of Linux that it was asked for, and kernlet lacks. */

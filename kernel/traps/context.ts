@@ -4,6 +4,7 @@
 import type { Sigaction, SignalStack } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
+import type { Range } from "../../mm/page_table.ts";
 import type { RegularFile } from "../fs/regular_file.ts";
 import type { Outside } from "../outside.ts";
 import type { Credentials } from "../process/credentials.ts";
@@ -114,6 +115,8 @@ export interface UserContext {
   callStack?(): StackFrame[];
   /** The name of the variable at an address, if the program has a table of them. */
   variableAt?(address: number): string | undefined;
+  /** Where the bytes are that a C library holds back from descriptor 1, if it does. It may be slow. */
+  bufferedOutput?(): Range | undefined;
 }
 
 /** A file, and the absolute path that it was found at. */

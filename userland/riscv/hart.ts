@@ -14,6 +14,7 @@ import type {
   UserContext,
 } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
+import type { Range } from "../../mm/page_table.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Cpu, Occupant } from "./cpu.ts";
@@ -22,6 +23,7 @@ import type { CodeMap } from "./elf/code_map.ts";
 import { SIGNAL_RETURN } from "./elf/stack.ts";
 import { A0, A1, A2, RA, Registers, SP, TP } from "./registers.ts";
 import { CONTEXT, encodeFrame, FRAME_SIZE, restoreFrame } from "./signal_frame.ts";
+import { bufferedIn } from "./stdio.ts";
 
 const ECALL_LENGTH = 4;
 
@@ -110,6 +112,11 @@ export class Hart implements UserContext, Occupant {
 
   variableAt(address: number): string | undefined {
     return this.code.variableAt(address);
+  }
+
+  bufferedOutput(): Range | undefined {
+    const stdout = this.code.findStdout();
+    return stdout && bufferedIn(this.space, stdout, this.#registers);
   }
 
   get #registers(): Registers {

@@ -2,12 +2,14 @@
 //
 // The loader maps libraries with plain `mmap` calls, so the mappings are all that is consulted.
 
+import { PROT_EXEC } from "../../../abi/mman.ts";
 import { hex } from "../../../abi/names.ts";
 import { RegularFile } from "../../../kernel/fs/regular_file.ts";
 import type { SourceLocation } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
 import { backingOf, type Mapping } from "../../../mm/mapping.ts";
 import { isUserAddress } from "../../../mm/mmu.ts";
+import type { Stdout } from "../stdio.ts";
 import { type ElfFile, PF_W, PF_X } from "./elf_file.ts";
 import type { ElfFiles } from "./elf_files.ts";
 import { type FrameLayout, FRAMELESS } from "./frame_layout.ts";
@@ -92,6 +94,16 @@ export class CodeMap {
     if (!variable) return undefined;
     const offset = address - bias - variable.start;
     return this.files.demangle(variable.name) + (offset > 0 ? `+${offset}` : "");
+  }
+
+  /** The C library's `stdout`: in the executable if that is static, or else in a shared library. */
+  findStdout(): Stdout | undefined {
+    const libraries = [...this.space.mappings]
+      .filter(({ region }) => RUNTIME.test(region.file?.path.replace(/.*\//s, "") ?? ""))
+      .flatMap((mapping) => mapping.protection & PROT_EXEC && this.#libraryIn(mapping, PF_X) || []);
+    for (const { file: { stdout }, bias } of [...libraries, this.#program]) {
+      if (stdout) return { ...stdout, address: stdout.address + bias };
+    }
   }
 
   /** The executable, for an address that is no library's. */

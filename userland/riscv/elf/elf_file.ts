@@ -2,8 +2,9 @@
 
 import {
   ELF_HEADER,
-  isElf,
+  ET_DYN,
   loaderIn,
+  problemInHeader,
   PROGRAM_HEADER,
   type ProgramHeader,
   SECTION_HEADER,
@@ -13,27 +14,22 @@ import { USER_START } from "../../../mm/address_space.ts";
 import { roundDown, roundUp } from "../../../mm/ram.ts";
 import { decode } from "../decode/decode.ts";
 import type { Instruction } from "../decode/instruction.ts";
+import { findStdout, type Stdout } from "../stdio.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { type FrameLayout, frameLayouts, isCall } from "./frame_layout.ts";
 import { STACK_BOTTOM } from "./stack.ts";
 import { stringAt } from "./string_at.ts";
 
-const [ET_REL, ET_EXEC, ET_DYN] = [1, 2, 3];
 const PT_LOAD = 1;
 /** A segment's flags. */
 export const [PF_X, PF_W, PF_R] = [1, 2, 4];
 const SHF_COMPRESSED = 0x800;
-const EM_RISCV = 243;
-// deno-fmt-ignore
-const MACHINES: Readonly<Record<number, string>> = {
-  3: "x86", 8: "MIPS", 20: "PowerPC", 21: "PowerPC64", 22: "s390", 40: "ARM", 62: "x86-64",
-  183: "AArch64", 258: "LoongArch",
-};
 const MAX_PROGRAM_HEADERS = 128;
 const MAX_SECTION_SIZE = 64 * 2 ** 20;
+/** The C library's data comes last in its segment, and is far smaller than this. */
+const MAX_SEARCHED_DATA = 2 ** 20;
 /** Where a position-independent executable goes, or just below if it asks to be aligned. */
 const PIE_BASE = 0x2a_aaaa_a000;
-const REBUILD = "build it with riscv64-linux-gnu-gcc";
 
 /** A file's bytes, wherever they are kept. */
 export interface ByteSource {
@@ -59,6 +55,7 @@ export class ElfFile {
   readonly loader: string | undefined;
   readonly #frameLayouts = new Map<number, FrameLayout[]>();
   #debugInfo: DebugInfo | undefined;
+  #stdouts: Stdout[] | undefined;
 
   private constructor(
     readonly source: ByteSource,
@@ -85,17 +82,10 @@ export class ElfFile {
   /** What a file holds, or what is wrong with it, to follow the file's name. */
   static open(source: ByteSource): ElfFile | string {
     const start = source.read(0, Math.min(source.size, ELF_HEADER.size));
-    if (!isElf(start)) return "is not an ELF executable";
-    if (start.length < ELF_HEADER.size) return "is truncated: it ends inside its header";
+    const problem = problemInHeader(start);
+    if (problem) return problem;
     const header = ELF_HEADER.decode(start);
-    const { wordSize, byteOrder, machine, type, phoff, phnum, phentsize } = header;
-    if (byteOrder !== 1) return `is built for a big-endian machine; ${REBUILD}`;
-    if (machine !== EM_RISCV) {
-      return `is built for ${MACHINES[machine] ?? `machine ${machine}`}; ${REBUILD}`;
-    }
-    if (wordSize !== 2) return `is built for 32-bit RISC-V; ${REBUILD}`;
-    if (type === ET_REL) return "is an object file; link it first";
-    if (type !== ET_EXEC && type !== ET_DYN) return "is an ELF file, but not an executable";
+    const { phoff, phnum, phentsize } = header;
     if (phentsize !== PROGRAM_HEADER.size || phnum === 0 || phnum > MAX_PROGRAM_HEADERS) {
       return "is damaged: its table of segments makes no sense";
     }
@@ -109,6 +99,19 @@ export class ElfFile {
   /** Its symbols and lines. They are read when first needed. */
   get debugInfo(): DebugInfo {
     return this.#debugInfo ??= new DebugInfo(this.#sectionReader());
+  }
+
+  /** The C library's `stdout`, if that is in its data. It is looked for when first needed. */
+  get stdout(): Stdout | undefined {
+    const { segments, source } = this;
+    this.#stdouts ??= segments.filter(({ flags }) => flags & PF_W).flatMap(
+      ({ offset, address, fileSize }) => {
+        const skipped = Math.max(0, fileSize - MAX_SEARCHED_DATA);
+        return findStdout(source.read(offset + skipped, fileSize - skipped), address + skipped) ??
+          [];
+      },
+    );
+    return this.#stdouts.at(-1);
   }
 
   /** Why it cannot be started, if it cannot. */

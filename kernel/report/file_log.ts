@@ -1,0 +1,84 @@
+// Notes on the files that a program would have found, or could have made, on its author's computer.
+
+import { EACCES, ENOENT } from "../../abi/errno.ts";
+import { O_CREAT, W_OK } from "../../abi/fcntl.ts";
+import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import type { Call } from "../traps/call.ts";
+import type { SourceLocation } from "../traps/context.ts";
+import { placeOfCall } from "./place_of_call.ts";
+import { type FailedPath, MAX_NOTES, type Report } from "./report.ts";
+import { isSession } from "./shell.ts";
+
+const { bind, chdir, linkat, mkdirat, mknodat, newfstatat, openat, renameat2, symlinkat } =
+  SYSCALL_NUMBERS;
+const MAKING: readonly number[] = [openat, mkdirat, mknodat, bind, linkat, symlinkat, renameat2];
+/** Libraries look for much under these, and do without it. */
+const SYSTEM_FOLDER = /^\/(dev|etc|lib|lib64|proc|sys|usr)\//;
+
+/** The files that one run missed in its working folder, or could not make there. */
+export class FileLog {
+  /** By path. */
+  readonly notes: Map<string, FailedPath> = new Map();
+  /** Finding a call's line is slow, so each failure is looked into once. */
+  readonly #examined = new Set<string>();
+  /** Once a program has gone to `/` by itself, another first folder would be no cure. */
+  #hasEnteredRoot = false;
+
+  /** Hears of a call with a path as it ends. */
+  note(call: Call, path: string, result: number): void {
+    const { files, kernel, context } = call.thread;
+    if (result >= 0) {
+      this.#hasEnteredRoot ||= call.number === chdir && files.cwd === kernel.fs.root;
+      // The program was only early, or has made the file itself.
+      if (this.notes.size > 0) this.notes.delete(keyOf(path));
+      return;
+    }
+    const matters = result === -EACCES
+      ? !this.#hasEnteredRoot && isRefusedByRoot(call, path)
+      : result === -ENOENT && isSearch(call, path);
+    const failure = `${result} ${path}`;
+    if (!matters || this.#examined.has(failure) || this.#examined.size >= MAX_NOTES) return;
+    // In a session, the shell and its utilities have told the user already.
+    if (!context.callStack && isSession(kernel.first!)) return;
+    this.#examined.add(failure);
+    if (context.callStack?.().some(isInLoader)) return;
+    const place = placeOfCall(context);
+    if (path.startsWith("/") && place.function !== "ftok") return;
+    const note = { call: call.syscall!.name, path, errno: -result, ...place, errorFollowed: false };
+    this.notes.set(keyOf(path), note);
+  }
+
+  /** Its part of the report. */
+  summary(): Pick<Report, "refusedFiles" | "missingFiles"> {
+    return Object.groupBy(
+      this.notes.values(),
+      ({ errno }) => errno === EACCES ? "refusedFiles" : "missingFiles",
+    );
+  }
+}
+
+/** Whether a call was to make a name in the working folder, and that is `/`, which is root's. */
+function isRefusedByRoot({ number, thread }: Call, path: string): boolean {
+  const { root } = thread.kernel.fs;
+  const name = keyOf(path).replace(/\/+$/, "");
+  return MAKING.includes(number) && thread.files.cwd === root &&
+    !root.allows(thread.credentials, W_OK) && !name.includes("/") && !root.entries.has(name);
+}
+
+/** Whether a call looked for a file of the user's own. By an absolute path, only `ftok` counts. */
+function isSearch({ number, words, thread }: Call, path: string): boolean {
+  if (path.startsWith("/")) {
+    return number === newfstatat && !!thread.context.callStack && !SYSTEM_FOLDER.test(path);
+  }
+  const opens = number === openat && !(Number(words[2]) & O_CREAT);
+  return path !== "" && (opens || number === newfstatat);
+}
+
+/** The loader tries folder after folder. A static program has its own copy, for `dlopen`. */
+function isInLoader({ library, function: name }: SourceLocation): boolean {
+  return /^(ld-|_dl_)/.test(library ?? name ?? "");
+}
+
+function keyOf(path: string): string {
+  return path.replace(/^(\.\/+)+/, "");
+}
