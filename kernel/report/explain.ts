@@ -1,18 +1,27 @@
 import { hex, signalName } from "../../abi/names.ts";
 import { fromOsString } from "../../abi/os_string.ts";
-import { SIGABRT } from "../../abi/signals.ts";
+import { SIGABRT, SIGALRM, SIGINT, SIGPIPE, SIGXCPU, SIGXFSZ } from "../../abi/signals.ts";
 import { INIT_PID } from "../process/process.ts";
 import type { SourceLocation } from "../traps/context.ts";
 import { explainCalls } from "./explain_calls.ts";
-import { type BlockedProcess, type Death, NEXT_TURN, type Report } from "./report.ts";
+import {
+  type BlockedProcess,
+  type Companion,
+  type Death,
+  isCrash,
+  NEXT_TURN,
+  type Report,
+} from "./report.ts";
 import { codeName, formatLocation, MAX_LISTED, printable, shorten } from "./text.ts";
 
 /** Lost output is shown for this many processes, and this many of its last lines for each. */
 const [MAX_HOLDERS, SHOWN_LINES] = [5, 10];
+/** Signals that a process brings on itself, and that no other is likely to have sent. */
+const SELF_INFLICTED = [SIGPIPE, SIGALRM, SIGXCPU, SIGXFSZ];
 
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
- * deadlock or the step limit, for the objects left behind, for output that was never flushed, for
+ * companion that failed, for a deadlock or the step limit, for the objects left behind, for output that was never flushed, for
  * the failed calls that may be to blame, and for each injection rule that never fired. Empty when
  * there is nothing to say.
  *
@@ -24,15 +33,17 @@ export function explain(
 ): string[] {
   const at = (location?: SourceLocation): string =>
     location ? ` at ${formatLocation(location, shortenPath)}` : "";
-  // A child that was sent a signal is its parent's business, and most often meant.
-  const deaths = report.deaths.filter(({ cause, pid, signal }) =>
-    cause !== "signal" || signal === SIGABRT || pid === INIT_PID + 1
-  );
+  const deaths = deathsToExplain(report);
   const paragraphs = deaths.slice(0, MAX_LISTED).map((
     death,
   ) => [...explainDeath(death, at(death.location)), ...explainStack(death, shortenPath)]);
   if (deaths.length > MAX_LISTED) {
     paragraphs.push([`and ${deaths.length - MAX_LISTED} more deaths`]);
+  }
+  const failed = failedCompanions(report, deaths);
+  for (const { pid, program, status } of failed) {
+    if (deaths.some((death) => death.pid === pid)) continue;
+    paragraphs.push([`pid ${pid} (${program}), started alongside, ended with status ${status}`]);
   }
 
   if (report.blocked.length > 0) {
@@ -57,7 +68,8 @@ export function explain(
     paragraphs.push(["left behind, never removed with IPC_RMID:", ...shorten(objects)]);
   }
   paragraphs.push(...explainUnflushed([...deaths, ...report.blocked]));
-  paragraphs.push(...explainCalls(report, shortenPath));
+  const hasFailed = report.status !== 0 || deaths.some(isCrash) || failed.length > 0;
+  paragraphs.push(...explainCalls(report, hasFailed, shortenPath));
   for (const name of report.missingLibraries ?? []) {
     paragraphs.push([
       `the library ${name} is not in the machine; add it with --copy PATH:/lib/, or give a --sysroot that has it`,
@@ -67,6 +79,24 @@ export function explain(
     paragraphs.push([`the injection rule ${rule} never fired`]);
   }
   return paragraphs.map((lines) => lines.map(printable).join("\n  "));
+}
+
+/** A child that was sent a signal is its parent's business, and most often meant. */
+function deathsToExplain({ deaths, companions = [], outcome, status }: Report): Death[] {
+  const isCtrlC = outcome === "killed" && status === 128 + SIGINT;
+  return deaths.filter(({ cause, pid, signal }) =>
+    cause !== "signal" || signal === SIGABRT || pid === INIT_PID + 1 ||
+    (isCtrlC && signal === SIGINT) ||
+    (SELF_INFLICTED.includes(signal) && companions.some((companion) => companion.pid === pid))
+  );
+}
+
+/** Those that ended badly of their own doing. They have no parent to notice it. */
+function failedCompanions({ companions = [], deaths }: Report, explained: Death[]): Companion[] {
+  const meant = deaths.filter((death) => !explained.includes(death));
+  return companions.filter(({ pid, status }) =>
+    status && !meant.some((death) => death.pid === pid)
+  );
 }
 
 function explainDeath(

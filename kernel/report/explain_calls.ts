@@ -2,13 +2,7 @@
 
 import * as errors from "../../abi/errno.ts";
 import { errnoName } from "../../abi/names.ts";
-import {
-  type FailedCall,
-  type FailedPath,
-  isCrash,
-  type MissingFeature,
-  type Report,
-} from "./report.ts";
+import type { FailedCall, FailedPath, MissingFeature, Report } from "./report.ts";
 import { formatLocation, shorten } from "./text.ts";
 
 /** The errors of a path, in words. */
@@ -31,8 +25,11 @@ const HOW_TO_INSTALL = [
 ];
 
 /** Paragraphs on the calls after which the run failed, or something was written to standard error. */
-export function explainCalls(report: Report, shortenPath: (file: string) => string): string[][] {
-  const hasFailed = report.status !== 0 || report.deaths.some(isCrash);
+export function explainCalls(
+  report: Report,
+  hasFailed: boolean,
+  shortenPath: (file: string) => string,
+): string[][] {
   const trouble = hasFailed ? "failure" : "error";
   const told = <Note extends FailedCall>(notes: Note[] = []): Note[] =>
     notes.filter(({ errorFollowed }) => hasFailed || errorFollowed);

@@ -69,6 +69,10 @@ for (const flags of [["-static"], ["-static", "-s", "-O2"], []]) {
       assertEquals(paragraphOf(run(what)), undefined, what);
     }
 
+    const onTerminal = run("crashes", { tty: true });
+    assertEquals(lostIn(onTerminal), [{ size: 7, text: "\x1b[2Jtwo", console: "terminal" }]);
+    assertMatch(paragraphOf(onTerminal), /two\n +an unfinished line waits [^-]*$/);
+
     const long = run("long");
     const all = LOST.text + Array.from({ length: 1000 }, (_, i) => `line ${i}\n`).join("");
     assertEquals(lostIn(long), [

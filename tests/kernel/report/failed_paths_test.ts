@@ -139,6 +139,7 @@ Deno.test("a name that / refuses is told of with --cwd, and no other refusal is"
     yield* sys.mkdir("daemon", 0o700);
   }, { files: { "/mine": "" } });
   assertEquals(told(others), "");
+  assertEquals(told(refused((sys) => sys.mkdir("a", 0o700), { cwd: "/work" })), "");
   const injected = refused((sys) => sys.mkdir("a", 0o700), { inject: ["mkdirat:error=EACCES"] });
   assertEquals(told(injected), "");
 });
@@ -186,6 +187,8 @@ for (const flags of [["-static"], []]) {
   hostTest(`a C program's failed paths have its lines, with [${flags}]`, async (folder) => {
     const program = await compileText(folder, "student.c", STUDENT, "-w", "-g", ...flags);
     const report = new k.Machine({
+      // On a terminal, `perror` writes through a copy of descriptor 2.
+      tty: flags.length === 0,
       sysroot: k.hostSysroot(await crossSysroot()),
       env: { PATH: "/usr/bin:/bin", LD_LIBRARY_PATH: "libs" },
       programs: { "/bin/found": succeed },
