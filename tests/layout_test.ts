@@ -21,6 +21,7 @@ const MAY_IMPORT = {
   "mod.ts": [...KERNEL, "userland/script/", "machine/", "lab/"],
   "tools/viewer/": ["mod.ts", "abi/", "node:"],
   "tools/conform/": ["mod.ts", "abi/", "node:"],
+  "tools/checks/": [...KERNEL, "userland/script/", "acorn", "@jridgewell/sourcemap-codec", "node:"],
   "tools/cli/": [
     "kernel/report/text.ts",
     "machine/captured_output.ts",

@@ -10,7 +10,9 @@ const NOTHING = new Uint8Array();
 const PIPE_BUF = Deno.build.os === "linux" ? 4096 : 512;
 /** The most that surely fits in Deno's buffer. */
 const BUFFERED = 1000;
-const IS_TERMINAL = Deno.stdout.isTerminal();
+/** Taken early, since `divertScriptOutput` replaces it. */
+const { stdout } = Deno;
+const IS_TERMINAL = stdout.isTerminal();
 /** The longest pause between two tries, in milliseconds. */
 const MAX_PAUSE = 20;
 
@@ -48,10 +50,10 @@ function writeSomeOutput(bytes: Uint8Array): number {
   const firstEnd = piece.indexOf(NEWLINE);
   // A terminal, unlike a pipe, may take half a line. Half a newline it cannot.
   const linesEnd = IS_TERMINAL ? Number(firstEnd === 0) : piece.lastIndexOf(NEWLINE) + 1;
-  if (linesEnd > 0) return whenReady(() => Deno.stdout.writeSync(piece.subarray(0, linesEnd)));
+  if (linesEnd > 0) return whenReady(() => stdout.writeSync(piece.subarray(0, linesEnd)));
   const text = piece.subarray(0, firstEnd < 0 ? BUFFERED : Math.min(firstEnd, BUFFERED));
   return whenReady((isRetry) =>
-    isRetry ? Deno.stdout.writeSync(NOTHING) + text.length : Deno.stdout.writeSync(text)
+    isRetry ? stdout.writeSync(NOTHING) + text.length : stdout.writeSync(text)
   );
 }
 

@@ -2,9 +2,15 @@
 
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
+import { moduleUrl } from "../../lab/module_url.ts";
 import { type Module, type Script, UsageError } from "../../mod.ts";
-import { findIdleCall } from "./find_idle_call.ts";
+import type { Checks } from "../checks/checks.ts";
 import { absolute, readText } from "./paths.ts";
+
+/** Turns the checks on, which takes a parser; so a command that imports no file does not. */
+export async function loadChecks(): Promise<Checks> {
+  return (await import(moduleUrl("../checks/install.ts", import.meta.url))).checks;
+}
 
 /** The default export of a script's file. */
 export async function loadScript(path: string): Promise<Script> {
@@ -17,7 +23,9 @@ export async function loadModule(path: string): Promise<Module> {
 }
 
 async function importDefault(path: string, example: string): Promise<unknown> {
-  const source = readText(path);
+  // This has better words than `import` for a file that cannot be read.
+  readText(path);
+  await loadChecks();
   let exports: { default?: unknown };
   try {
     exports = await import(pathToFileURL(absolute(path)).href);
@@ -27,12 +35,6 @@ async function importDefault(path: string, example: string): Promise<unknown> {
   }
   if (exports.default === undefined) {
     throw new UsageError(`${path} has no default export; write: export default ${example}`);
-  }
-  const idle = findIdleCall(source);
-  if (idle) {
-    throw new UsageError(
-      `${path}:${idle.line}: ${idle.name}(…) does nothing without yield* before it`,
-    );
   }
   return exports.default;
 }

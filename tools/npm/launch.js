@@ -7,7 +7,7 @@ import { constants } from "node:os";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { isatty } from "node:tty";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 
 const require = createRequire(import.meta.url);
 const own = (path) => new URL(`../../dist/${path}`, import.meta.url);
@@ -30,8 +30,8 @@ function findDeno() {
 
 // So that a script anywhere can import "kernlet", and nothing has to be downloaded.
 const imports = { kernlet: own("mod.js") };
-for (const name of ["commander", "gecko-profiler-demangle"]) {
-  imports[name] = pathToFileURL(require.resolve(name));
+for (const name of Object.keys(require("../../package.json").dependencies)) {
+  imports[name] = import.meta.resolve(name);
 }
 const child = spawn(findDeno(), [
   ...["run", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=none"],

@@ -4,6 +4,7 @@ import type { SourceLocation } from "../../kernel/traps/context.ts";
 
 // Paths and not URLs, since a stack may spell a space in either way.
 const RUNTIME_FOLDER = pathOf(new URL(".", import.meta.url).href);
+const CHECKS_FOLDER = pathOf(new URL("../../tools/checks/", import.meta.url).href);
 const TASK_FILE = pathOf(import.meta.url).replace(/stack_trace(?=\.\w+$)/, "task");
 const FRAME = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/;
 
@@ -24,8 +25,9 @@ export function describeException(thrown: unknown): { stack: string; location?: 
     if (/^\s+at /.test(line) && url === undefined) continue;
     if (url === undefined) lines.push(line);
     else if (pathOf(url) === TASK_FILE && frames.length > 0) break;
-    else if (!pathOf(url).startsWith(RUNTIME_FOLDER)) {
-      lines.push(line);
+    else if (![RUNTIME_FOLDER, CHECKS_FOLDER].some((folder) => pathOf(url).startsWith(folder))) {
+      // A query only serves to import a file afresh.
+      lines.push(line.replace(url, () => url.replace(/^(file:.*?)\?.*/, "$1")));
       if (!/^(ext|node):/.test(url)) frames.push({ file: pathOf(url), line: Number(number) });
     }
   }

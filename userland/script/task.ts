@@ -67,10 +67,12 @@ export class ScriptTask implements UserContext {
   trap!: Trap;
   /** While set, a resumed operation only notes where it is. */
   probe: { location?: SourceLocation } | undefined;
+  /** Set once the process has ended in the middle of its JavaScript, which is then unwound. */
+  ending: { readonly trap: Trap; readonly location: SourceLocation | undefined } | undefined;
   #frame: Frame;
   readonly #interrupted: Frame[] = [];
 
-  constructor(private readonly runtime: Runtime, readonly space: AddressSpace, body: Script) {
+  constructor(readonly runtime: Runtime, readonly space: AddressSpace, body: Script) {
     this.#frame = { start: () => body(runtime.sys) };
   }
 
@@ -79,14 +81,23 @@ export class ScriptTask implements UserContext {
     const frame = this.#frame;
     runtime.task = this;
     this.turn = turn;
+    const { monitor } = runtime;
+    // A script may run a machine of its own.
+    const outer = monitor?.task;
     let step: IteratorResult<unknown, unknown> | undefined;
     try {
+      monitor?.enter(this);
       frame.steps ??= asGenerator(frame.start());
       step = frame.steps?.next();
     } catch (thrown) {
+      if (this.ending) return this.ending.trap;
+      runtime.noteThrown(thrown);
       runtime.throwIfMisused();
       return { kind: "abort", ...describeException(thrown) };
+    } finally {
+      monitor?.enter(outer);
     }
+    if (this.ending) return this.ending.trap;
     runtime.throwIfMisused();
     if (!step) {
       throw new UsageError(
@@ -94,10 +105,38 @@ export class ScriptTask implements UserContext {
       );
     }
     if (step.done) {
+      monitor?.checkResult(step.value);
       return frame.saved ? syscall("rt_sigreturn") : syscall("exit_group", exitStatus(step.value));
     }
     if (step.value === TRAPPED) return this.trap;
     throw new UsageError(`a script yielded ${textOf(step.value)}; only yield* of a sys call works`);
+  }
+
+  /** Makes `trap` the process's last, whatever its JavaScript goes on to do. */
+  end(trap: Trap, location: SourceLocation | undefined): void {
+    this.ending = { trap, location };
+  }
+
+  /** Ends the process from the middle of its JavaScript, where there is no `yield*`. */
+  exit(status: number, location: SourceLocation | undefined): never {
+    this.runtime.throwIfMisused();
+    if (!Number.isSafeInteger(status)) throw new TypeError("an exit status is a whole number");
+    this.end(syscall("exit_group", status), location);
+    throw new Error("this process has ended");
+  }
+
+  /** Tries a generator that nothing else will run: does it give a value before it uses `sys`? */
+  yieldsData(generator: Steps<unknown>): boolean {
+    const { probe } = this;
+    this.probe = {};
+    try {
+      const { done, value } = generator.next();
+      return !done && value !== TRAPPED;
+    } catch {
+      return false;
+    } finally {
+      this.probe = probe;
+    }
   }
 
   finishSyscall(result: number): void {
@@ -149,6 +188,7 @@ export class ScriptTask implements UserContext {
   }
 
   location(): SourceLocation | undefined {
+    if (this.ending) return this.ending.location;
     const probe: { location?: SourceLocation } = this.probe = {};
     this.runtime.task = this;
     [...this.#interrupted, this.#frame].findLast(({ steps }) => steps)?.steps?.next();
@@ -157,10 +197,13 @@ export class ScriptTask implements UserContext {
   }
 }
 
+/** Whether a value is what a call of a generator function gives. */
+export function isGenerator(value: unknown): value is Steps<unknown> {
+  return Object.prototype.toString.call(value) === "[object Generator]";
+}
+
 function asGenerator(value: unknown): Steps<unknown> | undefined {
-  return Object.prototype.toString.call(value) === "[object Generator]"
-    ? value as Steps<unknown>
-    : undefined;
+  return isGenerator(value) ? value : undefined;
 }
 
 function syscall(name: "exit_group" | "rt_sigreturn", ...args: number[]): Trap {

@@ -1,7 +1,9 @@
 // Puts `sys` together. Each topic is a class of methods over `BaseSys`, and `Sys` takes a copy of
 // them all. So a topic has no fields and no `#private` methods, which would not be copied.
 
+import { nearestName } from "../nearest_name.ts";
 import type { Operation } from "../operation.ts";
+import type { Runtime } from "../runtime.ts";
 import { BaseSys } from "./base.ts";
 import { DescriptorSys } from "./descriptor.ts";
 import { FileSys } from "./file.ts";
@@ -32,6 +34,9 @@ const TOPICS = [
   SchedulingSys,
   TerminalSys,
 ];
+
+/** What `sys` has for its own use. */
+const PRIVATE_NAMES = /^(constructor|steps|call|fetch)$|^with|Steps$/;
 
 /** The methods that `Sys` takes from its topics. */
 export interface Sys
@@ -64,4 +69,25 @@ export class Sys extends BaseSys {
 for (const { prototype } of TOPICS) {
   const { constructor: _, ...methods } = Object.getOwnPropertyDescriptors(prototype);
   Object.defineProperties(Sys.prototype, methods);
+}
+
+// This is the last place where a name is looked for, so a method that exists never pays for it.
+Object.setPrototypeOf(
+  BaseSys.prototype,
+  new Proxy({}, {
+    get(inherited, name, sys: { runtime: Runtime }): unknown {
+      if (typeof name === "string" && !(name in inherited) && Object.hasOwn(sys, "runtime")) {
+        sys.runtime.missed = { name, at: new Error() };
+      }
+      return Reflect.get(inherited, name, sys);
+    },
+  }),
+);
+
+/** What to say to a script that has called a method that `sys` lacks. */
+export function noSuchMethod(name: string, isSyscall: boolean): string {
+  const names = [Sys, BaseSys].flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype));
+  const nearest = nearestName(name, names.filter((name) => !PRIVATE_NAMES.test(name)));
+  const raw = isSyscall ? `, and sys.syscall("${name}", …) makes the raw call` : "";
+  return `sys.${name} does not exist; the nearest is sys.${nearest}${raw}`;
 }
