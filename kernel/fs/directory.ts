@@ -42,6 +42,11 @@ export class Directory extends Inode {
     return this.entries.get(name);
   }
 
+  /** Whether it has an entry. Unlike `lookup`, this never makes an inode. */
+  has(name: string): boolean {
+    return this.entries.has(name);
+  }
+
   names(): string[] {
     return [...this.entries.keys()];
   }

@@ -17,6 +17,7 @@ import { isSession, isShell } from "./shell.ts";
 const SOURCE_FILE = /\.(c|cc|cpp|cxx|ts|js)$/;
 const IS_SOURCE = "it is a source file, which --bin FILE installs as the program /bin/NAME";
 const HAS_NO_SHEBANG = "it is no binary, and has no #! line to name its interpreter";
+const HAS_CRLF = "its #! line ends in a carriage return; save the file with Unix line ends";
 /** What a shell ends with when it could not start its last command. */
 const NOT_STARTED = [126, 127];
 
@@ -57,13 +58,14 @@ export class ExecLog {
     return notes.length > 0 ? { failedExecs: [...groups.values()].map(([first]) => first) } : {};
   }
 
-  /** The search has found its program. Or a file with no `#!` line has gone to a shell, as is usual. */
+  /** The search has found its program. Or text that the kernel cannot run has gone to a shell. */
   #forgetSearch(process: Process): void {
     if (this.notes.size === 0) return;
     const { name, argv } = process.image;
     this.notes.delete(keyOf(process, name));
     for (const key of isShell(process) ? argv.map((word) => keyOf(process, word)) : []) {
-      if (this.notes.get(key)?.reason === HAS_NO_SHEBANG) this.notes.delete(key);
+      const reason = this.notes.get(key)?.reason;
+      if (reason === HAS_NO_SHEBANG || reason === HAS_CRLF) this.notes.delete(key);
     }
   }
 }
@@ -74,7 +76,7 @@ export function whyNotRunnable(file: RegularFile, path: string, errno: number): 
   if (typeof shebang !== "number") {
     if (errno !== ENOENT) return undefined;
     return shebang[0].endsWith("\r")
-      ? "its #! line ends in a carriage return; save the file with Unix line ends"
+      ? HAS_CRLF
       : `its #! line names ${shebang[0]}, which is not in the machine`;
   }
   if (errno !== ENOEXEC) return undefined;
@@ -85,10 +87,10 @@ export function whyNotRunnable(file: RegularFile, path: string, errno: number): 
 }
 
 /** The same for a file that is missing, or that the caller may not run. */
-function whyNotOpened({ kernel, tid }: Thread, path: string, errno: number): string | undefined {
+function whyNotOpened({ kernel }: Thread, path: string, errno: number): string | undefined {
   if (errno === EACCES && SOURCE_FILE.test(path)) return IS_SOURCE;
   const [bin, name] = [kernel.fs.root.entries.get("bin"), baseName(path)];
-  const isInBin = errno === ENOENT && bin instanceof Directory && bin.lookup(name, tid);
+  const isInBin = errno === ENOENT && bin instanceof Directory && bin.has(name);
   return isInBin ? `no such file, but there is a /bin/${name}; use that path` : undefined;
 }
 

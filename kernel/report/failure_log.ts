@@ -33,7 +33,7 @@ export class FailureLog {
 
   /** Hears of each call as it ends, while its thread still stands at it. */
   note(call: Call, result: number): void {
-    if (this.#awaitsError && printsError(call)) this.#noteError();
+    if (this.#awaitsError && result > 0 && printsError(call)) this.#noteError();
     if (call.path !== undefined && !call.injected && !call.wasRefusedFrame) {
       (EXECS.includes(call.number) ? this.#execs : this.#files).note(call, call.path, result);
     }

@@ -7,7 +7,7 @@ import type { Call } from "../traps/call.ts";
 import type { SourceLocation } from "../traps/context.ts";
 import { placeOfCall } from "./place_of_call.ts";
 import { type FailedPath, MAX_NOTES, type Report } from "./report.ts";
-import { isSession } from "./shell.ts";
+import { isSession, isShell } from "./shell.ts";
 
 const { bind, chdir, linkat, mkdirat, mknodat, newfstatat, openat, renameat2, symlinkat } =
   SYSCALL_NUMBERS;
@@ -62,11 +62,13 @@ function isRefusedByRoot({ number, thread }: Call, path: string): boolean {
   const { root } = thread.kernel.fs;
   const name = keyOf(path).replace(/\/+$/, "");
   return MAKING.includes(number) && thread.files.cwd === root &&
-    !root.allows(thread.credentials, W_OK) && !name.includes("/") && !root.entries.has(name);
+    !root.allows(thread.credentials, W_OK) && !name.includes("/") && !root.has(name);
 }
 
 /** Whether a call looked for a file of the user's own. By an absolute path, only `ftok` counts. */
 function isSearch({ number, words, thread }: Call, path: string): boolean {
+  // A shell looks for commands, patterns and the operands of `test`.
+  if (isShell(thread.process)) return false;
   if (path.startsWith("/")) {
     return number === newfstatat && !!thread.context.callStack && !SYSTEM_FOLDER.test(path);
   }

@@ -24,11 +24,13 @@ Deno.test("a companion's own failure is told once, and fails the run's notes", (
     }).join("|"),
     /^pid 3 \(client\) killed by SIGSEGV[^|]*$/,
   );
-  const late = toldOf(function* (sys) {
-    yield* sys.alarm(1);
-    yield* sys.pause();
+  const piped = toldOf(function* (sys) {
+    const ends = [];
+    yield* sys.pipe(ends);
+    yield* sys.close(ends[0]);
+    yield* sys.writeAll(ends[1], "unread");
   });
-  assertMatch(late.join("|"), /^pid 3 \(client\) killed by SIGALRM[^|]*$/);
+  assertMatch(piped.join("|"), /^pid 3 \(client\) killed by SIGPIPE[^|]*$/);
 });
 
 Deno.test("a companion that ends well, or is told to end, is not mentioned", () => {

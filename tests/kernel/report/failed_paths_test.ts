@@ -29,22 +29,22 @@ Deno.test("a failed execve is told of only when the run goes wrong", () => {
   assertMatch(after((sys) => sys.load8(0)), mention);
   assertMatch(
     after(function* (sys) {
-      yield* sys.write(2, "oh\n");
+      yield* sys.writeAll(2, "oh\n");
     }),
     mention,
   );
   assertMatch(
     after(function* (sys) {
-      yield* sys.write(yield* sys.dup(2), "as perror does\n");
+      yield* sys.writeAll(yield* sys.dup(2), "as perror does\n");
     }),
     mention,
   );
   assertEquals(after(succeed), "");
   assertEquals(
     after(function* (sys) {
-      yield* sys.write(1, "all is well\n");
+      yield* sys.writeAll(1, "all is well\n");
       yield* sys.dup2(yield* sys.open("/dev/null", k.O_WRONLY), 2);
-      yield* sys.write(2, "unseen\n");
+      yield* sys.writeAll(2, "unseen\n");
     }),
     "",
   );
