@@ -7,8 +7,9 @@ import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { formatRule, toRule } from "../kernel/inject/spelling.ts";
 import { Kernel } from "../kernel/kernel.ts";
 import { Limits } from "../kernel/limits.ts";
+import type { KernelModule } from "../kernel/module.ts";
 import { allIds } from "../kernel/process/credentials.ts";
-import type { Report } from "../kernel/report/report.ts";
+import type { Death, Report } from "../kernel/report/report.ts";
 import { run } from "../kernel/run.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/scheduling/chooser.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
@@ -39,6 +40,8 @@ export interface Steering extends ConsoleSteering {
   readonly differences?: Differences;
   /** Hears of the sysroot's files that the run uses. */
   readonly onLibrary?: LibraryListener;
+  /** Hears of each process that a signal ends, as it happens. */
+  readonly onDeath?: (death: Death) => void;
   /** More faults. */
   readonly inject?: readonly InjectionRule[];
 }
@@ -127,6 +130,7 @@ export class Runner {
           steering.differences,
         ),
         ...modules,
+        ...steering.onDeath ? [deathWatch(steering.onDeath)] : [],
       ],
       signalPolicy: steering.differences?.signalPolicy,
       numbers,
@@ -163,4 +167,14 @@ export class Runner {
       ...faults && { unfiredRules: faults.unfired().map(formatRule) },
     };
   }
+}
+
+function deathWatch(onDeath: (death: Death) => void): KernelModule {
+  return ({ deaths }) => {
+    let told = 0;
+    return {
+      syscalls: [],
+      onExit: () => deaths.slice(told, told = deaths.length).forEach(onDeath),
+    };
+  };
 }

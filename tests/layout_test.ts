@@ -24,7 +24,8 @@ const MAY_IMPORT = {
   "tools/checks/": [...KERNEL, "userland/script/", "acorn", "@jridgewell/sourcemap-codec", "node:"],
   "tools/cli/": [
     "kernel/report/text.ts",
-    "machine/captured_output.ts",
+    "kernel/terminal/",
+    "machine/",
     "mod.ts",
     "abi/",
     "lab/",

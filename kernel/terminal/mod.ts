@@ -8,6 +8,7 @@ import type { KernelModule, Subsystem } from "../module.ts";
 import type { Process } from "../process/process.ts";
 import { ConsoleInput, ConsoleOutput, type HostStreams } from "./console.ts";
 import type { Operator } from "./operator.ts";
+import { DEFAULT_SIZE } from "./settings.ts";
 import { Surroundings } from "./surroundings.ts";
 import { Terminal } from "./terminal.ts";
 import { CONSOLE_NUMBERS, TerminalDevice, TTY_NUMBERS } from "./terminal_device.ts";
@@ -71,7 +72,8 @@ function attachTerminal(
   kernel: Kernel,
   streams: HostStreams,
   operator: Operator,
-  { rows = 24, columns = 80, descriptors = DESCRIPTORS }: TerminalOptions,
+  { rows = DEFAULT_SIZE.rows, columns = DEFAULT_SIZE.columns, descriptors = DESCRIPTORS }:
+    TerminalOptions,
 ): AttachedTerminal {
   const { fs } = kernel;
   const size = { rows, columns, width: 0, height: 0 };

@@ -1,6 +1,6 @@
 // The settings that a terminal starts with: those of a terminal window on Linux.
 
-import type { Termios } from "../../abi/terminal_structs.ts";
+import type { Termios, WindowSize } from "../../abi/terminal_structs.ts";
 import {
   B38400,
   CREAD,
@@ -27,6 +27,9 @@ export function control(key: string): number {
 
 /** The characters that a terminal treats specially, whatever its settings. */
 export const BACKSPACE = 8, TAB = 9, NEWLINE = 10, RETURN = 13, SPACE = 32;
+
+/** The size of a window, unless another is given. */
+export const DEFAULT_SIZE: Readonly<WindowSize> = { rows: 24, columns: 80 };
 
 /** Input comes by lines, with editing, echo and the keys that signal. */
 export const DEFAULT_SETTINGS: Readonly<Termios> = {

@@ -34,8 +34,8 @@ export interface RecordedSource {
   sha256?: string;
   /** The `--copy` rules, with absolute host paths. */
   copy: string[];
-  /** The programs that `--bin` and `--with` put in `/bin`, in the same form as `program`. Absent if none. */
-  bin?: string[];
+  /** The programs that `--bin` and `--with` put in `/bin`. Absent if none. */
+  bin?: Pick<RecordedSource, "program" | "sha256">[];
   /** The absolute paths of the `--module` files. */
   modules: string[];
   /** The absolute path of `--sysroot`, if it was given. */

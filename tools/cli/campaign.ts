@@ -1,7 +1,9 @@
 // What the `sweep` and `explore` commands share: their flags, progress, Ctrl-C and findings.
 
-import { basename, join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import { basename, join } from "node:path";
+import { runInWorkers } from "../../lab/campaign/workers.ts";
+import { moduleUrl } from "../../lab/module_url.ts";
 import {
   explainFinding,
   type ExploreOptions,
@@ -9,12 +11,10 @@ import {
   replay,
   type Shard,
 } from "../../mod.ts";
-import { runInWorkers } from "../../lab/campaign/workers.ts";
-import { moduleUrl } from "../../lab/module_url.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
-import { addProgramArguments, buildProgram, load, type Setup } from "./setup.ts";
+import { addProgramArguments, buildAll, load, type Setup } from "./setup.ts";
 import { complain, counted, shellWord, write } from "./terminal.ts";
 import { newPageRecorder } from "./watch.ts";
 
@@ -67,9 +67,8 @@ export class CampaignCommand {
 
   /** Runs the campaign. Ctrl-C ends it with what it has, and a second one at once. */
   async run<Result>(kind: "sweep" | "explore", options: ExploreOptions): Promise<Result> {
-    const program = await buildProgram(this.setup);
     // Kept, so that neither a worker nor the page compiles a C file again.
-    if (program instanceof Uint8Array) this.setup = { ...this.setup, binary: program };
+    this.setup = { ...this.setup, binaries: await buildAll(this.setup) };
     const { setup } = this;
     const { workers, shard } = setup.flags;
     const showsProgress = Deno.stderr.isTerminal();

@@ -1,8 +1,8 @@
 // The host's standard streams. One that is not ready is waited for, even if it is non-blocking;
 // any other trouble is a `StreamError` with the host's errno.
 
-import * as errno from "../../abi/errno.ts";
-import { StreamError } from "../../mod.ts";
+import { EAGAIN, EINTR, StreamError } from "../../mod.ts";
+import { errnoOf } from "./host_errno.ts";
 
 const NEWLINE = 10;
 const NOTHING = new Uint8Array();
@@ -63,13 +63,8 @@ function whenReady(attempt: (isRetry: boolean) => number): number {
     try {
       return attempt(tries > 0);
     } catch (error) {
-      if (errnoOf(error) !== errno.EAGAIN && errnoOf(error) !== errno.EINTR) throw error;
+      if (errnoOf(error) !== EAGAIN && errnoOf(error) !== EINTR) throw error;
     }
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.min(tries, MAX_PAUSE));
   }
-}
-
-function errnoOf(error: unknown): number {
-  const { code = "" } = error as { code?: string };
-  return Object.hasOwn(errno, code) ? errno[code as keyof typeof errno] : errno.EIO;
 }

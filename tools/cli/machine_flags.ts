@@ -4,15 +4,22 @@ import { type Command, InvalidArgumentError } from "commander";
 import { hostSysroot } from "../../lab/host_sysroot.ts";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
 import { IN_BIN } from "../../userland/programs/mod.ts";
+import { type Binaries, installedBy, loadBinPrograms } from "./bin_programs.ts";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";
-import { absolute } from "./paths.ts";
+import { absolute, firstBytes } from "./paths.ts";
 
 /** The flags, as commander gives them. */
-export interface MachineFlags
-  extends Pick<MachineOptions, "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env" | "inject"> {
+export interface MachineFlags extends
+  Pick<
+    MachineOptions,
+    "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env" | "inject" | "cwd"
+  > {
   limit?: Record<string, number>;
   copy?: string[];
+  bin?: string[];
+  with?: string[][];
+  tty?: boolean;
   source?: string[];
   cflags?: string[];
   sysroot?: string;
@@ -41,6 +48,19 @@ export function addMachineFlags(command: Command): Command {
       "copy a host file or folder in; repeatable",
       repeatable,
     )
+    .option(
+      "--bin <program>",
+      "install a program as /bin/NAME, with no extension; repeatable",
+      repeatable,
+    )
+    .option(
+      "--with <'program args'>",
+      "start another program beside the first; repeatable",
+      anotherCommand,
+    )
+    .option("--cwd <folder>", "the first working folder, made for the user if need be (default: /)")
+    .option("--tty", "make the console a terminal (default: for run and sh, if the host's is)")
+    .option("--no-tty", "make it none")
     .option("--source <file>", "another file of the C or C++ program; repeatable", repeatable)
     .option("--cflags <text>", "more flags for the compiler; repeatable", moreWords)
     .option(
@@ -62,11 +82,19 @@ export function addMachineFlags(command: Command): Command {
     .option("--max-steps <n>", "stop after this many steps", parseCount);
 }
 
-/** The machine that the flags ask for, with the bundled programs in `/bin`. */
-export async function machineOptions(flags: MachineFlags): Promise<MachineOptions> {
+/**
+ * The machine that the flags ask for, with the bundled programs in `/bin`.
+ *
+ * @param binaries What `buildBinaries` has made already of the programs of `--bin` and `--with`.
+ */
+export async function machineOptions(
+  flags: MachineFlags,
+  binaries: Binaries = {},
+): Promise<MachineOptions> {
   const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, inject, limit, copy = [] } =
     flags;
   const { files, links, programs } = await readCopies(copy, memory);
+  const bin = await loadBinPrograms(flags, binaries);
   const modules: Module[] = [];
   for (const file of flags.module ?? []) modules.push(await loadModule(file));
   return {
@@ -80,10 +108,13 @@ export async function machineOptions(flags: MachineFlags): Promise<MachineOption
     env,
     inject,
     limits: limit,
-    files,
+    cwd: flags.cwd,
+    tty: flags.tty || undefined,
+    alongside: bin.alongside,
+    files: { ...files, ...bin.files },
     links,
     sysroot: flags.sysroot === undefined ? undefined : hostSysroot(absolute(flags.sysroot)),
-    programs,
+    programs: { ...programs, ...bin.programs },
     utilities: Object.fromEntries(
       Object.entries(IN_BIN).map(([name, { script }]) => [name, script]),
     ),
@@ -111,6 +142,13 @@ function moreWords(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...words.map((word) => word.replace(quoted, "$1$2"))];
 }
 
+/** Collects a flag's commands, as words. A file's path is one word, even if it has spaces. */
+function anotherCommand(text: string, earlier: string[][] = []): string[][] {
+  const words = firstBytes(text, 1).length > 0 ? [text] : moreWords(text);
+  if (!words[0]) throw new InvalidArgumentError("Give a program.");
+  return [...earlier, words];
+}
+
 function parseSize(text: string): number {
   const [, digits, unit] = /^(\d+)(?:([KMGT])(?:i?B)?)?$/i.exec(text) ?? [];
   if (!digits) throw new InvalidArgumentError("Give a whole number, with K, M or G if you like.");
@@ -131,7 +169,14 @@ function assignments<T>(
 /** The host files that a command reads, which it must not write over. */
 export function inputsOf(
   program: string,
-  { module = [], copy = [], source = [] }: MachineFlags,
+  flags: MachineFlags,
 ): string[] {
-  return [program, ...source, ...module, ...copy.map((rule) => splitCopyRule(rule)[0])];
+  const { module = [], copy = [], source = [] } = flags;
+  return [
+    program,
+    ...installedBy(flags),
+    ...source,
+    ...module,
+    ...copy.map((rule) => splitCopyRule(rule)[0]),
+  ];
 }

@@ -8,6 +8,7 @@ import { addListCommand } from "./list.ts";
 import { shortenPaths } from "./paths.ts";
 import { addReplayCommand } from "./replay.ts";
 import { addRunCommand } from "./run.ts";
+import { addShellCommand } from "./sh.ts";
 import { addSweepCommand } from "./sweep.ts";
 import { complain, write } from "./terminal.ts";
 import { addTestCommand } from "./test.ts";
@@ -31,11 +32,13 @@ const kernlet = new Command("kernlet")
 Examples:
   kernlet run readonly            watch a protection fault explained
   kernlet run --trace my.ts -- 3  run your own script, with an argument
+  kernlet sh writer.c reader.c    start a shell, with your programs in /bin
   kernlet test tests/             run every script in a folder
   kernlet explore lost-update     find a race, and cut it down to its cause
   kernlet sweep unchecked-shmat   fail each call in turn`,
   );
 addRunCommand(kernlet);
+addShellCommand(kernlet);
 addTestCommand(kernlet);
 addSweepCommand(kernlet);
 addExploreCommand(kernlet);

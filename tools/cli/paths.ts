@@ -51,6 +51,19 @@ export function readText(path: string): string {
   return new TextDecoder().decode(bytes);
 }
 
+/** The start of a host file. Empty if it is no plain file, or cannot be read. */
+export function firstBytes(path: string, count: number): Uint8Array {
+  try {
+    // Opening a named pipe would wait for ever.
+    if (!Deno.statSync(absolute(path)).isFile) return new Uint8Array();
+    using file = Deno.openSync(absolute(path));
+    const start = new Uint8Array(count);
+    return start.subarray(0, file.readSync(start) ?? 0);
+  } catch {
+    return new Uint8Array();
+  }
+}
+
 /** Writes a file whole or not at all, so that a failure or Ctrl-C cannot spoil an older one. */
 export function writeAtomically(path: string, text: string): void {
   withHostFile(path, (target) => {

@@ -9,6 +9,7 @@ import {
   type Recording,
   UsageError,
 } from "../../mod.ts";
+import { installedBy } from "./bin_programs.ts";
 import { splitCopyRule } from "./copy.ts";
 import { isBundled } from "./load_program.ts";
 import { absolute, readText, withHostFile, writeAtomically } from "./paths.ts";
@@ -22,8 +23,10 @@ export async function saveRecording(
   recording: Recording,
   { program, flags }: Setup,
 ): Promise<void> {
+  const bin = await Promise.all(installedBy(flags).map(withHash));
   const typed = {
-    program,
+    ...await withHash(program),
+    ...bin.length > 0 && { bin },
     copy: flags.copy ?? [],
     modules: flags.module ?? [],
     ...flags.sysroot !== undefined && { sysroot: flags.sysroot },
@@ -31,8 +34,7 @@ export async function saveRecording(
       { build: { sources: flags.source ?? [], flags: flags.cflags ?? [], folder: "." } },
     folder: dirname(absolute(path)),
   };
-  const source = { ...mapPaths(typed, absolute), sha256: await hashOf(program) };
-  const text = formatRecording({ source, ...recording });
+  const text = formatRecording({ source: mapPaths(typed, absolute), ...recording });
   if (text.length > MAX_BYTES) {
     throw new UsageError(`cannot write ${path}: a recording is at most 256 MiB; use --max-steps`);
   }
@@ -62,11 +64,17 @@ export async function hashOf(program: string): Promise<string | undefined> {
   return new Uint8Array(digest).toHex();
 }
 
+async function withHash(program: string): Promise<{ program: string; sha256?: string }> {
+  return { program, sha256: await hashOf(program) };
+}
+
 function mapPaths(source: RecordedSource, change: (path: string) => string): RecordedSource {
-  const { program, copy, modules, sysroot, build } = source;
+  const { program, bin, copy, modules, sysroot, build } = source;
+  const changeProgram = (name: string): string => isBundled(name) ? name : change(name);
   return {
     ...source,
-    program: isBundled(program) ? program : change(program),
+    program: changeProgram(program),
+    ...bin && { bin: bin.map((other) => ({ ...other, program: changeProgram(other.program) })) },
     copy: copy.map(splitCopyRule).map(([host, guest]) => `${change(host)}:${guest}`),
     modules: modules.map(change),
     ...sysroot !== undefined && { sysroot: change(sysroot) },

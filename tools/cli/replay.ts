@@ -2,9 +2,9 @@
 
 import type { Command } from "commander";
 import { existsSync } from "node:fs";
-import { explain, explainFinding, replay, UsageError } from "../../mod.ts";
 import { storyOf } from "../../lab/finding.ts";
 import { changedLibraries } from "../../lab/recording/libraries.ts";
+import { explain, explainFinding, replay, UsageError } from "../../mod.ts";
 import { isCompiled } from "./load_program.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { hashOf, openRecording } from "./recording_file.ts";
@@ -36,13 +36,16 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   const { source, failure, options: { memory } } = recording;
   const name = flags.program ?? source?.program;
   if (!name) throw new UsageError(`${file} does not name its program; give it with --program`);
-  requireWritable([flags.html], [file, name]);
-  const build = isCompiled(name) ? source?.build : undefined;
+  const programs = [{ program: name, sha256: source?.sha256 }, ...source?.bin ?? []];
+  const names = programs.map(({ program }) => program);
+  requireWritable([flags.html], [file, ...names]);
+  const build = names.some(isCompiled) ? source?.build : undefined;
   const { program, options } = await load({
     program: name,
     args: [],
     flags: {
       memory,
+      bin: names.slice(1),
       copy: source?.copy,
       module: source?.modules,
       sysroot: flags.sysroot ?? source?.sysroot,
@@ -51,8 +54,9 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     },
     buildFolder: build && existsSync(build.folder) ? build.folder : undefined,
   });
-  if (source?.sha256 && source.sha256 !== await hashOf(name)) {
-    complain(`${shortenPaths(name)} has changed since it was recorded`);
+  for (const { program, sha256 } of programs) {
+    if (!sha256 || sha256 === await hashOf(program)) continue;
+    complain(`${shortenPaths(program)} has changed since it was recorded`);
   }
   changedLibraries(recording, options.sysroot).forEach(complain);
 

@@ -1,36 +1,51 @@
 // kernlet run: one program, on one machine.
 
 import type { Command } from "commander";
-import { EPIPE, explain, Machine, record, SIGPIPE, StreamError } from "../../mod.ts";
-import { readInput, writeOutput } from "./host_streams.ts";
+import { recordSteered } from "../../lab/recording/record.ts";
+import { subjectOf } from "../../lab/subject.ts";
+import { type Death, EPIPE, explain, SIGABRT, SIGPIPE, StreamError } from "../../mod.ts";
+import { HostSession } from "./host_console/mod.ts";
+import { writeOutput } from "./host_streams.ts";
 import { addMachineFlags, inputsOf, type MachineFlags } from "./machine_flags.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
-import { addProgramArguments, load } from "./setup.ts";
+import { addProgramArguments, load, type Setup } from "./setup.ts";
 import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
 
-interface RunFlags extends MachineFlags, WatchFlags {
+/** The flags, as commander gives them. */
+export interface RunFlags extends MachineFlags, WatchFlags {
   save?: string;
+}
+
+/** Adds the flags of one run to a command. */
+export function addRunFlags(command: Command): Command {
+  return addWatchFlags(addMachineFlags(command)).option(
+    "--save <file>",
+    "record the run, for replay",
+  );
 }
 
 /** Adds `run` to the command. */
 export function addRunCommand(kernlet: Command): void {
-  addWatchFlags(addMachineFlags(addProgramArguments(kernlet.command("run"))))
+  addRunFlags(addProgramArguments(kernlet.command("run")))
     .description("run a program until every process has ended")
-    .option("--save <file>", "record the run, for replay")
     .addHelpText(
       "after",
       `
 Exit status: the program's; 128+N for signal N; 124 for a deadlock or the step limit;
-125 when kernlet cannot do what was asked; 126 when the kernel breaks an invariant.`,
+130 after Ctrl-C; 125 when kernlet cannot do what was asked; 126 when the kernel breaks
+an invariant.`,
     )
-    .action(run);
+    .action((program, args, flags) => run({ program, args, flags }));
 }
 
-async function run(name: string, args: string[], flags: RunFlags): Promise<void> {
-  const { save } = flags;
-  requireWritable([save, flags.html], inputsOf(name, flags));
-  const setup = { program: name, args, flags };
+/** Makes one run on the host's console. With `explainsAtOnce`, a crash is explained as it happens. */
+export async function run(
+  setup: Setup & { flags: RunFlags },
+  explainsAtOnce: boolean = false,
+): Promise<void> {
+  const { flags, flags: { save } } = setup;
+  requireWritable([save, flags.html], inputsOf(setup.program, flags));
   const { program, options } = await load(setup);
   const watch = await Watch.start(flags);
   let readerGone = false;
@@ -42,12 +57,26 @@ async function run(name: string, args: string[], flags: RunFlags): Promise<void>
       throw error;
     }
   };
-  const all = { ...options, ...watch.options(output), stdin: readInput };
-  const recorded = save ? record(program, all) : undefined;
-  const report = recorded?.report ?? new Machine(all).run(program, options.argv);
+  const onDeath = (death: Death): void => {
+    if (death.cause !== "signal" || death.signal === SIGABRT) watch.tell(explainDeath(death));
+  };
+
+  const host = new HostSession(flags.tty, !flags.json);
+  const subject = subjectOf(program, { ...options, ...watch.options(output), ...host.options });
+  const steering = { keyboard: host.keyboard, onDeath: explainsAtOnce ? onDeath : undefined };
+  const { report, recording } = host.during(() =>
+    save
+      ? recordSteered(subject, steering)
+      : { report: subject.runner.run(program, subject.argv, steering), recording: undefined }
+  );
   // As in a shell, the usual end of `kernlet run … | head` needs no explaining.
   const deaths = report.deaths.filter(({ signal }) => !(readerGone && signal === SIGPIPE));
-  watch.finish(name, report, explain({ ...report, deaths }, shortenPaths));
-  if (save && recorded) await saveRecording(save, recorded.recording, setup);
-  Deno.exitCode = report.status;
+  watch.finish(setup.program, report, explain({ ...report, deaths }, shortenPaths));
+  if (save && recording) await saveRecording(save, recording, setup);
+  Deno.exitCode = (report.outcome === "interrupted" && host.status) || report.status;
+}
+
+function explainDeath(death: Death): string[] {
+  const nothingElse = { stdout: "", stderr: "", steps: 0, blocked: [], leftovers: [] };
+  return explain({ outcome: "exited", status: 0, deaths: [death], ...nothingElse }, shortenPaths);
 }

@@ -3,7 +3,8 @@
 
 import type { Command } from "commander";
 import type { Loaded } from "../../lab/campaign/spec.ts";
-import { type Program, UsageError } from "../../mod.ts";
+import { UsageError } from "../../mod.ts";
+import { type Binaries, buildBinaries, buildOf, installedBy } from "./bin_programs.ts";
 import { withBinaryOptions } from "./binary_options.ts";
 import { languageOf } from "./compile.ts";
 import { isCompiled, loadProgram } from "./load_program.ts";
@@ -17,22 +18,24 @@ export interface Setup {
   readonly flags: MachineFlags;
   /** Where the paths in `--cflags` start, if not where the user stands. */
   readonly buildFolder?: string;
-  /** The program, if it is a binary that has been read or compiled already. */
-  readonly binary?: Uint8Array;
+  /** Its binaries, once they have been read or compiled. */
+  readonly binaries?: Binaries;
 }
 
 /** Reads the files that a setup names. */
 export async function load(setup: Setup): Promise<Loaded> {
-  const machine = await machineOptions(setup.flags);
-  const program = setup.binary ?? await buildProgram(setup);
+  const { program: name, flags, binaries = await buildAll(setup) } = setup;
+  const machine = await machineOptions(flags, binaries);
+  const program = Object.hasOwn(binaries, name) ? binaries[name] : await loadProgram(name);
   const options = await withBinaryOptions(machine, program);
   return { program, options: { ...options, argv: [setup.program, ...setup.args] } };
 }
 
-/** The program of a setup, compiled if it needs to be. */
-export function buildProgram({ program, args, flags, buildFolder }: Setup): Promise<Program> {
+/** Reads or compiles the binaries of a setup. */
+export function buildAll({ program, args, flags, buildFolder }: Setup): Promise<Binaries> {
+  const programs = [program, ...installedBy(flags)];
   const { source: sources, cflags } = flags;
-  if (!isCompiled(program) && (sources || cflags)) {
+  if (!programs.some(isCompiled) && (sources || cflags)) {
     throw new UsageError(
       `${sources ? "--source" : "--cflags"} is for a C or C++ program, and ${program} is none`,
     );
@@ -41,12 +44,15 @@ export function buildProgram({ program, args, flags, buildFolder }: Setup): Prom
   const typed = Deno.args.includes("--") ? Deno.args.slice(0, Deno.args.indexOf("--")) : Deno.args;
   const suspects = args.filter((word) => languageOf(word) && typed.includes(word));
   if (isCompiled(program) && suspects.length > 0) {
-    const flags = suspects.map((word) => `--source ${shellWord(word)}`).join(" ");
+    const as = (flag: string): string =>
+      suspects.map((word) => `${flag} ${shellWord(word)}`).join(" ");
     complain(
-      `the program gets ${suspects.join(" ")} in its arguments; to compile it in, write ${flags}`,
+      `the program gets ${suspects.join(" ")} in its arguments; to compile it in, write ${
+        as("--source")
+      }; to run it beside the first, ${as("--with")}`,
     );
   }
-  return loadProgram(program, { sources, flags: cflags, folder: buildFolder });
+  return buildBinaries(programs, buildOf(flags, buildFolder));
 }
 
 /** Adds PROGRAM and its arguments to a command. */

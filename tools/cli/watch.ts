@@ -1,9 +1,9 @@
 // The ways of watching one run, which `run` and `replay` share.
 
 import type { Command } from "commander";
-import { formatEvent, type KernelEvent, type MachineOptions, type Report } from "../../mod.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
 import { CapturedOutput } from "../../machine/captured_output.ts";
+import { formatEvent, type KernelEvent, type MachineOptions, type Report } from "../../mod.ts";
 import type { PageRecorder } from "../viewer/recorder.ts";
 import { writeAtomically } from "./paths.ts";
 import { complain, write, writeJson } from "./terminal.ts";
@@ -37,6 +37,7 @@ export async function newPageRecorder(): Promise<PageRecorder> {
 /** Watches one run as the flags ask. */
 export class Watch {
   readonly #kept = [1, 2].map(() => new CapturedOutput(MAX_KEPT));
+  readonly #told = new Set<string>();
 
   private constructor(private readonly flags: WatchFlags, private readonly page?: PageRecorder) {}
 
@@ -59,11 +60,19 @@ export class Watch {
     };
   }
 
+  /** Explains something while the run goes on. `finish` does not say it again. */
+  tell(explanation: string[]): void {
+    for (const paragraph of this.flags.json ? [] : explanation) {
+      this.#told.add(paragraph);
+      complain(paragraph);
+    }
+  }
+
   /** Shows how the run ended. */
   finish(title: string, report: Report, explanation: string[]): void {
     const { flags: { json, html }, page } = this;
     if (json) writeJson(report);
-    else explanation.forEach(complain);
+    else explanation.filter((paragraph) => !this.#told.has(paragraph)).forEach(complain);
     if (!html || !page) return;
     const [stdout, stderr] = this.#kept.map(({ text }) => text);
     writeAtomically(

@@ -1,0 +1,33 @@
+// kernlet sh: the machine's shell, with the user's programs in /bin.
+
+import type { Command } from "commander";
+import { posix } from "node:path";
+import { addRunFlags, run, type RunFlags } from "./run.ts";
+
+const HOME = "/home/user";
+
+/** Adds `sh` to the command. */
+export function addShellCommand(kernlet: Command): void {
+  addRunFlags(
+    kernlet.command("sh")
+      .argument(
+        "[programs...]",
+        "scripts, C or C++ files or executables, each installed as /bin/NAME",
+      )
+      .option("-c <command>", "run this command, in place of those on standard input"),
+  )
+    .description(`start a shell, in ${HOME}`)
+    .action((programs: string[], { c: command, ...flags }: RunFlags & { c?: string }) => {
+      const { bin = [], cwd = HOME, env } = flags;
+      return run({
+        program: "login",
+        args: command === undefined ? [] : ["-c", command],
+        flags: {
+          ...flags,
+          bin: [...programs, ...bin],
+          cwd,
+          env: { HOME: posix.resolve("/", cwd), PATH: "/bin:/usr/bin", ...env },
+        },
+      }, true);
+    });
+}
