@@ -91,14 +91,15 @@ export class Terminal implements KeyEffects {
     const echo = Uint8Array.from(this.#echo.flatMap((piece) => [...piece]));
     this.#echo = [];
     if (echo.length > 0 && !areShown) this.host.write(this.echoesTo, echo);
-    this.#changed();
+    if (this.input.isReadable) this.#changed();
   }
 
   /** Notes that no key will ever come again. */
   endInput(): void {
     this.hasEnded = true;
     this.input.finishLine();
-    this.holdOutput(false);
+    this.#holds.delete("key");
+    this.#changed();
   }
 
   echo(bytes: readonly number[]): void {
@@ -111,8 +112,7 @@ export class Terminal implements KeyEffects {
 
   holdOutput(isHeld: boolean, by: "key" | "call" = "key"): void {
     if (isHeld) this.#holds.add(by);
-    else this.#holds.delete(by);
-    this.#changed();
+    else if (this.#holds.delete(by)) this.#changed();
   }
 
   /** The `POLL` bits that hold now. */

@@ -10,6 +10,7 @@ import { addMachineFlags, inputsOf, type MachineFlags } from "./machine_flags.ts
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, load, type Setup } from "./setup.ts";
+import { write } from "./terminal.ts";
 import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
 
 /** The flags, as commander gives them. */
@@ -69,6 +70,8 @@ export async function run(
       ? recordSteered(subject, steering)
       : { report: subject.runner.run(program, subject.argv, steering), recording: undefined }
   );
+  // The cursor stands behind the echo of the key.
+  if (report.outcome === "interrupted" && Deno.stderr.isTerminal()) write(2, "\n");
   // As in a shell, the usual end of `kernlet run … | head` needs no explaining.
   const deaths = report.deaths.filter(({ signal }) => !(readerGone && signal === SIGPIPE));
   watch.finish(setup.program, report, explain({ ...report, deaths }, shortenPaths));
