@@ -22,6 +22,15 @@ const MAY_IMPORT = {
   "tools/viewer/": ["mod.ts", "abi/", "node:"],
   "tools/conform/": ["mod.ts", "abi/", "node:"],
   "tools/checks/": [...KERNEL, "userland/script/", "acorn", "@jridgewell/sourcemap-codec", "node:"],
+  "tools/test/": [
+    "kernel/report/text.ts",
+    "userland/script/stack_trace.ts",
+    "mod.ts",
+    "lab/",
+    "tools/",
+    "diff",
+    "node:",
+  ],
   "tools/cli/": [
     "kernel/report/text.ts",
     "kernel/terminal/",

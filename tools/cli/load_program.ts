@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { isElf } from "../../abi/elf.ts";
 import { type Program, UsageError } from "../../mod.ts";
-import { C_PROGRAMS, PROGRAMS } from "../../userland/programs/mod.ts";
+import { C_PROGRAMS, PROGRAMS, yieldsToFile } from "../../userland/programs/mod.ts";
 import { type Build, compile, languageOf } from "./compile.ts";
 import { loadScript } from "./import_file.ts";
 import { absolute, withHostFile } from "./paths.ts";
@@ -17,6 +17,7 @@ export function isScriptName(path: string): boolean {
 
 /** Whether a PROGRAM argument names a bundled program, and not a file. */
 export function isBundled(program: string): boolean {
+  if (yieldsToFile(program) && isProgramFile(program)) return false;
   return Object.hasOwn(PROGRAMS, program) || Object.hasOwn(C_PROGRAMS, program);
 }
 
@@ -42,7 +43,7 @@ export function isProgramFile(path: string, info?: Deno.FileInfo): boolean {
 
 /** A bundled program by name, a script, a C or C++ file compiled, or a binary. */
 export async function loadProgram(program: string, build: Build = {}): Promise<Program> {
-  if (Object.hasOwn(PROGRAMS, program)) return PROGRAMS[program].script;
+  if (Object.hasOwn(PROGRAMS, program) && isBundled(program)) return PROGRAMS[program].script;
   if (Object.hasOwn(C_PROGRAMS, program)) {
     const { source, flags = [] } = C_PROGRAMS[program];
     return await compile(fileURLToPath(source), {
