@@ -109,7 +109,8 @@ function placeOfExec({ process, context }: Thread): ReturnType<typeof placeOfCal
   }
   let shell = process;
   while (shell.parent && isShell(shell.parent)) shell = shell.parent;
-  const place = shell.parentThread && placeOfCall(shell.parentThread.context);
+  const caller = shell.parentThread?.context;
+  const place = caller?.callStack && placeOfCall(caller);
   // The caller of `popen`, say, has moved on to another line.
   return place?.function?.endsWith("system")
     ? { ...place, function: "system" }

@@ -21,9 +21,9 @@ const SELF_INFLICTED = [SIGPIPE, SIGALRM, SIGXCPU, SIGXFSZ];
 
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
- * companion that failed, for a deadlock or the step limit, for the objects left behind, for output that was never flushed, for
- * the failed calls that may be to blame, and for each injection rule that never fired. Empty when
- * there is nothing to say.
+ * companion that failed, for a deadlock or the step limit, for the objects left behind, for output
+ * that was never flushed, for the failed calls that may be to blame, and for each injection rule
+ * that never fired. Empty when there is nothing to say.
  *
  * @param shortenPath Turns a source file's path into what the reader should see.
  */

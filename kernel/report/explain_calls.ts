@@ -20,7 +20,7 @@ const MEANINGS: Readonly<Record<number, string>> = {
 };
 
 const HOW_TO_INSTALL = [
-  "--bin FILE installs a source file, script or binary as /bin/NAME",
+  "--bin FILE installs a source file, script or binary as /bin/NAME, which is then its path",
   "--copy HOST:GUEST copies a riscv64 binary or a #! file to any path",
 ];
 

@@ -12,6 +12,7 @@ import { isSession, isShell } from "./shell.ts";
 const { bind, chdir, linkat, mkdirat, mknodat, newfstatat, openat, renameat2, symlinkat } =
   SYSCALL_NUMBERS;
 const MAKING: readonly number[] = [openat, mkdirat, mknodat, bind, linkat, symlinkat, renameat2];
+const MAX_EXAMINED = 1000;
 /** Libraries look for much under these, and do without it. */
 const SYSTEM_FOLDER = /^\/(dev|etc|lib|lib64|proc|sys|usr)\//;
 
@@ -19,7 +20,7 @@ const SYSTEM_FOLDER = /^\/(dev|etc|lib|lib64|proc|sys|usr)\//;
 export class FileLog {
   /** By path. */
   readonly notes: Map<string, FailedPath> = new Map();
-  /** Finding a call's line is slow, so each failure is looked into once. */
+  /** Finding a call's line is slow, so each failure is looked into once, and only so many are. */
   readonly #examined = new Set<string>();
   /** Once a program has gone to `/` by itself, another first folder would be no cure. */
   #hasEnteredRoot = false;
@@ -36,8 +37,9 @@ export class FileLog {
     const matters = result === -EACCES
       ? !this.#hasEnteredRoot && isRefusedByRoot(call, path)
       : result === -ENOENT && isSearch(call, path);
+    if (!matters || this.notes.size >= MAX_NOTES || this.#examined.size >= MAX_EXAMINED) return;
     const failure = `${result} ${path}`;
-    if (!matters || this.#examined.has(failure) || this.#examined.size >= MAX_NOTES) return;
+    if (this.#examined.has(failure)) return;
     // In a session, the shell and its utilities have told the user already.
     if (!context.callStack && isSession(kernel.first!)) return;
     this.#examined.add(failure);
