@@ -91,7 +91,9 @@ function whyNotOpened({ kernel }: Thread, path: string, errno: number): string |
   if (errno === EACCES && SOURCE_FILE.test(path)) return IS_SOURCE;
   const [bin, name] = [kernel.fs.root.entries.get("bin"), baseName(path)];
   const isInBin = errno === ENOENT && bin instanceof Directory && bin.has(name);
-  return isInBin ? `no such file, but there is a /bin/${name}; use that path` : undefined;
+  if (!isInBin) return undefined;
+  const other = path === name || path === `./${name}` ? ", or --cwd /bin" : "";
+  return `no such file, but there is a /bin/${name}; use that path${other}`;
 }
 
 /** Whether nothing was there. Whatever else a search meets says more than that. */

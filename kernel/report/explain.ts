@@ -11,6 +11,7 @@ import {
   isCrash,
   NEXT_TURN,
   type Report,
+  type UnflushedOutput,
 } from "./report.ts";
 import { codeName, formatLocation, MAX_LISTED, printable, shorten } from "./text.ts";
 
@@ -152,8 +153,17 @@ function explainUnflushed(processes: (Death | BlockedProcess)[]): string[][] {
   if (holders.length > MAX_HOLDERS) {
     texts.push(`and ${holders.length - MAX_HOLDERS} more processes`);
   }
-  const cure = holders.some(({ unflushed }) => unflushed!.console === "stream")
-    ? "the console is no terminal, so even whole lines wait there; use --tty, or fflush(stdout)"
-    : "an unfinished line waits there even on a terminal; fflush(stdout) writes it at once";
+  const cure = cureForUnflushed(holders.map(({ unflushed }) => unflushed!));
   return [["output was still in stdout's buffer, and was never written:", ...texts, cure]];
+}
+
+function cureForUnflushed(all: UnflushedOutput[]): string {
+  const isStream = all.some(({ console }) => console === "stream");
+  if (!all.some(({ text }) => text.includes("\n"))) {
+    const where = isStream ? "with --tty" : "on a terminal";
+    return `an unfinished line waits there even ${where}; use fflush(stdout)`;
+  }
+  return isStream
+    ? "the console is no terminal, so even whole lines wait there; use --tty, or fflush(stdout)"
+    : "the program has turned line buffering off; use fflush(stdout)";
 }

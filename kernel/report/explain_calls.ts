@@ -59,7 +59,7 @@ export function explainCalls(
     ...list(
       report.missingFiles,
       `the machine has only the files that it is given, which may explain the ${trouble}:`,
-      "--copy HOST:GUEST copies a file of yours into it",
+      "--copy HOST:GUEST copies a file of yours into it, to the absolute path GUEST",
     ),
   ];
 }

@@ -24,6 +24,8 @@ int main(int argc, char **argv) {
     setvbuf(stdout, 0, _IOLBF, 0);
     for (int i = 0;; i++) { printf("%d,", i); for (volatile int j = 0; j < i; j++); puts(""); }
   }
+  CASE("prompt") { printf("name? "); abort(); }
+  CASE("full") setvbuf(stdout, 0, _IOFBF, 0);
   printf("one\n\033[2Jtwo");
   CASE("returns") return 1;
   CASE("flushed") fflush(stdout);
@@ -72,6 +74,8 @@ for (const flags of [["-static"], ["-static", "-s", "-O2"], []]) {
     const onTerminal = run("crashes", { tty: true });
     assertEquals(lostIn(onTerminal), [{ size: 7, text: "\x1b[2Jtwo", console: "terminal" }]);
     assertMatch(paragraphOf(onTerminal), /two\n +an unfinished line waits [^-]*$/);
+    assertMatch(paragraphOf(run("full", { tty: true })), /turned line buffering off/);
+    assertMatch(paragraphOf(run("prompt")), /name\?\n +an unfinished line .* even with --tty/);
 
     const long = run("long");
     const all = LOST.text + Array.from({ length: 1000 }, (_, i) => `line ${i}\n`).join("");
