@@ -2,6 +2,7 @@
 
 import { assertEquals } from "@std/assert";
 import { explain, Machine } from "kernlet";
+import { Runner } from "../../machine/runner.ts";
 import { ROOT } from "../support/command.ts";
 import {
   AS_ROOT,
@@ -12,6 +13,7 @@ import {
   hostTest,
   outputOf,
 } from "../support/host.ts";
+import { PseudoTerminal } from "../support/pseudo_terminal.ts";
 
 const SOURCES = [
   ...[
@@ -53,3 +55,23 @@ for (const source of SOURCES) {
     }
   });
 }
+
+hostTest(
+  "terminal.c gives the output that it gives on a terminal of the host's",
+  async (folder) => {
+    const args = ["-O1", "-w", "-pthread", `${ROOT}/tests/like_linux/terminal.c`];
+    const [native, binary] = await Promise.all([
+      build(HOST_CC, folder, ...args),
+      crossBuild(folder, ...args),
+    ]);
+    // With -m the shell makes it a job, as the first process is one on kernlet.
+    await using terminal = new PseudoTerminal(`set -m; '${native}'; exit`, folder);
+    assertEquals(await terminal.status(), 0);
+    for (const seed of [undefined, 1, 2]) {
+      const { stdout } = new Runner({ tty: true, seed, maxSteps: 5e6 }).run(binary, ["program"], {
+        keyboard: { act() {} },
+      });
+      assertEquals(stdout.split("\n"), terminal.screen.split("\r\n"));
+    }
+  },
+);
