@@ -18,6 +18,7 @@ const SOURCE_FILE = /\.(c|cc|cpp|cxx|ts|js)$/;
 const IS_SOURCE = "it is a source file, which --bin FILE installs as the program /bin/NAME";
 const HAS_NO_SHEBANG = "it is no binary, and has no #! line to name its interpreter";
 const HAS_CRLF = "its #! line ends in a carriage return; save the file with Unix line ends";
+const IS_IN_BIN = "no such file, but there is a /bin/";
 /** What a shell ends with when it could not start its last command. */
 const NOT_STARTED = [126, 127];
 
@@ -26,7 +27,7 @@ export class ExecLog {
   /** By process, and the last part of the path. */
   readonly notes: Map<string, FailedPath> = new Map();
   /** A session's shell has told of each command that it could not start, so only the last is kept. */
-  #lastTyped: { shell: Process; note: FailedPath } | undefined;
+  #lastTyped: { first: Process; note: FailedPath } | undefined;
 
   /** Hears of an `execve` as it ends. */
   note(call: Call, path: string, result: number): void {
@@ -42,8 +43,8 @@ export class ExecLog {
       return;
     }
     const note = { call: call.syscall!.name, path, errno, ...reason && { reason } };
-    if (isSession(process) && isSession(first!)) {
-      this.#lastTyped = { shell: first!, note: { ...note, errorFollowed: true } };
+    if (isSession(process)) {
+      this.#lastTyped = { first: first!, note: { ...note, errorFollowed: true } };
     } else if (earlier || this.notes.size < MAX_NOTES) {
       this.notes.set(key, { ...note, ...placeOfExec(thread), errorFollowed: false });
     }
@@ -52,10 +53,10 @@ export class ExecLog {
   /** Its part of the report. Children that all failed alike are one entry. */
   summary(): Pick<Report, "failedExecs"> {
     const notes = [...this.notes.values()];
-    const { shell, note } = this.#lastTyped ?? {};
-    if (note && NOT_STARTED.includes(WEXITSTATUS(shell!.waitStatus ?? 0))) notes.push(note);
+    const { first, note } = this.#lastTyped ?? {};
+    if (note && NOT_STARTED.includes(WEXITSTATUS(first!.waitStatus ?? 0))) notes.push(note);
     const groups = Map.groupBy(notes, ({ errno, path }) => `${errno} ${path}`);
-    return notes.length > 0 ? { failedExecs: [...groups.values()].map(([first]) => first) } : {};
+    return notes.length > 0 ? { failedExecs: [...groups.values()].map(([one]) => one) } : {};
   }
 
   /** The search has found its program. Or text that the kernel cannot run has gone to a shell. */
@@ -93,12 +94,12 @@ function whyNotOpened({ kernel }: Thread, path: string, errno: number): string |
   const isInBin = errno === ENOENT && bin instanceof Directory && bin.has(name);
   if (!isInBin) return undefined;
   const other = path === name || path === `./${name}` ? ", or --cwd /bin" : "";
-  return `no such file, but there is a /bin/${name}; use that path${other}`;
+  return `${IS_IN_BIN}${name}; use that path${other}`;
 }
 
 /** Whether nothing was there. Whatever else a search meets says more than that. */
 function isAbsent({ errno, reason }: Pick<FailedPath, "errno" | "reason">): boolean {
-  return (errno === ENOENT || errno === ENOTDIR) && !reason;
+  return (errno === ENOENT || errno === ENOTDIR) && (!reason || reason.startsWith(IS_IN_BIN));
 }
 
 /** The line that asked for a program. Under `posix_spawn` and `system`, it is in another process. */

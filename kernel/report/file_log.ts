@@ -9,8 +9,18 @@ import { placeOfCall } from "./place_of_call.ts";
 import { type FailedPath, MAX_NOTES, type Report } from "./report.ts";
 import { isSession, isShell } from "./shell.ts";
 
-const { bind, chdir, linkat, mkdirat, mknodat, newfstatat, openat, renameat2, symlinkat } =
-  SYSCALL_NUMBERS;
+const {
+  bind,
+  chdir,
+  linkat,
+  mkdirat,
+  mknodat,
+  newfstatat,
+  openat,
+  renameat2,
+  symlinkat,
+  unlinkat,
+} = SYSCALL_NUMBERS;
 const MAKING: readonly number[] = [openat, mkdirat, mknodat, bind, linkat, symlinkat, renameat2];
 const MAX_EXAMINED = 1000;
 /** Libraries look for much under these, and do without it. */
@@ -22,26 +32,23 @@ export class FileLog {
   readonly notes: Map<string, FailedPath> = new Map();
   /** Finding a call's line is slow, so each failure is looked into once, and only so many are. */
   readonly #examined = new Set<string>();
+  /** A file that a program has removed is not missing for want of a copy. */
+  readonly #removed = new Set<string>();
   /** Once a program has gone to `/` by itself, another first folder would be no cure. */
   #hasEnteredRoot = false;
 
   /** Hears of a call with a path as it ends. */
   note(call: Call, path: string, result: number): void {
-    const { files, kernel, context } = call.thread;
-    if (result >= 0) {
-      this.#hasEnteredRoot ||= call.number === chdir && files.cwd === kernel.fs.root;
-      // The program was only early, or has made the file itself.
-      if (this.notes.size > 0) this.notes.delete(keyOf(path));
-      return;
-    }
+    if (result >= 0) return this.#noteSuccess(call, path);
+    const { process, context } = call.thread;
     const matters = result === -EACCES
       ? !this.#hasEnteredRoot && isRefusedByRoot(call, path)
-      : result === -ENOENT && isSearch(call, path);
+      : result === -ENOENT && isSearch(call, path) && !this.#removed.has(keyOf(path));
     if (!matters || this.notes.size >= MAX_NOTES || this.#examined.size >= MAX_EXAMINED) return;
     const failure = `${result} ${path}`;
     if (this.#examined.has(failure)) return;
     // In a session, the shell and its utilities have told the user already.
-    if (!context.callStack && isSession(kernel.first!)) return;
+    if (!context.callStack && [process, process.parent ?? process].some(isSession)) return;
     this.#examined.add(failure);
     if (context.callStack?.().some(isInLoader)) return;
     const place = placeOfCall(context);
@@ -56,6 +63,13 @@ export class FileLog {
       this.notes.values(),
       ({ errno }) => errno === EACCES ? "refusedFiles" : "missingFiles",
     );
+  }
+
+  #noteSuccess({ number, thread: { files, kernel } }: Call, path: string): void {
+    if (number === chdir && files.cwd === kernel.fs.root) this.#hasEnteredRoot = true;
+    if (number === unlinkat && this.#removed.size < MAX_EXAMINED) this.#removed.add(keyOf(path));
+    // The program was only early, or has made the file itself.
+    if (this.notes.size > 0) this.notes.delete(keyOf(path));
   }
 }
 

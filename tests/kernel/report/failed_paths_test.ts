@@ -87,7 +87,7 @@ Deno.test("a search is one failure, or none, and children that fail alike are on
     runChecked(function* (sys) {
       for (let count = 0; count < 3; count++) {
         const child = yield* sys.fork(function* () {
-          for (const folder of ["/a", "/b", "/c"]) yield* sys.execve(`${folder}/reader`);
+          for (const folder of ["/a", "/b", "/bin", "/c"]) yield* sys.execve(`${folder}/reader`);
         });
         yield* statusOf(sys, child);
       }
@@ -95,6 +95,7 @@ Deno.test("a search is one failure, or none, and children that fail alike are on
     }, options).failedExecs;
   assertEquals(pathsOf(search()), ["reader"]);
   assertEquals(pathsOf(search({ files: { "/b/reader": FOREIGN } })), ["/b/reader"]);
+  assertMatch(search({ files: { "/bin/reader": FOREIGN } })[0].reason, /x86-64/);
   assertEquals(search({ programs: { "/c/reader": succeed } }), undefined);
 });
 
@@ -153,6 +154,8 @@ Deno.test("a missing file is told of with --copy, unless it turns up", () => {
     yield* sys.unlink("old.socket");
     yield* sys.open("late", k.O_RDONLY);
     yield* sys.open("./late", k.O_CREAT, 0o600);
+    yield* sys.unlink("late");
+    yield* sys.stat("./late", {});
     return 1;
   });
   assertEquals(pathsOf(report.missingFiles), ["shmfile", "input.txt"]);
