@@ -149,7 +149,12 @@ export class Runner {
     installGiven(site, options, steering.differences);
     if (hasBinary || (options.utilities && !steering.differences)) addEtc(kernel, credentials);
     const cwd = installFolder(kernel, credentials, options.cwd ?? "/");
-    const first = firstStart(site, program, argv, cwd.path);
+    const first = firstStart(
+      site,
+      asRecorded(program, options, steering.differences),
+      argv,
+      cwd.path,
+    );
     if (options.sysroot && !steering.differences?.hasNoInterpreters) {
       mountSysroot(kernel, options.sysroot, steering.onLibrary);
     }
@@ -177,4 +182,14 @@ function deathWatch(onDeath: (death: Death) => void): KernelModule {
       onExit: () => deaths.slice(told, told = deaths.length).forEach(onDeath),
     };
   };
+}
+
+/** If the first program is a utility, it is the one that an older recording knew by that name. */
+function asRecorded(
+  program: Program,
+  { utilities = {} }: MachineOptions,
+  differences?: Differences,
+): Program {
+  const older = Object.entries(differences?.olderUtilities?.(utilities) ?? {});
+  return older.find(([name]) => utilities[name] === program)?.[1] ?? program;
 }

@@ -18,7 +18,9 @@ export class MemoryObject {
   /** The frame of a page, zeroed if it is new, or `NO_FRAME` when RAM is full. */
   frameAt(index: number): number {
     const frame = this.frames.get(index) ?? this.memory.allocateZeroed();
-    if (frame !== NO_FRAME) this.frames.set(index, frame);
+    if (frame === NO_FRAME || this.frames.has(index)) return frame;
+    this.frames.set(index, frame);
+    this.memory.objectPages++;
     return frame;
   }
 
@@ -37,6 +39,7 @@ export class MemoryObject {
       if (index < first || index >= end) continue;
       this.memory.frames.release(frame);
       this.frames.delete(index);
+      this.memory.objectPages--;
     }
   }
 }

@@ -14,6 +14,9 @@ export class PhysicalMemory {
    */
   spareBytes: number;
 
+  /** How many frames the memory objects hold. */
+  objectPages = 0;
+
   /** Asked before each allocation, to inject a failure. */
   refusesFrame: (() => boolean) | undefined;
 

@@ -6,7 +6,7 @@ import type { Kernel } from "../kernel.ts";
 import type { ProcFile } from "../module.ts";
 import { type Clock, CLOCK_TICK, SECOND, STEP_TIME, ticksOf } from "../time/clock.ts";
 import { settingsFile } from "./settings.ts";
-import { lines, sizeLines } from "./text.ts";
+import { lines, type Shows, sizeLines } from "./text.ts";
 
 const CPU = [
   "processor\t: 0",
@@ -17,9 +17,9 @@ const CPU = [
 ];
 
 /** Those files, by their paths below `/proc`. */
-export function machineFiles(kernel: Kernel): Record<string, ProcFile> {
+export function machineFiles(kernel: Kernel, shows: Shows): Record<string, ProcFile> {
   return {
-    "meminfo": { read: () => meminfo(kernel.memory) },
+    "meminfo": { read: () => meminfo(kernel.memory, shows) },
     "cpuinfo": { read: () => lines(CPU) },
     "stat": { read: () => stat(kernel) },
     "uptime": { read: () => uptime(kernel.clock) },
@@ -29,8 +29,11 @@ export function machineFiles(kernel: Kernel): Record<string, ProcFile> {
   };
 }
 
-function meminfo({ ram, frames }: PhysicalMemory): string {
+function meminfo({ ram, frames, objectPages }: PhysicalMemory, shows: Shows): string {
   const free = frames.freeCount * PAGE_SIZE;
+  // Every file is in memory, so all that is cached is shared memory, and none of it can be dropped.
+  const shared = shows("meminfo/Shmem") &&
+    { Cached: objectPages * PAGE_SIZE, Shmem: objectPages * PAGE_SIZE };
   return sizeLines({
     MemTotal: ram.frameCount * PAGE_SIZE,
     MemFree: free,
@@ -39,6 +42,7 @@ function meminfo({ ram, frames }: PhysicalMemory): string {
     Cached: 0,
     SwapTotal: 0,
     SwapFree: 0,
+    ...shared,
   });
 }
 

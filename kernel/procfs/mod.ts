@@ -9,6 +9,6 @@ import type { Shows } from "./text.ts";
 export function procfsModule(shows: Shows = () => true): KernelModule {
   return (kernel) => {
     kernel.fs.root.link("proc", new ProcRoot(kernel, shows));
-    return { syscalls: [], procFiles: () => machineFiles(kernel) };
+    return { syscalls: [], procFiles: () => machineFiles(kernel, shows) };
   };
 }

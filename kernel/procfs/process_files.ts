@@ -70,6 +70,7 @@ export const PROCESS_FILES: Readonly<
 function stat(thread: Thread, shows: Shows): string {
   const { tid, name, state, space, priority, process } = thread;
   const { parent, group, session, steps } = process;
+  const terminal = thread.kernel.subsystems.map((each) => each.terminalOf?.(process)).find(Boolean);
   // By the field numbers of proc(5). The rest are 0.
   const fields: Record<number, string | number> = {
     1: tid,
@@ -78,7 +79,8 @@ function stat(thread: Thread, shows: Shows): string {
     4: parent?.pid ?? INIT_PID,
     5: group,
     6: session,
-    8: -1, // no terminal
+    7: terminal?.device ?? 0,
+    8: terminal?.foreground ?? -1,
     14: ticksOf(steps),
     16: ticksOf(process.childSteps),
     18: 20 + priority.nice,

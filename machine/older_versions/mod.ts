@@ -24,6 +24,7 @@ import { completeStop } from "../../kernel/signals/stop.ts";
 import { timersModule } from "../../kernel/timers/mod.ts";
 import type { Script } from "../../userland/script/task.ts";
 import { version1Calls } from "./version_1_calls.ts";
+import { version1Bin } from "./version_1_programs.ts";
 
 /** What to change in a kernel. */
 export interface Differences {
@@ -47,12 +48,6 @@ const VERSION_1_PROC = [
   /^PID\/status\/(?!(SigPnd|VmLck)$)/,
 ];
 
-// deno-fmt-ignore
-const VERSION_1_BIN = [
-  "share", "readonly", "shm-rnd", "eacces", "einval", "emfile", "enomem", "cow", "repair", "ring",
-  "meet", "ipcs", "ipcrm",
-];
-
 /** The differences of each older format, by its version. */
 export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
   1: {
@@ -63,10 +58,7 @@ export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
       devicesModule, locksModule, memfdModule, mqueueModule, socketModule, eventsModule,
       timersModule, prctlModule, priorityModule, residencyModule, remapModule,
     ],
-    olderUtilities: (today) =>
-      Object.fromEntries(
-        VERSION_1_BIN.filter((name) => name in today).map((name) => [name, today[name]]),
-      ),
+    olderUtilities: version1Bin,
     hasNoInterpreters: true,
     module: version1Calls,
   },

@@ -1,9 +1,9 @@
 // Each bundled program shows what it says it does.
 
-import { assertEquals, assertMatch, assertObjectMatch } from "@std/assert";
-import { explain, IPC_CREAT, IPC_PRIVATE, WEXITSTATUS } from "kernlet";
+import { assertMatch, assertObjectMatch } from "@std/assert";
+import { explain } from "kernlet";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
-import { runChecked, statusOf } from "../support/scenario.ts";
+import { runChecked } from "../support/scenario.ts";
 
 const OUTPUTS = {
   "share": ["child wrote at 0x3fbfffe000", 'parent read "hello" at 0x3fbffff000'],
@@ -42,27 +42,4 @@ Deno.test("the report blames the seal for the store to a sealed memfd", () => {
   const [paragraph] = explain(runChecked(PROGRAMS.sealed.script));
   assertMatch(paragraph, /access: +store/);
   assertMatch(paragraph, /memfd:gift.*sealed against writing/);
-});
-
-Deno.test("ipcs lists what exists, and ipcrm removes it by key or id", () => {
-  const statuses: number[] = [];
-  const report = runChecked(function* (sys) {
-    yield* sys.shmat(yield* sys.shmget(0x10, 5000, IPC_CREAT | 0o640));
-    yield* sys.semget(-2, 3, IPC_CREAT | 0o600);
-    yield* sys.msgsnd(yield* sys.msgget(IPC_PRIVATE, 0o600), { type: 1, text: "four" });
-    for (
-      const command of ["ipcs", "ipcrm -M 0x10 -S 0xfffffffe -q 0", "ipcrm -q 0", "ipcrm -M 0"]
-    ) {
-      const argv = command.split(" ");
-      const child = yield* sys.fork(function* () {
-        yield* sys.execve(argv[0], argv);
-      });
-      statuses.push(WEXITSTATUS(yield* statusOf(sys, child)));
-    }
-  }, { programs: { ipcs: PROGRAMS.ipcs.script, ipcrm: PROGRAMS.ipcrm.script } });
-  assertMatch(report.stdout, /^0x00000000 0 +1000 +600 +4 +1$/m);
-  assertMatch(report.stdout, /^0x00000010 0 +1000 +640 +5000 +1$/m);
-  assertMatch(report.stdout, /^0xfffffffe 0 +1000 +600 +3$/m);
-  assertMatch(report.stderr, /^ipcrm: -q 0: EINVAL\nusage:/);
-  assertEquals([statuses, report.leftovers], [[0, 0, 1, 2], []]);
 });

@@ -1,15 +1,30 @@
 // The bundled programs. Each imports only the public API, as a user's own would.
 
 import type { Script } from "kernlet";
-import { UTILITIES } from "./bin/mod.ts";
+import cat from "./bin/cat.ts";
+import cp from "./bin/cp.ts";
+import echo from "./bin/echo.ts";
+import fail from "./bin/false.ts";
+import free from "./bin/free.ts";
+import grep from "./bin/grep.ts";
+import ipcrm from "./bin/ipcrm.ts";
+import ipcs from "./bin/ipcs.ts";
+import kill from "./bin/kill.ts";
+import ls from "./bin/ls.ts";
+import mkdir from "./bin/mkdir.ts";
+import pmap from "./bin/pmap.ts";
+import ps from "./bin/ps.ts";
+import rm from "./bin/rm.ts";
+import sleep from "./bin/sleep.ts";
+import succeed from "./bin/true.ts";
+import wc from "./bin/wc.ts";
 import cow from "./cow.ts";
 import eacces from "./eacces.ts";
 import einval from "./einval.ts";
 import emfile from "./emfile.ts";
 import enomem from "./enomem.ts";
 import { GALLERY } from "./gallery/mod.ts";
-import ipcrm from "./ipcrm.ts";
-import ipcs from "./ipcs.ts";
+import login from "./login.ts";
 import meet from "./meet.ts";
 import readonly from "./readonly.ts";
 import repair from "./repair.ts";
@@ -54,7 +69,21 @@ const LESSONS: Scripts = {
 
 const COMMANDS: Scripts = {
   "sh": { summary: "the shell", script: sh },
-  ...UTILITIES,
+  "ls": { summary: "lists files", script: ls },
+  "cat": { summary: "copies files to standard output", script: cat },
+  "echo": { summary: "prints its arguments", script: echo },
+  "grep": { summary: "prints the lines that match a pattern", script: grep },
+  "wc": { summary: "counts lines, words and bytes", script: wc },
+  "cp": { summary: "copies files", script: cp },
+  "rm": { summary: "removes files", script: rm },
+  "mkdir": { summary: "makes folders", script: mkdir },
+  "sleep": { summary: "waits", script: sleep },
+  "true": { summary: "succeeds", script: succeed },
+  "false": { summary: "fails", script: fail },
+  "kill": { summary: "sends a signal", script: kill },
+  "ps": { summary: "lists processes", script: ps },
+  "pmap": { summary: "shows a process's mappings", script: pmap },
+  "free": { summary: "shows how much memory is used", script: free },
   "ipcs": { summary: "lists IPC objects", script: ipcs },
   "ipcrm": { summary: "removes IPC objects by id or key", script: ipcrm },
 };
@@ -62,8 +91,20 @@ const COMMANDS: Scripts = {
 /** The programs that the command puts in `/bin`, by name. */
 export const IN_BIN: Scripts = { ...LESSONS, ...COMMANDS };
 
+/** Their scripts alone: a value for the option `utilities`. */
+export const UTILITIES: Readonly<Record<string, Script>> = Object.fromEntries(
+  Object.entries(IN_BIN).map(([name, { script }]) => [name, script]),
+);
+
+/** The name of the program that starts `/bin/sh`. No user's program is likely to have had it. */
+export const LOGIN = "kernlet sh";
+
 /** All the bundled scripts. */
-export const PROGRAMS: Scripts = { ...IN_BIN, ...GALLERY };
+export const PROGRAMS: Scripts = {
+  ...IN_BIN,
+  ...GALLERY,
+  [LOGIN]: { summary: "starts /bin/sh", script: login },
+};
 
 /**
  * Whether a user's file or folder of this name goes before the bundled program. The first release

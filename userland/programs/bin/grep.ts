@@ -51,7 +51,9 @@ const [NOT_FOUND, TROUBLE] = [1, 2];
 const MOST_PATTERN_BYTES = 100_000;
 
 const grep: Script = utility(MANUAL, function* (tool, flags) {
-  const tree = treeOf(yield* readPatterns(tool, flags), flags);
+  const warnings: string[] = [];
+  const tree = treeOf(yield* readPatterns(tool, flags), flags, warnings);
+  for (const warning of warnings) yield* tool.warn(`warning: ${warning}`);
   const search = new Search(tool, flags, new Matcher(tool.sys, tree, flags.has("i")));
   const paths = flags.operands;
   if (paths.length === 0) yield* (flags.has("r") ? search.folder("") : search.file("-", false));
@@ -86,12 +88,12 @@ function* readPatterns(tool: Tool, flags: Flags): Steps<string[]> {
   return patterns;
 }
 
-function treeOf(patterns: string[], flags: Flags): Tree {
+function treeOf(patterns: string[], flags: Flags, warnings: string[]): Tree {
   if (["G", "E", "F"].filter((flag) => flags.has(flag)).length > 1) {
     throw new Fatal("conflicting matchers specified");
   }
   const syntax = flags.has("E") ? "extended" : flags.has("F") ? "fixed" : "basic";
-  const parts = patterns.map((pattern) => parse(pattern, syntax, flags.has("i")));
+  const parts = patterns.map((pattern) => parse(pattern, syntax, flags.has("i"), warnings));
   const any: Tree = { kind: "choice", parts };
   if (!flags.has("x", "w")) return any;
   const [start, end] = flags.has("x")

@@ -1,8 +1,9 @@
 // Reads a command line as GNU's getopt_long does, and refuses one in its words.
 
 /**
- * What each flag means, by its spellings: `-a, --all`, or with a value, `-m, --mode MODE`. A flag
- * goes by its first spelling, without the dashes.
+ * What each flag means, by its spellings: `-a, --all`, or with a value, `-m, --mode MODE`. A value
+ * that may be left out, as in `--all [KIND]`, must be in the same argument. A flag goes by its first
+ * spelling, without the dashes.
  */
 export type FlagTable = Readonly<Record<string, string>>;
 
@@ -13,6 +14,7 @@ interface Spelling {
   readonly text: string;
   readonly name: string;
   readonly takesValue: boolean;
+  readonly needsValue: boolean;
 }
 
 /** A command line, taken apart. Flags may follow operands, until a `--`. */
@@ -26,7 +28,9 @@ export class Flags {
     this.#spellings = Object.keys(table).flatMap((key) => {
       const texts = key.split(/,? /).filter((word) => word.startsWith("-"));
       const name = texts[0].replace(/^-+/, "");
-      return texts.map((text) => ({ text, name, takesValue: / [A-Z]+$/.test(key) }));
+      const needsValue = / [A-Z]+$/.test(key);
+      const takesValue = needsValue || key.endsWith("]");
+      return texts.map((text) => ({ text, name, takesValue, needsValue }));
     });
     const rest = args[Symbol.iterator]();
     for (const arg of rest) {
@@ -61,7 +65,8 @@ export class Flags {
     for (let at = 1; at < arg.length; at++) {
       const flag = this.#spellings.find(({ text }) => text === `-${arg[at]}`);
       if (!flag) throw new BadUsage(`invalid option -- '${arg[at]}'`);
-      const value = flag.takesValue ? arg.slice(at + 1) || rest.next().value : "";
+      const attached = flag.takesValue ? arg.slice(at + 1) : "";
+      const value = attached || (flag.needsValue ? rest.next().value : "");
       if (value === undefined) throw new BadUsage(`option requires an argument -- '${arg[at]}'`);
       this.given.push({ name: flag.name, value });
       if (flag.takesValue) return;
@@ -80,7 +85,7 @@ export class Flags {
     if (!flag.takesValue && attached !== undefined) {
       throw new BadUsage(`option '${flag.text}' doesn't allow an argument`);
     }
-    const value = flag.takesValue ? attached ?? rest.next().value : "";
+    const value = attached ?? (flag.needsValue ? rest.next().value : "");
     if (value === undefined) throw new BadUsage(`option '${flag.text}' requires an argument`);
     this.given.push({ name: flag.name, value });
   }

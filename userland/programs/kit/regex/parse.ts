@@ -73,9 +73,14 @@ export function boundary(holds: Boundary): Tree {
   return { kind: "boundary", holds };
 }
 
-/** The tree of a pattern. Throws `Fatal` for a bad one. */
-export function parse(pattern: string, syntax: Syntax, ignoresCase: boolean): Tree {
-  const parser = new Parser(pattern, syntax === "basic", ignoresCase);
+/** The tree of a pattern. Throws `Fatal` for a bad one, and adds to `warnings` for a doubtful one. */
+export function parse(
+  pattern: string,
+  syntax: Syntax,
+  ignoresCase: boolean,
+  warnings: string[],
+): Tree {
+  const parser = new Parser(pattern, syntax === "basic", ignoresCase, warnings);
   return syntax === "fixed"
     ? { kind: "sequence", parts: Array.from(pattern, (byte) => parser.literal(byte)) }
     : parser.choice(0);
@@ -90,6 +95,7 @@ class Parser {
     private readonly pattern: string,
     private readonly isBasic: boolean,
     private readonly ignoresCase: boolean,
+    private readonly warnings: string[],
   ) {}
 
   /** choice: sequence | sequence ... */
@@ -109,8 +115,10 @@ class Parser {
   #sequence(depth: number): Tree {
     const parts: Tree[] = [];
     // Where there is nothing to repeat, a basic * is itself, and an extended one does nothing.
-    if (!this.isBasic) { while (this.#repeat()); }
-    else if (this.#take("^")) parts.push(LINE_START);
+    for (let at = this.#at; !this.isBasic && this.#repeat(); at = this.#at) {
+      this.warnings.push(`${this.pattern[at].replace("{", "{...}")} at start of expression`);
+    }
+    if (this.isBasic && this.#take("^")) parts.push(LINE_START);
     while (!this.#isAtEndOfSequence(depth)) {
       let part = this.#atom(depth);
       for (let range, nesting = depth; (range = this.#repeat());) {
