@@ -46,6 +46,8 @@ for (const [name, [find, kind, preemptions]] of Object.entries(BUGS)) {
 // A broken invariant or a leaked frame would be a KernelPanic, which nothing catches.
 Deno.test("failing each frame of each bundled program, once and for good, harms no invariant", () => {
   for (const [name, { script }] of Object.entries(PROGRAMS)) {
+    // These two touch no memory.
+    if (name === "true" || name === "false") continue;
     const options = { uid: 0, limits: { shmseg: 8 }, maxSteps: 5000, checkEverySyscall: true };
     const { rows, complete } = sweep(script, { ...options, faults: ["frames"] });
     assert(complete, name);

@@ -2,9 +2,10 @@
 
 import { assertEquals, assertThrows } from "@std/assert";
 import * as k from "kernlet";
-import { PROGRAMS } from "../../userland/programs/mod.ts";
+import { PROGRAMS, UTILITIES } from "../../userland/programs/mod.ts";
 import version1Refusals from "./version_1_refusals.ts";
 import version1Script from "./version_1_script.ts";
+import version1Utilities from "./version_1_utilities.ts";
 
 const through = (recording) => k.parseRecording(k.formatRecording(recording));
 
@@ -92,18 +93,24 @@ Deno.test("a file that is damaged, newer or something else is refused; a reforma
   );
 });
 
+/** The script and options of each released recording that does not name its program. */
+const RELEASED_RUNS = {
+  "version-1-differences.json": [version1Script],
+  "version-1-refusals.json": [version1Refusals],
+  "version-1-utilities.json": [version1Utilities, { utilities: UTILITIES }],
+  "version-1-ipcs.json": [UTILITIES.ipcs, { utilities: UTILITIES }],
+};
+
 // These files were written by a release. They may be added to, but never made again.
 for (const { name } of Deno.readDirSync(new URL("./released/", import.meta.url))) {
   Deno.test(`the released recording ${name} still replays`, () => {
     const recording = k.parseRecording(
       Deno.readTextFileSync(new URL(`./released/${name}`, import.meta.url)),
     );
-    const script = recording.source
-      ? PROGRAMS[recording.source.program].script
-      : name.includes("refusals")
-      ? version1Refusals
-      : version1Script;
-    const { status, leftovers } = k.replay(recording, script);
+    const [script, options] = recording.source
+      ? [PROGRAMS[recording.source.program].script]
+      : RELEASED_RUNS[name];
+    const { status, leftovers } = k.replay(recording, script, options);
     assertEquals(status !== 0 || leftovers.length > 0, recording.failure !== undefined);
   });
 }
