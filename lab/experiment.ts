@@ -11,8 +11,8 @@ import { crashOrHang, type Failure, judge, judgeFaulted } from "./judge.ts";
 import { follow } from "./strategies/follow.ts";
 import { pct } from "./strategies/pct.ts";
 import { randomWalk } from "./strategies/random.ts";
-import type { Subject } from "./subject.ts";
 import { type Survey, survey } from "./survey.ts";
+import type { Stop, Watchdog } from "./watchdog.ts";
 
 /** A strategy that samples. "mixed" takes the other two in turn. */
 export type Sampler = "pct" | "random" | "mixed";
@@ -21,6 +21,8 @@ export type Sampler = "pct" | "random" | "mixed";
 export interface Trial {
   readonly report: Report;
   readonly failure: Failure | undefined;
+  /** Set if it did not end by itself. */
+  readonly stop: Stop | undefined;
   /** The departures that it really made. */
   readonly plan: Plan;
   /** The departures that could follow them. */
@@ -38,9 +40,9 @@ export class Experiment {
   #points = 0;
 
   /** @param kinds The faults to search as well, one a run. */
-  constructor(readonly subject: Subject, private readonly kinds: readonly FaultKind[]) {
+  constructor(readonly watchdog: Watchdog, private readonly kinds: readonly FaultKind[]) {
     let director!: Director;
-    this.clean = survey(subject, kinds, (usual) => director = new Director(usual, follow([])));
+    this.clean = survey(watchdog, kinds, (usual) => director = new Director(usual, follow([])));
     this.#points = director.points;
   }
 
@@ -51,7 +53,7 @@ export class Experiment {
 
   /** Run number `index` of a sampling strategy. It depends on nothing but that and the seed. */
   sample(sampler: Sampler, index: number): Trial {
-    const seed = scramble(scramble(this.subject.runner.options.seed ?? 0) + index);
+    const seed = scramble(scramble(this.watchdog.subject.runner.options.seed ?? 0) + index);
     const { points } = this.clean;
     // A third of the runs have no fault, since only those are judged by their status.
     const fault = index % 3 > 0 ? points[scramble(~seed) % points.length]?.rule : undefined;
@@ -69,7 +71,6 @@ export class Experiment {
   }
 
   #run(strategy: () => Strategy, fault: InjectionRule | undefined): Trial {
-    const { runner, program, argv } = this.subject;
     let director!: Director;
     const chooser = (usual: Chooser): Chooser => {
       director = new Director(usual, strategy());
@@ -79,14 +80,16 @@ export class Experiment {
         else if (isSameFault(rule, fault)) director.depart(fault);
       });
     };
-    const report = runner.run(program, argv, { chooser, inject: fault && [fault] });
+    const { report, stop } = this.watchdog.run({ chooser, inject: fault && [fault] });
     this.onRun?.(report);
     const { plan, branches, overflowed, sawSpin } = director;
-    return { report, failure: this.#judge(report, plan), plan, branches, overflowed, sawSpin };
+    const failure = stop ? stop.loop : this.judge(report, plan);
+    return { report, failure, stop, plan, branches, overflowed, sawSpin };
   }
 
-  #judge(report: Report, plan: Plan): Failure | undefined {
-    const { clean, subject } = this;
+  /** What went wrong in a plan's run, which has ended by itself. */
+  judge(report: Report, plan: Plan): Failure | undefined {
+    const { clean, watchdog: { subject } } = this;
     // Under the user's own rules, the status that they cause anyway is correct handling too.
     const asExpected = subject.runner.options.inject?.length &&
       report.status === clean.report.status;

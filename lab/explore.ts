@@ -4,7 +4,15 @@ import type { Report } from "../kernel/report/report.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
 import type { Program } from "../machine/options.ts";
 import { Agenda } from "./campaign/agenda.ts";
-import { type Batch, checkShard, type Job, tally, WHOLE, workThrough } from "./campaign/batch.ts";
+import {
+  type Batch,
+  checkShard,
+  type Job,
+  newBatch,
+  tally,
+  WHOLE,
+  workThrough,
+} from "./campaign/batch.ts";
 import { type Campaign, type CampaignOptions, runHere } from "./campaign/campaign.ts";
 import type { Plan } from "./director.ts";
 import { Experiment, type Sampler } from "./experiment.ts";
@@ -12,7 +20,7 @@ import type { FaultKind } from "./fault_points.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
 import { shrink } from "./shrink.ts";
 import { walk, wholeTree } from "./strategies/exhaustive.ts";
-import { searchSubject } from "./subject.ts";
+import { cutShort, hostTime, type Stop, Watchdog } from "./watchdog.ts";
 
 /** The strategies, by the names that options use. */
 export const STRATEGIES = ["auto", "exhaustive", "pct", "random"] as const;
@@ -23,6 +31,8 @@ const DEFAULT_BUDGET = { runs: 15_000, steps: 3_000_000, seconds: 2 };
 const LEAST_BUDGET = { runs: 60, steps: 100_000 };
 /** The loader alone takes about 20,000 steps to start a C++ program, so those get this many. */
 const LEAST_DYNAMIC_BUDGET = { runs: 60, steps: 1_000_000 };
+/** How many milliseconds a run may go on after the time that was given is up. */
+const GRACE = 1000;
 /** The part of the budget that "auto" gives to exhaustive search. */
 const EXHAUSTIVE_SHARE = 2 / 3;
 
@@ -32,7 +42,10 @@ export interface ExploreOptions extends CampaignOptions {
   strategy?: "auto" | "exhaustive" | "pct" | "random";
   /** The most runs. */
   runs?: number;
-  /** The most time. With neither this nor `runs`, the search takes about two seconds. */
+  /**
+   * The most time; a run that goes on for a second longer is cut short. With neither this nor
+   * `runs`, the search takes about two seconds.
+   */
   seconds?: number;
   /** The kinds of fault to search as well, one fault a run. The default is none. */
   faults?: readonly FaultKind[];
@@ -52,6 +65,11 @@ export interface Exploration {
   preemptionBound: number;
   /** Whether those two hold only if a loop that repeated itself 64 times was indeed a spin. */
   spinsCut: boolean;
+  /**
+   * The report of a run that had to be stopped, if it was the first or had gone on for much longer
+   * than the first. It might never have ended, so the program has not passed.
+   */
+  cutShort?: Report;
 }
 
 /**
@@ -71,12 +89,16 @@ export function explore(program: Program, options: ExploreOptions = {}): Explora
 /** The campaign behind `explore`. */
 export class ExploreCampaign implements Campaign<Exploration> {
   readonly plannedRuns: number;
-  readonly #start = performance.now();
   readonly #milliseconds: number;
   readonly #leastRuns: number;
   readonly #experiment: Experiment;
 
-  constructor(program: Program, private readonly options: ExploreOptions) {
+  /** @param start When the search began, as `hostTime` has it. A worker joins it later. */
+  constructor(
+    program: Program,
+    private readonly options: ExploreOptions,
+    readonly start: number = hostTime(),
+  ) {
     const { runs, seconds, strategy = "auto", faults = [], shard = WHOLE } = options;
     checkShard(shard);
     if (runs !== undefined) requireRange("the number of runs", runs, 1, Number.MAX_SAFE_INTEGER);
@@ -84,7 +106,8 @@ export class ExploreCampaign implements Campaign<Exploration> {
     if (!STRATEGIES.includes(strategy)) {
       throw new UsageError(`unknown strategy "${strategy}"; there are ${STRATEGIES.join(", ")}`);
     }
-    this.#experiment = new Experiment(searchSubject(program, options), faults);
+    const deadline = start + 1000 * (seconds ?? Infinity) + GRACE;
+    this.#experiment = new Experiment(new Watchdog(program, options, deadline), faults);
     const stepsEach = this.#experiment.clean.report.steps;
     const affordable = (budget: typeof LEAST_BUDGET): number =>
       Math.min(budget.runs, Math.ceil(budget.steps / stepsEach));
@@ -98,6 +121,9 @@ export class ExploreCampaign implements Campaign<Exploration> {
   perform(job: Job, goOn: (runs: number) => boolean): Batch {
     const { shard = WHOLE } = this.options;
     const experiment = this.#experiment;
+    // A worker's own first run may have been stopped. Without it, no other can be judged.
+    const { stop } = experiment.clean;
+    if (stop) return { ...newBatch(), stop: { report: stop.report, wasOnCourse: true } };
     if (job.kind === "subtree") return walk(experiment, job, shard, goOn);
     return workThrough(
       job,
@@ -110,32 +136,37 @@ export class ExploreCampaign implements Campaign<Exploration> {
   *stages(): Generator<Agenda, Exploration, boolean> {
     const { strategy = "auto", onRun } = this.options;
     const experiment = this.#experiment;
-    requireRepeatable(experiment.subject, experiment.steering([]));
-    experiment.onRun = onRun;
     const result: Exploration = { runs: 0, complete: false, preemptionBound: -1, spinsCut: false };
+    const { clean, watchdog } = experiment;
+    if (clean.stop?.loop) return this.#found({ ...result, runs: 1 }, [], clean.stop);
+    if (clean.stop) return this.#stopped(result, clean.stop);
+    const stop = requireRepeatable(watchdog, experiment.steering([]));
+    if (stop) return this.#stopped(result, stop);
+    experiment.onRun = onRun;
     const stage = (job: Job, share: number): Agenda =>
       new Agenda(
         job,
         Math.ceil(this.plannedRuns * share) - result.runs,
         (runs) =>
           result.runs + runs >= this.#leastRuns &&
-          performance.now() >= this.#start + this.#milliseconds * share,
+          hostTime() >= this.start + this.#milliseconds * share,
       );
 
     const exhaustive = strategy === "auto" || strategy === "exhaustive";
     for (let bound = 0, earlierRuns = 0; exhaustive;) {
       const agenda = stage(wholeTree(bound), strategy === "auto" ? EXHAUSTIVE_SHARE : 1);
-      const stop = yield agenda;
-      const { runs, failing, bounded, overflowed, sawSpin } = agenda.total;
+      const mustEnd = yield agenda;
+      const { runs, failing, stop, bounded, overflowed, sawSpin } = agenda.total;
       result.runs += runs;
-      if (failing) return this.#found(result, failing);
+      if (failing) return this.#found(result, failing, stop);
+      if (stop) return this.#stopped(result, stop);
       const covered = agenda.exhausted && !overflowed;
       if (covered) {
         result.complete = !bounded;
         result.preemptionBound = bounded ? bound : Infinity;
         result.spinsCut = sawSpin;
       }
-      if (stop || result.complete || (!covered && strategy === "exhaustive")) return result;
+      if (mustEnd || result.complete || (!covered && strategy === "exhaustive")) return result;
       if (!covered) break;
       // Each round repeats the one before. Once they grow slowly the end is near, so go for it.
       bound = bound >= 2 && runs < 1.5 * earlierRuns ? Infinity : bound + 1;
@@ -145,17 +176,37 @@ export class ExploreCampaign implements Campaign<Exploration> {
     const sampler = strategy === "pct" || strategy === "random" ? strategy : "mixed";
     const agenda = stage({ kind: sampler, start: 0, end: Infinity }, 1);
     yield agenda;
-    result.runs += agenda.total.runs;
-    return agenda.total.failing ? this.#found(result, agenda.total.failing) : result;
+    const { total } = agenda;
+    result.runs += total.runs;
+    if (total.failing) return this.#found(result, total.failing, total.stop);
+    return total.stop ? this.#stopped(result, total.stop) : result;
   }
 
-  #found(result: Exploration, plan: Plan): Exploration {
+  /** The result of a search whose last run was stopped before it could be judged. */
+  #stopped(result: Exploration, stop: Stop): Exploration {
+    const { clean } = this.#experiment;
+    if (result.runs === 0 && !clean.stop) {
+      // The first run usually counts only when it is made again, for which there is no time now.
+      result.runs = 1;
+      if (this.#experiment.judge(clean.report, [])) return this.#found(result, []);
+    }
+    return { ...result, ...cutShort(stop) };
+  }
+
+  #found(result: Exploration, plan: Plan, stop?: Stop): Exploration {
     const experiment = this.#experiment;
+    const { watchdog } = experiment;
     experiment.onRun = undefined;
-    const { subject } = experiment;
-    const failing = experiment.follow(plan);
+    // Each try at shrinking a loop would take seconds.
+    if (stop?.loop) {
+      return {
+        ...result,
+        finding: findingOf(watchdog, experiment.steering(plan), stop.loop, stop),
+      };
+    }
+    const failing = watchdog.unhurried(() => experiment.follow(plan));
     if (!failing.failure) {
-      requireRepeatable(subject, experiment.steering(plan));
+      requireRepeatable(watchdog, experiment.steering(plan));
       throw new UsageError(
         "a run failed, but not when it was made again: does the script keep state between runs?",
       );
@@ -165,7 +216,12 @@ export class ExploreCampaign implements Campaign<Exploration> {
     const smallest = shrink(experiment, failing, cleared);
     return {
       ...result,
-      finding: findingOf(subject, experiment.steering(smallest.plan), smallest.failure!),
+      finding: findingOf(
+        watchdog,
+        experiment.steering(smallest.plan),
+        smallest.failure!,
+        smallest.stop,
+      ),
     };
   }
 }

@@ -1,17 +1,17 @@
 // A failing run, made ready for a person: recorded, checked by replaying it, and told.
 
 import { explain } from "../kernel/report/explain.ts";
-import type { Report } from "../kernel/report/report.ts";
+import { NEXT_TURN, type Report } from "../kernel/report/report.ts";
 import { briefLocation, printable } from "../kernel/report/text.ts";
 import { UsageError } from "../kernel/usage_error.ts";
 import type { MachineOptions, Program } from "../machine/options.ts";
 import type { Steering } from "../machine/runner.ts";
 import type { Failure } from "./judge.ts";
 import type { Recording } from "./recording/format.ts";
-import { recordSteered } from "./recording/record.ts";
+import { type RecordedRun, recordSteered } from "./recording/record.ts";
 import { Divergence, replay } from "./recording/replay.ts";
 import { type StoryLine, tellStory } from "./story.ts";
-import type { Subject } from "./subject.ts";
+import type { Stop, Watchdog } from "./watchdog.ts";
 
 const OUTPUT_LINES = 10;
 
@@ -25,34 +25,68 @@ export interface Finding extends Failure {
   recording: Recording;
 }
 
-/** Records the run that a steering makes, which is known to fail. */
-export function findingOf(subject: Subject, steering: Steering, failure: Failure): Finding {
-  const { report, recording } = recordSteered(subject, steering);
-  const story = blamingProgram(() => storyOf(recording, subject.program, subject.runner.options));
-  return { ...failure, story, report, recording: { ...recording, failure } };
+/**
+ * Records the run that a steering makes, which is known to fail.
+ *
+ * @param stop How the watchdog ended that run, if it did.
+ */
+export function findingOf(
+  watchdog: Watchdog,
+  steering: Steering,
+  failure: Failure,
+  stop?: Stop,
+): Finding {
+  const { subject } = watchdog;
+  const run = (): RecordedRun => recordSteered(subject, steering);
+  const recorded = stop ? watchdog.reach(stop, run) : run();
+  const recording = { ...recorded.recording, failure };
+  // The run that was left to loop for long knows best which loop it is.
+  const { report } = stop ?? recorded;
+  const story = blamingProgram(() =>
+    storyOf(recording, subject.program, subject.runner.options, report)
+  );
+  return { ...failure, story, report, recording };
 }
 
-/** The story of a recorded run. It replays the run twice, unwatched. */
+/**
+ * The story of a recorded run. It replays the run twice, unwatched.
+ *
+ * @param report Says where the run ended; by default the replay's own does.
+ */
 export function storyOf(
   recording: Recording,
   program: Program,
   options: MachineOptions,
+  report?: Report,
 ): StoryLine[] {
-  return tellStory((watcher) =>
-    replay(recording, program, {
+  let lastToRun: number | undefined;
+  const story = tellStory((watcher) => {
+    const replayed = replay(recording, program, {
       ...options,
       watcher,
-      onEvent: undefined,
+      onEvent: (event) => {
+        if (event.kind === "switch") lastToRun = event.pid;
+      },
       onOutput: undefined,
       traceAccesses: true,
-    })
+    });
+    report ??= replayed;
+  });
+  if (recording.failure?.kind !== "loop") return story;
+  const looping = report!.blocked.find(({ pid, waitsFor }) =>
+    waitsFor === NEXT_TURN && pid === (lastToRun ?? pid)
   );
+  if (!looping) return story;
+  const { pid, location } = looping;
+  return [...story, { pid, what: "loops, and makes no further step", location, skipped: 0 }];
 }
 
-/** Throws `UsageError` unless two runs with the same choices do the same. */
-export function requireRepeatable(subject: Subject, steering: Steering): void {
-  const { recording } = recordSteered(subject, steering);
-  blamingProgram(() => replay(recording, subject.program, subject.runner.options));
+/** Throws `UsageError` unless two runs with the same choices do the same, or one of them is stopped. */
+export function requireRepeatable(watchdog: Watchdog, steering: Steering): Stop | undefined {
+  const { subject } = watchdog;
+  const { recording, stop } = watchdog.watch(() => recordSteered(subject, steering));
+  const again = (): Report => replay(recording, subject.program, subject.runner.options);
+  return stop ?? watchdog.watch(() => ({ report: blamingProgram(again) })).stop;
 }
 
 function blamingProgram<T>(rerun: () => T): T {

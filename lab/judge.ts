@@ -6,8 +6,11 @@ import { type Death, isCrash, type Leftover, type Report } from "../kernel/repor
 
 /** How a run went wrong. */
 export interface Failure {
-  /** "status" is any other bad end of the first process; "crash" is a fault, an exception or an abort. */
-  kind: "status" | "crash" | "deadlock" | "step-limit" | "leak";
+  /**
+   * "crash" is a fault, an exception or an abort; "loop" is seconds of the host's time without a
+   * step; "status" is any other bad end of the first process or a companion.
+   */
+  kind: "status" | "crash" | "deadlock" | "step-limit" | "loop" | "leak";
   /** The same in a few words. */
   summary: string;
 }
@@ -28,7 +31,8 @@ export function endingOf({ outcome, status }: Report): string {
 /** Judges a run as a test would. A child's fault is its parent's business; its abort is not. */
 export function judge(report: Report): Failure | undefined {
   const failure = crashOrHang(report);
-  if (failure || report.status === 0) return failure;
+  if (failure || report.outcome === "interrupted") return failure;
+  if (report.status === 0) return failedCompanion(report);
   const verb = report.outcome === "killed" ? "is" : "ends with";
   return { kind: "status", summary: `the program ${verb} ${endingOf(report)}` };
 }
@@ -51,9 +55,20 @@ export function judgeFaulted(report: Report, clean: CleanRun): Failure | undefin
 export function crashOrHang(report: Report): Failure | undefined {
   const killed = report.outcome === "killed";
   const crashed = report.deaths.find((death) =>
-    death.signal === SIGABRT || (killed && isCrash(death) && death.signal === report.status - 128)
+    death.signal === SIGABRT ||
+    (killed && isCrash(death) && death.signal === report.status - 128) ||
+    (isCrash(death) && report.companions?.some(({ pid }) => pid === death.pid))
   );
   return crashed ? crash(crashed) : hang(report);
+}
+
+/** A companion has no parent to notice its status. One that was sent a signal was most likely meant to end. */
+function failedCompanion({ companions = [], deaths }: Report): Failure | undefined {
+  const failed = companions.find(({ pid, status }) =>
+    status && !deaths.some((death) => death.pid === pid && death.cause === "signal")
+  );
+  return failed &&
+    { kind: "status", summary: `${failed.program} ends with status ${failed.status}` };
 }
 
 function crash({ pid, cause, signal }: Death): Failure {

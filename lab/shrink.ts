@@ -16,6 +16,7 @@ export function shrink(experiment: Experiment, failing: Trial, cleared: number):
   let runs = runsAllowed(experiment.clean.report.steps);
   for (let bound = cleared + 1; bound < preemptionsOf(best.plan) && runs > 0; bound++) {
     const batch = walk(experiment, wholeTree(bound), WHOLE, (done) => done < runs);
+    if (batch.stop) break;
     runs -= batch.runs;
     const trial = batch.failing && experiment.follow(batch.failing);
     if (trial && trial.failure?.kind === failing.failure!.kind) best = trial;
@@ -34,6 +35,7 @@ function dropDepartures(experiment: Experiment, failing: Trial): Trial {
   const improves = (plan: Plan): boolean => {
     if (runs-- <= 0) return false;
     const trial = experiment.follow(plan);
+    if (trial.stop) runs = 0;
     if (trial.failure?.kind !== failing.failure!.kind) return false;
     best = trial;
     return true;

@@ -10,7 +10,7 @@ import type { SourceLocation } from "../kernel/traps/context.ts";
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
 import type { CleanRun } from "./judge.ts";
 import { Relay } from "./relay.ts";
-import type { Subject } from "./subject.ts";
+import type { Stop, Watchdog } from "./watchdog.ts";
 
 const { shmget, semget, msgget, shmctl, semctl, msgctl } = SYSCALL_NUMBERS;
 /** Which argument of each control call is its command. */
@@ -26,6 +26,8 @@ export interface FaultPoint {
 /** What the clean run showed. */
 export interface Survey extends CleanRun {
   readonly points: readonly FaultPoint[];
+  /** Set if the run did not end by itself. */
+  readonly stop?: Stop;
 }
 
 /**
@@ -34,20 +36,20 @@ export interface Survey extends CleanRun {
  * @param locates Whether to find each point's line in the source, which is slow.
  */
 export function survey(
-  { runner, program, argv }: Subject,
+  watchdog: Watchdog,
   kinds: readonly FaultKind[],
   schedule: (usual: Chooser) => Chooser,
   locates: boolean = false,
 ): Survey {
   const owners = new Set<number>();
   const points: FaultPoint[] = [];
-  const report = runner.run(program, argv, {
+  const ending = watchdog.run({
     chooser: (usual) =>
       new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, task) => {
         points.push({ rule, location: locates ? task.location() : undefined });
       }),
   });
-  return { report, owners, points };
+  return { ...ending, owners, points };
 }
 
 /** Notes who makes or removes an IPC object. */

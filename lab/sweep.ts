@@ -1,6 +1,7 @@
 // sweep: run once to learn the fault points, then once for each.
 
 import { formatRule } from "../kernel/inject/spelling.ts";
+import type { Report } from "../kernel/report/report.ts";
 import type { SourceLocation } from "../kernel/traps/context.ts";
 import type { Program } from "../machine/options.ts";
 import type { Steering } from "../machine/runner.ts";
@@ -10,6 +11,7 @@ import {
   checkShard,
   type Ending,
   type Job,
+  newBatch,
   type Span,
   WHOLE,
   workThrough,
@@ -19,8 +21,8 @@ import type { FaultKind } from "./fault_points.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
 import { crashOrHang, endingOf, judgeFaulted } from "./judge.ts";
 import { SpinWatch } from "./spin_watch.ts";
-import { searchSubject, type Subject } from "./subject.ts";
 import { type FaultPoint, type Survey, survey } from "./survey.ts";
+import { cutShort, Watchdog } from "./watchdog.ts";
 
 /** How to sweep. The schedule is the machine's own: round robin, or that of `seed`. */
 export interface SweepOptions extends CampaignOptions {
@@ -48,6 +50,8 @@ export interface Sweep {
   findings: Finding[];
   /** Whether every point was tried (of this shard, if there are several). */
   complete: boolean;
+  /** The report of a run that `shouldStop` ended, if it was the first or had gone on for much longer. */
+  cutShort?: Report;
 }
 
 /** Fails each of a program's fault points in turn, in this thread. */
@@ -57,7 +61,7 @@ export function sweep(program: Program, options: SweepOptions = {}): Sweep {
 
 /** The campaign behind `sweep`. */
 export class SweepCampaign implements Campaign<Sweep> {
-  readonly #subject: Subject;
+  readonly #watchdog: Watchdog;
   readonly #clean: Survey;
   /** This shard's points. */
   readonly #points: readonly FaultPoint[];
@@ -65,8 +69,8 @@ export class SweepCampaign implements Campaign<Sweep> {
   constructor(program: Program, options: SweepOptions) {
     const { faults = ["errors"], shard = WHOLE } = options;
     checkShard(shard);
-    this.#subject = searchSubject(program, options);
-    this.#clean = survey(this.#subject, faults, (usual) => new SpinWatch(usual), true);
+    this.#watchdog = new Watchdog(program, options);
+    this.#clean = survey(this.#watchdog, faults, (usual) => new SpinWatch(usual), true);
     this.#points = this.#clean.points.flatMap(withLastingForm)
       .filter((_, index) => index % shard.count === shard.index - 1);
   }
@@ -76,35 +80,40 @@ export class SweepCampaign implements Campaign<Sweep> {
   }
 
   perform(job: Job, goOn: (runs: number) => boolean): Batch {
-    const { runner, program, argv } = this.#subject;
+    // A worker's own first run may have been stopped, and then it does not know the points.
+    if (this.#clean.stop) return { ...newBatch(), stop: this.#clean.stop };
     return workThrough(job as Span, WHOLE, goOn, (index, batch) => {
-      const report = runner.run(program, argv, steering(this.#points[index]));
-      const failure = judgeFaulted(report, this.#clean);
+      const { report, stop } = this.#watchdog.run(steering(this.#points[index]));
+      if (stop && !stop.loop) return batch.stop = stop;
+      const failure = stop?.loop ?? judgeFaulted(report, this.#clean);
       batch.runs++;
-      batch.endings.push({ outcome: failure?.summary ?? endingOf(report), failure });
+      batch.endings.push({ outcome: failure?.summary ?? endingOf(report), failure, stop });
     });
   }
 
   *stages(): Generator<Agenda, Sweep, boolean> {
-    requireRepeatable(this.#subject, steering());
-    const failure = crashOrHang(this.#clean.report);
-    if (failure) return this.#result([{ outcome: failure.summary, failure }], [], false);
+    const { report, stop } = this.#clean;
+    const laterStop = stop ?? requireRepeatable(this.#watchdog, steering());
+    const failure = stop ? stop.loop : crashOrHang(report);
+    if (failure) return this.#result([{ outcome: failure.summary, failure, stop }], [], false);
+    if (laterStop) return { ...this.#result([], [], false), ...cutShort(laterStop) };
     const agenda = new Agenda(
       { kind: "sweep", start: 0, end: this.plannedRuns },
       Infinity,
     );
     yield agenda;
-    return this.#result(agenda.total.endings, this.#points, agenda.exhausted);
+    const { total, exhausted } = agenda;
+    return { ...this.#result(total.endings, this.#points, exhausted), ...cutShort(total.stop) };
   }
 
   #result(endings: readonly Ending[], points: readonly FaultPoint[], complete: boolean): Sweep {
-    const rows = endings.map(({ outcome, failure }, index): SweepRow => {
+    const rows = endings.map(({ outcome, failure, stop }, index): SweepRow => {
       const point: FaultPoint | undefined = points[index];
       return {
         point: point ? formatRule(point.rule) : "no fault",
         ...point?.location && { location: point.location },
         outcome,
-        ...failure && { finding: findingOf(this.#subject, steering(point), failure) },
+        ...failure && { finding: findingOf(this.#watchdog, steering(point), failure, stop) },
       };
     });
     return { rows, findings: rows.flatMap(({ finding }) => finding ?? []), complete };

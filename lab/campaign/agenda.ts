@@ -1,7 +1,7 @@
 // An ordered list of jobs. They may be done in any order and at once, but their results count in
 // the list's order; so what a campaign finds does not depend on how many workers it has.
 
-import { type Batch, type Job, newBatch } from "./batch.ts";
+import { type Batch, isFinal, type Job, newBatch } from "./batch.ts";
 
 /** How far ahead of the first unfinished job others may be started. */
 const LOOKAHEAD = 512;
@@ -13,12 +13,14 @@ export interface Entry {
   result?: Batch | Error;
 }
 
-/** One stage of a campaign. It ends with its jobs, its budget, or the first failing run. */
+/** One stage of a campaign. It ends with its jobs, its budget, or the first run that fails or is stopped. */
 export class Agenda {
   /** The sum of the results that have counted. */
   readonly total: Batch = newBatch();
   readonly #entries: Entry[];
   #overBudget = false;
+  /** Whether it is too late to start a job. */
+  #isClosed = false;
 
   /** @param isLate Whether the time is up, given the runs that have counted. */
   constructor(
@@ -31,12 +33,14 @@ export class Agenda {
 
   /** Whether every run of every job was made and counted. */
   get exhausted(): boolean {
-    return this.#entries.length === 0 && !this.#overBudget && !this.total.failing;
+    return this.#entries.length === 0 && !this.#overBudget && !isFinal(this.total);
   }
 
   get isOver(): boolean {
-    if (this.#entries.length === 0 || this.total.failing || this.runsLeft <= 0) return true;
-    return this.isLate(this.total.runs);
+    if (this.#entries.length === 0 || isFinal(this.total) || this.runsLeft <= 0) return true;
+    this.#isClosed ||= this.isLate(this.total.runs);
+    // A job that is still out may be late because it hangs, which is worth hearing of.
+    return this.#isClosed && !this.#entries[0].taken;
   }
 
   get runsLeft(): number {
@@ -46,7 +50,7 @@ export class Agenda {
   /** The earliest job that nobody has. */
   take(): Entry | undefined {
     const index = this.#entries.findIndex(({ taken }) => !taken);
-    if (index < 0 || index >= LOOKAHEAD) return undefined;
+    if (this.#isClosed || index < 0 || index >= LOOKAHEAD) return undefined;
     return Object.assign(this.#entries[index], { taken: true });
   }
 
@@ -57,7 +61,7 @@ export class Agenda {
     if (!(result instanceof Error)) {
       entries.splice(entries.indexOf(entry) + 1, 0, ...result.rest.map((job) => ({ job })));
     }
-    while (entries[0]?.result && !this.total.failing && this.runsLeft > 0) {
+    while (entries[0]?.result && !isFinal(this.total) && this.runsLeft > 0) {
       this.#count(entries.shift()!.result!);
     }
   }
@@ -69,6 +73,7 @@ export class Agenda {
     total.runs += Math.min(result.runs, this.runsLeft);
     if (this.#overBudget) return;
     total.failing = result.failing;
+    total.stop = result.stop;
     total.bounded ||= result.bounded;
     total.overflowed ||= result.overflowed;
     total.sawSpin ||= result.sawSpin;

@@ -5,6 +5,7 @@ import type { Plan } from "../director.ts";
 import type { Sampler, Trial } from "../experiment.ts";
 import type { Failure } from "../judge.ts";
 import type { Subtree } from "../strategies/exhaustive.ts";
+import type { Stop } from "../watchdog.ts";
 
 /** One of several parts of a campaign, for separate CI jobs. */
 export interface Shard {
@@ -37,6 +38,7 @@ export type Job = Subtree | Span;
 export interface Ending {
   readonly outcome: string;
   readonly failure?: Failure;
+  readonly stop?: Stop;
 }
 
 /** What came of a while's work on a job. */
@@ -44,6 +46,8 @@ export interface Batch {
   runs: number;
   /** The plan of its last run, if that failed and so ends the search. */
   failing?: Plan;
+  /** Set if the watchdog stopped its last run, and that ends the campaign. */
+  stop?: Stop;
   /** Whether the bound on preemptions hid a schedule. */
   bounded: boolean;
   overflowed: boolean;
@@ -59,8 +63,15 @@ export function newBatch(): Batch {
   return { runs: 0, bounded: false, overflowed: false, sawSpin: false, endings: [], rest: [] };
 }
 
-/** Counts a run of a search. */
-export function tally(batch: Batch, { failure, plan, overflowed, sawSpin }: Trial): void {
+/** Whether no run may follow those of a batch. */
+export function isFinal({ failing, stop }: Batch): boolean {
+  return failing !== undefined || stop !== undefined;
+}
+
+/** Counts a run of a search, unless it was stopped before it could be judged. */
+export function tally(batch: Batch, { failure, stop, plan, overflowed, sawSpin }: Trial): void {
+  batch.stop = stop;
+  if (stop && !failure) return;
   batch.runs++;
   batch.overflowed ||= overflowed;
   batch.sawSpin ||= sawSpin;
@@ -76,7 +87,7 @@ export function workThrough(
 ): Batch {
   const batch = newBatch();
   let start = span.start;
-  while (start < span.end && !batch.failing && goOn(batch.runs)) {
+  while (start < span.end && !isFinal(batch) && goOn(batch.runs)) {
     run(start++ * shard.count + shard.index - 1, batch);
   }
   // A few pieces that should each take as long as this did, for other workers; then all the rest.

@@ -21,6 +21,8 @@ export interface Campaign<Result> {
   perform(job: Job, goOn: (runs: number) => boolean): Batch;
   /** The runs that it expects to make at most. */
   readonly plannedRuns: number;
+  /** When its time began to count, if it has a limit; as `hostTime` has it. */
+  readonly start?: number;
 }
 
 /** Works on a job for a moment. */

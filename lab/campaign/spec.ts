@@ -14,6 +14,8 @@ export interface CampaignSpec {
   readonly module: string;
   /** What `load` is called with. */
   readonly setup?: unknown;
+  /** When the campaign began, as `hostTime` has it. By default, once the program is loaded. */
+  readonly start?: number;
 }
 
 /** A program with the options of its machine. */
@@ -24,14 +26,15 @@ export interface Loaded {
 
 /** Loads the program and makes the campaign's clean run. */
 export async function makeCampaign(
-  { kind, options, module, setup }: CampaignSpec,
+  { kind, options, module, setup, start }: CampaignSpec,
+  shouldStop?: () => boolean,
 ): Promise<Campaign<unknown>> {
   const exports = await import(module);
   const loaded: Loaded = setup
     ? await exports.load(setup)
     : { program: exports.default, options: exports.options };
-  const all = { ...loaded.options, ...options };
+  const all = { ...loaded.options, ...options, ...shouldStop && { shouldStop } };
   return kind === "sweep"
     ? new SweepCampaign(loaded.program, all)
-    : new ExploreCampaign(loaded.program, all);
+    : new ExploreCampaign(loaded.program, all, start);
 }

@@ -16,6 +16,8 @@ import { type CampaignSpec, makeCampaign } from "./spec.ts";
 const WORKER_DELAY = 2500;
 /** A worker has a job waiting while its last result is on its way. */
 const JOBS_IN_FLIGHT = 3;
+/** How long to wait for a result before looking whether the campaign must end, in milliseconds. */
+const MAX_WAIT = 100;
 const MAX_WORKERS = 256;
 
 /** How a campaign is spread over cores, followed and stopped. */
@@ -31,24 +33,32 @@ export interface WorkerOptions {
 /** What a worker sends back: that it is ready, a job's result, or an error. */
 export type Reply = "ready" | Batch | { error: { name: string; message: string } };
 
-/** Runs a campaign to its end. */
+/**
+ * Runs a campaign to its end.
+ *
+ * @param shouldStop Does what `options.signal` does, and is heard in the middle of a run as well.
+ */
 export async function runInWorkers<Result>(
   spec: CampaignSpec,
   options: WorkerOptions,
+  shouldStop?: () => boolean,
 ): Promise<Result> {
   const { workers = navigator.hardwareConcurrency, signal, onProgress } = options;
   requireRange("the number of workers", workers, 1, MAX_WORKERS);
-  const campaign = await makeCampaign(spec) as Campaign<Result>;
+  const campaign = await makeCampaign(spec, shouldStop) as Campaign<Result>;
   const pool = new Pool();
   const workersStart = performance.now() + (options.workers ? 0 : WORKER_DELAY);
   const stages = campaign.stages();
+  const mustEnd = (): boolean => (signal?.aborted || shouldStop?.()) ?? false;
   let runs = 0;
   try {
-    for (let stage = stages.next(false);; stage = stages.next(signal?.aborted ?? false)) {
+    for (let stage = stages.next(false);; stage = stages.next(mustEnd())) {
       if (stage.done) return stage.value;
       const agenda = stage.value;
-      while (!agenda.isOver && !signal?.aborted) {
-        if (workers > 1 && performance.now() > workersStart) pool.grow(workers, spec);
+      while (!agenda.isOver && !mustEnd()) {
+        if (workers > 1 && performance.now() > workersStart) {
+          pool.grow(workers, { ...spec, start: campaign.start });
+        }
         if (pool.isReady) await pool.work(agenda);
         else {
           advance(campaign, agenda);
@@ -95,7 +105,7 @@ class Pool {
     }
   }
 
-  /** Hands out what jobs it can, and takes in at least one result. */
+  /** Hands out what jobs it can, and takes in the results of a moment. */
   async work(agenda: Agenda): Promise<void> {
     for (let depth = 0; depth < JOBS_IN_FLIGHT; depth++) {
       for (const { worker, ready, jobs } of this.#members) {
@@ -106,7 +116,10 @@ class Pool {
       }
     }
     if (!this.#broken && this.#results.length === 0) {
-      await new Promise<void>((wake) => this.#wake = wake);
+      const { promise, resolve } = Promise.withResolvers<void>();
+      const timer = setTimeout(this.#wake = resolve, MAX_WAIT);
+      await promise;
+      clearTimeout(timer);
     }
     if (this.#broken) throw this.#broken;
     for (const done of this.#results.splice(0)) {

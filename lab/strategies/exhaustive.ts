@@ -1,7 +1,7 @@
 // Exhaustive search. Plans form a tree: a plan's children each add one later departure. So a
 // depth-first walk meets every schedule once, and a bound on preemptions keeps the tree small.
 
-import { type Batch, newBatch, type Shard, tally } from "../campaign/batch.ts";
+import { type Batch, isFinal, newBatch, type Shard, tally } from "../campaign/batch.ts";
 import { type Departure, isSwitch, type Plan, preemptionsOf } from "../director.ts";
 import type { Experiment } from "../experiment.ts";
 
@@ -29,7 +29,7 @@ export function walk(
   const batch = newBatch();
   const { bound } = tree;
   const stack = [{ ...tree, next: 0 }];
-  while (stack.length > 0 && !batch.failing && goOn(batch.runs)) {
+  while (stack.length > 0 && !isFinal(batch) && goOn(batch.runs)) {
     const top = stack.at(-1)!;
     const child = top.children[top.next++];
     if (top.next === top.children.length) stack.pop();

@@ -171,3 +171,29 @@ Deno.test("a script that keeps state between runs is refused", () => {
   assertThrows(() => k.explore(program), k.UsageError, "diverges at step 2");
   assertThrows(() => k.sweep(program), k.UsageError, "does not repeat");
 });
+
+Deno.test("a companion that fails is a finding, unless it was sent a signal", () => {
+  const summaryWith = (client, first = function* (_sys) {}) =>
+    k.explore(first, { programs: { "/bin/client": client }, alongside: [["client"]] }).finding
+      ?.summary;
+  assertMatch(
+    summaryWith(function* (sys) {
+      yield* sys.exit(3);
+    }),
+    /client ends with status 3$/,
+  );
+  assertEquals(
+    summaryWith(function* (sys) {
+      yield* sys.load8(0);
+    }),
+    "pid 3 is killed by SIGSEGV",
+  );
+  assertEquals(
+    summaryWith(function* (sys) {
+      yield* sys.pause();
+    }, function* (sys) {
+      yield* sys.kill(3, 15);
+    }),
+    undefined,
+  );
+});

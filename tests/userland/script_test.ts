@@ -56,3 +56,31 @@ Deno.test("an exception ends only its process, and the stack is the script's own
   assertEquals([death.signal, stdout], [SIGABRT, "alive\n"]);
   assertMatch(death.stack, /^TypeError: oops\n +at .*script_test\.ts:\d+:\d+$/);
 });
+
+Deno.test("a misspelt method is named with the nearest right one, and looking for one is fine", () => {
+  const mistakeOf = (script) => assertThrows(() => new Machine().run(script), UsageError).message;
+  assertMatch(
+    mistakeOf(function* (sys) {
+      yield* sys.shmgett(0, 1, 2);
+    }),
+    /script_test.ts:\d+: sys.shmgett does not exist; the nearest is sys.shmget$/,
+  );
+  assertMatch(
+    mistakeOf(function* (kernel) {
+      kernel.getPID();
+      yield* kernel.exit();
+    }),
+    /nearest is sys.getpid$/,
+  );
+  assertMatch(
+    mistakeOf(function* (sys) {
+      yield* sys.uname();
+    }),
+    /sys.syscall\("uname", …\)/,
+  );
+  const { deaths } = new Machine().run(function* (sys) {
+    if (sys.shmgett || sys.then || "frok" in sys) return 1;
+    yield* Math.nothing();
+  });
+  assertEquals(deaths[0].cause, "exception");
+});

@@ -27,7 +27,7 @@ interface Loop {
 export class Checks implements Monitor {
   /** The process whose code is running. */
   task: ScriptTask | undefined;
-  /** Hears now and then of a loop that runs outside any process, as at a file's top level. */
+  /** Hears now and then of a loop that runs outside any process, as at a file's top level. It may throw. */
   onOtherLoop: (() => void) | undefined;
   #lapsLeft = LAPS_PER_QUESTION;
   #stopping: { readonly until: number; readonly loops: Loop[] } | undefined;
@@ -47,6 +47,17 @@ export class Checks implements Monitor {
     if (mistake) throw mistake;
   }
 
+  /** Until the result is disposed of, a loop outside any process throws once the time is up. */
+  limitOtherLoops(seconds: number): Disposable {
+    const end = performance.now() + 1000 * seconds;
+    let late: Error | undefined;
+    this.onOtherLoop = () => {
+      if (performance.now() < end) return;
+      throw late ??= misuse(`this loop still runs after ${seconds} s`, currentLocation());
+    };
+    return { [Symbol.dispose]: () => this.onOtherLoop = undefined };
+  }
+
   /** The loop that starts at `offset` in its file goes round. */
   lap(offset: number): void {
     if (--this.#lapsLeft <= 0) this.#considerStopping(offset);
@@ -54,8 +65,9 @@ export class Checks implements Monitor {
 
   /** A `catch` or `finally` starts. Neither may run in a process that has ended. */
   caught(error?: unknown): void {
-    this.task?.runtime.noteThrown(error);
-    this.task?.runtime.throwIfOver();
+    if (!this.task) return this.onOtherLoop?.();
+    this.task.runtime.noteThrown(error);
+    this.task.runtime.throwIfOver();
   }
 
   /** A generator is made that may be meant for `yield*`. Returns a key that is harmless to read. */

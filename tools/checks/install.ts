@@ -9,10 +9,7 @@ import { MONITOR } from "../../userland/script/monitor.ts";
 import { currentLocation } from "../../userland/script/stack_trace.ts";
 import { Checks } from "./checks.ts";
 import { instrument } from "./instrument.ts";
-
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-/** A user's scripts may lie in a checkout too, beside these. */
-const OWN_SOURCE = /^(abi|ipc|kernel|lab|machine|mm|tools|userland)[/\\]|^mod\.[jt]s$/;
+import { isOwnSource } from "./own_source.ts";
 
 /** This thread's checks. */
 export const checks: Checks = new Checks();
@@ -24,27 +21,33 @@ registerHooks({
     // By now TypeScript has become JavaScript.
     const loaded = loadAsUsual(url, context);
     const path = url.startsWith("file:") ? fileURLToPath(url) : "";
-    return /\.m?[jt]sx?$/i.test(path) && !isOwn(path) && typeof loaded.source === "string"
+    return /\.m?[jt]sx?$/i.test(path) && !isOwnSource(path) && typeof loaded.source === "string"
       ? { ...loaded, source: instrument(loaded.source) }
       : loaded;
   },
 });
 
+class StrayExit extends Error {}
+
 const hostExit = Deno.exit;
 process.exit = Deno.exit = (status?: number | string | null): never => {
   const { task } = checks;
   const location = currentLocation();
-  if (!task && (!location || isOwn(location.file))) return hostExit(status as number);
+  if (!task && (!location || isOwnSource(location.file))) return hostExit(status as number);
   const code = Number(status ?? Deno.exitCode);
   // The next run must not inherit it.
   Deno.exitCode = 0;
   if (task) return task.exit(code, location);
-  throw misuse(
+  const { message } = misuse(
     "exit is called outside any process; return a status from the default export",
     location,
   );
+  throw new StrayExit(message);
 };
 
-function isOwn(path: string): boolean {
-  return path.startsWith(ROOT) && OWN_SOURCE.test(path.slice(ROOT.length));
-}
+// In a timer or a promise that a script has left on the host, an exit ends only that.
+addEventListener("error", (event) => event.error instanceof StrayExit && event.preventDefault());
+addEventListener(
+  "unhandledrejection",
+  (event) => event.reason instanceof StrayExit && event.preventDefault(),
+);

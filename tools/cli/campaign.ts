@@ -5,12 +5,16 @@ import { basename, join } from "node:path";
 import { runInWorkers } from "../../lab/campaign/workers.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
 import {
+  explain,
   explainFinding,
   type ExploreOptions,
   type Finding,
   replay,
+  type Report,
   type Shard,
 } from "../../mod.ts";
+import { HostLink } from "./host_console/host_link.ts";
+import { limitLoading } from "./import_file.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
@@ -18,8 +22,10 @@ import { addProgramArguments, buildAll, load, type Setup } from "./setup.ts";
 import { complain, counted, shellWord, write } from "./terminal.ts";
 import { newPageRecorder } from "./watch.ts";
 
-/** The status of a command that Ctrl-C ended. */
-const INTERRUPTED = 130;
+/** The status when a run had to be cut short, as `timeout` has it. */
+const UNFINISHED = 124;
+/** The seconds that a script's top level may take, unless the campaign has a time of its own. */
+const MAX_LOADING = 10;
 /** Milliseconds between two updates of the progress line. */
 const PROGRESS_PERIOD = 200;
 const CLEAR_LINE = "\r\x1b[K";
@@ -47,13 +53,13 @@ export function addCampaignFlags(command: Command): Command {
     .option("--json", "print the result for programs")
     .addHelpText(
       "after",
-      "\nExit status: 0 if nothing is found, 1 for a finding, 130 after Ctrl-C with none.",
+      "\nExit status: 0 if nothing is found, 1 for a finding; with none, 124 if a run had to be\ncut short, and 130 after Ctrl-C.",
     );
 }
 
 /** One use of `sweep` or `explore`. */
 export class CampaignCommand {
-  readonly #stop = new AbortController();
+  #link: HostLink | undefined;
   #folder: string | undefined;
   #saved = 0;
 
@@ -62,10 +68,10 @@ export class CampaignCommand {
   }
 
   get interrupted(): boolean {
-    return this.#stop.signal.aborted;
+    return this.#link?.shouldStop() ?? false;
   }
 
-  /** Runs the campaign. Ctrl-C ends it with what it has, and a second one at once. */
+  /** Runs the campaign. Ctrl-C ends it with what it has. */
   async run<Result>(kind: "sweep" | "explore", options: ExploreOptions): Promise<Result> {
     // Kept, so that neither a worker nor the page compiles a C file again.
     this.setup = { ...this.setup, binaries: await buildAll(this.setup) };
@@ -73,29 +79,22 @@ export class CampaignCommand {
     const { workers, shard } = setup.flags;
     const showsProgress = Deno.stderr.isTerminal();
     let shownAt = performance.now();
-    let listening = false;
-    const interrupt = (): void => {
-      this.#stop.abort();
-      Deno.removeSignalListener("SIGINT", interrupt);
-    };
     const onProgress = (runs: number, planned: number): void => {
-      // Not before: a listener would keep Ctrl-C from ending a first run that never returns.
-      if (!listening) Deno.addSignalListener("SIGINT", interrupt);
-      listening = true;
       if (!showsProgress || performance.now() < shownAt + PROGRESS_PERIOD) return;
       shownAt = performance.now();
       const share = planned < Infinity ? `, ${Math.floor(100 * runs / planned)}%` : "";
       write(2, `${CLEAR_LINE}${kind}: ${counted(runs, "run")}${share}`);
     };
     try {
+      limitLoading(options.seconds === undefined ? MAX_LOADING : options.seconds + 1);
       const module = moduleUrl("./setup.ts", import.meta.url);
-      return await runInWorkers({ kind, module, setup, options: { ...options, shard } }, {
-        workers,
-        signal: this.#stop.signal,
-        onProgress,
-      });
+      this.#link = new HostLink();
+      return await runInWorkers(
+        { kind, module, setup, options: { ...options, shard } },
+        { workers, onProgress },
+        this.#link.shouldStop,
+      );
     } finally {
-      if (listening) Deno.removeSignalListener("SIGINT", interrupt);
       if (showsProgress) write(2, CLEAR_LINE);
     }
   }
@@ -118,13 +117,14 @@ export class CampaignCommand {
     };
   }
 
-  /** Sets the exit status, by whether a finding was kept. */
-  finish(): void {
+  /** Sets the exit status, by whether a finding was kept or a run was cut short. */
+  finish(cutShort: Report | undefined): void {
     const { save, html } = this.setup.flags;
     for (const file of this.#saved === 0 ? [save, html] : []) {
       if (file) complain(`there is no finding, so ${file} is not written`);
     }
-    Deno.exitCode = this.#saved > 0 ? 1 : this.interrupted ? INTERRUPTED : 0;
+    const signal = this.#link?.stopSignal;
+    Deno.exitCode = this.#saved > 0 ? 1 : signal ? 128 + signal : cutShort ? UNFINISHED : 0;
   }
 
   async #writePage(file: string, { recording }: Finding, explanation: string[]): Promise<void> {
@@ -137,6 +137,14 @@ export class CampaignCommand {
     });
     writeAtomically(file, recorder.page({ title: this.setup.program, report, explanation }));
   }
+}
+
+/** Says where a run stood that was cut short. Empty if none was. */
+export function explainCut(report: Report | undefined): string {
+  if (!report) return "";
+  const places = explain({ ...report, leftovers: [] }, shortenPaths);
+  const heading = `a run was cut short after ${counted(report.steps, "step")}, and has no verdict`;
+  return `${[heading, ...places].join("\n")}\n`;
 }
 
 function parseShard(text: string): Shard {

@@ -5,7 +5,7 @@ import { STRATEGIES } from "../../lab/explore.ts";
 import { FAULT_KINDS } from "../../lab/fault_points.ts";
 import { SPIN_REPEATS } from "../../lab/spin_watch.ts";
 import type { Exploration, ExploreOptions } from "../../mod.ts";
-import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
+import { addCampaignFlags, CampaignCommand, type CampaignFlags, explainCut } from "./campaign.ts";
 import { parseCount } from "./machine_flags.ts";
 import { parseTime } from "./parse_time.ts";
 import { counted, write, writeJson } from "./terminal.ts";
@@ -38,14 +38,17 @@ async function explore(program: string, args: string[], flags: ExploreFlags): Pr
     faults,
   });
   const kept = result.finding && await command.keep(result.finding);
-  command.finish();
+  command.finish(result.cutShort);
   if (flags.json) return writeJson({ ...result, finding: kept?.data });
 
   const made = counted(result.runs, "run") +
     (shard ? ` of shard ${shard.index}/${shard.count}` : "");
   if (kept) return write(1, `${kept.text}the search took ${made}\n`);
-  const stopped = command.interrupted ? "interrupted; " : "";
-  write(1, `${stopped}nothing found in ${made}\n${coverage(result, faults.length > 0)}\n`);
+  const stopped = command.interrupted ? "interrupted; " : result.cutShort ? "the time is up; " : "";
+  const verdict = result.runs === 0
+    ? "no run has ended, so nothing was checked"
+    : `nothing found in ${made}\n${coverage(result, faults.length > 0)}`;
+  write(1, `${explainCut(result.cutShort)}${stopped}${verdict}\n`);
 }
 
 function coverage(

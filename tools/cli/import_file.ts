@@ -7,6 +7,13 @@ import { type Module, type Script, UsageError } from "../../mod.ts";
 import type { Checks } from "../checks/checks.ts";
 import { absolute, readText } from "./paths.ts";
 
+let maxSeconds: number | undefined;
+
+/** From now on, a file whose top level loops for longer than this cannot be loaded. */
+export function limitLoading(seconds: number): void {
+  maxSeconds = seconds;
+}
+
 /** Turns the checks on, which takes a parser; so a command that imports no file does not. */
 export async function loadChecks(): Promise<Checks> {
   return (await import(moduleUrl("../checks/install.ts", import.meta.url))).checks;
@@ -25,7 +32,8 @@ export async function loadModule(path: string): Promise<Module> {
 async function importDefault(path: string, example: string): Promise<unknown> {
   // This has better words than `import` for a file that cannot be read.
   readText(path);
-  await loadChecks();
+  const checks = await loadChecks();
+  using _limit = maxSeconds === undefined ? undefined : checks.limitOtherLoops(maxSeconds);
   let exports: { default?: unknown };
   try {
     exports = await import(pathToFileURL(absolute(path)).href);

@@ -45,6 +45,7 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     args: [],
     flags: {
       memory,
+      json: flags.json,
       bin: names.slice(1),
       copy: source?.copy,
       module: source?.modules,

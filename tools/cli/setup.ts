@@ -9,13 +9,14 @@ import { withBinaryOptions } from "./binary_options.ts";
 import { languageOf } from "./compile.ts";
 import { isCompiled, loadProgram } from "./load_program.ts";
 import { type MachineFlags, machineOptions } from "./machine_flags.ts";
+import { divertScriptOutput } from "./script_output.ts";
 import { complain, shellWord } from "./terminal.ts";
 
 /** What to run, and on what. */
 export interface Setup {
   readonly program: string;
   readonly args: readonly string[];
-  readonly flags: MachineFlags;
+  readonly flags: MachineFlags & { json?: boolean };
   /** Where the paths in `--cflags` start, if not where the user stands. */
   readonly buildFolder?: string;
   /** Its binaries, once they have been read or compiled. */
@@ -25,6 +26,7 @@ export interface Setup {
 /** Reads the files that a setup names. */
 export async function load(setup: Setup): Promise<Loaded> {
   const { program: name, flags, binaries = await buildAll(setup) } = setup;
+  if (flags.json) divertScriptOutput();
   const machine = await machineOptions(flags, binaries);
   const program = Object.hasOwn(binaries, name) ? binaries[name] : await loadProgram(name);
   const options = await withBinaryOptions(machine, program);
