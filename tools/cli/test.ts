@@ -69,7 +69,7 @@ async function test(paths: string[], flags: TestFlags): Promise<void> {
   }
 
   const { Suite } = await import("../test/suite.ts");
-  using suite = new Suite(programs, { flags, timeout });
+  await using suite = new Suite(programs, { flags, timeout });
   const interrupt = (): void => {
     // A second Ctrl-C ends the command at once.
     Deno.removeSignalListener("SIGINT", interrupt);

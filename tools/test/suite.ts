@@ -7,7 +7,7 @@ import { NOT_RUN, type Plan, PLAN_FILE, resultOf, STOP_FILE } from "./protocol.t
 import { type Finished, WorkerProcess } from "./worker_process.ts";
 
 /** One use of `kernlet test`. Disposing of it leaves no process and no file behind. */
-export class Suite implements Disposable {
+export class Suite implements AsyncDisposable {
   readonly #plan: Plan;
   readonly #scratch = Deno.makeTempDirSync({ prefix: "kernlet-test-" });
   readonly #workers: WorkerProcess[] = [];
@@ -53,9 +53,9 @@ export class Suite implements Disposable {
     this.#workers.forEach((worker) => worker.interrupt());
   }
 
-  [Symbol.dispose](): void {
+  async [Symbol.asyncDispose](): Promise<void> {
     this.#isInterrupted = true;
-    this.#workers.forEach((worker) => worker.kill());
+    await Promise.all(this.#workers.map((worker) => worker.end()));
     // A compiler that has just been killed may still make one more file.
     rmSync(this.#scratch, { recursive: true, force: true, maxRetries: 3 });
   }

@@ -62,7 +62,7 @@ export class WorkerProcess {
       new MarkedStream(stream, plan.mark)
     );
     this.#child.status.then(() => {
-      this.kill();
+      this.#kill();
       // A process that has left the group may hold the pipes open.
       setTimeout(() => this.#streams.forEach((stream) => stream.close()), LAST_WORDS);
     });
@@ -82,7 +82,7 @@ export class WorkerProcess {
     );
     clearTimeout(this.#timer);
     if (last?.kind === "refusal") throw new UsageError(last.why);
-    if (last?.isSpent !== false) this.kill();
+    if (last?.isSpent !== false) this.#kill();
     const hostOutput = outputs.map((output) => output.finish()).filter(Boolean).join("\n");
     if (last) return { result: last.result, hostOutput };
     // V8's own last words are a page of addresses.
@@ -99,7 +99,13 @@ export class WorkerProcess {
     this.#isInterrupted = true;
   }
 
-  kill(): void {
+  /** Kills the process, and waits for its end. */
+  async end(): Promise<void> {
+    this.#kill();
+    await this.#child.status;
+  }
+
+  #kill(): void {
     // Only once, since the group's id may go to another afterwards.
     if (this.#isUsable) killGroup(this.#child.pid);
     this.#isUsable = false;
@@ -129,7 +135,7 @@ export class WorkerProcess {
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => {
       this.#killedFor = cause;
-      this.kill();
+      this.#kill();
     }, milliseconds);
   }
 
