@@ -59,9 +59,17 @@ Deno.test("test passes with skips, and refuses a bad flag or nothing to run", as
     await Promise.all([
       status("t/a.ts", "t/e.ts", "cow"),
       status("--limit", "x=1", "t"),
+      status("--timeout", "0", "t"),
+      status("--workers", "0", "t"),
       status("empty"),
       status("missing"),
     ]),
-    [0, 125, 125, 125],
+    [0, 125, 125, 125, 125, 125],
   );
+});
+
+Deno.test("the user's own program or folder comes before a utility of its name", async () => {
+  const files = { "sh/a.ts": script(""), "true": "\x7fELF" };
+  const { stdout } = await kernletWith(files, ["test", "sh", "true", "echo"]);
+  assertMatch(stdout, /^pass {2}sh\/a.ts\nFAIL {2}true .*\n.*truncated.*\npass {2}echo\n/);
 });

@@ -7,7 +7,7 @@ import { type Program, UsageError } from "../../mod.ts";
 import { C_PROGRAMS, PROGRAMS, yieldsToFile } from "../../userland/programs/mod.ts";
 import { type Build, compile, languageOf } from "./compile.ts";
 import { loadScript } from "./import_file.ts";
-import { absolute, withHostFile } from "./paths.ts";
+import { absolute, firstBytes, withHostFile } from "./paths.ts";
 import { requireRoom, requireTextSize } from "./size_limits.ts";
 
 /** Whether a file's name is a script's. */
@@ -27,18 +27,8 @@ export function isCompiled(program: string): boolean {
 }
 
 /** Whether a host file is a program by its name or its first bytes. */
-export function isProgramFile(path: string, info?: Deno.FileInfo): boolean {
-  if (isScriptName(path) || languageOf(path)) return true;
-  try {
-    // Opening a named pipe would wait for ever.
-    if (!(info ?? Deno.statSync(absolute(path))).isFile) return false;
-    using file = Deno.openSync(absolute(path));
-    const start = new Uint8Array(4);
-    file.readSync(start);
-    return isElf(start);
-  } catch {
-    return false;
-  }
+export function isProgramFile(path: string): boolean {
+  return isScriptName(path) || languageOf(path) !== undefined || isElf(firstBytes(path, 4));
 }
 
 /** A bundled program by name, a script, a C or C++ file compiled, or a binary. */
@@ -55,7 +45,7 @@ export async function loadProgram(program: string, build: Build = {}): Promise<P
   const info = /[./\\]/.test(program) || existsSync(absolute(program))
     ? withHostFile(program, Deno.statSync)
     : undefined;
-  if (!info || !isProgramFile(program, info)) {
+  if (!info || !isProgramFile(program)) {
     throw new UsageError(
       `${program} is neither a .ts, .js, .c, .cc or .cpp file, an ELF executable nor a bundled program; "kernlet list" shows those`,
     );

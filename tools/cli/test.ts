@@ -9,6 +9,7 @@ import { yieldsToFile } from "../../userland/programs/mod.ts";
 import { isFixture } from "../test/fixtures.ts";
 import { summaryOf, TEST_FORMATS } from "../test/formats.ts";
 import type { TestResult } from "../test/protocol.ts";
+import { buildBinaries, buildOf, installedBy } from "./bin_programs.ts";
 import { isBundled, isProgramFile } from "./load_program.ts";
 import { addMachineFlags, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { parseTime } from "./parse_time.ts";
@@ -62,14 +63,19 @@ async function test(paths: string[], flags: TestFlags): Promise<void> {
   if (flags.workers === 0 || (flags.workers ?? 0) > MAX_WORKERS) {
     throw new UsageError(`--workers must be from 1 to ${MAX_WORKERS}, not ${workers}`);
   }
-  const sources = flags.source?.map(absolute) ?? [];
-  const programs = paths.flatMap(programsAt).filter((path) => !sources.includes(absolute(path)));
+  const installed = installedBy(flags);
+  // In a folder, an installed program is there for the tests to use. One that is named is a test too.
+  const parts = [...flags.source ?? [], ...installed.filter((one) => !paths.includes(one))].map(
+    absolute,
+  );
+  const programs = paths.flatMap(programsAt).filter((path) => !parts.includes(absolute(path)));
   if (programs.length === 0) {
     throw new UsageError(`no script, C or C++ file or executable in ${paths.join(", ")}`);
   }
 
+  const binaries = await buildBinaries(installed, buildOf(flags));
   const { Suite } = await import("../test/suite.ts");
-  await using suite = new Suite(programs, { flags, timeout });
+  await using suite = new Suite(programs, { flags, binaries, timeout });
   const interrupt = (): void => {
     // A second Ctrl-C ends the command at once.
     Deno.removeSignalListener("SIGINT", interrupt);

@@ -108,7 +108,7 @@ function isOwn(url: string): boolean {
 function isCalledByUser(callee: () => unknown): boolean {
   const trace = { stack: "" };
   Error.captureStackTrace(trace, callee);
-  const caller = /\b(?:file|ext|node):\S+/.exec(trace.stack)?.[0];
+  const caller = /\b(?:file|ext|node):.+/.exec(trace.stack)?.[0];
   return !caller || COPY.test(caller);
 }
 

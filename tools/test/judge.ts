@@ -61,9 +61,12 @@ export class Judge {
   /**
    * The result of a run.
    *
-   * @param stop What it means if the run was interrupted.
+   * @param stopped Says what it means if the run was interrupted.
    */
-  async decide(report: Report, stop: Pick<TestResult, "verdict" | "reason">): Promise<TestResult> {
+  async decide(
+    report: Report,
+    stopped: () => Pick<TestResult, "verdict" | "reason">,
+  ): Promise<TestResult> {
     const { outcome, status, companions } = report;
     const [stdout, stderr] = [this.#text(1), this.#text(2)];
     const { first = [], others = [] } = Object.groupBy(
@@ -78,7 +81,10 @@ export class Judge {
       ...explain({ ...report, deaths: first, companions: [] }, shortenPaths).map(excerptOf),
     ];
 
-    if (outcome === "interrupted") return this.#result(stop.verdict, stop.reason, log(stdout));
+    if (outcome === "interrupted") {
+      const { verdict, reason } = stopped();
+      return this.#result(verdict, reason, log(stdout));
+    }
     const isSkip = SKIP_STATUSES.includes(status);
     if (status !== 0 && !isSkip) return this.#result("fail", endingOf(report), log(stdout));
     // Where a file says what the output must be, a line that only resembles TAP is no verdict.

@@ -3,11 +3,14 @@
 // A worker reads the names of tests from its standard input, one JSON string a line. It answers on
 // its output streams, which a script can write to as well; so each message follows a random mark.
 
+import type { Binaries } from "../cli/bin_programs.ts";
 import type { MachineFlags } from "../cli/machine_flags.ts";
 
 /** What all the tests of a suite share. A worker reads it from `PLAN_FILE`. */
 export interface Plan {
   readonly flags: MachineFlags;
+  /** Those of `--bin` and `--with`, which are built only once. */
+  readonly binaries: Binaries;
   /** The seconds that each stage of a test may take. */
   readonly timeout: number;
   /** What comes before each message. */

@@ -6,8 +6,9 @@ import { setImmediate } from "node:timers/promises";
 import { deserialize } from "node:v8";
 import { formatLocation } from "../../kernel/report/text.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
-import * as kernlet from "../../mod.ts";
-import { currentLocation } from "../../userland/script/stack_trace.ts";
+import { KernelPanic, Machine, type MachineOptions, UsageError } from "../../mod.ts";
+import { describeException } from "../../userland/script/stack_trace.ts";
+import { buildOf } from "../cli/bin_programs.ts";
 import { withBinaryOptions } from "../cli/binary_options.ts";
 import { loadChecks } from "../cli/import_file.ts";
 import { isCompiled, loadProgram } from "../cli/load_program.ts";
@@ -15,6 +16,7 @@ import { machineOptions } from "../cli/machine_flags.ts";
 import { shortenPaths } from "../cli/paths.ts";
 import { write } from "../cli/terminal.ts";
 import { normalised, readFixture } from "./fixtures.ts";
+import { GuardedMachine } from "./guarded_machine.ts";
 import { Isolation, withoutCopies } from "./isolation.ts";
 import { Judge } from "./judge.ts";
 import {
@@ -26,9 +28,6 @@ import {
   type TestResult,
   timedOut,
 } from "./protocol.ts";
-import { runGuarded } from "./run_guarded.ts";
-
-const { DEFAULT_MEMORY, KernelPanic, Machine, UsageError } = kernlet;
 
 /** The milliseconds between two looks for the stop file, or at a loop. */
 const LOOK_PERIOD = 50;
@@ -51,7 +50,9 @@ let nextLoopReport = 0;
 checks.onOtherLoop = (): void => {
   if (now() < nextLoopReport) return;
   nextLoopReport = now() + LOOK_PERIOD;
-  const location = currentLocation();
+  const trace = new Error();
+  Error.captureStackTrace(trace, checks.onOtherLoop);
+  const { location } = describeException(trace);
   if (location) send(1, { kind: "loop", place: formatLocation(location, shortenPaths) });
 };
 
@@ -60,9 +61,11 @@ new Machine().run(function* (given) {
   sys = Object.getPrototypeOf(given);
   yield* given.getpid();
 });
-const isolation = new Isolation([kernlet, sys]);
+const isolation = new Isolation([await import("../../mod.ts"), sys]);
 /** The machine's options, unless they hold scripts or modules, of which each test needs its own. */
-let sharedOptions: kernlet.MachineOptions | undefined;
+let sharedOptions: MachineOptions | undefined;
+/** For the scripts that have those options and no input. New RAM costs more than a small test. */
+let sharedMachine: GuardedMachine | undefined;
 /** Whether V8 has ended a run half way, so that nothing was put back in order. */
 let wasBrokenOff = false;
 
@@ -116,54 +119,59 @@ async function answer(name: string): Promise<Message> {
   return { kind: "result", result, isSpent };
 }
 
-async function checkedOptions(): Promise<kernlet.MachineOptions> {
-  const options = await machineOptions(plan.flags);
+async function checkedOptions(): Promise<MachineOptions> {
+  const options = await machineOptions(plan.flags, plan.binaries);
   // An empty run first, so that a bad flag is one error and not a failure of every program.
   new Machine(options).run(function* () {});
   if (!isolation.hasUserCode) sharedOptions = options;
   return options;
 }
 
-async function runTest(
-  name: string,
-  common: kernlet.MachineOptions,
-  judge: Judge,
-): Promise<TestResult> {
+async function runTest(name: string, common: MachineOptions, judge: Judge): Promise<TestResult> {
   const [input, expected] = [readFixture(name, "stdin"), readFixture(name, "expected")];
   if (expected) judge.expect(expected);
   if (isCompiled(name)) send(1, { kind: "stage", stage: "compiling" });
-  const { source: sources, cflags: flags, memory = DEFAULT_MEMORY } = plan.flags;
   const warn = (messages: string): void => judge.warn(`the compiler says:\n${messages}`);
-  const program = await loadProgram(name, { sources, flags, memory, warn });
-  const machine = await withBinaryOptions(common, program);
+  const program = await loadProgram(name, { ...buildOf(plan.flags), warn });
+  const stdin = input && normalised(input.bytes);
+  const options = { ...await withBinaryOptions(common, program), stdin };
 
   send(1, { kind: "stage", stage: "running" });
   const limit = Math.ceil(plan.timeout * 1000);
-  const deadline = now() + limit;
-  let [nextLook, isInterrupted] = [0, false];
-  const shouldStop = (): boolean => {
-    const time = now();
-    if (time > nextLook) {
-      nextLook = time + LOOK_PERIOD;
-      isInterrupted = existsSync(join(scratch, STOP_FILE));
-    }
-    return isInterrupted || time > deadline;
-  };
-  const stdin = input && normalised(input.bytes);
-  const options = { ...machine, stdin, shouldStop, onOutput: judge.onOutput };
-  const report = isolation.hasUserCode
-    ? runGuarded(options, program, [name], limit + STOP_GRACE)
-    : new Machine(options).run(program, [name]);
-  if (typeof report === "string") {
-    wasBrokenOff = true;
-    return judge.abandon("fail", timedOut(plan), report);
+  const hooks = { shouldStop: stopAfter(limit), onOutput: judge.onOutput };
+  if (!isolation.hasUserCode) {
+    return await judge.decide(new Machine({ ...options, ...hooks }).run(program, [name]), stopped);
   }
-  return await judge.decide(
-    report,
-    isInterrupted
-      ? { verdict: "unfinished", reason: "interrupted" }
-      : { verdict: "fail", reason: timedOut(plan) },
-  );
+  const machine = common === sharedOptions && !stdin
+    ? sharedMachine ??= new GuardedMachine(options)
+    : new GuardedMachine(options);
+  const report = machine.run(program, name, hooks, limit + STOP_GRACE);
+  if (typeof report !== "string") return await judge.decide(report, stopped);
+  wasBrokenOff = true;
+  return judge.abandon("fail", timedOut(plan), report);
+}
+
+function stopAfter(milliseconds: number): () => boolean {
+  const deadline = now() + milliseconds;
+  let nextLook = 0;
+  return () => {
+    const time = now();
+    if (time < nextLook) return false;
+    if (time > deadline || isInterrupted()) return true;
+    nextLook = Math.min(time + LOOK_PERIOD, deadline);
+    return false;
+  };
+}
+
+function isInterrupted(): boolean {
+  return existsSync(join(scratch, STOP_FILE));
+}
+
+/** What it means that a run has been stopped. */
+function stopped(): Pick<TestResult, "verdict" | "reason"> {
+  return isInterrupted()
+    ? { verdict: "unfinished", reason: "interrupted" }
+    : { verdict: "fail", reason: timedOut(plan) };
 }
 
 function resultOfError(error: unknown, judge: Judge): TestResult {
