@@ -2,7 +2,7 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { explore, formatRecording, Machine, parseRecording, replay, sweep } from "kernlet";
-import { PROGRAMS } from "../../userland/programs/mod.ts";
+import { GROUPS, PROGRAMS } from "../../userland/programs/mod.ts";
 
 const ALL = ["errors", "frames", "kills"];
 const byExploring = (script) => explore(script, { runs: 1000 }).finding;
@@ -46,8 +46,8 @@ for (const [name, [find, kind, preemptions]] of Object.entries(BUGS)) {
 // A broken invariant or a leaked frame would be a KernelPanic, which nothing catches.
 Deno.test("failing each frame of each bundled program, once and for good, harms no invariant", () => {
   for (const [name, { script }] of Object.entries(PROGRAMS)) {
-    // These two touch no memory.
-    if (name === "true" || name === "false") continue;
+    // With no arguments these do next to nothing. Their own tests fail their calls and frames.
+    if (name in GROUPS["The shell and its utilities"]) continue;
     const options = { uid: 0, limits: { shmseg: 8 }, maxSteps: 5000, checkEverySyscall: true };
     const { rows, complete } = sweep(script, { ...options, faults: ["frames"] });
     assert(complete, name);

@@ -175,3 +175,9 @@ Deno.test("on a terminal, rm asks before it removes a file that cannot be writte
     assertEquals(names, left);
   }
 });
+
+Deno.test("ls can list its own descriptors", () => {
+  const { stdout, stderr } = run(["ls", "-l", "/proc/self/fd"]);
+  assertMatch(stdout, / 3 -> \/proc\/2\/fd\n$/);
+  assertEquals(stderr, "");
+});

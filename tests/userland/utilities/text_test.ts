@@ -1,6 +1,7 @@
 // cat, echo, wc, grep and sleep, against coreutils and GNU grep.
 
 import { assert, assertEquals, assertMatch, assertObjectMatch } from "@std/assert";
+import { SIGPIPE } from "kernlet";
 import fc from "fast-check";
 import { hostTest } from "../../support/host.ts";
 import { commandsIn, compare, quoted, requireHost, run } from "./support.ts";
@@ -212,7 +213,25 @@ Deno.test("no pattern makes grep hang the host", () => {
   // What is slow still makes syscalls, so it can be stopped.
   const slow = grep(String.raw`(a*)(a*)(a*)\1\2\3b`, { maxSteps: 30 });
   assertEquals(slow.outcome, "step-limit");
+});
+
+Deno.test("what grep holds is bounded by the machine's memory", () => {
   assertMatch(run(["grep", "x", "/dev/zero"]).stderr, /longer than 16 MiB/);
+  for (
+    const args of [["x", "/dev/zero"], ["-B99999999", "no such text", "/dev/urandom"], [
+      "-E",
+      "(a{999}){99}",
+    ]]
+  ) {
+    const { deaths, stderr } = run(["grep", ...args], { memory: 2 ** 20 });
+    assertMatch(deaths[0]?.cause ?? stderr, /out-of-memory|memory exhausted/);
+  }
+});
+
+Deno.test("cat and grep die quietly when their reader has gone", () => {
+  const report = run(["sh", "-c", "cat /dev/urandom | grep -a '' | true"]);
+  assertObjectMatch(report, { status: 0, stderr: "" });
+  assertEquals(report.deaths.map(({ signal }) => signal), [SIGPIPE, SIGPIPE]);
 });
 
 Deno.test("cat and grep answer each line before they read the next", () => {

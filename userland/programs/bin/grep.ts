@@ -3,7 +3,7 @@
 import { fromOsString, S_IFREG, type Script } from "kernlet";
 import { isFolder, join, lstat, stat, typeOf } from "../kit/files.ts";
 import { BadUsage, type Flags } from "../kit/flags.ts";
-import { concat, type Input, NEWLINE, withInput } from "../kit/input.ts";
+import { ARRAY_OVERHEAD, concat, type Input, NEWLINE, withInput } from "../kit/input.ts";
 import { Matcher } from "../kit/regex/matcher.ts";
 import {
   boundary,
@@ -54,7 +54,7 @@ const grep: Script = utility(MANUAL, function* (tool, flags) {
   const warnings: string[] = [];
   const tree = treeOf(yield* readPatterns(tool, flags), flags, warnings);
   for (const warning of warnings) yield* tool.warn(`warning: ${warning}`);
-  const search = new Search(tool, flags, new Matcher(tool.sys, tree, flags.has("i")));
+  const search = new Search(tool, flags, yield* Matcher.compile(tool, tree, flags.has("i")));
   const paths = flags.operands;
   if (paths.length === 0) yield* (flags.has("r") ? search.folder("") : search.file("-", false));
   for (const path of paths) {
@@ -168,7 +168,7 @@ class Search {
   *#printSelected(input: Input, name: string, isNamed: boolean): Steps<number> {
     const { tool, flags } = this;
     const earlier: Uint8Array[] = [];
-    let [count, number, lastPrinted, contextEnd] = [0, 0, -1, 0];
+    let [count, number, lastPrinted, contextEnd, longest] = [0, 0, -1, 0, 0];
     const print = (line: Uint8Array, at: number, isSelected: boolean): Steps => {
       const labels = [...isNamed ? [name] : [], ...flags.has("n") ? [at] : []];
       const prefix = labels.map((label) => label + (isSelected ? ":" : "-")).join("");
@@ -190,7 +190,11 @@ class Search {
         yield* print(line, number, true);
         contextEnd = number + this.#after;
       } else if (number <= contextEnd) yield* print(line, number, false);
-      else if (earlier.push(line) > this.#before) earlier.shift();
+      else if (this.#before > 0) {
+        if (earlier.push(line) > this.#before) earlier.shift();
+        longest = Math.max(longest, line.length);
+        yield* tool.claim(earlier.length * (longest + ARRAY_OVERHEAD));
+      }
     }
     return count;
   }

@@ -99,6 +99,8 @@ class Listing {
       this.#isFirstFolder = false;
     }
     const needsStat = this.isLong || flags.has("R", "F", "i", "t", "S");
+    // /proc/self/fd names the descriptor that read it, so that must be open while it is looked at.
+    const held = needsStat ? yield* sys.open(folder) : -1;
     const entries: Entry[] = [];
     for (const name of flags.last("a", "A") === "a" ? [".", "..", ...names] : names) {
       if (name.startsWith(".") && !flags.has("a", "A")) continue;
@@ -110,6 +112,7 @@ class Listing {
     if (this.isLong) yield* tool.print(`total ${blocksText(entries.map(fileOf), flags)}`);
     const sorted = this.sorted(entries);
     yield* this.printEntries(sorted);
+    if (held >= 0) yield* sys.close(held);
     for (const { name, path, file } of flags.has("R") ? sorted : []) {
       if (isFolder(file) && name !== "." && name !== "..") yield* this.printFolder(path, MINOR);
     }

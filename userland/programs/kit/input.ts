@@ -6,7 +6,8 @@ import { Fatal, type Steps, type Tool } from "./utility.ts";
 
 /** The byte that ends a line. */
 export const NEWLINE = 10;
-/** A line is held in the host's memory, which an endless one must not fill. */
+/** About what the host spends on an array of bytes, beside the bytes. */
+export const ARRAY_OVERHEAD = 200;
 const LONGEST_LINE = 16 * 2 ** 20;
 
 /** An open input. */
@@ -41,6 +42,7 @@ export class Input {
       pieces.push(this.#unread);
       length += this.#unread.length;
       if (length > LONGEST_LINE) throw new Fatal("a line is longer than 16 MiB");
+      yield* this.tool.claim(length + pieces.length * ARRAY_OVERHEAD);
       this.#unread = (yield* this.chunk()) ?? new Uint8Array();
       if (this.#hasEnded) return length > 0 ? concat(pieces) : undefined;
       this.isBinary ||= this.#unread.includes(0);

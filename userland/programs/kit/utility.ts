@@ -1,6 +1,14 @@
 // What every utility does alike: it reads its flags, prints, complains, and ends with a status.
 
-import { fromOsString, type Script, type Sys } from "kernlet";
+import {
+  fromOsString,
+  MAP_ANONYMOUS,
+  MAP_PRIVATE,
+  PAGE_SIZE,
+  PROT_WRITE,
+  type Script,
+  type Sys,
+} from "kernlet";
 import { BadUsage, Flags, type FlagTable } from "./flags.ts";
 import { strerror } from "./strerror.ts";
 
@@ -26,6 +34,8 @@ export interface Manual {
 export class Tool {
   /** The exit status so far. */
   status = 0;
+  /** In bytes. The first few pages are free. */
+  #claimed = 16 * PAGE_SIZE;
 
   constructor(readonly sys: Sys, private readonly manual: Manual) {}
 
@@ -54,6 +64,19 @@ export class Tool {
   /** `error`, for the call that has just failed. */
   perror(message: string, status?: number): Steps {
     return this.error(this.withReason(message), status);
+  }
+
+  /**
+   * Takes RAM from the machine, up to `bytes` in all, for what the utility keeps in JavaScript values.
+   * Otherwise a guest could fill the host's memory by starting many.
+   */
+  *claim(bytes: number): Steps {
+    if (bytes <= this.#claimed) return;
+    const length = Math.max(bytes - this.#claimed, 16 * PAGE_SIZE);
+    const start = yield* this.sys.mmap(0, length, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS);
+    if (start < 0) throw new Fatal("memory exhausted");
+    for (let at = 0; at < length; at += PAGE_SIZE) yield* this.sys.store8(start + at, 0);
+    this.#claimed += length;
   }
 
   /** A message, followed by why the last call failed. */

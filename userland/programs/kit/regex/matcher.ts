@@ -3,8 +3,7 @@
 // the time grows with the line times the pattern. JavaScript's own RegExp backtracks, which can take
 // for ever, and it finds the first match where POSIX wants the longest.
 
-import type { Sys } from "kernlet";
-import { Fatal, type Steps } from "../utility.ts";
+import { Fatal, type Steps, type Tool } from "../utility.ts";
 import { type Boundary, toLower, TOO_BIG, type Tree } from "./parse.ts";
 
 const MOST_STATES = 200_000;
@@ -13,6 +12,9 @@ const DEEPEST = 1000;
 const MOST_PATHS = 500_000;
 /** After so many moves the search makes a syscall, so that others run and a signal can end it. */
 const MOVES_IN_A_TURN = 10_000;
+/** About what the host spends on a state or a path, in bytes. */
+const RECORD_SIZE = 100;
+const NO_CAPTURES: readonly number[] = [0, ...Array<number>(19).fill(-1)];
 
 type Action =
   | { kind: "byte"; accepts: (byte: number) => boolean; next: State }
@@ -48,9 +50,20 @@ export class Matcher {
   #round = 0;
   #moves = 0;
 
-  constructor(private readonly sys: Sys, tree: Tree, private readonly ignoresCase: boolean) {
+  private constructor(
+    private readonly tool: Tool,
+    tree: Tree,
+    private readonly ignoresCase: boolean,
+  ) {
     this.#entry = this.#compile(tree, this.#state({ kind: "match" }), 0);
     this.#reachedIn = new Float64Array(this.#size + 1);
+  }
+
+  /** Throws `Fatal` if the expression is too big. */
+  static *compile(tool: Tool, tree: Tree, ignoresCase: boolean): Steps<Matcher> {
+    const matcher = new Matcher(tool, tree, ignoresCase);
+    yield* tool.claim(matcher.#size * RECORD_SIZE);
+    return matcher;
   }
 
   /** The first match that starts at `from` or later. If `anyWillDo`, it may not be the longest. */
@@ -65,7 +78,10 @@ export class Matcher {
       paths = [];
       this.#round++;
       for (let path; (path = pending.pop());) {
-        if (++this.#moves % MOVES_IN_A_TURN === 0) yield* this.sys.sched_yield();
+        if (++this.#moves % MOVES_IN_A_TURN === 0) {
+          yield* this.tool.claim((reached?.size ?? 0) * RECORD_SIZE);
+          yield* this.tool.sys.sched_yield();
+        }
         if ((best && path.start > best.start) || !this.#isFirstThere(path, reached)) continue;
         if (path.state.kind === "match") best = { start: path.start, end: at };
         else this.#move(path, line, at, pending, paths);
@@ -175,5 +191,3 @@ export class Matcher {
     return { ...action, id: ++this.#size };
   }
 }
-
-const NO_CAPTURES: readonly number[] = [0, ...Array<number>(19).fill(-1)];
