@@ -4,11 +4,13 @@
 // of the user's modules, and the process is used again unless the test may have changed it: by
 // reaching for the host (`Deno`, a timer, `node:fs`), or by altering an object that all tests see.
 
-import { registerHooks } from "node:module";
+import { createRequire, registerHooks } from "node:module";
+import { fileURLToPath } from "node:url";
 import { runInNewContext } from "node:vm";
+import type { SourceLocation } from "../../mod.ts";
+import { describeException } from "../../userland/script/stack_trace.ts";
+import { isOwnSource } from "../checks/own_source.ts";
 
-const ROOT = new URL("../../", import.meta.url).href;
-const OWN_SOURCE = /^(mod\.[jt]s|(abi|ipc|kernel|lab|machine|mm|tools|userland)\/)/;
 /** Modules are told apart by their URLs, so a query makes a new copy. */
 const COPY = /[?&]kernlet-test=\d+/;
 /** A module is never unloaded, so a process takes only so many. */
@@ -21,11 +23,14 @@ const HARMLESS_GLOBALS = [
   ...["TextDecoder", "TextEncoder", "URL", "URLSearchParams"],
 ];
 
+const require = createRequire(import.meta.url);
+
 /** Watches the process, from when it is made. */
 export class Isolation {
   #test = 0;
   #copies = 0;
   #copiesBefore = 0;
+  #commonJsBefore = 0;
   #reachedHost = false;
   readonly #snapshot: Snapshot;
 
@@ -45,6 +50,7 @@ export class Isolation {
   beginTest(): void {
     this.#test++;
     this.#copiesBefore = this.#copies;
+    this.#commonJsBefore = Object.keys(require.cache).length;
   }
 
   /** Whether this test has imported any JavaScript of the user's. */
@@ -54,8 +60,10 @@ export class Isolation {
 
   /** Whether the next test needs another process. */
   get isSpent(): boolean {
-    return this.#reachedHost || this.#copies > MAX_COPIES ||
-      (this.hasUserCode && !this.#snapshot.holds());
+    if (!this.hasUserCode) return false;
+    // CommonJS modules are known by their paths, so there is only one copy of each.
+    const hasCommonJs = Object.keys(require.cache).length > this.#commonJsBefore;
+    return this.#reachedHost || hasCommonJs || this.#copies > MAX_COPIES || !this.#snapshot.holds();
   }
 
   #copyModules(): void {
@@ -65,7 +73,7 @@ export class Isolation {
         const isFromUser = COPY.test(context.parentURL ?? "");
         const isFile = (isFromUser ? /^(\.|\/|file:)/ : /^file:/).test(specifier);
         if (!isFile) this.#reachedHost ||= isFromUser && !HARMLESS_IMPORT.test(specifier);
-        if (!isFile || isOwn(found.url) || COPY.test(found.url)) return found;
+        if (!isFile || isOwnSource(fileURLToPath(found.url)) || COPY.test(found.url)) return found;
         this.#copies++;
         const url = new URL(found.url);
         url.searchParams.set("kernlet-test", String(this.#test));
@@ -100,16 +108,17 @@ export function withoutCopies(text: string): string {
   return text.replace(new RegExp(COPY, "g"), "");
 }
 
-function isOwn(url: string): boolean {
-  return url.startsWith(ROOT) && OWN_SOURCE.test(url.slice(ROOT.length));
+function isCalledByUser(callee: () => unknown): boolean {
+  const caller = callerOf(callee);
+  // Some of Deno's own code is made by `eval`, and so has no file.
+  return caller !== undefined && !caller.file.includes("(ext:") && !isOwnSource(caller.file);
 }
 
-/** Whether the nearest caller that has a file is anything but kernlet or one of its packages. */
-function isCalledByUser(callee: () => unknown): boolean {
-  const trace = { stack: "" };
+/** Where a function that is running was called from. */
+export function callerOf(callee: () => unknown): SourceLocation | undefined {
+  const trace = new Error();
   Error.captureStackTrace(trace, callee);
-  const caller = /\b(?:file|ext|node):.+/.exec(trace.stack)?.[0];
-  return !caller || COPY.test(caller);
+  return describeException(trace).location;
 }
 
 /** The properties of some objects, and of all that can be reached from them. */

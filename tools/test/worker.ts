@@ -7,17 +7,16 @@ import { deserialize } from "node:v8";
 import { formatLocation } from "../../kernel/report/text.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
 import { KernelPanic, Machine, type MachineOptions, UsageError } from "../../mod.ts";
-import { describeException } from "../../userland/script/stack_trace.ts";
 import { buildOf } from "../cli/bin_programs.ts";
 import { withBinaryOptions } from "../cli/binary_options.ts";
 import { loadChecks } from "../cli/import_file.ts";
 import { isCompiled, loadProgram } from "../cli/load_program.ts";
 import { machineOptions } from "../cli/machine_flags.ts";
 import { shortenPaths } from "../cli/paths.ts";
-import { write } from "../cli/terminal.ts";
+import { complain, write } from "../cli/terminal.ts";
 import { normalised, readFixture } from "./fixtures.ts";
 import { GuardedMachine } from "./guarded_machine.ts";
-import { Isolation, withoutCopies } from "./isolation.ts";
+import { callerOf, Isolation, withoutCopies } from "./isolation.ts";
 import { Judge } from "./judge.ts";
 import {
   type Message,
@@ -31,7 +30,8 @@ import {
 
 /** The milliseconds between two looks for the stop file, or at a loop. */
 const LOOK_PERIOD = 50;
-/** Kept from the start, since a test may replace the clock. */
+// Kept from the start, since a test may replace them with mocks.
+const { stringify } = JSON;
 const now = performance.now.bind(performance);
 
 const [scratch] = Deno.args;
@@ -50,9 +50,7 @@ let nextLoopReport = 0;
 checks.onOtherLoop = (): void => {
   if (now() < nextLoopReport) return;
   nextLoopReport = now() + LOOK_PERIOD;
-  const trace = new Error();
-  Error.captureStackTrace(trace, checks.onOtherLoop);
-  const { location } = describeException(trace);
+  const location = callerOf(checks.onOtherLoop!);
   if (location) send(1, { kind: "loop", place: formatLocation(location, shortenPaths) });
 };
 
@@ -69,10 +67,16 @@ let sharedMachine: GuardedMachine | undefined;
 /** Whether V8 has ended a run half way, so that nothing was put back in order. */
 let wasBrokenOff = false;
 
-for (let name; (name = nextTest()) !== undefined;) {
-  const message = await answer(name);
-  send(2, message);
-  send(1, message);
+try {
+  for (let name; (name = nextTest()) !== undefined;) {
+    const message = await answer(name);
+    send(2, message);
+    send(1, message);
+  }
+} catch (error) {
+  // Left alone it would count as a stray error, and the command would wait for its timeout.
+  complain(describe(error));
+  Deno.exit(1);
 }
 Deno.exit();
 
@@ -94,7 +98,7 @@ function nextTest(): string | undefined {
 }
 
 function send(descriptor: 1 | 2, message: Message): void {
-  write(descriptor, `${plan.mark}${withoutCopies(JSON.stringify(message))}\n`);
+  write(descriptor, `${plan.mark}${withoutCopies(stringify(message))}\n`);
 }
 
 async function answer(name: string): Promise<Message> {

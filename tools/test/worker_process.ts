@@ -24,7 +24,7 @@ const PERMISSIONS = ["read", "write", "env", "run", "net", "sys", "ffi", "import
 const STUCK: Readonly<Record<Stage, string>> = {
   loading: "it was still being loaded: the top level of a script, or of an import, had not ended",
   compiling: "the compiler had not ended",
-  running: "it was stuck in a call to the host",
+  running: "it was stuck outside the machine, in a call to the host or a callback",
 };
 
 /** A test's result, and what its scripts wrote to the host's streams. */
@@ -173,7 +173,7 @@ class MarkedStream {
       // The last characters may be the first of a mark.
       output.write(this.#take(start >= 0 ? start : Math.max(this.#unread.length - mark.length, 0)));
       const end = start >= 0 ? this.#unread.indexOf("\n") : -1;
-      if (end >= 0) return JSON.parse(this.#take(end + 1).slice(mark.length));
+      if (end >= 0) return messageIn(this.#take(end + 1).slice(mark.length));
       const { value } = await this.#reader.read();
       if (value === undefined) return void output.write(start >= 0 ? "" : this.#take(Infinity));
       this.#unread += value;
@@ -188,6 +188,15 @@ class MarkedStream {
     const text = this.#unread.slice(0, length);
     this.#unread = this.#unread.slice(length);
     return text;
+  }
+}
+
+/** A message that a test has garbled is as good as none. */
+function messageIn(line: string): Message | undefined {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
   }
 }
 

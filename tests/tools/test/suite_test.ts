@@ -52,25 +52,32 @@ Deno.test("no test sees what an earlier one did", async () => {
       if (state.count++ || globalThis.mark || [].mark || sys.mark) return 1;`)
   }`;
   const checkHost = script('return Deno.cwd() === "/" || Deno.env.has("MARK") ? 1 : 0;');
+  const checkCommonJs = `import { next } from "./_count.cjs";\n${script("return next();")}`;
   const pairs = [
     [script("globalThis.mark = 1;"), check],
-    [script("Array.prototype.mark = 1;"), check],
+    [script("Array.prototype.mark = JSON.stringify = 1;"), check],
     [script("Object.getPrototypeOf(sys).mark = 1;"), check],
     [script('Deno.chdir("/"); Deno.env.set("MARK", "1");'), checkHost],
     [`import { chdir } from "node:process"; chdir("/");\n${script("")}`, checkHost],
     [script("setInterval(() => globalThis.mark = 1);"), check],
     [script('Promise.reject(new Error("stray"));'), check],
     [script("close();"), check],
+    [script("Deno.stdout.close();"), check],
     [check, check],
+    [checkCommonJs, checkCommonJs],
   ];
-  const files = pairs.flatMap(([first, second], n) => [[`${n}a.ts`, first], [`${n}b.ts`, second]]);
+  const files = pairs.flatMap((
+    [first, second],
+    n,
+  ) => [[`${n + 10}a.ts`, first], [`${n + 10}b.ts`, second]]);
   const { stdout } = await kernletWith({
     ...Object.fromEntries(files),
+    "_count.cjs": "let count = 0; exports.next = () => count++;",
     "_state.ts": "export const state = { count: 0 };",
   }, ["test", "--workers", "1", "."]);
   const tests = byName(stdout);
-  for (const n of pairs.keys()) assertEquals(tests[`${n}b.ts`], `pass  ${n}b.ts\n`);
-  assertMatch(tests["6a.ts"], /^FAIL[^]*Error: stray\n.*\/6a.ts:3/);
+  for (const n of pairs.keys()) assertEquals(tests[`${n + 10}b.ts`], `pass  ${n + 10}b.ts\n`);
+  assertMatch(tests["16a.ts"], /^FAIL[^]*Error: stray\n.*\/16a.ts:3/);
 });
 
 Deno.test("tests that leave the host alone share a process, but not their modules", async () => {
