@@ -111,7 +111,7 @@ function valueOf(shell: Shell, name: string): string | undefined {
   if (name === "?") return String(shell.status);
   if (name === "$") return String(shell.pid);
   if (name === "!") return shell.backgroundPid?.toString();
-  if (name === "-") return shell.options;
+  if (name === "-") return shell.options.replace("c", "");
   return shell.variables.get(name);
 }
 

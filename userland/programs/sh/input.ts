@@ -2,7 +2,7 @@
 
 import { EINTR, toOsString } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
-import { checkSize, ShellError, systemError } from "./errors.ts";
+import { checkSize, Exit, ShellError, systemError } from "./errors.ts";
 import { Incomplete } from "./lexer.ts";
 import { Parser } from "./parser.ts";
 import type { Shell } from "./shell.ts";
@@ -32,8 +32,7 @@ export function fromText(shell: Shell, text: string): Source {
 export function fromStandardInput(shell: Shell): Source {
   return function* () {
     for (let text = "", lines = 0; lines < MAX_LINES; lines++) {
-      if (shell.isInteractive) yield* shell.tell(shell.variables.get(text ? "PS2" : "PS1") ?? "");
-      const line = asScript(yield* readText(shell, 0, "line"));
+      const line = asScript(yield* promptForLine(shell, text === "" ? "PS1" : "PS2"));
       text += line;
       if (text === "") return undefined;
       checkSize(text.length, "the command");
@@ -45,6 +44,20 @@ export function fromStandardInput(shell: Shell): Source {
     }
     throw new ShellError(`a command on standard input has more than ${MAX_LINES} lines`);
   };
+}
+
+function* promptForLine(shell: Shell, prompt: "PS1" | "PS2"): Steps<string> {
+  if (!shell.isInteractive) return yield* readText(shell, 0, "line");
+  yield* shell.tell(shell.variables.get(prompt) ?? "");
+  try {
+    const line = yield* readText(shell, 0, "line");
+    // Ctrl-D leaves the cursor on the prompt's line.
+    if (!line.endsWith("\n")) yield* shell.tell("\n");
+    return line;
+  } catch (thrown) {
+    // To prompt again after a read error would only meet the same error.
+    throw thrown instanceof ShellError ? new Exit(yield* shell.statusAfter(thrown)) : thrown;
+  }
 }
 
 /** Reads to the end, or one line. A line is read by bytes, to leave the rest for other programs. */

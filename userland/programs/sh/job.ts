@@ -65,6 +65,11 @@ export class Job {
     return this.processes.find(isStopped) ?? this.processes.at(-1)!;
   }
 
+  /** The signals that have killed or stopped its processes. */
+  get signals(): Set<number> {
+    return new Set(this.processes.map(signalOf).filter((signal) => signal !== 0));
+  }
+
   /** What `kill` takes to reach all of it: its group, or else its living processes. */
   get targets(): number[] {
     if (this.group !== undefined) return [-this.group];
@@ -92,7 +97,7 @@ export function isStopped({ waitStatus = 0 }: Process): boolean {
 }
 
 /** The signal that has killed or stopped a process, or 0. */
-export function signalOf({ waitStatus = 0 }: Process): number {
+function signalOf({ waitStatus = 0 }: Process): number {
   if (WIFEXITED(waitStatus)) return 0;
   return WIFSIGNALED(waitStatus) ? WTERMSIG(waitStatus) : WSTOPSIG(waitStatus);
 }

@@ -4,7 +4,15 @@ import { SIGCONT } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { ShellError } from "./errors.ts";
 import { isStopped, type Job, statusOf } from "./job.ts";
-import { collect, findJob, makeCurrent, refresh, report, waitInForeground } from "./jobs.ts";
+import {
+  collect,
+  findJob,
+  finish,
+  makeCurrent,
+  refresh,
+  report,
+  waitInForeground,
+} from "./jobs.ts";
 import { takeFlag } from "./options.ts";
 import type { Shell } from "./shell.ts";
 
@@ -49,6 +57,7 @@ export function* bg(shell: Shell, names: string[]): Steps<number> {
 
 function* resume(shell: Shell, job: Job): Steps {
   for (const process of job.processes.filter(isStopped)) process.waitStatus = undefined;
+  job.reportedState = "running";
   yield* job.signal(shell.sys, SIGCONT);
 }
 
@@ -56,7 +65,7 @@ function* resume(shell: Shell, job: Job): Steps {
 export function* wait(shell: Shell, names: string[]): Steps<number> {
   takeFlag(names);
   let status = 0;
-  if (names.length === 0) { for (const job of shell.jobs) yield* waitFor(shell, job); }
+  for (const job of names.length === 0 ? shell.jobs : []) yield* waitFor(shell, job);
   for (const name of names) {
     if (!/^(%|\d+$)/.test(name)) throw new ShellError(`${name} is neither a pid nor a job`);
     const job = name.startsWith("%")
@@ -72,6 +81,7 @@ function* waitFor(shell: Shell, job: Job): Steps<number> {
     shell.checkInterrupt();
     yield* collect(shell);
   }
+  if (job.state === "done") yield* finish(shell, job);
   return statusOf(job.decider);
 }
 
@@ -87,4 +97,12 @@ export function translateJobNames(shell: Shell, argv: string[]): string[] {
   });
   // A group is a negative number, which must not be taken for a signal.
   return [...argv.slice(0, firstOperand), "--", ...operands];
+}
+
+/** A stopped job cannot act on the `SIGTERM` of a plain `kill %1` until it is continued. */
+export function* resumeKilledJobs(shell: Shell, args: string[]): Steps {
+  if (!shell.terminal || !args.every((arg) => arg.startsWith("%"))) return;
+  for (const job of args.map((name) => findJob(shell, name))) {
+    if (job.state === "stopped") yield* resume(shell, job);
+  }
 }

@@ -14,7 +14,7 @@ import {
 } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { Interrupt, ShellError, systemError } from "./errors.ts";
-import { describeSignal, type Job, signalOf, statusOf } from "./job.ts";
+import { describeSignal, type Job, statusOf } from "./job.ts";
 import type { Shell } from "./shell.ts";
 
 /** How many finished jobs are kept for a later `wait`. */
@@ -40,8 +40,7 @@ export function* refresh(shell: Shell): Steps {
   for (const job of finished.slice(0, -MAX_FINISHED)) forget(shell, job);
 }
 
-/** Takes a job out of the table. */
-export function forget(shell: Shell, job: Job): void {
+function forget(shell: Shell, job: Job): void {
   shell.jobs = shell.jobs.filter((other) => other !== job);
 }
 
@@ -63,9 +62,8 @@ export function* waitInForeground(
 ): Steps<number> {
   const { terminal } = shell;
   while (job.state === "running") yield* collect(shell);
-  const signals = new Set(job.processes.map(signalOf).filter(Boolean));
-  yield* terminal?.take() ?? [];
-  if (terminal && signals.size > 0) {
+  if (terminal) yield* terminal.take();
+  if (terminal && job.signals.size > 0) {
     job.settings = yield* terminal.settings();
     yield* terminal.restore(settings);
   }
@@ -74,13 +72,18 @@ export function* waitInForeground(
     yield* shell.tell(`\n${report(shell, job)}\n`);
     return statusOf(job.decider);
   }
-  forget(shell, job);
+  yield* finish(shell, job);
   // Ctrl-C went to the job alone, but it is meant for the whole command line.
-  if (terminal && signals.has(SIGINT)) throw new Interrupt();
-  for (const signal of signals) {
+  if (terminal && job.signals.has(SIGINT)) throw new Interrupt();
+  return statusOf(job.decider);
+}
+
+/** Forgets a job that has been waited for, and says so if a signal killed it unexpectedly. */
+export function* finish(shell: Shell, job: Job): Steps {
+  forget(shell, job);
+  for (const signal of job.signals) {
     if (signal !== SIGINT && signal !== SIGPIPE) yield* shell.tell(`${describeSignal(signal)}\n`);
   }
-  return statusOf(job.decider);
 }
 
 /** A job's line, as `jobs` shows it. The user has now heard of its state. */
@@ -101,7 +104,8 @@ export function* notify(shell: Shell): Steps {
 }
 
 /** The job that `%2`, `%%`, `%+`, `%-` or `%start-of-command` names. The `%` may be left out. */
-export function findJob({ jobs }: Shell, name: string = "%%"): Job {
+export function findJob(shell: Shell, name: string = "%%"): Job {
+  const jobs = shell.jobs.filter(({ number }) => number !== undefined);
   const key = name.replace(/^%/, "");
   const job = /^[%+-]?$/.test(key)
     ? jobs.at(key === "-" ? -2 : -1)

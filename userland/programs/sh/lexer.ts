@@ -1,7 +1,7 @@
 // Cuts text into tokens: operators, and words with their quotes and `$` forms taken apart.
 
 import { ShellError, Unsupported } from "./errors.ts";
-import { asAssignment, type Command, type Part, type Word } from "./syntax.ts";
+import type { Command, Part, Word } from "./syntax.ts";
 
 /** An operator or a word. At the end of the input, `text` is empty. */
 export interface Token {
@@ -79,6 +79,7 @@ export abstract class Lexer {
   /** Reads up to one of the characters in `ends`. `quoted` means within double quotes. */
   #parts(ends: string, quoted: boolean): Word {
     const word: Word = [];
+    const isAssignment = this.#match(/[A-Za-z_]\w*=/y) !== "";
     while (!this.#atEnd() && !ends.includes(this.text[this.position])) {
       const character = this.text[this.position++];
       if (character === "\\") append(word, this.#escape(ends, quoted));
@@ -86,7 +87,7 @@ export abstract class Lexer {
       else if (character === '"') append(word, this.#doubleQuotes());
       else if (character === "$") append(word, [this.nested(() => this.#dollar(quoted))]);
       else if (character === "`") throw new Unsupported("backquotes (write $(...)) are");
-      else if (character === "~" && !quoted) append(word, [this.#tilde(word)]);
+      else if (character === "~" && !quoted) append(word, [this.#tilde(word, isAssignment)]);
       else append(word, [text(character, quoted)]);
     }
     return word;
@@ -112,9 +113,9 @@ export abstract class Lexer {
   }
 
   /** `~` is `"${HOME-~}"` where a path can start: in a word, or after `name=` or its colons. */
-  #tilde(before: Word): Part {
+  #tilde(before: Word, isAssignment: boolean): Part {
     const previous = this.text[this.position - 2];
-    const startsPath = before.length === 0 || ("=:".includes(previous) && asAssignment(before));
+    const startsPath = before.length === 0 || (isAssignment && "=:".includes(previous));
     if (startsPath && this.#take(/[\w+-]/y)) throw new Unsupported("~user is");
     if (!startsPath || !`${WORD_ENDS}/:}`.includes(this.text[this.position] ?? " ")) {
       return text("~", false);
@@ -139,9 +140,8 @@ export abstract class Lexer {
   #braces(quoted: boolean): Part {
     const length = this.#take(/#(?:[A-Za-z_]\w*|\d+)\}/y);
     if (length) return { kind: "length", name: length.slice(1, -1), quoted };
-    if (this.#take(/#(?:[@*#?$!-]\}|\w+\[)/y)) {
-      throw new Unsupported("${#...} of a list or sign is");
-    }
+    if (this.#take(/#\w+\[/y)) throw new Unsupported("arrays are");
+    if (this.#take(/#[@*#?$!-]\}/y)) throw new Unsupported("${#@} and its kin (write $#) are");
     const name = this.#take(PARAMETER);
     const operator = this.#take(/:?[-=?+]|##?|%%?/y);
     if (!operator) this.#refuse(MISSING_EXPANSIONS);
@@ -178,10 +178,15 @@ export abstract class Lexer {
     }
   }
 
-  /** Passes over what a sticky pattern matches here, and returns it; or nothing. */
-  #take(pattern: RegExp): string {
+  /** What a sticky pattern matches here, or else "". */
+  #match(pattern: RegExp): string {
     pattern.lastIndex = this.position;
-    const taken = pattern.exec(this.text)?.[0] ?? "";
+    return pattern.exec(this.text)?.[0] ?? "";
+  }
+
+  /** The same, and it moves on past the match. */
+  #take(pattern: RegExp): string {
+    const taken = this.#match(pattern);
     this.position += taken.length;
     return taken;
   }

@@ -7,7 +7,7 @@
 //   job.ts, jobs.ts, terminal.ts, signals.ts     job control
 //   builtins.ts                       cd and the rest
 
-import type { Sys } from "kernlet";
+import { SIG_DFL, SIGCHLD, type Sys } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { Exit, ShellError, systemError } from "./errors.ts";
 import { DEFAULT_IFS } from "./fields.ts";
@@ -25,6 +25,8 @@ import { Terminal } from "./terminal.ts";
 export default function* (sys: Sys): Steps<number> {
   const shell = new Shell(sys, runLast);
   try {
+    // If its parent ignores SIGCHLD, the shell would never learn its children's statuses.
+    yield* sys.sigaction(SIGCHLD, { handler: SIG_DFL });
     yield* setUpVariables(shell);
     const source = yield* chooseSource(shell);
     if (shell.options.includes("i")) return yield* interact(shell, source);

@@ -13,7 +13,8 @@ const LETTERS: ReadonlyMap<string, string> = new Map(
  */
 export function takeOptions(shell: Shell, args: string[], moreLetters: string = ""): boolean {
   while (/^(-|\+.)/.test(args[0] ?? "")) {
-    const arg = args.shift()!;
+    // A #! line that ends in CRLF leaves its CR on the option.
+    const arg = args.shift()!.replace(/\r$/, "");
     if (arg === "--" || arg === "-") return arg === "--";
     if (arg.startsWith("--")) throw new Unsupported(`the option ${arg} is`);
     for (const given of arg.slice(1)) {

@@ -1,8 +1,12 @@
 // Patterns, as in globs, `case` and `${x%pattern}`: `*`, `?`, `[a-z]`, and `\` to escape.
 
+import { ShellError } from "./errors.ts";
+
 /** A star, or a test of one character. */
 type Element = "*" | ((character: string) => boolean);
 
+/** Matching makes no syscall, so nothing could interrupt a very long one. */
+const MAX_COMPARISONS = 2 ** 23;
 const ELEMENT = /\[[!^]?(?:\[:\w+:\]|\\.|[^\\])(?:\[:\w+:\]|\\.|[^\\\]]){0,255}\]|\\?./gsu;
 const SET_MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
 const CLASSES: ReadonlyMap<string, RegExp> = new Map(Object.entries({
@@ -47,8 +51,11 @@ export function trim(text: string, operator: string, pattern: string): string {
 /** The lengths of all the starts of a text that match, shortest first. It never backtracks. */
 function matchedLengths(elements: Element[], characters: string[]): number[] {
   let lengths = [0];
+  let comparisons = 0;
   for (const element of elements) {
     if (lengths.length === 0) break;
+    comparisons += lengths.length;
+    if (comparisons > MAX_COMPARISONS) throw new ShellError("a pattern takes too long to match");
     const [shortest] = lengths;
     lengths = element === "*"
       ? Array.from({ length: characters.length - shortest + 1 }, (_, more) => shortest + more)

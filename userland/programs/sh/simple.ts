@@ -1,11 +1,11 @@
 // Runs a simple command: assignments, then a builtin or a program, with redirections.
 
-import { SIG_DFL } from "kernlet";
+import { SIG_DFL, SIGPIPE } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { BUILTINS, MISSING_BUILTINS, SPECIAL_BUILTINS } from "./builtins.ts";
 import { Exit, ShellError, Unsupported } from "./errors.ts";
 import { expandText, expandWords } from "./expand.ts";
-import { translateJobNames } from "./job_builtins.ts";
+import { resumeKilledJobs, translateJobNames } from "./job_builtins.ts";
 import { execute, findProgram } from "./program.ts";
 import { expandTargets, redirect, withRedirections } from "./redirect.ts";
 import type { Shell } from "./shell.ts";
@@ -40,14 +40,7 @@ export function* runSimple(shell: Shell, command: SimpleCommand, isLast: boolean
       if (status === undefined && isSpecial(name) && !shell.isInteractive) throw new Exit(2);
       return status ?? 2;
     }
-    if (MISSING_BUILTINS.includes(name) && !(yield* findProgram(shell, name))) {
-      throw new Unsupported(`the builtin ${name} is`);
-    }
-    const stage: Stage = function* (subshell) {
-      yield* redirect(shell.sys, redirections);
-      return yield* execute(subshell, name === "kill" ? translateJobNames(shell, argv) : argv);
-    };
-    return yield* isLast ? stage(shell) : runInForeground(shell, command.text, [stage]);
+    return yield* runProgram(shell, command.text, argv, redirections, isLast);
   } finally {
     for (const [name, variable] of hidden) variables.replace(name, variable);
   }
@@ -77,6 +70,28 @@ function* runBuiltin(shell: Shell, [name, ...args]: string[]): Steps<number> {
     if (isSpecial(name) || thrown instanceof Unsupported) throw thrown;
     return yield* shell.statusAfter(thrown);
   }
+}
+
+function* runProgram(
+  shell: Shell,
+  text: string,
+  argv: string[],
+  redirections: Redirection<string>[],
+  isLast: boolean,
+): Steps<number> {
+  const [name, ...args] = argv;
+  if (MISSING_BUILTINS.includes(name) && !(yield* findProgram(shell, name))) {
+    throw new Unsupported(`the builtin ${name} is`);
+  }
+  const stage: Stage = function* (subshell) {
+    yield* redirect(shell.sys, redirections);
+    return yield* execute(subshell, name === "kill" ? translateJobNames(shell, argv) : argv);
+  };
+  const status = yield* isLast ? stage(shell) : runInForeground(shell, text, [stage]);
+  if (name === "kill" && status === 0) yield* resumeKilledJobs(shell, args);
+  // Elsewhere echo is built in, and scripts count on its SIGPIPE to end a loop that nobody reads.
+  if (name === "echo" && status === 128 + SIGPIPE && !shell.isInteractive) throw new Exit(status);
+  return status;
 }
 
 /** `exec` redirects the shell itself for good, and replaces it if a program is named. */
