@@ -88,7 +88,7 @@ hostTest(
   async (folder) => {
     await save(folder, {
       "ticks.ts": script(
-        `yield* sys.fork(function* () { for (let n = 1;; n++) yield* sys.sleep(0.05), yield* sys.print("tick " + n); });
+        `yield* sys.fork(function* () { for (let n = 1;; n++) yield* sys.sleep(50), yield* sys.print("tick " + n); });
       for (;;) yield* sys.readBytes(0, 9);`,
       ),
     });

@@ -61,7 +61,7 @@ function typeOnKernlet({ settings, prompt, keys }) {
       results.push(shown);
       while (unsent.length > 0) {
         shown = "";
-        yield* sys.sleep(0.5);
+        yield* sys.sleep(500);
         let result = "";
         for (let got; (got = yield* sys.readBytes(0, 5)) !== -1;) result += `read:${got.toHex()}`;
         const signal = yield* sys.sigtimedwait(signals, {}, { sec: 0, nsec: 0 });

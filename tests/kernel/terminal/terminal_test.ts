@@ -99,7 +99,7 @@ Deno.test("a reader blocks alone, and its key comes between the right two ticks"
   const { stdout } = withPerson(
     function* (sys) {
       yield* sys.fork(function* () {
-        for (let tick = 1; tick <= 3; tick++) yield* sys.sleep(1), yield* sys.print(tick);
+        for (let tick = 1; tick <= 3; tick++) yield* sys.sleep(1000), yield* sys.print(tick);
       });
       yield* sys.print((yield* ask(sys)).toUpperCase());
     },
@@ -143,7 +143,7 @@ Deno.test("poll hears of a whole line, and not of its keys", () => {
 Deno.test("Ctrl-S holds a writer until Ctrl-Q", () => {
   const { stdout } = withPerson(
     function* (sys) {
-      yield* sys.sleep(2);
+      yield* sys.sleep(2000);
       yield* sys.writeAll(1, "out");
     },
     [1, "\x13"],
