@@ -1,6 +1,7 @@
 // Standard input, from a string or from the host as it comes.
 
 import { toBytes } from "../abi/text.ts";
+import type { Action, Keyboard, Situation } from "../kernel/terminal/operator.ts";
 
 /** Fills a buffer, and returns how many bytes; 0 at the end. */
 export type Reader = (buffer: Uint8Array) => number;
@@ -40,4 +41,28 @@ function readerOf(pieces: Uint8Array[]): Reader {
     if (length < piece.length) pieces.push(piece.subarray(length));
     return length;
   };
+}
+
+/** A keyboard, and what was done at it, so that a second run can have the same. */
+export class RememberedKeyboard implements Keyboard {
+  readonly #actions = new Map<number, Action>();
+  #looks = 0;
+
+  constructor(private readonly keyboard: Keyboard) {}
+
+  act(situation: Situation): Action | undefined {
+    const action = this.keyboard.act(situation);
+    this.#looks++;
+    if (action) this.#actions.set(this.#looks, action);
+    return action;
+  }
+
+  onUse(returnsAtNewline: boolean): void {
+    this.keyboard.onUse?.(returnsAtNewline);
+  }
+
+  again(): Keyboard {
+    let looks = 0;
+    return { act: () => this.#actions.get(++looks) };
+  }
 }

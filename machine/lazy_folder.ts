@@ -23,6 +23,10 @@ export class LazyFolder extends Directory {
     return this.entries.get(name);
   }
 
+  override has(name: string): boolean {
+    return super.has(name) || (this.promised.includes(name) && !this.#fetched.has(name));
+  }
+
   override names(): string[] {
     for (const name of this.promised) this.lookup(name);
     return super.names();

@@ -20,7 +20,7 @@ import { addEtc } from "./etc.ts";
 import { companionStart, firstStart } from "./first_program.ts";
 import { installGiven } from "./given_files.ts";
 import { type ConsoleSteering, hostConsole } from "./host_console.ts";
-import { HostInput, type Reader } from "./host_input.ts";
+import { HostInput, type Reader, RememberedKeyboard } from "./host_input.ts";
 import { installFolder } from "./install.ts";
 import { LoaderWatch } from "./loader_watch.ts";
 import { plugIn } from "./modules/plug_in.ts";
@@ -68,8 +68,15 @@ export class Runner {
 
   run(program: Program, argv: readonly string[], steering: Steering = {}): Report {
     const input = new HostInput(this.options.stdin);
+    const keyboard = steering.keyboard && new RememberedKeyboard(steering.keyboard);
     try {
-      return this.#boot(program, argv, steering, input.read, false);
+      return this.#boot(
+        program,
+        argv,
+        keyboard ? { ...steering, keyboard } : steering,
+        input.read,
+        false,
+      );
     } catch (error) {
       // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
       if (error instanceof ForgottenYield) {
@@ -80,7 +87,8 @@ export class Runner {
           shouldStop: undefined,
           onOutput: () => {},
         });
-        silent.#boot(program, argv, steering, input.again(), true);
+        const quiet = { ...steering, keyboard: keyboard?.again(), onDeath: undefined };
+        silent.#boot(program, argv, quiet, input.again(), true);
       }
       throw error;
     }

@@ -5,10 +5,13 @@
 import { EAGAIN } from "../abi/errno.ts";
 import { MAX_LINE } from "../kernel/terminal/line_discipline.ts";
 import type { Action, Keyboard, Situation } from "../kernel/terminal/operator.ts";
-import { NEWLINE, RETURN } from "../kernel/terminal/settings.ts";
+import { DEFAULT_SETTINGS, NEWLINE, RETURN } from "../kernel/terminal/settings.ts";
 
 /** How many steps it waits for the machine to come to rest, before it types all the same. */
 const PATIENCE = 100_000;
+const { intr, quit, susp, eof } = DEFAULT_SETTINGS;
+/** The keys after which it waits to see what comes of them. */
+const PAUSES_AFTER = [NEWLINE, RETURN, intr, quit, susp, eof];
 
 /** The keyboard of a machine whose terminal has nobody at it. */
 export class Typist implements Keyboard {
@@ -23,7 +26,7 @@ export class Typist implements Keyboard {
   act(situation: Situation): Action | undefined {
     if (!this.#isDue(situation)) return undefined;
     const length = this.#fillLine();
-    const end = this.#text.findIndex((key) => key === NEWLINE || key === RETURN);
+    const end = this.#lineEnd();
     const keys = this.#text.subarray(0, end < 0 ? MAX_LINE : end + 1);
     this.#text = this.#text.subarray(keys.length);
     if (keys.length === 0) return length === -EAGAIN ? undefined : { ends: true };
@@ -39,10 +42,14 @@ export class Typist implements Keyboard {
     return isIdle || steps >= (this.#wantedAt ??= steps) + PATIENCE;
   }
 
+  #lineEnd(): number {
+    return this.#text.findIndex((key) => PAUSES_AFTER.includes(key));
+  }
+
   /** Reads until a whole line is at hand, if it can. Returns what the last read gave. */
   #fillLine(): number {
     let length = 1;
-    while (length > 0 && this.#text.length < MAX_LINE && !this.#text.includes(NEWLINE)) {
+    while (length > 0 && this.#text.length < MAX_LINE && this.#lineEnd() < 0) {
       const buffer = new Uint8Array(MAX_LINE);
       buffer.set(this.#text);
       length = this.read(buffer.subarray(this.#text.length));

@@ -4,18 +4,23 @@ import { join } from "node:path";
 import { ROOT } from "./command.ts";
 import { Unavailable } from "./host.ts";
 
-const PATIENCE = 120_000;
+const PATIENCE = 60_000;
 const quoted = (word: string) => `'${word.replaceAll("'", `'\\''`)}'`;
 
-/** The words of a shell command that start kernlet. */
-export const KERNLET = [
-  Deno.execPath(),
-  "task",
+/** The arguments with which Deno starts kernlet. `deno task` would not stop at Ctrl-Z. */
+export const DENO_ARGS = [
+  "run",
   "--quiet",
+  "--allow-read",
+  "--allow-write",
+  "--allow-env",
+  "--allow-run",
   "--config",
   join(ROOT, "deno.json"),
-  "kernlet",
-].map(quoted).join(" ");
+  join(ROOT, "tools/cli/main.ts"),
+];
+/** The same as a shell's command. */
+export const KERNLET = [Deno.execPath(), ...DENO_ARGS].map(quoted).join(" ");
 
 /** A shell command of the host's, on a terminal of its own. */
 export class PseudoTerminal implements AsyncDisposable {

@@ -2,9 +2,9 @@
 
 import { join } from "node:path";
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { kernlet, ROOT, script } from "../support/command.ts";
+import { kernlet, script } from "../support/command.ts";
 import { CROSS_CC, execute, hostTest } from "../support/host.ts";
-import { KERNLET, PseudoTerminal } from "../support/pseudo_terminal.ts";
+import { DENO_ARGS, KERNLET, PseudoTerminal } from "../support/pseudo_terminal.ts";
 
 const PROMPT = /\$ $/;
 /** Around a command, this shows whether the terminal's settings are as before. */
@@ -187,11 +187,7 @@ for (
     await save(folder, { "stuck.ts": script(`yield* sys.print("ready");\n${body}`) });
     const child = new Deno.Command(Deno.execPath(), {
       args: [
-        "run",
-        "-qA",
-        "--config",
-        join(ROOT, "deno.json"),
-        join(ROOT, "tools/cli/main.ts"),
+        ...DENO_ARGS,
         "run",
         "--save",
         "stuck.json",

@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { basename, extname, posix } from "node:path";
 import { DEFAULT_MEMORY, type Program, UsageError } from "../../mod.ts";
-import { IN_BIN } from "../../userland/programs/mod.ts";
+import { UTILITIES } from "../../userland/programs/mod.ts";
 import type { Build } from "./compile.ts";
 import { splitCopyRule } from "./copy.ts";
 import { isBundled, isCompiled, isScriptName, loadProgram } from "./load_program.ts";
@@ -88,7 +88,8 @@ function nameInBin(program: string): string {
 function isInMachine(program: string, { bin = [], copy = [] }: MachineFlags): boolean {
   const path = program.includes("/") ? program : `/bin/${program}`;
   if (bin.some((other) => path === `/bin/${nameInBin(other)}`)) return true;
-  const isUtility = path.startsWith("/bin/") && Object.hasOwn(IN_BIN, path.slice("/bin/".length));
+  const isUtility = path.startsWith("/bin/") &&
+    Object.hasOwn(UTILITIES, path.slice("/bin/".length));
   if (isUtility && (path === program || isBundled(program))) return true;
   // A copied folder may or may not have it, so there a file of the host's comes first.
   return copy.map(splitCopyRule).some(([host, guest]) =>

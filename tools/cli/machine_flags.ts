@@ -3,7 +3,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { hostSysroot } from "../../lab/host_sysroot.ts";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
-import { IN_BIN } from "../../userland/programs/mod.ts";
 import { type Binaries, installedBy, loadBinPrograms } from "./bin_programs.ts";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";

@@ -2,6 +2,7 @@
 
 import type { Command } from "commander";
 import { posix } from "node:path";
+import { LOGIN } from "../../userland/programs/mod.ts";
 import { addRunFlags, run, type RunFlags } from "./run.ts";
 
 const HOME = "/home/user";
@@ -20,7 +21,7 @@ export function addShellCommand(kernlet: Command): void {
     .action((programs: string[], { c: command, ...flags }: RunFlags & { c?: string }) => {
       const { bin = [], cwd = HOME, env } = flags;
       return run({
-        program: "login",
+        program: LOGIN,
         args: command === undefined ? [] : ["-c", command],
         flags: {
           ...flags,
