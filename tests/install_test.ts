@@ -58,6 +58,8 @@ async function tryCommand(command, project, env = {}) {
   const faulted = await kernlet("run", "mine.ts", "--", "fault");
   assertEquals(faulted.code, 139);
   assertStringIncludes(faulted.stderr, " at mine.ts:4\n");
+  await Deno.writeTextFile(join(project, "loop.ts"), script("for (;;);"));
+  assertMatch((await kernlet("explore", "--time=100ms", "loop.ts")).stdout, /loop.ts:3 +loops/);
   const searched = await kernlet(
     "explore",
     "--strategy=random",

@@ -64,6 +64,8 @@ Deno.test("a generator that nothing can run is a mistake at its line", async () 
     "const go = () => check(sys); go();": "go",
     "function* both() { yield* check(sys); } both();": "both",
     "return check(sys);": "check",
+    "yield check(sys);": "check",
+    "const assert = () => {}; assert(check(sys));": "check",
     "yield* forgets(sys);": "forgets",
     "yield* sys.fork(function* () { check(sys); });": "check",
     "try { check(sys); } catch {}": "check",
@@ -97,6 +99,7 @@ Deno.test("a generator that is run, or could be, or that makes data, is no mista
     "const tree = { *forEach(f) { yield* f(1, 0, []); } }; yield* tree.forEach(() => check(sys));":
       "ran\n",
     "function* make() { return check(sys); } yield* (yield* make());": "ran\n",
+    "function* jobs() { yield check(sys); } yield* all(...jobs());": "ran\n",
     "function put() { try { return sys.print(1); } finally {} } yield* put();": "1\n",
     "const none = undefined; none?.a().b; void check(sys);": "",
     "function* rest(a, ...b) { yield* sys.print([rest.length, a, b.length]); } yield* rest(5, 6, 7);":
@@ -136,6 +139,23 @@ Deno.test("a large program does the same once it is instrumented, and bad syntax
   );
   assertEquals(actual, expected);
   assertEquals(instrument("for (;;) ) f();"), "for (;;) ) f();");
+});
+
+Deno.test("imports that are no script load as they would without the checks", () => {
+  const files = {
+    "a.ts": `import { createRequire } from "node:module";
+      import "node:zlib";
+      import "./empty.wasm";
+      import text from "./loop.js" with { type: "text" };
+      const { answer } = createRequire(import.meta.url)("./data.json");
+      export default function* (sys) { yield* sys.print(text + answer); }`,
+    "empty.wasm": "\0asm\x01\0\0\0",
+    "loop.js": "for (;;);",
+    "data.json": '{ "answer": 42 }',
+  };
+  return inFolder(files, async (folder) => {
+    assertEquals(new Machine().run(await loadScript(join(folder, "a.ts"))).stdout, "for (;;);42\n");
+  });
 });
 
 Deno.test("shouldStop ends an endless loop, and the report names it", async () => {

@@ -33,8 +33,8 @@ export class Checks implements Monitor {
   #stopping: { readonly until: number; readonly loops: Loop[] } | undefined;
   /** Whether a generator has just been made, and neither kept nor started. */
   #isLoose = false;
-  /** The new generators that others have returned, with what to say if a process ends with one. */
-  readonly #results = new WeakMap<object, Error>();
+  /** The new generators that others have returned or yielded, with the call that made each. */
+  readonly #results = new WeakMap<object, { name: string; at: Error }>();
 
   enter(task: ScriptTask | undefined): void {
     this.task = task;
@@ -43,8 +43,8 @@ export class Checks implements Monitor {
   }
 
   checkResult(value: unknown): void {
-    const mistake = this.#results.get(value as object);
-    if (mistake) throw mistake;
+    const call = this.#results.get(value as object);
+    if (call) throw misuse(withoutYield(call.name), describeException(call.at).location);
   }
 
   /** Until the result is disposed of, a loop outside any process throws once the time is up. */
@@ -91,11 +91,9 @@ export class Checks implements Monitor {
     return value;
   }
 
-  /** A generator returns what a call of `name` gave. */
+  /** A generator returns or yields what a call of `name` gave. */
   result<T>(_before: undefined, value: T, name: string): T {
-    if (this.#isLoose && isGenerator(value)) {
-      this.#results.set(value, misuse(withoutYield(name), currentLocation()));
-    }
+    if (this.#isLoose && isGenerator(value)) this.#results.set(value, { name, at: new Error() });
     return value;
   }
 

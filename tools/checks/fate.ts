@@ -7,7 +7,7 @@ import type { SyntaxTree } from "./syntax_tree.ts";
 
 /**
  * - `dropped`: thrown away, or only tested, printed or calculated with. Nothing can run it.
- * - `result`: returned by a generator, and so perhaps by a process.
+ * - `result`: returned or yielded by a generator, and so perhaps by a process.
  * - `passed`: used on the spot, or returned by a plain function, whose caller settles its fate.
  * - `kept`: stored, or handed to a function.
  */
@@ -15,6 +15,9 @@ export type Fate = "dropped" | "result" | "passed" | "kept";
 
 /** These take a function, and have their own words for one that was called by mistake. */
 const TAKE_FUNCTIONS = ["fork", "sigaction"];
+
+/** These, and their methods, only look at their arguments. */
+const READERS = ["assert", "console"];
 
 /** The name of the method that a call calls, if it is spelt out. */
 export function methodOf({ callee }: CallExpression): string | undefined {
@@ -75,9 +78,7 @@ export class Fates {
       }
       case "CallExpression":
         if (node === parent.callee) return "passed";
-        return isSysCall(parent) && !TAKE_FUNCTIONS.includes(methodOf(parent)!)
-          ? "dropped"
-          : "kept";
+        return this.#onlyReadsArguments(parent) ? "dropped" : "kept";
       case "VariableDeclarator":
         return this.#ofTarget(parent.id);
       case "AssignmentExpression":
@@ -86,7 +87,7 @@ export class Fates {
       case "ReturnStatement":
         return this.tree.functionOf(node)!.generator ? "result" : "passed";
       case "YieldExpression":
-        return parent.delegate ? "passed" : "kept";
+        return parent.delegate ? "passed" : "result";
       case "ArrowFunctionExpression":
       case "ForOfStatement":
       case "SpreadElement":
@@ -94,6 +95,13 @@ export class Fates {
       default:
         return "kept";
     }
+  }
+
+  #onlyReadsArguments(call: CallExpression): boolean {
+    if (isSysCall(call)) return !TAKE_FUNCTIONS.includes(methodOf(call)!);
+    const root = call.callee.type === "MemberExpression" ? call.callee.object : call.callee;
+    return root.type === "Identifier" && READERS.includes(root.name) &&
+      this.tree.parentOf(call).type === "ExpressionStatement";
   }
 
   #isCallee(node: AnyNode): boolean {

@@ -18,12 +18,21 @@ Object.defineProperty(globalThis, MONITOR, { value: checks });
 
 registerHooks({
   load(url, context, loadAsUsual) {
-    // By now TypeScript has become JavaScript.
-    const loaded = loadAsUsual(url, context);
+    if (url.startsWith("node:")) return loadAsUsual(url, context);
     const path = url.startsWith("file:") ? fileURLToPath(url) : "";
-    return /\.m?[jt]sx?$/i.test(path) && !isOwnSource(path) && typeof loaded.source === "string"
-      ? { ...loaded, source: instrument(loaded.source) }
-      : loaded;
+    if (context.conditions.includes("require")) {
+      // With a hook in its way, Deno forgets that a required file is JSON.
+      return { ...loadAsUsual(url, context), ...path.endsWith(".json") && { format: "json" } };
+    }
+    const isCode = /\.m?[jt]sx?$/i.test(path) && !context.importAttributes?.type;
+    if (isCode && !isOwnSource(path)) {
+      // By now TypeScript has become JavaScript.
+      const { source, ...rest } = loadAsUsual(url, context);
+      const changed = typeof source === "string" ? instrument(source) : source;
+      if (changed !== source) return { ...rest, source: changed };
+    }
+    // Deno takes any source for JavaScript. Given none, it loads the file in its own way.
+    return { format: undefined, shortCircuit: true };
   },
 });
 

@@ -12,6 +12,6 @@ export interface Monitor {
   readonly task: ScriptTask | undefined;
   /** From now on, that is this one, or none. */
   enter(task: ScriptTask | undefined): void;
-  /** Throws `UsageError` if a process or a handler has returned a generator in place of running it. */
+  /** Throws `UsageError` if a process or a handler has returned or yielded a generator in place of running it. */
   checkResult(value: unknown): void;
 }

@@ -7,6 +7,8 @@ const RUNTIME_FOLDER = pathOf(new URL(".", import.meta.url).href);
 const CHECKS_FOLDER = pathOf(new URL("../../tools/checks/", import.meta.url).href);
 const TASK_FILE = pathOf(import.meta.url).replace(/stack_trace(?=\.\w+$)/, "task");
 const FRAME = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/;
+/** How the engine's messages name a value that has passed through a check. */
+const CHECKED_VALUE = /\$kernlet\.\w+\(\.\.\.\)/g;
 
 /** The innermost script line that is running now. */
 export function currentLocation(): SourceLocation | undefined {
@@ -23,7 +25,7 @@ export function describeException(thrown: unknown): { stack: string; location?: 
   for (const line of thrown.stack.split("\n")) {
     const [, url, number] = FRAME.exec(line) ?? [];
     if (/^\s+at /.test(line) && url === undefined) continue;
-    if (url === undefined) lines.push(line);
+    if (url === undefined) lines.push(line.replace(CHECKED_VALUE, "(intermediate value)"));
     else if (pathOf(url) === TASK_FILE && frames.length > 0) break;
     else if (![RUNTIME_FOLDER, CHECKS_FOLDER].some((folder) => pathOf(url).startsWith(folder))) {
       // A query only serves to import a file afresh.

@@ -104,11 +104,11 @@ export class ScriptTask implements UserContext {
         "a script, a child or a handler must be a generator function (function*)",
       );
     }
+    if (step.value === TRAPPED) return this.trap;
+    monitor?.checkResult(step.value);
     if (step.done) {
-      monitor?.checkResult(step.value);
       return frame.saved ? syscall("rt_sigreturn") : syscall("exit_group", exitStatus(step.value));
     }
-    if (step.value === TRAPPED) return this.trap;
     throw new UsageError(`a script yielded ${textOf(step.value)}; only yield* of a sys call works`);
   }
 
