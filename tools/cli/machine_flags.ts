@@ -3,6 +3,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { hostSysroot } from "../../lab/host_sysroot.ts";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
+import { UTILITIES } from "../../userland/programs/mod.ts";
 import { type Binaries, installedBy, loadBinPrograms } from "./bin_programs.ts";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";
@@ -114,9 +115,7 @@ export async function machineOptions(
     links,
     sysroot: flags.sysroot === undefined ? undefined : hostSysroot(absolute(flags.sysroot)),
     programs: { ...programs, ...bin.programs },
-    utilities: Object.fromEntries(
-      Object.entries(IN_BIN).map(([name, { script }]) => [name, script]),
-    ),
+    utilities: UTILITIES,
   };
 }
 
