@@ -68,6 +68,11 @@ async function tryCommand(command, project, env = {}) {
     "mine.ts",
   );
   assertEquals([searched.code, searched.stderr], [0, ""]);
+  await Deno.writeTextFile(join(project, "mine.expected"), "something\n");
+  assertMatch(
+    (await kernlet("test", "mine.ts", "cow")).stdout,
+    /-something\n[^]*1 passed, 1 failed/,
+  );
   assertEquals((await kernlet("run", "c-lost-update")).stdout, "the counter is 2\n");
   assertEquals((await kernlet("conform", "export", "suite")).code, 0);
   assert((await Deno.stat(join(project, "suite/shmat-counts.c"))).isFile);

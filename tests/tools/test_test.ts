@@ -68,6 +68,14 @@ Deno.test("test passes with skips, and refuses a bad flag or nothing to run", as
   );
 });
 
+Deno.test("a missing import is named", async () => {
+  const { stdout } = await kernletWith({ "a.ts": 'import "./gone.ts";' }, ["test", "a.ts"]);
+  assertMatch(
+    stdout,
+    /cannot load a.ts: .*Module not found ".*\/gone.ts", imported from .*\/a.ts\n/,
+  );
+});
+
 Deno.test("the user's own program or folder comes before a utility of its name", async () => {
   const files = { "sh/a.ts": script(""), "true": "\x7fELF" };
   const { stdout } = await kernletWith(files, ["test", "sh", "true", "echo"]);

@@ -4,6 +4,7 @@
 // of the user's modules, and the process is used again unless the test may have changed it: by
 // reaching for the host (`Deno`, a timer, `node:fs`), or by altering an object that all tests see.
 
+import { existsSync } from "node:fs";
 import { createRequire, registerHooks } from "node:module";
 import { fileURLToPath } from "node:url";
 import { runInNewContext } from "node:vm";
@@ -74,6 +75,10 @@ export class Isolation {
         const isFile = (isFromUser ? /^(\.|\/|file:)/ : /^file:/).test(specifier);
         if (!isFile) this.#reachedHost ||= isFromUser && !HARMLESS_IMPORT.test(specifier);
         if (!isFile || isOwnSource(fileURLToPath(found.url)) || COPY.test(found.url)) return found;
+        // With a query, Deno's words for this would be "Loading unprepared module".
+        if (!existsSync(new URL(found.url))) {
+          throw new Error(`Module not found "${found.url}", imported from ${context.parentURL}`);
+        }
         this.#copies++;
         const url = new URL(found.url);
         url.searchParams.set("kernlet-test", String(this.#test));

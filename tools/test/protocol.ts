@@ -15,6 +15,7 @@ export interface Plan {
   readonly timeout: number;
   /** What comes before each message. */
   readonly mark: string;
+  readonly commandPid: number;
 }
 
 /** In the suite's scratch folder, which is a worker's one argument. */

@@ -16,8 +16,8 @@ export class Suite implements AsyncDisposable {
   #started = 0;
   #isInterrupted = false;
 
-  constructor(private readonly names: readonly string[], plan: Omit<Plan, "mark">) {
-    this.#plan = { ...plan, mark: crypto.randomUUID() };
+  constructor(private readonly names: readonly string[], plan: Omit<Plan, "mark" | "commandPid">) {
+    this.#plan = { ...plan, mark: crypto.randomUUID(), commandPid: Deno.pid };
     Deno.writeFileSync(join(this.#scratch, PLAN_FILE), serialize(this.#plan));
   }
 

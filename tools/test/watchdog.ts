@@ -3,14 +3,17 @@
 
 import { killGroup } from "./kill_group.ts";
 
-const { searchParams } = new URL(import.meta.url);
+/** Milliseconds between two looks. */
+const PERIOD = 250;
 
-setInterval(() => {
-  if (String(Deno.ppid) === searchParams.get("parent")) return;
-  try {
-    Deno.removeSync(searchParams.get("scratch")!, { recursive: true });
-  } catch {
-    // Another worker was first.
-  }
-  killGroup(Deno.pid);
-}, 250);
+(self as unknown as Worker).onmessage = ({ data: { parent, scratch } }) => {
+  setInterval(() => {
+    if (Deno.ppid === parent) return;
+    try {
+      Deno.removeSync(scratch, { recursive: true });
+    } catch {
+      // Another worker was first.
+    }
+    killGroup(Deno.pid);
+  }, PERIOD);
+};

@@ -36,9 +36,8 @@ const now = performance.now.bind(performance);
 
 const [scratch] = Deno.args;
 const plan: Plan = deserialize(Deno.readFileSync(join(scratch, PLAN_FILE)));
-const watchdog = new URL(moduleUrl("./watchdog.ts", import.meta.url));
-watchdog.search = String(new URLSearchParams({ parent: String(Deno.ppid), scratch }));
-new Worker(watchdog, { type: "module" });
+new Worker(moduleUrl("./watchdog.ts", import.meta.url), { type: "module" })
+  .postMessage({ parent: plan.commandPid, scratch });
 
 /** What this test's scripts have thrown outside the machine, from a timer or a promise. */
 const strayErrors: unknown[] = [];
