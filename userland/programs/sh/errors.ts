@@ -13,8 +13,10 @@ export class Unsupported extends ShellError {
   }
 }
 
-/** Ctrl-C, in an interactive shell. */
-export class Interrupt {}
+/** Ctrl-C in an interactive shell, or Ctrl-Z in one of its loops. */
+export class Interrupt {
+  constructor(readonly signal: number) {}
+}
 
 /** `exit`, or a failure under `set -e`. */
 export class Exit {

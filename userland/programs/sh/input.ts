@@ -3,10 +3,10 @@
 import { EINTR, toOsString } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { checkSize, Exit, ShellError, systemError } from "./errors.ts";
-import { Incomplete } from "./lexer.ts";
-import { Parser } from "./parser.ts";
 import type { Shell } from "./shell.ts";
-import type { Command } from "./syntax.ts";
+import { Incomplete } from "./syntax/lexer.ts";
+import { Parser } from "./syntax/parser.ts";
+import type { Command } from "./syntax/tree.ts";
 
 /** A command on standard input is parsed afresh after each of its lines, so they must be few. */
 const MAX_LINES = 1000;

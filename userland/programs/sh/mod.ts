@@ -1,25 +1,27 @@
-// The shell, /bin/sh. It reads a command, runs it, and reads the next. In the order to read them:
+// The shell, /bin/sh. It reads a command, runs it, and reads the next. Read on in this order:
 //
-//   input.ts, lexer.ts, parser.ts     from text to the tree in syntax.ts
-//   run.ts, simple.ts                 run the tree, with the state in shell.ts
-//   expand.ts, fields.ts, glob.ts     from words to arguments
-//   subshell.ts, redirect.ts, program.ts     fork and pipe; dup2; execve
-//   job.ts, jobs.ts, terminal.ts, signals.ts     job control
-//   builtins.ts                       cd and the rest
+//   input.ts, syntax/       from text to tokens, and from tokens to a tree
+//   run.ts, simple.ts       run the tree, with the state that is in shell.ts
+//   subshell.ts             fork and pipe
+//   redirect.ts             open and dup2
+//   program.ts              execve
+//   words/                  from words to arguments: `$`, field splitting and globs
+//   jobs/                   waitpid, process groups and the terminal
+//   builtins/               cd and the rest
 
 import { SIG_DFL, SIGCHLD, type Sys } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { Exit, ShellError, systemError } from "./errors.ts";
-import { DEFAULT_IFS } from "./fields.ts";
 import { asScript, fromStandardInput, fromText, readText, type Source } from "./input.ts";
-import { hangUp, notify } from "./jobs.ts";
+import { guardAgainstSignals } from "./jobs/signals.ts";
+import { hangUp, notify } from "./jobs/table.ts";
+import { Terminal } from "./jobs/terminal.ts";
 import { takeOptions } from "./options.ts";
 import { DEFAULT_PATH } from "./program.ts";
 import { run, runLast } from "./run.ts";
 import { Shell } from "./shell.ts";
-import { guardAgainstSignals } from "./signals.ts";
-import { isName } from "./syntax.ts";
-import { Terminal } from "./terminal.ts";
+import { isName } from "./syntax/tree.ts";
+import { DEFAULT_IFS } from "./words/fields.ts";
 
 /** `sh [-efiux] [-c COMMAND [NAME] | FILE | -s] [ARGUMENT...]` */
 export default function* (sys: Sys): Steps<number> {

@@ -13,11 +13,11 @@ import {
 } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { ShellError, systemError, Unsupported } from "./errors.ts";
-import { expandText } from "./expand.ts";
+import { FIRST_PRIVATE_DESCRIPTOR } from "./jobs/terminal.ts";
 import type { Shell } from "./shell.ts";
 import { moveDescriptor } from "./subshell.ts";
-import type { Redirection } from "./syntax.ts";
-import { FIRST_PRIVATE_DESCRIPTOR } from "./terminal.ts";
+import type { Redirection } from "./syntax/tree.ts";
+import { expandText } from "./words/expand.ts";
 
 const OPEN_FLAGS: Readonly<Record<string, number>> = {
   "<": O_RDONLY,

@@ -2,13 +2,13 @@
 
 import type { Steps } from "../kit/utility.ts";
 import { Exit, Jump } from "./errors.ts";
-import { expandPattern, expandText, expandWords } from "./expand.ts";
-import { matches } from "./pattern.ts";
 import { expandTargets, withRedirections } from "./redirect.ts";
 import type { Shell } from "./shell.ts";
 import { runSimple } from "./simple.ts";
 import { runInBackground, runInForeground, type Stage } from "./subshell.ts";
-import type { Command } from "./syntax.ts";
+import type { Command } from "./syntax/tree.ts";
+import { expandPattern, expandText, expandWords } from "./words/expand.ts";
+import { matches } from "./words/pattern.ts";
 
 type Of<Kind extends Command["kind"]> = Command & { kind: Kind };
 

@@ -3,9 +3,9 @@
 import { fromOsString, SIGINT, type Sys } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
 import { Exit, Interrupt, Jump, ShellError, systemError } from "./errors.ts";
-import type { Job } from "./job.ts";
-import type { Command } from "./syntax.ts";
-import type { Terminal } from "./terminal.ts";
+import type { Job } from "./jobs/job.ts";
+import type { Terminal } from "./jobs/terminal.ts";
+import type { Command } from "./syntax/tree.ts";
 import { Variables } from "./variables.ts";
 
 /** A shell, or a subshell. */
@@ -61,7 +61,7 @@ export class Shell {
 
   /** Gives up the command line if Ctrl-C has been typed. */
   checkInterrupt(): void {
-    if (this.isInterrupted) throw new Interrupt();
+    if (this.isInterrupted) throw new Interrupt(SIGINT);
   }
 
   /** Writes a line to standard output. */
@@ -87,8 +87,8 @@ export class Shell {
     if (thrown instanceof Exit) return thrown.status;
     if (thrown instanceof Jump) return 0;
     if (thrown instanceof Interrupt) {
-      yield* this.tell("\n");
-      return 128 + SIGINT;
+      if (thrown.signal === SIGINT) yield* this.tell("\n");
+      return 128 + thrown.signal;
     }
     if (!(thrown instanceof ShellError)) throw thrown;
     yield* this.complain(thrown.message);

@@ -2,17 +2,17 @@
 
 import { SIG_DFL, SIGPIPE } from "kernlet";
 import type { Steps } from "../kit/utility.ts";
-import { BUILTINS, MISSING_BUILTINS, SPECIAL_BUILTINS } from "./builtins.ts";
+import { resumeKilledJobs, translateJobNames } from "./builtins/jobs.ts";
+import { BUILTINS, MISSING_BUILTINS, SPECIAL_BUILTINS } from "./builtins/mod.ts";
 import { Exit, ShellError, Unsupported } from "./errors.ts";
-import { expandText, expandWords } from "./expand.ts";
-import { resumeKilledJobs, translateJobNames } from "./job_builtins.ts";
+import { GUARDED_SIGNALS, setActions } from "./jobs/signals.ts";
 import { execute, findProgram } from "./program.ts";
 import { expandTargets, redirect, withRedirections } from "./redirect.ts";
 import type { Shell } from "./shell.ts";
-import { GUARDED_SIGNALS, setActions } from "./signals.ts";
 import { runInForeground, type Stage } from "./subshell.ts";
-import { asAssignment, type Redirection, type SimpleCommand, type Word } from "./syntax.ts";
+import { asAssignment, type Redirection, type SimpleCommand, type Word } from "./syntax/tree.ts";
 import type { Variable } from "./variables.ts";
+import { expandText, expandWords } from "./words/expand.ts";
 
 /** `isLast` means that this process has nothing more to do, so that a program needs no fork. */
 export function* runSimple(shell: Shell, command: SimpleCommand, isLast: boolean): Steps<number> {

@@ -4,11 +4,11 @@ import { SIG_BLOCK, SIG_DFL, SIG_IGN, SIG_UNBLOCK, SIGINT, SIGQUIT, type Sys } f
 import type { Steps } from "../kit/utility.ts";
 import { systemError } from "./errors.ts";
 import { readText } from "./input.ts";
-import { Job } from "./job.ts";
-import { makeCurrent, refresh, waitInForeground } from "./jobs.ts";
+import { Job } from "./jobs/job.ts";
+import { ENDING_SIGNALS, GUARDED_SIGNALS, setActions } from "./jobs/signals.ts";
+import { makeCurrent, refresh, waitInForeground } from "./jobs/table.ts";
 import type { Shell } from "./shell.ts";
-import { ENDING_SIGNALS, GUARDED_SIGNALS, setActions } from "./signals.ts";
-import type { Command } from "./syntax.ts";
+import type { Command } from "./syntax/tree.ts";
 
 /** What one process of a job does. It returns the process's exit status. */
 export type Stage = (subshell: Shell) => Steps<number>;

@@ -1,7 +1,7 @@
 // The shell's variables. Those that are exported become the environment of the programs it starts.
 
 import { checkSize, ShellError } from "./errors.ts";
-import { isName } from "./syntax.ts";
+import { isName } from "./syntax/tree.ts";
 
 /** A variable can be exported before it has a value. */
 export interface Variable {

@@ -1,11 +1,11 @@
 // The builtin `read`.
 
-import type { Steps } from "../kit/utility.ts";
-import { checkSize, ShellError } from "./errors.ts";
-import { DEFAULT_IFS, type Piece, splitFields, textOf } from "./fields.ts";
-import { readText } from "./input.ts";
-import { takeFlag } from "./options.ts";
-import type { Shell } from "./shell.ts";
+import type { Steps } from "../../kit/utility.ts";
+import { checkSize, ShellError } from "../errors.ts";
+import { readText } from "../input.ts";
+import { takeFlag } from "../options.ts";
+import type { Shell } from "../shell.ts";
+import { DEFAULT_IFS, type Piece, splitFields, textOf } from "../words/fields.ts";
 
 /** Splits a line of standard input among variables. The last one takes all that is left. */
 export function* read(shell: Shell, names: string[]): Steps<number> {

@@ -1,8 +1,8 @@
 // `$((...))`: C's expressions on 64-bit integers, evaluated by precedence climbing.
 
-import { ShellError, Unsupported } from "./errors.ts";
-import { isName } from "./syntax.ts";
-import type { Variables } from "./variables.ts";
+import { ShellError, Unsupported } from "../errors.ts";
+import { isName } from "../syntax/tree.ts";
+import type { Variables } from "../variables.ts";
 
 /** This bounds the depth of the recursion too. */
 const MAX_TOKENS = 1000;

@@ -14,9 +14,9 @@ import {
   W_OK,
   X_OK,
 } from "kernlet";
-import type { Steps } from "../kit/utility.ts";
-import { ShellError, Unsupported } from "./errors.ts";
-import type { Shell } from "./shell.ts";
+import type { Steps } from "../../kit/utility.ts";
+import { ShellError, Unsupported } from "../errors.ts";
+import type { Shell } from "../shell.ts";
 
 const FILE_TYPES: Readonly<Record<string, number>> = {
   "-b": S_IFBLK,

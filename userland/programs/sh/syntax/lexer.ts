@@ -1,7 +1,7 @@
 // Cuts text into tokens: operators, and words with their quotes and `$` forms taken apart.
 
-import { ShellError, Unsupported } from "./errors.ts";
-import type { Command, Part, Word } from "./syntax.ts";
+import { ShellError, Unsupported } from "../errors.ts";
+import type { Command, Part, Word } from "./tree.ts";
 
 /** An operator or a word. At the end of the input, `text` is empty. */
 export interface Token {

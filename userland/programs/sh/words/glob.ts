@@ -1,8 +1,8 @@
 // Finds the paths that a pattern such as `/dev/shm/*` matches.
 
 import type { Sys } from "kernlet";
-import type { Steps } from "../kit/utility.ts";
-import { checkSize } from "./errors.ts";
+import type { Steps } from "../../kit/utility.ts";
+import { checkSize } from "../errors.ts";
 import { hasWildcard, matches } from "./pattern.ts";
 
 /** The paths that match, in order. A pattern without a wildcard matches none. */

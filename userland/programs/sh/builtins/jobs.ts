@@ -1,9 +1,9 @@
 // The builtins that act on jobs.
 
 import { SIGCONT } from "kernlet";
-import type { Steps } from "../kit/utility.ts";
-import { ShellError } from "./errors.ts";
-import { isStopped, type Job, statusOf } from "./job.ts";
+import type { Steps } from "../../kit/utility.ts";
+import { ShellError } from "../errors.ts";
+import { isStopped, type Job, statusOf } from "../jobs/job.ts";
 import {
   collect,
   findJob,
@@ -12,9 +12,9 @@ import {
   refresh,
   report,
   waitInForeground,
-} from "./jobs.ts";
-import { takeFlag } from "./options.ts";
-import type { Shell } from "./shell.ts";
+} from "../jobs/table.ts";
+import { takeFlag } from "../options.ts";
+import type { Shell } from "../shell.ts";
 
 /** Lists jobs, or with `-p` their first processes. */
 export function* jobs(shell: Shell, names: string[]): Steps<number> {

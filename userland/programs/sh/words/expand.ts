@@ -1,14 +1,14 @@
 // Turns words into arguments, in three passes: the `$` forms, field splitting, and globs.
 
-import type { Steps } from "../kit/utility.ts";
+import type { Steps } from "../../kit/utility.ts";
+import { checkSize, ShellError, Unsupported } from "../errors.ts";
+import type { Shell } from "../shell.ts";
+import { captureOutput } from "../subshell.ts";
+import type { Parameter, Part, Word } from "../syntax/tree.ts";
 import { calculate } from "./arithmetic.ts";
-import { checkSize, ShellError, Unsupported } from "./errors.ts";
 import { patternOf, type Piece, splitFields, textOf } from "./fields.ts";
 import { glob } from "./glob.ts";
 import { trim } from "./pattern.ts";
-import type { Shell } from "./shell.ts";
-import { captureOutput } from "./subshell.ts";
-import type { Parameter, Part, Word } from "./syntax.ts";
 
 /** The arguments that words stand for. One word may give any number. */
 export function* expandWords(shell: Shell, words: readonly Word[]): Steps<string[]> {

@@ -2,7 +2,7 @@
 // foreground: it may read the keys, and it gets the signals of Ctrl-C and Ctrl-Z.
 
 import { F_DUPFD_CLOEXEC, type Sys, TCSADRAIN, type Termios } from "kernlet";
-import type { Steps } from "../kit/utility.ts";
+import type { Steps } from "../../kit/utility.ts";
 
 /** Redirections cannot name this descriptor, or any above it. */
 export const FIRST_PRIVATE_DESCRIPTOR = 10;

@@ -1,12 +1,12 @@
 // The commands that the shell runs itself, mostly because they change its own state.
 
-import type { Steps } from "../kit/utility.ts";
-import { Exit, Jump, ShellError, systemError, Unsupported } from "./errors.ts";
-import { bg, fg, jobs, wait } from "./job_builtins.ts";
-import { takeFlag, takeOptions } from "./options.ts";
-import { read } from "./read.ts";
-import type { Shell } from "./shell.ts";
+import type { Steps } from "../../kit/utility.ts";
+import { Exit, Jump, ShellError, systemError, Unsupported } from "../errors.ts";
+import { takeFlag, takeOptions } from "../options.ts";
+import type { Shell } from "../shell.ts";
 import { test } from "./conditions.ts";
+import { bg, fg, jobs, wait } from "./jobs.ts";
+import { read } from "./read.ts";
 
 /** It gives a status; one that makes syscalls is a generator. */
 type Builtin = (shell: Shell, args: string[]) => number | Steps<number>;

@@ -6,7 +6,7 @@
 //   command   simple, or compound with redirections
 //   compound  ( list )   { list }   if   while   until   for   case
 
-import { ShellError, Unsupported } from "./errors.ts";
+import { ShellError, Unsupported } from "../errors.ts";
 import { Lexer, type Token } from "./lexer.ts";
 import {
   asAssignment,
@@ -15,7 +15,7 @@ import {
   type Redirection,
   type SimpleCommand,
   type Word,
-} from "./syntax.ts";
+} from "./tree.ts";
 
 const END = "";
 const LIST_ENDS = [END, ")", "}", ";;", "then", "elif", "else", "fi", "do", "done", "esac"];

@@ -11,7 +11,7 @@ import {
   WSTOPSIG,
   WTERMSIG,
 } from "kernlet";
-import type { Steps } from "../kit/utility.ts";
+import type { Steps } from "../../kit/utility.ts";
 
 const SIGNAL_WORDS: Readonly<Record<string, string>> = {
   SIGHUP: "Hangup",
@@ -97,7 +97,7 @@ export function isStopped({ waitStatus = 0 }: Process): boolean {
 }
 
 /** The signal that has killed or stopped a process, or 0. */
-function signalOf({ waitStatus = 0 }: Process): number {
+export function signalOf({ waitStatus = 0 }: Process): number {
   if (WIFEXITED(waitStatus)) return 0;
   return WIFSIGNALED(waitStatus) ? WTERMSIG(waitStatus) : WSTOPSIG(waitStatus);
 }

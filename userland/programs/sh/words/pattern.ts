@@ -1,12 +1,13 @@
 // Patterns, as in globs, `case` and `${x%pattern}`: `*`, `?`, `[a-z]`, and `\` to escape.
 
-import { ShellError } from "./errors.ts";
+import { ShellError } from "../errors.ts";
 
 /** A star, or a test of one character. */
 type Element = "*" | ((character: string) => boolean);
 
 /** Matching makes no syscall, so nothing could interrupt a very long one. */
 const MAX_COMPARISONS = 2 ** 23;
+/** A set, or one character. The bound on a set keeps a long run of `[` quick. */
 const ELEMENT = /\[[!^]?(?:\[:\w+:\]|\\.|[^\\])(?:\[:\w+:\]|\\.|[^\\\]]){0,255}\]|\\?./gsu;
 const SET_MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
 const CLASSES: ReadonlyMap<string, RegExp> = new Map(Object.entries({

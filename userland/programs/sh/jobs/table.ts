@@ -12,10 +12,10 @@ import {
   WNOHANG,
   WUNTRACED,
 } from "kernlet";
-import type { Steps } from "../kit/utility.ts";
-import { Interrupt, ShellError, systemError } from "./errors.ts";
-import { describeSignal, type Job, statusOf } from "./job.ts";
-import type { Shell } from "./shell.ts";
+import type { Steps } from "../../kit/utility.ts";
+import { Interrupt, ShellError, systemError } from "../errors.ts";
+import type { Shell } from "../shell.ts";
+import { describeSignal, type Job, signalOf, statusOf } from "./job.ts";
 
 /** How many finished jobs are kept for a later `wait`. */
 const MAX_FINISHED = 1024;
@@ -70,11 +70,13 @@ export function* waitInForeground(
   if (job.state === "stopped") {
     makeCurrent(shell, job);
     yield* shell.tell(`\n${report(shell, job)}\n`);
+    // A loop that went on would keep the prompt from the user, who has just asked for it.
+    if (shell.loops > 0) throw new Interrupt(signalOf(job.decider));
     return statusOf(job.decider);
   }
   yield* finish(shell, job);
   // Ctrl-C went to the job alone, but it is meant for the whole command line.
-  if (terminal && job.signals.has(SIGINT)) throw new Interrupt();
+  if (terminal && job.signals.has(SIGINT)) throw new Interrupt(SIGINT);
   return statusOf(job.decider);
 }
 

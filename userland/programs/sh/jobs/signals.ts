@@ -12,9 +12,9 @@ import {
   SIGTTOU,
   type Sys,
 } from "kernlet";
-import type { Steps } from "../kit/utility.ts";
-import { hangUp } from "./jobs.ts";
-import type { Shell } from "./shell.ts";
+import type { Steps } from "../../kit/utility.ts";
+import type { Shell } from "../shell.ts";
+import { hangUp } from "./table.ts";
 
 /** The signals that an interactive shell catches or ignores, and that would end it. */
 export const ENDING_SIGNALS: readonly number[] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM];
