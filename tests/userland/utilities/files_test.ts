@@ -176,6 +176,22 @@ Deno.test("on a terminal, rm asks before it removes a file that cannot be writte
   }
 });
 
+Deno.test("cp reports a full disk, and ls -i gives a file's number", () => {
+  const full = run(["cp", "/dev/zero", "/tmp/z"], { memory: 2 ** 20 });
+  assertObjectMatch(full, {
+    status: 1,
+    stderr: "cp: error writing '/tmp/z': No space left on device\n",
+  });
+  let number;
+  const { stdout } = run(function* (sys) {
+    const file = { ino: 0 };
+    yield* sys.stat("/tmp", file);
+    number = file.ino;
+    yield* sys.execve("/bin/ls", ["ls", "-di", "/tmp"]);
+  });
+  assertEquals(stdout, `${number} /tmp\n`);
+});
+
 Deno.test("ls can list its own descriptors", () => {
   const { stdout, stderr } = run(["ls", "-l", "/proc/self/fd"]);
   assertMatch(stdout, / 3 -> \/proc\/2\/fd\n$/);

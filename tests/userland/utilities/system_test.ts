@@ -53,6 +53,7 @@ const COMMANDS = commandsIn(String.raw`
   ps -e -o pid= -o stat= | grep '^ *[2-5] '
   ps -u root -o pid,ppid,pgid,sid,tty,tpgid,stat,s,uid,user,gid,group,ni,pri,nlwp,comm,args | grep '^ *[P2-5]\(ID\)* '
   ps -o comm=NAME,pid:9,args,pid -p 2,3
+  ps axo pid,stat | grep '^ *[2-5] '
   ps --no-headers -p 2
   COLUMNS=45 ps -f -p 2
   COLUMNS=60 ps -f -p 2

@@ -102,7 +102,10 @@ class Copier {
     if (!old && !isFolder(source) && (yield* lstat(sys, to))) {
       return `not writing through dangling symlink ${quote(to)}`;
     }
-    if (isFolder(source) && (yield* this.#liesIn(to, source))) {
+    // If the first folder passes, so do all below it.
+    if (
+      isFolder(source) && this.flags.operands.includes(from) && (yield* this.#liesIn(to, source))
+    ) {
       return `cannot copy a directory, ${quote(from)}, into itself, ${quote(to)}`;
     }
   }

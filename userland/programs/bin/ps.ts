@@ -9,7 +9,7 @@ import { Fatal, type Manual, type Steps, type Tool, utility } from "../kit/utili
 
 const MANUAL: Manual = {
   name: "ps",
-  usage: "[OPTION]... [a][x][u][j][w] [PID]...",
+  usage: "[OPTION]... [a][x][u][j][w][o LIST] [PID]...",
   flags: {
     "-e, -A": "every process",
     "-a": "those with a terminal, but for the leaders of sessions",
@@ -25,8 +25,7 @@ const MANUAL: Manual = {
     "-w": "do not cut lines to the terminal's width",
     "--no-headers": "leave out the headings",
   },
-  // Strictly `-aux` asks for the user named x, but procps knows what is meant.
-  normalize: (args) => args.map((arg) => arg === "-aux" || arg === "-ax" ? arg.slice(1) : arg),
+  normalize: (args) => args.flatMap(respell),
 };
 
 interface Column {
@@ -65,6 +64,12 @@ const ps: Script = utility(MANUAL, function* (tool, flags) {
   }
 });
 export default ps;
+
+/** Strictly `-aux` asks for the user named x, but procps knows what is meant. BSD's `o` is `-o`. */
+function respell(arg: string): string[] {
+  if (/^-(au?)?xw*$/.test(arg)) return [arg.slice(1)];
+  return /^[axujw]*o$/.test(arg) ? [arg.slice(0, -1), "-o"] : [arg];
+}
 
 function* idsIn(tool: Tool, folder: string): Steps<number[]> {
   const names = yield* tool.sys.readdir(folder);

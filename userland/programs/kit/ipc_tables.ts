@@ -38,6 +38,18 @@ const TITLES: Readonly<Record<Kind, Partial<Record<View, string>>>> = {
   },
 };
 
+const KEY: Column = ["key", 10, ({ key }) => `0x${(key >>> 0).toString(16).padStart(8, "0")}`];
+const PERMS: Column = ["perms", 10, ({ perms }) => (perms & 0o777).toString(8)];
+const STATUS: Column = ["status", 12, statusText];
+const TIMES: Readonly<Record<Kind, Column[]>> = {
+  msg: [time("send", "stime"), time("recv", "rtime"), time("change", "ctime")],
+  shm: [time("attached", "atime"), time("detached", "dtime"), time("changed", "ctime")],
+  sem: [
+    ["last-op", 26, ({ otime }) => ` ${timeText(otime).padEnd(26)}`],
+    ["last-changed", 26, ({ ctime }) => timeText(ctime)],
+  ],
+};
+
 /** The lines of a table. Semaphore sets have none of pids. */
 export function table(kind: Kind, view: View, objects: IpcObject[], style: Style): string[] {
   const title = TITLES[kind][view];
@@ -46,7 +58,7 @@ export function table(kind: Kind, view: View, objects: IpcObject[], style: Style
   const row = (object: IpcObject): string =>
     // This one table's rows are not in line with its headings.
     kind === "msg" && view === "p"
-      ? `${String(object.id).padEnd(8)} ${String(columns[1][2](object)).padEnd(10)}  ` +
+      ? `${String(object.id).padEnd(8)} ${style.users.of(object.uid).slice(0, 10).padEnd(10)}  ` +
         `${String(object.lspid).padStart(5)}     ${String(object.lrpid).padStart(5)}`
       : columns.map(([, width, cell]) => String(cell(object)).padEnd(width)).join(" ");
   return [
@@ -57,77 +69,42 @@ export function table(kind: Kind, view: View, objects: IpcObject[], style: Style
 }
 
 function columnsOf(kind: Kind, view: View, { users, groups, unit }: Style): Column[] {
-  const number = (
-    heading: string,
-    field = heading,
-    width = 10,
-  ): Column => [heading, width, (object) => object[field]];
-  const name = (
-    field: string,
-    names: Names,
-  ): Column => [field, 10, (object) => names.of(object[field])];
-  const time = (
-    heading: string,
-    field: string,
-  ): Column => [heading, 20, (object) => timeText(object[field], "%b %e %H:%M:%S")];
+  const idWidth = view === "t" && kind !== "shm" ? 8 : 10;
+  const id = number(kind === "msg" ? "msqid" : `${kind}id`, "id", idWidth);
+  const owner: Column = ["owner", 10, ({ uid }) => users.of(uid).slice(0, 10)];
+  if (view === "t") return [id, owner, ...TIMES[kind]];
+  if (view === "p") {
+    const [first, last] = kind === "shm" ? ["cpid", "lpid"] : ["lspid", "lrpid"];
+    return [id, owner, number(first), number(last)];
+  }
+  if (view === "c") {
+    const creator = [name("cuid", users), name("cgid", groups)];
+    return [id, PERMS, ...creator, name("uid", users), name("gid", groups)];
+  }
   const size = (heading: string, field: string, width: number): Column =>
     unit === "human"
       ? ["size", width, (object) => humanSize(object[field]).padStart(6)]
       : number(heading, field, width);
-  const id = number(
-    `${kind === "msg" ? "msq" : kind}id`,
-    "id",
-    view === "t" && kind !== "shm" ? 8 : 10,
-  );
-  const key: Column = ["key", 10, ({ key }) => `0x${(key >>> 0).toString(16).padStart(8, "0")}`];
-  const owner: Column = ["owner", 10, ({ uid }) => users.of(uid).slice(0, 10)];
-  const perms: Column = ["perms", 10, ({ perms }) => (perms & 0o777).toString(8)];
-  const status: Column = [
-    "status",
-    12,
-    ({ perms }) =>
-      `${perms & SHM_DEST ? "dest  " : "      "} ${perms & SHM_LOCKED ? "locked" : "      "}`,
-  ];
-  switch (view) {
-    case "plain":
-      return [
-        key,
-        id,
-        owner,
-        perms,
-        ...{
-          msg: [size("used-bytes", "cbytes", 12), number("messages", "qnum", 12)],
-          shm: [size("bytes", "size", 10), number("nattch"), status],
-          sem: [number("nsems")],
-        }[kind],
-      ];
-    case "t":
-      return [
-        id,
-        owner,
-        ...{
-          msg: [time("send", "stime"), time("recv", "rtime"), time("change", "ctime")],
-          shm: [time("attached", "atime"), time("detached", "dtime"), time("changed", "ctime")],
-          sem: [
-            ["last-op", 26, ({ otime }) => ` ${timeText(otime).padEnd(26)}`],
-            ["last-changed", 26, ({ ctime }) => timeText(ctime)],
-          ] satisfies Column[],
-        }[kind],
-      ];
-    case "p":
-      return [
-        id,
-        owner,
-        ...(kind === "shm" ? ["cpid", "lpid"] : ["lspid", "lrpid"]).map((pid) => number(pid)),
-      ];
-    case "c":
-      return [
-        id,
-        perms,
-        name("cuid", users),
-        name("cgid", groups),
-        name("uid", users),
-        name("gid", groups),
-      ];
-  }
+  const contents = {
+    msg: [size("used-bytes", "cbytes", 12), number("messages", "qnum", 12)],
+    shm: [size("bytes", "size", 10), number("nattch"), STATUS],
+    sem: [number("nsems")],
+  };
+  return [KEY, id, owner, PERMS, ...contents[kind]];
+}
+
+function number(heading: string, field = heading, width = 10): Column {
+  return [heading, width, (object) => object[field]];
+}
+
+function name(field: string, names: Names): Column {
+  return [field, 10, (object) => names.of(object[field])];
+}
+
+function time(heading: string, field: string): Column {
+  return [heading, 20, (object) => timeText(object[field], "%b %e %H:%M:%S")];
+}
+
+function statusText({ perms }: IpcObject): string {
+  return `${perms & SHM_DEST ? "dest  " : "      "} ${perms & SHM_LOCKED ? "locked" : "      "}`;
 }
