@@ -17,7 +17,7 @@ IFS=; set -- 'a b' c; for a in $* "$*"; do echo "<$a>"; done
 x=1 y=$x sh -c 'echo $x$y'; echo "[$x]"
 x=1; x=2 :; echo $x; x=3 true; echo $x; x=4 cd .; echo $x
 export x; x=1; sh -c 'echo $x'; unset x; x=2; sh -c 'echo "[$x]"'
-y='a  *'; export x=$y; echo "$x"
+y='a  *'; export x=$y z=$@{u:-$y}; echo "$x" "$z"
 export 1x=2; echo unreached
 __proto__=1 constructor=2; export __proto__; sh -c 'echo $__proto__ $toString'; toString; echo $?
 x=$(exit 3); echo $?; x=$(exit 3) y=$(true); echo $?; $(exit 4); echo $?; $unset; echo $?

@@ -36,7 +36,7 @@ export function generateScript(seed: number): string {
   }
 
   const variable = () => pick("x", "y", "z", "unset");
-  const plain = () => pick("a", "b", "ab", "a.txt", "sub", "1", "07", ":", ".", "%", "a:b", "+");
+  const plain = () => pick("a", "b", "ab", "a.txt", "sub", "1", "07", ":", "a.b", "%", "a:b", "+");
   const wild = () => pick("*", "?", "*.txt", "[ab]*", "[!a]*", "[a-c]", "s*/*", "[[:alpha:]]");
   const spaced = () =>
     some(0, 3, () => pick(plain, " ", "  ", "\t", "\n", "*", ":", "#", ";", "|"));
@@ -59,7 +59,7 @@ export function generateScript(seed: number): string {
   }
 
   function dollar(isQuoted) {
-    const leaf = () => pick(() => `\${${variable()}}`, "$1", "$2", "$#", "$*", "${m}", "$x/");
+    const leaf = () => pick(() => `\${${variable()}}`, "$1", "$2", "$#", "$*", "${m}", "$x%");
     const operand = () => some(0, 2, () => pick(plain, " ", doubleQuoted, () => dollar(isQuoted)));
     return deeper(
       "dollar",

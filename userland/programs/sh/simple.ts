@@ -19,7 +19,7 @@ export function* runSimple(shell: Shell, command: SimpleCommand, isLast: boolean
   const { variables } = shell;
   shell.offset = command.offset;
   shell.substitutionStatus = 0;
-  const argv = yield* expandWords(shell, protectExports(command.words));
+  const argv = yield* expandArguments(shell, command.words);
   const redirections = yield* expandTargets(shell, command.redirections);
   const [name] = argv;
   // In `x=1 program`, x is for the program alone.
@@ -47,12 +47,10 @@ export function* runSimple(shell: Shell, command: SimpleCommand, isLast: boolean
 }
 
 /** As in an assignment, the value in `export x=$y` is neither split nor globbed. */
-function protectExports(words: Word[]): Word[] {
+function expandArguments(shell: Shell, words: Word[]): Steps<string[]> {
   const first = words[0]?.[0];
-  if (first?.kind !== "text" || first.text !== "export") return words;
-  return words.map((word) =>
-    asAssignment(word) ? word.map((part) => ({ ...part, quoted: true })) : word
-  );
+  const isExport = first?.kind === "text" && first.text === "export";
+  return expandWords(shell, words, (word) => isExport && asAssignment(word) !== undefined);
 }
 
 function isSpecial(name: string): boolean {

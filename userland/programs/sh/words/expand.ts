@@ -10,12 +10,19 @@ import { patternOf, type Piece, splitFields, textOf } from "./fields.ts";
 import { glob } from "./glob.ts";
 import { trim } from "./pattern.ts";
 
-/** The arguments that words stand for. One word may give any number. */
-export function* expandWords(shell: Shell, words: readonly Word[]): Steps<string[]> {
+/** The arguments that words stand for. One may give any number, unless it `staysWhole`. */
+export function* expandWords(
+  shell: Shell,
+  words: readonly Word[],
+  staysWhole?: (word: Word) => boolean,
+): Steps<string[]> {
   const args: string[] = [];
   let size = 0;
   for (const word of words) {
-    for (const { pieces } of splitFields(yield* expand(shell, word), shell.variables.get("IFS"))) {
+    const expanded: Piece[] = staysWhole?.(word)
+      ? [{ text: yield* expandText(shell, word), kind: "quoted" }]
+      : yield* expand(shell, word);
+    for (const { pieces } of splitFields(expanded, shell.variables.get("IFS"))) {
       const paths = shell.options.includes("f") ? [] : yield* glob(shell.sys, patternOf(pieces));
       for (const arg of paths.length > 0 ? paths : [textOf(pieces)]) {
         checkSize(size += arg.length + 1, "the list of arguments");
