@@ -29,6 +29,11 @@ const OUTPUTS = {
   "docs/files.md": ["hello\n"],
 };
 
+/** The arguments in a command line, of which any may be in single quotes. */
+function wordsOf(command) {
+  return [...command.matchAll(/'([^']*)'|\S+/g)].map(([word, quoted]) => quoted ?? word);
+}
+
 class Reader {
   outputs = [];
   #file;
@@ -54,7 +59,7 @@ class Reader {
   async #session(body) {
     let shown = "";
     for (const [line, command] of body.matchAll(/^\$ kernlet (.*)$/gm)) {
-      const { stdout, stderr } = await kernlet(command.split(" "), this.folder);
+      const { stdout, stderr } = await kernlet(wordsOf(command), this.folder);
       shown += `${line}\n${stdout}${stderr}`.replace(
         /(?<=with: ).*deno task .*kernlet(?= replay)/g,
         "kernlet",
@@ -65,7 +70,7 @@ class Reader {
 
   async #commands(body) {
     for (const [, command] of body.matchAll(/^(?:npx -y deno task )?kernlet ([^#\n]*)/gm)) {
-      const { code, stderr } = await kernlet(command.trim().split(" "), this.folder);
+      const { code, stderr } = await kernlet(wordsOf(command), this.folder);
       assert(
         code !== 125 && code !== 126 && !stderr.includes("never fired"),
         `${command}: ${stderr}`,
