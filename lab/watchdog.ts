@@ -11,8 +11,8 @@ import { type RunOptions, searchSubject, type Subject } from "./subject.ts";
 const PATIENCE = { first: 10_000, later: 3000 };
 /** The same for a run that is cut short anyway. */
 const LAST_PATIENCE = 500;
-/** No pause counts that is shorter than this many first runs. */
-const FIRST_RUNS_PER_PAUSE = 10;
+/** A pause must also be this many times as long as the first run's longest. */
+const PAUSE_FACTOR = 10;
 /** A higher step limit than this raises the patience too. */
 const USUAL_MAX_STEPS = 1_000_000;
 /** How many milliseconds show that a loop has been reached again. */
@@ -37,15 +37,31 @@ export function cutShort(stop: Stop | undefined): { cutShort?: Report } {
   return !stop || stop.wasOnCourse ? {} : { cutShort: stop.report };
 }
 
+/** The time that a run spends at one step. */
+class Pause {
+  readonly #start = hostTime();
+  #last = this.#start;
+  #longestGap = 0;
+
+  constructor(readonly steps: number) {}
+
+  /** Its length so far, but for the longest gap between two calls: the host may have been suspended. */
+  measure(): number {
+    const now = hostTime();
+    this.#longestGap = Math.max(this.#longestGap, now - this.#last);
+    this.#last = now;
+    return now - this.#start - this.#longestGap;
+  }
+}
+
 /** Runs a subject, and stops a run that takes too long. */
 export class Watchdog {
   /** Its runs are left alone, except inside the methods below. */
   readonly subject: Subject;
   #judge: ((steps: number, pause: number) => boolean) | undefined;
   #isUnhurried = false;
-  #first: { readonly steps: number; readonly duration: number } | undefined;
-  /** The step at which the run stands, and since when. */
-  #standing = { steps: -1, since: 0 };
+  #first: { readonly steps: number; readonly longestPause: number } | undefined;
+  #pause: Pause | undefined;
 
   /** @param deadline When every run must have ended, as `hostTime` has it. */
   constructor(
@@ -56,9 +72,8 @@ export class Watchdog {
     this.subject = searchSubject(program, {
       ...options,
       shouldStop: (steps) => {
-        const now = hostTime();
-        if (steps !== this.#standing.steps) this.#standing = { steps, since: now };
-        return this.#judge?.(steps, now - this.#standing.since) ?? false;
+        if (steps !== this.#pause?.steps) this.#pause = new Pause(steps);
+        return this.#judge?.(steps, this.#pause.measure()) ?? false;
       },
     });
   }
@@ -73,27 +88,30 @@ export class Watchdog {
   watch<T extends { readonly report: Report }>(run: () => T): T & { stop?: Stop } {
     const first = this.#first;
     const { maxSteps = 0, shouldStop } = this.options;
-    const usual = FIRST_RUNS_PER_PAUSE * (first?.duration ?? 0);
-    const patience = Math.max(usual, first ? PATIENCE.later : PATIENCE.first) *
+    const usualPause = first?.longestPause ?? 0;
+    const patience = Math.max(PAUSE_FACTOR * usualPause, first ? PATIENCE.later : PATIENCE.first) *
       Math.max(1, maxSteps / USUAL_MAX_STEPS);
     let end: { pause: number; wasAskedFor: boolean } | undefined;
-    const start = hostTime();
+    let longestPause = 0;
     const result = this.#judgedBy(run, (steps, pause) => {
+      longestPause = Math.max(longestPause, pause);
       const wasAskedFor = shouldStop?.(steps) ?? false;
       const isHurried = !this.#isUnhurried && (wasAskedFor || hostTime() > this.deadline);
       if (isHurried || pause > patience) end ??= { pause, wasAskedFor };
       return end !== undefined;
     });
     const { report } = result;
-    this.#first ??= { steps: report.steps, duration: hostTime() - start };
+    this.#first ??= { steps: report.steps, longestPause };
     if (!end) return result;
 
-    const hangs = end.pause > Math.max(usual, LAST_PATIENCE);
-    const seconds = (Math.min(end.pause, patience) / 1000).toFixed(1);
-    const loop: Failure | undefined = hangs && !end.wasAskedFor
+    const { pause, wasAskedFor } = end;
+    const exceeds = (factor: number): boolean =>
+      pause > Math.max(factor * usualPause, LAST_PATIENCE);
+    const seconds = (Math.min(pause, patience) / 1000).toFixed(1);
+    const loop: Failure | undefined = exceeds(PAUSE_FACTOR) && !wasAskedFor
       ? { kind: "loop", summary: `a loop, perhaps endless, makes no step for ${seconds} s` }
       : undefined;
-    const wasOnCourse = first !== undefined && !hangs && report.steps <= 2 * first.steps;
+    const wasOnCourse = first !== undefined && !exceeds(2) && report.steps <= 2 * first.steps;
     return { ...result, stop: { report, loop, wasOnCourse } };
   }
 
@@ -113,7 +131,7 @@ export class Watchdog {
   }
 
   #judgedBy<T>(run: () => T, judge: (steps: number, pause: number) => boolean): T {
-    this.#standing = { steps: -1, since: 0 };
+    this.#pause = undefined;
     this.#judge = judge;
     try {
       return run();

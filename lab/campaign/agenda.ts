@@ -40,7 +40,7 @@ export class Agenda {
     if (this.#entries.length === 0 || isFinal(this.total) || this.runsLeft <= 0) return true;
     this.#isClosed ||= this.isLate(this.total.runs);
     // A job that is still out may be late because it hangs, which is worth hearing of.
-    return this.#isClosed && !this.#entries[0].taken;
+    return this.#isClosed && this.#entries.every(({ taken, result }) => !taken || result);
   }
 
   get runsLeft(): number {
@@ -64,6 +64,10 @@ export class Agenda {
     while (entries[0]?.result && !isFinal(this.total) && this.runsLeft > 0) {
       this.#count(entries.shift()!.result!);
     }
+    if (!this.#isClosed || isFinal(this.total)) return;
+    // The jobs ahead of it will never be done now, so bad news counts out of its turn.
+    const bad = entries.find(({ result }) => isBadNews(result));
+    if (bad) this.#count(entries.splice(entries.indexOf(bad), 1)[0].result!);
   }
 
   #count(result: Batch | Error): void {
@@ -79,4 +83,9 @@ export class Agenda {
     total.sawSpin ||= result.sawSpin;
     for (const ending of result.endings) total.endings.push(ending);
   }
+}
+
+function isBadNews(result: Entry["result"]): boolean {
+  if (!result || result instanceof Error) return false;
+  return result.failing !== undefined || result.stop?.wasOnCourse === false;
 }

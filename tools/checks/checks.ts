@@ -6,8 +6,12 @@ import type { Monitor } from "../../userland/script/monitor.ts";
 import { currentLocation, describeException } from "../../userland/script/stack_trace.ts";
 import { isGenerator, type ScriptTask } from "../../userland/script/task.ts";
 
-/** The laps between two questions whether to stop. A replay counts those questions. */
-const LAPS_PER_QUESTION = 256;
+/** The laps before the first question whether to stop. A replay stops there, so it is fixed. */
+const FIRST_LAPS = 16;
+/** Later questions come after twice as many laps as the last, up to this many, while laps are quick. */
+const MAX_LAPS = 256;
+/** Laps are slow if two questions are more milliseconds apart than this. */
+const SLOW = 20;
 /**
  * A loop that must stop goes on for this many milliseconds, though without `sys`, to see whether
  * another loop is round it. That one is more likely to be the one that never ends.
@@ -29,7 +33,9 @@ export class Checks implements Monitor {
   task: ScriptTask | undefined;
   /** Hears now and then of a loop that runs outside any process, as at a file's top level. It may throw. */
   onOtherLoop: (() => void) | undefined;
-  #lapsLeft = LAPS_PER_QUESTION;
+  #lapsLeft = FIRST_LAPS;
+  #period = FIRST_LAPS;
+  #askedAt = 0;
   #stopping: { readonly until: number; readonly loops: Loop[] } | undefined;
   /** Whether a generator has just been made, and neither kept nor started. */
   #isLoose = false;
@@ -38,7 +44,7 @@ export class Checks implements Monitor {
 
   enter(task: ScriptTask | undefined): void {
     this.task = task;
-    this.#lapsLeft = LAPS_PER_QUESTION;
+    this.#lapsLeft = this.#period = FIRST_LAPS;
     this.#stopping = undefined;
   }
 
@@ -124,7 +130,10 @@ export class Checks implements Monitor {
     if (!this.#stopping) {
       task?.runtime.throwIfOver();
       if (!task?.turn.outside.mustStop()) {
-        this.#lapsLeft = LAPS_PER_QUESTION;
+        const now = performance.now();
+        this.#period = now - this.#askedAt > SLOW ? 1 : Math.min(MAX_LAPS, 2 * this.#period);
+        this.#lapsLeft = this.#period;
+        this.#askedAt = now;
         return task ? undefined : this.onOtherLoop?.();
       }
       this.#stopping = { until: performance.now() + LINGER, loops: [] };
