@@ -106,7 +106,7 @@ hostTest(
       await terminal.expect(/status \d+\s+restored/),
       /\^C.*\n.*interrupted.*\n +pid 2 at ticks.ts:4 waits for a key\n +pid 3 at ticks.ts:3 .*\nstatus 130/s,
     );
-    assertMatch(await Deno.readTextFile(join(folder, "ticks.html")), /interrupted/);
+    assertMatch(await Deno.readTextFile(join(folder, "ticks.html")), /<\/html>\s*$/);
     assertMatch(
       (await kernlet(["replay", "ticks.json"], folder)).stderr,
       /pid 2 at ticks.ts:4 waits for a key/,
