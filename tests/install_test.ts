@@ -8,6 +8,7 @@ import { ROOT, script } from "./support/command.ts";
 import { execute, hostTest, outputOf, Unavailable } from "./support/host.ts";
 
 const USER_TEST = `import { explore, Machine, type Report, type Sys } from "kernlet";
+import { UTILITIES } from "kernlet/programs";
 function* program(sys: Sys): Generator<unknown, number> {
   // @ts-expect-error: the types are real.
   if (sys.argv.length > 9) yield* sys.shmat("one");
@@ -15,6 +16,7 @@ function* program(sys: Sys): Generator<unknown, number> {
 }
 const report: Report = new Machine().run(program);
 console.log(report.status, explore(program).finding?.kind);
+console.log(new Machine({ utilities: UTILITIES }).run(UTILITIES.sh, ["sh", "-c", "echo a b | wc -w"]).stdout);
 `;
 
 /** A repository with the files of this one as they are now, and an empty project beside it. */
@@ -73,6 +75,7 @@ async function tryCommand(command, project, env = {}) {
     (await kernlet("test", "mine.ts", "cow")).stdout,
     /-something\n[^]*1 passed, 1 failed/,
   );
+  assertEquals((await kernlet("sh", "-c", "echo a b | wc -w")).stdout, "2\n");
   assertEquals((await kernlet("run", "c-lost-update")).stdout, "the counter is 2\n");
   assertEquals((await kernlet("conform", "export", "suite")).code, 0);
   assert((await Deno.stat(join(project, "suite/shmat-counts.c"))).isFile);
@@ -84,7 +87,7 @@ async function tryLibrary(project) {
       cwd: project,
       env: { NO_COLOR: "1" },
     }),
-    "2 status\n",
+    "2 status\n2\n\n",
   );
 }
 
@@ -115,7 +118,12 @@ hostTest("deno install, from a clone", async (folder) => {
   });
   await Deno.writeTextFile(
     join(project, "deno.json"),
-    JSON.stringify({ imports: { kernlet: "../a clone/mod.ts" } }),
+    JSON.stringify({
+      imports: {
+        "kernlet": "../a clone/mod.ts",
+        "kernlet/programs": "../a clone/userland/programs/public.ts",
+      },
+    }),
   );
   await tryLibrary(project);
   await outputOf(Deno.execPath(), ["publish", "--dry-run"], { cwd: clone });

@@ -3,13 +3,13 @@
 //   ts, c     a listing is saved under the file name in the paragraph before it;
 //             with no name, a script or a test is run
 //   diff      is applied to the file named last
-//   console   each command must print what is shown
+//   console   each command must print what is shown; after a bare `kernlet sh`, what follows a prompt is typed
 //   sh        each kernlet command must be understood
 
 import { cp } from "node:fs/promises";
 import { join } from "node:path";
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { kernlet, ROOT } from "../support/command.ts";
+import { DENO_ARGS, kernlet, ROOT } from "../support/command.ts";
 import { CROSS_CC, execute, hostTest, outputOf } from "../support/host.ts";
 import { runChecked } from "../support/scenario.ts";
 
@@ -26,6 +26,7 @@ const OUTPUTS = {
   "docs/ipc.md": ["type 7: ping\n", "priority 9: put out the fire\n"],
   "docs/sockets.md": ['pid 3 said "write here"\n'],
   "docs/memory.md": ["ped round\n"],
+  "docs/terminal.md": [""],
   "docs/files.md": ["hello\n"],
 };
 
@@ -42,7 +43,7 @@ class Reader {
 
   /** Does what a block says, and returns how it should read. */
   async follow([, paragraph, language, body]) {
-    const named = [...paragraph.matchAll(/`([\w-]+\.(?:ts|c))`/g)].at(-1)?.[1];
+    const named = [...paragraph.matchAll(/`([\w-]+\.(?:ts|c|h))`/g)].at(-1)?.[1];
     if (named) this.#file = join(this.folder, named);
     if (language === "console") return await this.#session(body);
     if (language === "sh") await this.#commands(body);
@@ -57,6 +58,8 @@ class Reader {
   }
 
   async #session(body) {
+    const [line, files] = /^\$ kernlet sh (?!.*-c)(.*)\n/.exec(body) ?? [];
+    if (line) return line + await this.#shell(wordsOf(files), body.slice(line.length));
     let shown = "";
     for (const [line, command] of body.matchAll(/^\$ kernlet (.*)$/gm)) {
       const { stdout, stderr } = await kernlet(wordsOf(command), this.folder);
@@ -66,6 +69,18 @@ class Reader {
       ).replaceAll(`${ROOT}/`, "");
     }
     return shown;
+  }
+
+  async #shell(files, transcript) {
+    const typed = [...transcript.matchAll(/^[$>] (.*)$/gm)].map(([, keys]) =>
+      keys === "^C" ? "\x03" : `${keys}\n`
+    );
+    await Deno.writeTextFile(join(this.folder, "typed"), typed.join(""));
+    const command = [Deno.execPath(), ...DENO_ARGS, "sh", "--tty", ...files];
+    const shown = await outputOf("sh", ["-c", '"$@" <typed 2>&1', "sh", ...command], {
+      cwd: this.folder,
+    });
+    return shown.replace(/ +$/gm, "");
   }
 
   async #commands(body) {

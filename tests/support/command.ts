@@ -7,6 +7,19 @@ import { execute } from "./host.ts";
 /** The checkout. */
 export const ROOT = dirname(dirname(import.meta.dirname!));
 
+/** The arguments with which Deno starts kernlet. */
+export const DENO_ARGS = [
+  "run",
+  "--quiet",
+  "--allow-read",
+  "--allow-write",
+  "--allow-env",
+  "--allow-run",
+  "--config",
+  join(ROOT, "deno.json"),
+  join(ROOT, "tools/cli/main.ts"),
+];
+
 /** Runs `deno task kernlet` in `cwd`. */
 export function kernlet(args: string[], cwd = ROOT, input = "", variables = {}) {
   // Findings are saved in the temporary folder; this way they go with the scratch one.

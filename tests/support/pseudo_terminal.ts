@@ -1,25 +1,12 @@
 // Drives a command on a real pseudo-terminal, through util-linux's `script`.
 
-import { join } from "node:path";
-import { ROOT } from "./command.ts";
+import { DENO_ARGS } from "./command.ts";
 import { Unavailable } from "./host.ts";
 
 const PATIENCE = 60_000;
 const quoted = (word: string) => `'${word.replaceAll("'", `'\\''`)}'`;
 
-/** The arguments with which Deno starts kernlet. `deno task` would not stop at Ctrl-Z. */
-export const DENO_ARGS = [
-  "run",
-  "--quiet",
-  "--allow-read",
-  "--allow-write",
-  "--allow-env",
-  "--allow-run",
-  "--config",
-  join(ROOT, "deno.json"),
-  join(ROOT, "tools/cli/main.ts"),
-];
-/** The same as a shell's command. */
+/** A shell's command that starts kernlet. `deno task` would not stop at Ctrl-Z. */
 export const KERNLET = [Deno.execPath(), ...DENO_ARGS].map(quoted).join(" ");
 
 /** A shell command of the host's, on a terminal of its own. */

@@ -60,7 +60,7 @@ hostTest("a pair of C programs is searched, and the recording moves with both", 
       const found = await kernlet(search, join(folder, "old"));
       assertMatch(
         found.stdout,
-        /^found: .*client.* status 1\n[^]*client.c:2.*ENOENT/,
+        /^found: .*client.* status 1\n[^]*client.c:2.*shmget.*ENOENT/,
         found.stderr,
       );
       await Deno.rename(join(folder, "old"), join(folder, "new"));

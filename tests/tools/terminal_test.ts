@@ -2,9 +2,9 @@
 
 import { join } from "node:path";
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { kernlet, script } from "../support/command.ts";
+import { DENO_ARGS, kernlet, script } from "../support/command.ts";
 import { CROSS_CC, execute, hostTest } from "../support/host.ts";
-import { DENO_ARGS, KERNLET, PseudoTerminal } from "../support/pseudo_terminal.ts";
+import { KERNLET, PseudoTerminal } from "../support/pseudo_terminal.ts";
 
 const PROMPT = /\$ $/;
 /** Around a command, this shows whether the terminal's settings are as before. */

@@ -29,7 +29,10 @@ function findDeno() {
 }
 
 // So that a script anywhere can import "kernlet", and nothing has to be downloaded.
-const imports = { kernlet: own("mod.js") };
+const imports = {
+  "kernlet": own("mod.js"),
+  "kernlet/programs": own("userland/programs/public.js"),
+};
 for (const name of Object.keys(require("../../package.json").dependencies)) {
   imports[name] = import.meta.resolve(name);
 }

@@ -73,5 +73,5 @@ function toStep({ number, event, changes, stateOf }: Entry): Step {
 function describeOutcome({ outcome, status }: Report): string {
   if (outcome === "exited") return `exited with ${status}`;
   if (outcome === "killed") return `killed by ${signalName(status - 128)}`;
-  return outcome === "deadlock" ? "deadlock" : "stopped at the step limit";
+  return outcome === "step-limit" ? "stopped at the step limit" : outcome;
 }
