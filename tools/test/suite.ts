@@ -6,7 +6,7 @@ import { serialize } from "node:v8";
 import { NOT_RUN, type Plan, PLAN_FILE, resultOf, STOP_FILE } from "./protocol.ts";
 import { type Finished, WorkerProcess } from "./worker_process.ts";
 
-/** One use of `kernlet test`. Disposing of it leaves no process and no file behind. */
+/** One use of `kernlet test`. Disposing of it ends its workers. */
 export class Suite implements AsyncDisposable {
   readonly #plan: Plan;
   readonly #scratch = Deno.makeTempDirSync({ prefix: "kernlet-test-" });
@@ -19,6 +19,11 @@ export class Suite implements AsyncDisposable {
   constructor(private readonly names: readonly string[], plan: Omit<Plan, "mark" | "commandPid">) {
     this.#plan = { ...plan, mark: crypto.randomUUID(), commandPid: Deno.pid };
     Deno.writeFileSync(join(this.#scratch, PLAN_FILE), serialize(this.#plan));
+    // Not on disposal, since the command exits on the spot when nobody reads its output any more.
+    addEventListener("unload", () => {
+      // A compiler that has just been killed may still make one more file.
+      rmSync(this.#scratch, { recursive: true, force: true, maxRetries: 3 });
+    });
   }
 
   get isInterrupted(): boolean {
@@ -56,8 +61,6 @@ export class Suite implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     this.#isInterrupted = true;
     await Promise.all(this.#workers.map((worker) => worker.end()));
-    // A compiler that has just been killed may still make one more file.
-    rmSync(this.#scratch, { recursive: true, force: true, maxRetries: 3 });
   }
 
   async #runOne(name: string, slot: number): Promise<Finished> {

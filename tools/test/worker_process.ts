@@ -15,9 +15,12 @@ import {
   timedOut,
 } from "./protocol.ts";
 
-/** The milliseconds past its timeout that a run gets to stop, and to be judged. */
-const RUN_GRACE = STOP_GRACE + 4000;
-/** The same after Ctrl-C; and for the last output of a process that has ended. */
+/**
+ * The milliseconds that each stage gets past the timeout. A short one is meant for the program, and
+ * not for the compiler; and a run needs time to stop, and to be judged.
+ */
+const GRACE = { loading: 2000, compiling: 2000, running: STOP_GRACE + 4000 };
+/** The milliseconds that a run gets after Ctrl-C, and the wait for the last output of a process that has ended. */
 const LAST_WORDS = 1000;
 const PERMISSIONS = ["read", "write", "env", "run", "net", "sys", "ffi", "import"] as const;
 
@@ -127,7 +130,7 @@ export class WorkerProcess {
   #enter(stage: Stage): void {
     this.#stage = stage;
     this.#loop = "";
-    this.#killAfter(this.plan.timeout * 1000 + (stage === "running" ? RUN_GRACE : 0), "timeout");
+    this.#killAfter(this.plan.timeout * 1000 + GRACE[stage], "timeout");
   }
 
   #killAfter(milliseconds: number, cause: "timeout" | "interrupt"): void {
