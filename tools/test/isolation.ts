@@ -14,6 +14,7 @@ import { isOwnSource } from "../checks/own_source.ts";
 
 /** Modules are told apart by their URLs, so a query makes a new copy. */
 const COPY = /[?&]kernlet-test=\d+/;
+const MODULE_NAME = /\.m?[jt]sx?(\?|$)/i;
 /** A module is never unloaded, so a process takes only so many. */
 const MAX_COPIES = 2000;
 
@@ -62,7 +63,7 @@ export class Isolation {
   /** Whether the next test needs another process. */
   get isSpent(): boolean {
     if (!this.hasUserCode) return false;
-    // CommonJS modules are known by their paths, so there is only one copy of each.
+    // A .js file may be CommonJS too, which is known by its path alone.
     const hasCommonJs = Object.keys(require.cache).length > this.#commonJsBefore;
     return this.#reachedHost || hasCommonJs || this.#copies > MAX_COPIES || !this.#snapshot.holds();
   }
@@ -73,8 +74,12 @@ export class Isolation {
         const found = next(specifier, context);
         const isFromUser = COPY.test(context.parentURL ?? "");
         const isFile = (isFromUser ? /^(\.|\/|file:)/ : /^file:/).test(specifier);
-        if (!isFile) this.#reachedHost ||= isFromUser && !HARMLESS_IMPORT.test(specifier);
-        if (!isFile || isOwnSource(fileURLToPath(found.url)) || COPY.test(found.url)) return found;
+        if (!isFile || (isFromUser && !MODULE_NAME.test(found.url))) {
+          // There is only one copy of a package, a JSON file or a CommonJS module.
+          this.#reachedHost ||= isFromUser && !HARMLESS_IMPORT.test(specifier);
+          return found;
+        }
+        if (isOwnSource(fileURLToPath(found.url)) || COPY.test(found.url)) return found;
         // With a query, Deno's words for this would be "Loading unprepared module".
         if (!existsSync(new URL(found.url))) {
           throw new Error(`Module not found "${found.url}", imported from ${context.parentURL}`);

@@ -53,6 +53,9 @@ Deno.test("no test sees what an earlier one did", async () => {
   }`;
   const checkHost = script('return Deno.cwd() === "/" || Deno.env.has("MARK") ? 1 : 0;');
   const checkCommonJs = `import { next } from "./_count.cjs";\n${script("return next();")}`;
+  const checkJson = `import data from "./_data.json" with { type: "json" };\n${
+    script("return data.count++;")
+  }`;
   const pairs = [
     [script("globalThis.mark = 1;"), check],
     [script("Array.prototype.mark = JSON.stringify = 1;"), check],
@@ -65,6 +68,7 @@ Deno.test("no test sees what an earlier one did", async () => {
     [script("Deno.stdout.close();"), check],
     [check, check],
     [checkCommonJs, checkCommonJs],
+    [checkJson, checkJson],
   ];
   const files = pairs.flatMap((
     [first, second],
@@ -72,6 +76,7 @@ Deno.test("no test sees what an earlier one did", async () => {
   ) => [[`${n + 10}a.ts`, first], [`${n + 10}b.ts`, second]]);
   const { stdout } = await kernletWith({
     ...Object.fromEntries(files),
+    "_data.json": '{ "count": 0 }',
     "_count.cjs": "let count = 0; exports.next = () => count++;",
     "_state.ts": "export const state = { count: 0 };",
   }, ["test", "--workers", "1", "."]);
