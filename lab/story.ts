@@ -12,6 +12,8 @@ const MAX_LINES = 40;
 const MAX_CANDIDATES = 200_000;
 const RECENT = 16;
 const TELLING_CALLS = /^(sem|msg|futex|t?g?kill)/;
+/** When one of these fails, it is often because another program has not come yet, or has left. */
+const MEETING_CALLS = /^(shm|mq_open|connect)/;
 
 /** One line of a story. */
 export interface StoryLine {
@@ -108,7 +110,11 @@ function gather(rerun: (watcher: Watcher) => void): Candidate[] {
 }
 
 function isTelling(event: KernelEvent): boolean {
-  if (event.kind === "syscall") return TELLING_CALLS.test(event.name) && !event.injected;
+  if (event.kind === "syscall") {
+    const { name, result, injected } = event;
+    const hasFailed = typeof result === "number" && result < 0;
+    return !injected && (TELLING_CALLS.test(name) || (hasFailed && MEETING_CALLS.test(name)));
+  }
   if (event.kind === "blocked") return TELLING_CALLS.test(event.name);
   if (event.kind === "exit") return event.waitStatus !== 0;
   return event.kind === "access" || event.kind === "injection";

@@ -7,11 +7,18 @@ import { StreamError } from "../../../mod.ts";
 import { readInput } from "../host_streams.ts";
 import { Mailbox, type Order } from "./mailbox.ts";
 
+/**
+ * A read through the listener takes about 50 µs, which is too slow for a program that reads byte by
+ * byte. So past this many small ones they are made directly, and a stop cannot cut their wait short.
+ */
+const [SMALL_READ, MAX_SMALL_READS] = [512, 1000];
+
 /** A link to the host's signals and standard input, for a thread that never yields. */
 export class HostLink {
   readonly mailbox: Mailbox = new Mailbox();
   readonly #listener = new Worker(moduleUrl("./listener.ts", import.meta.url), { type: "module" });
   #orders = 0;
+  #smallReads = 0;
   #isReading = false;
   /** Whether standard input is of a kind that can keep a reader waiting. */
   readonly mayWait: boolean = Deno.stdin.isTerminal() || isPipe(0);
@@ -39,7 +46,8 @@ export class HostLink {
 
   /** For the option `stdin`. A wait for a pipe or a terminal ends when the run is to stop. */
   readonly read = (buffer: Uint8Array): number => {
-    if (!this.mayWait) return readInput(buffer);
+    const isOneOfMany = buffer.length < SMALL_READ && ++this.#smallReads > MAX_SMALL_READS;
+    if (!this.mayWait || isOneOfMany) return readInput(buffer);
     const length = this.readWithin(buffer, Infinity);
     if (length === undefined) throw new ReadAbandoned();
     if (length < 0) throw new StreamError(-length);
