@@ -13,6 +13,8 @@ set --; for a in "$@"; do echo no; done; for a in "$@""" "$*" $*; do echo "<$a>"
 set -- a '' 'b c'; for a; do echo "<$a>"; done; for a⏎do echo "<$a>"; done; x=$@; echo "$x"
 IFS=:; x=:a::b:; for a in $x; do echo "<$a>"; done; set a b; echo "$*"
 IFS=' :'; x=' a : b  :: c '; for a in $x; do echo "<$a>"; done
+IFS=:; set a :b c: : d '' :e; for a in $@; do echo "<$a>"; done
+set -e; { { false; echo no; } & wait $!; } || echo failed
 IFS=; set -- 'a b' c; for a in $* "$*"; do echo "<$a>"; done
 x=1 y=$x sh -c 'echo $x$y'; echo "[$x]"
 x=1; x=2 :; echo $x; x=3 true; echo $x; x=4 cd .; echo $x

@@ -54,7 +54,6 @@ export function* captureOutput(shell: Shell, command: Command): Steps<string> {
       yield* fork(shell, job, "substitution", function* (subshell) {
         yield* sys.close(reader);
         yield* moveDescriptor(sys, writer, 1);
-        subshell.isTested = false;
         return yield* shell.runLast(subshell, command);
       });
     } finally {
@@ -104,6 +103,7 @@ function* fork(shell: Shell, job: Job, place: Place, stage: Stage): Steps {
   const { sys, isInteractive } = shell;
   const terminal = place === "substitution" ? undefined : shell.terminal;
   const subshell = shell.subshell();
+  subshell.isTested &&= place === "foreground";
   // Until the child has its own actions, a signal for it must wait, and not be ignored.
   if (isInteractive) yield* sys.sigprocmask(SIG_BLOCK, GUARDED_SIGNALS);
   const pid = yield* sys.fork(function* () {

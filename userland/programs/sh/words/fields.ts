@@ -10,7 +10,7 @@ export interface Piece {
   text: string;
   /**
    * Quoted text stays as it is. Literal text can be a glob. Expanded text can be split as well.
-   * A boundary lies between two arguments in `$@`, and always splits.
+   * A boundary lies between two arguments in `$@`, and splits as a blank does.
    */
   kind: "quoted" | "literal" | "expanded" | "boundary";
 }
@@ -36,12 +36,12 @@ export function splitFields(
   let start = 0;
   for (const { text: whole, kind } of word) {
     for (const text of kind === "expanded" ? whole : [whole]) {
-      if (kind === "boundary") state = "between";
-      else if (kind !== "expanded" || !separators.includes(text)) {
+      const splits = kind === "boundary" || (kind === "expanded" && separators.includes(text));
+      if (!splits) {
         if (state !== "in field") fields.push({ start, pieces: [] });
         fields.at(-1)!.pieces.push({ text, kind });
         state = "in field";
-      } else if (DEFAULT_IFS.includes(text)) {
+      } else if (kind === "boundary" || DEFAULT_IFS.includes(text)) {
         if (state === "in field") state = "after blank";
       } else {
         if (state === "between") fields.push({ start, pieces: [] });
