@@ -38,10 +38,17 @@ export function checkMemory(
       if (problem) throw new KernelPanic(`frame ${frameOf(entry)}: ${user}, but ${problem}`);
     });
   }
+  let objectPages = 0;
   for (const object of checkObjects(spaces, named)) {
+    objectPages += object.frames.size;
     for (const [index, frame] of object.frames) use(frame, `it is page ${index} of shared memory`);
   }
   checkCounts(memory, users);
+  if (objectPages !== memory.objectPages) {
+    throw new KernelPanic(
+      `memory objects count ${memory.objectPages} pages, but have ${objectPages}`,
+    );
+  }
   checkTlb(memory, spaces);
 }
 

@@ -35,11 +35,13 @@ export class MemoryObject {
 
   /** Lets go of the pages from index `first` up to `end`. */
   drop(first: number, end: number): void {
-    for (const [index, frame] of this.frames) {
-      if (index < first || index >= end) continue;
-      this.memory.frames.release(frame);
-      this.frames.delete(index);
-      this.memory.objectPages--;
-    }
+    for (const index of this.frames.keys()) if (index >= first && index < end) this.dropPage(index);
+  }
+
+  /** Lets go of one page that has a frame. */
+  dropPage(index: number): void {
+    this.memory.frames.release(this.frames.get(index)!);
+    this.frames.delete(index);
+    this.memory.objectPages--;
   }
 }

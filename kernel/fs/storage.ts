@@ -142,10 +142,7 @@ function allocate(thread: Thread, file: RegularFile, { start, end }: Range): num
   for (let page = Math.floor(start / PAGE_SIZE); page * PAGE_SIZE < end; page++) {
     if (frames.has(page)) continue;
     if (file.memory.frameAt(page) === NO_FRAME) {
-      for (const index of added) {
-        memory.frames.release(frames.get(index)!);
-        frames.delete(index);
-      }
+      for (const index of added) file.memory.dropPage(index);
       return -ENOSPC;
     }
     added.push(page);

@@ -4,6 +4,7 @@ import { ENOSYS } from "../../abi/errno.ts";
 import { errnoName, nameOf } from "../../abi/names.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Image, Process } from "../process/process.ts";
+import type { Thread } from "../process/thread.ts";
 import type { Call } from "../traps/call.ts";
 import { NO_RETURN } from "../traps/syscall.ts";
 import { ExecLog } from "./exec_log.ts";
@@ -33,7 +34,7 @@ export class FailureLog {
 
   /** Hears of each call as it ends, while its thread still stands at it. */
   note(call: Call, result: number): void {
-    if (this.#awaitsError && result > 0 && printsError(call)) this.#noteError();
+    if (this.#awaitsError && result > 0 && printsError(call)) this.#noteError(call.thread);
     if (call.path !== undefined && !call.injected && !call.wasRefusedFrame) {
       (EXECS.includes(call.number) ? this.#execs : this.#files).note(call, call.path, result);
     }
@@ -66,11 +67,12 @@ export class FailureLog {
     };
   }
 
-  #noteError(): void {
+  #noteError(thread: Thread): void {
     this.#awaitsError = false;
-    for (const notes of [this.#missing, this.#execs.notes, this.#files.notes]) {
+    for (const notes of [this.#missing, this.#execs.notes]) {
       for (const note of notes.values()) note.errorFollowed = true;
     }
+    this.#files.noteError(thread);
   }
 
   #noteFailedMapping({ thread, syscall, reason, injected }: Call, errno: number): void {

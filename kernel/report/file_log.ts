@@ -3,6 +3,7 @@
 import { EACCES, ENOENT } from "../../abi/errno.ts";
 import { O_CREAT, W_OK } from "../../abi/fcntl.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
+import type { Thread } from "../process/thread.ts";
 import type { Call } from "../traps/call.ts";
 import type { SourceLocation } from "../traps/context.ts";
 import { placeOfCall } from "./place_of_call.ts";
@@ -23,6 +24,8 @@ const {
 } = SYSCALL_NUMBERS;
 const MAKING: readonly number[] = [openat, mkdirat, mknodat, bind, linkat, symlinkat, renameat2];
 const MAX_EXAMINED = 1000;
+/** An error is about a failed call if it is printed within this many steps, which `perror` needs few of. */
+const SOON = 1000;
 /** Libraries look for much under these, and do without it. */
 const SYSTEM_FOLDER = /^\/(dev|etc|lib|lib64|proc|sys|usr)\//;
 
@@ -30,6 +33,8 @@ const SYSTEM_FOLDER = /^\/(dev|etc|lib|lib64|proc|sys|usr)\//;
 export class FileLog {
   /** By path. */
   readonly notes: Map<string, FailedPath> = new Map();
+  /** Whose call each note is of, and how many steps that thread had run by then. */
+  readonly #origins = new Map<FailedPath, { by: Thread; steps: number }>();
   /** Finding a call's line is slow, so each failure is looked into once, and only so many are. */
   readonly #examined = new Set<string>();
   /** A file that a program has removed is not missing for want of a copy. */
@@ -55,6 +60,15 @@ export class FileLog {
     if (path.startsWith("/") && place.function !== "ftok") return;
     const note = { call: call.syscall!.name, path, errno: -result, ...place, errorFollowed: false };
     this.notes.set(keyOf(path), note);
+    this.#origins.set(note, { by: call.thread, steps: call.thread.steps });
+  }
+
+  /** Hears that a thread has printed an error. Many programs look for a file that they can do without, so only a fresh note counts. */
+  noteError(thread: Thread): void {
+    for (const note of this.notes.values()) {
+      const { by, steps } = this.#origins.get(note)!;
+      note.errorFollowed ||= by === thread && thread.steps - steps < SOON;
+    }
   }
 
   /** Its part of the report. */

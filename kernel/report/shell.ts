@@ -2,9 +2,9 @@
 
 import type { Process } from "../process/process.ts";
 
-/** Whether a process is `sh`, or a child of it that has not started another program. */
+/** Whether a process is a shell, or a child of one that has not started another program. */
 export function isShell({ image: { argv } }: Process): boolean {
-  return /(^-?|\/)sh$/.test(argv[0] ?? "");
+  return /(^-?|\/)(a|ba|da|k|z)?sh$/.test(argv[0] ?? "");
 }
 
 /** Whether a process is a shell that reads its commands as they are typed. */

@@ -203,3 +203,14 @@ for (const flags of [["-static"], []]) {
     assertStringIncludes(told(report), '"writer.c" gave ENOENT inside ftok at main (student.c:17)');
   });
 }
+
+Deno.test("a file that a program did without is not blamed for a message long after", () => {
+  const after = (calls) =>
+    told(runChecked(function* (sys) {
+      yield* sys.open("optional.conf", k.O_RDONLY);
+      while (calls-- > 0) yield* sys.getpid();
+      yield* sys.writeAll(2, "a message\n");
+    }, { checkEverySyscall: false }));
+  assertStringIncludes(after(5), "optional.conf");
+  assertEquals(after(2000), "");
+});
