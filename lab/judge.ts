@@ -2,6 +2,7 @@
 
 import { signalName } from "../abi/names.ts";
 import { SIGABRT, SIGKILL } from "../abi/signals.ts";
+import { failedCompanions } from "../kernel/report/explain.ts";
 import { type Death, isCrash, type Leftover, type Report } from "../kernel/report/report.ts";
 
 /** How a run went wrong. */
@@ -62,11 +63,8 @@ export function crashOrHang(report: Report): Failure | undefined {
   return crashed ? crash(crashed) : hang(report);
 }
 
-/** A companion has no parent to notice its status. One that was sent a signal was most likely meant to end. */
-function failedCompanion({ companions = [], deaths }: Report): Failure | undefined {
-  const failed = companions.find(({ pid, status }) =>
-    status && !deaths.some((death) => death.pid === pid && death.cause === "signal")
-  );
+function failedCompanion(report: Report): Failure | undefined {
+  const [failed] = failedCompanions(report);
   return failed &&
     { kind: "status", summary: `${failed.program} ends with status ${failed.status}` };
 }

@@ -44,7 +44,12 @@ export function install(
     folder = next instanceof Directory ? next : refuse(`${name} is not a folder`);
   }
   if (fileName === undefined || contents === null) return;
-  if (folder.entries.has(fileName)) refuse("something is there already");
+  const present = folder.entries.get(fileName);
+  // A device gives way, so a program that was given its own /dev/urandom keeps it as devices are added.
+  const isDevice = present && folder.path === "/dev" && !(present instanceof Directory) &&
+    !kernel.fs.made.has(present);
+  if (isDevice) folder.unlink(fileName);
+  else if (present) refuse("something is there already");
   if ("link" in contents) {
     const { link } = contents;
     if (link === "" || link.includes("\0") || fromOsString(link).length >= PATH_MAX) {

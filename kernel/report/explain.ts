@@ -41,7 +41,7 @@ export function explain(
   if (deaths.length > MAX_LISTED) {
     paragraphs.push([`and ${deaths.length - MAX_LISTED} more deaths`]);
   }
-  const failed = failedCompanions(report, deaths);
+  const failed = failedCompanions(report);
   for (const { pid, program, status } of failed) {
     if (deaths.some((death) => death.pid === pid)) continue;
     paragraphs.push([`pid ${pid} (${program}), started alongside, ended with status ${status}`]);
@@ -92,8 +92,11 @@ function deathsToExplain({ deaths, companions = [], outcome, status }: Report): 
   );
 }
 
-/** Those that ended badly of their own doing. They have no parent to notice it. */
-function failedCompanions({ companions = [], deaths }: Report, explained: Death[]): Companion[] {
+/** The companions that ended badly of their own doing. They have no parent to notice it. */
+export function failedCompanions(report: Report): Companion[] {
+  const { companions = [], deaths } = report;
+  if (companions.length === 0) return [];
+  const explained = deathsToExplain(report);
   const meant = deaths.filter((death) => !explained.includes(death));
   return companions.filter(({ pid, status }) =>
     status && !meant.some((death) => death.pid === pid)

@@ -2,7 +2,7 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { explore, formatRecording, Machine, parseRecording, replay, sweep } from "kernlet";
-import { GROUPS, PROGRAMS } from "../../userland/programs/mod.ts";
+import { GROUPS, PROGRAMS, UTILITIES } from "../../userland/programs/mod.ts";
 
 const ALL = ["errors", "frames", "kills"];
 const byExploring = (script) => explore(script, { runs: 1000 }).finding;
@@ -46,7 +46,7 @@ for (const [name, [find, kind, preemptions]] of Object.entries(BUGS)) {
 // A broken invariant or a leaked frame would be a KernelPanic, which nothing catches.
 Deno.test("failing each frame of each bundled program, once and for good, harms no invariant", () => {
   for (const [name, { script }] of Object.entries(PROGRAMS)) {
-    // With no arguments these do next to nothing. Their own tests fail their calls and frames.
+    // With no arguments these do next to nothing. The next test gives them work.
     if (name in GROUPS["The shell and its utilities"]) continue;
     const options = { uid: 0, limits: { shmseg: 8 }, maxSteps: 5000, checkEverySyscall: true };
     const { rows, complete } = sweep(script, { ...options, faults: ["frames"] });
@@ -57,4 +57,18 @@ Deno.test("failing each frame of each bundled program, once and for good, harms 
       name,
     );
   }
+});
+
+Deno.test("failing each frame under the shell and its utilities harms no invariant, and throws nothing", () => {
+  const command =
+    "mkdir d; echo a >d/f; cp -r d e; ls -l e | grep f | wc; cat $(echo e/*); rm -r d; ps; pmap $$; free; ipcs";
+  const { rows, findings, complete } = sweep(UTILITIES.sh, {
+    argv: ["sh", "-c", command],
+    utilities: UTILITIES,
+    cwd: "/work",
+    memory: 2 ** 22,
+    faults: ["frames"],
+  });
+  assert(complete && rows.length > 100);
+  assertEquals(findings.map(({ summary }) => summary), []);
 });

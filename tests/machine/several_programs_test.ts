@@ -103,3 +103,24 @@ scenario("a utility gives way to the user's own, and can be removed", function* 
   },
   files: { "/bin/text": "mine" },
 });
+
+scenario("a given file takes the place of a device", function* (sys) {
+  assertEquals([yield* sys.readFile("/dev/tty"), yield* sys.readFile("/dev/urandom")], ["a", "b"]);
+}, { files: { "/dev/tty": "a", "/dev/urandom": "b" }, tty: true });
+
+Deno.test("a companion that its own alarm ends is a finding, and one that another ends is none", () => {
+  const findingOf = (first, companion) =>
+    k.explore(first, { programs: { "/bin/other": companion }, alongside: [["other"]], runs: 20 })
+      .finding?.summary;
+  function* waits(sys) {
+    yield* sys.setitimer(k.ITIMER_REAL, { sec: 1 });
+    yield* sys.pause();
+  }
+  assertEquals(findingOf(function* () {}, waits), "other ends with status 142");
+  assertEquals(
+    findingOf(function* (sys) {
+      yield* sys.kill(3, k.SIGTERM);
+    }, waits),
+    undefined,
+  );
+});

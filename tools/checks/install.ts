@@ -29,7 +29,8 @@ registerHooks({
       // By now TypeScript has become JavaScript.
       const { source, ...rest } = loadAsUsual(url, context);
       const changed = typeof source === "string" ? instrument(source) : source;
-      if (changed !== source) return { ...rest, source: changed };
+      // Deno's own loader cannot find a URL to which another hook has added a query.
+      if (changed !== source || url.includes("?")) return { ...rest, source: changed };
     }
     // Deno takes any source for JavaScript. Given none, it loads the file in its own way.
     return { format: undefined, shortCircuit: true };

@@ -19,16 +19,13 @@ import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./mach
 import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, buildAll, load, type Setup } from "./setup.ts";
-import { complain, counted, shellWord, write } from "./terminal.ts";
+import { CLEAR_LINE, complain, counted, PROGRESS_PERIOD, shellWord, write } from "./terminal.ts";
 import { newPageRecorder } from "./watch.ts";
 
 /** The status when a run had to be cut short, as `timeout` has it. */
 const UNFINISHED = 124;
 /** The seconds that a script's top level may take, unless the campaign has a time of its own. */
 const MAX_LOADING = 10;
-/** Milliseconds between two updates of the progress line. */
-const PROGRESS_PERIOD = 200;
-const CLEAR_LINE = "\r\x1b[K";
 
 /** The flags, as commander gives them. */
 export interface CampaignFlags extends MachineFlags {

@@ -9,6 +9,7 @@ import { type Build, compile, languageOf } from "./compile.ts";
 import { loadScript } from "./import_file.ts";
 import { absolute, firstBytes, withHostFile } from "./paths.ts";
 import { requireRoom, requireTextSize } from "./size_limits.ts";
+import { shellWord } from "./terminal.ts";
 
 /** Whether a file's name is a script's. */
 export function isScriptName(path: string): boolean {
@@ -45,6 +46,11 @@ export async function loadProgram(program: string, build: Build = {}): Promise<P
   const info = /[./\\]/.test(program) || existsSync(absolute(program))
     ? withHostFile(program, Deno.statSync)
     : undefined;
+  if (/\.sh$/i.test(program) && !isProgramFile(program)) {
+    throw new UsageError(
+      `${program} is a shell script; run it with: kernlet sh <${shellWord(program)}`,
+    );
+  }
   if (!info || !isProgramFile(program)) {
     throw new UsageError(
       `${program} is neither a .ts, .js, .c, .cc or .cpp file, an ELF executable nor a bundled program; "kernlet list" shows those`,

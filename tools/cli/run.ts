@@ -3,7 +3,8 @@
 import type { Command } from "commander";
 import { recordSteered } from "../../lab/recording/record.ts";
 import { subjectOf } from "../../lab/subject.ts";
-import { type Death, EPIPE, explain, SIGABRT, SIGPIPE, StreamError } from "../../mod.ts";
+import { type Death, EPIPE, explain, SIGPIPE, StreamError } from "../../mod.ts";
+import { explainDeaths } from "./explain_deaths.ts";
 import { HostSession } from "./host_console/mod.ts";
 import { writeOutput } from "./host_streams.ts";
 import { addMachineFlags, inputsOf, type MachineFlags } from "./machine_flags.ts";
@@ -58,8 +59,10 @@ export async function run(
       throw error;
     }
   };
+  // As in a shell, the usual end of `kernlet run … | head` needs no explaining.
+  const isWorthExplaining = ({ signal }: Death): boolean => !(readerGone && signal === SIGPIPE);
   const onDeath = (death: Death): void => {
-    if (death.cause !== "signal" || death.signal === SIGABRT) watch.tell(explainDeath(death));
+    if (isWorthExplaining(death)) watch.tell(explainDeaths([death]));
   };
 
   const host = new HostSession(flags.tty, !flags.json);
@@ -72,14 +75,8 @@ export async function run(
   );
   // The cursor stands behind the echo of the key.
   if (report.outcome === "interrupted" && Deno.stderr.isTerminal()) write(2, "\n");
-  // As in a shell, the usual end of `kernlet run … | head` needs no explaining.
-  const deaths = report.deaths.filter(({ signal }) => !(readerGone && signal === SIGPIPE));
+  const deaths = report.deaths.filter(isWorthExplaining);
   watch.finish(setup.program, report, explain({ ...report, deaths }, shortenPaths));
   if (save && recording) await saveRecording(save, recording, setup);
   Deno.exitCode = (report.outcome === "interrupted" && host.status) || report.status;
-}
-
-function explainDeath(death: Death): string[] {
-  const nothingElse = { stdout: "", stderr: "", steps: 0, blocked: [], leftovers: [] };
-  return explain({ outcome: "exited", status: 0, deaths: [death], ...nothingElse }, shortenPaths);
 }

@@ -7,6 +7,10 @@ import { writeOutput } from "./host_streams.ts";
 
 /** The status of a process that `SIGPIPE` ended. */
 const READER_GONE = 141;
+/** Milliseconds between two updates of a progress line. */
+export const PROGRESS_PERIOD = 200;
+/** What takes such a line off a terminal. */
+export const CLEAR_LINE = "\r\x1b[K";
 
 /** Writes output of kernlet's own. Ends quietly if nobody reads any more. */
 export function write(descriptor: 1 | 2, data: string | Uint8Array): void {

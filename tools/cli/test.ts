@@ -14,16 +14,13 @@ import { isBundled, isProgramFile } from "./load_program.ts";
 import { addMachineFlags, type MachineFlags, parseCount } from "./machine_flags.ts";
 import { parseTime } from "./parse_time.ts";
 import { absolute, entriesOf, withHostFile } from "./paths.ts";
-import { complain, write } from "./terminal.ts";
+import { CLEAR_LINE, complain, PROGRESS_PERIOD, write } from "./terminal.ts";
 
 const DEFAULT_TIMEOUT = 60;
 /** A week, in seconds. The host's timers overflow at 24 days. */
 const MAX_TIMEOUT = 168 * 3600;
 const MAX_WORKERS = 256;
 const [FAILED, KERNEL_BROKE, INTERRUPTED] = [1, 126, 130];
-/** Milliseconds between two updates of the progress line. */
-const PROGRESS_PERIOD = 200;
-const CLEAR_LINE = "\r\x1b[K";
 
 interface TestFlags extends MachineFlags {
   format: string;

@@ -89,13 +89,6 @@ export class Isolation {
         url.searchParams.set("kernlet-test", String(this.#test));
         return { ...found, url: url.href };
       },
-      load(url, context, next) {
-        const loaded = next(url, context);
-        if (loaded.source || !COPY.test(url)) return loaded;
-        // The checks leave a file that needs none to Deno's own loader, which knows of no copy.
-        // For `require` they hand on its source.
-        return next(url, { ...context, conditions: [...context.conditions, "require"] });
-      },
     });
   }
 

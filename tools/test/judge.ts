@@ -2,6 +2,7 @@
 
 import { endingOf } from "../../lab/judge.ts";
 import { explain, type Report } from "../../mod.ts";
+import { explainDeaths } from "../cli/explain_deaths.ts";
 import { shortenPaths } from "../cli/paths.ts";
 import { Excerpt, excerptOf } from "./excerpt.ts";
 import { ExpectedOutput } from "./expected_output.ts";
@@ -13,17 +14,6 @@ import { TapReader } from "./tap_reader.ts";
 const SKIP_STATUSES = [77, 32];
 /** The process that comes after init. */
 const FIRST_PID = 2;
-/** A report with nothing to explain. */
-const UNEVENTFUL: Report = {
-  outcome: "exited",
-  status: 0,
-  steps: 0,
-  stdout: "",
-  stderr: "",
-  deaths: [],
-  blocked: [],
-  leftovers: [],
-};
 
 /** Follows one test. It reads output as it comes, so there can be any amount. */
 export class Judge {
@@ -73,7 +63,7 @@ export class Judge {
       report.deaths,
       ({ pid }) => pid === FIRST_PID ? "first" : "others",
     );
-    this.#warnings.push(...explain({ ...UNEVENTFUL, deaths: others, companions }, shortenPaths));
+    this.#warnings.push(...explainDeaths(others, companions));
     const log = (output: string, ...more: string[]): string[] => [
       output,
       stderr,

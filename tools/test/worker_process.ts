@@ -223,7 +223,9 @@ function importFlags(): string[] {
   // The npm package has no deno.json. Its launcher has mapped each dependency to a file.
   const { dependencies } = JSON.parse(Deno.readTextFileSync(own("../../../package.json")));
   const imports = Object.fromEntries(
-    ["kernlet", ...Object.keys(dependencies)].map((name) => [name, import.meta.resolve(name)]),
+    ["kernlet", "kernlet/programs", ...Object.keys(dependencies)].map((
+      name,
+    ) => [name, import.meta.resolve(name)]),
   );
   return [
     ...["--no-config", "--no-lock", "--node-modules-dir=none"],

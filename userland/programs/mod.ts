@@ -89,7 +89,7 @@ const COMMANDS: Scripts = {
 };
 
 /** The programs that the command puts in `/bin`, by name. */
-export const IN_BIN: Scripts = { ...LESSONS, ...COMMANDS };
+const IN_BIN: Scripts = { ...LESSONS, ...COMMANDS };
 
 /** Their scripts alone: a value for the option `utilities`. */
 export const UTILITIES: Readonly<Record<string, Script>> = Object.fromEntries(

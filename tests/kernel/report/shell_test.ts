@@ -2,12 +2,8 @@
 
 import { assertEquals, assertMatch } from "@std/assert";
 import * as k from "kernlet";
-import { IN_BIN } from "../../../userland/programs/mod.ts";
+import { UTILITIES as utilities } from "kernlet/programs";
 import { compileText, hostTest } from "../../support/host.ts";
-
-const utilities = Object.fromEntries(
-  Object.entries(IN_BIN).map(([name, { script }]) => [name, script]),
-);
 
 function told(args, options = {}) {
   const machine = new k.Machine({ utilities, cwd: "/work", ...options });

@@ -1,6 +1,5 @@
 // Connects one run to the host's console: its streams, its terminal if it is one, and its signals.
 
-import { isatty } from "node:tty";
 import type { Keyboard } from "../../../kernel/terminal/operator.ts";
 import type { MachineOptions } from "../../../mod.ts";
 import { HostLink } from "./host_link.ts";
@@ -16,6 +15,8 @@ export class HostSession {
 
   /** @param tty Whether the console is to be a terminal. By default each stream is if the host's is. */
   constructor(tty: boolean | undefined, showsOutput: boolean) {
+    const isatty = (descriptor: number): boolean =>
+      [Deno.stdin, Deno.stdout, Deno.stderr][descriptor].isTerminal();
     const onHost = [0, 1, 2].filter((descriptor) => showsOutput && isatty(descriptor));
     const hasScreen = onHost.some((descriptor) => descriptor > 0);
     const descriptors = tty ? [0, 1, 2] : tty === undefined && hasScreen ? onHost : [];

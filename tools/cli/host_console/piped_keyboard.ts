@@ -21,7 +21,7 @@ export class PipedKeyboard implements Keyboard {
     const typed = this.#typist.act(situation);
     if (typed || !this.#isLate || !situation.wokenBy) return typed;
     const elapsed = this.#time.keep(situation, true);
-    return elapsed > 0 || this.link.waitForNews(0) ? { elapsed } : undefined;
+    return elapsed > 0 || (situation.isIdle && this.link.waitForNews(0)) ? { elapsed } : undefined;
   }
 
   #read(buffer: Uint8Array): number {

@@ -1,6 +1,8 @@
 // Reads POSIX's basic and extended regular expressions, with GNU's additions, into a tree.
 // A pattern is a string of bytes: each character's code is one byte.
 
+import { CHARACTER_CLASSES } from "../character_classes.ts";
+
 import { Fatal } from "../utility.ts";
 
 /** A test of a place between two bytes. Past either end of the line, the byte is `undefined`. */
@@ -23,21 +25,6 @@ export const TOO_BIG = "Regular expression too big";
 const MOST_REPEATS = 32_767;
 const DEEPEST = 200;
 const UNMATCHED_BRACKET = "Unmatched [, [^, [:, [., or [=";
-
-const CLASSES: Readonly<Record<string, RegExp>> = {
-  alnum: /[\dA-Za-z]/,
-  alpha: /[A-Za-z]/,
-  blank: /[ \t]/,
-  cntrl: /[^ -~\x80-\xff]/,
-  digit: /\d/,
-  graph: /[!-~]/,
-  lower: /[a-z]/,
-  print: /[ -~]/,
-  punct: /[!-/:-@[-`{-~]/,
-  space: /[ \t-\r]/,
-  upper: /[A-Z]/,
-  xdigit: /[\dA-Fa-f]/,
-};
 
 /** Whether there is a byte, and it is a letter, a digit or `_`. */
 export function isWordByte(byte: number | undefined): boolean {
@@ -195,7 +182,7 @@ class Parser {
   /** The bytes of a class, of a range, or one byte. */
   #bracketItem(): number[] {
     const name = this.#match(/\[:(.*?):\]/sy)?.[1];
-    if (name !== undefined && !Object.hasOwn(CLASSES, name)) {
+    if (name !== undefined && !CHARACTER_CLASSES.has(name)) {
       throw new Fatal("Invalid character class name");
     }
     const startsRange = (): boolean => this.#match(/-(?=[^\]])/y) !== undefined;
@@ -238,5 +225,5 @@ class Parser {
 }
 
 function isIn(className: string, byte: number): boolean {
-  return CLASSES[className].test(String.fromCharCode(byte));
+  return CHARACTER_CLASSES.get(className)!.test(String.fromCharCode(byte));
 }

@@ -1,5 +1,6 @@
 // Patterns, as in globs, `case` and `${x%pattern}`: `*`, `?`, `[a-z]`, and `\` to escape.
 
+import { CHARACTER_CLASSES } from "../../kit/character_classes.ts";
 import { ShellError } from "../errors.ts";
 
 /** A star, or a test of one character. */
@@ -10,20 +11,6 @@ const MAX_COMPARISONS = 2 ** 23;
 /** A set, or one character. The bound on a set keeps a long run of `[` quick. */
 const ELEMENT = /\[[!^]?(?:\[:\w+:\]|\\.|[^\\])(?:\[:\w+:\]|\\.|[^\\\]]){0,255}\]|\\?./gsu;
 const SET_MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
-const CLASSES: ReadonlyMap<string, RegExp> = new Map(Object.entries({
-  alnum: /[A-Za-z0-9]/,
-  alpha: /[A-Za-z]/,
-  blank: /[ \t]/,
-  cntrl: /[^ -~\x80-\uffff]/,
-  digit: /[0-9]/,
-  graph: /[!-~]/,
-  lower: /[a-z]/,
-  print: /[ -~]/,
-  punct: /[!-/:-@[-`{-~]/,
-  space: /[ \t-\r]/,
-  upper: /[A-Z]/,
-  xdigit: /[0-9A-Fa-f]/,
-}));
 
 /** A pattern that matches only this text. */
 export function escape(text: string): string {
@@ -82,6 +69,6 @@ function compileSet(set: string): Element {
   return (character) =>
     isNegated !==
       members.some(([, name, low, high = low]) =>
-        name ? CLASSES.get(name)?.test(character) : low <= character && character <= high
+        name ? CHARACTER_CLASSES.get(name)?.test(character) : low <= character && character <= high
       );
 }
