@@ -8,12 +8,12 @@ import { ProcInode } from "../kernel/procfs/proc_inode.ts";
 const NOBODY = 65534;
 
 /** Adds `/etc/passwd` and `/etc/group`, unless the user has given their own. They take no RAM. */
-export function addEtc(kernel: Kernel, { uid, gid }: Credentials): void {
+export function addEtc(kernel: Kernel, { uid, gid }: Credentials, home: string): void {
   const { fs } = kernel;
   const isNew = (id: number): boolean => id !== 0 && id !== NOBODY;
   const files = {
     passwd: `root:x:0:0::/:\n${
-      isNew(uid.real) ? `user:x:${uid.real}:${gid.real}::/tmp:\n` : ""
+      isNew(uid.real) ? `user:x:${uid.real}:${gid.real}::${home}:\n` : ""
     }nobody:x:${NOBODY}:${NOBODY}::/:\n`,
     group: `root:x:0:\n${isNew(gid.real) ? `user:x:${gid.real}:\n` : ""}nogroup:x:${NOBODY}:\n`,
   };

@@ -155,8 +155,9 @@ export class Runner {
     const credentials = { uid: allIds(uid), gid: allIds(gid), groups };
     const site = { kernel, hardware, credentials, locateCalls };
     installGiven(site, options, steering.differences);
-    if (hasBinary || (options.utilities && !steering.differences)) addEtc(kernel, credentials);
     const cwd = installFolder(kernel, credentials, options.cwd ?? "/");
+    if (options.cwd !== undefined) addEtc(kernel, credentials, cwd.path);
+    else if (hasBinary) addEtc(kernel, credentials, "/tmp");
     const first = firstStart(
       site,
       asRecorded(program, options, steering.differences),

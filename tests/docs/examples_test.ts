@@ -45,7 +45,10 @@ class Reader {
   async follow([, paragraph, language, body]) {
     const named = [...paragraph.matchAll(/`([\w-]+\.(?:ts|c|h))`/g)].at(-1)?.[1];
     if (named) this.#file = join(this.folder, named);
-    if (language === "console") return await this.#session(body);
+    // The formatter takes blanks off the ends of lines and blocks.
+    if (language === "console") {
+      return (await this.#session(body)).replace(/ +$/gm, "").replace(/\n+$/, "\n");
+    }
     if (language === "sh") await this.#commands(body);
     else if (language === "diff") await this.#patch(body);
     else if (named) await Deno.writeTextFile(this.#file, body);
@@ -80,7 +83,7 @@ class Reader {
     const shown = await outputOf("sh", ["-c", '"$@" <typed 2>&1', "sh", ...command], {
       cwd: this.folder,
     });
-    return shown.replace(/ +$/gm, "");
+    return shown;
   }
 
   async #commands(body) {
