@@ -5,6 +5,7 @@ import { misuse } from "../../userland/script/misuse.ts";
 import type { Monitor } from "../../userland/script/monitor.ts";
 import { currentLocation, describeException } from "../../userland/script/stack_trace.ts";
 import { isGenerator, type ScriptTask } from "../../userland/script/task.ts";
+import type { StoredGenerators } from "./stored_generators.ts";
 
 /** The laps before the first question whether to stop. A replay stops there, so it is fixed. */
 const FIRST_LAPS = 16;
@@ -33,6 +34,8 @@ export class Checks implements Monitor {
   task: ScriptTask | undefined;
   /** Hears now and then of a loop that runs outside any process, as at a file's top level. It may throw. */
   onOtherLoop: (() => void) | undefined;
+  /** If this is set, it follows the generators that a process stores. */
+  stored: StoredGenerators | undefined;
   #lapsLeft = FIRST_LAPS;
   #period = FIRST_LAPS;
   #askedAt = 0;
@@ -84,6 +87,7 @@ export class Checks implements Monitor {
 
   /** Whatever has been made so far is in good hands. */
   kept<T>(value?: T): T | undefined {
+    if (this.#isLoose && this.task) this.stored?.add(value);
     this.#isLoose = false;
     return value;
   }

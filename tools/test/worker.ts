@@ -7,6 +7,7 @@ import { deserialize } from "node:v8";
 import { formatLocation } from "../../kernel/report/text.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
 import { KernelPanic, Machine, type MachineOptions, UsageError } from "../../mod.ts";
+import { StoredGenerators } from "../checks/stored_generators.ts";
 import { buildOf } from "../cli/bin_programs.ts";
 import { withBinaryOptions } from "../cli/binary_options.ts";
 import { loadChecks } from "../cli/import_file.ts";
@@ -148,8 +149,15 @@ async function runTest(name: string, common: MachineOptions, judge: Judge): Prom
   const machine = common === sharedOptions && !stdin
     ? sharedMachine ??= new GuardedMachine(options)
     : new GuardedMachine(options);
+  const stored = checks.stored = new StoredGenerators();
   const report = machine.run(program, name, hooks, limit + STOP_GRACE);
-  if (typeof report !== "string") return await judge.decide(report, stopped);
+  if (typeof report !== "string") {
+    // A run that ends badly has had no chance to start them all.
+    for (const message of report.status === 0 ? stored.neverRun() : []) {
+      judge.warn(shortenPaths(message));
+    }
+    return await judge.decide(report, stopped);
+  }
   wasBrokenOff = true;
   return judge.abandon("fail", timedOut(plan), report);
 }

@@ -265,3 +265,19 @@ Deno.test("a file past its limit is refused by its size", () =>
     assertStringIncludes(stdout, refusal);
     assertStringIncludes((await kernlet(["run", "a"], folder)).stderr, refusal);
   }));
+
+Deno.test("a generator that is stored and never run is a warning, and one that runs later is none", async () => {
+  const body = (rest) =>
+    script(
+      `function* step() { yield* sys.getpid(); }\nconst all = { one: step() };\nall.jobs = [1, 2].map(step);\n${rest}`,
+    );
+  const files = {
+    "idle.ts": body(""),
+    "later.ts": body("for (const job of all.jobs) yield* job;\nyield* sys.fork(() => all.one);"),
+  };
+  const { stdout } = await kernletWith(files, ["test", "--strict", "."]);
+  assertMatch(
+    stdout,
+    /^FAIL +idle.ts .*\n +warning: idle.ts:4: a generator is made here.*\n +warning: idle.ts:5: .*\npass +later.ts\n\n/,
+  );
+});
