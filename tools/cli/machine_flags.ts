@@ -58,7 +58,10 @@ export function addMachineFlags(command: Command): Command {
       "start another program beside the first; repeatable",
       anotherCommand,
     )
-    .option("--cwd <folder>", "the first working folder, made for the user if need be (default: /)")
+    .option(
+      "--cwd <folder>",
+      "the first working folder, made for the user if need be (default: /, but for sh)",
+    )
     .option("--tty", "make the console a terminal (default: for run and sh, if the host's is)")
     .option("--no-tty", "make it none")
     .option("--source <file>", "another file of the C or C++ program; repeatable", repeatable)

@@ -44,8 +44,10 @@ const child = spawn(findDeno(), [
   ...process.argv.slice(2),
 ], { stdio: "inherit" });
 
-// A terminal sends Ctrl-C to both processes, so passing it on as well would count as a second one.
-process.on("SIGINT", () => [0, 1, 2].some(isatty) || child.kill("SIGINT"));
+// A terminal sends its keys' signals to both processes, so one that was passed on would count twice.
+for (const signal of ["SIGINT", "SIGQUIT"]) {
+  process.on(signal, () => [0, 1, 2].some(isatty) || child.kill(signal));
+}
 for (const signal of ["SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));
 child.on(
   "exit",

@@ -3,10 +3,17 @@
 
 import { EAGAIN, EINTR } from "../../../abi/errno.ts";
 import { SIGHUP, SIGINT, SIGQUIT, SIGTERM } from "../../../abi/signals.ts";
+import { SIGALRM, SIGUSR2, SIGXCPU } from "../../../mod.ts";
 import { errnoOf } from "../host_errno.ts";
 import { DELIVERY_SIZE, Mailbox, type Order } from "./mailbox.ts";
 
-const SIGNALS = Deno.build.os === "windows" ? { SIGINT } : { SIGINT, SIGQUIT, SIGTERM, SIGHUP };
+const IS_UNIX = Deno.build.os !== "windows";
+/** Some count only where a terminal may have to be restored. Elsewhere `nohup` must keep its effect. */
+const SIGNALS = Object.entries({
+  SIGINT,
+  ...IS_UNIX && { SIGQUIT, SIGTERM },
+  ...IS_UNIX && Deno.stdin.isTerminal() && { SIGHUP, SIGALRM, SIGUSR2, SIGXCPU },
+}) as [Deno.Signal, number][];
 const [CTRL_C, CTRL_D] = [3, 4];
 /** Ctrl-] three times stops the run, whatever the terminal's settings are. */
 const ESCAPE = "\x1d\x1d\x1d";
@@ -32,9 +39,7 @@ let stoppedAt = Infinity;
 let isRaw = false;
 let isReadingKeys = false;
 const waiting: Delivery[] = [];
-const listeners = Object.entries(SIGNALS).map(([name, signal]) =>
-  [name as Deno.Signal, () => onSignal(signal)] as const
-);
+const listeners = SIGNALS.map(([name, signal]) => [name, () => onSignal(signal)] as const);
 
 (self as unknown as Worker).onmessage = async ({ data: order }: MessageEvent<Order>) => {
   switch (order.kind) {
@@ -46,7 +51,9 @@ const listeners = Object.entries(SIGNALS).map(([name, signal]) =>
       mailbox = new Mailbox(order.buffer);
       passesKeySignals = order.passesKeySignals;
       for (const [name, listener] of listeners) Deno.addSignalListener(name, listener);
-      if (passesKeySignals) Deno.addSignalListener("SIGWINCH", () => mailbox.set("resized", 1));
+      if (passesKeySignals && IS_UNIX) {
+        Deno.addSignalListener("SIGWINCH", () => mailbox.set("resized", 1));
+      }
       break;
     case "take keyboard":
       // In raw mode, a Ctrl-D that has been typed already would turn into a NUL.
@@ -63,7 +70,7 @@ const listeners = Object.entries(SIGNALS).map(([name, signal]) =>
 };
 
 function onSignal(signal: number): void {
-  if (!passesKeySignals || isRaw || signal === SIGTERM || signal === SIGHUP) return stop(signal);
+  if (!passesKeySignals || isRaw || (signal !== SIGINT && signal !== SIGQUIT)) return stop(signal);
   if (performance.now() < lastSignalAt + SAME_SIGNAL_WITHIN) return;
   lastSignalAt = performance.now();
   stopIfIgnored(signal);
@@ -85,7 +92,7 @@ function stop(signal: number): void {
     if (mailbox.get("stopSeen") && !isRepeated) return;
     setRaw(false);
     for (const [name, listener] of listeners) Deno.removeSignalListener(name, listener);
-    Deno.kill(Deno.pid, signal === SIGHUP ? "SIGHUP" : signal === SIGTERM ? "SIGTERM" : "SIGINT");
+    Deno.kill(Deno.pid, SIGNALS.find(([, number]) => number === signal)![0]);
   }, STUCK_AFTER);
 }
 
