@@ -198,7 +198,8 @@ for (
       stdout: "piped",
       stderr: "piped",
     }).spawn();
-    for await (const _ of child.stdout) child.kill("SIGINT");
+    // With no terminal the first is ignored, as `nohup` would have it.
+    for await (const _ of child.stdout) child.kill("SIGHUP"), child.kill("SIGINT");
     const [stderr, { code }] = await Promise.all([new Response(child.stderr).text(), child.status]);
     await child.stdin.close();
     assertMatch(stderr, report);

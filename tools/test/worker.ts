@@ -151,6 +151,8 @@ async function runTest(name: string, common: MachineOptions, judge: Judge): Prom
     : new GuardedMachine(options);
   const stored = checks.stored = new StoredGenerators();
   const report = machine.run(program, name, hooks, limit + STOP_GRACE);
+  // Left set, it would count as a global that the test has changed.
+  checks.stored = undefined;
   if (typeof report !== "string") {
     // A run that ends badly has had no chance to start them all.
     for (const message of report.status === 0 ? stored.neverRun() : []) {

@@ -8,11 +8,11 @@ import { errnoOf } from "../host_errno.ts";
 import { DELIVERY_SIZE, Mailbox, type Order } from "./mailbox.ts";
 
 const IS_UNIX = Deno.build.os !== "windows";
-/** Some count only where a terminal may have to be restored. Elsewhere `nohup` must keep its effect. */
+const HAS_TERMINAL = [Deno.stdin, Deno.stdout, Deno.stderr].some((stream) => stream.isTerminal());
+/** The signals that stop a run, after which the terminal is restored. */
 const SIGNALS = Object.entries({
   SIGINT,
-  ...IS_UNIX && { SIGQUIT, SIGTERM },
-  ...IS_UNIX && Deno.stdin.isTerminal() && { SIGHUP, SIGALRM, SIGUSR2, SIGXCPU },
+  ...IS_UNIX && { SIGQUIT, SIGTERM, SIGHUP, SIGALRM, SIGUSR2, SIGXCPU },
 }) as [Deno.Signal, number][];
 const [CTRL_C, CTRL_D] = [3, 4];
 /** Ctrl-] three times stops the run, whatever the terminal's settings are. */
@@ -70,6 +70,8 @@ const listeners = SIGNALS.map(([name, signal]) => [name, () => onSignal(signal)]
 };
 
 function onSignal(signal: number): void {
+  // To listen for any signal makes Deno forget that `nohup` has had this one ignored.
+  if (signal === SIGHUP && !HAS_TERMINAL) return;
   if (!passesKeySignals || isRaw || (signal !== SIGINT && signal !== SIGQUIT)) return stop(signal);
   if (performance.now() < lastSignalAt + SAME_SIGNAL_WITHIN) return;
   lastSignalAt = performance.now();
