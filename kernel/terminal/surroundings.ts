@@ -75,7 +75,9 @@ export class Surroundings implements Outside, Situation {
     const { kernel, terminal } = this;
     this.isIdle = isIdle;
     // The host's own terminal would take Ctrl-Z for itself.
-    if (kernel.running!.process.actions.effectOf(SIGTSTP) === "handle") terminal?.markUsed();
+    if (terminal && kernel.running!.process.actions.effectOf(SIGTSTP) === "handle") {
+      terminal.markUsed();
+    }
     const action = this.operator.act(this);
     if (!action) return "nothing";
     kernel.clock.skip(action.elapsed ?? 0);

@@ -18,7 +18,8 @@ const WORKER_DELAY = 2500;
 const JOBS_IN_FLIGHT = 3;
 /** How long to wait for a result before looking whether the campaign must end, in milliseconds. */
 const MAX_WAIT = 100;
-const MAX_WORKERS = 256;
+/** The most workers that can be asked for. */
+export const MAX_WORKERS = 256;
 
 /** How a campaign is spread over cores, followed and stopped. */
 export interface WorkerOptions {

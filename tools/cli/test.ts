@@ -4,6 +4,7 @@ import { type Command, Option } from "commander";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { printable } from "../../kernel/report/text.ts";
+import { MAX_WORKERS } from "../../lab/campaign/workers.ts";
 import { UsageError } from "../../mod.ts";
 import { yieldsToFile } from "../../userland/programs/mod.ts";
 import { isFixture } from "../test/fixtures.ts";
@@ -19,7 +20,6 @@ import { CLEAR_LINE, complain, PROGRESS_PERIOD, write } from "./terminal.ts";
 const DEFAULT_TIMEOUT = 60;
 /** A week, in seconds. The host's timers overflow at 24 days. */
 const MAX_TIMEOUT = 168 * 3600;
-const MAX_WORKERS = 256;
 const [FAILED, KERNEL_BROKE, INTERRUPTED] = [1, 126, 130];
 
 interface TestFlags extends MachineFlags {

@@ -64,8 +64,9 @@ const ls: Script = utility(MANUAL, function* (tool, flags) {
     if (file) named.push({ name: path, path, file });
     else yield* tool.perror(`cannot access ${quote(path)}`);
   }
-  const folders = listing.sorted(named).filter(({ file }) => isFolder(file) && !flags.has("d"));
-  const files = listing.sorted(named).filter(({ file }) => !isFolder(file) || flags.has("d"));
+  const sorted = listing.sorted(named);
+  const folders = sorted.filter(({ file }) => isFolder(file) && !flags.has("d"));
+  const files = sorted.filter(({ file }) => !isFolder(file) || flags.has("d"));
   yield* listing.printEntries(files, folders);
   if (files.length > 0 && folders.length > 0) yield* tool.print("");
   for (const { path } of folders) yield* listing.printFolder(path);

@@ -1,6 +1,7 @@
 // Where commands come from: a string, a file, or standard input a line at a time.
 
 import { EINTR, toOsString } from "kernlet";
+import { NEWLINE } from "../kit/input.ts";
 import type { Steps } from "../kit/utility.ts";
 import { checkSize, Exit, ShellError, systemError } from "./errors.ts";
 import type { Shell } from "./shell.ts";
@@ -10,7 +11,6 @@ import type { Command } from "./syntax/tree.ts";
 
 /** A command on standard input is parsed afresh after each of its lines, so they must be few. */
 const MAX_LINES = 1000;
-const NEWLINE = 10;
 
 /** Gives the next command, or nothing at the end. */
 export type Source = () => Steps<Command | undefined>;

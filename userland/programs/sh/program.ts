@@ -1,6 +1,7 @@
 // Finds a program by its name, and becomes it.
 
-import { ENOENT, ENOEXEC, ENOTDIR, S_IFMT, S_IFREG, toOsString, X_OK } from "kernlet";
+import { ENOENT, ENOEXEC, ENOTDIR, S_IFREG, toOsString, X_OK } from "kernlet";
+import { stat, typeOf } from "../kit/files.ts";
 import { strerror } from "../kit/strerror.ts";
 import type { Steps } from "../kit/utility.ts";
 import type { Shell } from "./shell.ts";
@@ -13,8 +14,9 @@ export function* findProgram({ sys, variables }: Shell, name: string): Steps<str
   if (name.includes("/")) return name;
   let forbidden: string | undefined;
   for (const folder of (variables.get("PATH") ?? DEFAULT_PATH).split(":")) {
-    const [path, stat] = [`${folder || "."}/${name}`, { mode: 0 }];
-    if ((yield* sys.stat(path, stat)) < 0 || (stat.mode & S_IFMT) !== S_IFREG) continue;
+    const path = `${folder || "."}/${name}`;
+    const file = yield* stat(sys, path);
+    if (!file || typeOf(file) !== S_IFREG) continue;
     if ((yield* sys.access(path, X_OK)) === 0) return path;
     forbidden ??= path;
   }

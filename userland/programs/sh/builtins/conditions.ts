@@ -7,13 +7,13 @@ import {
   S_IFDIR,
   S_IFIFO,
   S_IFLNK,
-  S_IFMT,
   S_IFREG,
   S_IFSOCK,
   type Sys,
   W_OK,
   X_OK,
 } from "kernlet";
+import { lstat, stat, typeOf } from "../../kit/files.ts";
 import type { Steps } from "../../kit/utility.ts";
 import { ShellError, Unsupported } from "../errors.ts";
 import type { Shell } from "../shell.ts";
@@ -66,11 +66,10 @@ function* holdsOf(sys: Sys, operator: string, operand: string): Steps<boolean> {
   if (operator === "-z") return operand === "";
   if (operator === "-t") return yield* sys.isatty(Number(toInteger(operand)));
   if (operator in ACCESSES) return (yield* sys.access(operand, ACCESSES[operator])) === 0;
-  const [type, stat] = [FILE_TYPES[operator], { mode: 0, size: 0 }];
-  if ((yield* type === S_IFLNK ? sys.lstat(operand, stat) : sys.stat(operand, stat)) < 0) {
-    return false;
-  }
-  return operator === "-e" || (operator === "-s" ? stat.size > 0 : (stat.mode & S_IFMT) === type);
+  const type = FILE_TYPES[operator];
+  const file = yield* (type === S_IFLNK ? lstat : stat)(sys, operand);
+  if (!file) return false;
+  return operator === "-e" || (operator === "-s" ? file.size > 0 : typeOf(file) === type);
 }
 
 function toInteger(text: string): bigint {
