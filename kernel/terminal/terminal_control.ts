@@ -3,12 +3,19 @@
 import { EINVAL, EIO, ENOTTY, EPERM, ESRCH } from "../../abi/errno.ts";
 import { SIGTTOU } from "../../abi/signals.ts";
 import { UINT32 } from "../../abi/structs.ts";
-import { LINE_SPEEDS, TERMINAL_REQUESTS, TERMIOS, WINSIZE } from "../../abi/terminal_structs.ts";
+import {
+  LINE_SPEEDS,
+  TERMINAL_REQUESTS,
+  TERMIOS,
+  type Termios,
+  WINSIZE,
+} from "../../abi/terminal_structs.ts";
 import {
   CBAUD,
   CREAD,
   CS8,
   PARENB,
+  PARMRK,
   TCIFLUSH,
   TCIOFLUSH,
   TCION,
@@ -23,6 +30,7 @@ import type { Foreground } from "./foreground.ts";
 import type { Terminal } from "./terminal.ts";
 
 const R = TERMINAL_REQUESTS;
+const [ECHOPRT, EXTPROC] = [0x400, 0x1_0000];
 /** The requests that a background job is stopped for. */
 // deno-fmt-ignore
 const CHANGES: readonly number[] = [
@@ -69,8 +77,7 @@ export function controlTerminal(
       const wanted = readStruct(space, argument, TERMIOS);
       if (typeof wanted === "number") return wanted;
       if (request === R.TCSETSF || request === R.TCSETSF2) terminal.input.flush();
-      // As on Linux's pseudo-terminals, a character always has eight bits.
-      terminal.configure({ ...wanted, cflag: (wanted.cflag & ~PARENB) | CS8 | CREAD });
+      terminal.configure(supported(wanted));
       return 0;
     }
     case R.TCSBRK:
@@ -110,6 +117,17 @@ export function controlTerminal(
     default:
       return -ENOTTY;
   }
+}
+
+/** The settings without what the terminal cannot do, which is how POSIX has it refuse a flag. */
+function supported(wanted: Termios): Termios {
+  return {
+    ...wanted,
+    iflag: wanted.iflag & ~PARMRK,
+    // As on Linux's pseudo-terminals, a character always has eight bits.
+    cflag: (wanted.cflag & ~PARENB) | CS8 | CREAD,
+    lflag: wanted.lflag & ~(ECHOPRT | EXTPROC),
+  };
 }
 
 function setForeground(

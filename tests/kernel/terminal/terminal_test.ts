@@ -257,3 +257,11 @@ Deno.test("a search types the same input in each run, and its finding replays", 
   assert(finding.recording.choices.switches.length > 0);
   assertEquals(k.replay(finding.recording, race).stdout, "7\n");
 });
+
+scenario("a flag that would change nothing stays off, and the others are taken", function* (sys) {
+  const [ECHOPRT, EXTPROC] = [0x400, 0x1_0000];
+  yield* change(sys, () => ({ iflag: k.PARMRK | k.ICRNL, lflag: ECHOPRT | EXTPROC | k.ISIG }));
+  const now = {};
+  yield* sys.tcgetattr(0, now);
+  assertEquals([now.iflag, now.lflag], [k.ICRNL, k.ISIG]);
+}, { tty: true });
