@@ -17,7 +17,9 @@ import { FailureLog } from "./report/failure_log.ts";
 import type { Death } from "./report/report.ts";
 import { inspector } from "./report/snapshot.ts";
 import type { Chooser } from "./scheduling/chooser.ts";
+import type { Footprint } from "./scheduling/footprint.ts";
 import { Scheduler } from "./scheduling/scheduler.ts";
+import { traceCopy, type Tracer } from "./scheduling/tracer.ts";
 import { LINUX_POLICY, type SignalPolicy } from "./signals/policy.ts";
 import { SignalQuota } from "./signals/quota.ts";
 import { Clock } from "./time/clock.ts";
@@ -68,6 +70,9 @@ export class Kernel {
   /** Call it as `emit?.({ … })`, so that no event is even built while nobody watches. */
   emit: ((event: KernelEvent) => void) | undefined;
   chooser: Chooser;
+  /** The chooser's, if it has them. Like `emit`, they are called with `?.`. */
+  readonly tracer: Tracer | undefined;
+  readonly footprint: Footprint | undefined;
   outside: Outside = NO_OUTSIDE;
   /** The thread that was given the processor last, even if it has blocked or ended since. */
   running: Thread | undefined;
@@ -91,6 +96,9 @@ export class Kernel {
     const locate = (): SourceLocation | undefined => this.running?.location();
     this.random = seededRandom(~(config.seed ?? 0));
     this.chooser = config.chooser;
+    this.tracer = config.chooser.tracer;
+    this.footprint = this.clock.footprint = this.tracer?.footprint;
+    this.memory.onCopy = this.tracer && traceCopy.bind(null, this.tracer);
     this.emit = watcher && ((event) => {
       const process = this.running!.pid;
       watcher(event.pid === process ? event : { ...event, process }, inspect!, locate);

@@ -8,6 +8,7 @@ import { die } from "./process/exit.ts";
 import type { Thread } from "./process/thread.ts";
 import { reportAccess } from "./report/access.ts";
 import { blame } from "./report/blame.ts";
+import { arriveAtWord, arrivesAtGate } from "./scheduling/arrival.ts";
 import { deliverSignals } from "./signals/deliver.ts";
 import type { Trap, Turn } from "./traps/context.ts";
 import { continueCall, dispatch } from "./traps/dispatcher.ts";
@@ -24,7 +25,18 @@ export function mainLoop(
     : chooser.observe || config.traceAccesses
     ? "shared"
     : "none";
-  const turn: Turn = { clock, outside, endStep: 0, contended: false, afterSwitch: false, watched };
+  const { points, tracer } = chooser;
+  const turn: Turn = {
+    clock,
+    outside,
+    watched,
+    points,
+    tracer,
+    endStep: 0,
+    contended: false,
+    afterSwitch: false,
+    hasArrived: false,
+  };
   kernel.running = kernel.first?.leader;
   for (let nextLook = LOOK_PERIOD; kernel.processes.size > 0;) {
     if (clock.steps >= maxSteps) return "step-limit";
@@ -32,8 +44,8 @@ export function mainLoop(
       nextLook = clock.steps + LOOK_PERIOD;
       if (outside.look(false) === "stop") return "interrupted";
     }
-    clock.fireDueTimers();
-    if (clock.hasTimers && chooser.skipsTime?.(scheduler.ready, scheduler.current)) clock.jump();
+    if (!points) clock.fireDueTimers();
+    while (clock.hasTimers && chooser.skipsTime?.(scheduler.ready, scheduler.current)) clock.jump();
     const preempted = scheduler.turnOver ? undefined : scheduler.current?.tid;
     const thread = scheduler.pick(chooser);
     if (!thread) {
@@ -48,7 +60,8 @@ export function mainLoop(
       kernel.emit?.({ kind: "switch", pid: thread.tid, ...preempted && { preempted } });
     }
     turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
-    turn.contended = chooser.eager && scheduler.ready.length > 0;
+    turn.contended = points !== undefined || (chooser.eager && scheduler.ready.length > 0);
+    tracer?.enter(thread);
     const start = clock.steps;
     if (advance(thread, turn) === "stop") return "interrupted";
     const { process } = thread;
@@ -66,7 +79,12 @@ function advance(thread: Thread, turn: Turn): "stop" | void {
   let trap: Trap | undefined = call && { kind: "syscall", number: call.number, args: call.words };
   try {
     // A thread that dies of another's signal does not even finish its call.
-    if (call && (signals.killedBy?.taker ?? thread) === thread) return continueCall(call);
+    if (call && (signals.killedBy?.taker ?? thread) === thread) {
+      call.declare();
+      return continueCall(call);
+    }
+    turn.hasArrived = thread.arrival !== undefined && !signals.isSignalled;
+    thread.arrival = undefined;
     deliverSignals(thread);
     while (thread.state === "runnable") {
       trap = thread.context.resume(turn);
@@ -80,7 +98,10 @@ function advance(thread: Thread, turn: Turn): "stop" | void {
           reportAccess(thread, trap.step);
           if (trap.preempts) return;
           break;
+        case "arrival":
+          return arriveAtWord(thread, trap.address);
         case "syscall":
+          if (turn.points && !turn.hasArrived && arrivesAtGate(thread, trap)) return;
           turn.clock.steps++;
           return dispatch(thread, trap.number, trap.args);
         case "abort":

@@ -59,7 +59,7 @@ export class Director extends SpinWatch {
   /** Whether a spin was cut short. */
   sawSpin = false;
   /** The points with a choice. */
-  points = 0;
+  choices = 0;
   /** How many of the latest branches lie inside what may turn out to be a spin. */
   #repeatBranches = 0;
   #turnEnd = TURN_STEPS;
@@ -129,7 +129,7 @@ export class Director extends SpinWatch {
       : awake;
     if (candidates.length < 2) return candidates[0] ?? ready[0];
 
-    this.points++;
+    this.choices++;
     const point = this.#pointAfter(last);
     const threads = candidates.map(({ tid }) => tid);
     const to = this.strategy(threads, point, expired ? current.tid : undefined);

@@ -43,7 +43,7 @@ export class Experiment {
   constructor(readonly watchdog: Watchdog, private readonly kinds: readonly FaultKind[]) {
     let director!: Director;
     this.clean = survey(watchdog, kinds, (usual) => director = new Director(usual, follow([])));
-    this.#points = director.points;
+    this.#points = director.choices;
   }
 
   /** The run that a plan describes. */

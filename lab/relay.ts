@@ -1,12 +1,18 @@
 import type { Injection } from "../kernel/inject/injection.ts";
 import type { Chooser, StartingCall, Step, Task } from "../kernel/scheduling/chooser.ts";
+import type { Tracer } from "../kernel/scheduling/tracer.ts";
+import type { PreemptionPoints } from "../kernel/traps/context.ts";
 
 /** A chooser that passes every question on. The lab's choosers override what they answer. */
 export class Relay implements Chooser {
   eager: boolean;
+  points: PreemptionPoints | undefined;
+  tracer: Tracer | undefined;
 
   constructor(private readonly inner: Chooser) {
     this.eager = inner.eager;
+    this.points = inner.points;
+    this.tracer = inner.tracer;
   }
 
   chooseThread(

@@ -111,7 +111,7 @@ export class Runner {
     );
     const rules = [...this.rules, ...steering.inject ?? []];
     const faults = rules.length > 0 ? injector(rules, numbers) : undefined;
-    const usual = {
+    const usual: Chooser = {
       ...chooser ?? (seed === undefined ? roundRobin : randomChooser(seed)),
       ...faults,
     };
@@ -125,6 +125,7 @@ export class Runner {
         options.demangle,
       );
     this.#idle = undefined;
+    hardware.accessFilter = steering.differences?.accessFilter;
     const streams = new Streams(input, options.onOutput);
     const host = hostConsole(streams, options, steering);
     const loaderWatch = hasBinary ? new LoaderWatch(host.streams) : undefined;

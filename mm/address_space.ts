@@ -37,6 +37,8 @@ const HEAP_START = 2 ** 37;
 
 /** The memory of one process. */
 export class AddressSpace {
+  /** No other address space or memory object has this. */
+  readonly id: number;
   readonly mappings: MappingList = new MappingList();
   readonly mmu: Mmu;
   /** Bytes mapped, for `RLIMIT_AS`. */
@@ -49,12 +51,15 @@ export class AddressSpace {
   futureFlags = 0;
   /** The threads that run in it. */
   users = 1;
+  /** Whether two of them could ever run at once, as those of a `vfork` cannot. */
+  hasHadThreads = false;
   /** Counts the changes to its mappings and users, so that a watcher knows when to look again. */
   changes = 0;
   /** Where the heap starts, and the program break that ends it. */
   heap = { start: HEAP_START, end: HEAP_START };
 
   private constructor(readonly memory: PhysicalMemory, readonly table: PageTable) {
+    this.id = ++memory.lastId;
     this.mmu = new Mmu(memory.ram, memory.tlb, table);
   }
 

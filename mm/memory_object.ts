@@ -5,6 +5,8 @@ import type { PhysicalMemory } from "./physical_memory.ts";
 
 /** Pages that several mappings can share. Each gets its frame on first touch. */
 export class MemoryObject {
+  /** No other object or address space has this. */
+  readonly id: number;
   /** Frames by page index. The object holds one reference to each. */
   readonly frames: Map<number, number> = new Map();
   /** Its mappings and names. Its creator is the first user. */
@@ -13,7 +15,9 @@ export class MemoryObject {
   size = Infinity;
 
   /** @param file Told when a shared mapping has been stored to. */
-  constructor(private readonly memory: PhysicalMemory, readonly file?: { stored(): void }) {}
+  constructor(private readonly memory: PhysicalMemory, readonly file?: { stored(): void }) {
+    this.id = ++memory.lastId;
+  }
 
   /** The frame of a page, zeroed if it is new, or `NO_FRAME` when RAM is full. */
   frameAt(index: number): number {

@@ -23,6 +23,23 @@ export class PhysicalMemory {
   /** Asked at a fault on an unmapped address. Gives the stack that now holds it, if one does. */
   growStack: ((space: AddressSpace, address: number) => Mapping | undefined) | undefined;
 
+  /** Hears of each piece of a copy to or from user memory. That of a struct has not been made yet. */
+  onCopy:
+    | ((
+      space: AddressSpace,
+      address: number,
+      size: number,
+      access: "load" | "store",
+      physical: number,
+    ) => void)
+    | undefined;
+
+  /** Whether the copy under way is of a word that the kernel shares with a program, as a futex is. */
+  copiesAtomically = false;
+
+  /** How many memory objects and address spaces have been made. It gives each its id. */
+  lastId = 0;
+
   /** @param ram It may hold anything: every frame is filled when it is allocated. */
   constructor(
     readonly ram: Ram,

@@ -2,7 +2,6 @@
 // up from the front. To whoever fills or drains it, it is one run of bytes. Linux's is `iov_iter`.
 
 import type { AddressSpace } from "./address_space.ts";
-import type { Access } from "./mmu.ts";
 import { lengthInPage, reach } from "./user_copy.ts";
 
 /** `length` bytes from address `base`. */
@@ -29,10 +28,11 @@ export class UserBuffer {
    * Returns how many it used in all.
    */
   transfer(
-    access: Access,
+    access: "load" | "store",
     most: number,
     move: (bytes: Uint8Array, done: number) => number,
   ): number {
+    const { memory } = this.space;
     let done = 0;
     while (done < most && this.remaining > 0) {
       const { base, length } = this.ranges[this.#range];
@@ -48,7 +48,8 @@ export class UserBuffer {
         break;
       }
       const wanted = lengthInPage(address, Math.min(length - this.#usedInRange, most - done));
-      const moved = move(this.space.memory.ram.bytes.subarray(physical, physical + wanted), done);
+      const moved = move(memory.ram.bytes.subarray(physical, physical + wanted), done);
+      if (moved > 0) memory.onCopy?.(this.space, address, moved, access, physical);
       done += moved;
       this.#usedInRange += moved;
       this.remaining -= moved;

@@ -76,12 +76,18 @@ export function peek({ table, memory }: AddressSpace, address: number, length: n
   return bytes;
 }
 
-function copy(space: AddressSpace, address: number, bytes: Uint8Array, access: Access): number {
+function copy(
+  space: AddressSpace,
+  address: number,
+  bytes: Uint8Array,
+  access: "load" | "store",
+): number {
   const ram = space.memory.ram.bytes;
   for (let done = 0; done < bytes.length;) {
     const physical = reach(space, address + done, access);
     if (physical < 0) return physical;
     const length = lengthInPage(address + done, bytes.length - done);
+    space.memory.onCopy?.(space, address + done, length, access, physical);
     if (access === "store") move(bytes, done, ram, physical, length);
     else move(ram, physical, bytes, done, length);
     done += length;

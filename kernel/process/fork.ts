@@ -5,6 +5,7 @@ import {
   CLONE_PARENT,
   CLONE_SIGHAND,
   CLONE_THREAD,
+  CLONE_VFORK,
   CLONE_VM,
   CSIGNAL,
 } from "../../abi/clone.ts";
@@ -64,6 +65,7 @@ export function fork(caller: Thread, start: ChildStart, flags: number): Thread |
   kernel.memory.refund(space ? filesCost : records);
   if (!space) return -ENOMEM;
 
+  space.hasHadThreads ||= (flags & (CLONE_VM | CLONE_VFORK)) === CLONE_VM;
   takeId(kernel, id);
   const process = isThread ? caller.process : copyProcess(caller, id, space, flags);
   const context = copyContext(space);

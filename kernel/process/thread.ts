@@ -5,7 +5,7 @@ import { MAX_THREAD_NAME, type Rlimit } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { FileTable } from "../fs/file_table.ts";
 import type { Kernel } from "../kernel.ts";
-import type { Task } from "../scheduling/chooser.ts";
+import type { Arrival, Task } from "../scheduling/chooser.ts";
 import { DEFAULT_PRIORITY, type Priority } from "../scheduling/priority.ts";
 import type { Wait, Wakeup } from "../scheduling/wait.ts";
 import type { ThreadSignals } from "../signals/thread_signals.ts";
@@ -40,6 +40,7 @@ export class Thread implements Task {
   /** Where it stood when a signal ended it. */
   diedAt: SourceLocation | undefined;
 
+  arrival: Arrival | undefined;
   /** The syscall that it is inside of. */
   call: Call | undefined;
   /** While it is blocked, what for, and the timer that would end that. */

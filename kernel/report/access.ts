@@ -37,13 +37,13 @@ export function reportAccess(thread: Thread, step: MemoryStep): void {
       address,
       size,
       ...shown,
-      place: placeOf(thread, address),
+      place: nameOfPlace(thread, address),
     });
   }
   kernel.chooser.observe?.(thread, step);
 }
 
-function placeOf({ space, context }: Thread, address: number): string {
+function nameOfPlace({ space, context }: Thread, address: number): string {
   const { name, memoryName, shared, file } = space.mappings.at(address)!.region;
   // Memory with no name of its own is at the same address for all who share it.
   return shared && (memoryName || file?.inode)

@@ -3,9 +3,18 @@
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Injection } from "../inject/injection.ts";
 import { seededRandom } from "../random.ts";
-import type { MemoryStep, SourceLocation, Word } from "../traps/context.ts";
+import type { Clock } from "../time/clock.ts";
+import type {
+  MemoryStep,
+  PreemptionPoints,
+  SourceLocation,
+  UserContext,
+  Word,
+} from "../traps/context.ts";
 import type { Syscall } from "../traps/syscall.ts";
+import type { Gate } from "./footprint.ts";
 import type { Priority } from "./priority.ts";
+import type { Tracer } from "./tracer.ts";
 
 /** A thread, as a chooser sees it. A chooser may look at it, but must not change it. */
 export interface Task {
@@ -17,10 +26,22 @@ export interface Task {
   readonly priority: Priority;
   readonly hasEnded: boolean;
   readonly space: AddressSpace;
-  /** The machine's count of steps, and the task that was given the processor last. */
-  readonly kernel: { readonly clock: { readonly steps: number }; readonly running?: Task };
+  readonly context: Pick<UserContext, "callStack" | "variableAt" | "origin">;
+  /** Set while it stands just before something that may have to wait. Only in a search. */
+  readonly arrival: Arrival | undefined;
+  /** The machine's clock, and the task that was given the processor last. */
+  readonly kernel: {
+    readonly clock: Pick<Clock, "steps" | "now" | "nextTimer">;
+    readonly running?: Task;
+  };
   /** Where it stands in its source. It may be slow. */
   location(): SourceLocation | undefined;
+}
+
+/** A thread has come to a call or a lock that may have to wait, and has not tried it yet. */
+export interface Arrival {
+  /** Whether it would have to wait, if it ran now. */
+  mustWait(): boolean;
 }
 
 /** A syscall as it was made. */
@@ -37,6 +58,8 @@ export interface StartingCall extends CallRequest {
   values(): unknown[] | undefined;
   /** Whether, with those, it could meet one of its transient errors now. */
   canMeet(errno: number): boolean;
+  /** What it would wait for, if its declaration says. */
+  gate(): Gate | undefined;
 }
 
 /** A syscall that has ended. */
@@ -53,6 +76,13 @@ export interface Chooser {
   /** Whether each access to shared memory is a preemption point. Syscalls always are. */
   readonly eager: boolean;
   /**
+   * Set in a search, and in the replay of what it found. It says which accesses to private memory
+   * are preemption points. A timer then fires only when `skipsTime` says so, or nobody can run.
+   */
+  readonly points?: PreemptionPoints;
+  /** Hears of every access that another thread could see, and of what orders threads. */
+  readonly tracer?: Tracer;
+  /**
    * Asked at each preemption point where there is a choice. Returns `current` or one of `ready`.
    *
    * @param ready The runnable threads other than `current`, longest waiting first. Never empty.
@@ -60,7 +90,7 @@ export interface Chooser {
    * @param turnOver Whether `current` has used up its turn.
    */
   chooseThread(ready: readonly Task[], current: Task | undefined, turnOver: boolean): Task;
-  /** Whether to jump to the next timer although someone could run. Asked while one is set. */
+  /** Whether the next timer fires now, however far off it is. Asked while one is set. */
   skipsTime?(ready: readonly Task[], current: Task | undefined): boolean;
   /** What to do to a syscall that is about to start. */
   chooseInjections?(task: Task, call: StartingCall): Injection[];

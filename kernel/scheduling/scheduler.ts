@@ -43,6 +43,7 @@ export class Scheduler {
   add(thread: Thread): void {
     thread.state = "runnable";
     this.ready.push(thread);
+    thread.kernel.footprint?.enables(thread);
   }
 
   /** Takes the current thread off the processor. */
@@ -54,7 +55,10 @@ export class Scheduler {
   /** Forgets a thread that has ended. It is not waiting for anything. */
   remove(thread: Thread): void {
     if (thread === this.current) this.current = undefined;
-    else if (thread.state === "runnable") this.ready.splice(this.ready.indexOf(thread), 1);
+    else if (thread.state === "runnable") {
+      this.ready.splice(this.ready.indexOf(thread), 1);
+      thread.kernel.footprint?.disables(thread);
+    }
     thread.state = "exited";
   }
 
@@ -71,6 +75,8 @@ export class Scheduler {
   /** Ends a thread's wait, if it is waiting. */
   wake(thread: Thread, wakeup: Wakeup = "woken"): void {
     if (!thread.wait) return;
+    // Whatever else could have ended the wait is in a race with this.
+    thread.call?.declare();
     thread.wait.queue?.delete(thread);
     if (thread.timeout) this.clock.cancel(thread.timeout);
     thread.wait = thread.timeout = undefined;

@@ -1,6 +1,7 @@
 // Virtual time. It advances with work, and jumps to the next timer when every thread sleeps.
 
 import type { Timespec } from "../../abi/structs.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import { type Deadline, type Timer, TimerHeap } from "./timer_heap.ts";
 
 /** Nanoseconds in a second. */
@@ -37,6 +38,7 @@ export function after(moment: Deadline, nanoseconds: number): Deadline {
 export class Clock {
   /** The work done since boot. */
   steps = 0;
+  footprint: Footprint | undefined;
   #skipped = 0;
   /** The date at boot, as the wall clock now has it. */
   #origin: Timespec = { sec: BOOT_DATE, nsec: 0 };
@@ -88,10 +90,12 @@ export class Clock {
   set(timer: Timer): void {
     const { deadline } = timer;
     if ((typeof deadline === "number" ? deadline : deadline.sec * SECOND) >= END_OF_TIME) return;
+    this.footprint?.timer("set");
     this.#timers.add(timer, Math.max(0, this.#sinceBoot(deadline)));
   }
 
   cancel(timer: Timer): void {
+    if (timer.place !== undefined) this.footprint?.timer("cancel");
     this.#timers.remove(timer);
   }
 
@@ -103,6 +107,7 @@ export class Clock {
   jump(): boolean {
     const timer = this.#timers.soonest;
     if (!timer) return false;
+    this.footprint?.timer("fire");
     this.#timers.remove(timer);
     this.skip(Math.max(0, timer.due! - this.now));
     timer.fire();

@@ -5,7 +5,8 @@ import { hex, nameOf } from "../../abi/names.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Thread } from "../process/thread.ts";
 import type { CallText } from "../report/events.ts";
-import type { StartingCall } from "../scheduling/chooser.ts";
+import type { Arrival, StartingCall } from "../scheduling/chooser.ts";
+import type { Gate } from "../scheduling/footprint.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import { fitsRegister } from "./arguments.ts";
 import type { Word } from "./context.ts";
@@ -18,7 +19,7 @@ export interface Counted {
 }
 
 /** One syscall of one thread, from its trap to its result. */
-export class Call implements StartingCall {
+export class Call implements StartingCall, Arrival {
   readonly syscall: Syscall | undefined;
   /** Made at entry, while the buffers still hold what was passed; only when someone watches. */
   text: CallText | undefined;
@@ -57,9 +58,30 @@ export class Call implements StartingCall {
     return values !== undefined && this.syscall!.canMeet?.(errno, values, this.thread) !== false;
   }
 
+  gate(): Gate | undefined {
+    const values = this.syscall?.gate && this.values();
+    return values && this.syscall!.gate!(values, this.thread);
+  }
+
+  mustWait(): boolean {
+    const gate = this.gate();
+    return gate !== undefined && gate.has < gate.needs;
+  }
+
+  /** Adds what the call touches to the footprint of the step under way, if anyone wants that. */
+  declare(): void {
+    const { syscall, thread } = this;
+    const { footprint } = thread.kernel;
+    const values = footprint && this.values();
+    if (!values) return;
+    if (syscall!.touches) syscall!.touches(footprint, values, thread);
+    else footprint.touchesAll();
+  }
+
   /** Calls the handler. */
   start(): number | Blocking {
     if (!this.syscall) return -ENOSYS;
+    this.declare();
     const values = this.values();
     return values ? this.syscall.handler(this.thread, ...values) : -EINVAL;
   }

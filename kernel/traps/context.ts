@@ -8,6 +8,7 @@ import type { Range } from "../../mm/page_table.ts";
 import type { RegularFile } from "../fs/regular_file.ts";
 import type { Outside } from "../outside.ts";
 import type { Credentials } from "../process/credentials.ts";
+import type { Tracer } from "../scheduling/tracer.ts";
 import type { AlternateStack } from "../signals/alternate_stack.ts";
 import type { SignalInfo } from "../signals/signal_info.ts";
 import type { Clock } from "../time/clock.ts";
@@ -36,12 +37,29 @@ export type Trap =
   | { kind: "preemption" }
   /** The kernel asked to hear of the last access. It may be a preemption point as well. */
   | { kind: "watched"; step: MemoryStep; preempts: boolean }
+  /** The next access is one of `PreemptionPoints.waiting`. It runs at the next resume. */
+  | { kind: "arrival"; address: number }
   /** The CPU refused an instruction. It runs again at the next resume. */
   | { kind: "exception"; signal: number; code: number; address: number; reason: string }
   /** An uncaught exception: the process cannot go on. */
   | { kind: "abort"; stack: string; location?: SourceLocation }
   /** `Outside.mustStop` said so, in the middle of user code. The context is never resumed again. */
   | { kind: "stop" };
+
+/**
+ * In a search, the preemption points are syscalls, atomic accesses, and all accesses to shared
+ * mappings; and in a binary these too, which the search learns as it goes.
+ */
+export interface PreemptionPoints {
+  /** The instructions whose accesses have raced with another thread's. */
+  readonly racing: readonly number[];
+  /** The instructions with which the C library waits for a word to be zero. They have a point before them too. */
+  readonly waiting: readonly number[];
+  /** The addresses of the 32-bit words that signal handlers have read. A store to one is a point. */
+  readonly handlerLoads: readonly number[];
+  /** Those of the words that they have written. Any access to one is a point. */
+  readonly handlerStores: readonly number[];
+}
 
 /** How long user code may run. */
 export interface Turn {
@@ -56,6 +74,10 @@ export interface Turn {
   afterSwitch: boolean;
   /** Which accesses the kernel wants to hear of. */
   readonly watched: "none" | "shared" | "all";
+  readonly points: PreemptionPoints | undefined;
+  readonly tracer: Tracer | undefined;
+  /** Whether the thread has already stopped before what it does next. */
+  hasArrived: boolean;
 }
 
 /** A place in a program's source. */
@@ -113,6 +135,11 @@ export interface UserContext {
   location(): SourceLocation | undefined;
   /** Every call that it is inside of, the innermost first. It may be slow. */
   callStack?(): StackFrame[];
+  /**
+   * In a binary, the address of the program's own instruction that is responsible for what the
+   * thread does now: inside the C or C++ library, that of the call.
+   */
+  origin?(): number;
   /** The name of the variable at an address, if the program has a table of them. */
   variableAt?(address: number): string | undefined;
   /** Where the bytes are that a C library holds back from descriptor 1, if it does. It may be slow. */

@@ -1,8 +1,9 @@
-// A syscall is declared once. Dispatch, the trace, the sweep and the reference page all read the
-// declaration.
+// A syscall is declared once. Dispatch, the trace, the sweep, the search and the reference page all
+// read the declaration.
 
 import type { AnySyscallName } from "../../abi/syscall_numbers.ts";
 import type { Thread } from "../process/thread.ts";
+import type { Footprint, Gate } from "../scheduling/footprint.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import type { Argument } from "./arguments.ts";
 
@@ -19,6 +20,16 @@ export interface Syscall<Values extends unknown[] = unknown[]> {
   readonly transientErrors?: readonly number[];
   /** Whether a call with these arguments can meet one of those. The default is that it can. */
   canMeet?(errno: number, values: NoInfer<Values>, thread: Thread): boolean;
+  /**
+   * Says what the call touches beside its buffers, before it starts and each time that it goes on.
+   * A call that says nothing conflicts with every step of every other thread.
+   */
+  touches?(footprint: Footprint, values: NoInfer<Values>, thread: Thread): void;
+  /**
+   * What the call would wait for, if it would do nothing else meanwhile and never time out. A search
+   * does not let it start until it can go on, and so has far fewer orders to try.
+   */
+  gate?(values: NoInfer<Values>, thread: Thread): Gate | undefined;
   /** What Linux's call does and this one does not, for the reference page. */
   readonly unsupported?: string;
   /** Returns the result or a negated errno. A handler that may block is a generator. */

@@ -22,8 +22,10 @@ import type { SignalInfo } from "../../kernel/signals/signal_info.ts";
 import { hasSignal } from "../../kernel/signals/signal_sets.ts";
 import { completeStop } from "../../kernel/signals/stop.ts";
 import { timersModule } from "../../kernel/timers/mod.ts";
+import type { CodeFilter } from "../../userland/riscv/access_watch.ts";
 import type { Script } from "../../userland/script/task.ts";
 import { version1Calls } from "./version_1_calls.ts";
+import { version1OwnCode } from "./version_1_own_code.ts";
 import { version1Bin } from "./version_1_programs.ts";
 
 /** What to change in a kernel. */
@@ -35,6 +37,8 @@ export interface Differences {
   olderUtilities?(today: Readonly<Record<string, Script>>): Record<string, Script>;
   /** Whether there were no sysroots, and a file with a `#!` line was no program. */
   readonly hasNoInterpreters?: boolean;
+  /** Between threads, the code whose plain accesses were steps and preemption points. */
+  readonly accessFilter?: CodeFilter;
   /** The modules that were not there. */
   readonly missingModules?: readonly KernelModule[];
   /** Syscalls to put in the place of today's. */
@@ -60,6 +64,7 @@ export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
     ],
     olderUtilities: version1Bin,
     hasNoInterpreters: true,
+    accessFilter: version1OwnCode,
     module: version1Calls,
   },
 };

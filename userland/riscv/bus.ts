@@ -1,11 +1,23 @@
 // The interpreter's loads and stores. Each goes through the MMU, and is all or nothing.
 
-import { PROT_WRITE } from "../../abi/mman.ts";
+import { PAGE_SIZE, PROT_WRITE } from "../../abi/mman.ts";
 import type { MemoryStep, Trap } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
+import type { Mapping } from "../../mm/mapping.ts";
 import { type Access, FAULT } from "../../mm/mmu.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { MicroTlb } from "./translate/micro_tlb.ts";
+
+/** An access that someone else could see. */
+export interface VisibleAccess extends Pick<MemoryStep, "kind" | "address" | "size"> {
+  /**
+   * Who: other processes, or other threads; or, for "few", only a signal handler or a thread that
+   * was given a pointer into this one's stack. The first two kinds take a whole step.
+   */
+  readonly seenBy: "processes" | "threads" | "few";
+  readonly mapping: Mapping;
+  readonly wasZero: boolean;
+}
 
 /** The running thread's way to memory. */
 export class Bus {
@@ -14,12 +26,14 @@ export class Bus {
   ownStack = 0;
   /** Whether the kernel must hear of each shared access, so that none may bypass the bus. */
   trapsShared = false;
+  /** The same for the other pages of writable memory: all of them, or those with these numbers. */
+  trapsPrivate: true | ReadonlySet<number> | undefined;
+  /** Whether the next access must not be made yet, if another thread could see it. */
+  stopsBefore = false;
   /** Why the last access was refused. */
   fault!: Trap;
-  /** The last access, if another thread could have seen it. The CPU clears this. */
-  sharedAccess: Omit<MemoryStep, "value" | "shared"> | undefined;
-  /** Whether it was only the process's own threads that could. */
-  amongThreads = false;
+  /** The last access, if anyone else could have seen it. The CPU clears this. */
+  visibleAccess: VisibleAccess | undefined;
 
   constructor(private readonly ram: DataView, private readonly microTlb: MicroTlb | undefined) {}
 
@@ -67,10 +81,21 @@ export class Bus {
     const access = kind === "load" ? "load" : "store";
     const physical = this.translate(address, access);
     if (physical === FAULT) return FAULT;
-    const shared = this.space.mmu.shared || (this.space.users > 1 && this.#threadsShare(address));
-    this.amongThreads = !this.space.mmu.shared;
-    if (shared) this.sharedAccess = { kind, address, size };
-    if (!shared || !this.trapsShared) this.microTlb?.allow(access, address, physical, shared);
+    const { space, trapsPrivate } = this;
+    const isListed = trapsPrivate === true || trapsPrivate?.has(Math.floor(address / PAGE_SIZE));
+    const mapping = (space.mmu.shared || space.users > 1 || isListed) &&
+      space.mappings.at(address)!;
+    const seenBy = mapping && this.#whoSees(mapping, isListed);
+    const isTrapped = seenBy === "few" || (seenBy && this.trapsShared);
+    if (seenBy && this.stopsBefore && (space.mmu.shared || space.hasHadThreads)) {
+      this.fault = { kind: "arrival", address };
+      return FAULT;
+    }
+    if (seenBy) {
+      const wasZero = size === 4 && address % 4 === 0 && this.ram.getUint32(physical) === 0;
+      this.visibleAccess = { kind, address, size, seenBy, mapping, wasZero };
+    }
+    if (!isTrapped) this.microTlb?.allow(access, address, physical, Boolean(seenBy));
     return physical;
   }
 
@@ -78,8 +103,11 @@ export class Bus {
   #bytesAt(address: number, size: number, kind: "load" | "store"): number[] | undefined {
     const inFirst = lengthInPage(address, size);
     const first = this.#reach(address, size, kind);
+    const whole = this.visibleAccess;
     const second = first === FAULT ? FAULT : this.#reach(address + inFirst, size, kind);
-    this.sharedAccess &&= second === FAULT ? undefined : { kind, address, size };
+    this.visibleAccess &&= second === FAULT
+      ? undefined
+      : whole ?? { ...this.visibleAccess, address };
     if (second === FAULT) return undefined;
     return Array.from(
       { length: size },
@@ -87,10 +115,16 @@ export class Bus {
     );
   }
 
-  /** Threads can reach all of each other's memory. But they seldom use another's stack. */
-  #threadsShare(address: number): boolean {
-    const { start, end, protection } = this.space.mappings.at(address)!;
-    return (protection & PROT_WRITE) !== 0 && !(start <= this.ownStack && this.ownStack < end);
+  /** Whether a mapping is the one that holds the thread's stack. */
+  isOwnStack({ start, end }: Mapping): boolean {
+    return start <= this.ownStack && this.ownStack < end;
+  }
+
+  #whoSees(mapping: Mapping, isListed: boolean | undefined): VisibleAccess["seenBy"] | undefined {
+    if (mapping.region.shared) return "processes";
+    if (!(mapping.protection & PROT_WRITE)) return undefined;
+    if (this.space.users > 1 && !this.isOwnStack(mapping)) return "threads";
+    return isListed ? "few" : undefined;
   }
 
   #read(at: number, size: number): bigint {

@@ -4,21 +4,23 @@
 // end a turn only at a taken jump or a page's end; so which of them ran makes no difference.
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { valueAt } from "../../kernel/report/access.ts";
 import { STEP_TIME } from "../../kernel/time/clock.ts";
 import type { Trap, Turn } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import { type Ram, roundDown } from "../../mm/ram.ts";
+import { AccessWatch, PREEMPTION } from "./access_watch.ts";
 import { Bus } from "./bus.ts";
 import { CodeCache, type CodePage } from "./code_cache.ts";
 import type { Instruction } from "./decode/instruction.ts";
+import type { CodeMap } from "./elf/code_map.ts";
 import { type Core, execute } from "./execute/execute.ts";
 import { Registers } from "./registers.ts";
 import { SHARED_ACCESS_COST, STEP_INSTRUCTIONS } from "./translate/micro_tlb.ts";
 import type { Translator } from "./translate/translator.ts";
 
-const PREEMPTION: Trap = { kind: "preemption" };
+/** The most instructions between an `lr` and its `sc`, in a sequence that RISC-V lets succeed. */
+const MAX_RESERVED = 16;
 
 /** What the CPU needs of a thread. */
 export interface Occupant {
@@ -31,14 +33,16 @@ export interface Occupant {
   spare: number;
   /** The address of the access that ended its last turn, if one did. */
   accessPc: number | undefined;
-  /** Whether an address is in the program's own code, and not in the C library's. */
-  isOwnCode(pc: number): boolean;
+  /** While it is in a signal handler, the address that the handler's own frames lie below. */
+  readonly handlerFrame: number | undefined;
+  readonly code: CodeMap;
 }
 
 /** The processor. It lasts as long as its RAM, over many runs. */
 export class Cpu implements Core {
   readonly registers: Registers;
   readonly bus: Bus;
+  readonly watch: AccessWatch;
   reservation: number | undefined;
   readonly #code: CodeCache;
   #occupant: Occupant | undefined;
@@ -49,10 +53,13 @@ export class Cpu implements Core {
   #fuel = 0;
   /** The time at which there would be none. */
   #emptyAt = 0;
+  /** After an `lr` in a search, for how many more instructions its preemption point may be put off. */
+  #pointDelay = 0;
 
   constructor(private readonly ram: Ram, private readonly translator?: Translator) {
     this.registers = new Registers(translator?.registers);
     this.bus = new Bus(ram.view, translator?.microTlb);
+    this.watch = new AccessWatch(this.bus, this.registers);
     this.#code = new CodeCache(ram, () => this.#forgetTranslations());
   }
 
@@ -68,7 +75,7 @@ export class Cpu implements Core {
   /** Runs a thread until it traps. */
   run(thread: Occupant, turn: Turn): Trap {
     const { clock } = turn;
-    this.#admit(thread, turn.contended || turn.watched !== "none");
+    this.#admit(thread, turn);
     const fuel = this.#fuel = (turn.endStep - clock.steps) * STEP_INSTRUCTIONS - thread.spare;
     this.#emptyAt = clock.now + (turn.endStep - clock.steps) * STEP_TIME;
     thread.accessPc = undefined;
@@ -82,7 +89,7 @@ export class Cpu implements Core {
     return trap;
   }
 
-  #admit(thread: Occupant, trapsShared: boolean): void {
+  #admit(thread: Occupant, turn: Turn): void {
     const { bus } = this;
     const { space } = thread;
     const switches = thread !== this.#occupant;
@@ -91,16 +98,14 @@ export class Cpu implements Core {
       this.registers.copyFrom(thread.saved);
       this.#occupant = thread;
       this.reservation = undefined;
+      this.#pointDelay = 0;
       bus.space = space;
       bus.ownStack = thread.ownStack;
     }
-    if (
-      switches || space.changes + space.table.changes !== this.#changes ||
-      trapsShared !== bus.trapsShared
-    ) {
+    const trapsOthers = this.watch.prepare(thread, turn);
+    if (switches || trapsOthers || space.changes + space.table.changes !== this.#changes) {
       this.#forgetTranslations();
     }
-    bus.trapsShared = trapsShared;
   }
 
   #forgetTranslations(): void {
@@ -109,11 +114,14 @@ export class Cpu implements Core {
   }
 
   #runToTrap(thread: Occupant, turn: Turn): Trap {
-    const { registers, bus, translator } = this;
+    const { registers, bus, translator, watch } = this;
     for (let arrived = true;;) {
       let page = this.#pageAt(registers.pc);
       if (!page) return bus.fault;
-      if (translator?.canRun(page, (registers.pc - page.address) >> 1, arrived)) {
+      if (
+        this.#pointDelay === 0 &&
+        translator?.canRun(page, (registers.pc - page.address) >> 1, arrived)
+      ) {
         this.#fuel = translator.run(page, (registers.pc - page.address) >> 1, this.#fuel);
         registers.pc = translator.pc;
         if (translator.jumped && this.#fuel <= 0) return PREEMPTION;
@@ -125,30 +133,53 @@ export class Cpu implements Core {
       const { pc } = registers;
       const instruction = page.at((pc - page.address) >> 1) ?? this.#fetchAcrossPages(page);
       if (!instruction) return bus.fault;
+      bus.stopsBefore = watch.stopsBefore(pc, turn);
       const outcome = execute(this, instruction);
       if (typeof outcome !== "string") return outcome;
       this.#fuel--;
       arrived = outcome === "jumped" || registers.pc - page.address >= PAGE_SIZE;
-      const access = bus.sharedAccess;
-      bus.sharedAccess = undefined;
-      if (access) this.#fuel -= SHARED_ACCESS_COST;
-      const isOver = arrived && this.#fuel <= 0;
-      // Between threads, the C library's own plain accesses would bury the program's in a search.
-      if (
-        access && bus.trapsShared &&
-        (!bus.amongThreads || instruction.kind === "atomic" || thread.isOwnCode(pc))
-      ) {
-        thread.accessPc = pc;
-        if (turn.watched === "none") return PREEMPTION;
-        const step = {
-          ...access,
-          value: valueAt(thread.space, access.address, access.size),
-          shared: true,
-        };
-        return { kind: "watched", step, preempts: isOver || turn.contended };
+      if (instruction.name === "fence") turn.tracer?.fence(instruction.imm, pc);
+      const trap = bus.visibleAccess && this.#afterAccess(instruction, pc, thread, turn, arrived);
+      if (trap) return trap;
+      if (this.#pointDelay > 0 && instruction.name !== "lr") {
+        const hasGivenUp = arrived || instruction.name === "sc";
+        if (hasGivenUp || --this.#pointDelay === 0) return this.#preempt();
       }
-      if (isOver) return PREEMPTION;
+      if (arrived && this.#fuel <= 0) return PREEMPTION;
     }
+  }
+
+  #afterAccess(
+    instruction: Instruction,
+    pc: number,
+    thread: Occupant,
+    turn: Turn,
+    arrived: boolean,
+  ): Trap | undefined {
+    const { bus, watch } = this;
+    const access = bus.visibleAccess!;
+    bus.visibleAccess = undefined;
+    if (access.seenBy !== "few") this.#fuel -= SHARED_ACCESS_COST;
+    if (!bus.trapsShared) return undefined;
+    thread.accessPc = pc;
+    if (turn.tracer) watch.trace(turn.tracer, access, instruction, pc, thread);
+    const isPoint = watch.isPoint(access, instruction, pc, thread, turn);
+    // In a search, an `lr` and its `sc` are one step. Any switch between them would fail the `sc`.
+    const isPutOff = isPoint && instruction.name === "lr" && turn.points !== undefined;
+    if (isPoint) {
+      turn.hasArrived = false;
+      this.#pointDelay = isPutOff ? MAX_RESERVED : 0;
+    }
+    const preempts = (isPoint && !isPutOff) || (arrived && this.#fuel <= 0);
+    const report = turn.watched !== "none" &&
+      watch.report(access, instruction, pc, thread, isPoint, preempts);
+    if (report || preempts) return report || PREEMPTION;
+    thread.accessPc = undefined;
+  }
+
+  #preempt(): Trap {
+    this.#pointDelay = 0;
+    return PREEMPTION;
   }
 
   #pageAt(pc: number): CodePage | undefined {

@@ -18,7 +18,7 @@ import type { Range } from "../../mm/page_table.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Cpu, Occupant } from "./cpu.ts";
-import { callStack, locate } from "./elf/backtrace.ts";
+import { callStack, locate, originOf } from "./elf/backtrace.ts";
 import type { CodeMap } from "./elf/code_map.ts";
 import { SIGNAL_RETURN } from "./elf/stack.ts";
 import { A0, A1, A2, RA, Registers, SP, TP } from "./registers.ts";
@@ -32,10 +32,11 @@ export class Hart implements UserContext, Occupant {
   readonly space: AddressSpace;
   spare = 0;
   accessPc: number | undefined;
+  handlerFrame: number | undefined;
 
   constructor(
     private readonly cpu: Cpu,
-    private readonly code: CodeMap,
+    readonly code: CodeMap,
     readonly saved: Registers,
     readonly ownStack: number,
   ) {
@@ -47,6 +48,8 @@ export class Hart implements UserContext, Occupant {
   }
 
   resume(turn: Turn): Trap {
+    // A handler may have been left by `siglongjmp`.
+    if (this.handlerFrame && this.stackPointer >= this.handlerFrame) this.handlerFrame = undefined;
     return this.cpu.run(this, turn);
   }
 
@@ -86,10 +89,12 @@ export class Hart implements UserContext, Occupant {
     x[RA] = BigInt(SIGNAL_RETURN);
     registers.pc = roundDown(Math.min(handler, 2 ** 62), 2);
     this.cpu.reservation = this.accessPc = undefined;
+    this.handlerFrame ??= frame + FRAME_SIZE;
     return true;
   }
 
   leaveHandler(): SavedSignalState | undefined {
+    if (this.stackPointer + FRAME_SIZE === this.handlerFrame) this.handlerFrame = undefined;
     const frame = new Uint8Array(FRAME_SIZE);
     return copyIn(this.space, this.stackPointer, frame) < 0
       ? undefined
@@ -106,8 +111,9 @@ export class Hart implements UserContext, Occupant {
     return callStack(this.code, registers, this.accessPc ?? registers.pc);
   }
 
-  isOwnCode(pc: number): boolean {
-    return this.code.isOwn(pc);
+  origin(): number {
+    const registers = this.#registers;
+    return originOf(this.code, registers, this.accessPc ?? registers.pc);
   }
 
   variableAt(address: number): string | undefined {

@@ -5,6 +5,7 @@ import type { Executable } from "../../kernel/traps/context.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import { Ram } from "../../mm/ram.ts";
 import { Tlb } from "../../mm/tlb.ts";
+import type { CodeFilter } from "./access_watch.ts";
 import { Cpu } from "./cpu.ts";
 import { ElfFiles } from "./elf/elf_files.ts";
 import { elfExecutable } from "./elf/load.ts";
@@ -15,6 +16,8 @@ export class Hardware {
   readonly ram: Ram;
   /** A run that ends well leaves it empty. */
   readonly tlb: Tlb = new Tlb();
+  /** Set for a run that replays a recording that was made with such a filter. */
+  accessFilter: CodeFilter | undefined;
   #cpu: Cpu | undefined;
   readonly #files: ElfFiles;
 
@@ -40,6 +43,7 @@ export class Hardware {
     const file = this.#files.inInode(inode);
     if (typeof file === "string" || file.problemAsProgram) return undefined;
     const cpu = this.#cpu ??= new Cpu(this.ram, this.translator);
+    cpu.watch.filter = this.accessFilter;
     return elfExecutable(cpu, this.#files, file, inode);
   };
 }

@@ -4,11 +4,14 @@
 // access that hits the TLB finishes in its first `next()`, and the script never suspends.
 
 import { valueAt } from "../../kernel/report/access.ts";
+import { ACQUIRE, RELEASE, type Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { MemoryStep, Trap, Word } from "../../kernel/traps/context.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import type { Ram } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Runtime } from "./runtime.ts";
+import { STACK_BOTTOM } from "./stack.ts";
 import { currentLocation } from "./stack_trace.ts";
 
 /** Something for a process to do. It does nothing until it is run with `yield*`, which gives a `T`. */
@@ -66,6 +69,8 @@ abstract class Primitive<T> implements Operation<T> {
 
 /** A syscall, with C's rule for failure: -1, and `errno`. */
 export class SyscallOperation extends Primitive<number> {
+  #hasPaused = false;
+
   constructor(
     runtime: Runtime,
     private readonly number: number,
@@ -78,6 +83,11 @@ export class SyscallOperation extends Primitive<number> {
     const { task } = this.runtime;
     const result = task.takeResult();
     if (result === undefined) {
+      // A handler may change a variable that the script has just looked at, which nobody can see.
+      if (task.turn.points && task.handlers.size > 0 && !this.#hasPaused) {
+        this.#hasPaused = true;
+        return this.trap(PREEMPTION);
+      }
       return this.trap({ kind: "syscall", number: this.number, args: this.args });
     }
     if (result < 0) task.errno = -result;
@@ -100,6 +110,7 @@ export class AccessOperation<T> extends Primitive<T> {
     private readonly address: number,
     private readonly length: number,
     private readonly transfer: Transfer<T>,
+    private readonly isAtomic: boolean = kind === "update",
   ) {
     super(runtime);
   }
@@ -108,7 +119,7 @@ export class AccessOperation<T> extends Primitive<T> {
     if (this.#result) return this.#result;
     const { kind, address, length } = this;
     const access = kind === "load" ? "load" : "store";
-    const { space, turn } = this.runtime.task;
+    const { space, turn, handlers } = this.runtime.task;
     const { mmu, memory: { ram } } = space;
     const first = mmu.translate(address, access);
     if (first === FAULT) return this.trap({ kind: "fault", address, access });
@@ -145,12 +156,40 @@ export class AccessOperation<T> extends Primitive<T> {
       value = this.#transferPieces(ram, pieces);
     }
     this.#result = { done: true, value };
-    const preempts = ++turn.clock.steps >= turn.endStep || (shared && turn.contended);
+    if (shared && turn.tracer) this.#trace(turn.tracer, space);
+    const handlerCanSee = turn.points !== undefined && handlers.size > 0 && address < STACK_BOTTOM;
+    const preempts = ++turn.clock.steps >= turn.endStep || (shared && turn.contended) ||
+      handlerCanSee;
     if (turn.watched === "all" || (shared && turn.watched === "shared")) {
       const step = { kind, address, size: length, value: valueAt(space, address, length), shared };
       return this.trap({ kind: "watched", step, preempts });
     }
     return preempts ? this.trap(PREEMPTION) : this.#result;
+  }
+
+  /** Tells of each shared mapping's part of the access. */
+  #trace(tracer: Tracer, space: AddressSpace): void {
+    const end = this.address + this.length;
+    for (let address = this.address; address < end;) {
+      const { region: { shared }, end: mappingEnd } = space.mappings.at(address)!;
+      if (shared) {
+        tracer.access({
+          kind: this.kind,
+          address,
+          size: Math.min(end, mappingEnd) - address,
+          space,
+          memory: shared.object,
+          offset: address - shared.base,
+          by: "script",
+          order: this.isAtomic ? ACQUIRE | RELEASE : undefined,
+          pc: 0,
+          onOwnStack: false,
+          inHandler: false,
+          wasZero: false,
+        });
+      }
+      address = mappingEnd;
+    }
   }
 
   /** Pages that are neighbours in the address space need not be in RAM, so use a buffer. */

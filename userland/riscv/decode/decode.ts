@@ -148,7 +148,7 @@ function decodeFull(word: number): Instruction {
     case 0x2f: {
       const name = ATOMIC[funct7 >> 2];
       if (!isWide || (name === "lr" && rs2 !== 0)) break;
-      return named("atomic", name, rd, rs1, rs2).sized(size);
+      return named("atomic", name, rd, rs1, rs2, funct7 & 3).sized(size);
     }
     case 0x43:
     case 0x47:
@@ -158,7 +158,7 @@ function decodeFull(word: number): Instruction {
     case 0x53:
       return float(word, floatName(funct7, funct3, rs2));
     case 0x0f:
-      return named("fence", ["fence", "fence.i"][funct3], 0, 0, 0);
+      return named("fence", ["fence", "fence.i"][funct3], 0, 0, 0, bits(word, 31, 20));
     case 0x73:
       if (word === ECALL) return new Instruction("ecall");
       if (word === EBREAK) return new Instruction("ebreak");

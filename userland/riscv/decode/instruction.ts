@@ -12,12 +12,14 @@ export type Kind =
   | "branch"
   | "load"
   | "store"
+  /** `imm` holds its `aq` and `rl` bits. */
   | "atomic"
   | "float-load"
   | "float-store"
   | "float"
   /** `imm` is the register's number. In the forms that end in `i`, `rs1` is the operand itself. */
   | "csr"
+  /** `imm` says which accesses it orders. */
   | "fence"
   | "ecall"
   | "ebreak"

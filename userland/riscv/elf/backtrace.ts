@@ -46,6 +46,14 @@ export function locate(
   return here ?? (unnamed.library ? unnamed : undefined);
 }
 
+/** The innermost of the program's own instructions that a thread is inside of; 0 if there is none. */
+export function originOf(code: CodeMap, registers: Registers, pc: number): number {
+  if (code.isOwn(pc)) return pc;
+  return unwind(code, registers, pc).take(MAX_LIBRARY_FRAMES).find((address) =>
+    code.isOwn(address)
+  ) ?? 0;
+}
+
 /** The calls that a thread is inside of, from the innermost up to `main`. */
 export function callStack(code: CodeMap, registers: Registers, pc: number): StackFrame[] {
   const addresses = [...unwind(code, registers, pc).take(MAX_FRAMES)];

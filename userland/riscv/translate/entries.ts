@@ -4,7 +4,7 @@ import type { CodePage } from "../code_cache.ts";
 import type { Instruction } from "../decode/instruction.ts";
 import { ARITHMETIC } from "./arithmetic.ts";
 
-const ALWAYS = ["auipc", "jal", "jalr", "branch", "load", "store", "fence"];
+const ALWAYS = ["auipc", "jal", "jalr", "branch", "load", "store"];
 
 /** Whether translated code runs an instruction itself, or hands it to the interpreter. */
 export function isTranslatable(instruction: Instruction | undefined): instruction is Instruction {

@@ -104,6 +104,16 @@ export class BaseSys {
     return this.#store(address, 8, (memory, at) => memory.setBigUint64(at, BigInt(value), true));
   }
 
+  /** As `load32`, but atomic: it is no data race, and it sees all that came before the store that it reads. */
+  atomicLoad32(address: number): Operation<number> {
+    return this.#load(address, 4, (memory, at) => memory.getUint32(at, true), true);
+  }
+
+  /** As `store32`, but atomic. */
+  atomicStore32(address: number, value: number): Operation<void> {
+    return this.#store(address, 4, (memory, at) => memory.setUint32(at, value, true), true);
+  }
+
   /** Adds to a 32-bit word in one step, and returns what it held. */
   fetchAdd32(address: number, amount: number): Operation<number> {
     return this.#update(address, (old) => old + amount);
@@ -208,8 +218,15 @@ export class BaseSys {
     return result;
   }
 
-  #load<T>(address: number, length: number, transfer: Transfer<T>): Operation<T> {
-    return new AccessOperation(this.runtime, "load", asAddress(address), length, transfer);
+  #load<T>(address: number, length: number, transfer: Transfer<T>, isAtomic?: true): Operation<T> {
+    return new AccessOperation(
+      this.runtime,
+      "load",
+      asAddress(address),
+      length,
+      transfer,
+      isAtomic,
+    );
   }
 
   #update(address: number, change: (old: number) => number): Operation<number> {
@@ -220,8 +237,15 @@ export class BaseSys {
     });
   }
 
-  #store<T>(address: number, length: number, transfer: Transfer<T>): Operation<T> {
-    return new AccessOperation(this.runtime, "store", asAddress(address), length, transfer);
+  #store<T>(address: number, length: number, transfer: Transfer<T>, isAtomic?: true): Operation<T> {
+    return new AccessOperation(
+      this.runtime,
+      "store",
+      asAddress(address),
+      length,
+      transfer,
+      isAtomic,
+    );
   }
 
   #nothing<T>(value: T): Operation<T> {

@@ -1,0 +1,115 @@
+// Decides what follows an access that someone else could see: who hears of it, and whether it is a
+// preemption point. The answers depend only on the program, so a replay finds the same points.
+
+import { valueAt } from "../../kernel/report/access.ts";
+import type { Tracer } from "../../kernel/scheduling/tracer.ts";
+import type { Trap, Turn } from "../../kernel/traps/context.ts";
+import type { Bus, VisibleAccess } from "./bus.ts";
+import type { Occupant } from "./cpu.ts";
+import type { Instruction } from "./decode/instruction.ts";
+import type { CodeMap } from "./elf/code_map.ts";
+import { PointIndex } from "./point_index.ts";
+import { type Registers, SP } from "./registers.ts";
+
+/** The trap that only gives the processor back. */
+export const PREEMPTION: Trap = { kind: "preemption" };
+
+/** Between threads, whether a plain access by the instruction at `pc` is seen at all. */
+export type CodeFilter = (code: CodeMap, pc: number) => boolean;
+
+/** The part of the CPU that watches accesses. */
+export class AccessWatch {
+  /** Set to replay a recording that was made with such a filter. */
+  filter: CodeFilter | undefined;
+  #index: PointIndex | undefined;
+
+  constructor(private readonly bus: Bus, private readonly registers: Registers) {}
+
+  /** Tells the bus what to trap in this turn. True if that has changed. */
+  prepare(
+    { space, handlerFrame }: Occupant,
+    { contended, watched, points, tracer }: Turn,
+  ): boolean {
+    const { bus } = this;
+    if (points !== this.#index?.points) this.#index = points && new PointIndex(points);
+    const trapsShared = contended || watched !== "none" || tracer !== undefined;
+    const trapsAll = (space.hasHadThreads && (points ?? tracer)) || (handlerFrame && points);
+    const trapsPrivate = trapsAll ? true : this.#index?.handlerPages;
+    const hasChanged = trapsShared !== bus.trapsShared || trapsPrivate !== bus.trapsPrivate;
+    bus.trapsShared = trapsShared;
+    bus.trapsPrivate = trapsPrivate;
+    return hasChanged;
+  }
+
+  /** Whether there is a preemption point before an instruction's access. */
+  stopsBefore(pc: number, turn: Turn): boolean {
+    return !turn.hasArrived && (this.#index?.waiting.has(pc) ?? false);
+  }
+
+  /** Whether an access that has just been made is a preemption point. */
+  isPoint(
+    access: VisibleAccess,
+    instruction: Instruction,
+    pc: number,
+    thread: Occupant,
+    turn: Turn,
+  ): boolean {
+    const { seenBy } = access;
+    const isAtomic = instruction.kind === "atomic";
+    if (this.#index) {
+      return seenBy === "processes" || this.#index.concernsHandler(access) ||
+        (thread.space.hasHadThreads && (isAtomic || this.#index.racing.has(pc)));
+    }
+    if (!turn.contended || seenBy === "few") return false;
+    return seenBy === "processes" || isAtomic || (this.filter?.(thread.code, pc) ?? true);
+  }
+
+  /** The trap that tells the kernel of an access, if it wants to hear of this one. */
+  report(
+    { kind, address, size, seenBy }: VisibleAccess,
+    instruction: Instruction,
+    pc: number,
+    thread: Occupant,
+    isPoint: boolean,
+    preempts: boolean,
+  ): Trap | undefined {
+    const { code, space } = thread;
+    // Between threads, the C library's own plain accesses would bury the program's in a trace.
+    const isTelling = seenBy === "processes" || (isPoint && this.#index) ||
+      (seenBy === "threads" &&
+        (instruction.kind === "atomic" || (this.filter ? this.filter(code, pc) : code.isOwn(pc))));
+    if (!isTelling) return undefined;
+    const step = { kind, address, size, value: valueAt(space, address, size), shared: true };
+    return { kind: "watched", step, preempts };
+  }
+
+  /** Tells a tracer of an access. */
+  trace(
+    tracer: Tracer,
+    access: VisibleAccess,
+    instruction: Instruction,
+    pc: number,
+    thread: Occupant,
+  ): void {
+    const { kind, address, size, mapping, wasZero } = access;
+    const { space, handlerFrame } = thread;
+    const { shared } = mapping.region;
+    const inHandler = handlerFrame !== undefined && !shared &&
+      !(address < handlerFrame && address >= this.registers.x[SP]);
+    if (!shared && !space.hasHadThreads && !inHandler) return;
+    tracer.access({
+      kind: instruction.name === "sc" ? "update" : kind,
+      address,
+      size,
+      space,
+      memory: shared?.object ?? space,
+      offset: address - (shared?.base ?? 0),
+      by: "binary",
+      order: instruction.kind === "atomic" ? instruction.imm : undefined,
+      pc,
+      onOwnStack: this.bus.isOwnStack(mapping),
+      inHandler,
+      wasZero,
+    });
+  }
+}
