@@ -52,8 +52,20 @@ export interface Region {
   /** How `/proc/PID/maps` names it. */
   readonly file?: { readonly path: string; readonly inode: number };
   readonly watcher?: RegionWatcher;
+  /** Told of each store past the size of the memory that it shares, but inside the last page. */
+  readonly onOverrun?: (store: StorePastSize) => void;
   /** What it has in common with other regions: their open file, or the region they moved from. */
   readonly source?: object;
+}
+
+/** A store that ends past the size of a region's memory. */
+export interface StorePastSize {
+  readonly region: Region;
+  /** Where in that memory it starts. */
+  readonly offset: number;
+  readonly length: number;
+  /** Finds the line of a script that is running, and so cannot be asked. */
+  readonly locate?: () => { file: string; line: number } | undefined;
 }
 
 /** The pages from `start` up to `end`. */
@@ -107,6 +119,23 @@ export function linesUp(one: Region, other: Region): boolean {
 /** The memory object behind a mapping, shared or private. */
 export function backingOf({ region }: Mapping): Backing | undefined {
   return region.shared ?? region.original;
+}
+
+/** The address from which on a store to a mapping is an overrun. */
+export function storeLimit({ region: { shared, onOverrun } }: Mapping): number {
+  return onOverrun ? shared!.base + shared!.object.size : Infinity;
+}
+
+/** Tells a mapping's region of a store, if that is an overrun. */
+export function checkSize(
+  mapping: Mapping,
+  address: number,
+  length: number,
+  locate?: StorePastSize["locate"],
+): void {
+  if (address + length <= storeLimit(mapping)) return;
+  const { region } = mapping;
+  region.onOverrun!({ region, offset: address - region.shared!.base, length, locate });
 }
 
 /** The page-table bits that allow what a mapping allows. */

@@ -14,7 +14,7 @@ import * as arg from "../../kernel/traps/arguments.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { type AddressSpace, USER_START } from "../../mm/address_space.ts";
-import { type Mapping, PROT_ALL } from "../../mm/mapping.ts";
+import { type Mapping, PROT_ALL, type Region } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { EXECUTE, mayAccess, MODE_BITS, READ, WRITE } from "../permissions.ts";
@@ -32,7 +32,7 @@ export function shmat(segments: Segments): Syscall {
     returns: "address",
     transientErrors: [ENOMEM, EMFILE],
     handler(thread, id, address, flags): number {
-      const { space, credentials } = thread;
+      const { kernel, space, credentials } = thread;
       const { alignment, limits } = segments;
       const wanted = flags & SHM_RND ? roundDown(address, alignment) : address;
       if (wanted % alignment !== 0) {
@@ -55,7 +55,12 @@ export function shmat(segments: Segments): Syscall {
       const start = address !== 0 ? wanted : space.pickAddress(length, alignment);
       if (start === undefined) return refuse(thread, ENOMEM, NO_GAP);
 
-      const mapping = attachment(segment, start, flags);
+      const mapping = attachment(
+        segment,
+        start,
+        flags,
+        kernel.failures.overruns.listenerFor(kernel),
+      );
       if (attachmentsWith(segments, space, mapping) > limits.shmseg) {
         return refuse(thread, EMFILE, `shmseg allows a process ${limits.shmseg} attachments`);
       }
@@ -82,7 +87,12 @@ function whyMisfit(
 }
 
 /** The mapping that attaches a segment at an address. */
-export function attachment(segment: Segment, start: number, flags: number): Mapping {
+export function attachment(
+  segment: Segment,
+  start: number,
+  flags: number,
+  onOverrun?: Region["onOverrun"],
+): Mapping {
   const readOnly = flags & SHM_RDONLY;
   return {
     start,
@@ -98,6 +108,7 @@ export function attachment(segment: Segment, start: number, flags: number): Mapp
       maxProtection: readOnly ? PROT_ALL & ~PROT_WRITE : PROT_ALL,
       shared: { object: segment.memory, base: start },
       watcher: segment,
+      onOverrun,
     },
   };
 }

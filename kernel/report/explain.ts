@@ -4,6 +4,7 @@ import { SIGABRT, SIGALRM, SIGINT, SIGPIPE, SIGXCPU, SIGXFSZ } from "../../abi/s
 import { INIT_PID } from "../process/process.ts";
 import type { SourceLocation } from "../traps/context.ts";
 import { explainCalls } from "./explain_calls.ts";
+import { describeOverrun } from "./overrun_log.ts";
 import {
   type BlockedProcess,
   type Companion,
@@ -22,9 +23,9 @@ const SELF_INFLICTED = [SIGPIPE, SIGALRM, SIGXCPU, SIGXFSZ];
 
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
- * companion that failed, for a deadlock or the step limit, for the objects left behind, for output
- * that was never flushed, for the failed calls that may be to blame, and for each injection rule
- * that never fired. Empty when there is nothing to say.
+ * companion that failed, for a deadlock or the step limit, for each line that stored past the size
+ * of shared memory, for the objects left behind, for output that was never flushed, for the failed
+ * calls that may be to blame, and for each injection rule that never fired. Empty when there is nothing to say.
  *
  * @param shortenPath Turns a source file's path into what the reader should see.
  */
@@ -62,6 +63,10 @@ export function explain(
     );
     paragraphs.push([heading, ...shorten(waits)]);
   }
+  const overruns = (report.overruns ?? []).map((overrun) =>
+    `warning: ${describeOverrun(overrun, shortenPath)}`
+  );
+  paragraphs.push(...shorten(overruns).map((line) => [line]));
   if (report.leftovers.length > 0) {
     const objects = report.leftovers.map(({ kind, id, description }) =>
       `${kind} ${id}: ${description}`

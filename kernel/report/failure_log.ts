@@ -9,6 +9,7 @@ import type { Call } from "../traps/call.ts";
 import { NO_RETURN } from "../traps/syscall.ts";
 import { ExecLog } from "./exec_log.ts";
 import { FileLog } from "./file_log.ts";
+import { OverrunLog } from "./overrun_log.ts";
 import { placeOfCall } from "./place_of_call.ts";
 import { MAX_NOTES, type MissingFeature, type Report } from "./report.ts";
 
@@ -21,8 +22,9 @@ const PROBED_NUMBERS = [258, 452];
 const WRITES: readonly number[] = [SYSCALL_NUMBERS.write, SYSCALL_NUMBERS.writev];
 const EXECS: readonly number[] = [SYSCALL_NUMBERS.execve, SYSCALL_NUMBERS.execveat];
 
-/** What one run's calls were refused. */
+/** What one run's calls were refused, and the stores that went too far. */
 export class FailureLog {
+  readonly overruns: OverrunLog = new OverrunLog();
   readonly #unsupported = new Set<string>();
   /** The first use of each, by call and feature. */
   readonly #missing = new Map<string, MissingFeature>();
@@ -57,13 +59,19 @@ export class FailureLog {
   /** Its part of the report. */
   summary(): Pick<
     Report,
-    "unsupportedCalls" | "missingFeatures" | "failedExecs" | "refusedFiles" | "missingFiles"
+    | "unsupportedCalls"
+    | "missingFeatures"
+    | "failedExecs"
+    | "refusedFiles"
+    | "missingFiles"
+    | "overruns"
   > {
     return {
       ...this.#unsupported.size > 0 && { unsupportedCalls: [...this.#unsupported] },
       ...this.#missing.size > 0 && { missingFeatures: [...this.#missing.values()] },
       ...this.#execs.summary(),
       ...this.#files.summary(),
+      ...this.overruns.summary(),
     };
   }
 

@@ -45,6 +45,8 @@ export interface Report {
   refusedFiles?: FailedPath[];
   /** The files that a program looked for in its working folder, or gave to `ftok`, in vain. Absent if none. */
   missingFiles?: FailedPath[];
+  /** The stores past the size of shared memory: the first of each line, for 100 lines. Absent if none. */
+  overruns?: Overrun[];
   /** The injection rules that had no effect, as text. Absent when there were no rules. */
   unfiredRules?: string[];
 }
@@ -136,6 +138,24 @@ export interface MissingFeature extends FailedCall {
 export interface FailedPath extends FailedCall {
   /** The path as the program gave it; or only the name, if a search found it in no folder. */
   path: string;
+}
+
+/** A store past the size of shared memory. It succeeded, since it was inside the last page. */
+export interface Overrun {
+  /** The thread that made it. */
+  pid: number;
+  /** The memory's name, such as `segment 0`. */
+  memory: string;
+  /** The memory's size. */
+  size: number;
+  /** Where in the memory the store started. */
+  offset: number;
+  /** How many bytes it stored. */
+  length: number;
+  /** The library function or the syscall that made it, if one did. */
+  function?: string;
+  /** Where the program stood. */
+  location?: SourceLocation;
 }
 
 /** A process that had not ended. */

@@ -1,7 +1,7 @@
 // Gives a test its verdict: by how it ended, by its own TAP, and by its expected output.
 
 import { endingOf } from "../../lab/judge.ts";
-import { explain, type Report } from "../../mod.ts";
+import { describeOverrun, explain, type Report } from "../../mod.ts";
 import { explainDeaths } from "../cli/explain_deaths.ts";
 import { shortenPaths } from "../cli/paths.ts";
 import { Excerpt, excerptOf } from "./excerpt.ts";
@@ -64,11 +64,16 @@ export class Judge {
       ({ pid }) => pid === FIRST_PID ? "first" : "others",
     );
     this.#warnings.push(...explainDeaths(others, companions));
+    for (const overrun of report.overruns ?? []) {
+      this.warn(describeOverrun(overrun, shortenPaths));
+    }
     const log = (output: string, ...more: string[]): string[] => [
       output,
       stderr,
       ...more,
-      ...explain({ ...report, deaths: first, companions: [] }, shortenPaths).map(excerptOf),
+      ...explain({ ...report, deaths: first, companions: [], overruns: [] }, shortenPaths).map(
+        excerptOf,
+      ),
     ];
 
     if (outcome === "interrupted") {

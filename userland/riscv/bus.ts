@@ -3,7 +3,7 @@
 import { PAGE_SIZE, PROT_WRITE } from "../../abi/mman.ts";
 import type { MemoryStep, Trap } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
-import type { Mapping } from "../../mm/mapping.ts";
+import { checkSize, type Mapping, storeLimit } from "../../mm/mapping.ts";
 import { type Access, FAULT } from "../../mm/mmu.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { MicroTlb } from "./translate/micro_tlb.ts";
@@ -50,15 +50,18 @@ export class Bus {
     return at === FAULT ? undefined : this.#read(at, size);
   }
 
-  store(address: number, size: number, value: bigint): boolean {
+  store(address: number, size: number, value: bigint, isAtomic: boolean = false): boolean {
     if (lengthInPage(address, size) < size) {
       const places = this.#bytesAt(address, size, "store");
-      places?.forEach((at, index) => this.#write(at, 1, value >> BigInt(8 * index)));
-      return places !== undefined;
+      if (!places) return false;
+      places.forEach((at, index) => this.#write(at, 1, value >> BigInt(8 * index)));
+    } else {
+      const at = this.#reach(address, size, "store");
+      if (at === FAULT) return false;
+      this.#write(at, size, value);
     }
-    const at = this.#reach(address, size, "store");
-    if (at !== FAULT) this.#write(at, size, value);
-    return at !== FAULT;
+    if (this.visibleAccess) this.#checkSize(this.visibleAccess, isAtomic);
+    return true;
   }
 
   /** Changes an aligned value in one step, and returns what it was. */
@@ -67,6 +70,7 @@ export class Bus {
     if (at === FAULT) return undefined;
     const old = this.#read(at, size);
     this.#write(at, size, change(old));
+    if (this.visibleAccess) this.#checkSize(this.visibleAccess, true);
     return old;
   }
 
@@ -95,8 +99,16 @@ export class Bus {
       const wasZero = size === 4 && address % 4 === 0 && this.ram.getUint32(physical) === 0;
       this.visibleAccess = { kind, address, size, seenBy, mapping, wasZero };
     }
-    if (!isTrapped) this.microTlb?.allow(access, address, physical, Boolean(seenBy));
+    if (isTrapped) return physical;
+    const limit = mapping && access === "store" ? storeLimit(mapping) : Infinity;
+    this.microTlb?.allow(access, address, physical, Boolean(seenBy), limit);
     return physical;
+  }
+
+  #checkSize({ mapping, address, size }: VisibleAccess, isAtomic: boolean): void {
+    // Compilers change one or two bytes atomically by way of the whole word that holds them.
+    if (isAtomic && size === 4 && address < storeLimit(mapping)) return;
+    checkSize(mapping, address, Math.min(size, mapping.end - address));
   }
 
   /** The physical address of each byte of an access that spans two pages. */

@@ -7,12 +7,13 @@ import { valueAt } from "../../kernel/report/access.ts";
 import { ACQUIRE, RELEASE, type Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { MemoryStep, Trap, Word } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
+import { checkSize, storeLimit } from "../../mm/mapping.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import type { Ram } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Runtime } from "./runtime.ts";
 import { STACK_BOTTOM } from "./stack.ts";
-import { currentLocation } from "./stack_trace.ts";
+import { currentLocation, describeException } from "./stack_trace.ts";
 
 /** Something for a process to do. It does nothing until it is run with `yield*`, which gives a `T`. */
 export interface Operation<T> {
@@ -156,6 +157,7 @@ export class AccessOperation<T> extends Primitive<T> {
       value = this.#transferPieces(ram, pieces);
     }
     this.#result = { done: true, value };
+    if (shared && kind !== "load") this.#checkSizes(space);
     if (shared && turn.tracer) this.#trace(turn.tracer, space);
     const handlerCanSee = turn.points !== undefined && handlers.size > 0 && address < STACK_BOTTOM;
     const preempts = ++turn.clock.steps >= turn.endStep || (shared && turn.contended) ||
@@ -165,6 +167,21 @@ export class AccessOperation<T> extends Primitive<T> {
       return this.trap({ kind: "watched", step, preempts });
     }
     return preempts ? this.trap(PREEMPTION) : this.#result;
+  }
+
+  /** Tells of each part of a store that goes past the size of shared memory. */
+  #checkSizes(space: AddressSpace): void {
+    const end = this.address + this.length;
+    for (let address = this.address; address < end;) {
+      const mapping = space.mappings.at(address)!;
+      const partEnd = Math.min(end, mapping.end);
+      if (partEnd > storeLimit(mapping)) {
+        // Taking the stack is quick. Reading it is slow, and seldom needed.
+        const here = new Error();
+        checkSize(mapping, address, partEnd - address, () => describeException(here).location);
+      }
+      address = partEnd;
+    }
   }
 
   /** Tells of each shared mapping's part of the access. */

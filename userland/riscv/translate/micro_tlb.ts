@@ -2,12 +2,16 @@
 //
 // It lies in the WebAssembly memory, as three direct-mapped tables of 16-byte entries:
 //
-//   0                    8       12      16
-//   | the page's address | value | extra |
+//   0                    8       12      14      16
+//   | the page's address | value | extra | limit |
 //
 // For a load or store, the value added to the address's low half gives the physical address, and
 // the extra is fuel to charge. For a fetch, they are the number of the page's function, and its
 // first 16 bits. Any change to the address space empties all three.
+//
+// Where shared memory ends inside a page, only a store that ends within the limit may be made
+// without asking. Such an entry has `LIMITED` added to its address, so the usual lookup misses it,
+// and no other store pays for the check.
 
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import type { Access } from "../../../mm/mmu.ts";
@@ -21,8 +25,10 @@ export const SHARED_ACCESS_COST: number = STEP_INSTRUCTIONS - 1;
 export const ENTRIES = 4096;
 /** The bytes of an entry. */
 export const ENTRY_SIZE = 16;
-/** Where its second and third fields lie. */
-export const [VALUE, EXTRA] = [8, 12];
+/** Where its other fields lie. */
+export const [VALUE, EXTRA, LIMIT] = [8, 12, 14];
+/** Marks an entry that has a limit. No masked address has this bit. */
+export const LIMITED: number = PAGE_SIZE / 2;
 /** Where each table starts. */
 export const TABLES: Readonly<Record<Access, number>> = {
   load: 0,
@@ -45,19 +51,32 @@ export class MicroTlb {
     this.#words = new Int32Array(buffer, start, MICRO_TLB_SIZE / 4).fill(EMPTY);
   }
 
-  /** Notes a load or store that the MMU has just allowed. */
-  allow(access: "load" | "store", address: number, physical: number, shared: boolean): void {
-    this.set(access, address, physical - address, shared ? SHARED_ACCESS_COST : 0);
+  /** Notes a load or store that the MMU has just allowed. From the address `end` on, none is. */
+  allow(
+    access: "load" | "store",
+    address: number,
+    physical: number,
+    shared: boolean,
+    end: number,
+  ): void {
+    const limit = Math.max(0, Math.min(end - (address - address % PAGE_SIZE), PAGE_SIZE));
+    this.set(access, address, physical - address, shared ? SHARED_ACCESS_COST : 0, limit);
   }
 
-  set(access: Access, address: number, value: number, extra: number): void {
+  set(
+    access: Access,
+    address: number,
+    value: number,
+    extra: number,
+    limit: number = PAGE_SIZE,
+  ): void {
     const words = this.#words;
     const at = (TABLES[access] + ((address >>> 12) & (ENTRIES - 1)) * ENTRY_SIZE) / 4;
     if (words[at] === EMPTY) this.#used.push(at);
-    words[at] = address & -PAGE_SIZE;
+    words[at] = address & -PAGE_SIZE | (limit < PAGE_SIZE ? LIMITED : 0);
     words[at + 1] = address / 2 ** 32;
     words[at + VALUE / 4] = value;
-    words[at + EXTRA / 4] = extra;
+    words[at + EXTRA / 4] = extra | limit << 16;
   }
 
   flush(): void {

@@ -22,7 +22,7 @@ import type { CodePage } from "../code_cache.ts";
 import type { Instruction } from "../decode/instruction.ts";
 import { ARITHMETIC, CONDITIONS } from "./arithmetic.ts";
 import { isTranslatable } from "./entries.ts";
-import { ENTRIES, ENTRY_SIZE, EXTRA, TABLES, VALUE } from "./micro_tlb.ts";
+import { ENTRIES, ENTRY_SIZE, EXTRA, LIMIT, LIMITED, TABLES, VALUE } from "./micro_tlb.ts";
 import { access, assemble, type Code, i32, i64, OP, unsigned } from "./wasm.ts";
 
 /** Where the CPU's state lies in the WebAssembly memory. RAM is at address 0. */
@@ -207,6 +207,7 @@ class PageWriter {
       OP.ne,
     ]);
     this.#open(OP.if, "if");
+    if (kind === "store") this.#code.push(this.#isWithinLimit(size), OP.brIf, this.#depth("if"));
     this.#handOver(slot);
     this.#close();
     this.#code.push(spend(this.#field(kind, EXTRA)));
@@ -232,8 +233,20 @@ class PageWriter {
     ];
   }
 
+  /** After a miss, pushes whether the entry is ADDRESS's after all, with a limit that a store keeps. */
+  #isWithinLimit(size: number): Code {
+    return [
+      [OP.get, ENTRY, access(OP.ld, this.places.microTlb + TABLES.store)],
+      [OP.get, ADDRESS, i64(-PAGE_SIZE + size - 1), OP.and, i64(LIMITED), OP.or, OP.eq],
+      this.#field("store", LIMIT),
+      [OP.get, ADDRESS, OP.wrap, i32(PAGE_SIZE - 1), OP.i32And, i32(size - 1), OP.i32Add],
+      [OP.i32GtS, OP.i32And],
+    ];
+  }
+
   #field(table: Access, offset: number): Code {
-    return [OP.get, ENTRY, access(OP.i32Load, this.places.microTlb + TABLES[table] + offset)];
+    const load = offset === VALUE ? OP.i32Load : OP.i32Load16U;
+    return [OP.get, ENTRY, access(load, this.places.microTlb + TABLES[table] + offset)];
   }
 
   /** A taken jump. It stays in this function while there is fuel. */
