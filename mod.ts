@@ -70,6 +70,7 @@ export type {
   FaultReport,
   Leftover,
   MissingFeature,
+  Overrun,
   Report,
   UnflushedOutput,
 } from "./kernel/report/report.ts";
@@ -80,6 +81,7 @@ export type { Resolution } from "./mm/page_fault.ts";
 export type { ObjectView, ProcessView, Snapshot, SpaceView } from "./kernel/report/snapshot.ts";
 export type { WalkStep } from "./mm/page_table.ts";
 export { explain } from "./kernel/report/explain.ts";
+export { describeOverrun } from "./kernel/report/overrun_log.ts";
 export { formatEvent } from "./kernel/report/format_event.ts";
 export { errnoName, signalName } from "./abi/names.ts";
 export { fromOsString, toOsString } from "./abi/os_string.ts";
