@@ -125,3 +125,5 @@ export * from "./abi/socket.ts";
 export * from "./abi/termios.ts";
 export * from "./abi/time.ts";
 export * from "./abi/wait.ts";
+export { findRaces, type RaceOptions, type RaceReport } from "./lab/races/find_races.ts";
+export { explainRace, type Race, type RacingAccess } from "./lab/races/race.ts";

@@ -1,27 +1,44 @@
 // kernlet run: one program, on one machine.
 
 import type { Command } from "commander";
+import { shorten } from "../../kernel/report/text.ts";
+import { RaceWatch } from "../../lab/races/find_races.ts";
 import { recordSteered } from "../../lab/recording/record.ts";
 import { subjectOf } from "../../lab/subject.ts";
-import { type Death, EPIPE, explain, SIGPIPE, StreamError } from "../../mod.ts";
+import {
+  type Death,
+  EPIPE,
+  explain,
+  explainRace,
+  type RaceReport,
+  SIGPIPE,
+  StreamError,
+  UsageError,
+} from "../../mod.ts";
 import { explainDeaths } from "./explain_deaths.ts";
 import { HostSession } from "./host_console/mod.ts";
 import { writeOutput } from "./host_streams.ts";
 import { addMachineFlags, inputsOf, type MachineFlags } from "./machine_flags.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
+import { addRaceFlags, type RaceFlags } from "./race_flags.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, load, type Setup } from "./setup.ts";
 import { write } from "./terminal.ts";
 import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
 
+/** As ThreadSanitizer's. */
+const RACE_STATUS = 66;
+const CUT_SHORT =
+  "the run had too many threads or touched too much memory, so its rest was not checked for races";
+
 /** The flags, as commander gives them. */
-export interface RunFlags extends MachineFlags, WatchFlags {
+export interface RunFlags extends MachineFlags, WatchFlags, RaceFlags {
   save?: string;
 }
 
 /** Adds the flags of one run to a command. */
 export function addRunFlags(command: Command): Command {
-  return addWatchFlags(addMachineFlags(command)).option(
+  return addRaceFlags(addWatchFlags(addMachineFlags(command))).option(
     "--save <file>",
     "record the run, for replay",
   );
@@ -35,8 +52,8 @@ export function addRunCommand(kernlet: Command): void {
       "after",
       `
 Exit status: the program's; 128+N for signal N; 124 for a deadlock or the step limit;
-130 after Ctrl-C; 125 when kernlet cannot do what was asked; 126 when the kernel breaks
-an invariant.`,
+66 in place of 0 when --races finds a race; 130 after Ctrl-C; 125 when kernlet cannot do
+what was asked; 126 when the kernel breaks an invariant.`,
     )
     .action((program, args, flags) => run({ program, args, flags }));
 }
@@ -47,6 +64,7 @@ export async function run(
   explainsAtOnce: boolean = false,
 ): Promise<void> {
   const { flags, flags: { save } } = setup;
+  if (flags.ignoreRace && !flags.races) throw new UsageError("--ignore-race needs --races");
   requireWritable([save, flags.html], inputsOf(setup.program, flags));
   const { program, options } = await load(setup);
   const watch = await Watch.start(flags);
@@ -67,7 +85,12 @@ export async function run(
 
   const host = new HostSession(flags.tty, !flags.json);
   const subject = subjectOf(program, { ...options, ...watch.options(output), ...host.options });
-  const steering = { keyboard: host.keyboard, onDeath: explainsAtOnce ? onDeath : undefined };
+  const raceWatch = flags.races ? new RaceWatch(subject, flags.ignoreRace) : undefined;
+  const steering = {
+    ...raceWatch?.steering,
+    keyboard: host.keyboard,
+    onDeath: explainsAtOnce ? onDeath : undefined,
+  };
   const { report, recording } = host.during(() =>
     save
       ? recordSteered(subject, steering)
@@ -76,7 +99,19 @@ export async function run(
   // The cursor stands behind the echo of the key.
   if (report.outcome === "interrupted" && Deno.stderr.isTerminal()) write(2, "\n");
   const deaths = report.deaths.filter(isWorthExplaining);
-  watch.finish(setup.program, report, explain({ ...report, deaths }, shortenPaths));
+  const checked = raceWatch?.finish(report);
+  watch.finish(setup.program, checked ?? report, [
+    ...checked ? explainRaces(checked) : [],
+    ...explain({ ...report, deaths }, shortenPaths),
+  ]);
   if (save && recording) await saveRecording(save, recording, setup);
-  Deno.exitCode = (report.outcome === "interrupted" && host.status) || report.status;
+  Deno.exitCode = (report.outcome === "interrupted" && host.status) || report.status ||
+    (checked?.races.length ? RACE_STATUS : 0);
+}
+
+function explainRaces({ races, racesCutShort }: RaceReport): string[] {
+  return [
+    ...shorten(races.map((race) => explainRace(race, shortenPaths))),
+    ...racesCutShort ? [CUT_SHORT] : [],
+  ];
 }
