@@ -6,6 +6,7 @@ import type { IpcPerm } from "../abi/ipc_structs.ts";
 import type { Layout } from "../abi/layout.ts";
 import { NO_ID } from "../kernel/process/credentials.ts";
 import type { Thread } from "../kernel/process/thread.ts";
+import type { Footprint } from "../kernel/scheduling/footprint.ts";
 import { copyOut, readStruct } from "../mm/user_copy.ts";
 import type { IdTable, IpcObject } from "./id_table.ts";
 import { mayAccess, mayControl, MODE_BITS, READ } from "./permissions.ts";
@@ -30,6 +31,22 @@ export function asOwner<T extends IpcObject>(
 ): number {
   if (!object) return -EINVAL;
   return mayControl(credentials, object.permissions) ? work(object) ?? 0 : -EPERM;
+}
+
+/** What those commands touch. The rare ones, which change permissions or survey the table, conflict with all. */
+export function touchControl<T extends IpcObject>(
+  footprint: Footprint,
+  table: IdTable<T>,
+  id: number,
+  command: number,
+): void {
+  if (command === IPC_STAT) {
+    footprint.reads(table.nameOf(id));
+    footprint.reads(table.usageOf(id));
+  } else if (command === IPC_RMID) {
+    footprint.writes(table.name);
+    footprint.writes(table.nameOf(id));
+  } else footprint.touchesAll();
 }
 
 /** Carries out a command that every kind has. Any other is `EINVAL`. */

@@ -13,6 +13,7 @@ import type { ProcFile } from "../kernel/module.ts";
 import type { Credentials } from "../kernel/process/credentials.ts";
 import type { Thread } from "../kernel/process/thread.ts";
 import { settingsFile } from "../kernel/procfs/settings.ts";
+import type { Footprint } from "../kernel/scheduling/footprint.ts";
 import { mayAccess, MODE_BITS } from "./permissions.ts";
 
 /** The most objects of one kind. */
@@ -53,6 +54,36 @@ export class IdTable<T extends IpcObject> implements Iterable<T> {
   #sequence = 0;
   /** The id that root has asked the next object to have, or -1. */
   readonly #wish = { id: -1 };
+
+  /** @param kind What footprints call one of its objects. */
+  constructor(private readonly kind: string) {}
+
+  /** How a footprint knows which ids and keys are taken. */
+  get name(): string {
+    return `${this.kind} ids`;
+  }
+
+  /** How it knows whether an id is in use, and with what permissions. */
+  nameOf(id: number): string {
+    return `${this.kind} ${id}`;
+  }
+
+  /** How it knows the counts and times that `IPC_STAT` gives. Each use of the object adds to them. */
+  usageOf(id: number): string {
+    return `usage of ${this.kind} ${id}`;
+  }
+
+  /** What a `get` call touches. */
+  touchKey(footprint: Footprint, key: number, flags: number): void {
+    if (this.creates(key, flags)) footprint.writes(this.name);
+    else footprint.reads(this.name);
+  }
+
+  /** What a call that uses an object touches, beside its contents. */
+  touchUse(footprint: Footprint, id: number): void {
+    footprint.reads(this.nameOf(id));
+    footprint.addsTo(this.usageOf(id));
+  }
 
   get size(): number {
     return this.#byIndex.size;
@@ -106,6 +137,7 @@ export class IdTable<T extends IpcObject> implements Iterable<T> {
     const [uid, gid] = [creator.uid.effective, creator.gid.effective];
     const permissions = { key, uid, gid, cuid: uid, cgid: gid, mode: flags & MODE_BITS, seq };
     const object = make({ id: seq * MAX_IDS + index, permissions, ctime: kernel.clock.date });
+    kernel.footprint?.writes(this.nameOf(object.id));
     this.#byIndex.set(index, object);
     if (key !== IPC_PRIVATE) this.#byKey.set(key, object);
     return object.id;

@@ -29,6 +29,7 @@ import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { lockPi, requeueToLock, tryLockPi, unlockPi, waitToBeRequeued } from "./pi_commands.ts";
 import type { PiLocks } from "./pi_locks.ts";
+import { sleepName } from "./queues.ts";
 import type { FutexRequest } from "./request.ts";
 import { requeue, waitOnWord, wakeOnWord } from "./wait_wake.ts";
 import { wakeAndChange } from "./wake_op.ts";
@@ -51,6 +52,15 @@ const COMMANDS = {
 /** The commands whose timeout is a time on a clock of the caller's choice. */
 const CHOOSE_CLOCK: readonly number[] = [FUTEX_WAIT_BITSET, FUTEX_WAIT_REQUEUE_PI, FUTEX_LOCK_PI2];
 const HAVE_TIMEOUT: readonly number[] = [...CHOOSE_CLOCK, FUTEX_WAIT, FUTEX_LOCK_PI];
+const PLAIN: readonly number[] = [
+  FUTEX_WAIT,
+  FUTEX_WAKE,
+  FUTEX_REQUEUE,
+  FUTEX_CMP_REQUEUE,
+  FUTEX_WAKE_OP,
+  FUTEX_WAIT_BITSET,
+  FUTEX_WAKE_BITSET,
+];
 const OPTIONS = arg.flags("operation", { FUTEX_PRIVATE_FLAG, FUTEX_CLOCK_REALTIME });
 const COMMAND = arg.choice("operation", COMMANDS);
 const OPERATION: arg.Argument = {
@@ -78,6 +88,12 @@ export function futex(locks: PiLocks): Syscall {
     transientErrors: [EINTR],
     canMeet: (_errno, [_address, operation]) =>
       commandOf(operation) === FUTEX_WAIT || commandOf(operation) === FUTEX_WAIT_BITSET,
+
+    // The queues declare themselves. A lock with priority inheritance depends on who waits for whom.
+    touches: (footprint, [_address, operation], thread) =>
+      PLAIN.includes(commandOf(operation))
+        ? footprint.writes(sleepName(thread))
+        : footprint.touchesAll(),
     handler(thread, address, operation, value, timeout, otherAddress, last): number | Blocking {
       const { resumedDeadline, space } = thread;
       thread.resumedDeadline = undefined;

@@ -13,7 +13,7 @@ import * as arg from "../../kernel/traps/arguments.ts";
 import { lack } from "../../kernel/traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { readStruct } from "../../mm/user_copy.ts";
-import type { FutexQueues } from "./queues.ts";
+import { type FutexQueues, sleepName } from "./queues.ts";
 import { compare, type FutexWord, identify, nameOfWord } from "./word.ts";
 
 /** `struct futex_waitv`. */
@@ -43,6 +43,8 @@ export function futexWaitv(queues: FutexQueues): Syscall {
     args: [arg.address("words"), arg.id("count"), arg.int("flags"), arg.address("timeout"), CLOCK],
     transientErrors: [EINTR],
     unsupported: "`FUTEX2_NUMA` and `FUTEX2_MPOL`: `EINVAL`.",
+
+    touches: (footprint, _values, thread) => footprint.writes(sleepName(thread)),
     handler(thread, array, count, flags, timeout, clock): number | Blocking {
       if (flags !== 0 || array === 0 || count === 0 || count > MAX_ENTRIES) return -EINVAL;
       if (timeout !== 0 && clock !== CLOCK_REALTIME && clock !== CLOCK_MONOTONIC) return -EINVAL;

@@ -1,5 +1,6 @@
 // Futexes, as a kernel module.
 
+import type { Kernel } from "../../kernel/kernel.ts";
 import type { Subsystem } from "../../kernel/module.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { futex } from "./futex.ts";
@@ -10,8 +11,8 @@ import { clearTid, releaseRobustList } from "./robust.ts";
 import { robustListSyscalls } from "./robust_calls.ts";
 
 /** Adds `futex`, `futex_waitv` and the calls on robust lists to a kernel. */
-export function futexModule(): Subsystem {
-  const queues = new FutexQueues();
+export function futexModule(kernel: Kernel): Subsystem {
+  const queues = new FutexQueues(kernel);
   const locks = new PiLocks(queues);
   const robustLists = new Map<Thread, number>();
   return {

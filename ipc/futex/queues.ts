@@ -2,7 +2,9 @@
 
 import { EINVAL } from "../../abi/errno.ts";
 import { FUTEX_BITSET_MATCH_ANY } from "../../abi/futex.ts";
+import type { Kernel } from "../../kernel/kernel.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import { handOver } from "../../kernel/scheduling/hand_over.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { type FutexWord, isSame } from "./word.ts";
 
@@ -22,7 +24,10 @@ export class FutexQueues {
   /** By their words' offsets, in order of arrival, so that a wake looks at few. */
   readonly #byOffset = new Map<number, Set<Sleeper>>();
 
+  constructor(private readonly kernel: Kernel) {}
+
   add(sleeper: Sleeper): Sleeper {
+    this.kernel.footprint?.writes(queueName(sleeper.word));
     const { offset } = sleeper.word;
     this.#byOffset.set(offset, (this.#byOffset.get(offset) ?? new Set<Sleeper>()).add(sleeper));
     return sleeper;
@@ -33,6 +38,8 @@ export class FutexQueues {
     const { offset } = sleeper.word;
     const queue = this.#byOffset.get(offset);
     if (!queue?.delete(sleeper)) return false;
+    this.kernel.footprint?.writes(queueName(sleeper.word));
+    this.kernel.footprint?.writes(sleepName(sleeper.thread));
     if (queue.size === 0) this.#byOffset.delete(offset);
     return true;
   }
@@ -48,7 +55,8 @@ export class FutexQueues {
   /** Ends a sleep. Its call then succeeds, whatever else happens before the thread runs. */
   release(sleeper: Sleeper): void {
     this.remove(sleeper);
-    sleeper.thread.kernel.scheduler.wake(sleeper.thread);
+    handOver(this.kernel.running!, sleeper.thread);
+    this.kernel.scheduler.wake(sleeper.thread);
   }
 
   /** Wakes up to `most` sleepers, and at least one. Returns how many, or a negated errno. */
@@ -65,6 +73,7 @@ export class FutexQueues {
 
   /** The sleepers on a word, the earliest first. */
   *on(word: FutexWord): Generator<Sleeper, undefined> {
+    this.kernel.footprint?.reads(queueName(word));
     for (const sleeper of this.#byOffset.get(word.offset) ?? []) {
       if (isSame(sleeper.word, word)) yield sleeper;
     }
@@ -83,6 +92,15 @@ export class FutexQueues {
       }
     }
   }
+}
+
+/** How a footprint knows whether a thread is still in a queue. */
+export function sleepName({ tid }: Thread): string {
+  return `futex sleep of ${tid}`;
+}
+
+function queueName({ owner, offset }: FutexWord): string {
+  return `futex ${offset} of ${owner.id}`;
 }
 
 /** Whether only the priority-inheritance operations may end its sleep. */

@@ -8,7 +8,7 @@ import type { Thread } from "../../kernel/process/thread.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { readStruct } from "../../mm/user_copy.ts";
 import type { FutexQueues } from "./queues.ts";
-import { identify, readWord, writeWord } from "./word.ts";
+import { atomically, identify, readWord, writeWord } from "./word.ts";
 
 /** The head of a thread's circular list of held mutexes. Each one's word lies `offset` from its link. */
 export const ROBUST_HEAD: Layout<{ first: number; offset: number; pending: number }> = new Layout(
@@ -26,7 +26,7 @@ const MAX_LINKS = 2048;
 /** Gives up each mutex on the list at `head`. */
 export function releaseRobustList(queues: FutexQueues, thread: Thread, head: number): void {
   const { space } = thread;
-  const list = readStruct(space, head, ROBUST_HEAD);
+  const list = atomically(space, () => readStruct(space, head, ROBUST_HEAD));
   if (typeof list === "number") return;
   const release = (pointer: number, isPending: boolean): void => {
     const address = untagged(pointer) + list.offset;
@@ -36,7 +36,7 @@ export function releaseRobustList(queues: FutexQueues, thread: Thread, head: num
     }
   };
   for (let link = list.first, left = MAX_LINKS; untagged(link) !== head && left > 0; left--) {
-    const next = readStruct(space, untagged(link), POINTER);
+    const next = atomically(space, () => readStruct(space, untagged(link), POINTER));
     if (untagged(link) !== untagged(list.pending)) release(link, false);
     if (typeof next === "number") return;
     link = next.value;

@@ -6,7 +6,7 @@ import { type Ids, isRoot } from "../../kernel/process/credentials.ts";
 import { INIT_PID } from "../../kernel/process/process.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../../kernel/traps/syscall.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { ROBUST_HEAD } from "./robust.ts";
 
@@ -16,6 +16,8 @@ export function robustListSyscalls(heads: Map<Thread, number>): Syscall[] {
     defineSyscall({
       name: "set_robust_list",
       args: [arg.address("head"), arg.size("length")],
+
+      touches: touchesNothing,
       handler(thread, head, length): number {
         if (length !== ROBUST_HEAD.size) return -EINVAL;
         heads.set(thread, head);

@@ -9,6 +9,7 @@ import { PROT_WRITE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import { UINT32 } from "../../abi/structs.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import type { Memory } from "../../kernel/scheduling/footprint.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { type Access, isUserAddress } from "../../mm/mmu.ts";
 import { copyOut, reach, readStruct } from "../../mm/user_copy.ts";
@@ -17,7 +18,7 @@ import { copyOut, reach, readStruct } from "../../mm/user_copy.ts";
 export interface FutexWord {
   readonly space: AddressSpace;
   readonly address: number;
-  readonly owner: object;
+  readonly owner: Memory;
   readonly offset: number;
   readonly isPrivate: boolean;
 }
@@ -52,7 +53,7 @@ export function isSame(one: FutexWord, other: FutexWord): boolean {
 
 /** The unsigned value at an address, or a negated errno. */
 export function readWord({ space, address }: Pick<FutexWord, "space" | "address">): number {
-  const found = readStruct(space, address, UINT32);
+  const found = atomically(space, () => readStruct(space, address, UINT32));
   return typeof found === "number" ? found : found.value;
 }
 
@@ -61,7 +62,15 @@ export function writeWord(
   { space, address }: Pick<FutexWord, "space" | "address">,
   value: number,
 ): number {
-  return copyOut(space, address, UINT32.encode({ value }));
+  return atomically(space, () => copyOut(space, address, UINT32.encode({ value })));
+}
+
+/** Makes a copy that a tracer takes for an atomic access. */
+export function atomically<T>({ memory }: AddressSpace, copy: () => T): T {
+  memory.copiesAtomically = true;
+  const result = copy();
+  memory.copiesAtomically = false;
+  return result;
 }
 
 /** 0 if the word holds `expected`, or else a negated errno. */

@@ -20,7 +20,7 @@ export const MSG_RANGES = {
 
 /** All the message queues of a machine. */
 export class MessageQueues implements IpcKind<MessageQueue, MsqidDs> {
-  readonly table: IdTable<MessageQueue> = new IdTable();
+  readonly table: IdTable<MessageQueue> = new IdTable("queue");
   readonly layout: Layout<MsqidDs> = MSQID_DS;
   readonly statCommands = [MSG_STAT, MSG_STAT_ANY] as const;
   readonly limits: Record<keyof typeof MSG_RANGES, number>;

@@ -7,6 +7,9 @@ import { SEM_UNDO } from "../../abi/sem.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Process } from "../../kernel/process/process.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import { taskName } from "../../kernel/process/touches.ts";
+import { handOver } from "../../kernel/scheduling/hand_over.ts";
+import type { Tracer } from "../../kernel/scheduling/tracer.ts";
 import { IpcObject } from "../id_table.ts";
 import { type Request, Waiters } from "./waiters.ts";
 
@@ -22,6 +25,8 @@ export class SemaphoreSet extends IpcObject {
   readonly undo: Map<Process, Int16Array> = new Map();
   readonly waiting: Waiters = new Waiters();
   otime = 0;
+  /** A tracer's channels for each semaphore: who raised it, and who lowered it. */
+  readonly #channels: { raised: object; lowered: object }[] = [];
 
   constructor(private readonly kernel: Kernel, base: IpcObject, count: number) {
     super(base);
@@ -29,11 +34,30 @@ export class SemaphoreSet extends IpcObject {
     this.pids = new Int32Array(count);
   }
 
+  /** How a footprint knows one semaphore, with those who wait for it. As a gate it has its value. */
+  nameOf(num: number): string {
+    return `semaphore ${num} of set ${this.id}`;
+  }
+
+  /** The step may change a semaphore, and has not yet. */
+  touch(num: number): void {
+    this.kernel.footprint?.writes(this.nameOf(num), this.values[num]);
+  }
+
+  /** A thread reads a semaphore, and so learns of every change so far. */
+  observe(thread: Thread, num: number): void {
+    const { footprint, tracer } = this.kernel;
+    footprint?.reads(this.nameOf(num));
+    tracer?.acquire(thread, this.#channelsOf(num).raised);
+    tracer?.acquire(thread, this.#channelsOf(num).lowered);
+  }
+
   /** Applies a request's operations in order, all or none. False if it has to wait. */
   attempt(request: Request): boolean {
     const { thread, operations } = request;
     const undo = this.undo.get(thread.process);
     const { values } = this;
+    for (const { num } of operations) this.touch(num);
     const apply = ({ num, op, flags }: Sembuf, sign: number): void => {
       values[num] += sign * op;
       if (undo && flags & SEM_UNDO) undo[num] -= sign * op;
@@ -55,6 +79,7 @@ export class SemaphoreSet extends IpcObject {
       return request.result !== undefined;
     }
     for (const { num } of operations) this.pids[num] = thread.pid;
+    if (this.kernel.tracer) this.#order(this.kernel.tracer, thread, operations);
     this.otime = this.kernel.clock.date;
     request.result = 0;
     return true;
@@ -79,32 +104,64 @@ export class SemaphoreSet extends IpcObject {
   }
 
   /** `SETVAL` and `SETALL`, which also cancel what anyone would undo on those semaphores. */
-  assign({ pid }: Thread, first: number, values: ArrayLike<number>): void {
+  assign(thread: Thread, first: number, values: ArrayLike<number>): void {
+    const { tracer } = this.kernel;
     const end = first + values.length;
+    for (let num = first; tracer && num < end; num++) {
+      this.touch(num);
+      tracer.release(thread, this.#channelsOf(num).raised);
+      tracer.release(thread, this.#channelsOf(num).lowered);
+    }
     this.values.set(values, first);
-    this.pids.fill(pid, first, end);
-    for (const adjustments of this.undo.values()) adjustments.fill(0, first, end);
+    this.pids.fill(thread.pid, first, end);
+    for (const [{ pid }, adjustments] of this.undo) {
+      // Had that process ended first, it would have changed the value.
+      this.kernel.footprint?.reads(taskName(pid));
+      adjustments.fill(0, first, end);
+    }
     this.ctime = this.kernel.clock.date;
     this.serveWaiters(Array.from(values, (_, index) => first + index));
   }
 
   /** Takes back an ending process's `SEM_UNDO` operations, as far as the values allow. */
   applyUndo(process: Process): void {
+    const changed: number[] = [];
     this.undo.get(process)?.forEach((adjustment, num) => {
       if (adjustment === 0) return;
+      changed.push(num);
+      this.touch(num);
+      this.kernel.tracer?.release(
+        this.kernel.running!,
+        this.#channelsOf(num)[adjustment > 0 ? "raised" : "lowered"],
+      );
       this.values[num] = Math.min(Math.max(this.values[num] + adjustment, 0), SEMVMX);
       this.pids[num] = process.pid;
     });
     this.undo.delete(process);
     this.otime = this.kernel.clock.date;
-    this.serveWaiters(this.values.keys());
+    this.serveWaiters(changed);
   }
 
   /** Fails every waiting call, because the set is being removed. */
   dismissWaiters(): void {
     for (const request of this.waiting) {
       request.result = -EIDRM;
+      handOver(this.kernel.running!, request.thread);
       this.kernel.scheduler.wake(request.thread);
     }
+  }
+
+  /** A lowering comes after the raisings, and a wait for zero after the lowerings. */
+  #order(tracer: Tracer, thread: Thread, operations: readonly Sembuf[]): void {
+    for (const { num, op } of operations) {
+      if (op <= 0) tracer.acquire(thread, this.#channelsOf(num)[op < 0 ? "raised" : "lowered"]);
+    }
+    for (const { num, op } of operations) {
+      if (op !== 0) tracer.release(thread, this.#channelsOf(num)[op > 0 ? "raised" : "lowered"]);
+    }
+  }
+
+  #channelsOf(num: number): { raised: object; lowered: object } {
+    return this.#channels[num] ??= { raised: {}, lowered: {} };
   }
 }

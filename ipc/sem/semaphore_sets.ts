@@ -7,6 +7,7 @@ import { SEM_STAT, SEM_STAT_ANY } from "../../abi/sem.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Process } from "../../kernel/process/process.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import { taskName } from "../../kernel/process/touches.ts";
 import type { IpcKind } from "../control.ts";
 import { IdTable, MAX_IDS, MAX_INT } from "../id_table.ts";
 import { SemaphoreSet } from "./semaphore_set.ts";
@@ -26,7 +27,7 @@ function cost(semaphores: number): number {
 
 /** All the semaphore sets of a machine. */
 export class SemaphoreSets implements IpcKind<SemaphoreSet, SemidDs> {
-  readonly table: IdTable<SemaphoreSet> = new IdTable();
+  readonly table: IdTable<SemaphoreSet> = new IdTable("set");
   readonly layout: Layout<SemidDs> = SEMID_DS;
   readonly statCommands = [SEM_STAT, SEM_STAT_ANY] as const;
   readonly limits: Record<keyof typeof SEM_RANGES, number>;
@@ -63,6 +64,7 @@ export class SemaphoreSets implements IpcKind<SemaphoreSet, SemidDs> {
   /** Applies and frees every undo record of an ending process. */
   undoAll(process: Process): void {
     for (const set of this.#undone.get(process) ?? []) {
+      if (this.kernel.footprint) this.table.touchUse(this.kernel.footprint, set.id);
       set.applyUndo(process);
       this.kernel.memory.refund(cost(set.values.length));
     }
@@ -74,8 +76,13 @@ export class SemaphoreSets implements IpcKind<SemaphoreSet, SemidDs> {
   }
 
   remove(set: SemaphoreSet): void {
+    // A call that waits gets `EIDRM`, and one that has not started gets `EINVAL`.
+    this.kernel.footprint?.writes("waiters");
     set.dismissWaiters();
-    for (const process of set.undo.keys()) this.#undone.get(process)!.delete(set);
+    for (const process of set.undo.keys()) {
+      this.kernel.footprint?.reads(taskName(process.pid));
+      this.#undone.get(process)!.delete(set);
+    }
     this.table.remove(set);
     this.total -= set.values.length;
     this.kernel.memory.refund(cost(set.values.length) * (1 + set.undo.size));

@@ -11,12 +11,13 @@ import type { Word } from "../../kernel/traps/context.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { USER_START } from "../../mm/address_space.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
-import { control } from "../control.ts";
+import { control, touchControl } from "../control.ts";
 import { mayAccess, READ, WRITE } from "../permissions.ts";
 import { type SemaphoreSet, SEMVMX } from "./semaphore_set.ts";
 import type { SemaphoreSets } from "./semaphore_sets.ts";
 
 const { GETPID, GETVAL, GETALL, GETNCNT, GETZCNT, SETVAL, SETALL, SEM_INFO } = sem;
+const ON_VALUES: readonly number[] = [GETPID, GETVAL, GETALL, GETNCNT, GETZCNT, SETVAL, SETALL];
 
 const ARGS = [
   int("id"),
@@ -31,6 +32,12 @@ export function semctl(sets: SemaphoreSets): Syscall {
   return defineSyscall<[number, number, number, number]>({
     name: "semctl",
     args: ARGS,
+
+    touches(footprint, [id, _number, command]): void {
+      if (command === GETNCNT || command === GETZCNT) footprint.writes("waiters");
+      if (ON_VALUES.includes(command)) sets.table.touchUse(footprint, id);
+      else touchControl(footprint, sets.table, id, command);
+    },
     handler(thread, id, number, command, argument): number {
       if (id < 0) return -EINVAL;
       const set = sets.table.find(id);
@@ -65,15 +72,19 @@ function info({ limits, table, total }: SemaphoreSets, command: number): Uint8Ar
 }
 
 function get(
-  { credentials, space }: Thread,
+  thread: Thread,
   set: SemaphoreSet,
   number: number,
   command: number,
   array: number,
 ): number {
-  if (!mayAccess(credentials, set.permissions, READ)) return -EACCES;
-  if (command === GETALL) return copyOut(space, array, new Uint8Array(set.values.buffer));
+  if (!mayAccess(thread.credentials, set.permissions, READ)) return -EACCES;
+  if (command === GETALL) {
+    for (const num of set.values.keys()) set.observe(thread, num);
+    return copyOut(thread.space, array, new Uint8Array(set.values.buffer));
+  }
   if (!(number in set.values)) return -EINVAL;
+  set.observe(thread, number);
   if (command === GETVAL) return set.values[number];
   if (command === GETPID) return set.pids[number];
   return [...set.waiting].filter(({ blocker }) =>

@@ -5,6 +5,7 @@ import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { SEMBUF, type Sembuf } from "../../abi/ipc_structs.ts";
 import { SEM_UNDO } from "../../abi/sem.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import type { Footprint, Gate } from "../../kernel/scheduling/footprint.ts";
 import type { Blocking, Wait } from "../../kernel/scheduling/wait.ts";
 import { readDuration } from "../../kernel/time/timespec.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
@@ -12,6 +13,7 @@ import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { peek, readStruct } from "../../mm/user_copy.ts";
 import { mayAccess, READ, WRITE } from "../permissions.ts";
+import type { SemaphoreSet } from "./semaphore_set.ts";
 import type { SemaphoreSets } from "./semaphore_sets.ts";
 import { alters, type Request } from "./waiters.ts";
 
@@ -52,12 +54,25 @@ export function semop(sets: SemaphoreSets): Syscall[] {
         errno === EINTR ? op <= 0 && !(flags & IPC_NOWAIT) : flags & SEM_UNDO
       );
   };
+  // An attempt declares its own semaphores.
+  const touches = (footprint: Footprint, [id]: number[], thread: Thread): void => {
+    sets.table.touchUse(footprint, id);
+    const set = sets.table.find(id);
+    if (!set || !thread.call?.handler) return;
+    const request = [...set.waiting].find((request) => request.thread === thread);
+    for (const { num } of request?.operations ?? []) set.touch(num);
+  };
+  const gate = ([id, array, count, timeout]: number[], thread: Thread): Gate | undefined =>
+    count === 1 && !timeout ? gateOf(sets.table.find(id), thread, array) : undefined;
   return [
     defineSyscall<[number, number, number]>({
       name: "semop",
       args,
       transientErrors,
       canMeet,
+
+      touches,
+      gate,
       handler: (thread, id, array, count) => operate(sets, thread, id, array, count, 0),
     }),
     defineSyscall({
@@ -65,9 +80,25 @@ export function semop(sets: SemaphoreSets): Syscall[] {
       args: [...args, arg.address("timeout")],
       transientErrors,
       canMeet,
+
+      touches,
+      gate,
       handler: (thread, ...values) => operate(sets, thread, ...values),
     }),
   ];
+}
+
+/** Only the lowering of one semaphore has a gate. */
+function gateOf(
+  set: SemaphoreSet | undefined,
+  { space, credentials }: Thread,
+  array: number,
+): Gate | undefined {
+  const [operation] = peekOperations(space, array, 1);
+  if (!set || !operation || !mayAccess(credentials, set.permissions, WRITE)) return undefined;
+  const { num, op, flags } = operation;
+  if (op >= 0 || flags & IPC_NOWAIT || num >= set.values.length) return undefined;
+  return { object: set.nameOf(num), has: set.values[num], needs: -op };
 }
 
 function* operate(

@@ -20,7 +20,7 @@ export function alters({ operations }: Request): boolean {
   return operations.some(({ op }) => op !== 0);
 }
 
-/** The line of the requests of several operations, which any change may concern. */
+/** The line of the requests of several operations. */
 const SEVERAL = -1;
 
 /** A set's waiting requests. As in Linux, one of a single operation waits at its own semaphore. */
@@ -50,8 +50,11 @@ export class Waiters implements Iterable<Request> {
   }
 
   /** Those that may be able to go on now. Those who only wait for zero come first, then the oldest. */
-  candidates(changed: Iterable<number>, values: Uint16Array): Request[] {
-    const found = [...this.#lines.get(SEVERAL) ?? []];
+  candidates(changed: ReadonlySet<number>, values: Uint16Array): Request[] {
+    const found =
+      this.#lines.get(SEVERAL)?.filter(({ operations }) =>
+        operations.some(({ num }) => changed.has(num))
+      ) ?? [];
     for (const num of changed) {
       const value = values[num];
       const first = this.#lines.get(keyOf(num, value === 0))?.find(({ operations }) =>

@@ -5,7 +5,9 @@ import { SHMID_DS, type ShmidDs, type ShmLimits } from "../../abi/ipc_structs.ts
 import type { Layout } from "../../abi/layout.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
+import { layoutName } from "../../kernel/memory/touches.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import type { Footprint } from "../../kernel/scheduling/footprint.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Mapping, RegionWatcher } from "../../mm/mapping.ts";
@@ -59,7 +61,8 @@ export class Segment extends IpcObject implements RegionWatcher {
 
   /** Counts an attachment in or out, and returns the date. */
   #count(space: AddressSpace, change: number): number {
-    const { kernel, attachments } = this.segments;
+    const { kernel, attachments, table } = this.segments;
+    if (kernel.footprint) table.touchUse(kernel.footprint, this.id);
     this.nattch += change;
     this.lpid = kernel.scheduler.current!.pid;
     attachments.set(space, (attachments.get(space) ?? 0) + change);
@@ -74,7 +77,7 @@ export function segmentOf({ region: { watcher } }: Mapping): Segment | undefined
 
 /** All the segments of a machine. */
 export class Segments implements IpcKind<Segment, ShmidDs> {
-  readonly table: IdTable<Segment> = new IdTable();
+  readonly table: IdTable<Segment> = new IdTable("segment");
   readonly layout: Layout<ShmidDs> = SHMID_DS;
   readonly statCommands = [SHM_STAT, SHM_STAT_ANY] as const;
   readonly limits: ShmLimits;
@@ -105,6 +108,16 @@ export class Segments implements IpcKind<Segment, ShmidDs> {
       this.totalPages += BigInt(segment.pages);
       return segment;
     });
+  }
+
+  /** What `shmat` touches. A removed segment can be attached for as long as someone else has it. */
+  touchAttach(footprint: Footprint, { space }: Thread, id: number): void {
+    const { table } = this;
+    footprint.writes(layoutName(space));
+    footprint.reads(table.nameOf(id));
+    if ((table.find(id)?.permissions.mode ?? SHM_DEST) & SHM_DEST) {
+      footprint.reads(table.usageOf(id));
+    }
   }
 
   stateOf(segment: Segment): ShmidDs {

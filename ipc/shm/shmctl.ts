@@ -20,7 +20,7 @@ import type { Thread } from "../../kernel/process/thread.ts";
 import { address, choice, int } from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyOut } from "../../mm/user_copy.ts";
-import { asOwner, control } from "../control.ts";
+import { asOwner, control, touchControl } from "../control.ts";
 import type { Segment, Segments } from "./segments.ts";
 
 const COMMANDS = {
@@ -41,6 +41,8 @@ export function shmctl(segments: Segments): Syscall {
   return defineSyscall({
     name: "shmctl",
     args: [int("id"), choice("command", COMMANDS), address("buffer")],
+
+    touches: (footprint, [id, command]) => touchControl(footprint, table, id, command),
     handler(thread, id, command, buffer): number {
       const { space } = thread;
       if (id < 0) return -EINVAL;

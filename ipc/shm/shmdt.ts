@@ -1,5 +1,6 @@
 import { EINVAL } from "../../abi/errno.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
+import { touchLayout, traceRemap } from "../../kernel/memory/touches.ts";
 import { address } from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { linesUp, type Mapping } from "../../mm/mapping.ts";
@@ -10,7 +11,10 @@ import { segmentOf } from "./segments.ts";
 export const shmdt: Syscall = defineSyscall({
   name: "shmdt",
   args: [address("address")],
-  handler({ space }, base): number {
+
+  touches: touchLayout,
+  handler(thread, base): number {
+    const { space } = thread;
     const attachedHere = (mapping: Mapping): boolean =>
       segmentOf(mapping) !== undefined && mapping.region.shared?.base === base;
     // The base page may have been unmapped, and then the first piece is somewhere above.
@@ -21,11 +25,13 @@ export const shmdt: Syscall = defineSyscall({
     if (!first) return -EINVAL;
 
     const end = base + segmentOf(first)!.pages * PAGE_SIZE;
+    traceRemap(thread, first);
     space.unmap(first.start, first.end);
     if (first.end >= end) return 0;
     for (const piece of space.mappings.overlapping(first.end, end)) {
       // As in Linux, a later piece stays if `mremap` has made it reach past the segment's end.
       if (piece.end > end || !linesUp(piece.region, first.region)) continue;
+      traceRemap(thread, piece);
       space.unmap(piece.start, piece.end);
     }
     return 0;

@@ -19,6 +19,20 @@ export interface Descriptor {
 export class Descriptors extends Map<number, Descriptor> {
   /** The threads that share them. */
   users = 0;
+
+  constructor(private readonly id: number) {
+    super();
+  }
+
+  /** How a footprint knows which numbers are taken. */
+  get name(): string {
+    return `descriptors ${this.id}`;
+  }
+
+  /** How it knows what one number stands for. */
+  nameOf(number: number): string {
+    return `descriptor ${number} of ${this.id}`;
+  }
 }
 
 /** What `CLONE_FS` shares: Linux's `fs_struct`. */
@@ -36,7 +50,7 @@ export class FileTable {
   constructor(
     private readonly kernel: Kernel,
     readonly context: FsContext,
-    readonly descriptors: Descriptors = new Descriptors(),
+    readonly descriptors: Descriptors = new Descriptors(++kernel.memory.lastId),
   ) {
     this.#retain();
   }
@@ -92,6 +106,7 @@ export class FileTable {
 
   /** The lowest free number from `from` up to `limit`, or a negated errno. */
   lowestFree(limit: number, from: number = 0): number {
+    this.kernel.footprint?.reads(this.descriptors.name);
     let number = from;
     while (this.descriptors.has(number)) number++;
     if (number >= limit) return -EMFILE;
@@ -104,6 +119,7 @@ export class FileTable {
     this.close(number);
     this.kernel.memory.spareBytes -= DESCRIPTOR_COST;
     this.descriptors.set(number, { file, closeOnExec });
+    this.touch(number);
     return number;
   }
 
@@ -111,6 +127,9 @@ export class FileTable {
   close(number: number): boolean {
     const file = this.descriptor(number)?.file;
     if (!file) return false;
+    this.touch(number);
+    // Whether this is the last close depends on the others, so each of them counts.
+    if (this.kernel.footprint) file.inode.touches(this.kernel.footprint, "close", file);
     this.descriptors.delete(number);
     this.kernel.memory.refund(DESCRIPTOR_COST);
     if (!file.isPathOnly) {
@@ -118,6 +137,12 @@ export class FileTable {
     }
     file.release();
     return true;
+  }
+
+  /** Adds a change of a descriptor to the step's footprint. */
+  touch(number: number): void {
+    this.kernel.footprint?.writes(this.descriptors.name);
+    this.kernel.footprint?.writes(this.descriptors.nameOf(number));
   }
 
   /** Closes every descriptor that `matches`. */

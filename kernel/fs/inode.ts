@@ -10,6 +10,7 @@ import type { MemoryObject } from "../../mm/memory_object.ts";
 import type { PhysicalMemory } from "../../mm/physical_memory.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
 import { type Credentials, inGroup, isRoot } from "../process/credentials.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import type { Blocking, WaitQueue } from "../scheduling/wait.ts";
 import { BOOT_DATE } from "../time/clock.ts";
 import type { OpenFile } from "./open_file.ts";
@@ -77,6 +78,9 @@ export interface Transfer {
   isBroken: boolean;
 }
 
+/** What a step does with an open file. */
+export type FileUse = "read" | "write" | "poll" | "close";
+
 /** A file of any type. */
 export abstract class Inode {
   readonly number: number;
@@ -123,6 +127,16 @@ export abstract class Inode {
 
   get size(): number {
     return 0;
+  }
+
+  /** How a footprint knows its attributes, and the flags of its open files. */
+  get identity(): string {
+    return `inode ${this.number}`;
+  }
+
+  /** Says what a use touches. A kind that does not say conflicts with every step, unless it is only closed. */
+  touches(footprint: Footprint, use: FileUse, _file: OpenFile): void {
+    if (use !== "close") footprint.touchesAll();
   }
 
   /** Told when it is opened by a path. Returns 0, or a negated errno; then `closed` never follows. */

@@ -11,6 +11,7 @@ import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { touchesFile } from "./touches.ts";
 import { canTransferMeet, type Direction, holdFile, MAX_TRANSFER, move } from "./transfer.ts";
 
 const MAX_BUFFERS = 1024;
@@ -80,12 +81,16 @@ function vectored(direction: Direction): Syscall[] {
       name: `${direction}v`,
       args: VECTOR_ARGS,
       ...errors,
+
+      touches: touchesFile(direction),
       handler,
     }),
     defineSyscall<[number, number, number, number]>({
       name: `p${direction}v`,
       args: [...VECTOR_ARGS, arg.offset("offset")],
       transientErrors: direction === "read" ? [] : [ENOSPC],
+
+      touches: touchesFile(direction),
       handler,
     }),
     defineSyscall({
@@ -93,6 +98,8 @@ function vectored(direction: Direction): Syscall[] {
       args: [...VECTOR_ARGS, arg.offset("offset"), arg.int("unused"), arg.flags("flags", RWF)],
       ...errors,
       unsupported: "`RWF_NOWAIT`: `EOPNOTSUPP`.",
+
+      touches: touchesFile(direction),
       handler: (thread, descriptor, array, count, at, _unused, flags) =>
         handler(thread, descriptor, array, count, at === -1 ? undefined : at, flags),
     }),
@@ -124,6 +131,8 @@ export const readWriteSyscalls: readonly Syscall[] = [
     args: READ_ARGS,
     transientErrors: [EINTR],
     canMeet: canTransferMeet,
+
+    touches: touchesFile("read"),
     handler: mover("read"),
   }),
   defineSyscall<[number, number, number]>({
@@ -131,17 +140,23 @@ export const readWriteSyscalls: readonly Syscall[] = [
     args: WRITE_ARGS,
     transientErrors: [EINTR, ENOSPC],
     canMeet: canTransferMeet,
+
+    touches: touchesFile("write"),
     handler: mover("write"),
   }),
   defineSyscall({
     name: "pread64",
     args: [...READ_ARGS, arg.offset("offset")],
+
+    touches: touchesFile("read"),
     handler: mover("read"),
   }),
   defineSyscall({
     name: "pwrite64",
     args: [...WRITE_ARGS, arg.offset("offset")],
     transientErrors: [ENOSPC],
+
+    touches: touchesFile("write"),
     handler: mover("write"),
   }),
   ...vectored("read"),

@@ -7,6 +7,7 @@ import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { mapWithinLimits } from "./map_within_limits.ts";
+import { touchLayout, traceRemap } from "./touches.ts";
 
 /** Moves the end of the heap. */
 export const brk: Syscall = defineSyscall({
@@ -14,6 +15,8 @@ export const brk: Syscall = defineSyscall({
   args: [arg.address("address")],
   returns: "address",
   // The raw call has no errors: it returns the break, moved or not.
+
+  touches: touchLayout,
   handler(thread, requested): number {
     const { heap } = thread.space;
     const inRange = requested >= heap.start && requested < USER_END;
@@ -26,7 +29,10 @@ export const brk: Syscall = defineSyscall({
 
 function resizeHeap(thread: Thread, oldEnd: number, end: number): number {
   if (end === oldEnd) return 0;
-  if (end < oldEnd) return thread.space.unmap(end, oldEnd);
+  if (end < oldEnd) {
+    traceRemap(thread, { start: end, end: oldEnd });
+    return thread.space.unmap(end, oldEnd);
+  }
   // Linux keeps a free page between the heap and the next mapping.
   if (end + PAGE_SIZE > thread.space.endOfRoom(oldEnd)) return -ENOMEM;
   return mapWithinLimits(thread, {

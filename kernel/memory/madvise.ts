@@ -1,7 +1,6 @@
 // madvise. Despite its name, much of its advice changes what a program sees.
 
 import { EACCES, EAGAIN, EINVAL, EPERM } from "../../abi/errno.ts";
-import * as mman from "../../abi/mman.ts";
 import {
   MADV_COLD,
   MADV_DODUMP,
@@ -25,6 +24,7 @@ import {
   PROT_READ,
   PROT_WRITE,
 } from "../../abi/mman.ts";
+import * as mman from "../../abi/mman.ts";
 import { nameOf } from "../../abi/names.ts";
 import {
   backingOf,
@@ -48,6 +48,7 @@ import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { touch } from "./populate.ts";
 import { acrossHoles, untilHole } from "./ranges.ts";
+import { touchRange, traceRemap } from "./touches.ts";
 
 /** What one piece of advice does to the part of a mapping that is in the call's range. */
 type Effect = (thread: Thread, mapping: Mapping, part: Range) => number;
@@ -66,7 +67,6 @@ const LACKING = {
 
 /** Advice that changes only speed. */
 const hint: Effect = () => 0;
-const drop: Effect = ({ space }, _, { start, end }) => (space.table.clear(start, end), 0);
 
 const EFFECTS: Readonly<Record<number, Effect>> = {
   [MADV_NORMAL]: flagging({ clear: VM_RAND_READ | VM_SEQ_READ }),
@@ -103,6 +103,8 @@ export const madvise: Syscall = defineSyscall({
   name: "madvise",
   args: [arg.address("address"), arg.size("length"), arg.choice("advice", ADVICE)],
   unsupported: "Guard pages, and merging, collapsing or poisoning pages: `EINVAL`.",
+
+  touches: touchRange,
   handler(thread, start, length, advice): number {
     if (Object.values(LACKING).includes(advice)) {
       return lack(thread, EINVAL, nameOf(LACKING, advice));
@@ -116,6 +118,12 @@ export const madvise: Syscall = defineSyscall({
   },
 });
 
+function drop(thread: Thread, { region }: Mapping, part: Range): number {
+  if (!region.shared) traceRemap(thread, part);
+  thread.space.table.clear(part.start, part.end);
+  return 0;
+}
+
 function unlessLocked(effect: Effect): Effect {
   return (thread, mapping, part) =>
     hasFlag(mapping, VM_LOCKED) ? -EINVAL : effect(thread, mapping, part);
@@ -127,8 +135,10 @@ function ifAnonymous(effect: Effect): Effect {
 
 function flagging({ set = 0, clear = 0 }: { set?: number; clear?: number }): Effect {
   // Linux's madvise says EAGAIN when it has no room to split a mapping.
-  return ({ space }, mapping, { start, end }) =>
-    space.setFlags(mapping, start, end, (mapping.flags ?? 0) & ~clear | set) && -EAGAIN;
+  return ({ kernel, space }, mapping, { start, end }) => {
+    kernel.footprint?.covers(space, start, end, "store");
+    return space.setFlags(mapping, start, end, (mapping.flags ?? 0) & ~clear | set) && -EAGAIN;
+  };
 }
 
 function touching(access: Access, needed: number): Effect {
@@ -141,6 +151,7 @@ function remove({ kernel }: Thread, { region }: Mapping, { start, end }: Range):
   if (!shared && !original) return -EINVAL;
   if (!shared || !(maxProtection & PROT_WRITE)) return -EACCES;
   const { object, base } = shared;
+  kernel.footprint?.touchesAll();
   if (object.file instanceof RegularFile && object.file.isWriteSealed) return -EPERM;
   punchHole(kernel, object, { start: start - base, end: end - base });
   object.file?.stored();

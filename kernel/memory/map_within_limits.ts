@@ -8,6 +8,7 @@ import type { Thread } from "../process/thread.ts";
 import { refuse } from "../traps/refusal.ts";
 import { populate } from "./populate.ts";
 import { mappedBytes } from "./ranges.ts";
+import { traceRemap } from "./touches.ts";
 
 /** What to do besides mapping. */
 export interface MapOptions {
@@ -32,6 +33,7 @@ export function mapWithinLimits(
   const overLimit = (reserve && whyNotReserve(thread, end - start)) ||
     whyNotAdd(thread, mapping, end - start - mappedBytes(space, mapping));
   if (overLimit) return refuse(thread, ENOMEM, overLimit);
+  traceRemap(thread, mapping);
   if (space.map(mapping) < 0) return refuseForTooMany(thread);
   // As in Linux, pages that cannot be had now are simply left for later.
   if (isLocked || populates) populate(space, { start, end });

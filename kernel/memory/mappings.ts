@@ -27,9 +27,10 @@ import { type Range, USER_END } from "../../mm/page_table.ts";
 import { roundUp } from "../../mm/ram.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { populate } from "./populate.ts";
 import { acrossHoles, pageAlign, untilHole } from "./ranges.ts";
+import { touchLayout, touchRange, traceRemap } from "./touches.ts";
 
 /** The protection argument of `mmap` and `mprotect`. */
 export const PROTECTION: arg.Argument = arg.flags("protection", {
@@ -44,9 +45,13 @@ export const PROTECTION: arg.Argument = arg.flags("protection", {
 const munmap = defineSyscall({
   name: "munmap",
   args: [arg.address("address"), arg.size("length")],
-  handler({ space }, start, length): number {
+
+  touches: touchLayout,
+  handler(thread, start, length): number {
     if (start % PAGE_SIZE !== 0 || length === 0 || start + length > USER_END) return -EINVAL;
-    return space.unmap(start, start + roundUp(length));
+    const end = start + roundUp(length);
+    traceRemap(thread, { start, end });
+    return thread.space.unmap(start, end);
   },
 });
 
@@ -54,6 +59,8 @@ const mprotect = defineSyscall({
   name: "mprotect",
   args: [arg.address("address"), arg.size("length"), PROTECTION],
   transientErrors: [ENOMEM],
+
+  touches: touchRange,
   handler(thread, address, length, requested): number {
     const grows = requested & (PROT_GROWSDOWN | PROT_GROWSUP);
     if (grows === (PROT_GROWSDOWN | PROT_GROWSUP) || address % PAGE_SIZE !== 0) return -EINVAL;
@@ -75,15 +82,17 @@ const mprotect = defineSyscall({
 });
 
 function protectPart(
-  { space, rlimits }: Thread,
+  thread: Thread,
   mapping: Mapping,
   { start, end }: Range,
   protection: number,
 ): number {
+  const { space, rlimits } = thread;
   const becomesData = !isData(mapping) && isData({ ...mapping, protection });
   if (becomesData && space.dataSize + end - start > rlimits[RLIMIT_DATA].cur) return -ENOMEM;
   // A locked page must not fault, so it gets its private copy as soon as it can be written.
   const needsCopies = becomesData && hasFlag(mapping, VM_LOCKED);
+  if (protection !== mapping.protection) traceRemap(thread, { start, end }, true);
   const error = space.protect(mapping, start, end, protection);
   if (!error && needsCopies) populate(space, { start, end });
   return error;
@@ -97,6 +106,8 @@ const msync = defineSyscall({
     arg.flags("flags", { MS_ASYNC, MS_INVALIDATE, MS_SYNC }),
   ],
   // A mapping and its file are the same frames, so only the file's times are left to set.
+
+  touches: touchRange,
   handler({ space }, start, length, flags): number {
     if (flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC) || start % PAGE_SIZE !== 0) return -EINVAL;
     if (flags & MS_ASYNC && flags & MS_SYNC) return -EINVAL;
@@ -115,6 +126,8 @@ const flushIcache = defineSyscall({
   name: "riscv_flush_icache",
   args: [arg.address("start"), arg.address("end"), arg.int("flags")],
   // Every store to code drops what was decoded from it, so nothing is left to flush.
+
+  touches: touchesNothing,
   handler: (_process, _start, _end, flags) => flags & ~1 ? -EINVAL : 0,
 });
 

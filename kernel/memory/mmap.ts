@@ -45,6 +45,7 @@ import { roundUp } from "../../mm/ram.ts";
 import { ZeroDevice } from "../fs/devices.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import { MAX_FILE_SIZE, RegularFile } from "../fs/regular_file.ts";
+import { touchDescriptor } from "../fs/touches.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack, refuse } from "../traps/refusal.ts";
@@ -52,6 +53,7 @@ import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { lockLimit, mapWithinLimits, whyNotLock } from "./map_within_limits.ts";
 import { PROTECTION } from "./mappings.ts";
 import { OUTSIDE_USER_SPACE, placeNear, refuseUnaligned, whyTaken } from "./placement.ts";
+import { layoutName } from "./touches.ts";
 
 const MAP_FLAGS = arg.flags("flags", {
   MAP_SHARED,
@@ -87,6 +89,11 @@ export const mmap: Syscall = defineSyscall({
   returns: "address",
   transientErrors: [ENOMEM],
   unsupported: "`MAP_HUGETLB`: `ENOMEM`.",
+
+  touches(footprint, [_address, _size, _protection, flags, descriptor], thread): void {
+    footprint.writes(layoutName(thread.space));
+    if (!(flags & MAP_ANONYMOUS)) touchDescriptor(footprint, thread, descriptor);
+  },
   handler(thread, address, size, protection, flags, descriptor, offset): number {
     const { space, files } = thread;
     if (offset % PAGE_SIZE !== 0) return refuseUnaligned(thread, "the offset");

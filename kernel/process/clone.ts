@@ -5,13 +5,14 @@ import { EAGAIN, EINVAL, ENOMEM, ENOSYS } from "../../abi/errno.ts";
 import { nameOf, signalName } from "../../abi/names.ts";
 import { UINT32 } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
+import { handOver } from "../scheduling/hand_over.ts";
 import { type Blocking, ERESTARTNOINTR } from "../scheduling/wait.ts";
 import { NO_STACK } from "../signals/alternate_stack.ts";
 import { recheckSignals } from "../signals/routing.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { fork } from "./fork.ts";
+import { fork, touchFork } from "./fork.ts";
 import type { Process } from "./process.ts";
 import type { Thread } from "./thread.ts";
 
@@ -53,6 +54,8 @@ export const clone: Syscall = defineSyscall({
   transientErrors: [EAGAIN, ENOMEM],
   unsupported:
     "Namespaces and `CLONE_PIDFD`: `EINVAL`. `CLONE_SYSVSEM` for a process, `CLONE_VFORK` for a thread, and in a script all but a plain fork: `ENOSYS`. Threads always share their `SEM_UNDO` records.",
+
+  touches: (footprint, [flags], caller) => touchFork(footprint, caller, flags),
   handler(caller, flags, stack, parentTid, tls, childTid): number | Blocking {
     if (flags & CLONE_THREAD && !(flags & CLONE_SIGHAND)) return -EINVAL;
     if (flags & CLONE_SIGHAND && !(flags & CLONE_VM)) return -EINVAL;
@@ -68,6 +71,7 @@ export const clone: Syscall = defineSyscall({
     if (flags & FLAGS.CLONE_CHILD_CLEARTID) child.tidAddress = childTid;
     if (flags & FLAGS.CLONE_PARENT_SETTID) writeTid(caller, parentTid, child);
     if (flags & FLAGS.CLONE_CHILD_SETTID) writeTid(child, childTid, child);
+    handOver(caller, child);
     return flags & CLONE_VFORK ? awaitVfork(caller, child.process) : child.tid;
   },
 });
@@ -99,5 +103,6 @@ function* awaitVfork(caller: Thread, child: Process): Blocking {
   child.vforkCaller = caller;
   yield { reason: `child ${child.pid} to exec or end`, onlyKillInterrupts: true };
   child.vforkCaller = undefined;
+  caller.kernel.tracer?.acquire(caller, child);
   return child.pid;
 }

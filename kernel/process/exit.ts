@@ -3,6 +3,7 @@
 import { SA_NOCLDWAIT, SI_KERNEL, SIG_IGN } from "../../abi/sigaction.ts";
 import { SIGCHLD, SIGKILL } from "../../abi/signals.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
+import { layoutName } from "../memory/touches.ts";
 import { type Death, MAX_DEATHS } from "../report/report.ts";
 import { unflushedBy } from "../report/unflushed.ts";
 import { handOverSignals, killThread } from "../signals/routing.ts";
@@ -10,9 +11,11 @@ import { tellParent } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import { ALL_SIGNALS } from "../signals/signal_sets.ts";
 import { reportIfStopped } from "../signals/stop.ts";
+import { touchSignals } from "../signals/touches.ts";
 import { anchorsGroup, hangUpIfOrphaned } from "./job_control.ts";
 import type { Process } from "./process.ts";
 import type { Thread } from "./thread.ts";
+import { taskName, threadsName } from "./touches.ts";
 
 /** Ends the current thread. The last one takes the process with it. */
 export function exitThread(thread: Thread, status: number): void {
@@ -27,6 +30,7 @@ export function exitThread(thread: Thread, status: number): void {
 export function exit(caller: Thread, status: number): void {
   const { kernel, process } = caller;
   endOtherThreads(caller);
+  kernel.footprint?.writes(taskName(process.pid), 0);
   for (const subsystem of kernel.subsystems) subsystem.onExit?.(process);
   endThread(caller);
   process.image.file?.release();
@@ -79,18 +83,24 @@ export function reap(zombie: Process): void {
 
 /** Ends every thread of a process but the caller. */
 export function endOtherThreads(caller: Thread): void {
-  const { threads } = caller.process;
-  if (threads.length === 1) return;
+  const { kernel, process, space, files } = caller;
+  const { threads } = process;
+  touchSignals(process);
+  // Other processes may share these, and the last to leave takes them apart.
+  kernel.footprint?.writes(layoutName(space));
+  kernel.footprint?.writes(files.descriptors.name);
   for (const thread of threads.filter((other) => other !== caller)) {
     abandonCall(thread);
     endThread(thread);
   }
+  kernel.tracer?.acquire(caller, process);
 }
 
 /** Runs a doomed thread's blocked call to its end, so that it takes back whatever it has queued. */
 export function abandonCall(thread: Thread): void {
   const { call } = thread;
   if (!call) return;
+  call.declare();
   killThread(thread, { info: signalInfo(SIGKILL, SI_KERNEL), taker: thread });
   while (!call.handler!.next("interrupted").done);
   call.end();
@@ -99,12 +109,16 @@ export function abandonCall(thread: Thread): void {
 /** Drops a thread's use of its address space. */
 export function leaveMemory(thread: Thread): void {
   for (const subsystem of thread.kernel.subsystems) subsystem.onLeaveMemory?.(thread);
+  // For the parent that waits for the process, in `wait4` or in `vfork`.
+  thread.kernel.tracer?.release(thread, thread.process);
   thread.space.release();
 }
 
 /** Takes a thread out of the scheduler and of its process. A leader keeps its id until `reap`. */
 export function removeThread(thread: Thread): void {
   const { kernel, process } = thread;
+  kernel.footprint?.writes(taskName(thread.tid), 0);
+  kernel.footprint?.addsTo(threadsName(process));
   kernel.scheduler.remove(thread);
   process.threads.splice(process.threads.indexOf(thread), 1);
   if (thread !== process.leader) kernel.threads.delete(thread.tid);
@@ -121,7 +135,11 @@ function announceEnd(zombie: Process, status: number): void {
   tellParent(zombie, status);
   const action = zombie.parent?.actions.of(SIGCHLD);
   const isUnwanted = !action || action.handler === SIG_IGN || action.flags & SA_NOCLDWAIT;
-  if (isUnwanted && (!action || zombie.endSignal === SIGCHLD)) reap(zombie);
+  if (!isUnwanted || (action && zombie.endSignal !== SIGCHLD)) return;
+  // Such a parent learns of the end when a wait finds no child left.
+  const { kernel, parent } = zombie;
+  if (parent) kernel.tracer?.release(kernel.running!, parent.children);
+  reap(zombie);
 }
 
 function endThread(thread: Thread): void {

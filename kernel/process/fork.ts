@@ -12,9 +12,11 @@ import {
 import { EAGAIN, ENOMEM, ENOSYS } from "../../abi/errno.ts";
 import { RLIMIT_NPROC } from "../../abi/resource.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
+import { USER_END } from "../../mm/page_table.ts";
 import type { Directory } from "../fs/directory.ts";
 import { FileTable, FsContext } from "../fs/file_table.ts";
 import type { Kernel } from "../kernel.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import { DEFAULT_ACTIONS } from "../signals/actions.ts";
 import { recheckSignals } from "../signals/routing.ts";
 import { ThreadSignals } from "../signals/thread_signals.ts";
@@ -25,6 +27,7 @@ import type { LoadedProgram } from "./exec.ts";
 import { commandName, INIT_PID, Process } from "./process.ts";
 import { DEFAULT_RLIMITS } from "./rlimits.ts";
 import { Thread } from "./thread.ts";
+import { childrenName, taskName, threadsName } from "./touches.ts";
 
 /** The most threads of one machine. */
 const MAX_THREADS = 10_000;
@@ -80,6 +83,21 @@ export function fork(caller: Thread, start: ChildStart, flags: number): Thread |
   return thread;
 }
 
+/** What `fork` touches: the next id, and all that the child gets a copy of. */
+export function touchFork(footprint: Footprint, caller: Thread, flags: number): void {
+  const { kernel, process, space, files, rlimits } = caller;
+  // A parent that goes on after `vfork` has made its child already.
+  if (caller.call?.handler) return;
+  footprint.writes("next id");
+  if (flags & CLONE_THREAD) footprint.addsTo(threadsName(process));
+  if (flags & CLONE_PARENT) footprint.reads(taskName(process.pid));
+  if (!(flags & CLONE_VM) && space.hasHadThreads) footprint.covers(space, 0, USER_END, "load");
+  if (!(flags & CLONE_FILES)) footprint.reads(files.descriptors.name);
+  // Near a limit, it matters who has ended.
+  const limit = Math.min(MAX_THREADS, rlimits[RLIMIT_NPROC].cur, kernel.pidMax - INIT_PID - 1);
+  if (kernel.pidsIssued >= limit) footprint.touchesAll();
+}
+
 function copyProcess(caller: Thread, pid: number, space: AddressSpace, flags: number): Process {
   const { kernel, process: original } = caller;
   const { image, actions, rlimits } = original;
@@ -96,6 +114,7 @@ function copyProcess(caller: Thread, pid: number, space: AddressSpace, flags: nu
   child.exitSignal = isSibling ? original.exitSignal : flags & CSIGNAL;
   child.parentHasExeced = isSibling && original.parentHasExeced;
   child.parent?.children.add(child);
+  if (child.parent) kernel.footprint?.addsTo(childrenName(child.parent));
   return child;
 }
 
@@ -106,6 +125,7 @@ export function admit(thread: Thread): void {
     process.leader = thread;
     kernel.processes.set(tid, process);
   }
+  kernel.footprint?.writes(taskName(tid));
   kernel.threads.set(tid, thread);
   process.threads.push(thread);
   recheckSignals(thread);

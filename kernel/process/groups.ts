@@ -6,6 +6,7 @@ import { int } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { membersOf } from "./job_control.ts";
 import { INIT_PID, type Process } from "./process.ts";
+import { taskName } from "./touches.ts";
 
 /** The processes in the group that a `pid` argument of 0 or below -1 names. */
 export function groupNamed(caller: Process, pid: number): Process[] {
@@ -17,6 +18,7 @@ function getter(name: SyscallName, field: "group" | "session"): Syscall {
   return defineSyscall({
     name,
     args: [int("pid")],
+    touches: (footprint, [pid]) => footprint.reads(taskName(pid)),
     handler: (caller, pid) =>
       pid === INIT_PID ? INIT_PID : caller.find(pid)?.process[field] ?? -ESRCH,
   });

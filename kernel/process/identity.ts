@@ -4,7 +4,7 @@ import { EINVAL, ENOMEM, EPERM } from "../../abi/errno.ts";
 import { UINT32 } from "../../abi/structs.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import { address, id, int } from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { allIds, type Credentials, type Ids, isRoot, MAX_GROUPS, NO_ID } from "./credentials.ts";
 import type { Thread } from "./thread.ts";
 
@@ -32,16 +32,22 @@ function idSyscalls(kind: "uid" | "gid"): Syscall[] {
     defineSyscall({
       name: `get${kind}`,
       args: [],
+
+      touches: touchesNothing,
       handler: (thread) => thread.credentials[kind].real,
     }),
     defineSyscall({
       name: `gete${kind}`,
       args: [],
+
+      touches: touchesNothing,
       handler: (thread) => thread.credentials[kind].effective,
     }),
     defineSyscall({
       name: `getres${kind}`,
       args: [address("real"), address("effective"), address("saved")],
+
+      touches: touchesNothing,
       handler({ space, credentials }, real, effective, saved): number {
         const ids = credentials[kind];
         const put = (at: number, value: number): number =>
@@ -95,6 +101,8 @@ function idSyscalls(kind: "uid" | "gid"): Syscall[] {
 const getgroups = defineSyscall({
   name: "getgroups",
   args: [int("count"), address("list")],
+
+  touches: touchesNothing,
   handler({ space, credentials: { groups } }, count, list): number {
     if (count === 0) return groups.length;
     if (count < groups.length) return -EINVAL;

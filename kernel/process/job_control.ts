@@ -6,6 +6,7 @@ import type { Kernel } from "../kernel.ts";
 import { signalProcess } from "../signals/send.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import type { Process } from "./process.ts";
+import { STOPS } from "./touches.ts";
 
 /** The processes of a group, zombies included. */
 export function membersOf({ processes }: Kernel, wanted: number): Process[] {
@@ -29,11 +30,13 @@ export function anchorsGroup(process: Process): boolean {
 
 /** Whether no living process anchors a group. */
 export function isOrphaned(kernel: Kernel, group: number): boolean {
+  kernel.footprint?.touchesAll();
   return !membersOf(kernel, group).some((member) => !member.isZombie && anchorsGroup(member));
 }
 
 /** A group has lost an anchor. If that was its last and a member is stopped, hang them all up. */
 export function hangUpIfOrphaned(kernel: Kernel, group: number): void {
+  kernel.footprint?.reads(STOPS);
   const hasStopped = membersOf(kernel, group).some(({ isStopped }) => isStopped);
   if (!hasStopped || !isOrphaned(kernel, group)) return;
   for (const signal of [SIGHUP, SIGCONT]) signalGroup(kernel, group, signal);

@@ -5,7 +5,7 @@ import * as resources from "../../abi/resource.ts";
 import { RLIMIT } from "../../abi/structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import { address, choice, int } from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { type Credentials, isRoot } from "./credentials.ts";
 import type { Thread } from "./thread.ts";
 
@@ -22,11 +22,17 @@ export const limitSyscalls: readonly Syscall[] = [
     name: "prlimit64",
     args: [int("pid"), RESOURCE, address("limit"), address("old")],
     unsupported,
+
+    touches(footprint, [pid, _resource, limit]): void {
+      if (pid !== 0 || limit !== 0) footprint.touchesAll();
+    },
     handler: prlimit,
   }),
   defineSyscall({
     name: "getrlimit",
     args: [RESOURCE, address("limit")],
+
+    touches: touchesNothing,
     handler: (caller, resource, limit) =>
       prlimit(caller, 0, resource, 0, limit) || (limit ? 0 : -EFAULT),
   }),

@@ -14,6 +14,7 @@ import { PendingSignals } from "../signals/pending.ts";
 import type { CpuClock } from "../time/cpu_clock.ts";
 import { IntervalTimers } from "../time/interval_timers.ts";
 import type { Thread } from "./thread.ts";
+import { childrenName, STOPS, taskName } from "./touches.ts";
 
 /** The built-in init. It runs no code and has no record: it adopts orphans and reaps at once. */
 export const INIT_PID = 1;
@@ -129,6 +130,7 @@ export class Process {
 
   /** Calls a stop off, complete or not, and lets the stopped threads run. */
   cancelStop(): void {
+    if (this.isStopped) this.kernel.footprint?.addsTo(STOPS);
     this.stopSignal = undefined;
     this.isStopped = false;
     for (const thread of this.threads) {
@@ -138,6 +140,9 @@ export class Process {
 
   /** Sets `waitStatus`, and keeps its parent's list up to date. */
   setWaitStatus(waitStatus: number | undefined): void {
+    const { footprint } = this.kernel;
+    footprint?.writes(taskName(this.pid), Number(this.isZombie));
+    if (this.parent) footprint?.addsTo(childrenName(this.parent));
     const waitable = this.parent?.waitableChildren ?? [];
     const place = countLeading(waitable, ({ serial }) => serial < this.serial);
     if (waitable[place] !== this && waitStatus !== undefined) waitable.splice(place, 0, this);

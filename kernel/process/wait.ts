@@ -16,6 +16,7 @@ import {
   WUNTRACED,
 } from "../../abi/wait.ts";
 import { copyOut } from "../../mm/user_copy.ts";
+import type { Footprint, Gate } from "../scheduling/footprint.ts";
 import { type Blocking, ERESTARTSYS, type Wait, type Wakeup } from "../scheduling/wait.ts";
 import { childChange, childInfo } from "../signals/child_signal.ts";
 import { encodeSignalInfo, type SignalInfo, signalInfo } from "../signals/signal_info.ts";
@@ -26,6 +27,7 @@ import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { reap } from "./exit.ts";
 import type { Process } from "./process.ts";
 import type { Thread } from "./thread.ts";
+import { childrenName, taskName } from "./touches.ts";
 
 /** Only the children of the calling thread. */
 const __WNOTHREAD = 0x2000_0000;
@@ -55,11 +57,16 @@ export const wait4: Syscall = defineSyscall({
   transientErrors: [EINTR],
   canMeet: (_errno, [_pid, _status, options]) => !(options & WNOHANG),
   unsupported: UNSUPPORTED,
+
+  touches: (footprint, [pid], thread) => touchChildren(footprint, thread, kindOf(pid), pid),
+  gate: ([pid, _status, options], thread) =>
+    hasUnknown(options, WAIT4_OPTIONS)
+      ? undefined
+      : gateOf(thread, kindOf(pid), pid, options | WEXITED),
   *handler(thread, pid, status, options, usage): Blocking {
     if (hasUnknown(options, WAIT4_OPTIONS)) return -EINVAL;
     if (pid === INT_MIN) return -ESRCH;
-    const kind = pid > 0 ? P_PID : pid === -1 ? P_ALL : P_PGID;
-    const child = yield* awaitChild(thread, kind, Math.abs(pid), options | WEXITED);
+    const child = yield* awaitChild(thread, kindOf(pid), Math.abs(pid), options | WEXITED);
     if (typeof child === "number") return child;
     const error =
       (status && copyOut(thread.space, status, UINT32.encode({ value: child.waitStatus }))) ||
@@ -83,6 +90,10 @@ export const waitid: Syscall = defineSyscall({
   transientErrors: [EINTR],
   canMeet: (_errno, [_kind, _id, _info, options]) => !(options & WNOHANG),
   unsupported: `${UNSUPPORTED} \`P_PIDFD\`: \`EBADF\`.`,
+
+  touches: (footprint, [kind, id], thread) => touchChildren(footprint, thread, kind, id),
+  gate: ([kind, id, _info, options], thread) =>
+    hasUnknown(options, WAITID_OPTIONS) ? undefined : gateOf(thread, kind, id, options),
   *handler(thread, kind, id, address, options, usage): Blocking {
     const child = checkWaitid(thread, kind, id, options) ||
       (yield* awaitChild(thread, kind, id, options));
@@ -94,6 +105,28 @@ export const waitid: Syscall = defineSyscall({
     return error;
   },
 });
+
+function kindOf(pid: number): number {
+  return pid > 0 ? P_PID : pid === -1 ? P_ALL : P_PGID;
+}
+
+function touchChildren(footprint: Footprint, { process }: Thread, kind: number, id: number): void {
+  footprint.writes(kind === P_PID ? taskName(id) : childrenName(process));
+}
+
+/** Only a plain wait for an end has a gate, and only where no other thread could take the child. */
+function gateOf(thread: Thread, kind: number, id: number, options: number): Gate | undefined {
+  const { process } = thread;
+  if (options & (WNOHANG | WSTOPPED | WCONTINUED) || process.threads.length > 1) return undefined;
+  if (kind !== P_ALL && kind !== P_PID || !(options & WEXITED)) return undefined;
+  const awaited = [...process.children].filter((child) =>
+    (kind === P_ALL || child.pid === id) && isEligible(thread, child, options)
+  );
+  const ended = awaited.filter(({ isZombie }) => isZombie);
+  const only = kind === P_PID ? id : ended.length === 1 ? ended[0].pid : undefined;
+  const object = only === undefined ? childrenName(process) : taskName(only);
+  return { object, has: awaited.length === 0 ? 1 : ended.length, needs: 1 };
+}
 
 function hasUnknown(options: number, known: Record<string, number>): boolean {
   return Object.values(known).reduce((rest, option) => rest & ~option, options) !== 0;
@@ -128,8 +161,10 @@ function* awaitChild(
     const child = (named ?? process.waitableChildren).find((child) =>
       isAwaited(child) && isWaitable(child, options)
     );
-    if (child) return child;
-    if (!(named ?? process.children).values().some(isAwaited)) return -ECHILD;
+    if (child || !(named ?? process.children).values().some(isAwaited)) {
+      kernel.tracer?.acquire(thread, child ?? process.children);
+      return child ?? -ECHILD;
+    }
     if (options & WNOHANG) return 0;
     if (interrupted) return -ERESTARTSYS;
   }

@@ -3,8 +3,9 @@
 import { EINVAL, ESRCH } from "../../abi/errno.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { INIT_PID } from "../process/process.ts";
+import { taskName } from "../process/touches.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 
 const CPU_SET_SIZE = 8;
 
@@ -13,6 +14,8 @@ export const schedulingSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sched_getaffinity",
     args: [arg.int("pid"), arg.id("setSize"), arg.address("set")],
+
+    touches: (footprint, [pid]) => footprint.reads(taskName(pid)),
     handler(thread, pid, size, set): number {
       if (size === 0 || size % CPU_SET_SIZE !== 0) return -EINVAL;
       if (pid !== INIT_PID && !thread.find(pid)) return -ESRCH;
@@ -22,6 +25,8 @@ export const schedulingSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sched_yield",
     args: [],
+
+    touches: touchesNothing,
     handler({ kernel }): number {
       kernel.scheduler.turnEnd = kernel.clock.steps;
       return 0;

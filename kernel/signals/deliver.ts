@@ -13,6 +13,7 @@ import { NO_STACK } from "./alternate_stack.ts";
 import { recheckSignals, setMask } from "./routing.ts";
 import { type SignalInfo, signalInfo } from "./signal_info.ts";
 import { stopThread } from "./stop.ts";
+import { touchAction, touchPending } from "./touches.ts";
 
 /** Delivers every signal that is pending and not blocked. The thread may stop or end here. */
 export function deliverSignals(thread: Thread): void {
@@ -32,8 +33,12 @@ export function deliverSignals(thread: Thread): void {
 
 /** Takes one of the `wanted` signals: the thread's own come before its process's. */
 export function takeSignal(thread: Thread, wanted: bigint): SignalInfo | undefined {
-  const { signals, process } = thread;
+  const { kernel, signals, process } = thread;
   const info = signals.pending.take(wanted) ?? process.pending.take(wanted);
+  if (info) {
+    touchPending(process, info.signo);
+    kernel.tracer?.acquire(thread, info);
+  }
   if (info?.signo === SIGALRM) process.timers.repeat(ITIMER_REAL);
   recheckSignals(thread);
   return info;
@@ -45,6 +50,8 @@ export function takeSignal(thread: Thread, wanted: bigint): SignalInfo | undefin
  */
 export function forceSignal(thread: Thread, info: SignalInfo): boolean {
   const { kernel, tid, process, signals } = thread;
+  // Whether an access faults depends on mappings and on the sizes of files.
+  kernel.footprint?.touchesAll();
   kernel.emit?.({ kind: "signal", pid: tid, info });
   return process.actions.effectOf(info.signo) === "handle" && !signals.blocks(info.signo) &&
     startHandler(thread, info);
@@ -61,6 +68,7 @@ function deliverOne(thread: Thread): void {
   if (signals.killedBy) {
     const { info, taker } = signals.killedBy;
     kernel.emit?.({ kind: "signal", pid: taker.tid, info });
+    kernel.tracer?.acquire(thread, info);
     abandonCall(thread);
     return die(thread, { signal: info.signo, cause: "signal" }, taker);
   }
@@ -85,6 +93,7 @@ function startHandler(thread: Thread, info: SignalInfo): boolean {
   const { signo } = info;
   const action = process.actions.of(signo);
   if (action.flags & SA_RESETHAND) {
+    touchAction(process, signo);
     process.actions = process.actions.with(signo, { ...action, handler: SIG_DFL });
   }
   const restarts = interruption === ERESTARTNOINTR ||

@@ -7,14 +7,19 @@ import { isRoot } from "../process/credentials.ts";
 import { groupNamed } from "../process/groups.ts";
 import { INIT_PID } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
+import { taskName } from "../process/touches.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { signalProcess, signalThread } from "./send.ts";
 import { sentBy, type SignalInfo } from "./signal_info.ts";
 
 const kill = defineSyscall({
   name: "kill",
   args: [arg.int("pid"), arg.signal("signal")],
+
+  touches(footprint, [pid]): void {
+    if (pid <= 0) footprint.touchesAll();
+  },
   handler(sender, pid, signal): number {
     const send = (target: number): number =>
       sendToProcess(sender, target, sentBy(sender, signal, SI_USER));
@@ -33,9 +38,11 @@ const kill = defineSyscall({
 /** Sends a signal to a process, if the sender may. Any thread's id names its process. */
 export function sendToProcess(sender: Thread, pid: number, info: SignalInfo): number {
   if (pid === INIT_PID) return killInit(sender, info.signo);
+  sender.kernel.footprint?.reads(taskName(pid));
   const target = sender.find(pid);
   if (!target) return -ESRCH;
-  return checkSignal(sender, target, info.signo) || (info.signo && signalProcess(target, info));
+  return checkSignal(sender, target, info.signo) ||
+    (info.signo && signalProcess(target, info, sender));
 }
 
 /** The same for one thread, which must be of the process `pid` if that is given. */
@@ -47,9 +54,11 @@ export function sendToThread(
 ): number {
   if (tid <= 0 || (pid !== undefined && pid <= 0)) return -EINVAL;
   if (tid === INIT_PID && (pid ?? tid) === INIT_PID) return killInit(sender, info.signo);
+  sender.kernel.footprint?.reads(taskName(tid));
   const target = sender.find(tid);
   if (!target || target.pid !== (pid ?? target.pid)) return -ESRCH;
-  return checkSignal(sender, target, info.signo) || (info.signo && signalThread(target, info));
+  return checkSignal(sender, target, info.signo) ||
+    (info.signo && signalThread(target, info, sender));
 }
 
 function tgkill(sender: Thread, pid: number | undefined, tid: number, signal: number): number {
@@ -86,11 +95,15 @@ export const killSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "tkill",
     args: [arg.int("tid"), arg.signal("signal")],
+
+    touches: touchesNothing,
     handler: (sender, tid, signal) => tgkill(sender, undefined, tid, signal),
   }),
   defineSyscall<[number, number, number]>({
     name: "tgkill",
     args: [arg.int("pid"), arg.int("tid"), arg.signal("signal")],
+
+    touches: touchesNothing,
     handler: tgkill,
   }),
 ];

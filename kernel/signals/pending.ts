@@ -34,6 +34,11 @@ export class PendingSignals {
     return this.set !== 0n && (this.set & ~mask) !== 0n;
   }
 
+  /** The details of a signal's oldest instance, if they were kept. */
+  first(signal: number): SignalInfo | undefined {
+    return this.queue.find(({ info }) => info.signo === signal)?.info;
+  }
+
   /** Takes the first of the `wanted` signals: a fault's, or else the lowest. */
   take(wanted: bigint): SignalInfo | undefined {
     while (this.set !== 0n) {

@@ -6,9 +6,11 @@
 import { SIGKILL } from "../../abi/signals.ts";
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
+import { threadsName } from "../process/touches.ts";
 import type { SignalInfo } from "./signal_info.ts";
 import { CORE_SIGNALS, hasSignal, UNBLOCKABLE } from "./signal_sets.ts";
 import type { FatalSignal } from "./thread_signals.ts";
+import { touchSignals } from "./touches.ts";
 
 /** Whom a signal is for: the addressed thread alone, or any thread of its process. */
 export type SignalScope = "thread" | "process";
@@ -51,9 +53,10 @@ export function killThread(thread: Thread, fatal: FatalSignal): void {
 
 /** Changes the current thread's mask. */
 export function setMask(thread: Thread, wanted: bigint): void {
-  const { signals } = thread;
+  const { kernel, process, signals } = thread;
   const mask = wanted & ~UNBLOCKABLE;
   if (mask === signals.mask) return;
+  if (kernel.footprint?.canTell("ignored signals")) kernel.footprint.addsTo(threadsName(process));
   if (signals.isSignalled) handOverSignals(thread, mask & ~signals.mask);
   signals.mask = mask;
   recheckSignals(thread);
@@ -71,7 +74,9 @@ export function handOverSignals(thread: Thread, refused: bigint): void {
   let left = process.pending.set & refused;
   if (left === 0n) return;
   for (const other of threadsFrom(process, thread)) {
-    if (other === thread || (left & ~other.signals.mask) === 0n) continue;
+    if (other === thread) continue;
+    touchSignals(process);
+    if ((left & ~other.signals.mask) === 0n) continue;
     left &= other.signals.mask;
     interrupt(other);
   }

@@ -15,21 +15,27 @@ import { SIGCHLD, SIGCONT, SIGRTMAX, SIGRTMIN } from "../../abi/signals.ts";
 import { signalBit } from "../../abi/structs.ts";
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
+import { handOver } from "../scheduling/hand_over.ts";
 import { type ChildChange, childChange, childInfo, CONTINUED_STATUS } from "./child_signal.ts";
 import type { PendingSignals, TimerSignal } from "./pending.ts";
 import type { QueuedSignal } from "./quota.ts";
 import type { SignalScope } from "./routing.ts";
 import { sentBy, type SignalInfo } from "./signal_info.ts";
 import { hasSignal, STOP_SIGNALS } from "./signal_sets.ts";
+import { actionName, touchPending, touchSending } from "./touches.ts";
 
-/** Sends a signal that any thread of a process may take. The addressed one is asked first. */
-export function signalProcess(addressed: Thread, info: SignalInfo): number {
-  return send(addressed, info, "process");
+/**
+ * Sends a signal that any thread of a process may take. The addressed one is asked first.
+ *
+ * @param sender What it has done so far happens before the signal is taken. `info` is the channel.
+ */
+export function signalProcess(addressed: Thread, info: SignalInfo, sender?: Thread): number {
+  return send(addressed, info, "process", sender);
 }
 
 /** Sends a signal to one thread. Returns 0, or `-EAGAIN` if it had to be queued and could not be. */
-export function signalThread(thread: Thread, info: SignalInfo): number {
-  return send(thread, info, "thread");
+export function signalThread(thread: Thread, info: SignalInfo, sender?: Thread): number {
+  return send(thread, info, "thread", sender);
 }
 
 /** Sends a thread the signal that its own call has earned, such as `SIGPIPE`. */
@@ -58,23 +64,30 @@ export function tellParent(
   waitStatus: number,
   change: ChildChange = childChange(waitStatus),
 ): void {
-  const { parent, isZombie } = child;
+  const { kernel, parent, isZombie } = child;
   child.setWaitStatus(waitStatus);
   if (!parent) return;
-  child.kernel.scheduler.wakeAll(parent.childWaiters);
+  kernel.footprint?.reads(actionName(parent, SIGCHLD));
+  kernel.scheduler.wakeAll(parent.childWaiters);
   const signal = isZombie ? child.endSignal : SIGCHLD;
   if (signal < 1 || signal > SIGRTMAX) return;
   const { handler, flags } = parent.actions.of(SIGCHLD);
   if (signal === SIGCHLD && (handler === SIG_IGN || (!isZombie && flags & SA_NOCLDSTOP))) return;
-  signalProcess(child.parentThread!, childInfo(child, signal, change));
+  signalProcess(child.parentThread!, childInfo(child, signal, change), kernel.running);
 }
 
-function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
+function send(addressed: Thread, info: SignalInfo, scope: SignalScope, sender?: Thread): number {
   const { kernel, process } = addressed;
   const { signo, code } = info;
+  if (sender && signo === SIGCONT && process.stopSignal !== undefined) {
+    for (const thread of process.threads) handOver(sender, thread);
+  }
   if (!prepare(addressed, signo, scope)) return 0;
   const isRealTime = signo >= SIGRTMIN;
-  if (!isRealTime && hasSignal(pendingFor(addressed, scope).set, signo)) return 0;
+  const pending = pendingFor(addressed, scope);
+  const merges = !isRealTime && hasSignal(pending.set, signo);
+  if (sender) kernel.tracer?.release(sender, merges && pending.first(signo) || info);
+  if (merges) return 0;
   // Past the limit, `kill` still works: only the details of a real-time signal are lost.
   const limit = isRealTime || code < 0 ? process.rlimits[RLIMIT_SIGPENDING].cur : Infinity;
   const queued = { info, user: addressed.credentials.uid.real };
@@ -86,7 +99,8 @@ function send(addressed: Thread, info: SignalInfo, scope: SignalScope): number {
 
 /** Does what the mere sending of a signal does. False if there is no point in making it pending. */
 function prepare(addressed: Thread, signo: number, scope: SignalScope): boolean {
-  const { process, signals } = addressed;
+  const { kernel, process, signals } = addressed;
+  if (kernel.footprint) touchSending(kernel.footprint, process, signo);
   if (process.isZombie) return false;
   // A stop and a continue cancel each other as they are sent, even if blocked or ignored.
   if (hasSignal(STOP_SIGNALS, signo)) discardSignals(process, signalBit(SIGCONT));
@@ -94,6 +108,7 @@ function prepare(addressed: Thread, signo: number, scope: SignalScope): boolean 
   if (signo === SIGCONT) resume(process);
   // A blocked signal is kept even if it is ignored: the action may change before it is unblocked.
   const isBlocked = signals.blocks(signo) || hasSignal(signals.maskOutsideWait, signo);
+  if (isBlocked) touchPending(process, signo);
   return isBlocked || process.actions.effectOf(signo) !== "ignore";
 }
 

@@ -20,11 +20,12 @@ import { SIGKILL, SIGRTMAX, SIGSTOP } from "../../abi/signals.ts";
 import { SIGACTION, SIGNAL_STACK, signalBit, SIGSET } from "../../abi/structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, NO_RETURN, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, NO_RETURN, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { raiseBadFrame } from "./deliver.ts";
 import { setMask } from "./routing.ts";
 import { discardSignals } from "./send.ts";
 import { UNBLOCKABLE } from "./signal_sets.ts";
+import { touchAction } from "./touches.ts";
 
 /** It asks for the tag bits of a fault's address. Addresses here have none. */
 const SA_EXPOSE_TAGBITS = 0x800;
@@ -35,6 +36,8 @@ const KNOWN_FLAGS = SA_NOCLDSTOP | SA_NOCLDWAIT | SA_SIGINFO | SA_EXPOSE_TAGBITS
 const sigaction = defineSyscall({
   name: "rt_sigaction",
   args: [arg.signal("signal"), arg.address("action"), arg.address("old"), arg.size("setSize")],
+
+  touches: touchesNothing,
   handler({ kernel, space, process }, signal, actionAddress, oldAddress, setSize): number {
     if (setSize !== SIGSET.size) return -EINVAL;
     const action = actionAddress === 0 ? undefined : readStruct(space, actionAddress, SIGACTION);
@@ -46,6 +49,7 @@ const sigaction = defineSyscall({
       copyOut(space, oldAddress, SIGACTION.encode(process.actions.of(signal)));
     if (!action || error === -ENOMEM) return error;
     const wasIgnored = process.actions.effectOf(signal) === "ignore";
+    touchAction(process, signal);
     process.actions = process.actions.with(signal, {
       handler: action.handler,
       flags: action.flags & KNOWN_FLAGS,
@@ -53,6 +57,9 @@ const sigaction = defineSyscall({
     });
     if (process.actions.effectOf(signal) === "ignore") discardSignals(process, signalBit(signal));
     else if (wasIgnored) {
+      if (process.threads.some(({ signals }) => signals.blocks(signal))) {
+        kernel.footprint?.looksAt("ignored signals");
+      }
       for (const subsystem of kernel.subsystems) subsystem.onSignalUnignored?.(process, signal);
     }
     return error;
@@ -67,6 +74,8 @@ const sigprocmask = defineSyscall({
     arg.address("old"),
     arg.size("setSize"),
   ],
+
+  touches: touchesNothing,
   handler(thread, how, setAddress, oldAddress, setSize): number {
     const { space, signals } = thread;
     if (setSize !== SIGSET.size) return -EINVAL;
@@ -89,6 +98,8 @@ const sigaltstack = defineSyscall({
   name: "sigaltstack",
   args: [arg.address("stack"), arg.address("old")],
   unsupported: "A script's handlers never run on it.",
+
+  touches: touchesNothing,
   handler({ space, signals, context: { stackPointer } }, address, oldAddress): number {
     const wanted = address === 0 ? undefined : readStruct(space, address, SIGNAL_STACK);
     if (typeof wanted === "number") return wanted;
@@ -104,6 +115,8 @@ const sigaltstack = defineSyscall({
 const sigreturn = defineSyscall({
   name: "rt_sigreturn",
   args: [],
+
+  touches: touchesNothing,
   handler(thread): number {
     const { context, signals } = thread;
     const saved = context.leaveHandler();

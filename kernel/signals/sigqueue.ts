@@ -8,7 +8,7 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import { copyIn } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { sendToProcess, sendToThread } from "./kill.ts";
 import { decodeSignalInfo, type SignalInfo } from "./signal_info.ts";
 
@@ -19,6 +19,8 @@ export const sigqueueSyscalls: readonly Syscall[] = [
     args: [arg.int("pid"), arg.signal("signal"), arg.address("info")],
     transientErrors: [EAGAIN],
     canMeet: (_errno, [_pid, signal]) => signal >= SIGRTMIN,
+
+    touches: touchesNothing,
     handler(sender, pid, signal, address): number {
       const info = readSignalInfo(sender.space, address, signal);
       if (typeof info === "number") return info;
@@ -31,6 +33,8 @@ export const sigqueueSyscalls: readonly Syscall[] = [
     args: [arg.int("pid"), arg.int("tid"), arg.signal("signal"), arg.address("info")],
     transientErrors: [EAGAIN],
     canMeet: (_errno, [_pid, _tid, signal]) => signal >= SIGRTMIN,
+
+    touches: touchesNothing,
     handler(sender, pid, tid, signal, address): number {
       const info = readSignalInfo(sender.space, address, signal);
       if (typeof info === "number") return info;

@@ -11,10 +11,13 @@ import { takeSignal } from "./deliver.ts";
 import { setMask } from "./routing.ts";
 import { encodeSignalInfo } from "./signal_info.ts";
 import { UNBLOCKABLE } from "./signal_sets.ts";
+import { touchBlockedSignals } from "./touches.ts";
 
 const sigpending = defineSyscall({
   name: "rt_sigpending",
   args: [arg.address("set"), arg.size("setSize")],
+
+  touches: touchBlockedSignals,
   handler({ space, signals, process }, address, setSize): number {
     if (setSize > SIGSET.size) return -EINVAL;
     const bits = (signals.pending.set | process.pending.set) & signals.mask;
@@ -25,6 +28,8 @@ const sigpending = defineSyscall({
 const sigsuspend = defineSyscall({
   name: "rt_sigsuspend",
   args: [arg.address("mask"), arg.size("setSize")],
+
+  touches: touchBlockedSignals,
   *handler(thread, address, setSize): Blocking {
     const { space, signals } = thread;
     if (setSize !== SIGSET.size) return -EINVAL;
@@ -41,6 +46,8 @@ const sigtimedwait = defineSyscall({
   name: "rt_sigtimedwait",
   args: [arg.address("set"), arg.address("info"), arg.address("timeout"), arg.size("setSize")],
   transientErrors: [EINTR],
+
+  touches: touchBlockedSignals,
   *handler(thread, address, infoAddress, timeout, setSize): Blocking {
     const { space, signals, kernel } = thread;
     if (setSize !== SIGSET.size) return -EINVAL;

@@ -3,8 +3,10 @@
 
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
+import { STOPS } from "../process/touches.ts";
 import { interrupt } from "./routing.ts";
 import { tellParent } from "./send.ts";
+import { touchSignals } from "./touches.ts";
 
 /** Starts to stop a process, whose current thread has taken a stop signal. */
 export function beginStop(process: Process, signal: number): void {
@@ -16,6 +18,8 @@ export function beginStop(process: Process, signal: number): void {
 export function stopThread(thread: Thread): void {
   // Signals that come meanwhile wake nobody, so it must look for them when it goes on.
   thread.signals.isSignalled = true;
+  touchSignals(thread.process);
+  thread.kernel.tracer?.release(thread, thread.process);
   thread.kernel.scheduler.suspend(thread, "stopped");
   reportIfStopped(thread.process);
 }
@@ -28,6 +32,7 @@ export function reportIfStopped(process: Process): void {
 
 /** Marks a stop as complete, and tells the parent. */
 export function completeStop(process: Process): void {
+  process.kernel.footprint?.addsTo(STOPS);
   process.isStopped = true;
   tellParent(process, (process.stopSignal! << 8) | 0x7f);
 }

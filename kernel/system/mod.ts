@@ -9,7 +9,7 @@ import { copyOut } from "../../mm/user_copy.ts";
 import { fillAtRandom } from "../fs/devices.ts";
 import { SECOND } from "../time/clock.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 
 /** The fields of `struct utsname`, each of 65 bytes. */
 const UTSNAME = ["Linux", "kernlet", "6.18.0-kernlet", "#1", "riscv64", "(none)"];
@@ -21,6 +21,8 @@ export const systemSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "uname",
     args: [arg.address("buffer")],
+
+    touches: touchesNothing,
     handler: ({ space }, buffer) =>
       copyOut(space, buffer, toBytes(UTSNAME.map((field) => field.padEnd(65, "\0")).join(""))),
   }),
@@ -48,6 +50,8 @@ export const systemSyscalls: readonly Syscall[] = [
       arg.flags("flags", { GRND_NONBLOCK, GRND_RANDOM, GRND_INSECURE }),
     ],
     unsupported: "The bytes come from the seed, and are no secret.",
+
+    touches: (footprint) => footprint.writes("random numbers"),
     handler({ space, kernel }, base, length, flags): number {
       if ((flags & ~GRND_NONBLOCK) >>> 0 > GRND_INSECURE) return -EINVAL;
       return fillAtRandom(

@@ -3,7 +3,8 @@
 import { EPIPE } from "../../abi/errno.ts";
 import { S_IFCHR } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { Inode, type InodeKind, TMPFS, type Transfer } from "../fs/inode.ts";
+import { type FileUse, Inode, type InodeKind, TMPFS, type Transfer } from "../fs/inode.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import { type Blocking, ERESTARTSYS } from "../scheduling/wait.ts";
 
 /** The most that one read asks the host for, and the most that is handed to it at a time. */
@@ -29,6 +30,10 @@ export class ConsoleInput extends Inode {
 
   constructor(number: number, private readonly host: HostStreams) {
     super(CONSOLE, { number, mode: MODE });
+  }
+
+  override touches(footprint: Footprint, use: FileUse): void {
+    if (use === "read") footprint.writes("console input");
   }
 
   override read({ buffer }: Transfer): number | Blocking {
@@ -63,6 +68,10 @@ export class ConsoleOutput extends Inode {
     private readonly descriptor: 1 | 2,
   ) {
     super(CONSOLE, { number, mode: MODE });
+  }
+
+  override touches(footprint: Footprint, use: FileUse): void {
+    if (use === "write") footprint.writes("console output");
   }
 
   override write(transfer: Transfer): number {

@@ -34,6 +34,11 @@ export function after(moment: Deadline, nanoseconds: number): Deadline {
   };
 }
 
+/** The `touches` of a call that reads the time. Readings keep their order, and no other step has one. */
+export function touchClock(footprint: Footprint): void {
+  footprint.writes("clock");
+}
+
 /** A machine's clock and timers. */
 export class Clock {
   /** The work done since boot. */

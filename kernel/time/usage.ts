@@ -5,7 +5,7 @@ import { RUSAGE, TMS } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { CLOCK_TICK, STEP_TIME, ticksOf } from "./clock.ts";
+import { CLOCK_TICK, STEP_TIME, ticksOf, touchClock } from "./clock.ts";
 import { toTimespec } from "./timespec.ts";
 
 const [RUSAGE_CHILDREN, RUSAGE_SELF, RUSAGE_THREAD] = [-1, 0, 1];
@@ -25,6 +25,8 @@ export const usageSyscalls: readonly Syscall[] = [
       arg.address("usage"),
     ],
     unsupported: "Only the user time is filled.",
+
+    touches: touchClock,
     handler({ space, process, steps }, who, usage): number {
       const used = [process.childSteps, process.steps, steps][who - RUSAGE_CHILDREN];
       return used === undefined ? -EINVAL : copyOut(space, usage, usageOf(used));
@@ -33,6 +35,8 @@ export const usageSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "times",
     args: [arg.address("buffer")],
+
+    touches: touchClock,
     handler({ space, process, kernel }, buffer): number {
       const [own, children] = [process.steps, process.childSteps].map(ticksOf);
       const error = buffer && copyOut(space, buffer, TMS.encode({ own, children }));

@@ -1,5 +1,6 @@
 // Runs a syscall: calls its handler, parks that while it blocks, and hands the result back.
 
+import { EFAULT } from "../../abi/errno.ts";
 import { tamper } from "../inject/injection.ts";
 import { checkInvariants } from "../invariants.ts";
 import type { Thread } from "../process/thread.ts";
@@ -38,6 +39,8 @@ function finish(call: Call, result: number): void {
   const { kernel, tid } = thread;
   call.end();
   kernel.failures.note(call, result);
+  // A copy that was refused has left no trace of the mapping that it missed.
+  if (result === -EFAULT) kernel.footprint?.touchesAll();
   const interrupted = result <= -ERESTARTSYS && result >= -ERESTARTNOHAND;
   if (interrupted) thread.interruption = -result;
   else if (result !== NO_RETURN) thread.context.finishSyscall(result);

@@ -40,3 +40,6 @@ export interface Syscall<Values extends unknown[] = unknown[]> {
 export function defineSyscall<Values extends unknown[]>(syscall: Syscall<Values>): Syscall {
   return syscall as unknown as Syscall;
 }
+
+/** The `touches` of a call that is its thread's own affair, or whose effects declare themselves. */
+export function touchesNothing(): void {}
