@@ -7,7 +7,7 @@ import type { Sweep, SweepOptions } from "./sweep.ts";
 
 /**
  * `explore` with workers, for the default export of the module at `script`. Options that hold
- * functions cannot go to a worker: that module may export those as `options`.
+ * functions, but for `stdin`, cannot go to a worker: that module may export those as `options`.
  */
 export function exploreInParallel(
   script: URL,
@@ -29,6 +29,9 @@ async function startCampaign<Result>(
   script: URL,
   { workers, signal, onProgress, ...options }: ExploreOptions & WorkerOptions,
 ): Promise<Result> {
+  const { stdin } = options;
+  const host = typeof stdin === "function" ? { stdin: () => stdin } : undefined;
+  if (host) delete options.stdin;
   try {
     structuredClone(options);
   } catch {
@@ -40,5 +43,5 @@ async function startCampaign<Result>(
     workers,
     signal,
     onProgress,
-  });
+  }, host);
 }

@@ -1,8 +1,8 @@
 // What an experiment is made on.
 
-import { UsageError } from "../kernel/usage_error.ts";
 import { defaultArgv, type MachineOptions, type Program } from "../machine/options.ts";
 import { Runner } from "../machine/runner.ts";
+import { inputForEveryRun, readToEnd } from "./search_input.ts";
 
 /** A search has to end, so its runs always have a step limit. */
 const DEFAULT_MAX_STEPS = 1_000_000;
@@ -27,13 +27,13 @@ export function subjectOf(program: Program, options: RunOptions): Subject {
 
 /** A subject for many runs, which nobody watches. */
 export function searchSubject(program: Program, options: RunOptions): Subject {
-  if (typeof options.stdin === "function") {
-    throw new UsageError("a search reads its input many times: give stdin as text or bytes");
-  }
-  const { maxSteps = DEFAULT_MAX_STEPS } = options;
+  const { maxSteps = DEFAULT_MAX_STEPS, stdin } = options;
   return subjectOf(program, {
     ...options,
     maxSteps,
+    stdin: typeof stdin !== "function" || "fromStart" in stdin
+      ? stdin
+      : inputForEveryRun(() => readToEnd(stdin)),
     onEvent: undefined,
     watcher: undefined,
     onOutput: undefined,

@@ -6,6 +6,9 @@ import type { Action, Keyboard, Situation } from "../kernel/terminal/operator.ts
 /** Fills a buffer, and returns how many bytes; 0 at the end. */
 export type Reader = (buffer: Uint8Array) => number;
 
+/** A reader of input that is kept, so that each run can have all of it. */
+export type RepeatableReader = Reader & { fromStart(): Reader };
+
 /** How much is remembered for a second run. */
 const MAX_REMEMBERED = 2 ** 20;
 
@@ -15,8 +18,9 @@ export class HostInput {
   readonly #seen: Uint8Array[] = [];
   #seenLength = 0;
 
-  constructor(stdin: string | Uint8Array | Reader = () => 0) {
-    this.#source = typeof stdin === "function" ? stdin : readerOf([toBytes(stdin)]);
+  constructor(stdin: string | Uint8Array | Reader | RepeatableReader = () => 0) {
+    if (typeof stdin !== "function") this.#source = readerOf([toBytes(stdin)]);
+    else this.#source = "fromStart" in stdin ? stdin.fromStart() : stdin;
   }
 
   readonly read: Reader = (buffer) => {

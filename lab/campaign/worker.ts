@@ -10,7 +10,7 @@ let campaign: Campaign<unknown>;
 
 async function answer(message: CampaignSpec | { job: Job; maxRuns: number }): Promise<Reply> {
   if ("job" in message) return performSlice(campaign, message.job, message.maxRuns);
-  campaign = await makeCampaign(message);
+  ({ campaign } = await makeCampaign(message));
   return "ready";
 }
 

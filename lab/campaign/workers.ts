@@ -7,7 +7,7 @@ import { moduleUrl } from "../module_url.ts";
 import type { Agenda, Entry } from "./agenda.ts";
 import type { Batch } from "./batch.ts";
 import { advance, type Campaign } from "./campaign.ts";
-import { type CampaignSpec, makeCampaign } from "./spec.ts";
+import { type CampaignHost, type CampaignSpec, makeCampaign } from "./spec.ts";
 
 /**
  * Unless workers are asked for, a campaign that ends sooner than this, in milliseconds, starts none.
@@ -34,23 +34,20 @@ export interface WorkerOptions {
 /** What a worker sends back: that it is ready, a job's result, or an error. */
 export type Reply = "ready" | Batch | { error: { name: string; message: string } };
 
-/**
- * Runs a campaign to its end.
- *
- * @param shouldStop Does what `options.signal` does, and is heard in the middle of a run as well.
- */
+/** Runs a campaign to its end. */
 export async function runInWorkers<Result>(
   spec: CampaignSpec,
   options: WorkerOptions,
-  shouldStop?: () => boolean,
+  host: CampaignHost = {},
 ): Promise<Result> {
   const { workers = navigator.hardwareConcurrency, signal, onProgress } = options;
   requireRange("the number of workers", workers, 1, MAX_WORKERS);
-  const campaign = await makeCampaign(spec, shouldStop) as Campaign<Result>;
+  const made = await makeCampaign(spec, host);
+  const [campaign, input] = [made.campaign as Campaign<Result>, made.input];
   const pool = new Pool();
   const workersStart = performance.now() + (options.workers ? 0 : WORKER_DELAY);
   const stages = campaign.stages();
-  const mustEnd = (): boolean => (signal?.aborted || shouldStop?.()) ?? false;
+  const mustEnd = (): boolean => (signal?.aborted || host.shouldStop?.()) ?? false;
   let runs = 0;
   try {
     for (let stage = stages.next(false);; stage = stages.next(mustEnd())) {
@@ -58,8 +55,9 @@ export async function runInWorkers<Result>(
       const agenda = stage.value;
       while (!agenda.isOver && !mustEnd()) {
         if (workers > 1 && performance.now() > workersStart) {
-          pool.grow(workers, { ...spec, start: campaign.start });
+          pool.grow(workers, { ...spec, start: campaign.start, input: input?.buffer });
         }
+        input?.serve();
         if (pool.isReady) await pool.work(agenda);
         else {
           advance(campaign, agenda);

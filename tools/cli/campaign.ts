@@ -13,6 +13,7 @@ import {
   type Report,
   type Shard,
 } from "../../mod.ts";
+import { campaignInput } from "./host_console/campaign_input.ts";
 import { HostLink } from "./host_console/host_link.ts";
 import { limitLoading } from "./import_file.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
@@ -85,11 +86,13 @@ export class CampaignCommand {
     try {
       limitLoading(options.seconds === undefined ? MAX_LOADING : options.seconds + 1);
       const module = moduleUrl("./setup.ts", import.meta.url);
-      this.#link = new HostLink();
+      const link = this.#link = new HostLink();
+      // A terminal gives no input: nobody expects a search to wait for typing.
+      const stdin = Deno.stdin.isTerminal() ? undefined : campaignInput.bind(null, link);
       return await runInWorkers(
         { kind, module, setup, options: { ...options, shard } },
         { workers, onProgress },
-        this.#link.shouldStop,
+        { shouldStop: link.shouldStop, stdin },
       );
     } finally {
       if (showsProgress) write(2, CLEAR_LINE);
