@@ -31,6 +31,7 @@ export function shmat(segments: Segments): Syscall {
     ],
     returns: "address",
     transientErrors: [ENOMEM, EMFILE],
+    touches: (footprint, [id], thread) => segments.touchAttach(footprint, thread, id),
     handler(thread, id, address, flags): number {
       const { kernel, space, credentials } = thread;
       const { alignment, limits } = segments;
