@@ -74,7 +74,7 @@ export type {
   Report,
   UnflushedOutput,
 } from "./kernel/report/report.ts";
-export type { SourceLocation, StackFrame } from "./kernel/traps/context.ts";
+export type { PreemptionPoints, SourceLocation, StackFrame } from "./kernel/traps/context.ts";
 export type { CallText, KernelEvent, Watcher } from "./kernel/report/events.ts";
 export type { Access, PageFault } from "./mm/mmu.ts";
 export type { Resolution } from "./mm/page_fault.ts";

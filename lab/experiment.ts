@@ -1,23 +1,45 @@
 // Runs one subject again and again, under the schedules and faults that a search asks for.
 
 import type { InjectionRule } from "../kernel/inject/rule.ts";
-import { scramble, seededRandom } from "../kernel/random.ts";
 import type { Report } from "../kernel/report/report.ts";
 import type { Chooser } from "../kernel/scheduling/chooser.ts";
 import type { Steering } from "../machine/runner.ts";
-import { type Departure, Director, isSwitch, type Plan, type Strategy } from "./director.ts";
+import { Director, faultOf, MAX_EARLY_TIMERS, type Plan, type Strategy } from "./director.ts";
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
-import { crashOrHang, type Failure, judge, judgeFaulted } from "./judge.ts";
+import type { Failure } from "./judge.ts";
+import { describeRaces } from "./races/describe.ts";
+import { isIgnored, type Race, summaryOf } from "./races/race.ts";
+import type { Sighting } from "./races/suspects.ts";
+import { ExitWatch } from "./search/exit_watch.ts";
+import type { Gap } from "./search/gaps.ts";
+import { Learner, type Lesson, type Lessons, NO_LESSONS } from "./search/lessons.ts";
+import { Observer } from "./search/observer.ts";
+import { Referee, type Warning } from "./search/referee.ts";
+import { Trace } from "./search/trace.ts";
+import { conductBounded } from "./strategies/bounded.ts";
+import { DporRun } from "./strategies/dpor_run.ts";
 import { follow } from "./strategies/follow.ts";
-import { pct } from "./strategies/pct.ts";
-import { randomWalk } from "./strategies/random.ts";
+import type { Order } from "./strategies/mix.ts";
+import { conductSample } from "./strategies/sampling.ts";
+import type { Conductor } from "./strategies/search.ts";
+import { subjectOf } from "./subject.ts";
 import { type Survey, survey } from "./survey.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
 
-/** A strategy that samples. "mixed" takes the other two in turn. */
-export type Sampler = "pct" | "random" | "mixed";
+/** What a run costs, in units of work. One unit takes about a microsecond. */
+const WORK = { boot: 100, traceStep: 4, access: 0.5, clockStep: 0.2 };
 
-/** One run of a search. */
+/** What is searched beside the order of steps, and what fails beside the usual. */
+export interface Terms {
+  /** One of these faults a run. */
+  readonly faults: readonly FaultKind[];
+  readonly timing: boolean;
+  readonly races: boolean;
+  readonly ignoreRaces: readonly string[];
+  readonly strict: boolean;
+}
+
+/** One run of a search. But for its report, it is small and plain data. */
 export interface Trial {
   readonly report: Report;
   readonly failure: Failure | undefined;
@@ -25,81 +47,168 @@ export interface Trial {
   readonly stop: Stop | undefined;
   /** The departures that it really made. */
   readonly plan: Plan;
-  /** The departures that could follow them. */
-  readonly branches: readonly Departure[];
-  readonly overflowed: boolean;
-  readonly sawSpin: boolean;
+  /** What its strategy wants to know. */
+  readonly feedback: unknown;
+  readonly lessons: readonly Lesson[];
+  readonly gaps: readonly Gap[];
+  readonly warnings: readonly Warning[];
+  readonly sightings: readonly Sighting[];
+  readonly work: number;
 }
 
 /** A subject under `explore`. */
 export class Experiment {
-  /** The run of the empty plan. */
+  /** The run of the empty plan, before anything was learnt. */
   readonly clean: Survey;
-  /** Hears of every run. */
-  onRun: ((report: Report) => void) | undefined;
-  #points = 0;
+  readonly #choices: number;
+  readonly #referee: Referee;
+  /** By a sighting's key: the race in a few words, or `undefined` if it is to be ignored. */
+  readonly #summaries = new Map<string, string | undefined>();
 
-  /** @param kinds The faults to search as well, one a run. */
-  constructor(readonly watchdog: Watchdog, private readonly kinds: readonly FaultKind[]) {
-    let director!: Director;
-    this.clean = survey(watchdog, kinds, (usual) => director = new Director(usual, follow([])));
-    this.#points = director.choices;
+  constructor(readonly watchdog: Watchdog, private readonly terms: Terms) {
+    let [director, watch]: [Director?, ExitWatch?] = [];
+    const schedule = (usual: Chooser): Director =>
+      director = this.#director(watch = new ExitWatch(usual), NO_LESSONS, follow([]));
+    this.clean = survey(watchdog, terms.faults, schedule, "explore");
+    this.#choices = director!.choices;
+    const { runner: { rules, options }, program, argv } = watchdog.subject;
+    const plain = rules.length === 0 || this.clean.stop ? this.clean : watchdog.watch(() => ({
+      report: subjectOf(program, { ...options, inject: [] }).runner.run(
+        program,
+        argv,
+        this.steering([], NO_LESSONS),
+      ),
+    }));
+    this.#referee = new Referee(this.clean, watch!.exits, plain.report, rules);
+  }
+
+  /** Whether the first run, which has ended by itself, went wrong. */
+  get hasFailedAtOnce(): boolean {
+    return this.#referee.failureOf(this.clean.report, false) !== undefined;
+  }
+
+  /** The run that a strategy has ordered. */
+  run(order: Order, lessons: Lessons): Trial {
+    const { timing } = this.terms;
+    return this.#run(lessons, (trace) => {
+      if (order.kind === "dpor") return new DporRun(order, trace, timing);
+      if (order.kind === "bounded") return conductBounded(order, trace);
+      return conductSample(
+        order,
+        trace,
+        { choices: this.#choices, points: this.clean.points },
+        timing,
+      );
+    });
   }
 
   /** The run that a plan describes. */
-  follow(plan: Plan): Trial {
-    return this.#run(() => follow(plan), faultOf(plan));
-  }
-
-  /** Run number `index` of a sampling strategy. It depends on nothing but that and the seed. */
-  sample(sampler: Sampler, index: number): Trial {
-    const seed = scramble(scramble(this.watchdog.subject.runner.options.seed ?? 0) + index);
-    const { points } = this.clean;
-    // A third of the runs have no fault, since only those are judged by their status.
-    const fault = index % 3 > 0 ? points[scramble(~seed) % points.length]?.rule : undefined;
-    const usesPct = sampler === "mixed" ? index % 2 === 0 : sampler === "pct";
+  follow(plan: Plan, lessons: Lessons): Trial {
     return this.#run(
-      () => usesPct ? pct(seededRandom(seed), this.#points) : randomWalk(seededRandom(seed)),
-      fault,
+      lessons,
+      () => ({ choose: follow(plan), fault: faultOf(plan), report: () => undefined }),
     );
   }
 
   /** What makes a runner run a plan. */
-  steering(plan: Plan): Steering {
+  steering(plan: Plan, lessons: Lessons): Steering {
     const fault = faultOf(plan);
-    return { chooser: (usual) => new Director(usual, follow(plan)), inject: fault && [fault] };
+    return {
+      chooser: (usual) => this.#director(usual, lessons, follow(plan)),
+      inject: fault && [fault],
+    };
   }
 
-  #run(strategy: () => Strategy, fault: InjectionRule | undefined): Trial {
-    let director!: Director;
+  /** The races among a run's sightings that are not to be ignored. It makes the run again. */
+  describe(sightings: readonly Sighting[], plan: Plan, lessons: Lessons): Race[] {
+    const { chooser, inject } = this.steering(plan, lessons);
+    const races = describeRaces(sightings, (tracer) => {
+      const traced = (usual: Chooser): Chooser => Object.assign(chooser!(usual), { tracer });
+      this.watchdog.unhurried(() => this.watchdog.run({ chooser: traced, inject }));
+    });
+    return races.filter((race) => !isIgnored(race, this.terms.ignoreRaces));
+  }
+
+  #director(inner: Chooser, { told: _, ...points }: Lessons, strategy: Strategy): Director {
+    return new Director(inner, points, this.terms.timing, strategy);
+  }
+
+  #run(known: Lessons, conduct: (trace: Trace) => Conductor<unknown>): Trial {
+    const { faults, timing } = this.terms;
+    const learner = new Learner(known);
+    const trace = new Trace(learner);
+    const conductor = conduct(trace);
+    const { fault } = conductor;
+    let director!: Director, observer!: Observer, watch!: ExitWatch;
     const chooser = (usual: Chooser): Chooser => {
-      director = new Director(usual, strategy());
-      if (this.kinds.length === 0) return director;
-      return new FaultPoints(director, this.kinds, (rule, task) => {
-        if (!fault) director.offer(rule, task);
-        else if (isSameFault(rule, fault)) director.depart(fault);
+      director = this.#director(watch = new ExitWatch(usual), known, (choice) => {
+        observer.endStep();
+        return conductor.choose(trace.choice = choice);
+      });
+      observer = new Observer(director, trace, learner, this.watchdog.subject.runner.rules);
+      if (faults.length === 0) return observer;
+      return new FaultPoints(observer, faults, true, (rule) => {
+        if (!fault) (trace.step.faults ??= []).push({ rule, departures: director.plan.length });
+        else if (isSameFault(rule, fault)) director.plan.push(fault);
       });
     };
     const { report, stop } = this.watchdog.run({ chooser, inject: fault && [fault] });
-    this.onRun?.(report);
-    const { plan, branches, overflowed, sawSpin } = director;
-    const failure = stop ? stop.loop : this.judge(report, plan);
-    return { report, failure, stop, plan, branches, overflowed, sawSpin };
+    observer.endStep();
+
+    const { plan } = director;
+    const { detector } = observer;
+    const hasFault = faultOf(plan) !== undefined;
+    const warnings = stop ? [] : this.#referee.warningsOf(report, watch.exits, hasFault);
+    const sightings = stop ? [] : detector.sightings();
+    for (const pc of detector.racing) learner.add("racing", pc);
+    const feedback = stop ? undefined : conductor.report(plan);
+    const isConcurrent = trace.steps.some(({ thread }) => thread !== trace.steps[0].thread);
+    const gaps: Readonly<Record<Gap, boolean>> = {
+      timers: !timing && trace.setsTimers,
+      clock: isConcurrent && trace.readsClock,
+      manyTimers: director.earlyTimers >= MAX_EARLY_TIMERS,
+      memoryOrder: detector.sawSharing,
+      spins: trace.sawSpin,
+      forks: observer.forksWithThreads,
+      frames: isConcurrent && faults.includes("frames"),
+      size: trace.overflowed || detector.overflowed,
+    };
+    return {
+      report,
+      stop,
+      plan,
+      feedback,
+      warnings,
+      sightings,
+      failure: stop ? stop.loop : this.#referee.failureOf(report, hasFault) ??
+        this.#askedFor(warnings, sightings, plan, known),
+      lessons: learner.lessons,
+      gaps: (Object.keys(gaps) as Gap[]).filter((gap) => gaps[gap]),
+      work: WORK.boot + WORK.traceStep * trace.steps.length + WORK.access * observer.accesses +
+        WORK.clockStep * report.steps,
+    };
   }
 
-  /** What went wrong in a plan's run, which has ended by itself. */
-  judge(report: Report, plan: Plan): Failure | undefined {
-    const { clean, watchdog: { subject } } = this;
-    // Under the user's own rules, the status that they cause anyway is correct handling too.
-    const asExpected = subject.runner.options.inject?.length &&
-      report.status === clean.report.status;
-    if (faultOf(plan)) return judgeFaulted(report, clean);
-    return asExpected ? crashOrHang(report) : judge(report);
+  /** The failure that is one only because an option says so. */
+  #askedFor(
+    warnings: readonly Warning[],
+    sightings: readonly Sighting[],
+    plan: Plan,
+    lessons: Lessons,
+  ): Failure | undefined {
+    const { races, strict } = this.terms;
+    for (const sighting of races || strict ? sightings : []) {
+      if (!this.#summaries.has(sighting.key)) {
+        const [race] = this.describe([sighting], plan, lessons);
+        this.#summaries.set(sighting.key, race && summaryOf(race));
+      }
+      const summary = this.#summaries.get(sighting.key);
+      if (summary) return { kind: "race", summary };
+    }
+    return strict && warnings.length > 0
+      ? { kind: "warning", summary: warnings[0].text }
+      : undefined;
   }
-}
-
-function faultOf(plan: Plan): InjectionRule | undefined {
-  return plan.find((departure): departure is InjectionRule => !isSwitch(departure));
 }
 
 function isSameFault(one: InjectionRule, other: InjectionRule): boolean {

@@ -4,51 +4,52 @@ import type { Report } from "../kernel/report/report.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
 import type { Program } from "../machine/options.ts";
 import { Agenda } from "./campaign/agenda.ts";
-import {
-  type Batch,
-  checkShard,
-  type Job,
-  newBatch,
-  tally,
-  WHOLE,
-  workThrough,
-} from "./campaign/batch.ts";
+import { checkShard, type Ending, WHOLE } from "./campaign/batch.ts";
 import { type Campaign, type CampaignOptions, runHere } from "./campaign/campaign.ts";
 import type { Plan } from "./director.ts";
-import { Experiment, type Sampler } from "./experiment.ts";
+import { Experiment } from "./experiment.ts";
 import type { FaultKind } from "./fault_points.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
+import type { Race } from "./races/race.ts";
+import { BEYOND_BUDGET } from "./search/gaps.ts";
+import { areFull, type Lessons, NO_LESSONS, withLessons } from "./search/lessons.ts";
+import { type Outcome, Tally } from "./search/tally.ts";
 import { shrink } from "./shrink.ts";
-import { walk, wholeTree } from "./strategies/exhaustive.ts";
+import { Mix, MIXES, type Order } from "./strategies/mix.ts";
 import { cutShort, hostTime, type Stop, Watchdog } from "./watchdog.ts";
 
-/** The strategies, by the names that options use. */
-export const STRATEGIES = ["auto", "exhaustive", "pct", "random"] as const;
-
-/** With no budget given: at most this many runs, about this many steps, and this many seconds. */
-const DEFAULT_BUDGET = { runs: 15_000, steps: 3_000_000, seconds: 2 };
-/** That time does not end a search before this much work, so a busy host still finds simple bugs. */
-const LEAST_BUDGET = { runs: 60, steps: 100_000 };
-/** The loader alone takes about 20,000 steps to start a C++ program, so those get this many. */
-const LEAST_DYNAMIC_BUDGET = { runs: 60, steps: 1_000_000 };
+/** With no budget given, a search does this much work, in the units of `Trial.work`. */
+const DEFAULT_WORK = 3_000_000;
+/** A slow program gets up to this much, so as to have this many runs. */
+const LEAST_BUDGET = { work: 20_000_000, runs: 100 };
 /** How many milliseconds a run may go on after the time that was given is up. */
 const GRACE = 1000;
-/** The part of the budget that "auto" gives to exhaustive search. */
-const EXHAUSTIVE_SHARE = 2 / 3;
+/** A round of runs is ordered before any is heard of. It has this share of those so far, or at most so many. */
+const ROUND = { share: 1 / 4, most: 512 };
+/** All shards make the same first runs, about this many for each shard, and then share out what is left. */
+const COMMON_RUNS = 16;
 
 /** How to explore. `seed` varies the samples. */
 export interface ExploreOptions extends CampaignOptions {
-  /** The default, "auto", is exhaustive first, and samples with both others if that does not end. */
-  strategy?: "auto" | "exhaustive" | "pct" | "random";
+  /** The default, "auto", takes all the others in turn. "exhaustive" takes "dpor" and "bounded". */
+  strategy?: "auto" | "exhaustive" | "dpor" | "bounded" | "steer" | "pct" | "random";
   /** The most runs. */
   runs?: number;
   /**
    * The most time; a run that goes on for a second longer is cut short. With neither this nor
-   * `runs`, the search takes about two seconds.
+   * `runs`, the search does a fixed amount of work, which takes a few seconds.
    */
   seconds?: number;
   /** The kinds of fault to search as well, one fault a run. The default is none. */
   faults?: readonly FaultKind[];
+  /** Whether any process may be late, so that a sleep or a timeout may end first. */
+  timing?: boolean;
+  /** Whether a data race is a finding. */
+  races?: boolean;
+  /** Races to leave out: each is a variable, a function or a `file:line`, of either access. */
+  ignoreRaces?: readonly string[];
+  /** Whether a warning or a data race is a finding. */
+  strict?: boolean;
   /** Hears of each run of the search. It cannot be used with workers. */
   onRun?: (report: Report) => void;
 }
@@ -59,12 +60,23 @@ export interface Exploration {
   finding?: Finding;
   /** The runs made, not counting those that shrank a finding. */
   runs: number;
-  /** Whether every schedule was tried (of this shard, if there are several). */
+  /** How many of those were samples. */
+  samples: number;
+  /**
+   * Whether every schedule (of this shard, if there are several) was tried, or one that differs from
+   * it only in the order of steps that do not conflict. `notSearched` says what that leaves out.
+   */
   complete: boolean;
-  /** Every schedule with this many preemptions or fewer was tried; -1 if not even those with none. */
+  /** Every schedule with this many preemptions or fewer is covered; -1 if not even those with none. */
   preemptionBound: number;
   /** Whether those two hold only if a loop that repeated itself 64 times was indeed a spin. */
   spinsCut: boolean;
+  /** What the search left out, each in a sentence. */
+  notSearched: string[];
+  /** The data races that it met, one for each pair of lines. */
+  races: Race[];
+  /** What else it met that is no finding, but may be a bug. */
+  warnings: string[];
   /**
    * The report of a run that had to be stopped, if it was the first or had gone on for much longer
    * than the first. It might never have ended, so the program has not passed.
@@ -88,140 +100,164 @@ export function explore(program: Program, options: ExploreOptions = {}): Explora
 
 /** The campaign behind `explore`. */
 export class ExploreCampaign implements Campaign<Exploration> {
-  readonly plannedRuns: number;
-  readonly #milliseconds: number;
-  readonly #leastRuns: number;
+  plannedRuns: number;
   readonly #experiment: Experiment;
+  readonly #tally: Tally;
+  readonly #mix: Mix;
+  #lessons = NO_LESSONS;
 
-  /** @param start When the search began, as `hostTime` has it. A worker joins it later. */
+  /**
+   * @param options With `keepsGoing` a failure does not end the search, so that a test can see every outcome.
+   * @param start When the search began, as `hostTime` has it. A worker joins it later.
+   */
   constructor(
     program: Program,
-    private readonly options: ExploreOptions,
+    private readonly options: ExploreOptions & { keepsGoing?: boolean },
     readonly start: number = hostTime(),
   ) {
-    const { runs, seconds, strategy = "auto", faults = [], shard = WHOLE } = options;
+    const { runs, seconds, strategy = "auto", shard = WHOLE, seed = 0 } = options;
+    const { faults = [], timing = false, races = false, ignoreRaces = [], strict = false } =
+      options;
     checkShard(shard);
     if (runs !== undefined) requireRange("the number of runs", runs, 1, Number.MAX_SAFE_INTEGER);
     if (seconds !== undefined && !(seconds > 0)) throw new UsageError("the time must be above 0");
-    if (!STRATEGIES.includes(strategy)) {
-      throw new UsageError(`unknown strategy "${strategy}"; there are ${STRATEGIES.join(", ")}`);
+    if (!Object.hasOwn(MIXES, strategy)) {
+      throw new UsageError(
+        `unknown strategy "${strategy}"; there are ${Object.keys(MIXES).join(", ")}`,
+      );
     }
-    const deadline = start + 1000 * (seconds ?? Infinity) + GRACE;
-    this.#experiment = new Experiment(new Watchdog(program, options, deadline), faults);
-    const stepsEach = this.#experiment.clean.report.steps;
-    const affordable = (budget: typeof LEAST_BUDGET): number =>
-      Math.min(budget.runs, Math.ceil(budget.steps / stepsEach));
-    this.plannedRuns = runs ?? (seconds ? Infinity : affordable(DEFAULT_BUDGET));
-    this.#leastRuns = seconds
-      ? 1
-      : affordable(options.sysroot ? LEAST_DYNAMIC_BUDGET : LEAST_BUDGET);
-    this.#milliseconds = 1000 * (seconds ?? (runs ? Infinity : DEFAULT_BUDGET.seconds));
+    const watchdog = new Watchdog(program, options, start + 1000 * (seconds ?? Infinity) + GRACE);
+    this.#experiment = new Experiment(watchdog, { faults, timing, races, ignoreRaces, strict });
+    this.#tally = new Tally(this.#experiment);
+    this.#mix = new Mix(strategy, seed);
+    this.plannedRuns = runs ?? Infinity;
   }
 
-  perform(job: Job, goOn: (runs: number) => boolean): Batch {
-    const { shard = WHOLE } = this.options;
-    const experiment = this.#experiment;
+  perform({ order, lessons }: { order: Order; lessons: Lessons }): Outcome | Ending {
     // A worker's own first run may have been stopped. Without it, no other can be judged.
-    const { stop } = experiment.clean;
-    if (stop) return { ...newBatch(), stop: { report: stop.report, wasOnCourse: true } };
-    if (job.kind === "subtree") return walk(experiment, job, shard, goOn);
-    return workThrough(
-      job,
-      shard,
-      goOn,
-      (index, batch) => tally(batch, experiment.sample(job.kind as Sampler, index)),
-    );
+    const { stop: first } = this.#experiment.clean;
+    if (first) return { stop: { report: first.report, wasOnCourse: true }, isLast: true };
+    const { report, plan, ...trial } = this.#experiment.run(order, lessons);
+    this.options.onRun?.(report);
+    const isLast = trial.stop !== undefined ||
+      (trial.failure !== undefined && !this.options.keepsGoing);
+    return {
+      ...trial,
+      kind: order.kind,
+      plan: isLast || trial.sightings.length > 0 ? plan : [],
+      isLast,
+    };
   }
 
   *stages(): Generator<Agenda, Exploration, boolean> {
-    const { strategy = "auto", onRun } = this.options;
-    const experiment = this.#experiment;
-    const result: Exploration = { runs: 0, complete: false, preemptionBound: -1, spinsCut: false };
-    const { clean, watchdog } = experiment;
-    if (clean.stop?.loop) return this.#found({ ...result, runs: 1 }, [], clean.stop);
-    if (clean.stop) return this.#stopped(result, clean.stop);
-    const stop = requireRepeatable(watchdog, experiment.steering([]));
-    if (stop) return this.#stopped(result, stop);
-    experiment.onRun = onRun;
-    const stage = (job: Job, share: number): Agenda =>
-      new Agenda(
-        job,
-        Math.ceil(this.plannedRuns * share) - result.runs,
-        (runs) =>
-          result.runs + runs >= this.#leastRuns &&
-          hostTime() >= this.start + this.#milliseconds * share,
-      );
+    const { seconds = Infinity, shard = WHOLE } = this.options;
+    const { clean, watchdog } = this.#experiment;
+    const [tally, mix] = [this.#tally, this.#mix];
+    if (clean.stop?.loop) return { ...this.#found([], NO_LESSONS, clean.stop), runs: 1 };
+    const stop = clean.stop ??
+      requireRepeatable(watchdog, this.#experiment.steering([], NO_LESSONS));
+    if (stop) return this.#stopped(stop);
 
-    const exhaustive = strategy === "auto" || strategy === "exhaustive";
-    for (let bound = 0, earlierRuns = 0; exhaustive;) {
-      const agenda = stage(wholeTree(bound), strategy === "auto" ? EXHAUSTIVE_SHARE : 1);
-      const mustEnd = yield agenda;
-      const { runs, failing, stop, bounded, overflowed, sawSpin } = agenda.total;
-      result.runs += runs;
-      if (failing) return this.#found(result, failing, stop);
-      if (stop) return this.#stopped(result, stop);
-      const covered = agenda.exhausted && !overflowed;
-      if (covered) {
-        result.complete = !bounded;
-        result.preemptionBound = bounded ? bound : Infinity;
-        result.spinsCut = sawSpin;
+    const isLate = (): boolean => tally.runs > 0 && hostTime() >= this.start + 1000 * seconds;
+    for (let isSplit = shard.count === 1, mustEnd = false; !mustEnd && !isLate();) {
+      const orders = this.#nextRound();
+      if (orders.length === 0) break;
+      const lessons = this.#lessons;
+      const agenda = new Agenda<Outcome>(orders.map((order) => ({ order, lessons })), isLate);
+      mustEnd = yield agenda;
+      const last = agenda.endings.find(({ isLast }) => isLast);
+      const judged = agenda.endings.filter(({ failure, stop }) => failure || !stop);
+      for (const [index, outcome] of judged.entries()) {
+        tally.add(outcome, lessons);
+        if (outcome !== last) mix.absorb(orders[index], outcome.feedback);
       }
-      if (mustEnd || result.complete || (!covered && strategy === "exhaustive")) return result;
-      if (!covered) break;
-      // Each round repeats the one before. Once they grow slowly the end is near, so go for it.
-      bound = bound >= 2 && runs < 1.5 * earlierRuns ? Infinity : bound + 1;
-      earlierRuns = runs;
+      this.#lessons = withLessons(lessons, judged.flatMap((outcome) => outcome.lessons));
+      if (this.#lessons !== lessons) mix.restart();
+      if (areFull(this.#lessons)) tally.gaps.add("size");
+      if (last) {
+        return last.failure
+          ? this.#found(last.plan, lessons, last.stop)
+          : this.#stopped(last.stop!);
+      }
+      if (!isSplit && (isSplit = tally.runs >= COMMON_RUNS * shard.count)) mix.split(shard);
     }
+    return this.#result();
+  }
 
-    const sampler = strategy === "pct" || strategy === "random" ? strategy : "mixed";
-    const agenda = stage({ kind: sampler, start: 0, end: Infinity }, 1);
-    yield agenda;
-    const { total } = agenda;
-    result.runs += total.runs;
-    if (total.failing) return this.#found(result, total.failing, total.stop);
-    return total.stop ? this.#stopped(result, total.stop) : result;
+  /** The runs to make next. There are none once the search is complete, or its budget is spent. */
+  #nextRound(): Order[] {
+    const { runs, work } = this.#tally;
+    if (runs > 0 && (this.options.runs ?? this.options.seconds) === undefined) {
+      const affordable = (budget: number): number => Math.ceil(runs * budget / work);
+      this.plannedRuns = Math.max(
+        affordable(DEFAULT_WORK),
+        Math.min(LEAST_BUDGET.runs, affordable(LEAST_BUDGET.work)),
+        2,
+      );
+    }
+    const size = Math.min(Math.ceil((runs + 1) * ROUND.share), ROUND.most, this.plannedRuns - runs);
+    const orders: Order[] = [];
+    for (let order; orders.length < size && !this.#isComplete && (order = this.#mix.next());) {
+      orders.push(order);
+    }
+    return orders;
+  }
+
+  get #isComplete(): boolean {
+    return this.#mix.cleared === Infinity && !this.#tally.hasSkippedSchedules;
+  }
+
+  #result(): Exploration {
+    const { runs, samples, gaps, notSearched, races, warnings, hasSkippedSchedules } = this.#tally;
+    return {
+      runs,
+      samples,
+      complete: this.#isComplete,
+      preemptionBound: hasSkippedSchedules ? -1 : this.#mix.cleared,
+      spinsCut: gaps.has("spins"),
+      notSearched: [...this.#mix.cleared === Infinity ? [] : [BEYOND_BUDGET], ...notSearched],
+      races: [...races.values()],
+      warnings: [...warnings.values()],
+    };
   }
 
   /** The result of a search whose last run was stopped before it could be judged. */
-  #stopped(result: Exploration, stop: Stop): Exploration {
-    const { clean } = this.#experiment;
-    if (result.runs === 0 && !clean.stop) {
-      // The first run usually counts only when it is made again, for which there is no time now.
-      result.runs = 1;
-      if (this.#experiment.judge(clean.report, [])) return this.#found(result, []);
+  #stopped(stop: Stop): Exploration {
+    const experiment = this.#experiment;
+    // The first run usually counts only when it is made again, for which there has been no time.
+    if (this.#tally.runs === 0 && !experiment.clean.stop) {
+      this.#tally.runs = 1;
+      if (experiment.hasFailedAtOnce) return this.#found([], NO_LESSONS);
     }
-    return { ...result, ...cutShort(stop) };
+    return { ...this.#result(), ...cutShort(stop) };
   }
 
-  #found(result: Exploration, plan: Plan, stop?: Stop): Exploration {
+  #found(plan: Plan, lessons: Lessons, stop?: Stop): Exploration {
     const experiment = this.#experiment;
     const { watchdog } = experiment;
-    experiment.onRun = undefined;
+    const result = this.#result();
     // Each try at shrinking a loop would take seconds.
     if (stop?.loop) {
       return {
         ...result,
-        finding: findingOf(watchdog, experiment.steering(plan), stop.loop, stop),
+        finding: findingOf(watchdog, experiment.steering(plan, lessons), stop.loop, stop),
       };
     }
-    const failing = watchdog.unhurried(() => experiment.follow(plan));
+    const failing = watchdog.unhurried(() => experiment.follow(plan, lessons));
     if (!failing.failure) {
-      requireRepeatable(watchdog, experiment.steering(plan));
+      requireRepeatable(watchdog, experiment.steering(plan, lessons));
       throw new UsageError(
         "a run failed, but not when it was made again: does the script keep state between runs?",
       );
     }
     // Another shard may hold a smaller plan.
     const cleared = (this.options.shard?.count ?? 1) > 1 ? -1 : result.preemptionBound;
-    const smallest = shrink(experiment, failing, cleared);
-    return {
-      ...result,
-      finding: findingOf(
-        watchdog,
-        experiment.steering(smallest.plan),
-        smallest.failure!,
-        smallest.stop,
-      ),
-    };
+    const smallest = shrink(experiment, failing, lessons, cleared);
+    const steering = experiment.steering(smallest.plan, lessons);
+    const finding = findingOf(watchdog, steering, smallest.failure!, smallest.stop);
+    if (finding.kind === "race") {
+      finding.races = experiment.describe(smallest.sightings, smallest.plan, lessons);
+    }
+    return { ...result, finding };
   }
 }

@@ -19,11 +19,14 @@ export const FAULT_KINDS: readonly FaultKind[] = ["errors", "frames", "kills"];
 export class FaultPoints extends Relay {
   /** The calls so far, by thread and number. */
   readonly #calls = new Map<number, number>();
-  #frames = 0;
+  /** The frames so far, by thread or in all. */
+  readonly #frames = new Map<number | undefined, number>();
 
+  /** @param framesByThread Whether a frame is named so that other threads' steps do not change its name. */
   constructor(
     inner: Chooser,
     private readonly kinds: readonly FaultKind[],
+    private readonly framesByThread: boolean,
     private readonly reached: (rule: InjectionRule, task: Task) => void,
   ) {
     super(inner);
@@ -48,8 +51,12 @@ export class FaultPoints extends Relay {
   }
 
   override failsFrame(task: Task): boolean {
-    this.#frames++;
-    if (this.kinds.includes("frames")) this.reached({ call: "frame", when: this.#frames }, task);
+    if (this.kinds.includes("frames")) {
+      const pid = this.framesByThread ? task.tid : undefined;
+      const when = (this.#frames.get(pid) ?? 0) + 1;
+      this.#frames.set(pid, when);
+      this.reached({ call: "frame", when, ...pid && { pid } }, task);
+    }
     return super.failsFrame(task);
   }
 }

@@ -7,6 +7,7 @@ import { UsageError } from "../kernel/usage_error.ts";
 import type { MachineOptions, Program } from "../machine/options.ts";
 import type { Steering } from "../machine/runner.ts";
 import type { Failure } from "./judge.ts";
+import type { Race } from "./races/race.ts";
 import type { Recording } from "./recording/format.ts";
 import { type RecordedRun, recordSteered } from "./recording/record.ts";
 import { Divergence, replay } from "./recording/replay.ts";
@@ -19,6 +20,8 @@ const OUTPUT_LINES = 10;
 export interface Finding extends Failure {
   /** The steps that matter, in order. */
   story: StoryLine[];
+  /** If it is of the kind "race", the data races of the run. */
+  races?: Race[];
   /** The run's report. */
   report: Report;
   /** What `replay` takes to make the run again. */

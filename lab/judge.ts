@@ -9,9 +9,10 @@ import { type Death, isCrash, type Leftover, type Report } from "../kernel/repor
 export interface Failure {
   /**
    * "crash" is a fault, an exception or an abort; "loop" is seconds of the host's time without a
-   * step; "status" is any other bad end of the first process or a companion.
+   * step; "status" is any other bad end of the first process or a companion. "race" and "warning"
+   * are failures only where an option asks for that.
    */
-  kind: "status" | "crash" | "deadlock" | "step-limit" | "loop" | "leak";
+  kind: "status" | "crash" | "deadlock" | "step-limit" | "loop" | "leak" | "race" | "warning";
   /** The same in a few words. */
   summary: string;
 }
@@ -40,9 +41,9 @@ export function judge(report: Report): Failure | undefined {
 
 /** Judges a run with a fault. An error status is correct handling, and the fault's victim is innocent. */
 export function judgeFaulted(report: Report, clean: CleanRun): Failure | undefined {
+  const crashed = newCrash(report, clean.report);
+  if (crashed) return crashed;
   const usual = new Set(clean.report.deaths.map(signatureOf));
-  const crashed = report.deaths.find((death) => isCrash(death) && !usual.has(signatureOf(death)));
-  if (crashed) return crash(crashed);
   // A process that is killed gets no chance to remove what it owns.
   const excused = report.deaths.some((death) =>
     death.signal === SIGKILL && clean.owners.has(death.pid) && !usual.has(signatureOf(death))
@@ -50,6 +51,14 @@ export function judgeFaulted(report: Report, clean: CleanRun): Failure | undefin
   const leaked = excused ? undefined : firstExtra(report.leftovers, clean.report.leftovers);
   return hang(report) ??
     (leaked && { kind: "leak", summary: `${leaked.kind} ${leaked.id} is left behind` });
+}
+
+/** A crash in any process, unless another run of the program has the same one. */
+export function newCrash({ deaths }: Report, usual: Report): Failure | undefined {
+  const crashed = deaths.find((death) =>
+    isCrash(death) && !usual.deaths.some((other) => signatureOf(other) === signatureOf(death))
+  );
+  return crashed && crash(crashed);
 }
 
 /** Judges a run whose status is known to be no finding. */

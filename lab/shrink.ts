@@ -1,40 +1,46 @@
 // Cuts a failing plan down to the fewest preemptions and faults that still fail in the same way.
 
-import { WHOLE } from "./campaign/batch.ts";
 import { type Plan, preemptionsOf } from "./director.ts";
 import type { Experiment, Trial } from "./experiment.ts";
-import { walk, wholeTree } from "./strategies/exhaustive.ts";
+import type { Lessons } from "./search/lessons.ts";
+import { type BoundedReport, BoundedSearch } from "./strategies/bounded.ts";
 
-/** The most runs in each of the two stages, and about the most steps. */
+/** The most runs in each of the two stages, and about the most work. */
 const MAX_RUNS = 2000;
-const MAX_STEPS = 4_000_000;
+const MAX_WORK = 2_000_000;
 
 /** @param cleared No plan with this many preemptions or fewer fails, as far as is known. */
-export function shrink(experiment: Experiment, failing: Trial, cleared: number): Trial {
-  let best = dropDepartures(experiment, failing);
+export function shrink(
+  experiment: Experiment,
+  failing: Trial,
+  lessons: Lessons,
+  cleared: number,
+): Trial {
+  const best = dropDepartures(experiment, failing, lessons);
   // Dropping cannot move a preemption, so a search of the smaller bounds may still do better.
-  let runs = runsAllowed(experiment.clean.report.steps);
-  for (let bound = cleared + 1; bound < preemptionsOf(best.plan) && runs > 0; bound++) {
-    const batch = walk(experiment, wholeTree(bound), WHOLE, (done) => done < runs);
-    if (batch.stop) break;
-    runs -= batch.runs;
-    const trial = batch.failing && experiment.follow(batch.failing);
-    if (trial && trial.failure?.kind === failing.failure!.kind) best = trial;
+  const search = new BoundedSearch(cleared);
+  for (let runs = runsAllowed(best); runs > 0; runs--) {
+    const order = search.next();
+    if (!order || order.bound >= preemptionsOf(best.plan)) break;
+    const trial = experiment.run(order, lessons);
+    if (trial.failure?.kind === failing.failure!.kind) return trial;
+    if (trial.stop) break;
+    search.absorb(order, trial.feedback as BoundedReport);
   }
   return best;
 }
 
-function runsAllowed(stepsEach: number): number {
-  return Math.min(MAX_RUNS, Math.ceil(MAX_STEPS / stepsEach));
+function runsAllowed({ work }: Trial): number {
+  return Math.min(MAX_RUNS, Math.ceil(MAX_WORK / work));
 }
 
 /** Drops ever smaller stretches, and single departures until none can go. */
-function dropDepartures(experiment: Experiment, failing: Trial): Trial {
+function dropDepartures(experiment: Experiment, failing: Trial, lessons: Lessons): Trial {
   let best = failing;
-  let runs = runsAllowed(failing.report.steps);
+  let runs = runsAllowed(failing);
   const improves = (plan: Plan): boolean => {
     if (runs-- <= 0) return false;
-    const trial = experiment.follow(plan);
+    const trial = experiment.follow(plan, lessons);
     if (trial.stop) runs = 0;
     if (trial.failure?.kind !== failing.failure!.kind) return false;
     best = trial;

@@ -24,9 +24,13 @@ export class SpinWatch extends Relay {
   readonly #histories = new Map<Task, History>();
   /** Counts the new steps that another thread could notice. */
   #changes = 0;
+  /** The steps heard of. */
+  observed = 0;
+  /** Whether the last of them was part of a spin. */
+  isSpinning = false;
 
   /** How many steps in a row a thread has repeated. */
-  protected repeats(task: Task): number {
+  repeats(task: Task): number {
     const history = this.#histories.get(task);
     return history?.since === this.#changes ? history.repeats : 0;
   }
@@ -45,6 +49,8 @@ export class SpinWatch extends Relay {
     if (!repeated && history.recent.push(hash) > WINDOW) history.recent.shift();
     if (!repeated && step.kind !== "load") this.#changes++;
     history.since = this.#changes;
+    this.observed++;
+    this.isSpinning = history.repeats >= SPIN_REPEATS;
     if (task.hasEnded) this.#histories.delete(task);
   }
 

@@ -10,6 +10,8 @@ import type { SourceLocation } from "../kernel/traps/context.ts";
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
 import type { CleanRun } from "./judge.ts";
 import { Relay } from "./relay.ts";
+import type { SpinWatch } from "./spin_watch.ts";
+import { fitStepLimit } from "./step_limit.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
 
 const { shmget, semget, msgget, shmctl, semctl, msgctl } = SYSCALL_NUMBERS;
@@ -33,23 +35,35 @@ export interface Survey extends CleanRun {
 /**
  * Makes the clean run, under the schedule that `schedule` makes from the usual one.
  *
- * @param locates Whether to find each point's line in the source, which is slow.
+ * @param purpose A sweep finds each point's line in the source, which is slow.
  */
 export function survey(
   watchdog: Watchdog,
   kinds: readonly FaultKind[],
-  schedule: (usual: Chooser) => Chooser,
-  locates: boolean = false,
+  schedule: (usual: Chooser) => SpinWatch,
+  purpose: "sweep" | "explore",
 ): Survey {
-  const owners = new Set<number>();
-  const points: FaultPoint[] = [];
-  const ending = watchdog.run({
-    chooser: (usual) =>
-      new FaultPoints(new OwnerWatch(schedule(usual), owners), kinds, (rule, task) => {
-        points.push({ rule, location: locates ? task.location() : undefined });
-      }),
-  });
-  return { ...ending, owners, points };
+  const isSweep = purpose === "sweep";
+  const run = (): Survey & { watch: SpinWatch } => {
+    const owners = new Set<number>();
+    const points: FaultPoint[] = [];
+    let watch!: SpinWatch;
+    const ending = watchdog.run({
+      chooser: (usual) =>
+        new FaultPoints(
+          new OwnerWatch(watch = schedule(usual), owners),
+          kinds,
+          !isSweep,
+          (rule, task) => {
+            points.push({ rule, location: isSweep ? task.location() : undefined });
+          },
+        ),
+    });
+    return { ...ending, owners, points, watch };
+  };
+  const first = run();
+  const mustRepeat = fitStepLimit(watchdog, first.report, first.watch);
+  return mustRepeat ? run() : first;
 }
 
 /** Notes who makes or removes an IPC object. */

@@ -6,16 +6,7 @@ import type { SourceLocation } from "../kernel/traps/context.ts";
 import type { Program } from "../machine/options.ts";
 import type { Steering } from "../machine/runner.ts";
 import { Agenda } from "./campaign/agenda.ts";
-import {
-  type Batch,
-  checkShard,
-  type Ending,
-  type Job,
-  newBatch,
-  type Span,
-  WHOLE,
-  workThrough,
-} from "./campaign/batch.ts";
+import { checkShard, type Ending, WHOLE } from "./campaign/batch.ts";
 import { type Campaign, type CampaignOptions, runHere } from "./campaign/campaign.ts";
 import type { FaultKind } from "./fault_points.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
@@ -54,6 +45,11 @@ export interface Sweep {
   cutShort?: Report;
 }
 
+/** How the run at one point ended. */
+interface PointEnding extends Ending {
+  readonly outcome: string;
+}
+
 /** Fails each of a program's fault points in turn, in this thread. */
 export function sweep(program: Program, options: SweepOptions = {}): Sweep {
   return runHere(new SweepCampaign(program, options));
@@ -70,7 +66,7 @@ export class SweepCampaign implements Campaign<Sweep> {
     const { faults = ["errors"], shard = WHOLE } = options;
     checkShard(shard);
     this.#watchdog = new Watchdog(program, options);
-    this.#clean = survey(this.#watchdog, faults, (usual) => new SpinWatch(usual), true);
+    this.#clean = survey(this.#watchdog, faults, (usual) => new SpinWatch(usual), "sweep");
     this.#points = this.#clean.points.flatMap(withLastingForm)
       .filter((_, index) => index % shard.count === shard.index - 1);
   }
@@ -79,34 +75,37 @@ export class SweepCampaign implements Campaign<Sweep> {
     return this.#points.length;
   }
 
-  perform(job: Job, goOn: (runs: number) => boolean): Batch {
+  perform(index: number): PointEnding {
     // A worker's own first run may have been stopped, and then it does not know the points.
-    if (this.#clean.stop) return { ...newBatch(), stop: this.#clean.stop };
-    return workThrough(job as Span, WHOLE, goOn, (index, batch) => {
-      const { report, stop } = this.#watchdog.run(steering(this.#points[index]));
-      if (stop && !stop.loop) return batch.stop = stop;
-      const failure = stop?.loop ?? judgeFaulted(report, this.#clean);
-      batch.runs++;
-      batch.endings.push({ outcome: failure?.summary ?? endingOf(report), failure, stop });
-    });
+    if (this.#clean.stop) return { outcome: "", stop: this.#clean.stop, isLast: true };
+    const { report, stop } = this.#watchdog.run(steering(this.#points[index]));
+    if (stop && !stop.loop) return { outcome: "", stop, isLast: true };
+    const failure = stop?.loop ?? judgeFaulted(report, this.#clean);
+    return { outcome: failure?.summary ?? endingOf(report), failure, stop, isLast: false };
   }
 
   *stages(): Generator<Agenda, Sweep, boolean> {
     const { report, stop } = this.#clean;
     const laterStop = stop ?? requireRepeatable(this.#watchdog, steering());
     const failure = stop ? stop.loop : crashOrHang(report);
-    if (failure) return this.#result([{ outcome: failure.summary, failure, stop }], [], false);
+    if (failure) {
+      return this.#result([{ outcome: failure.summary, failure, stop, isLast: true }], [], false);
+    }
     if (laterStop) return { ...this.#result([], [], false), ...cutShort(laterStop) };
-    const agenda = new Agenda(
-      { kind: "sweep", start: 0, end: this.plannedRuns },
-      Infinity,
-    );
+    const agenda = new Agenda<PointEnding>([...this.#points.keys()]);
     yield agenda;
-    const { total, exhausted } = agenda;
-    return { ...this.#result(total.endings, this.#points, exhausted), ...cutShort(total.stop) };
+    const endings = agenda.endings.filter(({ isLast }) => !isLast);
+    return {
+      ...this.#result(endings, this.#points, endings.length === this.plannedRuns),
+      ...cutShort(agenda.endings.find(({ isLast }) => isLast)?.stop),
+    };
   }
 
-  #result(endings: readonly Ending[], points: readonly FaultPoint[], complete: boolean): Sweep {
+  #result(
+    endings: readonly PointEnding[],
+    points: readonly FaultPoint[],
+    complete: boolean,
+  ): Sweep {
     const rows = endings.map(({ outcome, failure, stop }, index): SweepRow => {
       const point: FaultPoint | undefined = points[index];
       return {

@@ -5,7 +5,7 @@ import type { Report } from "../kernel/report/report.ts";
 import type { Program } from "../machine/options.ts";
 import type { Steering } from "../machine/runner.ts";
 import type { Failure } from "./judge.ts";
-import { type RunOptions, searchSubject, type Subject } from "./subject.ts";
+import { type RunOptions, searchSubject, type Subject, subjectOf } from "./subject.ts";
 
 /** How many milliseconds without a step make a run a finding: for the first run, and for the others. */
 const PATIENCE = { first: 10_000, later: 3000 };
@@ -57,7 +57,7 @@ class Pause {
 /** Runs a subject, and stops a run that takes too long. */
 export class Watchdog {
   /** Its runs are left alone, except inside the methods below. */
-  readonly subject: Subject;
+  subject: Subject;
   #judge: ((steps: number, pause: number) => boolean) | undefined;
   #isUnhurried = false;
   #first: { readonly steps: number; readonly longestPause: number } | undefined;
@@ -66,7 +66,7 @@ export class Watchdog {
   /** @param deadline When every run must have ended, as `hostTime` has it. */
   constructor(
     program: Program,
-    private readonly options: RunOptions,
+    readonly options: RunOptions,
     private readonly deadline: number = Infinity,
   ) {
     this.subject = searchSubject(program, {
@@ -76,6 +76,17 @@ export class Watchdog {
         return this.#judge?.(steps, this.#pause.measure()) ?? false;
       },
     });
+  }
+
+  /** Gives the subject another step limit. */
+  limitSteps(maxSteps: number): void {
+    const { runner, program, argv } = this.subject;
+    this.subject = subjectOf(program, { ...runner.options, argv, maxSteps });
+  }
+
+  /** Makes the next run the measure of the others. */
+  forgetFirstRun(): void {
+    this.#first = undefined;
   }
 
   /** Runs the subject once. */

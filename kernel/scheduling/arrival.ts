@@ -18,5 +18,5 @@ export function arrivesAtGate(
 
 /** Stops a thread before it waits for a 32-bit word to be zero, as it does to take a lock. */
 export function arriveAtWord(thread: Thread, address: number): void {
-  thread.arrival = { mustWait: () => peek(thread.space, address, 4).some(Boolean) };
+  thread.arrival = { address, mustWait: () => peek(thread.space, address, 4).some(Boolean) };
 }

@@ -3,6 +3,7 @@
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Injection } from "../inject/injection.ts";
 import { seededRandom } from "../random.ts";
+import type { CallText } from "../report/events.ts";
 import type { Clock } from "../time/clock.ts";
 import type {
   MemoryStep,
@@ -31,7 +32,7 @@ export interface Task {
   readonly arrival: Arrival | undefined;
   /** The machine's clock, and the task that was given the processor last. */
   readonly kernel: {
-    readonly clock: Pick<Clock, "steps" | "now" | "nextTimer">;
+    readonly clock: Pick<Clock, "steps" | "now" | "nextTimer" | "firedAt">;
     readonly running?: Task;
   };
   /** Where it stands in its source. It may be slow. */
@@ -40,6 +41,10 @@ export interface Task {
 
 /** A thread has come to a call or a lock that may have to wait, and has not tried it yet. */
 export interface Arrival {
+  /** The word that it would wait at, if it is a lock's. */
+  readonly address?: number;
+  /** The call, if it is one. */
+  describe?(): CallText;
   /** Whether it would have to wait, if it ran now. */
   mustWait(): boolean;
 }

@@ -12,7 +12,7 @@ import type { Task } from "./chooser.ts";
 export type Memory = MemoryObject | AddressSpace;
 
 /** State that makes no conflict until a program is seen to look at it, since few ever do. */
-export type HiddenState = "ignored signals" | "frames" | "waiters";
+export type HiddenState = "ignored signals" | "frames" | "last users" | "waiters";
 
 /** The one thing that a call waits for: it goes on once `object` has as much as it needs. */
 export interface Gate {

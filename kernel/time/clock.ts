@@ -43,6 +43,8 @@ export function touchClock(footprint: Footprint): void {
 export class Clock {
   /** The work done since boot. */
   steps = 0;
+  /** The step at which a timer last fired. */
+  firedAt = -1;
   footprint: Footprint | undefined;
   #skipped = 0;
   /** The date at boot, as the wall clock now has it. */
@@ -113,6 +115,7 @@ export class Clock {
     const timer = this.#timers.soonest;
     if (!timer) return false;
     this.footprint?.timer("fire");
+    this.firedAt = this.steps;
     this.#timers.remove(timer);
     this.skip(Math.max(0, timer.due! - this.now));
     timer.fire();

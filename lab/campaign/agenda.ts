@@ -1,10 +1,10 @@
-// An ordered list of jobs. They may be done in any order and at once, but their results count in
+// An ordered list of runs. They may be made in any order and at once, but their endings count in
 // the list's order; so what a campaign finds does not depend on how many workers it has.
 
-import { type Batch, isFinal, type Job, newBatch } from "./batch.ts";
+import type { Batch, Ending, Job } from "./batch.ts";
 
-/** How far ahead of the first unfinished job others may be started. */
-const LOOKAHEAD = 512;
+/** How many jobs the runs are cut into at first, and what is left of a job that took too long. */
+const PIECES = { first: 16, later: 4 };
 
 /** A job, from when it is listed until its result has counted. */
 export interface Entry {
@@ -13,45 +13,30 @@ export interface Entry {
   result?: Batch | Error;
 }
 
-/** One stage of a campaign. It ends with its jobs, its budget, or the first run that fails or is stopped. */
-export class Agenda {
-  /** The sum of the results that have counted. */
-  readonly total: Batch = newBatch();
+/** One stage of a campaign. It ends with its runs, with its time, or with an ending that is the last. */
+export class Agenda<End extends Ending = Ending> {
+  /** Those that have counted. They are of the first runs, except perhaps for one that is the last. */
+  readonly endings: End[] = [];
   readonly #entries: Entry[];
-  #overBudget = false;
   /** Whether it is too late to start a job. */
   #isClosed = false;
 
-  /** @param isLate Whether the time is up, given the runs that have counted. */
-  constructor(
-    job: Job,
-    private readonly maxRuns: number,
-    private readonly isLate: (runs: number) => boolean = () => false,
-  ) {
-    this.#entries = [{ job }];
-  }
-
-  /** Whether every run of every job was made and counted. */
-  get exhausted(): boolean {
-    return this.#entries.length === 0 && !this.#overBudget && !isFinal(this.total);
+  /** @param isLate Whether the time is up. */
+  constructor(runs: Job, private readonly isLate: () => boolean = () => false) {
+    this.#entries = cut(runs, PIECES.first);
   }
 
   get isOver(): boolean {
-    if (this.#entries.length === 0 || isFinal(this.total) || this.runsLeft <= 0) return true;
-    this.#isClosed ||= this.isLate(this.total.runs);
+    if (this.#entries.length === 0 || this.#hasLast) return true;
+    this.#isClosed ||= this.isLate();
     // A job that is still out may be late because it hangs, which is worth hearing of.
     return this.#isClosed && this.#entries.every(({ taken, result }) => !taken || result);
   }
 
-  get runsLeft(): number {
-    return this.maxRuns - this.total.runs;
-  }
-
   /** The earliest job that nobody has. */
   take(): Entry | undefined {
-    const index = this.#entries.findIndex(({ taken }) => !taken);
-    if (this.#isClosed || index < 0 || index >= LOOKAHEAD) return undefined;
-    return Object.assign(this.#entries[index], { taken: true });
+    const entry = this.#isClosed ? undefined : this.#entries.find(({ taken }) => !taken);
+    return entry && Object.assign(entry, { taken: true });
   }
 
   /** Takes a job's result. An error is thrown only once its turn has come. */
@@ -59,33 +44,34 @@ export class Agenda {
     const entries = this.#entries;
     entry.result = result;
     if (!(result instanceof Error)) {
-      entries.splice(entries.indexOf(entry) + 1, 0, ...result.rest.map((job) => ({ job })));
+      entries.splice(
+        entries.indexOf(entry) + 1,
+        0,
+        ...cut(entry.job.slice(result.length), PIECES.later),
+      );
     }
-    while (entries[0]?.result && !isFinal(this.total) && this.runsLeft > 0) {
-      this.#count(entries.shift()!.result!);
+    while (entries[0]?.result && !this.#hasLast) {
+      const next = entries.shift()!.result!;
+      if (next instanceof Error) throw next;
+      for (const ending of next) this.endings.push(ending as End);
     }
-    if (!this.#isClosed || isFinal(this.total)) return;
+    if (!this.#isClosed || this.#hasLast) return;
     // The jobs ahead of it will never be done now, so bad news counts out of its turn.
-    const bad = entries.find(({ result }) => isBadNews(result));
-    if (bad) this.#count(entries.splice(entries.indexOf(bad), 1)[0].result!);
+    const bad = entries.flatMap(({ result = [] }) => result instanceof Error ? [] : result)
+      .find(({ isLast, failure, stop }) => isLast && (failure || !stop?.wasOnCourse));
+    if (bad) this.endings.push(bad as End);
   }
 
-  #count(result: Batch | Error): void {
-    if (result instanceof Error) throw result;
-    const { total } = this;
-    this.#overBudget = result.runs > this.runsLeft;
-    total.runs += Math.min(result.runs, this.runsLeft);
-    if (this.#overBudget) return;
-    total.failing = result.failing;
-    total.stop = result.stop;
-    total.bounded ||= result.bounded;
-    total.overflowed ||= result.overflowed;
-    total.sawSpin ||= result.sawSpin;
-    for (const ending of result.endings) total.endings.push(ending);
+  get #hasLast(): boolean {
+    return this.endings.at(-1)?.isLast ?? false;
   }
 }
 
-function isBadNews(result: Entry["result"]): boolean {
-  if (!result || result instanceof Error) return false;
-  return result.failing !== undefined || result.stop?.wasOnCourse === false;
+function cut(runs: Job, pieces: number): Entry[] {
+  const size = Math.ceil(runs.length / pieces);
+  const entries: Entry[] = [];
+  for (let start = 0; start < runs.length; start += size) {
+    entries.push({ job: runs.slice(start, start + size) });
+  }
+  return entries;
 }

@@ -2,10 +2,10 @@
 
 import type { RunOptions } from "../subject.ts";
 import type { Agenda } from "./agenda.ts";
-import type { Batch, Job, Shard } from "./batch.ts";
+import type { Batch, Ending, Job, Shard } from "./batch.ts";
 
 /** How long one piece of work lasts, in milliseconds, so that progress and Ctrl-C are prompt. */
-const SLICE = 25;
+export const SLICE = 25;
 
 /** The options of both kinds of campaign. The step limit is 1,000,000 unless given. */
 export interface CampaignOptions extends RunOptions {
@@ -17,8 +17,8 @@ export interface CampaignOptions extends RunOptions {
 export interface Campaign<Result> {
   /** Yields each stage, and is resumed when that is over; with `true` if it must end now. */
   stages(): Generator<Agenda, Result, boolean>;
-  /** Works on a job while `goOn` allows. A copy of the campaign in a worker gives the same. */
-  perform(job: Job, goOn: (runs: number) => boolean): Batch;
+  /** Makes one of an agenda's runs. A copy of the campaign in a worker gives the same. */
+  perform(run: unknown): Ending;
   /** The runs that it expects to make at most. */
   readonly plannedRuns: number;
   /** When its time began to count, if it has a limit; as `hostTime` has it. */
@@ -26,15 +26,19 @@ export interface Campaign<Result> {
 }
 
 /** Works on a job for a moment. */
-export function performSlice(campaign: Campaign<unknown>, job: Job, maxRuns: number): Batch {
+export function performSlice(campaign: Campaign<unknown>, job: Job): Batch {
   const end = performance.now() + SLICE;
-  return campaign.perform(job, (runs) => runs === 0 || (runs < maxRuns && performance.now() < end));
+  const batch: Ending[] = [];
+  do batch.push(campaign.perform(job[batch.length])); while (
+    batch.length < job.length && !batch.at(-1)!.isLast && performance.now() < end
+  );
+  return batch;
 }
 
 /** Works on an agenda's first job for a moment. */
 export function advance(campaign: Campaign<unknown>, agenda: Agenda): void {
   const entry = agenda.take()!;
-  agenda.finish(entry, performSlice(campaign, entry.job, agenda.runsLeft));
+  agenda.finish(entry, performSlice(campaign, entry.job));
 }
 
 /** Runs a campaign to its end in this thread. */

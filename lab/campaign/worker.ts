@@ -8,8 +8,8 @@ import type { Reply } from "./workers.ts";
 const scope = self as unknown as Worker;
 let campaign: Campaign<unknown>;
 
-async function answer(message: CampaignSpec | { job: Job; maxRuns: number }): Promise<Reply> {
-  if ("job" in message) return performSlice(campaign, message.job, message.maxRuns);
+async function answer(message: CampaignSpec | { job: Job }): Promise<Reply> {
+  if ("job" in message) return performSlice(campaign, message.job);
   ({ campaign } = await makeCampaign(message));
   return "ready";
 }

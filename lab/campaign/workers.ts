@@ -6,7 +6,7 @@ import { KernelPanic } from "../../mm/panic.ts";
 import { moduleUrl } from "../module_url.ts";
 import type { Agenda, Entry } from "./agenda.ts";
 import type { Batch } from "./batch.ts";
-import { advance, type Campaign } from "./campaign.ts";
+import { advance, type Campaign, SLICE } from "./campaign.ts";
 import { type CampaignHost, type CampaignSpec, makeCampaign } from "./spec.ts";
 
 /**
@@ -49,6 +49,7 @@ export async function runInWorkers<Result>(
   const stages = campaign.stages();
   const mustEnd = (): boolean => (signal?.aborted || host.shouldStop?.()) ?? false;
   let runs = 0;
+  let pausedAt = performance.now();
   try {
     for (let stage = stages.next(false);; stage = stages.next(mustEnd())) {
       if (stage.done) return stage.value;
@@ -59,13 +60,14 @@ export async function runInWorkers<Result>(
         }
         input?.serve();
         if (pool.isReady) await pool.work(agenda);
-        else {
-          advance(campaign, agenda);
-          await new Promise((resume) => setTimeout(resume));
-        }
-        onProgress?.(runs + agenda.total.runs, campaign.plannedRuns);
+        else advance(campaign, agenda);
+        onProgress?.(runs + agenda.endings.length, campaign.plannedRuns);
+        if (pool.isReady || performance.now() < pausedAt + SLICE) continue;
+        // Events, such as an abort or a worker's being ready, need a moment.
+        await new Promise((resume) => setTimeout(resume));
+        pausedAt = performance.now();
       }
-      runs += agenda.total.runs;
+      runs += agenda.endings.length;
     }
   } finally {
     pool.dismiss();
@@ -111,7 +113,7 @@ class Pool {
         const entry = ready && jobs.length <= depth && agenda.take();
         if (!entry) continue;
         jobs.push({ agenda, entry });
-        worker.postMessage({ job: entry.job, maxRuns: agenda.runsLeft });
+        worker.postMessage({ job: entry.job });
       }
     }
     if (!this.#broken && this.#results.length === 0) {

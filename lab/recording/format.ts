@@ -2,6 +2,7 @@
 
 import type { WindowSize } from "../../abi/terminal_structs.ts";
 import { toBytes } from "../../abi/text.ts";
+import type { PreemptionPoints } from "../../kernel/traps/context.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import type { MachineOptions } from "../../machine/options.ts";
 import { mix } from "../hash_step.ts";
@@ -127,6 +128,13 @@ export interface Recording {
     switches: number[];
     /** The steps at which time jumped to the next timer although a thread could run. */
     skips: number[];
+    /** In a run that `explore` found, the preemption points that it had learnt. */
+    points?: PreemptionPoints;
+    /**
+     * Such a run has these in place of `skips`. While a timer is set, the scheduler is asked at each
+     * preemption point whether it fires. This lists the questions that it said yes to, counted from 1.
+     */
+    timers?: number[];
   };
   /** What the run did, so that a replay can tell where it first differs. */
   steps: {

@@ -44,7 +44,7 @@ export function recordSteered(
     operator: (usual) => operator = new ActionRecorder(usual),
     chooser: (usual) => recorder = new Recorder(steering.chooser?.(usual) ?? usual),
   });
-  const { eager, switches, skips, trail, marks } = recorder;
+  const { eager, points, switches, skips, timers, trail, marks } = recorder;
   const given = RECORDED_OPTIONS.filter((name) => options[name] !== undefined);
   const failure = judge(report);
   const recording: Recording = {
@@ -56,7 +56,7 @@ export function recordSteered(
     input: streams.input,
     ...streams.errors.length > 0 && { streamErrors: streams.errors },
     ...operator.actions.length > 0 && { actions: operator.actions },
-    choices: { eager, switches, skips },
+    choices: { eager, switches, skips, ...points && { points, timers } },
     steps: {
       count: trail.count,
       trail: Uint8Array.from(marks).toBase64(),
@@ -71,10 +71,12 @@ class Recorder extends Relay implements Chooser {
   readonly observesAll = true;
   readonly switches: number[] = [];
   readonly skips: number[] = [];
+  readonly timers: number[] = [];
   readonly trail = new Trail();
   /** Two bytes each, the low one first. */
   readonly marks: number[] = [];
   #questions = 0;
+  #timerQuestions = 0;
 
   override chooseThread(
     ready: readonly Task[],
@@ -92,7 +94,9 @@ class Recorder extends Relay implements Chooser {
 
   override skipsTime(ready: readonly Task[], current: Task | undefined): boolean {
     const skips = super.skipsTime(ready, current);
-    if (skips) this.skips.push(current!.kernel.clock.steps);
+    this.#timerQuestions++;
+    if (skips && this.points) this.timers.push(this.#timerQuestions);
+    else if (skips) this.skips.push(current!.kernel.clock.steps);
     return skips;
   }
 

@@ -47,17 +47,32 @@ export function replay(
   program: Program,
   options: MachineOptions = {},
 ): Report {
+  return replayListening(recording, program, options, (player) => player);
+}
+
+/** The same, with a chooser round the one that gives the recorded answers. It may only listen. */
+export function replayListening(
+  recording: Recording,
+  program: Program,
+  options: MachineOptions,
+  listen: (player: Chooser) => Chooser,
+): Report {
   const sysroot = recording.libraries && options.sysroot;
   const changes = changedLibraries(recording, sysroot);
   try {
-    return play(recording, program, { ...options, sysroot });
+    return play(recording, program, { ...options, sysroot }, listen);
   } catch (error) {
     if (!(error instanceof Divergence) || changes.length === 0) throw error;
     throw new Divergence(error.detail, recording, changes);
   }
 }
 
-function play(recording: Recording, program: Program, options: MachineOptions): Report {
+function play(
+  recording: Recording,
+  program: Program,
+  options: MachineOptions,
+  listen: (player: Chooser) => Chooser,
+): Report {
   const recorded = Object.fromEntries(
     RECORDED_OPTIONS.map((name) => [name, recording.options[name]]),
   );
@@ -65,7 +80,7 @@ function play(recording: Recording, program: Program, options: MachineOptions): 
   let operator!: ActionPlayer;
   const report = new Runner({ ...options, ...recorded, inject: recording.inject })
     .run(program, recording.argv, {
-      chooser: (usual) => player = new Player(usual, recording),
+      chooser: (usual) => listen(player = new Player(usual, recording)),
       streams: (usual) => new StreamPlayer(usual, recording),
       operator: (usual) => operator = new ActionPlayer(usual, recording.actions ?? []),
       differences: OLDER_VERSIONS[recording.version ?? 1],
@@ -95,10 +110,12 @@ class Player extends Relay implements Chooser {
   #switchesUsed = 0;
   #skipsUsed = 0;
   #questions = 0;
+  #timerQuestions = 0;
 
   constructor(usual: Chooser, private readonly recording: Recording) {
     super(usual);
     this.eager = recording.choices.eager;
+    this.points = recording.choices.points;
     this.#marks = new DataView(Uint8Array.fromBase64(recording.steps.trail).buffer);
   }
 
@@ -117,11 +134,12 @@ class Player extends Relay implements Chooser {
   }
 
   override skipsTime(_ready: readonly Task[], current: Task | undefined): boolean {
-    if (!current || current.kernel.clock.steps !== this.recording.choices.skips[this.#skipsUsed]) {
-      return false;
-    }
-    this.#skipsUsed++;
-    return true;
+    const { skips, timers } = this.recording.choices;
+    const isDue = timers
+      ? ++this.#timerQuestions === timers[this.#skipsUsed]
+      : current !== undefined && current.kernel.clock.steps === skips[this.#skipsUsed];
+    if (isDue) this.#skipsUsed++;
+    return isDue;
   }
 
   override observe(task: Task, step: Step): void {

@@ -36,7 +36,10 @@ export class StreamPlayer implements HostStreams {
   #piecesUsed = 0;
   #errorsUsed = 0;
 
-  constructor(private readonly host: HostStreams, private readonly recording: Recording) {}
+  constructor(
+    private readonly host: HostStreams,
+    private readonly recording: Pick<Recording, "input" | "streamErrors">,
+  ) {}
 
   read(buffer: Uint8Array): number {
     const error = this.#nextError();

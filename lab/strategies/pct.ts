@@ -4,7 +4,7 @@
 // running thread drops to the bottom. A bug that needs d orderings among n threads and k points is
 // then found with a chance of at least 1 / (n * k^(d-1)).
 
-import type { Strategy } from "../director.ts";
+import { CLOCK, type Strategy } from "../director.ts";
 
 const MAX_DROPS = 3;
 
@@ -13,11 +13,14 @@ export function pct(random: () => number, points: number): Strategy {
   const drops = Array.from({ length: random() % (MAX_DROPS + 1) }, () => random() % (points + 1));
   const priorities = new Map<number, number>();
   let seen = 0;
-  return (threads, { after }, expired) => {
+  let last: number | undefined;
+  return ({ threads, after, hasExpired }) => {
     // A thread that has had a whole turn drops too, so that it cannot starve the others.
-    if (drops.includes(seen++) || expired !== undefined) priorities.set(after, -seen);
+    if (drops.includes(seen++) || hasExpired) priorities.set(after, -seen);
+    // Each timer has a priority of its own.
+    if (last === CLOCK) priorities.delete(CLOCK);
     for (const thread of threads) if (!priorities.has(thread)) priorities.set(thread, random());
-    return threads.reduce((best, thread) =>
+    return last = threads.reduce((best, thread) =>
       priorities.get(thread)! > priorities.get(best)! ? thread : best
     );
   };

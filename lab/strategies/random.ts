@@ -6,5 +6,6 @@ import type { Strategy } from "../director.ts";
  */
 export function randomWalk(random: () => number): Strategy {
   const patience = 1 << random() % 5;
-  return (threads) => random() % patience === 0 ? threads[random() % threads.length] : threads[0];
+  return ({ threads }) =>
+    random() % patience === 0 ? threads[random() % threads.length] : threads[0];
 }

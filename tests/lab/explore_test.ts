@@ -129,12 +129,9 @@ Deno.test("a child's exception is a finding, but a child's fault is its parent's
 
 Deno.test("a search that runs out of budget says how far it got", () => {
   const { script } = PROGRAMS["lost-update-fixed"];
-  assertEquals(k.explore(script, { runs: 15 }), {
-    runs: 15,
-    complete: false,
-    preemptionBound: 0,
-    spinsCut: false,
-  });
+  const bounded = k.explore(script, { runs: 15, strategy: "bounded" });
+  assertObjectMatch(bounded, { runs: 15, samples: 0, complete: false, preemptionBound: 0 });
+  assertMatch(bounded.notSearched.join(), /^the other schedules; --runs/);
   assertEquals(k.explore(script, { runs: 15, strategy: "pct" }).preemptionBound, -1);
 });
 

@@ -1,34 +1,44 @@
 // kernlet explore: search a program's schedules.
 
 import { type Command, Option } from "commander";
-import { STRATEGIES } from "../../lab/explore.ts";
 import { FAULT_KINDS } from "../../lab/fault_points.ts";
-import { SPIN_REPEATS } from "../../lab/spin_watch.ts";
-import type { Exploration, ExploreOptions } from "../../mod.ts";
+import { lineKeyOf } from "../../lab/races/race.ts";
+import { MIXES } from "../../lab/strategies/mix.ts";
+import { explainRace, type Exploration, type ExploreOptions } from "../../mod.ts";
 import { addCampaignFlags, CampaignCommand, type CampaignFlags, explainCut } from "./campaign.ts";
 import { parseCount } from "./machine_flags.ts";
 import { parseTime } from "./parse_time.ts";
+import { shortenPaths } from "./paths.ts";
+import { addRaceFlags, type RaceFlags } from "./race_flags.ts";
 import { counted, write, writeJson } from "./terminal.ts";
 
-interface ExploreFlags extends CampaignFlags, Pick<ExploreOptions, "strategy" | "runs"> {
+interface ExploreFlags
+  extends
+    CampaignFlags,
+    RaceFlags,
+    Pick<ExploreOptions, "strategy" | "runs" | "timing" | "strict"> {
   time?: number;
   errors?: boolean;
 }
 
 /** Adds `explore` to the command. */
 export function addExploreCommand(kernlet: Command): void {
-  addCampaignFlags(kernlet.command("explore"))
+  addRaceFlags(addCampaignFlags(kernlet.command("explore")))
     .description("try other schedules, and cut a failing one down to its cause")
-    .addOption(new Option("--strategy <name>", "how to search").choices(STRATEGIES).default("auto"))
-    .option("--runs <n>", "the most runs", parseCount)
-    .option("--time <time>", "the most time, such as 30s or 5m (default: about 2s)", parseTime)
+    .addOption(
+      new Option("--strategy <name>", "how to search").choices(Object.keys(MIXES)).default("auto"),
+    )
+    .option("--runs <n>", "the most runs (default: a few seconds' worth of work)", parseCount)
+    .option("--time <time>", "the most time, such as 30s or 5m", parseTime)
+    .option("--timing", "let any process be late, so that a sleep or a timeout may end first")
     .option("--errors", "also fail one call a run, with an error that it can meet")
     .option("--faults", "the same, or fail a frame allocation, or kill a process")
+    .option("--strict", "fail on a warning or a data race too")
     .action(explore);
 }
 
 async function explore(program: string, args: string[], flags: ExploreFlags): Promise<void> {
-  const { strategy, runs, time, shard } = flags;
+  const { strategy, runs, time, shard, timing, races, ignoreRace, strict } = flags;
   const command = new CampaignCommand({ program, args, flags });
   const faults = flags.faults ? FAULT_KINDS : flags.errors ? ["errors" as const] : [];
   const result = await command.run<Exploration>("explore", {
@@ -36,6 +46,10 @@ async function explore(program: string, args: string[], flags: ExploreFlags): Pr
     runs,
     seconds: time,
     faults,
+    timing,
+    races,
+    ignoreRaces: ignoreRace,
+    strict,
   });
   const kept = result.finding && await command.keep(result.finding);
   command.finish(result.cutShort);
@@ -43,24 +57,43 @@ async function explore(program: string, args: string[], flags: ExploreFlags): Pr
 
   const made = counted(result.runs, "run") +
     (shard ? ` of shard ${shard.index}/${shard.count}` : "");
+  const warnings = warningsOf(result);
+  write(1, warnings.map((warning) => `warning: ${warning}\n`).join(""));
   if (kept) return write(1, `${kept.text}the search took ${made}\n`);
   const stopped = command.interrupted ? "interrupted; " : result.cutShort ? "the time is up; " : "";
-  const verdict = result.runs === 0
-    ? "no run has ended, so nothing was checked"
-    : `nothing found in ${made}\n${coverage(result, faults.length > 0)}`;
-  write(1, `${explainCut(result.cutShort)}${stopped}${verdict}\n`);
+  const but = warnings.length > 0
+    ? `, but for ${counted(warnings.length, "warning")}; --strict fails on any`
+    : "";
+  const verdict = result.runs === 0 ? ["no run has ended, so nothing was checked"] : [
+    `nothing found in ${made}${but}`,
+    coverage(result, faults.length > 0),
+    ...result.notSearched.map((gap) => `not searched: ${gap}`),
+  ];
+  write(1, `${explainCut(result.cutShort)}${stopped}${verdict.join("\n")}\n`);
+}
+
+/** Those that the finding does not tell of itself. */
+function warningsOf({ races, warnings, finding }: Exploration): string[] {
+  const told = new Set(finding?.races?.map(lineKeyOf));
+  return [
+    ...races.filter((race) => !told.has(lineKeyOf(race))).map((race) =>
+      explainRace(race, shortenPaths)
+    ),
+    ...finding?.kind === "warning" ? [] : warnings.map(shortenPaths),
+  ];
 }
 
 function coverage(
-  { complete, preemptionBound, spinsCut }: Exploration,
+  { complete, preemptionBound, samples }: Exploration,
   withFaults: boolean,
 ): string {
   const tried = withFaults ? "was tried, with each single fault" : "was tried";
-  const caveat = spinsCut
-    ? `\n(a loop that repeated itself ${SPIN_REPEATS} times was taken for a spin)`
-    : "";
-  if (complete) return `the search was complete: every schedule ${tried}${caveat}`;
-  if (preemptionBound < 0) return "the schedules were only sampled";
-  const bound = counted(preemptionBound, "preemption");
-  return `every schedule with at most ${bound} ${tried}; the others were only sampled${caveat}`;
+  if (complete) {
+    return `the search was complete: every schedule ${tried}, up to the order of steps that do not conflict`;
+  }
+  const covered = preemptionBound < 0
+    ? "some schedules were tried"
+    : `every schedule with at most ${counted(preemptionBound, "preemption")} ${tried}`;
+  const sampled = samples > 0 ? `, and ${counted(samples, "run")} sampled others` : "";
+  return `the search was not complete: ${covered}${sampled}`;
 }

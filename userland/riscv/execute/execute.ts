@@ -144,7 +144,7 @@ function atomic(core: Core, { name, rd, rs1, rs2, size }: Instruction): Trap | u
   }
   if (name === "sc") {
     const reserved = core.reservation === address;
-    if (reserved && !bus.store(address, size, x[rs2])) return bus.fault;
+    if (reserved && !bus.store(address, size, x[rs2], true)) return bus.fault;
     core.reservation = undefined;
     x[rd] = reserved ? 0n : 1n;
     return;

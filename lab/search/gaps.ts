@@ -1,0 +1,26 @@
+// What a search leaves out, even when it is complete.
+
+import { MAX_EARLY_TIMERS } from "../director.ts";
+import { SPIN_REPEATS } from "../spin_watch.ts";
+
+/** Each completes "not searched: …". */
+export const GAPS = {
+  timers: "sleeps and timeouts that end while another process is late; add --timing",
+  clock: "other readings of the clock, which the program looks at",
+  manyTimers: `runs in which more than ${MAX_EARLY_TIMERS} timers fire early`,
+  memoryOrder: "weak memory order; every thread saw every store at once",
+  spins:
+    `further laps of a loop that repeated itself ${SPIN_REPEATS} times, and was taken for a spin`,
+  forks: "other moments for a fork to copy what another thread is writing",
+  frames: "which process is the first to touch a page, and so meets the lack of a frame",
+  size: "the later part of a run that was too large to keep",
+} as const;
+
+/** The name of one. */
+export type Gap = keyof typeof GAPS;
+
+/** Those that leave out schedules, so that the search is not complete. */
+export const SCHEDULE_GAPS: readonly Gap[] = ["manyTimers", "size"];
+
+/** The same for a search that ended before it was complete. */
+export const BEYOND_BUDGET = "the other schedules; --runs or --time gives a larger budget";

@@ -1,0 +1,98 @@
+// Judges the runs of a search, by holding them against the first.
+
+import { signalName } from "../../abi/names.ts";
+import type { InjectionRule } from "../../kernel/inject/rule.ts";
+import { formatRule } from "../../kernel/inject/spelling.ts";
+import { INIT_PID } from "../../kernel/process/process.ts";
+import { describeOverrun } from "../../kernel/report/overrun_log.ts";
+import type { Report } from "../../kernel/report/report.ts";
+import {
+  type CleanRun,
+  crashOrHang,
+  endingOf,
+  type Failure,
+  judge,
+  judgeFaulted,
+  newCrash,
+} from "../judge.ts";
+
+/** Something that is worth telling, but is no finding unless the search is strict. */
+export interface Warning {
+  /** It is told once for each of these. */
+  readonly key: string;
+  readonly text: string;
+}
+
+/** The statuses that a run's processes asked to end with, by their ids. */
+export type Exits = ReadonlyMap<number, number>;
+
+/** Knows what is usual for a program. */
+export class Referee {
+  /** The status that the user's own rules cause, which is how errors are handled. */
+  readonly #excused: number | undefined;
+  readonly #usualEndings: readonly string[];
+
+  /**
+   * @param first The first run, and `exits` its statuses.
+   * @param plain A run without the user's `rules`, if there are any; or else the first again.
+   */
+  constructor(
+    private readonly first: CleanRun,
+    exits: Exits,
+    private readonly plain: Report,
+    rules: readonly InjectionRule[],
+  ) {
+    const { status, unfiredRules = [] } = first.report;
+    // A delay is no reason to fail.
+    const hasCause = rules.some((rule) =>
+      !unfiredRules.includes(formatRule(rule)) &&
+      (rule.call === "frame" || (rule.error ?? rule.signal ?? rule.flip) !== undefined)
+    );
+    this.#excused = hasCause && (status === 0 || status !== plain.status) ? status : undefined;
+    this.#usualEndings = [...childEndings(first.report, exits).values()];
+  }
+
+  /** What went wrong in a run that has ended by itself. */
+  failureOf(report: Report, hasFault: boolean): Failure | undefined {
+    if (hasFault) return judgeFaulted(report, this.first);
+    // A child's crash is often the cause of its parent's status.
+    return newCrash(report, this.plain) ??
+      (report.status === this.#excused ? crashOrHang(report) : judge(report));
+  }
+
+  /** What else is worth telling of such a run. */
+  warningsOf(report: Report, exits: Exits, hasFault: boolean): Warning[] {
+    const warnings = (report.overruns ?? []).map((overrun): Warning => ({
+      key: JSON.stringify(overrun.location ?? overrun.memory),
+      text: describeOverrun(overrun),
+    }));
+    if (hasFault) return warnings;
+    if (report.status !== 0 && report.status === this.#excused) {
+      const text = `the injected faults end the program with ${
+        endingOf(report).replace("killed by ", "")
+      }, which is taken for their handling`;
+      warnings.push({ key: text, text });
+    }
+    // Ids depend on the order of forks, so only the endings are compared.
+    const usual = [...this.#usualEndings];
+    for (const [pid, ending] of childEndings(report, exits)) {
+      const place = usual.indexOf(ending);
+      if (place >= 0) usual.splice(place, 1);
+      else if (ending !== "ends with status 0" || usual.some((other) => other !== ending)) {
+        warnings.push({
+          key: ending,
+          text: `pid ${pid} ${ending} in some schedules, but not in the first`,
+        });
+      }
+    }
+    return warnings;
+  }
+}
+
+function childEndings({ deaths }: Report, exits: Exits): Map<number, string> {
+  const endings = new Map<number, string>();
+  for (const [pid, status] of exits) endings.set(pid, `ends with status ${status}`);
+  for (const { pid, signal } of deaths) endings.set(pid, `is killed by ${signalName(signal)}`);
+  endings.delete(INIT_PID + 1);
+  return endings;
+}

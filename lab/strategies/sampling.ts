@@ -1,0 +1,75 @@
+// The strategies that sample. A run depends only on its order, and so on the seed.
+
+import { scramble, seededRandom } from "../../kernel/random.ts";
+import { type Shard, WHOLE } from "../campaign/batch.ts";
+import type { Trace } from "../search/trace.ts";
+import type { FaultPoint } from "../survey.ts";
+import { pct } from "./pct.ts";
+import { randomWalk } from "./random.ts";
+import type { Conductor, Search } from "./search.ts";
+import { Sites, sitesOf, steer } from "./steer.ts";
+
+/** One sample to take. */
+export interface SampleOrder {
+  readonly kind: "steer" | "pct" | "random";
+  readonly seed: number;
+  readonly hasFault: boolean;
+  /** For "steer", the sites to delay. */
+  readonly delayed: readonly number[];
+}
+
+/** Orders samples without end. A report is the sites that a run has named. */
+export class Sampler implements Search<SampleOrder, readonly number[]> {
+  readonly #sites = new Sites();
+  #shard = WHOLE;
+  #ordered = 0;
+
+  constructor(private readonly kind: SampleOrder["kind"], private readonly seed: number) {}
+
+  next(): SampleOrder {
+    const { kind } = this;
+    const number = this.#ordered++ * this.#shard.count + this.#shard.index - 1;
+    const seed = scramble(scramble(this.seed + kind.length) + number);
+    // A third of the runs have no fault, since only those are judged by their status.
+    return { kind, seed, hasFault: this.#ordered % 3 !== 1, delayed: this.#sites.pick(~seed) };
+  }
+
+  absorb(_order: SampleOrder, sites: readonly number[]): void {
+    this.#sites.add(sites);
+  }
+
+  split(shard: Shard): void {
+    this.#shard = shard;
+  }
+}
+
+/** What a sample needs to know of the program's first run. */
+export interface Outline {
+  /** How many points with a choice it had. */
+  readonly choices: number;
+  readonly points: readonly FaultPoint[];
+}
+
+/** Conducts one sample. */
+export function conductSample(
+  { kind, seed, hasFault, delayed }: SampleOrder,
+  trace: Trace,
+  { choices, points }: Outline,
+  firesEarly: boolean,
+): Conductor<readonly number[]> {
+  const random = seededRandom(seed);
+  const fault = hasFault ? points[random() % points.length]?.rule : undefined;
+  if (kind !== "steer") {
+    return {
+      choose: kind === "pct" ? pct(random, choices) : randomWalk(random),
+      fault,
+      report: () => [],
+    };
+  }
+  const patience = 4 * choices + 1000;
+  return {
+    choose: steer(random, delayed, trace, patience),
+    fault,
+    report: () => sitesOf(trace, firesEarly),
+  };
+}

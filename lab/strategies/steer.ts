@@ -1,0 +1,78 @@
+// A sampler that steers towards orders of conflicting steps that it has not seen.
+//
+// Each run's races name sites: the places where a thread stood just before a step that another
+// could have come ahead of. A later run delays every thread that comes to such a site, until nobody
+// else can run. So one run tries "stop all the writers between their two stores", however many they
+// are. Among the others it picks as partial-order sampling does, with a random priority for each
+// step (Yuan, Yang and Gu, 2018); or else at random whenever the running thread stops.
+
+import { seededRandom } from "../../kernel/random.ts";
+import type { Choice, Strategy } from "../director.ts";
+import { findReversals } from "../search/reversals.ts";
+import type { Trace } from "../search/trace.ts";
+
+const MAX_DELAYED = 3;
+/** The site of a thread that has made no step. */
+const START = 0;
+
+/** The sites that the runs so far have named. */
+export class Sites {
+  readonly #all = new Set<number>();
+  readonly #untried: number[] = [];
+
+  add(sites: readonly number[]): void {
+    for (const site of sites) {
+      if (!this.#all.has(site)) this.#untried.push(site);
+      this.#all.add(site);
+    }
+  }
+
+  /** Those to delay in the next run, the longest last: a new one if there is any, or else a few old ones. */
+  pick(seed: number): number[] {
+    const random = seededRandom(seed);
+    const untried = this.#untried;
+    const all = untried.length > 0 ? [] : [...this.#all];
+    const sites = untried.length > 0
+      ? untried.splice(random() % untried.length, 1)
+      : Array.from({ length: Math.min(all.length, random() % (MAX_DELAYED + 1)) }, () =>
+        all[random() % all.length]);
+    // Threads that all exist before any starts can come in any order.
+    return random() % 2 === 0 ? [START, ...sites] : sites;
+  }
+}
+
+/** @param patience After this many choices nobody is delayed, so that nobody starves. */
+export function steer(
+  random: () => number,
+  delayed: readonly number[],
+  trace: Trace,
+  patience: number,
+): Strategy {
+  const runsOn = random() % 2 === 0;
+  const priorities = new Map<number, number>();
+  return ({ threads, after, hasExpired }: Choice) => {
+    if (hasExpired) return threads[0];
+    const delays = threads.map((thread) =>
+      patience > 0 ? delayed.indexOf(trace.siteOf(thread)) : -1
+    );
+    patience--;
+    const least = Math.min(...delays);
+    const free = threads.filter((_, place) => delays[place] === least);
+    if (runsOn && free.includes(after)) return after;
+    for (const thread of free) {
+      if (runsOn || !priorities.has(thread)) priorities.set(thread, random());
+    }
+    const next = free.reduce((best, thread) =>
+      priorities.get(thread)! > priorities.get(best)! ? thread : best
+    );
+    priorities.delete(next);
+    return next;
+  };
+}
+
+/** The sites that a run's races name. */
+export function sitesOf({ steps }: Trace, firesEarly: boolean): number[] {
+  const reversals = findReversals(steps, 0, firesEarly) ?? [];
+  const before = (index: number): number => steps[steps[index].previous]?.site ?? START;
+  return [...new Set(reversals.flatMap(({ first, second }) => [before(first), before(second)]))];
+}
