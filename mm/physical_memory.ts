@@ -37,7 +37,7 @@ export class PhysicalMemory {
   /** Whether the copy under way is of a word that the kernel shares with a program, as a futex is. */
   copiesAtomically = false;
 
-  /** The last id given to a memory object, an address space or a table of descriptors. */
+  /** The last id given to a memory object, an address space, or anything else that has no number of its own. */
   lastId = 0;
 
   /** @param ram It may hold anything: every frame is filled when it is allocated. */

@@ -1,6 +1,7 @@
 import { EBADF, EINVAL } from "../../abi/errno.ts";
 import { O_NONBLOCK } from "../../abi/fcntl.ts";
 import { MQ_ATTR } from "../../abi/mqueue.ts";
+import { touchDescriptor, touchFlags } from "../../kernel/fs/touches.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
@@ -10,6 +11,11 @@ import { holdQueue } from "./queue_file.ts";
 export const mqGetsetattr: Syscall = defineSyscall({
   name: "mq_getsetattr",
   args: [arg.int("descriptor"), arg.address("attributes"), arg.address("oldAttributes")],
+
+  touches(footprint, [descriptor, address], thread): void {
+    const file = touchDescriptor(footprint, thread, descriptor, "poll");
+    if (file && address !== 0) touchFlags(footprint, file);
+  },
   handler(thread, descriptor, address, oldAddress): number {
     const { space } = thread;
     const wanted = address === 0 ? undefined : readStruct(space, address, MQ_ATTR);

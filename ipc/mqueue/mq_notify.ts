@@ -54,7 +54,11 @@ function bySignal({ process }: Thread, signo: number, value: bigint): Registrati
   return (sender) => {
     // A program that the process has run since then never asked for the signal.
     if (!sender || signo === 0 || process.image !== image) return;
-    signalProcess(process.leader, { ...sentBy(sender, signo, SI_MESGQ), ...withValue(value) });
+    signalProcess(
+      process.leader,
+      { ...sentBy(sender, signo, SI_MESGQ), ...withValue(value) },
+      process.kernel.running,
+    );
   };
 }
 
@@ -83,6 +87,9 @@ export const mqNotify: Syscall = defineSyscall({
     }
     const end = cookie ? byCookie(cookie) : bySignal(thread, signo, event.value);
     if (!end) return -ENOMEM;
+    // A message for a receiver that waits already notifies nobody.
+    thread.kernel.footprint?.writes("waiters");
+    queue.hasHadRegistration = true;
     queue.registration = { pid, notify: event.notify, signo, end };
     return 0;
   },

@@ -32,6 +32,7 @@ import { freeDescriptor } from "../../kernel/fs/descriptors.ts";
 import { PERMISSION_BITS } from "../../kernel/fs/inode.ts";
 import { OpenFile } from "../../kernel/fs/open_file.ts";
 import { NAME_MAX, readPath } from "../../kernel/fs/path.ts";
+import { TREE } from "../../kernel/fs/touches.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
@@ -80,6 +81,11 @@ export function mqOpen(queues: PosixQueues): Syscall {
     args: OPEN_ARGS,
     transientErrors: OPEN_ERRORS,
     canMeet: (errno, [_name, flags]) => errno !== ENOSPC || (flags & O_CREAT) !== 0,
+
+    touches: (footprint, [_name, flags], { files }) => {
+      footprint[flags & O_CREAT ? "writes" : "reads"](TREE);
+      footprint.reads(files.context.name);
+    },
     handler(thread, nameAddress, flags, mode, attributes): number {
       const wanted = attributes === 0 ? undefined : readStruct(thread.space, attributes, MQ_ATTR);
       if (typeof wanted === "number") return wanted;
@@ -107,6 +113,8 @@ export function mqUnlink(queues: PosixQueues): Syscall {
   return defineSyscall({
     name: "mq_unlink",
     args: [NAME],
+
+    touches: (footprint) => footprint.writes(TREE),
     handler(thread, address): number {
       const name = readName(thread, address);
       if (typeof name === "number") return name;

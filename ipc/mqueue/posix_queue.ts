@@ -9,6 +9,7 @@ import { toBytes } from "../../abi/text.ts";
 import { countLeading } from "../../kernel/count_leading.ts";
 import {
   type Attributes,
+  type FileUse,
   Inode,
   type InodeKind,
   type InodeServices,
@@ -19,6 +20,7 @@ import {
 } from "../../kernel/fs/inode.ts";
 import type { OpenFile } from "../../kernel/fs/open_file.ts";
 import { Readiness } from "../../kernel/fs/readiness.ts";
+import type { Footprint, Gate } from "../../kernel/scheduling/footprint.ts";
 import type { WaitQueue } from "../../kernel/scheduling/wait.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 
@@ -62,6 +64,7 @@ export class PosixQueue extends Inode {
   readonly senders: Set<Waiter> = new Set();
   readonly receivers: Set<Waiter> = new Set();
   registration: Registration | undefined;
+  hasHadRegistration = false;
 
   /** @param onFree Told when it has lost its name and its last user. */
   constructor(
@@ -90,6 +93,23 @@ export class PosixQueue extends Inode {
   /** The bytes in its messages. */
   get unreadBytes(): number {
     return this.messages.reduce((sum, { bytes }) => sum + bytes.length, 0);
+  }
+
+  override touches(footprint: Footprint, use: FileUse): void {
+    if (use === "poll") footprint.reads(this.nameOf("contents"));
+    // A close matters only in that it can take a registration back.
+    else if (use !== "close" || this.hasHadRegistration) {
+      footprint.writes(this.nameOf("contents"), this.messages.length);
+    }
+  }
+
+  override gate(length: number): Gate | undefined {
+    if (length < this.capacity.msgsize || this.hasHadRegistration) return undefined;
+    return { object: this.nameOf("contents"), has: this.messages.length, needs: 1 };
+  }
+
+  override causes(): object[] {
+    return this.messages.slice(-1);
   }
 
   /** Takes a message. It must not be full. */
@@ -141,6 +161,7 @@ export class PosixQueue extends Inode {
 
   /** Reading its descriptor gives no message, but a line about its state. */
   override read({ buffer, offset }: Transfer): number {
+    this.kernel.footprint?.touchesAll();
     const { notify = 0, signo = 0, pid = 0 } = this.registration ?? {};
     const field = (value: number, width: number): string => String(value).padEnd(width);
     const status = `QSIZE:${field(this.unreadBytes, 10)} NOTIFY:${field(notify, 5)} ` +

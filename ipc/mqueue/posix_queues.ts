@@ -91,6 +91,7 @@ export class PosixQueues {
   /** Takes a queue's name away. It lives on while it is open. */
   unlink(queue: PosixQueue): void {
     this.named.delete(queue.name);
+    this.kernel.footprint?.addsTo(queue.nameOf("status"));
     queue.links = 0;
     queue.ctime = this.kernel.fs.now;
     this.kernel.fs.discard(queue);

@@ -3,6 +3,7 @@
 import { EAGAIN, EBADF, EINTR, EINVAL, EMSGSIZE, ENOMEM, ETIMEDOUT } from "../../abi/errno.ts";
 import { MQ_PRIO_MAX } from "../../abi/mqueue.ts";
 import { type Timespec, UINT32 } from "../../abi/structs.ts";
+import { gateOfRead, touchesFile } from "../../kernel/fs/touches.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import {
   type Blocking,
@@ -15,7 +16,7 @@ import * as arg from "../../kernel/traps/arguments.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
-import { type PosixMessage, posixMessageCost, type Waiter } from "./posix_queue.ts";
+import { type PosixMessage, posixMessageCost, PosixQueue, type Waiter } from "./posix_queue.ts";
 import { holdQueue, type QueueFile } from "./queue_file.ts";
 
 function readDeadline({ space }: Thread, address: number): Timespec | undefined | number {
@@ -49,6 +50,7 @@ function* enqueue(
   message: PosixMessage,
   deadline: Timespec | undefined,
 ): Blocking {
+  thread.kernel.tracer?.release(thread, message);
   if (!queue.isFull) {
     queue.put(message, thread);
     return 0;
@@ -70,6 +72,8 @@ export const mqTimedsend: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR, ENOMEM],
   canMeet,
+
+  touches: touchesFile("write"),
   *handler(thread, descriptor, address, length, priority, deadlineAddress): Blocking {
     const { space, kernel: { memory } } = thread;
     const deadline = readDeadline(thread, deadlineAddress);
@@ -102,6 +106,12 @@ export const mqTimedreceive: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR],
   canMeet,
+
+  touches: touchesFile("read"),
+  gate: (values, thread) =>
+    values[4] === 0 && thread.files.file(values[0])?.inode instanceof PosixQueue
+      ? gateOfRead(values, thread)
+      : undefined,
   *handler(thread, descriptor, address, length, priorityAddress, deadlineAddress): Blocking {
     const { space, kernel: { memory } } = thread;
     const deadline = readDeadline(thread, deadlineAddress);
@@ -126,6 +136,7 @@ export const mqTimedreceive: Syscall = defineSyscall({
       const error = yield* awaitTurn(thread, queue.receivers, waiter, wait);
       if (error) return error;
     }
+    thread.kernel.tracer?.acquire(thread, waiter.message!);
     const { priority, bytes } = waiter.message!;
     const error =
       (priorityAddress && copyOut(space, priorityAddress, UINT32.encode({ value: priority }))) ||

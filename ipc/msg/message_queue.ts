@@ -1,6 +1,6 @@
 // A message queue: its messages, and the threads that wait to send or receive.
 
-import { E2BIG } from "../../abi/errno.ts";
+import { E2BIG, EIDRM } from "../../abi/errno.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import type { WaitQueue } from "../../kernel/scheduling/wait.ts";
@@ -46,6 +46,11 @@ export class MessageQueue extends IpcObject {
     super(base);
   }
 
+  /** How a footprint knows its messages and waiters. As a gate it has as many as there are messages. */
+  get name(): string {
+    return `messages of queue ${this.id}`;
+  }
+
   hasRoomFor({ text }: Message): boolean {
     return this.cbytes + text.length <= this.qbytes && this.messages.length < this.qbytes;
   }
@@ -68,6 +73,12 @@ export class MessageQueue extends IpcObject {
     const [{ text }] = this.messages.splice(index, 1);
     this.cbytes -= text.length;
     this.kernel.scheduler.wakeAll(this.senders);
+  }
+
+  /** Ends the wait of a thread that finds it removed. */
+  dismiss(thread: Thread): number {
+    this.kernel.tracer?.acquire(thread, this);
+    return -EIDRM;
   }
 
   /** Makes everyone look again, because the queue's size or mode has changed, or it is gone. */

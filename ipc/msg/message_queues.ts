@@ -7,6 +7,7 @@ import { MSG_STAT, MSG_STAT_ANY } from "../../abi/msg.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import { isRoot } from "../../kernel/process/credentials.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import type { Footprint } from "../../kernel/scheduling/footprint.ts";
 import type { IpcKind } from "../control.ts";
 import { IdTable, MAX_IDS, MAX_INT } from "../id_table.ts";
 import { messageCost, MessageQueue } from "./message_queue.ts";
@@ -39,6 +40,13 @@ export class MessageQueues implements IpcKind<MessageQueue, MsqidDs> {
     return table.add(creator, key, flags, (base) => new MessageQueue(kernel, base, limits.msgmnb));
   }
 
+  /** What sending and receiving touch. */
+  touchMessages(footprint: Footprint, id: number): void {
+    this.table.touchUse(footprint, id);
+    const queue = this.table.find(id);
+    if (queue) footprint.writes(queue.name, queue.messages.length);
+  }
+
   stateOf(queue: MessageQueue): MsqidDs {
     return { ...queue, ...queue.permissions, qnum: queue.messages.length };
   }
@@ -51,6 +59,9 @@ export class MessageQueues implements IpcKind<MessageQueue, MsqidDs> {
   }
 
   remove(queue: MessageQueue): void {
+    // A call that waits gets `EIDRM`, and one that has not started gets `EINVAL`.
+    this.kernel.footprint?.writes("waiters");
+    this.kernel.tracer?.release(this.kernel.running!, queue);
     queue.removed = true;
     queue.wakeEveryone();
     this.table.remove(queue);

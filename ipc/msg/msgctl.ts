@@ -5,7 +5,7 @@ import { MSG_INFO, MSG_STAT, MSG_STAT_ANY } from "../../abi/msg.ts";
 import { address, choice, int } from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyOut } from "../../mm/user_copy.ts";
-import { control } from "../control.ts";
+import { control, touchControl } from "../control.ts";
 import type { MessageQueues } from "./message_queues.ts";
 
 /** Linux reports these, though it uses none of them. */
@@ -37,6 +37,8 @@ export function msgctl(queues: MessageQueues): Syscall {
       }),
       address("buffer"),
     ],
+
+    touches: (footprint, [id, command]) => touchControl(footprint, table, id, command),
     handler(thread, id, command, buffer): number {
       if (id < 0) return -EINVAL;
       if (command !== IPC_INFO && command !== MSG_INFO) {

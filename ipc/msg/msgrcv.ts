@@ -4,11 +4,12 @@
 //   N    the oldest of type N; with MSG_EXCEPT, of any other type
 //   -N   the oldest of the lowest type, up to N
 
-import { E2BIG, EACCES, EIDRM, EINTR, EINVAL, ENOMEM, ENOMSG } from "../../abi/errno.ts";
+import { E2BIG, EACCES, EINTR, EINVAL, ENOMEM, ENOMSG } from "../../abi/errno.ts";
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { MESSAGE_TYPE } from "../../abi/ipc_structs.ts";
 import { MSG_COPY, MSG_EXCEPT, MSG_NOERROR } from "../../abi/msg.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import type { Gate } from "../../kernel/scheduling/footprint.ts";
 import { type Blocking, ERESTARTNOHAND } from "../../kernel/scheduling/wait.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
@@ -18,7 +19,8 @@ import { type Message, messageCost, type MessageQueue, type Receiver } from "./m
 import type { MessageQueues } from "./message_queues.ts";
 
 /** `msgrcv`: returns the size of the text that it received. */
-export function msgrcv({ table }: MessageQueues): Syscall {
+export function msgrcv(queues: MessageQueues): Syscall {
+  const { table } = queues;
   return defineSyscall({
     name: "msgrcv",
     args: [
@@ -30,6 +32,16 @@ export function msgrcv({ table }: MessageQueues): Syscall {
     ],
     transientErrors: [EINTR],
     canMeet: (_errno, [_id, _address, _size, _type, flags]) => !(flags & IPC_NOWAIT),
+
+    touches: (footprint, [id]) => queues.touchMessages(footprint, id),
+    gate([id, _address, size, type, flags], { credentials }): Gate | undefined {
+      const queue = table.find(id);
+      if (!queue || type !== 0n || flags & (IPC_NOWAIT | MSG_COPY) || size >= 2 ** 63) {
+        return undefined;
+      }
+      if (!mayAccess(credentials, queue.permissions, READ)) return undefined;
+      return { object: queue.name, has: queue.messages.length, needs: 1 };
+    },
     *handler(thread, id, address, size, type, flags): Blocking {
       const queue = table.find(id);
       if (!queue || size >= 2 ** 63) return -EINVAL;
@@ -60,7 +72,7 @@ export function msgrcv({ table }: MessageQueues): Syscall {
         const { outcome } = receiver;
         if (typeof outcome === "number") return outcome;
         if (outcome) return consume(thread, queue, outcome, 0, address, size);
-        if (queue.removed) return -EIDRM;
+        if (queue.removed) return queue.dismiss(thread);
         if (wakeup === "interrupted") return -ERESTARTNOHAND;
       }
     },
@@ -109,7 +121,10 @@ function consume(
   return result;
 }
 
-function store({ space }: Thread, { type, text }: Message, address: number, size: number): number {
+function store(thread: Thread, message: Message, address: number, size: number): number {
+  const { kernel, space } = thread;
+  const { type, text } = message;
+  kernel.tracer?.acquire(thread, message);
   const kept = text.subarray(0, size);
   return copyOut(space, address, MESSAGE_TYPE.encode({ type })) ||
     copyOut(space, address + MESSAGE_TYPE.size, kept) || kept.length;

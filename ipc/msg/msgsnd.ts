@@ -1,4 +1,4 @@
-import { EACCES, EAGAIN, EIDRM, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
+import { EACCES, EAGAIN, EINTR, EINVAL, ENOMEM } from "../../abi/errno.ts";
 import { IPC_NOWAIT } from "../../abi/ipc.ts";
 import { MESSAGE_TYPE } from "../../abi/ipc_structs.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
@@ -22,6 +22,8 @@ export function msgsnd(queues: MessageQueues): Syscall {
     ],
     transientErrors: [EINTR, ENOMEM],
     canMeet: (errno, [_id, _address, _size, flags]) => errno !== EINTR || !(flags & IPC_NOWAIT),
+
+    touches: (footprint, [id]) => queues.touchMessages(footprint, id),
     *handler(thread, id, address, size, flags): Blocking {
       const { space, kernel: { memory } } = thread;
       const head = readStruct(space, address, MESSAGE_TYPE);
@@ -50,11 +52,12 @@ function* send(
     if (queue.hasRoomFor(message)) break;
     if (flags & IPC_NOWAIT) return -EAGAIN;
     const wakeup = yield { reason: `room in queue ${queue.id}`, queue: queue.senders };
-    if (queue.removed) return -EIDRM;
+    if (queue.removed) return queue.dismiss(thread);
     if (wakeup === "interrupted") return -ERESTARTNOHAND;
   }
   queue.lspid = thread.pid;
   queue.stime = thread.kernel.clock.date;
+  thread.kernel.tracer?.release(thread, message);
   queue.put(message);
   return 0;
 }

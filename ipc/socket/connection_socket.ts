@@ -36,6 +36,7 @@ export abstract class ConnectionSocket extends UnixSocket {
     if (this.name === undefined || this.peer) return -EINVAL;
     if (limit > this.#backlogLimit) this.sockets.kernel.scheduler.wakeAll(this.blockedSenders);
     this.backlog ??= [];
+    this.sockets.kernel.tracer?.release(this.sockets.kernel.running!, this.backlog);
     this.#backlogLimit = limit;
     this.peerCredentials = caller;
     return 0;
@@ -70,6 +71,10 @@ export abstract class ConnectionSocket extends UnixSocket {
     server.join(this, caller);
     this.join(server, listener.peerCredentials);
     listener.backlog!.push(server);
+    // A connection comes after the `listen`, and before its `accept`.
+    const { tracer, running } = this.sockets.kernel;
+    this.acquire(listener.backlog!);
+    tracer?.release(running!, server);
     listener.changed(READABLE);
     return 0;
   }
@@ -90,6 +95,8 @@ export abstract class ConnectionSocket extends UnixSocket {
   accept(): ConnectionSocket {
     const server = this.backlog!.shift()!;
     server.#listener = undefined;
+    this.acquire(server);
+    this.sockets.kernel.footprint?.writes(server.identity);
     this.wakeOneSender();
     return server;
   }
@@ -108,6 +115,7 @@ export abstract class ConnectionSocket extends UnixSocket {
     super.shutDown(receiving, sending);
     const { peer } = this;
     if (!peer) return;
+    this.sockets.kernel.tracer?.release(this.sockets.kernel.running!, peer.hangUp);
     peer.receivesNoMore ||= sending;
     peer.sendsNoMore ||= receiving;
     peer.changed(ANY_CHANGE);

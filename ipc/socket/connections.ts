@@ -36,6 +36,7 @@ import {
 } from "./descriptors.ts";
 import { autobind, bindTo, Destination } from "./names.ts";
 import { SocketInode } from "./socket_inode.ts";
+import { touchSetup } from "./touches.ts";
 import type { UnixSocket } from "./unix_socket.ts";
 import { ADDRESS_ARGUMENT, readAddress, writeAddress } from "./user_address.ts";
 
@@ -47,6 +48,8 @@ const bind = defineSyscall<[number, number, number]>({
   name: "bind",
   args: ADDRESS_IN,
   transientErrors: [ENOMEM],
+
+  touches: touchSetup,
   handler(thread, descriptor, pointer, length): number {
     const socket = holdUnixSocket(thread, descriptor);
     if (typeof socket === "number") return socket;
@@ -61,6 +64,8 @@ const bind = defineSyscall<[number, number, number]>({
 const listen = defineSyscall({
   name: "listen",
   args: [DESCRIPTOR, arg.id("backlog")],
+
+  touches: touchSetup,
   handler(thread, descriptor, backlog): number {
     const socket = holdSocket(thread, descriptor);
     if (typeof socket === "number") return socket;
@@ -78,6 +83,8 @@ const connect = defineSyscall<[number, number, number]>({
     return inode instanceof SocketInode && inode.socket instanceof ConnectionSocket &&
       (errno !== EINTR || mayWait(thread, descriptor));
   },
+
+  touches: touchSetup,
   handler(thread, descriptor, pointer, length): number | Blocking {
     if (!thread.files.file(descriptor)) return -EBADF;
     const address = readAddress(thread.space, pointer, length);
@@ -117,6 +124,7 @@ const ACCEPT = {
   transientErrors: [EINTR, EMFILE, ENFILE, ENOMEM],
   canMeet: (errno: number, [descriptor]: number[], thread: Thread): boolean =>
     errno !== EINTR || mayWait(thread, descriptor),
+  touches: touchSetup,
   handler: acceptConnection,
 };
 
@@ -128,6 +136,7 @@ function addressCall(
   return defineSyscall<[number, number, number]>({
     name,
     args: ADDRESS_OUT,
+    touches: touchSetup,
     handler(thread, descriptor, pointer, lengthPointer): number {
       const socket = holdUnixSocket(thread, descriptor);
       if (typeof socket === "number") return socket;
@@ -141,6 +150,8 @@ function addressCall(
 const shutdown = defineSyscall({
   name: "shutdown",
   args: [DESCRIPTOR, arg.choice("how", { SHUT_RD, SHUT_WR, SHUT_RDWR })],
+
+  touches: touchSetup,
   handler(thread, descriptor, how): number {
     const socket = holdUnixSocket(thread, descriptor);
     if (typeof socket === "number") return socket;

@@ -39,7 +39,8 @@ export function parseControl(thread: Thread, bytes: Uint8Array): Control | numbe
   return control;
 }
 
-function addFiles({ files }: Thread, data: Uint8Array, control: Control): number {
+function addFiles({ kernel, files }: Thread, data: Uint8Array, control: Control): number {
+  kernel.footprint?.reads(files.descriptors.name);
   if (control.files.length + Math.floor(data.length / INT.size) > SCM_MAX_FD) return -EINVAL;
   for (const { value } of INT.decodeAll(data)) {
     const file = files.descriptor(value)?.file;

@@ -24,7 +24,7 @@ import { freeDescriptor } from "../../kernel/fs/descriptors.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { lack } from "../../kernel/traps/refusal.ts";
-import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../../kernel/traps/syscall.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { DatagramSocket } from "./datagram_socket.ts";
 import { identityOf, install, SOCKET_FLAGS } from "./descriptors.ts";
@@ -99,6 +99,8 @@ export function socket(sockets: Sockets): Syscall {
     transientErrors: TRANSIENT_ERRORS,
     unsupported:
       "Families other than `AF_UNIX`: `EAFNOSUPPORT`. An `AF_NETLINK` socket can only receive what `mq_notify` sends.",
+
+    touches: touchesNothing,
     handler(thread, family, type, protocol): number {
       if (hasUnknownFlags(type)) return -EINVAL;
       const made = create(sockets, thread, family, type & TYPE_BITS, protocol);
@@ -114,6 +116,8 @@ export function socketpair(sockets: Sockets): Syscall {
     args: PAIR_ARGS,
     transientErrors: TRANSIENT_ERRORS,
     unsupported: "Families other than `AF_UNIX`: `EAFNOSUPPORT`.",
+
+    touches: touchesNothing,
     handler(thread, family, type, protocol, address): number {
       if (hasUnknownFlags(type)) return -EINVAL;
       const first = freeDescriptor(thread);

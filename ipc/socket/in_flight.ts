@@ -4,8 +4,8 @@
 // queue keeps it open, and nobody can ever read that. Counting users cannot find such a cycle, so
 // there is a garbage collector. As in Linux, it runs whenever a socket is closed.
 
+import type { InodeServices } from "../../kernel/fs/inode.ts";
 import type { OpenFile } from "../../kernel/fs/open_file.ts";
-import type { PhysicalMemory } from "../../mm/physical_memory.ts";
 import type { Socket } from "./socket.ts";
 
 /** What a file in flight is charged, in bytes. */
@@ -43,7 +43,7 @@ export class InFlight {
   #isBusy = false;
   #mayHaveGarbage = false;
 
-  constructor(private readonly memory: PhysicalMemory) {}
+  constructor(private readonly kernel: InodeServices) {}
 
   /** Whether a user has more than `limit` files in flight, garbage aside. */
   exceeds(user: number, limit: number): boolean {
@@ -54,7 +54,7 @@ export class InFlight {
 
   /** Whether there is memory for so many more files. */
   canGrow(count: number): boolean {
-    return count * FILE_COST <= this.memory.spareBytes;
+    return count * FILE_COST <= this.kernel.memory.spareBytes;
   }
 
   add(files: readonly OpenFile[], user: number): Rights {
@@ -79,7 +79,8 @@ export class InFlight {
   }
 
   #count(user: number, change: number): void {
-    this.memory.spareBytes -= change * FILE_COST;
+    this.kernel.footprint?.touchesAll();
+    this.kernel.memory.spareBytes -= change * FILE_COST;
     const count = (this.counts.get(user) ?? 0) + change;
     if (count === 0) this.counts.delete(user);
     else this.counts.set(user, count);

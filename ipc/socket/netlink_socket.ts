@@ -9,6 +9,7 @@ import type { Packet } from "./packet.ts";
 import { receiveMessage } from "./receive_message.ts";
 import { type Incoming, Socket } from "./socket.ts";
 import type { Sockets } from "./sockets.ts";
+import { UNCONNECTED } from "./touches.ts";
 
 /** A netlink socket. */
 export class NetlinkSocket extends Socket {
@@ -26,6 +27,7 @@ export class NetlinkSocket extends Socket {
 
   /** A cookie may come after the socket has been closed. */
   override deliver(packet: Packet): void {
+    this.sockets.kernel.footprint?.writes(UNCONNECTED);
     if (this.isClosed) packet.free();
     else super.deliver(packet);
   }

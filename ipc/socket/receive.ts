@@ -18,6 +18,7 @@ import {
   MSGHDR_OUTPUTS,
 } from "../../abi/socket_structs.ts";
 import { POINTER, TIMESPEC } from "../../abi/structs.ts";
+import { touchesFile } from "../../kernel/fs/touches.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, ERESTARTSYS, resultOf } from "../../kernel/scheduling/wait.ts";
 import { readDuration, toTimespec } from "../../kernel/time/timespec.ts";
@@ -80,7 +81,11 @@ function* receiveInto(thread: Thread, socket: Socket, pointer: number, flags: nu
     copyOut(space, pointer + controlLength, POINTER.encode({ value: control.used })) || result;
 }
 
-const RECEIVING = { transientErrors: [EINTR], unsupported: NO_URGENT_DATA };
+const RECEIVING = {
+  transientErrors: [EINTR],
+  touches: touchesFile("read"),
+  unsupported: NO_URGENT_DATA,
+};
 
 const recvfrom = defineSyscall({
   name: "recvfrom",

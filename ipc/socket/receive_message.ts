@@ -9,6 +9,7 @@ export function* receiveMessage(socket: Socket, incoming: Incoming): Blocking {
   const { buffer, flags, nonblocking } = incoming;
   const patience = new Patience(socket, "receiveTimeout", nonblocking);
   while (socket.error === 0 && socket.queue.length === 0) {
+    if (socket.receivesNoMore) socket.acquire(socket.hangUp);
     // A datagram socket that is shut down reports the end only to a caller who would have waited.
     if (socket.receivesNoMore) return nonblocking && socket.type !== SOCK_SEQPACKET ? -EAGAIN : 0;
     const error = yield* patience.wait(`a message on ${socket.label}`, socket.waiters);
@@ -17,6 +18,7 @@ export function* receiveMessage(socket: Socket, incoming: Incoming): Blocking {
   if (socket.error) return socket.takeError();
 
   const packet = incoming.packet = socket.queue[0];
+  socket.acquire(packet);
   const { length } = packet.bytes;
   const copied = buffer.fillFrom(packet.bytes);
   // A bad pointer loses the message, as in Linux. A lack of RAM does not.

@@ -6,6 +6,7 @@ import { SIGPIPE } from "../../abi/signals.ts";
 import { MSG_NOSIGNAL } from "../../abi/socket.ts";
 import { INT, MMSGHDR_SIZE, MSG_OOB, MSGHDR } from "../../abi/socket_structs.ts";
 import type { OpenFile } from "../../kernel/fs/open_file.ts";
+import { touchesFile } from "../../kernel/fs/touches.ts";
 import { isRoot } from "../../kernel/process/credentials.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, resultOf } from "../../kernel/scheduling/wait.ts";
@@ -93,7 +94,11 @@ function readMessage(thread: Thread, pointer: number): Message | number {
     { buffer, address, control: parseControl(thread, bytes) };
 }
 
-const SENDING = { transientErrors: [EINTR, ENOBUFS], unsupported: NO_URGENT_DATA };
+const SENDING = {
+  transientErrors: [EINTR, ENOBUFS],
+  touches: touchesFile("write"),
+  unsupported: NO_URGENT_DATA,
+};
 
 const sendto = defineSyscall({
   name: "sendto",

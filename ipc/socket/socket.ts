@@ -64,9 +64,18 @@ export abstract class Socket {
   readonly waiters: WaitQueue = new Set();
   /** Its open file, from when it has one. */
   file: OpenFile | undefined;
+  /** A tracer's channel from the peer's shutdown or close. */
+  readonly hangUp: object = {};
+  readonly #id: number;
 
   constructor(readonly sockets: Sockets, readonly family: number, readonly type: number) {
     this.options = defaultOptions(sockets.limits);
+    this.#id = ++sockets.kernel.memory.lastId;
+  }
+
+  /** How a footprint knows it. */
+  get identity(): string {
+    return `socket ${this.#id}`;
   }
 
   /** How explanations name it. */
@@ -133,7 +142,15 @@ export abstract class Socket {
   deliver(packet: Packet): void {
     if (packet.rights) packet.rights.holder = this;
     this.queue.push(packet);
+    const { tracer, running } = this.sockets.kernel;
+    tracer?.release(running!, packet);
     this.changed(READABLE);
+  }
+
+  /** The running thread learns of a packet, of a connection, or of the end. */
+  acquire(channel: object): void {
+    const { tracer, running } = this.sockets.kernel;
+    tracer?.acquire(running!, channel);
   }
 
   /** Told when a message has been read from its queue. */

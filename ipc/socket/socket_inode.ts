@@ -6,16 +6,20 @@ import { INT } from "../../abi/socket_structs.ts";
 import type { Stat } from "../../abi/structs.ts";
 import {
   type Attributes,
+  type FileUse,
   Inode,
   type InodeKind,
   SOCKFS,
   type Transfer,
 } from "../../kernel/fs/inode.ts";
 import type { Readiness } from "../../kernel/fs/readiness.ts";
+import type { Footprint } from "../../kernel/scheduling/footprint.ts";
 import { type Blocking, resultOf } from "../../kernel/scheduling/wait.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { copyOut } from "../../mm/user_copy.ts";
+import { ConnectionSocket } from "./connection_socket.ts";
 import type { Incoming, Outgoing, Socket } from "./socket.ts";
+import { touchSocket } from "./touches.ts";
 
 const SOCKET: InodeKind = {
   type: S_IFSOCK,
@@ -33,6 +37,21 @@ export class SocketInode extends Inode {
   constructor(readonly socket: Socket, attributes: Attributes) {
     super(SOCKET, attributes);
     this.readiness = socket.readiness;
+  }
+
+  override touches(footprint: Footprint, use: FileUse): void {
+    touchSocket(footprint, this.socket, use);
+  }
+
+  override causes(): object[] {
+    const { socket } = this;
+    const first = socket.queue[0] ??
+      (socket instanceof ConnectionSocket ? socket.backlog?.[0] : undefined);
+    return [...first ? [first] : [], ...socket.receivesNoMore ? [socket.hangUp] : []];
+  }
+
+  override closeChannel(): object | undefined {
+    return this.socket instanceof ConnectionSocket ? this.socket.peer?.hangUp : undefined;
   }
 
   override *read({ file: { nonblocking }, buffer }: Transfer): Blocking {

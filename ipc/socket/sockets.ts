@@ -44,7 +44,7 @@ export class Sockets {
   nextAutomaticName = 0;
 
   constructor(readonly kernel: InodeServices & { readonly fs: FileSystem }, limits: Limits) {
-    this.inFlight = new InFlight(kernel.memory);
+    this.inFlight = new InFlight(kernel);
     this.limits = limits.declareAll(DEFAULT_LIMITS, SOCKET_RANGES);
   }
 

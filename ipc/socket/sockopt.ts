@@ -29,6 +29,7 @@ import { ConnectionSocket } from "./connection_socket.ts";
 import { holdUnixSocket } from "./descriptors.ts";
 import { CAN_SEND } from "./socket.ts";
 import { MIN_RECEIVE_BUFFER, MIN_SEND_BUFFER } from "./sockets.ts";
+import { touchSetup } from "./touches.ts";
 import type { UnixSocket } from "./unix_socket.ts";
 
 /** Those that Linux keeps for any socket, although they change nothing in an `AF_UNIX` one. */
@@ -193,6 +194,8 @@ const getsockopt = defineSyscall({
   name: "getsockopt",
   args: [...ARGS, arg.address("sizePointer")],
   unsupported,
+
+  touches: touchSetup,
   handler(thread, descriptor, level, option, pointer, sizePointer): number {
     const { space } = thread;
     const socket = holdUnixSocket(thread, descriptor);
@@ -214,6 +217,8 @@ const setsockopt = defineSyscall({
   name: "setsockopt",
   args: [...ARGS, arg.int("size")],
   unsupported,
+
+  touches: touchSetup,
   handler(thread, descriptor, level, option, pointer, size): number {
     const socket = holdUnixSocket(thread, descriptor);
     if (typeof socket === "number") return socket;

@@ -57,6 +57,7 @@ export class StreamSocket extends ConnectionSocket {
       done += count;
       if (isOver || done >= enough) return done || buffer.error;
       if (this.error || this.receivesNoMore) {
+        this.acquire(this.hangUp);
         const error = this.takeError();
         return done || error;
       }
@@ -74,6 +75,7 @@ export class StreamSocket extends ConnectionSocket {
       const packet = this.queue[index];
       const first = incoming.packet ??= packet;
       if (this.options.passesCredentials && !haveOneSender(first, packet)) return [count, true];
+      this.acquire(packet);
       const copied = buffer.fillFrom(packet.unread);
       // As in Linux, a bad pointer takes nothing of the packet at which it is met.
       if (buffer.error) return [count, true];

@@ -7,9 +7,10 @@ import { COUNTER } from "../../abi/poll_structs.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { openAnonymous } from "../fs/anonymous_inode.ts";
 import type { Attributes, InodeServices, Transfer } from "../fs/inode.ts";
+import type { Gate } from "../scheduling/footprint.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { CounterFile } from "./counter_file.ts";
 
 const MAX_COUNT = 2n ** 64n - 2n;
@@ -17,12 +18,12 @@ const MAX_COUNT = 2n ** 64n - 2n;
 /** What `eventfd2` makes. */
 export class EventFile extends CounterFile {
   constructor(
-    { scheduler }: InodeServices,
+    private readonly kernel: InodeServices,
     attributes: Attributes,
     public count: bigint,
     private readonly isSemaphore: boolean,
   ) {
-    super(scheduler, attributes);
+    super(kernel, attributes);
   }
 
   protected override get awaited(): string {
@@ -47,8 +48,14 @@ export class EventFile extends CounterFile {
       if (error) return error;
     }
     this.count += value;
+    this.kernel.tracer?.release(this.kernel.running!, this);
     this.changed(POLLIN);
     return COUNTER.size;
+  }
+
+  override gate(length: number): Gate | undefined {
+    if (length < COUNTER.size) return undefined;
+    return { object: this.nameOf("contents"), has: this.poll() & POLLIN, needs: POLLIN };
   }
 
   override poll(): number {
@@ -66,6 +73,8 @@ export const eventfd2: Syscall = defineSyscall({
   name: "eventfd2",
   args: [arg.id("initial"), arg.flags("flags", { EFD_SEMAPHORE, EFD_NONBLOCK, EFD_CLOEXEC })],
   transientErrors: [EMFILE, ENFILE, ENOMEM],
+
+  touches: touchesNothing,
   handler(thread, initial, flags): number {
     if (flags & ~(EFD_SEMAPHORE | EFD_NONBLOCK | EFD_CLOEXEC)) return -EINVAL;
     const isSemaphore = (flags & EFD_SEMAPHORE) !== 0;

@@ -10,15 +10,17 @@ import { SIGNALFD_INFO } from "../../abi/poll_structs.ts";
 import { SIGSET } from "../../abi/structs.ts";
 import { readStruct } from "../../mm/user_copy.ts";
 import { AnonymousInode, openAnonymous } from "../fs/anonymous_inode.ts";
-import type { Attributes, Transfer } from "../fs/inode.ts";
+import type { Attributes, FileUse, Transfer } from "../fs/inode.ts";
 import { Readiness, type ReadinessListener } from "../fs/readiness.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import { type Blocking, ERESTARTSYS } from "../scheduling/wait.ts";
 import { takeSignal } from "../signals/deliver.ts";
 import { valueBits } from "../signals/signal_info.ts";
-import { UNBLOCKABLE } from "../signals/signal_sets.ts";
+import { hasSignal, UNBLOCKABLE } from "../signals/signal_sets.ts";
+import { touchBlockedSignals } from "../signals/touches.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 
@@ -64,6 +66,18 @@ class SignalFile extends AnonymousInode {
     this.readiness = new CallersReadiness(kernel, arrivals);
   }
 
+  /** Every step reads the signals of its process already. */
+  override touches(footprint: Footprint, use: FileUse): void {
+    if (use !== "close") touchBlockedSignals(footprint);
+  }
+
+  override causes(): object[] {
+    const { signals, process } = this.kernel.running!;
+    return [...signals.pending.queue, ...process.pending.queue].map(({ info }) => info).filter((
+      { signo },
+    ) => hasSignal(this.mask, signo));
+  }
+
   override *read({ file, buffer }: Transfer): Blocking {
     const reader = this.kernel.running!;
     if (buffer.remaining < SIGNALFD_INFO.size) return -EINVAL;
@@ -107,6 +121,10 @@ export function signalfd4(arrivals: SignalArrivals): Syscall {
     ],
     transientErrors: [EMFILE, ENFILE, ENOMEM],
     canMeet: (_errno, [descriptor]) => descriptor === -1,
+
+    touches(footprint, [descriptor]): void {
+      if (descriptor !== -1) footprint.touchesAll();
+    },
     handler(thread, descriptor, address, setSize, flags): number {
       const { kernel, space, files, process } = thread;
       if (setSize !== SIGSET.size) return -EINVAL;

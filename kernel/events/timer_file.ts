@@ -8,7 +8,7 @@ import { ECANCELED } from "../../abi/errno.ts";
 import { POLLIN } from "../../abi/fcntl.ts";
 import type { Attributes } from "../fs/inode.ts";
 import type { Kernel } from "../kernel.ts";
-import { after } from "../time/clock.ts";
+import { after, touchClock } from "../time/clock.ts";
 import type { Deadline, Timer } from "../time/timer_heap.ts";
 import { CounterFile } from "./counter_file.ts";
 
@@ -31,11 +31,12 @@ export class TimerFile extends CounterFile {
     attributes: Attributes,
     readonly clockId: number,
   ) {
-    super(kernel.scheduler, attributes);
+    super(kernel, attributes);
   }
 
   /** The nanoseconds until it expires, or 0 if it will not; and its period. */
   setting(): { value: number; interval: number } {
+    if (this.#timer && this.kernel.footprint) touchClock(this.kernel.footprint);
     this.#catchUp();
     const left = this.#timer && !this.#hasFired
       ? Math.max(1, this.kernel.clock.until(this.#timer.deadline))
@@ -45,6 +46,7 @@ export class TimerFile extends CounterFile {
 
   /** Starts it afresh, or stops it. Returns 0, or `-ECANCELED` if it has started but has that to tell. */
   set(deadline: Deadline | undefined, interval: number, cancelsOnSet: boolean): number {
+    if (deadline !== undefined) this.kernel.tracer?.release(this.kernel.running!, this);
     this.#schedule(deadline);
     this.#interval = interval;
     this.#expirations = 0;
@@ -102,6 +104,7 @@ export class TimerFile extends CounterFile {
   }
 
   #fire(): void {
+    this.kernel.footprint?.writes(this.nameOf("contents"));
     this.#hasFired = true;
     this.#expirations++;
     this.changed(POLLIN);

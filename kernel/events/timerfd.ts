@@ -13,11 +13,12 @@ import { CLOCK_BOOTTIME, CLOCK_MONOTONIC, CLOCK_REALTIME } from "../../abi/time.
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import { openAnonymous } from "../fs/anonymous_inode.ts";
 import type { FileTable } from "../fs/file_table.ts";
+import { touchesFile } from "../fs/touches.ts";
 import { ALARM_CLOCKS, CLOCK } from "../time/clock_ids.ts";
 import { isValidTime, toDeadline, toNanoseconds, toTimespec } from "../time/timespec.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { TimerFile } from "./timer_file.ts";
 
 const CLOCKS: readonly number[] = [CLOCK_REALTIME, CLOCK_MONOTONIC, CLOCK_BOOTTIME];
@@ -29,6 +30,8 @@ export function timerfdCreate(cancellable: Set<TimerFile>): Syscall {
     args: [CLOCK, arg.flags("flags", { TFD_NONBLOCK, TFD_CLOEXEC })],
     transientErrors: [EMFILE, ENFILE, ENOMEM],
     unsupported: "The `_ALARM` clocks: `EPERM`.",
+
+    touches: touchesNothing,
     handler(thread, clock, flags): number {
       if (flags & ~(TFD_NONBLOCK | TFD_CLOEXEC)) return -EINVAL;
       if (Object.values(ALARM_CLOCKS).includes(clock)) {
@@ -54,6 +57,8 @@ export const timerfdSettime: Syscall = defineSyscall({
     arg.address("setting"),
     arg.address("old"),
   ],
+
+  touches: touchesFile("write"),
   handler({ kernel, space, files }, descriptor, flags, address, oldAddress): number {
     const setting = readStruct(space, address, ITIMERSPEC);
     if (typeof setting === "number") return setting;
@@ -82,6 +87,8 @@ export const timerfdSettime: Syscall = defineSyscall({
 export const timerfdGettime: Syscall = defineSyscall({
   name: "timerfd_gettime",
   args: [arg.int("descriptor"), arg.address("setting")],
+
+  touches: touchesFile("write"),
   handler({ space, files }, descriptor, address): number {
     const timer = timerAt(files, descriptor);
     return typeof timer === "number" ? timer : copyOut(space, address, encodeSetting(timer));

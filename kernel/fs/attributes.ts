@@ -15,15 +15,17 @@ import {
 } from "../../abi/fcntl.ts";
 import { TIMESPEC, type Timespec } from "../../abi/structs.ts";
 import { copyIn } from "../../mm/user_copy.ts";
+import type { Kernel } from "../kernel.ts";
 import { inGroup, isRoot, NO_ID } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
 import { SECOND } from "../time/clock.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { ANON_INODE_FS, type Inode, PERMISSION_BITS, PROCFS } from "./inode.ts";
 import { findInode, type Path } from "./path.ts";
 import { RegularFile } from "./regular_file.ts";
 import { bitsLost, maySetGroupId } from "./set_id.ts";
+import { touchesFile, touchPaths, TREE } from "./touches.ts";
 
 /** The flags of an `at` call that `atPath` takes. */
 export const AT_FLAGS: arg.Argument = arg.flags("flags", { AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH });
@@ -53,8 +55,14 @@ export function atDescriptor({ files }: Thread, descriptor: number): Inode | num
   return files.file(descriptor)?.inode ?? -EBADF;
 }
 
+function touchRights({ footprint }: Kernel, inode: Inode): void {
+  footprint?.writes(TREE);
+  footprint?.writes(inode.nameOf("settings"));
+}
+
 function chmod({ credentials, kernel }: Thread, inode: Inode | number, mode: number): number {
   if (typeof inode === "number") return inode;
+  touchRights(kernel, inode);
   if (inode.kind.fileSystem === ANON_INODE_FS) return -EOPNOTSUPP;
   if (!inode.belongsTo(credentials) || inode.kind.fileSystem === PROCFS) return -EPERM;
   if (inode.kind.type === S_IFLNK) return -EOPNOTSUPP;
@@ -76,6 +84,7 @@ function chown(
   gid: number,
 ): number {
   if (typeof inode === "number") return inode;
+  touchRights(kernel, inode);
   if (inode.kind.fileSystem === ANON_INODE_FS) return -EOPNOTSUPP;
   if (inode.kind.fileSystem === PROCFS) return -EPERM;
   const owner = inode.belongsTo(credentials);
@@ -134,22 +143,30 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "fchmodat",
     args: [...PATH, MODE],
+
+    touches: touchPaths,
     handler: (thread, from, path, mode) => chmod(thread, atPath(thread, from, path), mode),
   }),
   defineSyscall({
     name: "fchmod",
     args: [arg.int("descriptor"), MODE],
+
+    touches: touchesFile(),
     handler: (thread, descriptor, mode) => chmod(thread, atDescriptor(thread, descriptor), mode),
   }),
   defineSyscall({
     name: "fchownat",
     args: [...PATH, arg.id("uid"), arg.id("gid"), AT_FLAGS],
+
+    touches: touchPaths,
     handler: (thread, from, path, uid, gid, flags) =>
       chown(thread, atPath(thread, from, path, flags), uid, gid),
   }),
   defineSyscall({
     name: "fchown",
     args: [arg.int("descriptor"), arg.id("uid"), arg.id("gid")],
+
+    touches: touchesFile(),
     handler: (thread, descriptor, uid, gid) =>
       chown(thread, atDescriptor(thread, descriptor), uid, gid),
   }),
@@ -157,6 +174,8 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "umask",
     args: [MODE],
+
+    touches: touchesNothing,
     handler({ files }, mask): number {
       const old = files.umask;
       files.umask = mask & 0o777;

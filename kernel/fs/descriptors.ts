@@ -9,6 +9,7 @@ import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import type { Attributes, Inode } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
+import { touchesFile } from "./touches.ts";
 
 /** The lowest descriptor that a process may use, or a negated errno. */
 export function freeDescriptor({ files, rlimits }: Thread, from: number = 0): number {
@@ -50,6 +51,8 @@ export function duplicate(thread: Thread, old: number, from: number, closeOnExec
 const dup3 = defineSyscall({
   name: "dup3",
   args: [arg.int("old"), arg.int("new"), arg.flags("flags", { O_CLOEXEC })],
+
+  touches: touchesFile(),
   handler({ files, rlimits }, old, wanted, flags): number {
     if (flags & ~O_CLOEXEC || old === wanted) return -EINVAL;
     const file = files.descriptor(old)?.file;
@@ -69,12 +72,14 @@ const closeRange = defineSyscall({
     arg.flags("flags", { CLOSE_RANGE_UNSHARE, CLOSE_RANGE_CLOEXEC }),
   ],
   unsupported: "`CLOSE_RANGE_UNSHARE`: `EINVAL`.",
+
+  touches: (footprint, _values, { files }) => footprint.reads(files.descriptors.name),
   handler(thread, first, last, flags): number {
     const { files } = thread;
     if (flags & CLOSE_RANGE_UNSHARE) return lack(thread, EINVAL, "CLOSE_RANGE_UNSHARE");
     if (flags & ~CLOSE_RANGE_CLOEXEC || first > last) return -EINVAL;
     for (const number of files.numbers().filter((number) => number >= first && number <= last)) {
-      if (flags) files.descriptor(number)!.closeOnExec = true;
+      if (flags) files.setCloseOnExec(number, true);
       else files.close(number);
     }
     return 0;
@@ -86,12 +91,16 @@ export const descriptorSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "close",
     args: [arg.int("descriptor")],
+
+    touches: touchesFile(),
     handler: ({ files }, descriptor) => files.close(descriptor) ? 0 : -EBADF,
   }),
   defineSyscall({
     name: "dup",
     args: [arg.int("old")],
     transientErrors: [EMFILE],
+
+    touches: touchesFile(),
     handler: (thread, old) => duplicate(thread, old, 0, false),
   }),
   dup3,

@@ -3,7 +3,8 @@
 import { S_IFCHR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
-import { Inode, type InodeKind, TMPFS, type Transfer } from "./inode.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
+import { type FileUse, Inode, type InodeKind, TMPFS, type Transfer } from "./inode.ts";
 
 const DEVICE: InodeKind = { type: S_IFCHR, fileSystem: TMPFS };
 
@@ -13,6 +14,8 @@ export class NullDevice extends Inode {
   constructor(number: number, private readonly numbers: number = 0x103) {
     super(DEVICE, { number, mode: 0o666 });
   }
+
+  override touches(_footprint: Footprint, _use: FileUse): void {}
 
   override read(_transfer: Transfer): number {
     return 0;

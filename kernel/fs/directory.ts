@@ -1,7 +1,10 @@
 import { EISDIR } from "../../abi/errno.ts";
 import { S_IFDIR } from "../../abi/fcntl.ts";
 import type { Stat } from "../../abi/structs.ts";
-import { type Attributes, Inode, type InodeKind, PROCFS, TMPFS } from "./inode.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
+import { type Attributes, type FileUse, Inode, type InodeKind, PROCFS, TMPFS } from "./inode.ts";
+import type { OpenFile } from "./open_file.ts";
+import { TREE } from "./touches.ts";
 
 const FOLDER: InodeKind = { type: S_IFDIR, fileSystem: TMPFS };
 const FIXED_FOLDER: InodeKind = { type: S_IFDIR, fileSystem: PROCFS };
@@ -20,6 +23,8 @@ export class Directory extends Inode {
   /** Itself, for the root. */
   parent: Directory = this;
   name = "";
+  /** A tracer's channel for each name that has been made or removed. */
+  channels: Map<string, object> | undefined;
 
   /** @param fixed Whether it is the kernel's, so that not even root can change its entries. */
   constructor(attributes: Attributes, readonly fixed: boolean = false) {
@@ -71,6 +76,13 @@ export class Directory extends Inode {
     this.entries.delete(name);
     entry.inode.links--;
     return entry;
+  }
+
+  override touches(footprint: Footprint, use: FileUse, file: OpenFile): void {
+    if (use !== "read") return;
+    if (this.fixed) footprint.touchesAll();
+    footprint.reads(TREE);
+    footprint.writes(file.positionName);
   }
 
   override read(): number {

@@ -25,6 +25,7 @@ import {
 import { nameOf } from "../../abi/names.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
 import type { Thread } from "../process/thread.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
@@ -34,6 +35,7 @@ import { FCNTL_ARGUMENT } from "./fcntl_argument.ts";
 import type { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
 import { setPipeSize } from "./pipe_calls.ts";
+import { touchDescriptor, touchFlags } from "./touches.ts";
 
 /** The flags that `F_SETFL` can change on any file. */
 const STATUS_FLAGS = O_APPEND | O_NONBLOCK | O_NOATIME;
@@ -48,6 +50,7 @@ const FOR_ANY_DESCRIPTOR = {
   F_DUPFD_QUERY,
   F_CREATED_QUERY,
 };
+const LOCKING = { F_GETLK, F_SETLK, F_SETLKW, F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW };
 /** Linux's commands that no module has. */
 // deno-fmt-ignore
 const MISSING = {
@@ -57,7 +60,7 @@ const MISSING = {
 // deno-fmt-ignore
 const COMMANDS = {
   ...FOR_ANY_DESCRIPTOR, F_SETFL, F_SETPIPE_SZ, F_GETPIPE_SZ, F_ADD_SEALS, F_GET_SEALS,
-  F_GETLK, F_SETLK, F_SETLKW, F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW, ...MISSING,
+  ...LOCKING, ...MISSING,
 };
 /** Copies a descriptor, or reads or sets something of it or its file. Modules add commands. */
 export const fcntl: Syscall = defineSyscall({
@@ -67,6 +70,11 @@ export const fcntl: Syscall = defineSyscall({
   canMeet: (errno, [_descriptor, command]) =>
     [F_SETLKW, F_OFD_SETLKW, ...errno === ENOLCK ? [F_SETLK, F_OFD_SETLK] : []].includes(command),
   unsupported: "Leases, owners and `F_NOTIFY`: `EINVAL`. With no owner, `O_ASYNC` signals nobody.",
+
+  touches(footprint, [descriptor, command], thread): void {
+    const file = touchDescriptor(footprint, thread, descriptor);
+    if (file) touchCommand(footprint, file, command);
+  },
   handler(thread, number, command, word): number | Blocking {
     const { files, rlimits, kernel } = thread;
     const descriptor = files.descriptor(number);
@@ -82,7 +90,7 @@ export const fcntl: Syscall = defineSyscall({
       case F_GETFD:
         return descriptor.closeOnExec ? FD_CLOEXEC : 0;
       case F_SETFD:
-        descriptor.closeOnExec = (argument & FD_CLOEXEC) !== 0;
+        files.setCloseOnExec(number, (argument & FD_CLOEXEC) !== 0);
         return 0;
       case F_GETFL:
         return file.flags;
@@ -108,6 +116,14 @@ export const fcntl: Syscall = defineSyscall({
       : -EINVAL;
   },
 });
+
+function touchCommand(footprint: Footprint, file: OpenFile, command: number): void {
+  if (command === F_SETFL) touchFlags(footprint, file);
+  else if (Object.values(LOCKING).includes(command)) footprint.writes(file.inode.nameOf("locks"));
+  else if (command === F_DUPFD_QUERY || !Object.values(FOR_ANY_DESCRIPTOR).includes(command)) {
+    footprint.touchesAll();
+  }
+}
 
 function setFlags({ credentials }: Thread, file: OpenFile, flags: number): number {
   const { inode } = file;

@@ -29,7 +29,10 @@ export class Fifo extends Pipe {
       this.#early.clear();
     }
     this.changed(0);
-    if (this.readers.size > 0 && this.writers.size > 0) return 0;
+    // Opening is a meeting: each side goes on only once the other has come.
+    const { tracer, running: opener } = this.kernel;
+    tracer?.release(opener!, this.#opened);
+    if (this.readers.size > 0 && this.writers.size > 0) return this.#meet();
     if (nonblocking) {
       this.#early.add(file);
       return 0;
@@ -41,6 +44,11 @@ export class Fifo extends Pipe {
       this.closed(file);
       return error;
     }
+    return this.#meet();
+  }
+
+  #meet(): number {
+    this.kernel.tracer?.acquire(this.kernel.running!, this.#opened);
     return 0;
   }
 

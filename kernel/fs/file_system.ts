@@ -15,6 +15,7 @@ import { type Attributes, type Inode, TMPFS } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 import { inheritedFrom } from "./set_id.ts";
 import { SymbolicLink } from "./symbolic_link.ts";
+import { TREE } from "./touches.ts";
 
 /** What an inode and its name are charged, in bytes. */
 const INODE_COST = 1024;
@@ -43,7 +44,7 @@ export class FileSystem {
   #lastNumber = 1;
   #linksCharge = 0;
 
-  constructor(private readonly kernel: Kernel) {
+  constructor(readonly kernel: Kernel) {
     const folder = (mode: number): Directory => new Directory({ number: this.nextNumber(), mode });
     this.root = folder(0o755);
     this.root.links = 1;
@@ -61,6 +62,7 @@ export class FileSystem {
   }
 
   nextNumber(): number {
+    this.kernel.footprint?.writes("inode numbers");
     return ++this.#lastNumber;
   }
 
@@ -111,12 +113,14 @@ export class FileSystem {
   /** Puts an entry in a folder, and stamps both the inode and the folder. */
   link(folder: Directory, name: string, { inode, position }: Entry): void {
     folder.link(name, inode, position);
+    this.#trace(folder, name, inode);
     folder.markModified(inode.ctime = this.now);
   }
 
   /** Takes an entry out of a folder, to be put in elsewhere, and stamps both. */
   unlink(folder: Directory, name: string): Entry {
     const entry = folder.unlink(name);
+    this.#trace(folder, name, entry.inode);
     folder.markModified(entry.inode.ctime = this.now);
     return entry;
   }
@@ -171,6 +175,17 @@ export class FileSystem {
   shutDown(): void {
     for (const inode of this.made) if (inode.linked && inode.users === 0) this.#free(inode);
     this.kernel.memory.refund(this.#linksCharge);
+  }
+
+  /** A name has come or gone. That happens before any later look at it, as a lock file needs. */
+  #trace(folder: Directory, name: string, inode: Inode): void {
+    const { footprint, tracer, running } = this.kernel;
+    footprint?.writes(TREE);
+    for (const changed of [folder, inode]) footprint?.addsTo(changed.nameOf("status"));
+    if (!tracer || !running) return;
+    const channel = (folder.channels ??= new Map()).get(name) ?? {};
+    folder.channels.set(name, channel);
+    tracer.release(running, channel);
   }
 
   #free(inode: Inode): void {

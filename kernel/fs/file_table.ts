@@ -5,6 +5,7 @@ import { EMFILE, ENOMEM } from "../../abi/errno.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Directory } from "./directory.ts";
 import type { OpenFile } from "./open_file.ts";
+import { touchClose } from "./touches.ts";
 
 /** What a descriptor is charged, in bytes. */
 const DESCRIPTOR_COST = 128;
@@ -40,8 +41,13 @@ export class FsContext {
   /** The threads that share it. */
   users = 0;
 
-  constructor(public cwd: Directory, public umask: number) {
+  constructor(private readonly id: number, public cwd: Directory, public umask: number) {
     cwd.users++;
+  }
+
+  /** How a footprint knows it. */
+  get name(): string {
+    return `folder and umask ${this.id}`;
   }
 }
 
@@ -60,6 +66,7 @@ export class FileTable {
   }
 
   set umask(mask: number) {
+    this.kernel.footprint?.writes(this.context.name);
     this.context.umask = mask;
   }
 
@@ -69,6 +76,7 @@ export class FileTable {
   }
 
   set cwd(folder: Directory) {
+    this.kernel.footprint?.writes(this.context.name);
     folder.users++;
     this.kernel.fs.release(this.context.cwd);
     this.context.cwd = folder;
@@ -119,7 +127,7 @@ export class FileTable {
     this.close(number);
     this.kernel.memory.spareBytes -= DESCRIPTOR_COST;
     this.descriptors.set(number, { file, closeOnExec });
-    this.touch(number);
+    this.#touch(number);
     return number;
   }
 
@@ -127,9 +135,11 @@ export class FileTable {
   close(number: number): boolean {
     const file = this.descriptor(number)?.file;
     if (!file) return false;
-    this.touch(number);
-    // Whether this is the last close depends on the others, so each of them counts.
-    if (this.kernel.footprint) file.inode.touches(this.kernel.footprint, "close", file);
+    this.#touch(number);
+    const { footprint, tracer, running } = this.kernel;
+    if (footprint) touchClose(footprint, file);
+    const channel = tracer && file.inode.closeChannel?.(file);
+    if (channel) tracer.release(running!, channel);
     this.descriptors.delete(number);
     this.kernel.memory.refund(DESCRIPTOR_COST);
     if (!file.isPathOnly) {
@@ -139,10 +149,9 @@ export class FileTable {
     return true;
   }
 
-  /** Adds a change of a descriptor to the step's footprint. */
-  touch(number: number): void {
-    this.kernel.footprint?.writes(this.descriptors.name);
-    this.kernel.footprint?.writes(this.descriptors.nameOf(number));
+  setCloseOnExec(number: number, closeOnExec: boolean): void {
+    this.#touch(number);
+    this.descriptors.get(number)!.closeOnExec = closeOnExec;
   }
 
   /** Closes every descriptor that `matches`. */
@@ -161,13 +170,20 @@ export class FileTable {
   /** A child's table, by the flags of `clone`. A copy of the descriptors shares every open file. */
   fork(flags: number = 0): FileTable {
     if (flags & CLONE_FILES && flags & CLONE_FS) return this.#retain();
-    const context = flags & CLONE_FS ? this.context : new FsContext(this.cwd, this.umask);
+    const context = flags & CLONE_FS
+      ? this.context
+      : new FsContext(++this.kernel.memory.lastId, this.cwd, this.umask);
     if (flags & CLONE_FILES) return new FileTable(this.kernel, context, this.descriptors);
     const child = new FileTable(this.kernel, context);
     for (const [number, { file, closeOnExec }] of this.descriptors) {
       child.set(number, file, closeOnExec);
     }
     return child;
+  }
+
+  #touch(number: number): void {
+    this.kernel.footprint?.writes(this.descriptors.name);
+    this.kernel.footprint?.writes(this.descriptors.nameOf(number));
   }
 
   #retain(): FileTable {

@@ -23,11 +23,14 @@ import type { Inode } from "./inode.ts";
 import { createAt } from "./new_name.ts";
 import { findInode, inodeNamedBy, isOrdinary, locate, PATH_MAX } from "./path.ts";
 import { checkRemovable, removeName } from "./remove_name.ts";
+import { touchPaths, TREE } from "./touches.ts";
 
 const mkdirat = defineSyscall({
   name: "mkdirat",
   args: [arg.folder("folder"), arg.string("path"), arg.flags("mode", {})],
   transientErrors: [ENOSPC],
+
+  touches: touchPaths,
   handler(thread, from, path, mode): number {
     const kept = S_IFDIR | (mode & (S_ISVTX | 0o777));
     const folder = createAt(thread, from, path, kept, (attributes) => new Directory(attributes));
@@ -38,6 +41,8 @@ const mkdirat = defineSyscall({
 const unlinkat = defineSyscall({
   name: "unlinkat",
   args: [arg.folder("folder"), arg.string("path"), arg.flags("flags", { AT_REMOVEDIR })],
+
+  touches: touchPaths,
   handler(thread, from, path, flags): number {
     if (flags & ~AT_REMOVEDIR) return -EINVAL;
     const place = locate(thread, from, path, "entry");
@@ -64,18 +69,27 @@ function enter({ files, credentials }: Thread, inode: Inode | number): number {
 const chdir = defineSyscall({
   name: "chdir",
   args: [arg.string("path")],
+
+  touches: touchPaths,
   handler: (thread, path) => enter(thread, findInode(thread, AT_FDCWD, path)),
 });
 
 const fchdir = defineSyscall({
   name: "fchdir",
   args: [arg.int("descriptor")],
+
+  touches: touchPaths,
   handler: (thread, descriptor) => enter(thread, inodeNamedBy(thread, descriptor)),
 });
 
 const getcwd = defineSyscall({
   name: "getcwd",
   args: [arg.address("buffer"), arg.size("length")],
+
+  touches(footprint, _values, { files }): void {
+    footprint.reads(TREE);
+    footprint.reads(files.context.name);
+  },
   handler({ files: { cwd }, space }, address, length): number {
     if (!cwd.linked) return -ENOENT;
     const path = fromOsString(`${cwd.path}\0`);

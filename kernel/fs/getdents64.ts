@@ -7,11 +7,14 @@ import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
+import { touchesFile } from "./touches.ts";
 
 /** Lists a folder. */
 export const getdents64: Syscall = defineSyscall({
   name: "getdents64",
   args: [arg.int("descriptor"), arg.address("buffer"), arg.id("length")],
+
+  touches: touchesFile("read"),
   handler(thread, descriptor, address, length): number {
     const file = thread.files.file(descriptor);
     if (!file) return -EBADF;

@@ -10,7 +10,9 @@ import type { MemoryObject } from "../../mm/memory_object.ts";
 import type { PhysicalMemory } from "../../mm/physical_memory.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
 import { type Credentials, inGroup, isRoot } from "../process/credentials.ts";
-import type { Footprint } from "../scheduling/footprint.ts";
+import type { Task } from "../scheduling/chooser.ts";
+import type { Footprint, Gate } from "../scheduling/footprint.ts";
+import type { Tracer } from "../scheduling/tracer.ts";
 import type { Blocking, WaitQueue } from "../scheduling/wait.ts";
 import { BOOT_DATE } from "../time/clock.ts";
 import type { OpenFile } from "./open_file.ts";
@@ -37,6 +39,10 @@ export interface InodeServices {
   readonly memory: PhysicalMemory;
   readonly clock: { readonly now: number; readonly wallTime: Timespec };
   readonly scheduler: { wakeAll(queue: WaitQueue): void };
+  readonly tracer: Tracer | undefined;
+  readonly footprint: Footprint | undefined;
+  /** The thread whose call it serves, for the tracer. */
+  readonly running: Task | undefined;
   addressSpaces(): Iterable<AddressSpace>;
 }
 
@@ -79,7 +85,20 @@ export interface Transfer {
 }
 
 /** What a step does with an open file. */
-export type FileUse = "read" | "write" | "poll" | "close";
+export type FileUse = "open" | "read" | "write" | "poll" | "close";
+
+/** The parts of an inode that footprints tell apart. */
+export type InodePart =
+  /** Its mode and owner, and the flags of its open files. */
+  | "settings"
+  /** The rest of what `stat` gives. Each change adds to it. */
+  | "status"
+  /** What there is to read. Of a regular file, only its size: its bytes are memory. */
+  | "contents"
+  /** Its descriptors to read and to write through. Each close adds to them, since any may be the last. */
+  | "readers"
+  | "writers"
+  | "locks";
 
 /** A file of any type. */
 export abstract class Inode {
@@ -129,15 +148,24 @@ export abstract class Inode {
     return 0;
   }
 
-  /** How a footprint knows its attributes, and the flags of its open files. */
-  get identity(): string {
-    return `inode ${this.number}`;
+  /** How a footprint knows a part of it. */
+  nameOf(part: InodePart): string {
+    return `${part} of inode ${this.number}`;
   }
 
   /** Says what a use touches. A kind that does not say conflicts with every step, unless it is only closed. */
   touches(footprint: Footprint, use: FileUse, _file: OpenFile): void {
     if (use !== "close") footprint.touchesAll();
   }
+
+  /** What a blocking read of some bytes would wait for, in the kinds that can say exactly. */
+  gate?(length: number): Gate | undefined;
+
+  /** A tracer's channels for all that has made it ready. Whoever hears that it is acquires them. */
+  causes?(file: OpenFile): Iterable<object>;
+
+  /** The channel that the close of a descriptor releases, where that can end another's wait. */
+  closeChannel?(file: OpenFile): object | undefined;
 
   /** Told when it is opened by a path. Returns 0, or a negated errno; then `closed` never follows. */
   open(_file: OpenFile): number | Blocking {

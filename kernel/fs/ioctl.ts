@@ -6,6 +6,7 @@ import { TERMINAL_REQUESTS } from "../../abi/terminal_structs.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { touchDescriptor, touchFlags } from "./touches.ts";
 
 const REQUESTS = {
   FIONREAD: 0x541b,
@@ -29,6 +30,11 @@ export const ioctl: Syscall = defineSyscall({
   args: [arg.int("descriptor"), REQUEST, arg.address("argument")],
   unsupported:
     "All but `FIONREAD`, `FIONBIO`, `FIOCLEX`, `FIONCLEX` and [a terminal's requests](terminal.md#settings): `ENOTTY`.",
+
+  touches(footprint, [descriptor, request], thread): void {
+    const file = touchDescriptor(footprint, thread, descriptor, "poll");
+    if (file && request === REQUESTS.FIONBIO) touchFlags(footprint, file);
+  },
   handler({ files, space }, number, request, argument): number {
     const descriptor = files.descriptor(number);
     if (!descriptor || descriptor.file.isPathOnly) return -EBADF;
@@ -36,7 +42,7 @@ export const ioctl: Syscall = defineSyscall({
     switch (request) {
       case REQUESTS.FIOCLEX:
       case REQUESTS.FIONCLEX:
-        descriptor.closeOnExec = request === REQUESTS.FIOCLEX;
+        files.setCloseOnExec(number, request === REQUESTS.FIOCLEX);
         return 0;
       case REQUESTS.FIONBIO: {
         const wanted = readStruct(space, argument, UINT32);

@@ -30,6 +30,7 @@ import { checkCreatable, findInode, readPath } from "./path.ts";
 import { RegularFile } from "./regular_file.ts";
 import { grantsRights } from "./set_id.ts";
 import { SymbolicLink } from "./symbolic_link.ts";
+import { touchPaths } from "./touches.ts";
 
 const linkat = defineSyscall({
   name: "linkat",
@@ -41,6 +42,8 @@ const linkat = defineSyscall({
     arg.flags("flags", { AT_SYMLINK_FOLLOW, AT_EMPTY_PATH }),
   ],
   transientErrors: [ENOSPC],
+
+  touches: touchPaths,
   handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     const { kernel, credentials } = thread;
     if (flags & ~(AT_SYMLINK_FOLLOW | AT_EMPTY_PATH)) return -EINVAL;
@@ -73,6 +76,8 @@ const symlinkat = defineSyscall({
   name: "symlinkat",
   args: [arg.string("old"), arg.folder("folder"), arg.string("path")],
   transientErrors: [ENOSPC],
+
+  touches: touchPaths,
   handler(thread, textAddress, from, path): number {
     const text = readPath(thread, textAddress);
     if (typeof text === "number") return text;
@@ -91,6 +96,8 @@ const symlinkat = defineSyscall({
 const readlinkat = defineSyscall({
   name: "readlinkat",
   args: [arg.folder("folder"), arg.string("path"), arg.address("buffer"), arg.int("length")],
+
+  touches: touchPaths,
   handler(thread, from, pathAddress, buffer, length): number {
     if (length <= 0) return -EINVAL;
     const path = readPath(thread, pathAddress);
@@ -122,6 +129,8 @@ const mknodat = defineSyscall({
   ],
   transientErrors: [ENOSPC],
   unsupported: "Devices: `EPERM`, for root too.",
+
+  touches: touchPaths,
   handler(thread, from, path, mode, _device): number {
     const { kernel, credentials } = thread;
     const type = mode & S_IFMT || S_IFREG;

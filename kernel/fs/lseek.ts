@@ -6,6 +6,7 @@ import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { NullDevice } from "./devices.ts";
 import { ANON_INODE_FS } from "./inode.ts";
 import { MAX_FILE_SIZE, RegularFile } from "./regular_file.ts";
+import { touchDescriptor } from "./touches.ts";
 
 /** Moves an open file's position, and returns it. */
 export const lseek: Syscall = defineSyscall({
@@ -16,6 +17,14 @@ export const lseek: Syscall = defineSyscall({
     arg.choice("whence", { SEEK_SET, SEEK_CUR, SEEK_END, SEEK_DATA, SEEK_HOLE }),
   ],
   unsupported: "Positions past 2⁵⁰: `EINVAL`.",
+
+  touches(footprint, [descriptor, _offset, whence], thread): void {
+    const file = touchDescriptor(footprint, thread, descriptor);
+    if (!file || file.inode.kind.isStream) return;
+    footprint.writes(file.positionName);
+    if (whence === SEEK_END) footprint.reads(file.inode.nameOf("contents"));
+    if (whence > SEEK_END) footprint.touchesAll();
+  },
   handler({ files }, descriptor, offset, whence): number {
     const file = files.file(descriptor);
     if (!file) return -EBADF;

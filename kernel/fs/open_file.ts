@@ -10,12 +10,14 @@ import {
 import type { Counted } from "../traps/call.ts";
 import type { FileSystem } from "./file_system.ts";
 import type { Inode } from "./inode.ts";
+import { touchClose } from "./touches.ts";
 
 /**
  * What one `open` made. Descriptors copied by `dup` or `fork` share it, and so its position. It is
  * open for as long as a descriptor, a call under way or a running program uses it.
  */
 export class OpenFile implements Counted {
+  readonly #id: number;
   position = 0;
   users = 0;
   /** Whether opening it made the file. */
@@ -31,7 +33,14 @@ export class OpenFile implements Counted {
     readonly inode: Inode,
     public flags: number,
     readonly path: string,
-  ) {}
+  ) {
+    this.#id = ++fs.kernel.memory.lastId;
+  }
+
+  /** How a footprint knows its position. */
+  get positionName(): string {
+    return `position of open file ${this.#id}`;
+  }
 
   get readable(): boolean {
     const access = this.flags & O_ACCMODE;
@@ -58,6 +67,9 @@ export class OpenFile implements Counted {
 
   release(): void {
     if (--this.users > 0) return;
+    // The last user may be a call, whose descriptor another thread has closed.
+    const { footprint } = this.fs.kernel;
+    if (footprint) touchClose(footprint, this);
     for (const listener of this.closeListeners) listener();
     if (!this.isPathOnly && !this.wasRefused) this.inode.closed(this);
     this.fs.release(this.inode);

@@ -42,6 +42,7 @@ import {
   X_OK,
 } from "../../abi/fcntl.ts";
 import type { Thread } from "../process/thread.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import { type Blocking, resultOf } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -63,6 +64,7 @@ import {
 import { RegularFile } from "./regular_file.ts";
 import { inheritedFrom } from "./set_id.ts";
 import { resize } from "./storage.ts";
+import { touchPaths } from "./touches.ts";
 
 const MAX_LABEL = 255;
 /** The bit that `O_TMPFILE` adds to `O_DIRECTORY`. */
@@ -104,6 +106,8 @@ export const openat: Syscall = defineSyscall({
   transientErrors: [EMFILE, ENOMEM, ENOSPC],
   canMeet: (errno, [_from, _path, flags]) =>
     errno !== ENOSPC || (flags & (O_CREAT | UNNAMED)) !== 0,
+
+  touches: touchOpening,
   handler(thread, from, path, requested, mode): number | Blocking {
     const flags = requested & O_PATH ? requested & PATH_FLAGS : requested;
     if (flags & O_CREAT && flags & O_DIRECTORY) return -EINVAL;
@@ -137,9 +141,17 @@ export const openat: Syscall = defineSyscall({
     const file = new OpenFile(thread.kernel.fs, inode, kept, label);
     file.hasCreated = creates;
     thread.call!.hold(file);
+    thread.call!.declare();
     return finishOpening(thread, file, flags);
   },
 });
+
+/** Once the file is known, so is what opening it touches. */
+function touchOpening(footprint: Footprint, _values: unknown, { call }: Thread): void {
+  const file = call?.held?.[0];
+  if (!(file instanceof OpenFile)) return touchPaths(footprint);
+  if (!file.isPathOnly) file.inode.touches(footprint, "open", file);
+}
 
 function lastLinkFor(flags: number): LastLink {
   if (flags & O_CREAT) return flags & (O_EXCL | O_NOFOLLOW) ? "entry" : "create";

@@ -10,6 +10,7 @@ import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
 import { MagicLink } from "./magic_link.ts";
 import { SymbolicLink } from "./symbolic_link.ts";
+import { TREE } from "./touches.ts";
 
 /** The most bytes in a path, with its NUL. */
 export const PATH_MAX = 4096;
@@ -67,7 +68,9 @@ export function walk(
   if (typeof path === "number") return path;
   if (thread.call) thread.call.path = from === AT_FDCWD ? path : undefined;
   if (path === "") return -ENOENT;
-  const { root } = thread.kernel.fs;
+  const { footprint, tracer, fs: { root } } = thread.kernel;
+  footprint?.reads(TREE);
+  footprint?.reads(thread.files.context.name);
   let inode = path.startsWith("/") ? root : inodeOf(thread, from);
   if (!inode) return -EBADF;
 
@@ -79,7 +82,11 @@ export function walk(
     if (!inode) return -ENOENT;
     if (!(inode instanceof Directory)) return -ENOTDIR;
     [folder, name, link] = [inode, names.pop()!, undefined];
+    // What is in `/proc` depends on everything.
+    if (folder.fixed) footprint?.touchesAll();
     if (!folder.allows(caller, X_OK)) return -EACCES;
+    const channel = folder.channels?.get(name);
+    if (channel) tracer!.acquire(thread, channel);
     const isLast = names.length === 0;
     const error = isLast ? 0 : checkName({ folder, name });
     if (error) return error;
@@ -161,12 +168,16 @@ export function checkCreatable(folder: Directory, caller: Credentials): number {
 }
 
 /** The inode of a descriptor, even of one from `O_PATH`; or a negated errno. */
-export function inodeNamedBy({ files }: Thread, descriptor: number): Inode | number {
+export function inodeNamedBy({ kernel, files }: Thread, descriptor: number): Inode | number {
+  kernel.footprint?.reads(files.descriptors.nameOf(descriptor));
   return files.descriptor(descriptor)?.file.inode ?? -EBADF;
 }
 
 /** The inode of a descriptor, or of `AT_FDCWD`. */
-function inodeOf({ files }: Thread, descriptor: number): Inode | undefined {
+function inodeOf({ kernel, files }: Thread, descriptor: number): Inode | undefined {
+  kernel.footprint?.reads(
+    descriptor === AT_FDCWD ? files.context.name : files.descriptors.nameOf(descriptor),
+  );
   return descriptor === AT_FDCWD ? files.cwd : files.descriptor(descriptor)?.file.inode;
 }
 

@@ -8,9 +8,13 @@ import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
+import type { Task } from "../scheduling/chooser.ts";
+import type { Footprint, Gate } from "../scheduling/footprint.ts";
+import type { Tracer } from "../scheduling/tracer.ts";
 import { type Blocking, ERESTARTSYS, type WaitQueue } from "../scheduling/wait.ts";
 import {
   type Attributes,
+  type FileUse,
   Inode,
   type InodeKind,
   type InodeServices,
@@ -39,6 +43,8 @@ interface Chunk {
   readonly isPacket: boolean;
   start: number;
   end: number;
+  /** For a tracer: where each write ends that has not been read yet. Each is its own channel. */
+  writes?: { readonly end: number }[];
 }
 
 /** A pipe. Its ends are open files, of which `/proc/PID/fd` and a FIFO's name can give any number. */
@@ -81,6 +87,39 @@ export class Pipe extends Inode {
     return true;
   }
 
+  override touches(footprint: Footprint, use: FileUse, file: OpenFile): void {
+    if (use === "close") return;
+    if (use === "poll") footprint.reads(this.nameOf("contents"));
+    else footprint.writes(this.nameOf("contents"), this.#canBeRead());
+    // Only a read that finds nothing cares whether anyone is left to write.
+    if (
+      use === "read"
+        ? this.#chunks.length === 0
+        : use === "open" || (use === "poll" && file.readable)
+    ) {
+      footprint.reads(this.nameOf("writers"));
+    }
+    if (use === "open" || (use !== "read" && file.writable)) {
+      footprint.reads(this.nameOf("readers"));
+    }
+  }
+
+  override gate(length: number): Gate | undefined {
+    return length > 0
+      ? { object: this.nameOf("contents"), has: this.#canBeRead(), needs: 1 }
+      : undefined;
+  }
+
+  override causes({ readable }: OpenFile): object[] {
+    const others = readable ? this.writers : this.readers;
+    const first = readable ? this.#chunks[0]?.writes?.[0] : undefined;
+    return [...first ? [first] : [], ...others.size === 0 ? [others] : []];
+  }
+
+  override closeChannel({ writable }: OpenFile): object {
+    return writable ? this.writers : this.readers;
+  }
+
   override open(file: OpenFile): number | Blocking {
     if (file.readable) this.readers.add(file);
     if (file.writable) this.writers.add(file);
@@ -92,10 +131,13 @@ export class Pipe extends Inode {
       const error = yield* this.wait(file, "data in");
       if (error) return error;
     }
+    const { tracer, running } = this.kernel;
+    if (this.#chunks.length === 0 && buffer.remaining > 0) tracer?.acquire(running!, this.writers);
     let done = 0;
     while (buffer.remaining > 0 && this.#chunks.length > 0) {
       const chunk = this.#chunks[0];
       const count = Math.min(buffer.remaining, chunk.end - chunk.start);
+      if (tracer) acquireWrites(tracer, running!, chunk, chunk.start + count);
       if (buffer.fillFrom(this.#bytes(chunk, chunk.start, count)) < count) break;
       done += count;
       chunk.start += count;
@@ -118,6 +160,7 @@ export class Pipe extends Inode {
     }
     while (buffer.remaining > 0) {
       if (this.readers.size === 0) {
+        this.kernel.tracer?.acquire(this.kernel.running!, this.readers);
         transfer.isBroken = true;
         return done || -EPIPE;
       }
@@ -185,9 +228,19 @@ export class Pipe extends Inode {
   #append(chunk: Chunk, buffer: UserBuffer, count: number): boolean {
     if (buffer.drainTo(this.#bytes(chunk, chunk.end, count)) < count) return false;
     chunk.end += count;
+    if (this.kernel.tracer && count > 0) {
+      const write = { end: chunk.end };
+      (chunk.writes ??= []).push(write);
+      this.kernel.tracer.release(this.kernel.running!, write);
+    }
     if (chunk !== this.#chunks.at(-1)) this.#chunks.push(chunk);
     this.changed(count > 0 ? READABLE : 0);
     return true;
+  }
+
+  /** 1 if a read would not wait. */
+  #canBeRead(): number {
+    return Number(this.#chunks.length > 0 || this.writers.size === 0);
   }
 
   #bytes({ page }: Chunk, start: number, count: number): Uint8Array {
@@ -197,5 +250,14 @@ export class Pipe extends Inode {
   protected changed(events: number): void {
     this.kernel.scheduler.wakeAll(this.#waiters);
     this.readiness.announce(events);
+  }
+}
+
+/** A reader takes a chunk's bytes up to `end`, and so comes after those who wrote them. */
+function acquireWrites(tracer: Tracer, reader: Task, { writes = [] }: Chunk, end: number): void {
+  for (let reached = 0; reached < end && writes.length > 0;) {
+    tracer.acquire(reader, writes[0]);
+    reached = writes[0].end;
+    if (reached <= end) writes.shift();
   }
 }

@@ -8,7 +8,7 @@ import type { ProcFile } from "../module.ts";
 import { isRoot } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { freeDescriptor } from "./descriptors.ts";
 import type { FileSystem } from "./file_system.ts";
 import { OpenFile } from "./open_file.ts";
@@ -19,6 +19,8 @@ export const pipe2: Syscall = defineSyscall({
   name: "pipe2",
   args: [arg.address("descriptors"), arg.flags("flags", { O_NONBLOCK, O_CLOEXEC, O_DIRECT })],
   transientErrors: [EMFILE, ENFILE],
+
+  touches: touchesNothing,
   handler(thread, address, flags): number {
     const { kernel, files, space, credentials } = thread;
     if (flags & ~(O_NONBLOCK | O_CLOEXEC | O_DIRECT)) return -EINVAL;

@@ -11,7 +11,7 @@ import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { touchesFile } from "./touches.ts";
+import { gateOfRead, touchesFile } from "./touches.ts";
 import { canTransferMeet, type Direction, holdFile, MAX_TRANSFER, move } from "./transfer.ts";
 
 const MAX_BUFFERS = 1024;
@@ -133,6 +133,9 @@ export const readWriteSyscalls: readonly Syscall[] = [
     canMeet: canTransferMeet,
 
     touches: touchesFile("read"),
+
+    gate: (values, thread) =>
+      thread.files.file(values[0])?.inode.kind.isStream ? gateOfRead(values, thread) : undefined,
     handler: mover("read"),
   }),
   defineSyscall<[number, number, number]>({

@@ -16,11 +16,13 @@ import type { Stat } from "../../abi/structs.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import { punchHole } from "../../mm/punch_hole.ts";
-import { roundDown } from "../../mm/ram.ts";
+import { roundDown, roundUp } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import type { Executable } from "../traps/context.ts";
 import {
   type Attributes,
+  type FileUse,
   Inode,
   type InodeKind,
   type InodeServices,
@@ -44,6 +46,8 @@ export class RegularFile extends Inode {
   origin: Uint8Array | undefined;
   /** Made by `O_TMPFILE`: it may be given a first name. */
   isLinkable = false;
+  /** Whether `mmap` has ever made a private mapping of it. */
+  isMappedPrivately = false;
   /** Its `F_SEAL` bits. Only `memfd_create` makes a file that can be given more. */
   seals: number = F_SEAL_SEAL;
 
@@ -72,7 +76,15 @@ export class RegularFile extends Inode {
       (this.seals & (size < this.size ? F_SEAL_SHRINK : F_SEAL_GROW)) !== 0;
   }
 
+  /** A transfer declares its own bytes. */
+  override touches(footprint: Footprint, use: FileUse, file: OpenFile): void {
+    if (use !== "poll") return;
+    footprint.reads(this.nameOf("contents"));
+    footprint.reads(file.positionName);
+  }
+
   override read({ file, buffer, offset }: Transfer): number {
+    this.kernel.footprint?.covers(this.memory, offset, offset + buffer.remaining, "load");
     file.markAccessed();
     const load = (bytes: Uint8Array, done: number): number => this.load(bytes, offset + done);
     return buffer.transfer("store", this.size - offset, load) || buffer.error;
@@ -92,6 +104,12 @@ export class RegularFile extends Inode {
     if (buffer.remaining === 0) return 0;
     let length = Math.min(buffer.remaining, maxSize - offset, MAX_FILE_SIZE - offset);
     if (length <= 0) return -EFBIG;
+    // A mapping can reach the pages of a new hole too.
+    this.#touchChange(
+      Math.min(offset, roundUp(this.size)),
+      offset + length,
+      offset + length > this.size,
+    );
     // Linux writes page by page, and stops at the first that would make a sealed file grow.
     if (this.isSealedAgainst(Math.max(this.size, offset + length))) {
       length = roundDown(this.size) - offset;
@@ -121,6 +139,7 @@ export class RegularFile extends Inode {
 
   /** Sets the length. Pages past it go, also from every mapping, private copies included. */
   truncate(size: number): void {
+    this.#touchChange(0, MAX_FILE_SIZE, true);
     // Even at the same length, since `fallocate` may have left pages past the end.
     if (size <= this.size) punchHole(this.kernel, this.memory, { start: size, end: Infinity });
     this.memory.size = size;
@@ -139,6 +158,16 @@ export class RegularFile extends Inode {
   stored(): void {
     this.markModified(this.kernel.clock.wallTime);
     this.executable = this.origin = undefined;
+  }
+
+  #touchChange(start: number, end: number, resizes: boolean): void {
+    const { footprint } = this.kernel;
+    if (!footprint) return;
+    footprint.covers(this.memory, start, end, "store");
+    footprint.addsTo(this.nameOf("status"));
+    if (resizes) footprint.addsTo(this.nameOf("contents"));
+    // A private mapping shows the change, and a footprint knows its pages by their addresses.
+    if (this.isMappedPrivately) footprint.touchesAll();
   }
 }
 

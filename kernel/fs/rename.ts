@@ -17,6 +17,7 @@ import { Directory } from "./directory.ts";
 import type { Inode } from "./inode.ts";
 import { checkChangeable, checkName, isOrdinary, type Place, walk } from "./path.ts";
 import { checkRemovable, removeName } from "./remove_name.ts";
+import { touchPaths } from "./touches.ts";
 
 const RENAME_WHITEOUT = 4;
 
@@ -31,6 +32,8 @@ export const renameat2: Syscall = defineSyscall({
     arg.flags("flags", { RENAME_NOREPLACE, RENAME_EXCHANGE, RENAME_WHITEOUT }),
   ],
   unsupported: "`RENAME_WHITEOUT`: `EINVAL`.",
+
+  touches: touchPaths,
   handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     if (flags & RENAME_WHITEOUT) return lack(thread, EINVAL, "RENAME_WHITEOUT");
     if (![0, RENAME_NOREPLACE, RENAME_EXCHANGE].includes(flags)) return -EINVAL;

@@ -13,15 +13,16 @@ import {
 } from "../../abi/fcntl.ts";
 import { STATX } from "../../abi/file_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
-import { STAT, STATFS } from "../../abi/structs.ts";
+import { STAT, type Stat, STATFS } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { allIds } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { AT_FLAGS, atPath, PATH } from "./attributes.ts";
 import { type Inode, TMPFS } from "./inode.ts";
 import { findInode, inodeNamedBy, NAME_MAX } from "./path.ts";
+import { touchPaths } from "./touches.ts";
 
 /** `ST_VALID` and `ST_RELATIME`. */
 const MOUNT_FLAGS = 0x20 | 0x1000;
@@ -36,8 +37,15 @@ function subjectOf(thread: Thread, from: number, path: number, flags: number): I
   return atPath(thread, from, given, flags & ~(AT_NO_AUTOMOUNT | AT_STATX_SYNC_TYPE));
 }
 
-function stat({ space }: Thread, inode: Inode | number, buffer: number): number {
-  return typeof inode === "number" ? inode : copyOut(space, buffer, STAT.encode(inode.stat()));
+function statusOf({ kernel: { footprint } }: Thread, inode: Inode): Partial<Stat> {
+  footprint?.reads(inode.nameOf("settings"));
+  footprint?.reads(inode.nameOf("status"));
+  return inode.stat();
+}
+
+function stat(thread: Thread, inode: Inode | number, buffer: number): number {
+  if (typeof inode === "number") return inode;
+  return copyOut(thread.space, buffer, STAT.encode(statusOf(thread, inode)));
 }
 
 function statfs({ space, kernel }: Thread, inode: Inode | number, buffer: number): number {
@@ -63,13 +71,15 @@ const statx = defineSyscall({
     arg.flags("wanted", { STATX_BASIC_STATS, STATX_BTIME }),
     arg.address("buffer"),
   ],
+
+  touches: touchesNothing,
   handler(thread, from, path, flags, wanted, buffer): number {
     if (wanted & STATX_RESERVED || (flags & AT_STATX_SYNC_TYPE) === AT_STATX_SYNC_TYPE) {
       return -EINVAL;
     }
     const inode = subjectOf(thread, from, path, flags);
     if (typeof inode === "number") return inode;
-    const { dev = 0, rdev = 0, ...shared } = inode.stat();
+    const { dev = 0, rdev = 0, ...shared } = statusOf(thread, inode);
     const birth = wanted & STATX_BTIME && inode.kind.fileSystem === TMPFS ? inode.btime : undefined;
     return copyOut(
       thread.space,
@@ -115,12 +125,16 @@ export const statSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "newfstatat",
     args: [...PATH, arg.address("buffer"), AT_FLAGS],
+
+    touches: touchesNothing,
     handler: (thread, from, path, buffer, flags) =>
       stat(thread, subjectOf(thread, from, path, flags), buffer),
   }),
   defineSyscall({
     name: "fstat",
     args: [arg.int("descriptor"), arg.address("buffer")],
+
+    touches: touchesNothing,
     handler: (thread, descriptor, buffer) => stat(thread, inodeNamedBy(thread, descriptor), buffer),
   }),
   statx,
@@ -138,11 +152,15 @@ export const statSyscalls: readonly Syscall[] = [
   defineSyscall<[number, number, number]>({
     name: "faccessat",
     args: [...PATH, WANTED],
+
+    touches: touchPaths,
     handler: access,
   }),
   defineSyscall<[number, number, number, number]>({
     name: "faccessat2",
     args: [...PATH, WANTED, arg.flags("flags", { AT_EACCESS, AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH })],
+
+    touches: touchPaths,
     handler: access,
   }),
 ];

@@ -37,6 +37,7 @@ import { Directory } from "./directory.ts";
 import { findInode } from "./path.ts";
 import { MAX_FILE_SIZE, RegularFile } from "./regular_file.ts";
 import { dropSetId } from "./set_id.ts";
+import { touchesFile, touchPaths } from "./touches.ts";
 
 /** 0 if the caller may make a file so long. Past `RLIMIT_FSIZE` it gets `SIGXFSZ` as well. */
 export function checkFileSize(thread: Thread, size: number): number {
@@ -58,6 +59,8 @@ export function resize(thread: Thread, file: RegularFile, size: number): number 
 const truncate = defineSyscall({
   name: "truncate",
   args: [arg.string("path"), arg.offset("length")],
+
+  touches: touchPaths,
   handler(thread, path, length): number {
     if (length < 0) return -EINVAL;
     const inode = findInode(thread, AT_FDCWD, path);
@@ -76,6 +79,8 @@ const truncate = defineSyscall({
 const ftruncate = defineSyscall({
   name: "ftruncate",
   args: [arg.int("descriptor"), arg.offset("length")],
+
+  touches: touchesFile(),
   handler(thread, descriptor, length): number {
     if (length < 0) return -EINVAL;
     const file = thread.files.file(descriptor);

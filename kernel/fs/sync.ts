@@ -4,9 +4,10 @@
 import { EBADF, EINVAL, ESPIPE } from "../../abi/errno.ts";
 import { S_IFDIR, S_IFIFO, S_IFREG } from "../../abi/fcntl.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { TMPFS } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
+import { touchesFile } from "./touches.ts";
 
 const ADVICE = {
   POSIX_FADV_NORMAL: 0,
@@ -29,16 +30,19 @@ function isStored({ inode: { kind } }: OpenFile): boolean {
 
 /** The `sync` family, `fadvise64` and `readahead`. */
 export const syncSyscalls: readonly Syscall[] = [
-  defineSyscall({ name: "sync", args: [], handler: () => 0 }),
+  defineSyscall({ name: "sync", args: [], touches: touchesNothing, handler: () => 0 }),
   defineSyscall({
     name: "syncfs",
     args: [arg.int("descriptor")],
+
+    touches: touchesFile(),
     handler: ({ files }, descriptor) => files.file(descriptor) ? 0 : -EBADF,
   }),
   ...(["fsync", "fdatasync"] as const).map((name) =>
     defineSyscall({
       name,
       args: [arg.int("descriptor")],
+      touches: touchesFile(),
       handler({ files }, descriptor): number {
         const file = files.file(descriptor);
         if (!file) return -EBADF;
@@ -49,6 +53,8 @@ export const syncSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sync_file_range",
     args: [...RANGE, arg.flags("flags", RANGE_FLAGS)],
+
+    touches: touchesFile(),
     handler({ files }, descriptor, offset, length, flags): number {
       const file = files.file(descriptor);
       if (!file) return -EBADF;
@@ -59,6 +65,8 @@ export const syncSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "fadvise64",
     args: [...RANGE, arg.choice("advice", ADVICE)],
+
+    touches: touchesFile(),
     handler({ files }, descriptor, _offset, length, advice): number {
       const file = files.file(descriptor);
       if (!file) return -EBADF;
@@ -69,6 +77,8 @@ export const syncSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "readahead",
     args: [...RANGE],
+
+    touches: touchesFile(),
     handler({ files }, descriptor, _offset, length): number {
       const file = files.file(descriptor);
       if (!file?.readable) return -EBADF;

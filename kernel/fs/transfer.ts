@@ -52,6 +52,10 @@ export function* move(
   const { inode } = file;
   const writes = direction === "write";
   const offset = writes && appends ? inode.size : at ?? file.position;
+  if (inode instanceof RegularFile) {
+    if (at === undefined) thread.kernel.footprint?.writes(file.positionName);
+    if (!writes || appends) thread.kernel.footprint?.reads(inode.nameOf("contents"));
+  }
   if (writes && buffer.remaining > 0 && inode instanceof RegularFile) {
     const error = checkFileSize(thread, offset + 1);
     if (error) return error;

@@ -65,6 +65,7 @@ export function* tamper(call: Call, injections: readonly Injection[]): Blocking 
 
 /** False if there is no such bit, or no frame for it. */
 function flipBit({ kernel }: Thread, id: number, bit: number): boolean {
+  kernel.footprint?.touchesAll();
   const segment = kernel.subsystems.map((subsystem) => subsystem.segment?.(id)).find(Boolean);
   const offset = Math.floor(bit / 8);
   if (!segment || offset >= segment.size) return false;

@@ -4,6 +4,7 @@ import { EBADF, EINTR, EINVAL, ENOLCK } from "../../abi/errno.ts";
 import { F_RDLCK, F_UNLCK, F_WRLCK, LOCK_EX, LOCK_NB, LOCK_SH, LOCK_UN } from "../../abi/fcntl.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { OpenFile } from "../fs/open_file.ts";
+import { touchDescriptor } from "../fs/touches.ts";
 import type { KernelModule } from "../module.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
@@ -26,9 +27,10 @@ export const locksModule: KernelModule = (kernel) => {
     kernel.fs.commands.set(number, command);
   }
   // As POSIX has it, closing any descriptor of a file drops all the process's locks on that file.
-  kernel.fs.descriptorListeners.push((table, { inode }) =>
-    locks.release("record", inode, table.descriptors)
-  );
+  kernel.fs.descriptorListeners.push(({ descriptors }, file) => {
+    if (kernel.tracer) locks.traceClose(descriptors, file);
+    locks.release("record", file.inode, descriptors);
+  });
   return {
     syscalls: [flock(locks)],
     procFiles: () => ({ locks: { read: () => listLocks(locks) } }),
@@ -43,6 +45,11 @@ function flock(locks: FileLocks): Syscall {
     transientErrors: [EINTR, ENOLCK],
     canMeet: (errno, [_descriptor, operation]) =>
       !(operation & (errno === EINTR ? LOCK_UN | LOCK_NB : LOCK_UN)),
+
+    touches(footprint, [descriptor], thread): void {
+      const file = touchDescriptor(footprint, thread, descriptor);
+      if (file) footprint.writes(file.inode.nameOf("locks"));
+    },
     handler(thread, descriptor, operation): number | Blocking {
       const { files, pid } = thread;
       const type = TYPES[operation & ~LOCK_NB];

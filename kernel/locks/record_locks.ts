@@ -76,11 +76,14 @@ function setter(locks: FileLocks, byOpenFile: boolean, waits: boolean): FileComm
 
 /** What a `struct flock` asks for, or a negated errno. */
 function toRequest(
-  { files, pid }: Thread,
+  { kernel, files, pid }: Thread,
   file: OpenFile,
   flock: ExactFlock,
   byOpenFile: boolean,
 ): FileLock | number {
+  if (flock.whence !== SEEK_SET && kernel.footprint) {
+    file.inode.touches(kernel.footprint, "poll", file);
+  }
   const origin = [0, file.inode.kind.isStream ? 0 : file.position, file.inode.size][flock.whence];
   if (origin === undefined) return -EINVAL;
   const start = BigInt(origin) + BigInt.asIntN(64, flock.start);

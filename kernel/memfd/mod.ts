@@ -34,7 +34,7 @@ import type { KernelModule } from "../module.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
-import { defineSyscall } from "../traps/syscall.ts";
+import { defineSyscall, touchesNothing } from "../traps/syscall.ts";
 
 const MFD_HUGETLB = 4;
 /** The size of the huge pages is in these bits. */
@@ -57,6 +57,8 @@ const memfdCreate = defineSyscall({
   args: [arg.string("name"), arg.flags("flags", FLAGS)],
   transientErrors: [EMFILE, ENOMEM],
   unsupported: "`MFD_HUGETLB`: `EINVAL`.",
+
+  touches: touchesNothing,
   handler(thread, nameAddress, flags): number {
     const { kernel, space } = thread;
     const known = Object.values(FLAGS).reduce(

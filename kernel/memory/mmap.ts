@@ -92,7 +92,8 @@ export const mmap: Syscall = defineSyscall({
 
   touches(footprint, [_address, _size, _protection, flags, descriptor], thread): void {
     footprint.writes(layoutName(thread.space));
-    if (!(flags & MAP_ANONYMOUS)) touchDescriptor(footprint, thread, descriptor);
+    const file = flags & MAP_ANONYMOUS ? undefined : touchDescriptor(footprint, thread, descriptor);
+    if (file && !(flags & MAP_SHARED)) footprint.reads(file.inode.nameOf("status"));
   },
   handler(thread, address, size, protection, flags, descriptor, offset): number {
     const { space, files } = thread;
@@ -126,6 +127,12 @@ export const mmap: Syscall = defineSyscall({
     let fresh: MemoryObject | undefined;
     if (file?.inode instanceof RegularFile) {
       region = fileRegion(file, file.inode, start - offset, shared);
+      if (shared) {
+        region = {
+          ...region,
+          onOverrun: thread.kernel.failures.overruns.listenerFor(thread.kernel),
+        };
+      } else file.inode.isMappedPrivately = true;
     } else if (shared) {
       fresh = new MemoryObject(space.memory);
       fresh.size = length;

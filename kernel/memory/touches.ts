@@ -25,7 +25,8 @@ export function traceRemap(
   const { tracer, footprint } = kernel;
   if (!tracer || start >= end) return;
   const mappings = space.mappings.overlapping(start, end);
-  if (mappings.some(({ region }) => !region.shared)) tracer.remap(space, start, end, keepsContents);
+  const isShared = mappings.length > 0 && mappings.every(({ region }) => region.shared);
+  if (!isShared) tracer.remap(space, start, end, keepsContents);
   if (!footprint || !space.hasHadThreads) return;
   footprint.covers(space, start, end, "store");
   for (const { region: { shared }, ...mapping } of mappings) {

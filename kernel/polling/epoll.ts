@@ -17,11 +17,13 @@ import {
 import type { EpollEvent } from "../../abi/poll_structs.ts";
 import { KernelPanic } from "../../mm/panic.ts";
 import { AnonymousInode } from "../fs/anonymous_inode.ts";
-import { type Attributes, READABLE, WRITABLE } from "../fs/inode.ts";
+import { type Attributes, type FileUse, READABLE, WRITABLE } from "../fs/inode.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import { Readiness } from "../fs/readiness.ts";
+import { acquireCauses, WATCHED_FILES } from "../fs/touches.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Thread } from "../process/thread.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import type { Watch } from "./describe.ts";
 import type { EpollGraph } from "./epoll_graph.ts";
 
@@ -70,6 +72,8 @@ export class Epoll extends AnonymousInode {
   /** Starts to watch a file. Returns 0 or a negated errno. */
   add(file: OpenFile, descriptor: number, event: EpollEvent): number {
     if (!this.kernel.memory.charge(INTEREST_COST)) return -ENOMEM;
+    // Of the exclusive interests in a file, the oldest hears first.
+    if (event.events & EPOLLEXCLUSIVE) this.kernel.footprint?.touchesAll();
     const onClose = (): void => this.remove(interest);
     const stopListening = file.inode.readiness?.listen(
       (events) => this.#notice(interest, events),
@@ -117,6 +121,7 @@ export class Epoll extends AnonymousInode {
     let count = 0;
     for (const interest of this.#ready.values().take(this.#ready.size)) {
       const events = eventsOf(interest);
+      if (events !== 0) acquireCauses(this.kernel, interest.file);
       const error = events && deliver({ events, data: interest.data }, count);
       if (error) return count || error;
       this.#ready.delete(interest);
@@ -134,6 +139,14 @@ export class Epoll extends AnonymousInode {
     const waiter = this.#ready.size > 0 ? this.waiters.findLast(({ wait }) => wait) : undefined;
     if (waiter) this.kernel.scheduler.wake(waiter);
     return waiter !== undefined;
+  }
+
+  /** Even a poll changes the ready list. */
+  override touches(footprint: Footprint, use: FileUse): void {
+    if (use === "close") return;
+    footprint.writes(this.nameOf("contents"));
+    footprint.reads(WATCHED_FILES);
+    for (const { file } of this.interests()) file.inode.touches(footprint, "poll", file);
   }
 
   override poll(): number {
@@ -166,6 +179,7 @@ export class Epoll extends AnonymousInode {
 
   /** True if that woke a waiter. */
   #markReady(interest: Interest): boolean {
+    this.kernel.footprint?.writes(this.nameOf("contents"));
     this.#ready.add(interest);
     const woke = this.wakeWaiter();
     this.readiness.announce(READABLE);

@@ -31,9 +31,10 @@ import {
 import { EPOLL_EVENT } from "../../abi/poll_structs.ts";
 import { peek, readStruct } from "../../mm/user_copy.ts";
 import { openAnonymous } from "../fs/anonymous_inode.ts";
+import { touchDescriptor } from "../fs/touches.ts";
 import * as arg from "../traps/arguments.ts";
 import { refuse } from "../traps/refusal.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { Epoll } from "./epoll.ts";
 import type { EpollGraph } from "./epoll_graph.ts";
 
@@ -68,6 +69,8 @@ export function epollCreate(graph: EpollGraph): Syscall {
     name: "epoll_create1",
     args: [arg.flags("flags", { EPOLL_CLOEXEC })],
     transientErrors: [EMFILE, ENFILE, ENOMEM],
+
+    touches: touchesNothing,
     handler(thread, flags): number {
       if (flags & ~EPOLL_CLOEXEC) return -EINVAL;
       return openAnonymous(
@@ -92,6 +95,15 @@ export function epollCtl(graph: EpollGraph): Syscall {
     ],
     transientErrors: [ENOMEM],
     canMeet: (_errno, [_epoll, operation]) => operation === EPOLL_CTL_ADD,
+
+    touches(footprint, [epoll, _operation, descriptor], thread): void {
+      touchDescriptor(footprint, thread, epoll, "write");
+      const inode = touchDescriptor(footprint, thread, descriptor, "poll")?.inode;
+      if (inode instanceof Epoll) footprint.touchesAll();
+      for (const part of ["readers", "writers"] as const) {
+        if (inode) footprint.reads(inode.nameOf(part));
+      }
+    },
     handler(thread, epollDescriptor, operation, descriptor, address): number {
       const { space, files } = thread;
       const event = operation === EPOLL_CTL_DEL

@@ -5,6 +5,7 @@ import { EPOLL_EVENT, type EpollEvent } from "../../abi/poll_structs.ts";
 import { TIMESPEC } from "../../abi/structs.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { copyOut, peek } from "../../mm/user_copy.ts";
+import { touchesFile } from "../fs/touches.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import { SECOND } from "../time/clock.ts";
@@ -28,6 +29,8 @@ export const epollPwait: Syscall = defineSyscall({
   args: [...LEADING_ARGS, arg.int("milliseconds"), ...MASK_ARGS],
   transientErrors: [EINTR],
   canMeet: (_errno, [_epoll, _array, _most, milliseconds]) => milliseconds !== 0,
+
+  touches: touchesFile("read"),
   handler(thread, descriptor, array, most, milliseconds, mask, setSize): number | Blocking {
     const duration = milliseconds < 0 ? Infinity : milliseconds * MILLISECOND;
     return start(thread, { descriptor, array, most, duration }, mask, setSize);
@@ -42,6 +45,8 @@ export const epollPwait2: Syscall = defineSyscall({
   canMeet(_errno, [_epoll, _array, _most, timeout], { space }): boolean {
     return timeout === 0 || peek(space, timeout, TIMESPEC.size).some((byte) => byte !== 0);
   },
+
+  touches: touchesFile("read"),
   handler(thread, descriptor, array, most, timeout, mask, setSize): number | Blocking {
     const duration = timeout === 0 ? Infinity : readDuration(thread.space, timeout);
     return duration < 0

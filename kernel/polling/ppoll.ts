@@ -6,7 +6,7 @@ import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { type PollRequest, readWaitTerms, waitForAny } from "./wait_for_any.ts";
+import { type PollRequest, readWaitTerms, touchWatched, waitForAny } from "./wait_for_any.ts";
 
 /** Where `revents` lies in a `struct pollfd`. The call writes nothing else. */
 const REVENTS_OFFSET = 6;
@@ -23,6 +23,8 @@ export const ppoll: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR],
   unsupported: "Standard input is always ready.",
+
+  touches: touchWatched,
   *handler(thread, array, count, timeout, mask, setSize): Blocking {
     const { space } = thread;
     const terms = readWaitTerms(thread, timeout, mask, setSize);

@@ -9,7 +9,7 @@ import { READABLE, WRITABLE } from "../fs/inode.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { type PollRequest, readWaitTerms, waitForAny } from "./wait_for_any.ts";
+import { type PollRequest, readWaitTerms, touchWatched, waitForAny } from "./wait_for_any.ts";
 
 /** The `POLL` bits that put a descriptor in the set to read, to write, and of exceptions. */
 const SET_EVENTS = [
@@ -40,6 +40,8 @@ export const pselect6: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR],
   unsupported: "Standard input is always ready.",
+
+  touches: touchWatched,
   *handler(thread, given, readable, writable, exceptional, timeout, maskAndSize): Blocking {
     const { space, files } = thread;
     const pair = maskAndSize ? readStruct(space, maskAndSize, MASK_AND_SIZE) : { mask: 0, size: 0 };

@@ -4,8 +4,10 @@ import { EINTR, ENOMEM } from "../../abi/errno.ts";
 import { POLLERR, POLLHUP, POLLNVAL } from "../../abi/fcntl.ts";
 import { TIMESPEC } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
-import type { FileTable } from "../fs/file_table.ts";
+import { OpenFile } from "../fs/open_file.ts";
+import { acquireCauses } from "../fs/touches.ts";
 import type { Thread } from "../process/thread.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import { type Blocking, ERESTARTNOHAND, type Wait, type Wakeup } from "../scheduling/wait.ts";
 import { readDuration, toTimespec } from "../time/timespec.ts";
 import { describeWatches, type Watch } from "./describe.ts";
@@ -45,6 +47,18 @@ export function readWaitTerms(
   return typeof mask === "number" ? mask : { timeoutAddress, duration, mask };
 }
 
+/** The `touches` of both calls. Each look declares its own files; these are the ones that a wait watches. */
+export function touchWatched(
+  footprint: Footprint,
+  _values: unknown,
+  { files, call }: Thread,
+): void {
+  footprint.reads(files.descriptors.name);
+  for (const file of call?.held ?? []) {
+    if (file instanceof OpenFile) file.inode.touches(footprint, "poll", file);
+  }
+}
+
 /** Fills in each request's `found`. Returns how many have any, or a negated errno. */
 export function* waitForAny(
   thread: Thread,
@@ -64,7 +78,7 @@ export function* waitForAny(
 function* waitUntil(thread: Thread, requests: readonly PollRequest[], deadline: number): Blocking {
   let watches: Watch[] | undefined;
   for (let timedOut = deadline <= thread.kernel.clock.now;;) {
-    const ready = look(thread.files, requests);
+    const ready = look(thread, requests);
     if (ready > 0) return ready;
     if (thread.signals.isSignalled) return -ERESTARTNOHAND;
     if (timedOut) return 0;
@@ -74,13 +88,15 @@ function* waitUntil(thread: Thread, requests: readonly PollRequest[], deadline: 
   }
 }
 
-function look(files: FileTable, requests: readonly PollRequest[]): number {
+function look({ kernel, files }: Thread, requests: readonly PollRequest[]): number {
   let ready = 0;
   for (const request of requests) {
     if (request.descriptor < 0) continue;
     const file = files.file(request.descriptor);
     request.found = file ? file.inode.poll(file) & request.events : POLLNVAL;
     if (request.found !== 0) ready++;
+    if (file && kernel.footprint) file.inode.touches(kernel.footprint, "poll", file);
+    if (file && request.found !== 0) acquireCauses(kernel, file);
   }
   return ready;
 }

@@ -19,6 +19,7 @@ export function readWaitMask(thread: Thread, address: number, size: number): big
 /** Runs a wait under a mask. */
 export function* underMask(thread: Thread, mask: bigint, wait: Blocking): Blocking {
   const ownMask = thread.signals.mask;
+  if (ownMask & ~mask) thread.kernel.footprint?.looksAt("ignored signals");
   setMask(thread, mask);
   const result = yield* wait;
   // The signal that interrupted must be delivered before the mask goes back.

@@ -11,8 +11,8 @@ import { NO_STACK } from "../signals/alternate_stack.ts";
 import { recheckSignals } from "../signals/routing.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
-import { fork, touchFork } from "./fork.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
+import { fork } from "./fork.ts";
 import type { Process } from "./process.ts";
 import type { Thread } from "./thread.ts";
 
@@ -55,7 +55,7 @@ export const clone: Syscall = defineSyscall({
   unsupported:
     "Namespaces and `CLONE_PIDFD`: `EINVAL`. `CLONE_SYSVSEM` for a process, `CLONE_VFORK` for a thread, and in a script all but a plain fork: `ENOSYS`. Threads always share their `SEM_UNDO` records.",
 
-  touches: (footprint, [flags], caller) => touchFork(footprint, caller, flags),
+  touches: touchesNothing,
   handler(caller, flags, stack, parentTid, tls, childTid): number | Blocking {
     if (flags & CLONE_THREAD && !(flags & CLONE_SIGHAND)) return -EINVAL;
     if (flags & CLONE_SIGHAND && !(flags & CLONE_VM)) return -EINVAL;

@@ -2,9 +2,13 @@
 
 import { EINVAL, ENOENT, ENOEXEC, ENOMEM } from "../../abi/errno.ts";
 import { AT_EMPTY_PATH, AT_FDCWD, AT_SYMLINK_NOFOLLOW } from "../../abi/fcntl.ts";
+import { SIG_DFL } from "../../abi/sigaction.ts";
+import { SIGCHLD, SIGRTMAX } from "../../abi/signals.ts";
 import { AT_FLAGS } from "../fs/attributes.ts";
 import { readPath } from "../fs/path.ts";
 import { whyNotRunnable } from "../report/exec_log.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
+import { actionName } from "../signals/touches.ts";
 import * as arg from "../traps/arguments.ts";
 import type { Launch } from "../traps/context.ts";
 import { refuse } from "../traps/refusal.ts";
@@ -13,6 +17,7 @@ import { readArguments } from "./exec_arguments.ts";
 import { execFile, executableIn, openProgram, type ProgramFile } from "./exec_file.ts";
 import { readShebang } from "./shebang.ts";
 import type { Thread } from "./thread.ts";
+import { RANDOM_NUMBERS } from "./touches.ts";
 
 const ARGS = [arg.string("path"), arg.address("argv"), arg.address("environment")] as const;
 
@@ -25,6 +30,8 @@ export function declareExecve(isCurrent: boolean): Syscall {
     name: "execve",
     args: ARGS,
     transientErrors: [ENOMEM],
+
+    touches: touchExec,
     handler(thread, pathAddress, argvAddress, environmentAddress): number {
       const name = readPath(thread, pathAddress);
       if (typeof name === "number") return name;
@@ -44,6 +51,8 @@ export const execveat: Syscall = defineSyscall({
   name: "execveat",
   args: [arg.folder("folder"), ...ARGS, AT_FLAGS],
   transientErrors: [ENOMEM],
+
+  touches: touchExec,
   handler(thread, from, pathAddress, argvAddress, environmentAddress, flags): number {
     const path = readPath(thread, pathAddress);
     if (typeof path === "number") return path;
@@ -80,4 +89,16 @@ function start(
   call.path = launch.name;
   call.reason ??= whyNotRunnable(file.inode, launch.name, -error);
   return error;
+}
+
+/** Only a process with one thread, and the usual family ties, has a small footprint. */
+function touchExec(footprint: Footprint, _values: unknown, { process }: Thread): void {
+  footprint.writes(RANDOM_NUMBERS);
+  const isUsual = [process, ...process.children].every(({ exitSignal }) => exitSignal === SIGCHLD);
+  if (!isUsual || process.threads.length > 1) footprint.touchesAll();
+  for (let signal = 1; signal <= SIGRTMAX; signal++) {
+    if (process.actions.of(signal).handler !== SIG_DFL) {
+      footprint.writes(actionName(process, signal));
+    }
+  }
 }

@@ -2,6 +2,7 @@
 
 import {
   CLONE_FILES,
+  CLONE_FS,
   CLONE_PARENT,
   CLONE_SIGHAND,
   CLONE_THREAD,
@@ -43,7 +44,7 @@ export function spawn(
   const pid = takeId(kernel, freeId(kernel)!);
   const process = new Process(kernel, pid, image, { actions: DEFAULT_ACTIONS }, DEFAULT_RLIMITS);
   process.group = (kernel.first ??= process).group;
-  const files = new FileTable(kernel, new FsContext(cwd, DEFAULT_UMASK));
+  const files = new FileTable(kernel, new FsContext(++kernel.memory.lastId, cwd, DEFAULT_UMASK));
   const signals = new ThreadSignals(kernel.signalQuota);
   const thread = new Thread(process, pid, context, credentials, signals, files);
   thread.rename(commandName(image));
@@ -58,6 +59,7 @@ export function fork(caller: Thread, start: ChildStart, flags: number): Thread |
   const isThread = (flags & CLONE_THREAD) !== 0;
   const copyContext = caller.context.fork(start);
   if (!copyContext) return lack(caller, ENOSYS, "a raw clone in a script");
+  if (kernel.footprint) touchFork(kernel.footprint, caller, flags);
   const id = mayAddThread(caller) && freeId(kernel);
   if (!id) return -EAGAIN;
   // Set aside while the mappings are copied, so that all of the child fits or none of it.
@@ -84,14 +86,13 @@ export function fork(caller: Thread, start: ChildStart, flags: number): Thread |
 }
 
 /** What `fork` touches: the next id, and all that the child gets a copy of. */
-export function touchFork(footprint: Footprint, caller: Thread, flags: number): void {
+function touchFork(footprint: Footprint, caller: Thread, flags: number): void {
   const { kernel, process, space, files, rlimits } = caller;
-  // A parent that goes on after `vfork` has made its child already.
-  if (caller.call?.handler) return;
   footprint.writes("next id");
   if (flags & CLONE_THREAD) footprint.addsTo(threadsName(process));
   if (flags & CLONE_PARENT) footprint.reads(taskName(process.pid));
   if (!(flags & CLONE_VM) && space.hasHadThreads) footprint.covers(space, 0, USER_END, "load");
+  if (!(flags & CLONE_FS)) footprint.reads(files.context.name);
   if (!(flags & CLONE_FILES)) footprint.reads(files.descriptors.name);
   // Near a limit, it matters who has ended.
   const limit = Math.min(MAX_THREADS, rlimits[RLIMIT_NPROC].cur, kernel.pidMax - INIT_PID - 1);

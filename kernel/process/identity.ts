@@ -18,6 +18,7 @@ export function setCredentials(thread: Thread, credentials: Credentials): void {
   if (uid.effective === credentials.uid.effective && gid.effective === credentials.gid.effective) {
     return;
   }
+  thread.kernel.footprint?.touchesAll();
   thread.process.isDumpable = false;
   for (const subsystem of thread.kernel.subsystems) subsystem.onIdentityChange?.(thread);
 }

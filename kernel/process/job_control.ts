@@ -15,6 +15,7 @@ export function membersOf({ processes }: Kernel, wanted: number): Process[] {
 
 /** Sends a group a signal of the kernel's own. */
 export function signalGroup(kernel: Kernel, group: number, signal: number): void {
+  kernel.footprint?.touchesAll();
   for (const { leader } of membersOf(kernel, group)) {
     signalProcess(leader, signalInfo(signal, SI_KERNEL));
   }

@@ -16,6 +16,7 @@ import {
 import { OUTSIDE_USER_SPACE, placeNear, refuseUnaligned, whyTaken } from "../memory/placement.ts";
 import { populate } from "../memory/populate.ts";
 import { pageAlign } from "../memory/ranges.ts";
+import { touchLayout, traceRemap } from "../memory/touches.ts";
 import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { refuse } from "../traps/refusal.ts";
@@ -50,6 +51,8 @@ export const mremap: Syscall = defineSyscall({
   transientErrors: [ENOMEM],
   canMeet: (_errno, [_address, oldLength, newLength, flags]) =>
     roundUp(newLength) > roundUp(oldLength) || (flags & MUST_MOVE) !== 0,
+
+  touches: touchLayout,
   handler(thread, start, oldSize, newSize, flags, target): number {
     const [oldLength, newLength] = [pageAlign(oldSize), pageAlign(newSize)];
     const request = { start, oldLength, newLength, flags, target };
@@ -149,6 +152,7 @@ function checkSource(thread: Thread, mapping: Mapping, request: Request): number
 function cutTail(thread: Thread, { start, oldLength, newLength }: Request): number {
   if (newLength >= oldLength) return 0;
   if (start + oldLength > USER_END) return refuse(thread, EINVAL, OUTSIDE_USER_SPACE);
+  traceRemap(thread, { start: start + newLength, end: start + oldLength });
   return thread.space.unmap(start + newLength, start + oldLength) && refuseForTooMany(thread);
 }
 
@@ -158,6 +162,7 @@ function grow(thread: Thread, mapping: Mapping, request: Request): number {
   const end = start + newLength;
   const obstacle = end > USER_END ? OUTSIDE_USER_SPACE : whyTaken(space, start + oldLength, end);
   if (!obstacle) {
+    traceRemap(thread, { start: start + oldLength, end });
     space.extend(mapping, { end });
     return start;
   }
@@ -172,7 +177,10 @@ function moveTo(thread: Thread, request: Request): number {
   const { start, oldLength, newLength, flags, target } = request;
   if (!space.hasRoomFor(MAPPINGS_ADDED)) return refuseForTooMany(thread);
   // As in Linux, what was at the target is gone even if the move then fails.
-  if (flags & MREMAP_FIXED) space.unmap(target, target + newLength);
+  if (flags & MREMAP_FIXED) {
+    traceRemap(thread, { start: target, end: target + newLength });
+    space.unmap(target, target + newLength);
+  }
   const mapping = space.mappings.at(start);
   if (!mapping) return refuseUnmapped(thread, start);
   const error = cutTail(thread, request);
@@ -185,6 +193,8 @@ function moveTo(thread: Thread, request: Request): number {
   if (to < 0) return to;
   if (to < USER_START) return refuse(thread, EPERM, OUTSIDE_USER_SPACE);
   const old = { start, end: start + Math.min(oldLength, newLength) };
+  traceRemap(thread, old);
+  traceRemap(thread, { start: to, end: to + newLength });
   if (!moveMapping(space, old, { start: to, end: to + newLength })) {
     return refuse(thread, ENOMEM, "RAM has no room for the page tables");
   }

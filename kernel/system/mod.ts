@@ -7,6 +7,7 @@ import { toBytes } from "../../abi/text.ts";
 import { UserBuffer } from "../../mm/user_buffer.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { fillAtRandom } from "../fs/devices.ts";
+import { RANDOM_NUMBERS } from "../process/touches.ts";
 import { SECOND } from "../time/clock.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
@@ -51,7 +52,7 @@ export const systemSyscalls: readonly Syscall[] = [
     ],
     unsupported: "The bytes come from the seed, and are no secret.",
 
-    touches: (footprint) => footprint.writes("random numbers"),
+    touches: (footprint) => footprint.writes(RANDOM_NUMBERS),
     handler({ space, kernel }, base, length, flags): number {
       if ((flags & ~GRND_NONBLOCK) >>> 0 > GRND_INSECURE) return -EINVAL;
       return fillAtRandom(

@@ -5,19 +5,31 @@ import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGALRM, SIGKILL, SIGPROF, SIGVTALRM, SIGXCPU } from "../../abi/signals.ts";
 import { ITIMER_REAL } from "../../abi/time.ts";
 import type { Process } from "../process/process.ts";
+import type { Footprint } from "../scheduling/footprint.ts";
 import { signalProcess } from "../signals/send.ts";
-import { signalInfo } from "../signals/signal_info.ts";
-import { SECOND, STEP_TIME } from "./clock.ts";
+import { type SignalInfo, signalInfo } from "../signals/signal_info.ts";
+import { SECOND, STEP_TIME, touchClock } from "./clock.ts";
 import { CpuClock, type TimerClock } from "./cpu_clock.ts";
 import type { Timer } from "./timer_heap.ts";
 
 /** The signal of each timer, by its `ITIMER_` number. */
 export const TIMER_SIGNALS: readonly number[] = [SIGALRM, SIGVTALRM, SIGPROF];
 
+/** The `touches` of a call on the timers of a process, and of their firing. */
+export function touchTimers(
+  footprint: Footprint,
+  _values: unknown,
+  { pid }: { pid: number },
+): void {
+  footprint.writes(`timers of ${pid}`);
+}
+
 interface IntervalTimer extends Timer {
   readonly deadline: number;
   readonly interval: number;
   fired: boolean;
+  /** Its signal, which is also the channel from whoever set it. */
+  readonly info: SignalInfo;
 }
 
 /** The timers of one process. A child starts with none; `execve` keeps them. */
@@ -31,6 +43,7 @@ export class IntervalTimers {
   get(which: number): { value: number; interval: number } {
     const timer = this.#timers[which];
     if (!timer) return { value: 0, interval: 0 };
+    if (this.process.kernel.footprint) touchClock(this.process.kernel.footprint);
     // A running timer never reads 0, which would mean that it is off.
     const value = timer.fired ? 0 : Math.max(1000, this.#clock(which).until(timer.deadline));
     return { value, interval: timer.interval };
@@ -38,6 +51,13 @@ export class IntervalTimers {
 
   /** Starts a timer, or with a `value` of 0 stops it. */
   set(which: number, value: number, interval: number): void {
+    const { tracer, running } = this.process.kernel;
+    const info = signalInfo(TIMER_SIGNALS[which], SI_KERNEL);
+    if (value !== 0) tracer?.release(running!, info);
+    this.#start(which, value, interval, info);
+  }
+
+  #start(which: number, value: number, interval: number, info: SignalInfo): void {
     const { process } = this;
     const old = this.#timers[which];
     if (old) {
@@ -49,11 +69,13 @@ export class IntervalTimers {
       deadline: this.#clock(which).now + value,
       interval,
       fired: false,
+      info,
       fire: (): void => {
         timer.fired = true;
+        if (process.kernel.footprint) touchTimers(process.kernel.footprint, [], process);
         // A profiler wants to interrupt the thread that has used the time.
         const addressed = which === ITIMER_REAL ? process.leader : process.kernel.running!;
-        signalProcess(addressed, signalInfo(TIMER_SIGNALS[which], SI_KERNEL));
+        signalProcess(addressed, info);
         if (which !== ITIMER_REAL) this.repeat(which);
       },
     };
@@ -76,9 +98,9 @@ export class IntervalTimers {
   repeat(which: number): void {
     const timer = this.#timers[which];
     if (!timer?.fired) return;
-    const { deadline, interval } = timer;
+    const { deadline, interval, info } = timer;
     const late = Math.max(0, -this.#clock(which).until(deadline));
-    this.set(which, interval && interval - late % interval, interval);
+    this.#start(which, interval && interval - late % interval, interval, info);
   }
 
   #clock(which: number): TimerClock {

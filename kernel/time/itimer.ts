@@ -8,7 +8,7 @@ import type { Thread } from "../process/thread.ts";
 import { address, choice } from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { SECOND } from "./clock.ts";
-import { TIMER_SIGNALS } from "./interval_timers.ts";
+import { TIMER_SIGNALS, touchTimers } from "./interval_timers.ts";
 import { toNanoseconds, toTimespec } from "./timespec.ts";
 
 const WHICH = choice("which", { ITIMER_REAL, ITIMER_VIRTUAL, ITIMER_PROF });
@@ -39,10 +39,17 @@ function nanoseconds(sec: number, usec: number): number {
 
 /** `getitimer` and `setitimer`. */
 export const itimerSyscalls: readonly Syscall[] = [
-  defineSyscall({ name: "getitimer", args: [WHICH, address("setting")], handler: report }),
+  defineSyscall({
+    name: "getitimer",
+    args: [WHICH, address("setting")],
+    touches: touchTimers,
+    handler: report,
+  }),
   defineSyscall({
     name: "setitimer",
     args: [WHICH, address("setting"), address("old")],
+
+    touches: touchTimers,
     handler(thread, which, settingAddress, old): number {
       const setting = settingAddress === 0
         ? { sec: 0, usec: 0, intervalSec: 0, intervalUsec: 0 }

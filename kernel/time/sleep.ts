@@ -15,7 +15,7 @@ import type { Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
 import { type Blocking, ERESTARTNOHAND, type Wait, type Wakeup } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
 import { CLOCK, elapsedOn, ownerOf } from "./clock_ids.ts";
 import { CpuClock, type TimerClock } from "./cpu_clock.ts";
 import type { Deadline } from "./timer_heap.ts";
@@ -90,12 +90,18 @@ export const sleepSyscalls: readonly Syscall[] = [
       arg.address("remainder"),
     ],
     transientErrors: [EINTR],
+
+    touches(footprint, [clock], thread): void {
+      if (clock < 0 || ownerOf(thread, clock)) footprint.touchesAll();
+    },
     handler: sleep,
   }),
   defineSyscall({
     name: "nanosleep",
     args: [arg.address("time"), arg.address("remainder")],
     transientErrors: [EINTR],
+
+    touches: touchesNothing,
     handler: (thread, request, remainder) => sleep(thread, CLOCK_MONOTONIC, 0, request, remainder),
   }),
 ];

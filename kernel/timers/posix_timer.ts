@@ -10,6 +10,8 @@ import type { Thread } from "../process/thread.ts";
 import type { TimerSignal } from "../signals/pending.ts";
 import { sendTimerSignal } from "../signals/send.ts";
 import type { SignalInfo } from "../signals/signal_info.ts";
+import { touchClock } from "../time/clock.ts";
+import { touchTimers } from "../time/interval_timers.ts";
 import type { Timer } from "../time/timer_heap.ts";
 import type { TimeBase } from "./time_base.ts";
 
@@ -67,6 +69,8 @@ export class PosixTimer implements TimerSignal {
   get(): Setting {
     const interval = this.#interval;
     if (this.state === "off" || !this.spec.base.exists()) return { value: 0n, interval: 0n };
+    const { footprint } = this.spec.process.kernel;
+    if (footprint) touchClock(footprint);
     if (this.state === "expired") this.#catchUp();
     const left = this.#expiry - this.#now();
     // Until its signal has been sent it does not read 0, which would mean that it is off.
@@ -78,6 +82,8 @@ export class PosixTimer implements TimerSignal {
     this.#disarm("off");
     this.lastOverrun = 0;
     if (value === 0n) return;
+    const { tracer, running } = this.spec.process.kernel;
+    tracer?.release(running!, this.info);
     this.#isDate = isAbsolute && this.spec.base.showsDate;
     this.#expiry = min(isAbsolute ? value : this.#now() + value, MAX_TIME);
     this.#interval = min(interval, MAX_TIME);
@@ -106,6 +112,8 @@ export class PosixTimer implements TimerSignal {
   taken(): SignalInfo | undefined {
     if (this.state === "deleted") this.free(this);
     if (this.state !== "expired") return undefined;
+    const { tracer, running } = this.spec.process.kernel;
+    tracer?.acquire(running!, this.info);
     if (this.#interval === 0n) {
       this.state = "off";
       return { ...this.info };
@@ -140,6 +148,8 @@ export class PosixTimer implements TimerSignal {
   }
 
   #expire(): void {
+    const { process } = this.spec;
+    if (process.kernel.footprint) touchTimers(process.kernel.footprint, [], process);
     this.alarm = undefined;
     this.state = "expired";
     this.#wasPeriodic = this.#interval > 0n;

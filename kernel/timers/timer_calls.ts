@@ -5,6 +5,7 @@ import { ITIMERSPEC } from "../../abi/structs.ts";
 import { TIMER_ABSTIME } from "../../abi/time.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
+import { touchTimers } from "../time/interval_timers.ts";
 import { isValidTime } from "../time/timespec.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -20,6 +21,8 @@ export function timerCalls(table: TimerTable): Syscall[] {
     defineSyscall({
       name: "timer_settime",
       args: [ID, arg.flags("flags", { TIMER_ABSTIME }), arg.address("setting"), arg.address("old")],
+
+      touches: touchTimers,
       handler({ space, process }, id, flags, address, old): number {
         const setting = address === 0 ? -EINVAL : readSetting(space, address);
         if (typeof setting === "number") return setting;
@@ -35,6 +38,8 @@ export function timerCalls(table: TimerTable): Syscall[] {
     defineSyscall({
       name: "timer_gettime",
       args: [ID, arg.address("setting")],
+
+      touches: touchTimers,
       handler({ space, process }, id, address): number {
         const timer = table.find(process, id);
         return timer ? writeSetting(space, address, timer.get()) : -EINVAL;
@@ -43,11 +48,15 @@ export function timerCalls(table: TimerTable): Syscall[] {
     defineSyscall({
       name: "timer_getoverrun",
       args: [ID],
+
+      touches: touchTimers,
       handler: ({ process }, id) => table.find(process, id)?.lastOverrun ?? -EINVAL,
     }),
     defineSyscall({
       name: "timer_delete",
       args: [ID],
+
+      touches: touchTimers,
       handler: ({ process }, id) => table.delete(process, id) ? 0 : -EINVAL,
     }),
   ];

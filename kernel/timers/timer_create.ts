@@ -25,6 +25,7 @@ import {
   ownerOf,
   showsDate,
 } from "../time/clock_ids.ts";
+import { touchTimers } from "../time/interval_timers.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack, refuse } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -48,6 +49,9 @@ export function timerCreate(table: TimerTable): Syscall {
     args: [CLOCK, arg.address("event"), arg.address("id")],
     transientErrors: [EAGAIN],
     unsupported: "`CLOCK_REALTIME_ALARM` and `CLOCK_BOOTTIME_ALARM`: `EOPNOTSUPP`.",
+
+    touches: (footprint, [clock], thread) =>
+      clock < 0 ? footprint.touchesAll() : touchTimers(footprint, [], thread),
     handler(thread, clock, eventAddress, idAddress): number {
       const { kernel, process, space } = thread;
       const given = eventAddress === 0 ? undefined : readStruct(space, eventAddress, SIGEVENT);

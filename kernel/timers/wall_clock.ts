@@ -8,7 +8,7 @@ import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import type { Kernel } from "../kernel.ts";
 import { isRoot } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
-import { after, END_OF_TIME, SECOND } from "../time/clock.ts";
+import { after, END_OF_TIME, SECOND, touchClock } from "../time/clock.ts";
 import { CLOCK, ownerOf } from "../time/clock_ids.ts";
 import { isValidTime } from "../time/timespec.ts";
 import * as arg from "../traps/arguments.ts";
@@ -68,6 +68,8 @@ export function wallClockCalls(setting: ZoneSetting): Syscall[] {
     defineSyscall({
       name: "gettimeofday",
       args: [arg.address("time"), arg.address("zone")],
+
+      touches: touchClock,
       handler({ kernel, space }, time, zone): number {
         const { sec, nsec } = kernel.clock.wallTime;
         return (time && copyOut(space, time, TIMEVAL.encode({ sec, usec: nsec / MICROSECOND }))) ||

@@ -46,8 +46,9 @@ export function plugIn(modules: readonly Module[], frameCount: number): PluggedI
       syscalls: Object.entries(parts.syscalls ?? {}).map(([name, declared]) =>
         syscallOf(kernel, channels, name, declared)
       ),
-      onFork: (parent, child) => parts.onFork?.(parent.pid, child.pid),
-      onExit: ({ pid }) => parts.onExit?.(pid),
+      onFork: parts.onFork &&
+        ((parent, child) => inModule(kernel, channels, () => parts.onFork!(parent.pid, child.pid))),
+      onExit: parts.onExit && (({ pid }) => inModule(kernel, channels, () => parts.onExit!(pid))),
       check: () => parts.check?.(),
     })),
   };
@@ -127,12 +128,13 @@ function syscallOf(
     transientErrors: transientErrors ?? replaced?.transientErrors,
     canMeet: args || transientErrors ? undefined : replaced?.canMeet,
     *handler(thread: Thread, ...values: unknown[]): Blocking {
-      const outcome = declared.handler(
-        new KernelCaller(thread, segments, channels, replaced),
-        ...values as number[],
-      );
+      const outcome = inModule(kernel, channels, () =>
+        declared.handler(
+          new KernelCaller(thread, segments, channels, replaced),
+          ...values as number[],
+        ));
       const result = typeof outcome === "object" && outcome && Symbol.iterator in outcome
-        ? yield* outcome as Blocking
+        ? yield* resumeInModule(kernel, channels, outcome as Blocking)
         : outcome;
       if (Number.isSafeInteger(result) || result === NO_RETURN) return result;
       throw new KernelPanic(
@@ -140,6 +142,26 @@ function syscallOf(
       );
     },
   };
+}
+
+/** Runs a module's code. Nothing is known of its state, so all such code counts as holding one lock. */
+function inModule<T>({ tracer, footprint, running }: Kernel, lock: object, code: () => T): T {
+  footprint?.touchesAll();
+  tracer?.acquire(running!, lock);
+  const result = code();
+  tracer?.release(running!, lock);
+  return result;
+}
+
+/** The same for each stretch of a handler between its waits. */
+function* resumeInModule(kernel: Kernel, lock: object, blocking: Blocking): Blocking {
+  const handler = blocking[Symbol.iterator]();
+  let step = inModule(kernel, lock, () => handler.next());
+  while (!step.done) {
+    const wakeup = yield step.value;
+    step = inModule(kernel, lock, () => handler.next(wakeup));
+  }
+  return step.value;
 }
 
 function chooserOf(scheduler: Scheduler): Chooser {
