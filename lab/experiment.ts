@@ -153,14 +153,13 @@ export class Experiment {
       });
     };
     const { report, stop } = this.watchdog.run({ chooser, inject: fault && [fault] });
-    observer.endStep();
+    observer.endRun();
 
     const { plan } = director;
     const { detector } = observer;
     const hasFault = faultOf(plan) !== undefined;
     const warnings = stop ? [] : this.#referee.warningsOf(report, watch.exits, hasFault);
     const sightings = stop ? [] : detector.sightings();
-    for (const pc of detector.racing) learner.add("racing", pc);
     const feedback = stop ? undefined : conductor.report(plan);
     const isConcurrent = trace.steps.some(({ thread }) => thread !== trace.steps[0].thread);
     const gaps: Readonly<Record<Gap, boolean>> = {

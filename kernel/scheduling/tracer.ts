@@ -20,6 +20,8 @@ export interface TracedAccess extends Pick<MemoryStep, "kind" | "address" | "siz
   readonly by: "script" | "binary" | "kernel";
   /** Set if it is atomic. */
   readonly order: number | undefined;
+  /** Whether it is a binary's atomic addition. */
+  readonly isAddition?: boolean;
   /** The instruction's address in a binary, or else 0. */
   readonly pc: number;
   /** Whether it is in the mapping that holds the thread's stack. */

@@ -2,7 +2,7 @@
 // as it does before `semop`. A binary may be stripped, so the places are known by what they do:
 //
 //   a lock   an `lr` finds the word taken, one swap marks it contended, and FUTEX_WAIT expects 2
-//   a join   a load finds a thread's id in the word that its end clears, and a futex wait follows
+//   a join   a call loads the word that a thread's end clears, and then waits on it
 //
 // Neither has a timeout, and both go on only when the word is zero.
 
@@ -15,19 +15,20 @@ import type { TracedAccess } from "../../kernel/scheduling/tracer.ts";
 const CONTENDED = 2;
 const COMMAND_BITS = 0x7f;
 
-/** A load that may turn out to begin a wait. */
+/** A load by the library that may turn out to begin a wait. */
 interface Attempt {
-  readonly kind: "lock" | "join";
   readonly pc: number;
   readonly address: number;
-  /** The step that it was made in, and how many swaps have followed. */
-  readonly step: object;
-  swaps: number;
+  /** The program's call that it was made in. */
+  readonly origin: number;
 }
 
 /** Watches one run for such places. */
 export class LibraryWaits {
-  readonly #attempts = new Map<Task, Attempt>();
+  /** Each thread's last failed `lr`, with the step that it was in and the swaps that have followed. */
+  readonly #locks = new Map<Task, Attempt & { readonly step: object; swaps: number }>();
+  /** Each thread's first look, in one call, at a word that a thread's end clears. */
+  readonly #joins = new Map<Task, Attempt>();
   readonly #tidWords = new Set<number>();
 
   /** @param learnsJoins A join with a timeout starts at the same place, so not if timeouts are searched. */
@@ -35,14 +36,19 @@ export class LibraryWaits {
 
   /** Hears of a binary's access, in some step. */
   access(task: Task, { kind, address, pc, order, wasZero }: TracedAccess, step: object): void {
-    const isJoin = order === undefined && kind === "load" && this.#tidWords.has(address);
-    if (order === undefined && !isJoin) return;
-    const attempt = this.#attempts.get(task);
-    if (kind === "load" && !wasZero && task.context.origin!() !== pc) {
-      this.#attempts.set(task, { kind: isJoin ? "join" : "lock", pc, address, step, swaps: 0 });
-    } else if (kind === "update" && attempt?.address === address && attempt.step !== step) {
-      attempt.swaps++;
-    } else this.#attempts.delete(task);
+    if (order === undefined) {
+      if (kind !== "load" || !this.#tidWords.has(address)) return;
+      const [join, origin] = [this.#joins.get(task), task.context.origin!()];
+      if (join?.address !== address || join.origin !== origin) {
+        this.#joins.set(task, { pc, address, origin });
+      }
+      return;
+    }
+    const lock = this.#locks.get(task);
+    if (kind === "load" && !wasZero) {
+      this.#locks.set(task, { pc, address, origin: task.context.origin!(), step, swaps: 0 });
+    } else if (kind === "update" && lock?.address === address && lock.step !== step) lock.swaps++;
+    else this.#locks.delete(task);
   }
 
   /** Hears of a call that starts. Returns the address of an instruction, if that shows it to wait. */
@@ -53,17 +59,18 @@ export class LibraryWaits {
     ) {
       this.#tidWords.add(Number(words[4]));
     }
-    const attempt = this.#attempts.get(task);
-    if (!attempt) return undefined;
-    this.#attempts.delete(task);
+    if (number !== SYSCALL_NUMBERS.futex) return undefined;
     const [address, operation, expected, timeout] = words.map(Number);
-    if (number !== SYSCALL_NUMBERS.futex || address !== attempt.address || timeout !== 0) {
-      return undefined;
-    }
     const command = operation & COMMAND_BITS;
-    const waits = attempt.kind === "join"
-      ? command === FUTEX_WAIT || command === FUTEX_WAIT_BITSET
-      : command === FUTEX_WAIT && expected === CONTENDED && attempt.swaps === 1;
+    const [lock, join] = [this.#locks.get(task), this.#joins.get(task)];
+    this.#locks.delete(task);
+    const attempt = command === FUTEX_WAIT && expected === CONTENDED && lock?.swaps === 1
+      ? lock
+      : command === FUTEX_WAIT || command === FUTEX_WAIT_BITSET
+      ? join
+      : undefined;
+    const waits = attempt?.address === address && timeout === 0 && attempt.origin !== attempt.pc &&
+      attempt.origin === task.context.origin!();
     return waits ? attempt.pc : undefined;
   }
 }

@@ -13,6 +13,7 @@ import { RaceDetector } from "../races/detector.ts";
 import { Relay } from "../relay.ts";
 import type { Learner } from "./lessons.ts";
 import { LibraryWaits } from "./library_waits.ts";
+import { ThreadCounts } from "./thread_count.ts";
 import type { Trace } from "./trace.ts";
 
 const WORD = 4;
@@ -27,6 +28,7 @@ export class Observer extends Relay implements Tracer {
   readonly #racing: ReadonlySet<number>;
   readonly #waiting: ReadonlySet<number>;
   readonly #waits: LibraryWaits;
+  readonly #threadCounts = new ThreadCounts();
   #task: Task | undefined;
   /** The frames that would be free if none had been given back. */
   #framesLeft: number | undefined;
@@ -62,6 +64,13 @@ export class Observer extends Relay implements Tracer {
     if (!footprint.canTell("waiters")) footprint.reads("waiters");
   }
 
+  /** Completes the trace and the lessons, once the run has ended. */
+  endRun(): void {
+    this.endStep();
+    this.#threadCounts.leaveOut(this.footprint.steps);
+    for (const pc of this.detector.racing) this.learner.add("racing", pc);
+  }
+
   access(access: TracedAccess): void {
     const { kind, memory, offset, size, by, pc } = access;
     const { footprint, footprint: { step } } = this;
@@ -69,7 +78,10 @@ export class Observer extends Relay implements Tracer {
     this.accesses++;
     this.detector.access(access);
     if (access.inHandler) this.#learnHandler(access);
-    if (by === "binary") this.#waits.access(task, access, step);
+    if (by === "binary") {
+      this.#waits.access(task, access, step);
+      this.#threadCounts.access(task, access);
+    }
     const waits = this.#waiting.has(pc);
     const isPoint = memory !== access.space || access.order !== undefined || waits ||
       this.#racing.has(pc);
@@ -108,6 +120,7 @@ export class Observer extends Relay implements Tracer {
     step.site = mix(number, task.context.origin?.() ?? words[0] ?? 0);
     const gate = footprint.canTell("waiters") ? undefined : call.gate();
     if (gate) step.gate = { object: gate.object, start: 0, needs: gate.needs };
+    this.#threadCounts.call(task, call);
     const waitsAt = this.#waits.call(task, call);
     if (waitsAt) this.learner.add("waiting", waitsAt);
     this.forksWithThreads ||= number === SYSCALL_NUMBERS.clone && !(Number(words[0]) & CLONE_VM) &&

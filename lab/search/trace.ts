@@ -16,7 +16,7 @@ const READS_MACHINE = useOf(MACHINE, "read");
 
 /** What a thread, or the clock, did from one preemption point to the next. */
 export class TraceStep {
-  readonly uses: Use[] = [READS_MACHINE];
+  uses: Use[] = [READS_MACHINE];
   /** The step that made its thread runnable, if it was not. */
   enabler: number | undefined;
   /** The threads that could have run instead, and no longer can. */

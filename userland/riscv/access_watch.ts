@@ -107,6 +107,7 @@ export class AccessWatch {
       by: "binary",
       order: instruction.kind === "atomic" ? instruction.imm : undefined,
       pc,
+      isAddition: instruction.name === "amoadd",
       onOwnStack: this.bus.isOwnStack(mapping),
       inHandler,
       wasZero,
