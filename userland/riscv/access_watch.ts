@@ -107,7 +107,7 @@ export class AccessWatch {
       by: "binary",
       order: instruction.kind === "atomic" ? instruction.imm : undefined,
       pc,
-      isAddition: instruction.name === "amoadd",
+      isAddition: instruction.kind === "atomic" && instruction.name === "add",
       onOwnStack: this.bus.isOwnStack(mapping),
       inHandler,
       wasZero,
