@@ -140,6 +140,8 @@ export interface UserContext {
    * thread does now: inside the C or C++ library, that of the call.
    */
   origin?(): number;
+  /** Whether a binary's debug information puts an instruction inside an atomic operation. It may be slow. */
+  isAtomicAt?(pc: number): boolean;
   /** The name of the variable at an address, if the program has a table of them. */
   variableAt?(address: number): string | undefined;
   /** Where the bytes are that a C library holds back from descriptor 1, if it does. It may be slow. */

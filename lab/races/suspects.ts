@@ -46,12 +46,16 @@ export class Suspects {
   /** The data races, once the run has ended. */
   sightings(): Sighting[] {
     const suspects = [...this.#byKey.values()];
-    // A full fence may belong to the access on either side of it. Two that meet settle the doubt.
+    // One hint may be wrong, but two that meet at a word settle the doubt.
     for (const { pair, granule, mask } of suspects) {
-      if (pair.every(({ pc }) => this.besideFence.has(pc))) granule.atomic |= mask;
+      if (pair.every((access) => this.#looksAtomic(access))) granule.atomic |= mask;
     }
     return suspects.filter((suspect) => this.#isRace(suspect)).slice(0, MAX_SIGHTINGS)
       .map(({ key, times, offset }) => ({ key, times, offset }));
+  }
+
+  #looksAtomic({ pc, thread: { task } }: Access): boolean {
+    return this.besideFence.has(pc) || (task.context.isAtomicAt?.(pc) ?? false);
   }
 
   #isRace({ pair, granule, mask }: Suspect): boolean {

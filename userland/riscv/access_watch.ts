@@ -2,7 +2,7 @@
 // preemption point. The answers depend only on the program, so a replay finds the same points.
 
 import { valueAt } from "../../kernel/report/access.ts";
-import type { Tracer } from "../../kernel/scheduling/tracer.ts";
+import { RELEASE, type Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { Trap, Turn } from "../../kernel/traps/context.ts";
 import type { Bus, VisibleAccess } from "./bus.ts";
 import type { Occupant } from "./cpu.ts";
@@ -105,7 +105,7 @@ export class AccessWatch {
       memory: shared?.object ?? space,
       offset: address - (shared?.base ?? 0),
       by: "binary",
-      order: instruction.kind === "atomic" ? instruction.imm : undefined,
+      order: orderOf(instruction),
       pc,
       isAddition: instruction.kind === "atomic" && instruction.name === "add",
       onOwnStack: this.bus.isOwnStack(mapping),
@@ -113,4 +113,9 @@ export class AccessWatch {
       wasZero,
     });
   }
+}
+
+/** GCC 12 leaves the release out of a compare-and-swap, glibc's too, so every `sc` counts as one. */
+function orderOf({ kind, name, imm }: Instruction): number | undefined {
+  return kind === "atomic" ? imm | (name === "sc" ? RELEASE : 0) : undefined;
 }

@@ -116,6 +116,10 @@ export class Hart implements UserContext, Occupant {
     return originOf(this.code, registers, this.accessPc ?? registers.pc);
   }
 
+  isAtomicAt(pc: number): boolean {
+    return this.code.isAtomicAt(pc);
+  }
+
   variableAt(address: number): string | undefined {
     return this.code.variableAt(address);
   }

@@ -1,8 +1,11 @@
 // Says where a thread stands, and which calls it is inside of.
 
+import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { POINTER } from "../../../abi/structs.ts";
 import type { SourceLocation, StackFrame } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
+import { isUserAddress } from "../../../mm/mmu.ts";
+import { frameOf, PTE_U } from "../../../mm/pte.ts";
 import { peek } from "../../../mm/user_copy.ts";
 import { FP, RA, Registers, SP } from "../registers.ts";
 import { FRAME_SIZE, restoreFrame } from "../signal_frame.ts";
@@ -49,9 +52,13 @@ export function locate(
 /** The innermost of the program's own instructions that a thread is inside of; 0 if there is none. */
 export function originOf(code: CodeMap, registers: Registers, pc: number): number {
   if (code.isOwn(pc)) return pc;
-  return unwind(code, registers, pc).take(MAX_LIBRARY_FRAMES).find((address) =>
-    code.isOwn(address)
-  ) ?? 0;
+  // Binding a function at its first call is no part of that call.
+  if (code.isInLoader(pc)) return 0;
+  let frame: Frame | undefined = innermost(registers, pc);
+  for (let depth = 1; depth < MAX_LIBRARY_FRAMES && (frame = outerOf(code, frame)); depth++) {
+    if (code.isOwn(frame.pc)) return frame.pc;
+  }
+  return 0;
 }
 
 /** The calls that a thread is inside of, from the innermost up to `main`. */
@@ -68,14 +75,18 @@ export function callStack(code: CodeMap, registers: Registers, pc: number): Stac
 
 /** An address inside the current instruction of each function. It ends where the way is lost. */
 function* unwind(code: CodeMap, registers: Registers, pc: number): Generator<number> {
-  let frame: Frame | undefined = frameOf(registers, pc);
+  let frame: Frame | undefined = innermost(registers, pc);
   while (frame) {
     yield frame.pc;
-    frame = frame.pc === SIGNAL_RETURN ? interrupted(code.space, frame) : callerOf(code, frame);
+    frame = outerOf(code, frame);
   }
 }
 
-function frameOf({ x }: Registers, pc: number): Frame {
+function outerOf(code: CodeMap, frame: Frame): Frame | undefined {
+  return frame.pc === SIGNAL_RETURN ? interrupted(code.space, frame) : callerOf(code, frame);
+}
+
+function innermost({ x }: Registers, pc: number): Frame {
   return { pc, sp: Number(x[SP]), fp: Number(x[FP]), ra: Number(x[RA]) };
 }
 
@@ -87,7 +98,7 @@ function interrupted(space: AddressSpace, { sp }: Frame): Frame | undefined {
   // A frame that a program forged could lead back to itself.
   return registers.pc === SIGNAL_RETURN && Number(registers.x[SP]) === sp
     ? undefined
-    : frameOf(registers, registers.pc);
+    : innermost(registers, registers.pc);
 }
 
 /** A layout is believed if the return address that it gives is one. */
@@ -103,7 +114,10 @@ function callerOf(code: CodeMap, frame: Frame): Frame | undefined {
 }
 
 /** NaN where there is none. */
-function wordAt(space: AddressSpace, address: number): number {
-  const bytes = peek(space, address, POINTER.size);
-  return bytes.length < POINTER.size ? NaN : bytes.reduceRight((word, byte) => word * 256 + byte);
+function wordAt({ table, memory: { ram } }: AddressSpace, address: number): number {
+  if (!isUserAddress(address) || address % POINTER.size !== 0) return NaN;
+  const entry = table.read(table.walk(Math.floor(address / PAGE_SIZE)));
+  if (!(entry & PTE_U)) return NaN;
+  const at = frameOf(entry) * PAGE_SIZE + address % PAGE_SIZE;
+  return ram.view.getUint32(at, true) + ram.view.getUint32(at + 4, true) * 2 ** 32;
 }

@@ -24,19 +24,23 @@ interface Placed {
   readonly bias: number;
   /** A shared library's name. */
   readonly library?: string;
+  /** Whether that is one of `RUNTIME`. */
+  readonly isRuntime?: boolean;
 }
 
 /** Names the addresses of one address space. */
 export class CodeMap {
-  readonly #program: Placed;
+  readonly program: Placed;
+  /** The libraries that have been looked up, by the mappings of their code. */
+  readonly #libraries = new WeakMap<Mapping, Placed>();
 
   constructor(private readonly files: ElfFiles, program: ElfFile, readonly space: AddressSpace) {
-    this.#program = { file: program, bias: program.programBias };
+    this.program = { file: program, bias: program.programBias };
   }
 
   /** The same for a copy of the address space. */
   inSpace(space: AddressSpace): CodeMap {
-    return new CodeMap(this.files, this.#program.file, space);
+    return new CodeMap(this.files, this.program.file, space);
   }
 
   /** The function and line of an instruction, if either is known. */
@@ -62,10 +66,19 @@ export class CodeMap {
 
   /** Whether an instruction is the program's own, and not the C or C++ library's. */
   isOwn(pc: number): boolean {
-    const { file, bias, library } = this.#holderOf(pc);
-    if (library === undefined && file.loader === undefined) return file.debugInfo.isOwn(pc - bias);
-    return !RUNTIME.test(library ?? "") && file.holds(pc - bias) &&
-      !file.debugInfo.isGlue(pc - bias);
+    const { file, bias, library, isRuntime } = this.#holderOf(pc);
+    return !isRuntime && file.isOwn(pc - bias, library !== undefined);
+  }
+
+  /** Whether an instruction is the loader's. */
+  isInLoader(pc: number): boolean {
+    return this.#holderOf(pc).library?.startsWith("ld-") ?? false;
+  }
+
+  /** Whether the debug information puts an instruction inside an atomic operation. */
+  isAtomicAt(pc: number): boolean {
+    const { file, bias } = this.#holderOf(pc);
+    return file.debugInfo.isAtomicAt(pc - bias);
   }
 
   /** The layouts that the frame at an instruction may have, the likeliest first. */
@@ -84,12 +97,12 @@ export class CodeMap {
   /** The variable at an address, with the offset into it. */
   variableAt(address: number): string | undefined {
     const { mappings } = this.space;
-    const mapping = this.#program.file.holds(address - this.#program.bias)
+    const mapping = this.program.file.holds(address - this.program.bias)
       ? undefined
       : mappings.at(address);
     // A library's zeroed variables go on in anonymous memory, just above its data.
     const data = mapping && (backingOf(mapping) ? mapping : mappings.at(mapping.start - 1));
-    const { file, bias } = this.#libraryIn(data, PF_W) ?? this.#program;
+    const { file, bias } = this.#libraryIn(data, PF_W) ?? this.program;
     const variable = file.debugInfo.variableAt(address - bias);
     if (!variable) return undefined;
     const offset = address - bias - variable.start;
@@ -101,16 +114,20 @@ export class CodeMap {
     const libraries = [...this.space.mappings]
       .filter(({ region }) => RUNTIME.test(region.file?.path.replace(/.*\//s, "") ?? ""))
       .flatMap((mapping) => mapping.protection & PROT_EXEC && this.#libraryIn(mapping, PF_X) || []);
-    for (const { file: { stdout }, bias } of [...libraries, this.#program]) {
+    for (const { file: { stdout }, bias } of [...libraries, this.program]) {
       if (stdout) return { ...stdout, address: stdout.address + bias };
     }
   }
 
   /** The executable, for an address that is no library's. */
   #holderOf(pc: number): Placed {
-    const program = this.#program;
+    const { program } = this;
     if (program.file.holds(pc - program.bias) || !isUserAddress(pc)) return program;
-    return this.#libraryIn(this.space.mappings.at(pc), PF_X) ?? program;
+    const mapping = this.space.mappings.at(pc);
+    if (!mapping) return program;
+    let holder = this.#libraries.get(mapping);
+    if (!holder) this.#libraries.set(mapping, holder = this.#libraryIn(mapping, PF_X) ?? program);
+    return holder;
   }
 
   /** The library of which a mapping holds a segment that has this flag. */
@@ -121,10 +138,12 @@ export class CodeMap {
     if (typeof file === "string") return undefined;
     const end = mapping!.end - backing.base;
     const segment = file.segments.findLast(({ flags, offset }) => flags & flag && offset < end);
+    const library = mapping!.region.file?.path.replace(/.*\//s, "");
     return segment && {
       file,
       bias: backing.base + segment.offset - segment.address,
-      library: mapping!.region.file?.path.replace(/.*\//s, ""),
+      library,
+      isRuntime: RUNTIME.test(library ?? ""),
     };
   }
 }

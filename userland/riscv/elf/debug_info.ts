@@ -2,10 +2,13 @@
 
 import { SYMBOL } from "../../../abi/elf.ts";
 import { countLeading } from "../../../kernel/count_leading.ts";
+import { findAtomicMacros } from "./atomic_macros.ts";
 import { type LineRange, readLineTable } from "./line_table.ts";
 import { stringAt } from "./string_at.ts";
 
 const [STT_OBJECT, STT_FUNC] = [1, 2];
+const STB_GLOBAL = 1;
+const ATOMIC_HEADER = /\/include\/c\+\+\/.*atomic[^/]*(\/[^/]+)?$/;
 const MAX_SYMBOLS = 200_000;
 
 /** A function or a variable. */
@@ -13,43 +16,46 @@ export interface NamedRange {
   readonly name: string;
   readonly start: number;
   readonly end: number;
+  /** Whether it is global, and no other file may define it too, as any may a template. */
+  readonly isStrong: boolean;
 }
 
 /** What a file says about its addresses, which are those in the file. */
 export class DebugInfo {
-  readonly #functions: NamedRange[];
+  /** In the order of their addresses. */
+  readonly functions: NamedRange[];
+  /** Where the symbols say that the C library's code starts, in a static program. */
+  readonly cLibraryStart: number;
   readonly #variables: NamedRange[];
   readonly #lines: LineRange[];
-  /** Where the C library's code starts. The linker puts the program's own before it. */
-  readonly #libraryStart: number;
-  readonly #isStripped: boolean;
+  #atomicMacros: Set<string> | undefined;
 
-  constructor(section: (name: string) => Uint8Array) {
+  constructor(private readonly section: (name: string) => Uint8Array) {
     // A stripped library still names what it exports.
     const full = section(".symtab");
-    this.#isStripped = full.length === 0;
-    const [table, names] = this.#isStripped
+    const [table, names] = full.length === 0
       ? [section(".dynsym"), section(".dynstr")]
       : [full, section(".strtab")];
     const symbols = SYMBOL.decodeAll(table.subarray(0, MAX_SYMBOLS * SYMBOL.size));
     // Of several names for one thing, the last counts; so the plainest goes last.
     const ofType = (type: number): NamedRange[] =>
       symbols.filter(({ info, size }) => (info & 0xf) === type && size > 0)
-        .map(({ name, address, size }) => ({
+        .map(({ name, address, size, info }) => ({
           name: stringAt(names, name),
           start: address,
           end: address + size,
+          isStrong: info >> 4 === STB_GLOBAL,
         }))
         .sort((one, other) => one.start - other.start || other.name.length - one.name.length);
-    this.#functions = ofType(STT_FUNC);
+    this.functions = ofType(STT_FUNC);
     this.#variables = ofType(STT_OBJECT);
     this.#lines = readLineTable(section).sort((one, other) => one.start - other.start);
-    this.#libraryStart =
-      this.#functions.find(({ name }) => name.startsWith("__libc_start"))?.start ?? Infinity;
+    this.cLibraryStart =
+      this.functions.find(({ name }) => name.startsWith("__libc_start"))?.start ?? Infinity;
   }
 
   functionAt(address: number): NamedRange | undefined {
-    return holding(this.#functions, address);
+    return holding(this.functions, address);
   }
 
   variableAt(address: number): NamedRange | undefined {
@@ -60,18 +66,13 @@ export class DebugInfo {
     return holding(this.#lines, address);
   }
 
-  /** Whether an address is known to be in what the linker adds: `_start`, or a stub that calls a library. */
-  isGlue(address: number): boolean {
-    const name = this.functionAt(address)?.name;
-    return name ? name === "_start" : !this.#isStripped && !this.lineAt(address);
-  }
-
-  /** Whether an address of a static program is in its own code, and not in the C library's. */
-  isOwn(address: number): boolean {
-    if (this.lineAt(address)) return true;
-    // The library's seldom-used functions come first of all.
-    return address < this.#libraryStart &&
-      !/^(_|abort$)/.test(this.functionAt(address)?.name ?? "");
+  /** Whether an instruction comes from one of C's atomic macros, or from C++'s atomic types. */
+  isAtomicAt(address: number): boolean {
+    const range = this.lineAt(address);
+    if (!range) return false;
+    this.#atomicMacros ??= findAtomicMacros(this.section);
+    return ATOMIC_HEADER.test(range.file) ||
+      this.#atomicMacros.has(`${range.line}:${range.column}`);
   }
 }
 

@@ -17,6 +17,7 @@ import type { Instruction } from "../decode/instruction.ts";
 import { findStdout, type Stdout } from "../stdio.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { type FrameLayout, frameLayouts, isCall } from "./frame_layout.ts";
+import { ownInDynamic, ownInStatic } from "./own_code.ts";
 import { STACK_BOTTOM } from "./stack.ts";
 import { stringAt } from "./string_at.ts";
 
@@ -54,6 +55,9 @@ export class ElfFile {
   /** The path of the loader that it asks for, if it is dynamically linked; empty if that is damaged. */
   readonly loader: string | undefined;
   readonly #frameLayouts = new Map<number, FrameLayout[]>();
+  readonly #returnAddresses = new Set<number>();
+  readonly #owned = new Map<number, boolean>();
+  #isOwn: ((address: number) => boolean) | undefined;
   #debugInfo: DebugInfo | undefined;
   #stdouts: Stdout[] | undefined;
 
@@ -98,7 +102,7 @@ export class ElfFile {
 
   /** Its symbols and lines. They are read when first needed. */
   get debugInfo(): DebugInfo {
-    return this.#debugInfo ??= new DebugInfo(this.#sectionReader());
+    return this.#debugInfo ??= new DebugInfo((name) => this.#read(this.#section(name)));
   }
 
   /** The C library's `stdout`, if that is in its data. It is looked for when first needed. */
@@ -136,22 +140,45 @@ export class ElfFile {
 
   /** The layouts that the frame at an instruction may have, the likeliest first. */
   frameLayouts(pc: number): readonly FrameLayout[] {
-    if (!this.#frameLayouts.has(pc)) {
-      const start = this.debugInfo.functionAt(pc)?.start;
-      this.#frameLayouts.set(pc, frameLayouts((at) => this.#instructionAt(at), pc, start));
-    }
-    return this.#frameLayouts.get(pc)!;
+    let layouts = this.#frameLayouts.get(pc);
+    if (layouts) return layouts;
+    layouts = frameLayouts(this.#instructionAt, pc, this.debugInfo.functionAt(pc)?.start);
+    this.#frameLayouts.set(pc, layouts);
+    return layouts;
+  }
+
+  /** Whether an instruction is from the file's own sources, and not from a library or the linker. */
+  isOwn(pc: number, isLibrary: boolean): boolean {
+    let isOwn = this.#owned.get(pc);
+    if (isOwn !== undefined || !this.holds(pc)) return isOwn ?? false;
+    this.#isOwn ??= this.#findOwnCode(isLibrary);
+    this.#owned.set(pc, isOwn = this.#isOwn(pc));
+    return isOwn;
   }
 
   /** Whether the instruction before an address is a call. */
   followsCall(address: number): boolean {
-    return [4, 2].some((length) => {
+    if (this.#returnAddresses.has(address)) return true;
+    const follows = [4, 2].some((length) => {
       const before = this.#instructionAt(address - length);
       return before?.length === length && isCall(before);
     });
+    if (follows) this.#returnAddresses.add(address);
+    return follows;
   }
 
-  #instructionAt(pc: number): Instruction | undefined {
+  #findOwnCode(isLibrary: boolean): (address: number) => boolean {
+    const { debugInfo, loader, header: { entry } } = this;
+    if (!isLibrary && loader === undefined) {
+      return ownInStatic(debugInfo, this.#instructionAt, entry);
+    }
+    const { offset = 0, size = 0 } = this.#section(".plt") ?? {};
+    const holder = this.segments.findLast((segment) => segment.offset <= offset);
+    const start = holder ? holder.address + offset - holder.offset : 0;
+    return ownInDynamic(debugInfo, { start, end: start + size });
+  }
+
+  readonly #instructionAt = (pc: number): Instruction | undefined => {
     const segment = this.segments.find(({ flags, address, fileSize }) =>
       flags & PF_X && pc >= address && pc + 2 <= address + fileSize
     );
@@ -159,7 +186,7 @@ export class ElfFile {
     const within = pc - segment.address;
     const bytes = this.source.read(segment.offset + within, Math.min(4, segment.fileSize - within));
     return decode(bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24);
-  }
+  };
 
   #damage(): string | undefined {
     for (const { offset, address, fileSize, memorySize } of this.segments) {
@@ -175,19 +202,23 @@ export class ElfFile {
     }
   }
 
-  /** Running needs no sections, so one that is missing or damaged just reads as empty. */
-  #sectionReader(): (name: string) => Uint8Array {
-    const { source, header: { shoff, shnum, shstrndx } } = this;
-    const read = ({ offset = 0, size = 0, flags = 0 } = {}): Uint8Array =>
-      offset + size <= source.size && size <= Math.min(source.stored, MAX_SECTION_SIZE) &&
-        !(flags & SHF_COMPRESSED)
-        ? source.read(offset, size)
-        : new Uint8Array();
+  #section(wanted: string): ReturnType<typeof SECTION_HEADER.decode> | undefined {
+    const { shoff, shnum, shstrndx } = this.header;
     const sections = SECTION_HEADER.decodeAll(
-      read({ offset: shoff, size: shnum * SECTION_HEADER.size }),
+      this.#read({ offset: shoff, size: shnum * SECTION_HEADER.size }),
     );
-    const names = read(sections[shstrndx]);
-    return (wanted) => read(sections.find(({ name }) => stringAt(names, name) === wanted));
+    const names = this.#read(sections[shstrndx]);
+    return sections.find(({ name }) => stringAt(names, name) === wanted);
+  }
+
+  /** Running needs no sections, so one that is missing or damaged just reads as empty. */
+  #read(
+    { offset = 0, size = 0, flags = 0 }: { offset?: number; size?: number; flags?: number } = {},
+  ): Uint8Array {
+    const { source } = this;
+    const isWhole = offset + size <= source.size &&
+      size <= Math.min(source.stored, MAX_SECTION_SIZE);
+    return isWhole && !(flags & SHF_COMPRESSED) ? source.read(offset, size) : new Uint8Array();
   }
 }
 

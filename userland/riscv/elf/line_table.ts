@@ -1,6 +1,7 @@
 // Reads `.debug_line`, of DWARF versions 2 to 5. For each source file it holds a header that lists
 // paths, and a program for a little machine that steps through addresses and lines together.
 
+import { Reader } from "./dwarf_reader.ts";
 import { stringAt } from "./string_at.ts";
 
 /** The addresses from `start` up to `end` come from one line. */
@@ -9,16 +10,11 @@ export interface LineRange {
   readonly end: number;
   readonly file: string;
   readonly line: number;
+  readonly column: number;
 }
 
-const [COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, CONST_ADD_PC, FIXED_ADVANCE_PC] = [
-  1,
-  2,
-  3,
-  4,
-  8,
-  9,
-];
+const [COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, SET_COLUMN] = [1, 2, 3, 4, 5];
+const [CONST_ADD_PC, FIXED_ADVANCE_PC] = [8, 9];
 const [END_SEQUENCE, SET_ADDRESS] = [1, 2];
 const [CONTENT_PATH, CONTENT_FOLDER] = [1, 2];
 const [FORM_STRING, FORM_STRP, FORM_UDATA, FORM_LINE_STRP] = [0x08, 0x0e, 0x0f, 0x1f];
@@ -32,41 +28,6 @@ const FORM_SIZES: Readonly<Record<number, number>> = {
 };
 const MAX_RANGES = 2_000_000;
 const MAX_PATHS = 10_000;
-
-/** Reading past the end, or what is not understood, throws a `RangeError`. */
-class Reader {
-  at = 0;
-
-  constructor(readonly bytes: Uint8Array) {}
-
-  get isDone(): boolean {
-    return this.at >= this.bytes.length;
-  }
-
-  fixed(size: number): number {
-    return this.take(size).bytes.reduceRight((value, byte) => value * 256 + byte, 0);
-  }
-
-  leb128(isSigned: boolean = false): number {
-    for (let value = 0, weight = 1; weight < 2 ** 70; weight *= 128) {
-      const byte = this.fixed(1);
-      value += byte % 128 * weight;
-      if (byte < 128) return isSigned && byte >= 64 ? value - 128 * weight : value;
-    }
-    throw new RangeError();
-  }
-
-  string(): string {
-    const start = this.at;
-    while (this.fixed(1) !== 0);
-    return stringAt(this.bytes, start);
-  }
-
-  take(length: number): Reader {
-    if (this.at + length > this.bytes.length) throw new RangeError();
-    return new Reader(this.bytes.subarray(this.at, this.at += length));
-  }
-}
 
 /** Every range that can be read. Damage ends the table there. */
 export function readLineTable(section: (name: string) => Uint8Array): LineRange[] {
@@ -101,7 +62,7 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
     ? readPaths(header, strings, readPaths(header, strings, []))
     : readOldPaths(header);
 
-  let [address, file, line] = [0, 1, 1];
+  let [address, file, line, column] = [0, 1, 1, 0];
   let row: Omit<LineRange, "end"> | undefined;
   const addRow = (): void => {
     if (ranges.length >= MAX_RANGES) throw new RangeError();
@@ -109,7 +70,7 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
     if (row && row.start > 0 && row.line > 0 && row.start < address) {
       ranges.push({ ...row, end: address });
     }
-    row = { start: address, file: files[file] ?? "?", line };
+    row = { start: address, file: files[file] ?? "?", line, column };
   };
   while (!unit.isDone) {
     const opcode = unit.fixed(1);
@@ -123,11 +84,12 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
       if (which === SET_ADDRESS) address = extended.fixed(8);
       if (which !== END_SEQUENCE) continue;
       addRow();
-      [address, file, line, row] = [0, 1, 1, undefined];
+      [address, file, line, column, row] = [0, 1, 1, 0, undefined];
     } else if (opcode === COPY) addRow();
     else if (opcode === ADVANCE_PC) address += stride * unit.leb128();
     else if (opcode === ADVANCE_LINE) line += unit.leb128(true);
     else if (opcode === SET_FILE) file = unit.leb128();
+    else if (opcode === SET_COLUMN) column = unit.leb128();
     else if (opcode === CONST_ADD_PC) {
       address += stride * Math.floor((255 - firstSpecial) / lineRange);
     } else if (opcode === FIXED_ADVANCE_PC) address += unit.fixed(2);
