@@ -61,6 +61,8 @@ export class Experiment {
   /** The run of the empty plan, before anything was learnt. */
   readonly clean: Survey;
   readonly #choices: number;
+  /** A loop that counts its laps could be given more of them for ever, so a run is searched only so far. */
+  readonly #searchedSteps: number;
   readonly #referee: Referee;
   /** By a sighting's key: the race in a few words, or `undefined` if it is to be ignored. */
   readonly #summaries = new Map<string, string | undefined>();
@@ -72,6 +74,8 @@ export class Experiment {
     this.clean = survey(watchdog, terms.faults, schedule, "explore");
     this.#choices = director!.choices;
     const { runner: { rules, options }, program, argv } = watchdog.subject;
+    const { steps } = this.clean.report;
+    this.#searchedSteps = Math.min((steps + options.maxSteps!) / 2, 4 * steps + 100_000);
     const plain = rules.length === 0 || this.clean.stop ? this.clean : watchdog.watch(() => ({
       report: subjectOf(program, { ...options, inject: [] }).runner.run(
         program,
@@ -136,7 +140,7 @@ export class Experiment {
   #run(known: Lessons, conduct: (trace: Trace) => Conductor<unknown>): Trial {
     const { faults, timing } = this.terms;
     const learner = new Learner(known);
-    const trace = new Trace(learner);
+    const trace = new Trace(learner, this.#searchedSteps);
     const conductor = conduct(trace);
     const { fault } = conductor;
     let director!: Director, observer!: Observer, watch!: ExitWatch;
@@ -158,7 +162,10 @@ export class Experiment {
     const { plan } = director;
     const { detector } = observer;
     const hasFault = faultOf(plan) !== undefined;
-    const warnings = stop ? [] : this.#referee.warningsOf(report, watch.exits, hasFault);
+    const failure = stop ? stop.loop : this.#referee.failureOf(report, hasFault);
+    const warnings = stop
+      ? []
+      : this.#referee.warningsOf(report, watch.exits, hasFault || failure !== undefined);
     const sightings = stop ? [] : detector.sightings();
     const feedback = stop ? undefined : conductor.report(plan);
     const isConcurrent = trace.steps.some(({ thread }) => thread !== trace.steps[0].thread);
@@ -179,7 +186,7 @@ export class Experiment {
       feedback,
       warnings,
       sightings,
-      failure: stop ? stop.loop : this.#referee.failureOf(report, hasFault) ??
+      failure: failure ??
         this.#askedFor(warnings, sightings, plan, known),
       lessons: learner.lessons,
       gaps: (Object.keys(gaps) as Gap[]).filter((gap) => gaps[gap]),

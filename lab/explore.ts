@@ -11,7 +11,7 @@ import { Experiment } from "./experiment.ts";
 import type { FaultKind } from "./fault_points.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
 import type { Race } from "./races/race.ts";
-import { BEYOND_BUDGET } from "./search/gaps.ts";
+import { BEYOND_BUDGET, OTHER_SHARDS } from "./search/gaps.ts";
 import { areFull, type Lessons, NO_LESSONS, withLessons } from "./search/lessons.ts";
 import { type Outcome, Tally } from "./search/tally.ts";
 import { shrink } from "./shrink.ts";
@@ -215,7 +215,11 @@ export class ExploreCampaign implements Campaign<Exploration> {
       complete: this.#isComplete,
       preemptionBound: hasSkippedSchedules ? -1 : this.#mix.cleared,
       spinsCut: gaps.has("spins"),
-      notSearched: [...this.#mix.cleared === Infinity ? [] : [BEYOND_BUDGET], ...notSearched],
+      notSearched: [
+        ...this.#mix.cleared === Infinity ? [] : [BEYOND_BUDGET],
+        ...(this.options.shard?.count ?? 1) > 1 ? [OTHER_SHARDS] : [],
+        ...notSearched,
+      ],
       races: [...races.values()],
       warnings: [...warnings.values()],
     };

@@ -24,3 +24,5 @@ export const SCHEDULE_GAPS: readonly Gap[] = ["manyTimers", "size"];
 
 /** The same for a search that ended before it was complete. */
 export const BEYOND_BUDGET = "the other schedules; --runs or --time gives a larger budget";
+/** And for one shard of several. */
+export const OTHER_SHARDS = "the schedules that fall to the other shards";

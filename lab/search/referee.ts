@@ -60,13 +60,13 @@ export class Referee {
       (report.status === this.#excused ? crashOrHang(report) : judge(report));
   }
 
-  /** What else is worth telling of such a run. */
-  warningsOf(report: Report, exits: Exits, hasFault: boolean): Warning[] {
+  /** What else is worth telling of such a run. A fault or a failure in it `excuses` other statuses. */
+  warningsOf(report: Report, exits: Exits, excuses: boolean): Warning[] {
     const warnings = (report.overruns ?? []).map((overrun): Warning => ({
       key: JSON.stringify(overrun.location ?? overrun.memory),
       text: describeOverrun(overrun),
     }));
-    if (hasFault) return warnings;
+    if (excuses) return warnings;
     if (report.status !== 0 && report.status === this.#excused) {
       const text = `the injected faults end the program with ${
         endingOf(report).replace("killed by ", "")

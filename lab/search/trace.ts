@@ -64,13 +64,15 @@ export class Trace implements Footprint {
   readonly #signals = new Map<number, Use>();
   #uses = 0;
 
-  constructor(private readonly learner: Learner) {}
+  /** @param maxSteps Past this many of the clock's steps, the run counts as too long as well. */
+  constructor(private readonly learner: Learner, private readonly maxSteps: number) {}
 
   /** Starts a step of a thread, or of the clock. */
   begin(task: Task | undefined): void {
     const thread = task?.tid ?? CLOCK;
     const previous = this.#last.get(thread) ?? -1;
-    this.overflowed ||= (this.#uses += this.step.uses.length) > MAX_USES;
+    this.overflowed ||= (this.#uses += this.step.uses.length) > MAX_USES ||
+      (task !== undefined && task.kernel.clock.steps > this.maxSteps);
     const step = this.step = new TraceStep(
       thread,
       this.choice,

@@ -10,7 +10,7 @@ export interface Use {
   /** The bytes of a memory. A kernel object has just byte 0. */
   readonly start: number;
   readonly end: number;
-  mode: Mode;
+  readonly mode: Mode;
   /** For a write to a gate's object, how much it had before, if that is known. */
   readonly had: number | undefined;
 }

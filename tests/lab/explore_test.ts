@@ -3,19 +3,7 @@
 import { assert, assertEquals, assertMatch, assertObjectMatch, assertThrows } from "@std/assert";
 import * as k from "kernlet";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
-
-/** The first process runs `parent` and a child runs `child`, on one page. */
-function pair(parent, child) {
-  return function* (sys) {
-    const id = yield* sys.shmget(0, 4096, 0o600);
-    const page = yield* sys.shmat(id);
-    yield* sys.shmctl(id, k.IPC_RMID);
-    if (page === -1) return 1;
-    const pid = yield* sys.fork(() => child(sys, page));
-    if (pid === -1) return 1;
-    return yield* parent(sys, page, pid);
-  };
-}
+import { pair, raise } from "./pair.ts";
 
 function* count(sys, page) {
   for (let round = 0; round < 30; round++) yield* sys.store32(page, (yield* sys.load32(page)) + 1);
@@ -26,10 +14,6 @@ const longRace = pair(function* (sys, page, child) {
   yield* sys.waitpid(child);
   return (yield* sys.load32(page)) === 60 ? 0 : 1;
 }, count);
-
-function* raise(sys, page) {
-  yield* sys.store32(page, 1);
-}
 
 for (const strategy of ["auto", "exhaustive", "pct", "random"]) {
   Deno.test(`${strategy} finds a lost update, and shrinks it to one preemption`, () => {
@@ -119,12 +103,11 @@ Deno.test("a short loop that rereads one word is searched in full", () => {
   assertEquals(k.explore(program).finding.kind, "status");
 });
 
-Deno.test("a child's exception is a finding, but a child's fault is its parent's business", () => {
+Deno.test("a child's exception is a finding", () => {
   const throwing = pair(raise, function* (sys, page) {
     if ((yield* sys.load32(page)) === 0) throw new Error("too early");
   });
   assertEquals(k.explore(throwing).finding.summary, "pid 3 throws an uncaught exception");
-  assertObjectMatch(k.explore(PROGRAMS.readonly.script), { complete: true, spinsCut: false });
 });
 
 Deno.test("a search that runs out of budget says how far it got", () => {

@@ -14,7 +14,7 @@ import { Bus } from "./bus.ts";
 import { CodeCache, type CodePage } from "./code_cache.ts";
 import type { Instruction } from "./decode/instruction.ts";
 import type { CodeMap } from "./elf/code_map.ts";
-import { type Core, execute } from "./execute/execute.ts";
+import { type Core, execute, readsCounter } from "./execute/execute.ts";
 import { Registers } from "./registers.ts";
 import { SHARED_ACCESS_COST, STEP_INSTRUCTIONS } from "./translate/micro_tlb.ts";
 import type { Translator } from "./translate/translator.ts";
@@ -139,6 +139,7 @@ export class Cpu implements Core {
       this.#fuel--;
       arrived = outcome === "jumped" || registers.pc - page.address >= PAGE_SIZE;
       if (instruction.name === "fence") turn.tracer?.fence(instruction.imm, pc);
+      if (readsCounter(instruction)) turn.tracer?.footprint?.writes("clock");
       const trap = bus.visibleAccess && this.#afterAccess(instruction, pc, thread, turn, arrived);
       if (trap) return trap;
       if (this.#pointDelay > 0 && instruction.name !== "lr") {

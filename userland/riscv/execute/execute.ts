@@ -116,6 +116,11 @@ export function execute(core: Core, instruction: Instruction): "next" | "jumped"
   return target === undefined ? "next" : "jumped";
 }
 
+/** Whether an instruction reads the time. */
+export function readsCounter({ kind, imm }: Instruction): boolean {
+  return kind === "csr" && COUNTERS.includes(imm);
+}
+
 function toWord(value: bigint): Word {
   const number = Number(value);
   return Number.isSafeInteger(number) ? number : value;

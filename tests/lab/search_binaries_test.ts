@@ -1,0 +1,68 @@
+// The search finishes on correct C programs, and finds the bugs that need a point to be learnt.
+
+import { join } from "node:path";
+import { assert, assertEquals } from "@std/assert";
+import { explore, formatRecording, parseRecording, replay } from "kernlet";
+import { compileText, crossBuild, hostTest } from "../support/host.ts";
+
+const SOURCE = join(import.meta.dirname, "search_programs.c");
+const search = (program, args, options) =>
+  explore(program, { ...options, argv: ["test", ...args.map(String)] });
+
+for (const flags of [["-O0", "-g"], ["-O2", "-s"]]) {
+  hostTest(`the search of C programs built with ${flags.join(" ")}`, async (folder, t) => {
+    const program = await crossBuild(folder, SOURCE, "-pthread", ...flags);
+    // Two at a lock, twice each, can take it in 6 orders; three in 90. A few more runs learn the points.
+    for (
+      const [name, number, orders] of [
+        ["disjoint processes", 8, 1],
+        ["locked processes", 3, 90],
+        ["disjoint threads", 8, 1],
+        ["locked threads", 2, 6],
+      ]
+    ) {
+      await t.step(`${name} take about one run for each order`, () => {
+        const { finding, complete, runs, races } = search(program, [name, number], {
+          strategy: "dpor",
+          runs: 300,
+        });
+        assertEquals([finding?.summary, complete, races], [undefined, true, []]);
+        assert(runs >= orders && runs <= orders + 6, `${runs} runs`);
+      });
+    }
+    for (const name of ["library copy", "own stack", "handler"]) {
+      await t.step(`the bug of "${name}" is found and replays, and its twin passes`, () => {
+        const { finding } = search(program, [name, 0], { runs: 100 });
+        assertEquals(finding.kind, "status");
+        assertEquals(
+          replay(parseRecording(formatRecording(finding.recording)), program),
+          finding.report,
+        );
+        const twin = search(program, [name, 0, "fixed"], { runs: 300, races: true });
+        assertEquals([twin.finding?.summary, twin.complete], [undefined, true]);
+      });
+    }
+  });
+}
+
+hostTest("one order of two threads among a hundred is found", async (folder) => {
+  const program = await crossBuild(folder, SOURCE, "-pthread", "-O2");
+  for (const name of ["between two stores", "late before early"]) {
+    assertEquals(search(program, [name, 100], { runs: 100 }).finding?.kind, "status", name);
+  }
+});
+
+hostTest("a lost update is found in C++ that was built without -g", async (folder) => {
+  const text = `
+    #include <thread>
+    struct Counter { int value = 0; void add() { value++; } } counter;
+    int main() {
+      std::thread other(&Counter::add, &counter);
+      counter.add();
+      other.join();
+      return counter.value != 2;
+    }`;
+  const program = await compileText(folder, "counter.cc", text, "-static");
+  const { finding, races } = explore(program, { runs: 30 });
+  assertEquals([finding?.kind, races[0].place], ["status", "counter"]);
+});

@@ -1,0 +1,163 @@
+// Small programs for the search. The first argument picks one, and the second says how it is run.
+
+#define _GNU_SOURCE
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/sem.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static int number, is_fixed;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_t threads[100];
+static int slots[100], count;
+
+static void *shared_page(void) {
+  return mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+}
+
+static void start_all(void *work(void *), int how_many) {
+  pthread_attr_t small;
+  pthread_attr_init(&small);
+  pthread_attr_setstacksize(&small, 1 << 17);
+  for (long index = 0; index < how_many; index++) pthread_create(&threads[index], &small, work, (void *)index);
+}
+
+static void join_all(int how_many) {
+  for (int index = 0; index < how_many; index++) pthread_join(threads[index], NULL);
+}
+
+// Correct: each process or thread writes a word of its own, and then adds to a counter under a lock.
+
+static int processes(int additions) {
+  int *page = shared_page(), set = semget(IPC_PRIVATE, 1, 0600);
+  semctl(set, 0, SETVAL, 1);
+  for (int index = 0; index < number; index++) {
+    if ((slots[index] = fork()) != 0) continue;
+    page[1 + index] = 1;
+    for (int round = 0; round < additions; round++) {
+      semop(set, &(struct sembuf){.sem_op = -1}, 1);
+      ++*page;
+      semop(set, &(struct sembuf){.sem_op = +1}, 1);
+    }
+    _exit(0);
+  }
+  for (int index = 0; index < number; index++) waitpid(slots[index], NULL, 0);
+  semctl(set, 0, IPC_RMID);
+  return *page != number * additions;
+}
+
+static void *write_slot(void *index) {
+  slots[(long)index] = 1;
+  return NULL;
+}
+
+static void *add_twice(void *unused) {
+  for (int round = 0; round < 2; round++) {
+    pthread_mutex_lock(&lock);
+    count++;
+    pthread_mutex_unlock(&lock);
+  }
+  return NULL;
+}
+
+// Each of the rest has a bug, unless it is fixed.
+
+static char text[32] = "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa";
+static volatile size_t text_size = sizeof text - 1;
+
+static void *overwrite(void *unused) {
+  if (is_fixed) pthread_mutex_lock(&lock);
+  memset(text, 'b', text_size);
+  if (is_fixed) pthread_mutex_unlock(&lock);
+  return NULL;
+}
+
+static int library_copy(void) {
+  char copy[32];
+  start_all(overwrite, 1);
+  if (is_fixed) pthread_mutex_lock(&lock);
+  memcpy(copy, text, text_size);
+  if (is_fixed) pthread_mutex_unlock(&lock);
+  join_all(1);
+  return copy[0] != copy[30];
+}
+
+static void *add_there(void *place) {
+  __sync_fetch_and_add((int *)place, 1);
+  return NULL;
+}
+
+static int own_stack(void) {
+  volatile int total = 0;
+  pthread_create(&threads[0], NULL, add_there, (void *)&total);
+  if (is_fixed) __sync_fetch_and_add(&total, 1);
+  else total++;
+  join_all(1);
+  return total != 2;
+}
+
+static volatile int events;
+
+static void count_event(int signal) {
+  events++;
+}
+
+static int handler(void) {
+  sigset_t usr1;
+  sigemptyset(&usr1);
+  sigaddset(&usr1, SIGUSR1);
+  signal(SIGUSR1, count_event);
+  pid_t parent = getpid(), child = fork();
+  if (child == 0) _exit(kill(parent, SIGUSR1));
+  if (is_fixed) sigprocmask(SIG_BLOCK, &usr1, NULL);
+  events++;
+  if (is_fixed) sigprocmask(SIG_UNBLOCK, &usr1, NULL);
+  waitpid(child, NULL, 0);
+  return events != 2;
+}
+
+// All but the last thread write two words. The last must look between the very first two stores.
+static volatile int first, second, is_torn;
+
+static void *write_or_look(void *index) {
+  if (is_fixed) pthread_mutex_lock(&lock);
+  if ((long)index == number - 1) is_torn = first && !second;
+  else first = 1, second = 1;
+  if (is_fixed) pthread_mutex_unlock(&lock);
+  return NULL;
+}
+
+// Every thread takes the lock. It goes wrong only if one late thread does so before one early one.
+static void *take_turn(void *index) {
+  pthread_mutex_lock(&lock);
+  if ((long)index == 3) first = 1;
+  if ((long)index == number - 3) is_torn = !first && !is_fixed;
+  pthread_mutex_unlock(&lock);
+  return NULL;
+}
+
+static int in_threads(void *work(void *)) {
+  start_all(work, number);
+  join_all(number);
+  return is_torn;
+}
+
+int main(int argc, char **argv) {
+  const char *name = argv[1];
+  number = atoi(argv[2]);
+  is_fixed = argc > 3;
+  if (!strcmp(name, "disjoint processes")) return processes(0);
+  if (!strcmp(name, "locked processes")) return processes(2);
+  if (!strcmp(name, "disjoint threads")) return in_threads(write_slot);
+  if (!strcmp(name, "locked threads")) return in_threads(add_twice) || count != 2 * number;
+  if (!strcmp(name, "library copy")) return library_copy();
+  if (!strcmp(name, "own stack")) return own_stack();
+  if (!strcmp(name, "handler")) return handler();
+  if (!strcmp(name, "between two stores")) return in_threads(write_or_look);
+  if (!strcmp(name, "late before early")) return in_threads(take_turn);
+  abort();
+}
