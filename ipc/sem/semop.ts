@@ -143,6 +143,8 @@ function* operate(
   }
   set.waiting.add(request);
   const wakeup = yield new SemaphoreWait(id, request, kernel.clock.now + duration);
+  // After a timeout or a signal, it could be served for as long as it had not run.
+  if (wakeup !== "woken") { for (const { num } of operations) set.touch(num); }
   set.waiting.delete(request);
   // Never restarted, whatever SA_RESTART says.
   return request.result ?? (wakeup === "timed out" ? -EAGAIN : -EINTR);

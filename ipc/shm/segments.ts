@@ -63,6 +63,8 @@ export class Segment extends IpcObject implements RegionWatcher {
   #count(space: AddressSpace, change: number): number {
     const { kernel, attachments, table } = this.segments;
     if (kernel.footprint) table.touchUse(kernel.footprint, this.id);
+    // Only `shm_lpid` tells which of two attaches or detaches came last.
+    if (kernel.footprint?.canTell("last users")) kernel.footprint.writes(table.usageOf(this.id));
     this.nattch += change;
     this.lpid = kernel.scheduler.current!.pid;
     attachments.set(space, (attachments.get(space) ?? 0) + change);

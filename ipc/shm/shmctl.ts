@@ -42,7 +42,10 @@ export function shmctl(segments: Segments): Syscall {
     name: "shmctl",
     args: [int("id"), choice("command", COMMANDS), address("buffer")],
 
-    touches: (footprint, [id, command]) => touchControl(footprint, table, id, command),
+    touches(footprint, [id, command]): void {
+      if ([IPC_STAT, SHM_STAT, SHM_STAT_ANY].includes(command)) footprint.looksAt("last users");
+      touchControl(footprint, table, id, command);
+    },
     handler(thread, id, command, buffer): number {
       const { space } = thread;
       if (id < 0) return -EINVAL;

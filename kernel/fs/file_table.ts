@@ -5,7 +5,6 @@ import { EMFILE, ENOMEM } from "../../abi/errno.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Directory } from "./directory.ts";
 import type { OpenFile } from "./open_file.ts";
-import { touchClose } from "./touches.ts";
 
 /** What a descriptor is charged, in bytes. */
 const DESCRIPTOR_COST = 128;
@@ -136,8 +135,8 @@ export class FileTable {
     const file = this.descriptor(number)?.file;
     if (!file) return false;
     this.#touch(number);
-    const { footprint, tracer, running } = this.kernel;
-    if (footprint) touchClose(footprint, file);
+    file.touchClose();
+    const { tracer, running } = this.kernel;
     const channel = tracer && file.inode.closeChannel?.(file);
     if (channel) tracer.release(running!, channel);
     this.descriptors.delete(number);

@@ -10,7 +10,9 @@ import {
 import type { Counted } from "../traps/call.ts";
 import type { FileSystem } from "./file_system.ts";
 import type { Inode } from "./inode.ts";
-import { touchClose } from "./touches.ts";
+
+/** How a footprint knows which of the files that have `closeListeners` are still open. */
+export const WATCHED_FILES = "watched files";
 
 /**
  * What one `open` made. Descriptors copied by `dup` or `fork` share it, and so its position. It is
@@ -68,11 +70,20 @@ export class OpenFile implements Counted {
   release(): void {
     if (--this.users > 0) return;
     // The last user may be a call, whose descriptor another thread has closed.
-    const { footprint } = this.fs.kernel;
-    if (footprint) touchClose(footprint, this);
+    this.touchClose();
     for (const listener of this.closeListeners) listener();
     if (!this.isPathOnly && !this.wasRefused) this.inode.closed(this);
     this.fs.release(this.inode);
+  }
+
+  /** Adds the close of one of its descriptors to the step's footprint. */
+  touchClose(): void {
+    const { inode, fs: { kernel: { footprint } } } = this;
+    if (!footprint) return;
+    if (this.readable) footprint.addsTo(inode.nameOf("readers"));
+    if (this.writable) footprint.addsTo(inode.nameOf("writers"));
+    if (this.closeListeners.size > 0) footprint.addsTo(WATCHED_FILES);
+    inode.touches(footprint, "close", this);
   }
 
   /** Notes that the file has been read through this. */

@@ -8,8 +8,6 @@ import { OpenFile } from "./open_file.ts";
 
 /** Every name in every folder, and who may follow it. */
 export const TREE = "file names";
-/** Which open files that an epoll watches have been closed. */
-export const WATCHED_FILES = "watched files";
 
 /** The call looks up a descriptor, and uses its file. A call that has waited uses the file that it holds. */
 export function touchDescriptor(
@@ -37,15 +35,6 @@ export function touchesFile(
 export function touchFlags(footprint: Footprint, { inode, users }: OpenFile): void {
   footprint.writes(inode.nameOf("settings"));
   if (users > 1 && inode.gate) footprint.writes("waiters");
-}
-
-/** The step closes a descriptor of a file. */
-export function touchClose(footprint: Footprint, file: OpenFile): void {
-  const { inode, readable, writable, closeListeners } = file;
-  if (readable) footprint.addsTo(inode.nameOf("readers"));
-  if (writable) footprint.addsTo(inode.nameOf("writers"));
-  if (closeListeners.size > 0) footprint.addsTo(WATCHED_FILES);
-  inode.touches(footprint, "close", file);
 }
 
 /** The gate of a read. There is none where another thread could close the descriptor meanwhile. */
