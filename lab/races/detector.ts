@@ -3,17 +3,12 @@
 
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Task } from "../../kernel/scheduling/chooser.ts";
-import {
-  ACQUIRE,
-  RELEASE,
-  type TracedAccess,
-  type Tracer,
-} from "../../kernel/scheduling/tracer.ts";
+import type { TracedAccess, Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { AtomicWords } from "./atomic_words.ts";
 import { type Access, GRANULE, Granule, Shadow } from "./shadow.ts";
 import { type Sighting, Suspects } from "./suspects.ts";
-import { type Message, ThreadClock } from "./thread_clock.ts";
+import { ThreadClock } from "./thread_clock.ts";
 import { join, type VectorClock } from "./vector_clock.ts";
 
 /** The most threads that it follows at once. One that has ended and been waited for does not count. */
@@ -33,8 +28,6 @@ interface Followed {
 export class RaceDetector implements Tracer {
   /** Both instructions of every unordered conflict in private memory, whether a data race or not. */
   readonly racing: Set<number> = new Set();
-  /** Whether any conflict at all was unordered, in private or in shared memory. */
-  sawSharing = false;
   /** Set once there was too much to remember. Nothing is checked from then on. */
   overflowed = false;
   readonly #shadow = new Shadow();
@@ -44,12 +37,18 @@ export class RaceDetector implements Tracer {
   readonly #channels = new WeakMap<object, number[]>();
   #running!: Followed;
   #time = 0;
+  #sawOwnSharing = false;
   /** No less than the weight that the shadow has gained since it was last weighed. */
   #growth = 0;
 
   /** The data races, once the run has ended. */
   sightings(): Sighting[] {
     return this.#suspects.sightings();
+  }
+
+  /** Whether the program's own accesses, atomic or not, met any that they were not ordered with. */
+  get sawSharing(): boolean {
+    return this.#sawOwnSharing || this.sightings().length > 0;
   }
 
   enter(task: Task): void {
@@ -59,24 +58,26 @@ export class RaceDetector implements Tracer {
   access(traced: TracedAccess): void {
     if (this.overflowed) return;
     const { memory, offset, size, order, by } = traced;
-    const { clock } = this.#running;
+    const { clock, words } = this.#running;
     clock.seen[clock.slot] = ++this.#time;
-    const origin = clock.task.context.origin?.() ?? 0;
-    if (by === "kernel" || order !== undefined) this.#suspects.synchronising.add(origin);
-    const pieces: [Granule, number][] = [];
+    const origin = clock.task.context.origin?.();
+    if (origin && (by === "kernel" || order !== undefined)) {
+      this.#suspects.synchronising.add(origin);
+    }
     for (let at = offset, end = offset + size; at < end;) {
-      const skipped = at % GRANULE;
+      // An address is too large for a small integer, and `%` on a float is slow.
+      const skipped = at & (GRANULE - 1);
       const length = Math.min(GRANULE - skipped, end - at);
       const mask = ((1 << length) - 1) << skipped;
       const { granules, remap } = this.#shadow.pageAt(memory, at);
       if (remap && !clock.follows(remap.thread, remap.time)) this.#noteRacing(traced.pc);
-      const index = (at - skipped) % PAGE_SIZE / GRANULE;
-      const granule = granules[index] ??= this.#newGranule();
+      const granule = granules[((at - skipped) & (PAGE_SIZE - 1)) / GRANULE] ??= this.#newGranule();
       this.#check(traced, origin, granule, mask, at - skipped);
-      pieces.push([granule, mask]);
+      words.access(traced, granule, mask);
+      clock.exchange(traced, granule, mask);
       at += length;
     }
-    this.#synchronise(traced, pieces);
+    if (order) this.#growth += clock.seen.length / 8;
     if (this.#growth > WEIGHING_PERIOD) this.#weigh();
   }
 
@@ -115,85 +116,49 @@ export class RaceDetector implements Tracer {
     this.#growth++;
   }
 
-  /** Compares an access with the earlier ones to a granule, and adds it to them. */
+  /** Compares an access with the earlier ones to the granule at `start`, and adds it to them. */
   #check(
-    traced: TracedAccess,
-    origin: number,
+    { kind, by, pc, order, memory, space }: TracedAccess,
+    origin: number | undefined,
     granule: Granule,
     mask: number,
     start: number,
   ): void {
-    const { kind, by, pc } = traced;
     const { clock: thread, words } = this.#running;
-    const isAtomic = traced.order !== undefined;
-    const isRewrite = kind === "store" && !isAtomic && by !== "kernel" && pc === origin &&
-      words.hasJustLoaded(granule, mask);
-    const time = this.#time;
+    const isOwn = origin === undefined || (pc === origin && by !== "kernel");
+    const isPlainStore = kind === "store" && order === undefined && by !== "kernel";
     const access: Access = {
       kind,
       by,
       pc,
+      origin: origin ?? 0,
+      isOwn,
+      isRewrite: isOwn && isPlainStore && words.hasJustLoaded(granule, mask),
       thread,
-      time,
+      time: this.#time,
       mask,
-      isAtomic,
-      origin,
-      isRewrite,
-      next: undefined,
+      next: granule.accesses,
     };
+    granule.accesses = access;
     if (granule.owner !== thread) granule.owner = undefined;
-    let last = access;
-    let isNew = true;
-    for (let earlier = granule.accesses; earlier; earlier = earlier.next) {
-      if (!thread.follows(earlier.thread, earlier.time)) {
-        if (earlier.mask & mask && (kind !== "load" || earlier.kind !== "load")) {
-          this.sawSharing = true;
-          if (traced.memory === traced.space) [pc, earlier.pc].forEach(this.#noteRacing, this);
-          this.#suspects.add(earlier, access, granule, start);
+    this.#growth++;
+    for (let last = access, earlier = access.next; earlier; earlier = earlier.next) {
+      if (thread.follows(earlier.thread, earlier.time)) {
+        if (!standsFor(access, earlier)) last = earlier;
+        else {
+          this.#growth--;
+          last.next = earlier.next;
+          if (granule.owner) return;
         }
-      } else if (standsFor(access, earlier)) {
-        isNew = false;
-        last.next = earlier.next;
-        if (granule.owner) break;
         continue;
       }
-      last = last.next = earlier;
-    }
-    granule.accesses = access;
-    if (isNew) this.#growth++;
-    words.access(traced, granule, mask);
-  }
-
-  /** Lets a load receive what its bytes carry, and a store send. */
-  #synchronise(traced: TracedAccess, pieces: [Granule, number][]): void {
-    const { kind, by } = traced;
-    const { clock } = this.#running;
-    // A script may give a lock back with a plain store.
-    const usesAtomicWord = by === "script" && pieces.length === 1 &&
-      (pieces[0][1] & ~pieces[0][0].atomic) === 0;
-    const order = traced.order ?? (usesAtomicWord ? ACQUIRE | RELEASE : 0);
-    let received: VectorClock | undefined;
-    for (const [{ messages }, mask] of kind === "store" ? [] : pieces) {
-      for (let byte = 0, last; messages && byte < GRANULE; byte++) {
-        const message = messages[byte];
-        if (!(mask >> byte & 1) || !message || message === last) continue;
-        clock.receive(last = message, (order & ACQUIRE) !== 0);
-        if (kind === "update") {
-          received = received ? join([...received], message.clock) : message.clock;
-        }
-      }
-    }
-    if (kind === "load") return traced.order === undefined ? clock.leaveFence() : undefined;
-    let sent: Message | undefined = clock.send((order & RELEASE) !== 0);
-    // An update passes on what it has read, which C11 calls a release sequence.
-    if (received) sent = { clock: join([...received], sent?.clock ?? []), sender: clock };
-    // glibc gives a dead thread's stack to a new one after a relaxed look at the id that the kernel cleared.
-    if (sent && by === "kernel" && order) sent = { ...sent, needsNoAcquire: true };
-    if (order) this.#growth += clock.seen.length / 8;
-    for (const [granule, mask] of pieces) {
-      if (!sent && !granule.messages) continue;
-      const messages = granule.messages ??= new Array(GRANULE);
-      for (let byte = 0; byte < GRANULE; byte++) if (mask >> byte & 1) messages[byte] = sent;
+      last = earlier;
+      if (!(earlier.mask & mask) || (kind === "load" && earlier.kind === "load")) continue;
+      this.#sawOwnSharing ||= isOwn || earlier.isOwn;
+      this.#suspects.add(earlier, access, granule, start);
+      if (memory !== space) continue;
+      this.#noteRacing(pc);
+      this.#noteRacing(earlier.pc);
     }
   }
 
@@ -231,7 +196,6 @@ export class RaceDetector implements Tracer {
 /** Whether whatever would race with an access that happened before another, races with that one alike. */
 function standsFor(later: Access, earlier: Access): boolean {
   return later.pc === earlier.pc && later.origin === earlier.origin &&
-    later.kind === earlier.kind &&
-    later.by === earlier.by && later.isAtomic === earlier.isAtomic &&
-    (earlier.mask & ~later.mask) === 0;
+    later.kind === earlier.kind && later.by === earlier.by &&
+    later.isRewrite >= earlier.isRewrite && (earlier.mask & ~later.mask) === 0;
 }

@@ -5,7 +5,8 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Memory } from "../../kernel/scheduling/footprint.ts";
 import type { TracedAccess } from "../../kernel/scheduling/tracer.ts";
 import type { Range } from "../../mm/page_table.ts";
-import type { Message, ThreadClock } from "./thread_clock.ts";
+import type { ThreadClock } from "./thread_clock.ts";
+import type { VectorClock } from "./vector_clock.ts";
 
 /** The bytes in a granule. */
 export const GRANULE = 8;
@@ -14,15 +15,25 @@ const [PAGE_WEIGHT, GRANULE_WEIGHT, CLOCK_ENTRIES_A_UNIT] = [40, 2, 12];
 
 /** An access to one granule. It also stands for the earlier ones like it that happened before it. */
 export interface Access extends Pick<TracedAccess, "kind" | "by" | "pc"> {
-  thread: ThreadClock;
-  time: number;
-  mask: number;
-  readonly isAtomic: boolean;
+  readonly thread: ThreadClock;
+  readonly time: number;
+  readonly mask: number;
   /** The program's own instruction that is responsible for it; 0 if there is none. */
   readonly origin: number;
+  /** False if a binary's library made it, or the kernel for a binary. */
+  readonly isOwn: boolean;
   /** Whether it is the store of a plain load and store of one variable, as in `++x`. */
-  isRewrite: boolean;
+  readonly isRewrite: boolean;
   next: Access | undefined;
+}
+
+/** What the bytes of a store carry to whoever loads them. */
+export interface Message {
+  readonly clock: VectorClock;
+  /** A thread that has seen all of it already. */
+  readonly sender: ThreadClock | undefined;
+  /** Whether even a relaxed load acquires it. */
+  readonly needsNoAcquire: boolean;
 }
 
 /** The shadow of 8 bytes. */
@@ -62,10 +73,13 @@ interface Pages {
 /** The shadow of all memory. */
 export class Shadow {
   readonly #memories = new Map<Memory, Pages>();
+  #lastMemory: Memory | undefined;
+  #lastPages!: Pages;
 
   /** The page that holds the byte at an offset. */
   pageAt(memory: Memory, offset: number): Page {
-    const { byNumber, remaps } = this.#pagesOf(memory);
+    if (memory !== this.#lastMemory) this.#lastPages = this.#pagesOf(this.#lastMemory = memory);
+    const { byNumber, remaps } = this.#lastPages;
     const number = Math.floor(offset / PAGE_SIZE);
     let page = byNumber.get(number);
     if (page) return page;

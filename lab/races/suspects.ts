@@ -40,7 +40,7 @@ export class Suspects {
     const known = this.#byKey.get(key);
     if (known ? this.#isRace(known) : this.#byKey.size >= MAX_SUSPECTS) return;
     const times = [earlier.time, later.time] as const;
-    this.#byKey.set(key, { key, times, offset, pair: [{ ...earlier }, later], granule, mask });
+    this.#byKey.set(key, { key, times, offset, pair: [earlier, later], granule, mask });
   }
 
   /** The data races, once the run has ended. */
@@ -71,18 +71,14 @@ export class Suspects {
   /** A library function that synchronises looks after its own data. `memcpy` is not one. */
   #isBookkeeping(write: Access, other: Access): boolean {
     const fillsBuffer = write.by === "kernel" && write.origin !== 0;
-    return write.kind !== "load" && isInLibrary(write) && isInLibrary(other) && !fillsBuffer &&
+    return write.kind !== "load" && !write.isOwn && !other.isOwn && !fillsBuffer &&
       this.synchronising.has(write.origin);
   }
 }
 
-function isInLibrary({ by, pc, origin }: Access): boolean {
-  return by !== "script" && pc !== origin;
-}
-
 /** `++x` is no use of an atomic variable, whatever other threads do with `x`. */
 function losesUpdate(plain: Access, other: Access): boolean {
-  return plain.isRewrite && other.kind === "update" && !isInLibrary(other);
+  return plain.isRewrite && other.kind === "update" && other.isOwn;
 }
 
 /** A script has no instructions to tell its places apart, so its data does. */

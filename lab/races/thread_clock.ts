@@ -5,15 +5,9 @@
 // a fence after a load acquires what the loaded bytes carried.
 
 import type { Task } from "../../kernel/scheduling/chooser.ts";
-import { join, type VectorClock } from "./vector_clock.ts";
-
-/** What the bytes of a store carry to whoever loads them. */
-export interface Message {
-  readonly clock: VectorClock;
-  readonly sender: ThreadClock;
-  /** Whether even a relaxed load acquires it. */
-  readonly needsNoAcquire?: boolean;
-}
+import { ACQUIRE, RELEASE, type TracedAccess } from "../../kernel/scheduling/tracer.ts";
+import { GRANULE, type Granule, type Message } from "./shadow.ts";
+import { join } from "./vector_clock.ts";
 
 /** One thread's place in the order of happens-before. */
 export class ThreadClock {
@@ -37,25 +31,23 @@ export class ThreadClock {
     return slot < this.seen.length && time <= this.seen[slot];
   }
 
-  /** It loads bytes that carry a message. */
-  receive(message: Message, acquires: boolean): void {
-    if (acquires || message.needsNoAcquire) join(this.seen, message.clock);
-    else if (message.sender !== this && message !== this.#lastLoaded) {
-      join(this.#loaded, (this.#lastLoaded = message).clock);
-    }
-  }
-
-  /** What the store that it is making carries. */
-  send(releases: boolean): Message | undefined {
+  /** Lets a load receive what some bytes of a granule carry, and a store send. */
+  exchange({ kind, by, order: given }: TracedAccess, granule: Granule, mask: number): void {
+    // A script may give a lock back with a plain store.
+    const order = given ?? (by === "script" && !(mask & ~granule.atomic) ? ACQUIRE | RELEASE : 0);
+    const received = kind === "store" ? undefined : messageIn(granule, mask);
+    if (received) this.#receive(received, (order & ACQUIRE) !== 0);
+    if (kind === "load") return void (this.#isAtFence &&= given !== undefined);
     // A fence and the store right after it are one C11 release, so that store is released too.
-    const message = releases || this.#isAtFence ? this.#snapshot() : this.#fenced;
+    let sent = order & RELEASE || this.#isAtFence ? this.#snapshot() : this.#fenced;
     this.#isAtFence = false;
-    return message;
-  }
-
-  /** It has made a plain load. */
-  leaveFence(): void {
-    this.#isAtFence = false;
+    // An update passes on what it has read, which C11 calls a release sequence.
+    if (received) sent = sent ? merge(sent, received) : received;
+    // glibc gives a dead thread's stack to a new one after a relaxed look at the id that the kernel cleared.
+    if (sent && by === "kernel" && order) sent = { ...sent, needsNoAcquire: true };
+    if (!sent && !granule.messages) return;
+    const messages = granule.messages ??= new Array(GRANULE).fill(undefined);
+    for (let byte = 0; byte < GRANULE; byte++) if (mask >> byte & 1) messages[byte] = sent;
   }
 
   fence(acquires: boolean, releases: boolean): void {
@@ -65,7 +57,30 @@ export class ThreadClock {
     this.#isAtFence = true;
   }
 
-  #snapshot(): Message {
-    return { clock: this.seen.slice(), sender: this };
+  #receive(message: Message, acquires: boolean): void {
+    if (acquires || message.needsNoAcquire) join(this.seen, message.clock);
+    else if (message.sender !== this && message !== this.#lastLoaded) {
+      join(this.#loaded, (this.#lastLoaded = message).clock);
+    }
   }
+
+  #snapshot(): Message {
+    return { clock: this.seen.slice(), sender: this, needsNoAcquire: false };
+  }
+}
+
+/** What some bytes of a granule carry between them. */
+function messageIn({ messages }: Granule, mask: number): Message | undefined {
+  let all: Message | undefined;
+  for (let byte = 0, last; messages && mask >> byte; byte++) {
+    const message = mask >> byte & 1 ? messages[byte] : undefined;
+    if (!message || message === last) continue;
+    all = all ? merge(all, message) : message;
+    last = message;
+  }
+  return all;
+}
+
+function merge(one: Message, other: Message): Message {
+  return { clock: join(one.clock.slice(), other.clock), sender: undefined, needsNoAcquire: false };
 }

@@ -18,7 +18,7 @@ import type { Range } from "../../mm/page_table.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Cpu, Occupant } from "./cpu.ts";
-import { callStack, locate, originOf } from "./elf/backtrace.ts";
+import { callStack, locate, OriginFinder } from "./elf/backtrace.ts";
 import type { CodeMap } from "./elf/code_map.ts";
 import { SIGNAL_RETURN } from "./elf/stack.ts";
 import { A0, A1, A2, RA, Registers, SP, TP } from "./registers.ts";
@@ -33,6 +33,7 @@ export class Hart implements UserContext, Occupant {
   spare = 0;
   accessPc: number | undefined;
   handlerFrame: number | undefined;
+  readonly #origins: OriginFinder;
 
   constructor(
     private readonly cpu: Cpu,
@@ -41,6 +42,7 @@ export class Hart implements UserContext, Occupant {
     readonly ownStack: number,
   ) {
     this.space = code.space;
+    this.#origins = new OriginFinder(code);
   }
 
   get stackPointer(): number {
@@ -113,7 +115,7 @@ export class Hart implements UserContext, Occupant {
 
   origin(): number {
     const registers = this.#registers;
-    return originOf(this.code, registers, this.accessPc ?? registers.pc);
+    return this.#origins.find(registers, this.accessPc ?? registers.pc);
   }
 
   isAtomicAt(pc: number): boolean {

@@ -18,6 +18,8 @@ const MAX_LIBRARY_FRAMES = 48;
 const MAX_FRAMES = 2 ** 19;
 /** A deeper call stack keeps this many of its innermost frames, and of its outermost. */
 const [INNERMOST, OUTERMOST] = [40, 20];
+/** This far before a return address is inside the call, whichever length that has. */
+const CALL_END = 2;
 const SIGNAL_FRAME: SourceLocation = { file: "", line: 0, function: "<a signal arrived>" };
 /** Templates are compiled into the program, but their lines are the C++ library's. */
 const TEMPLATE_HEADER = /\/include\/c\+\+\//;
@@ -28,7 +30,9 @@ interface Frame {
   readonly sp: number;
   readonly fp: number;
   /** Only a function that was interrupted, and has called no other, may still have this. */
-  readonly ra?: number;
+  readonly ra: number | undefined;
+  /** Where the address to return to it is kept, if that is on the stack. */
+  readonly savedAt: number | undefined;
 }
 
 /** The location of `pc`. Inside the C or C++ library, that includes the program's own call. */
@@ -49,16 +53,37 @@ export function locate(
   return here ?? (unnamed.library ? unnamed : undefined);
 }
 
-/** The innermost of the program's own instructions that a thread is inside of; 0 if there is none. */
-export function originOf(code: CodeMap, registers: Registers, pc: number): number {
-  if (code.isOwn(pc)) return pc;
-  // Binding a function at its first call is no part of that call.
-  if (code.isInLoader(pc)) return 0;
-  let frame: Frame | undefined = innermost(registers, pc);
-  for (let depth = 1; depth < MAX_LIBRARY_FRAMES && (frame = outerOf(code, frame)); depth++) {
-    if (code.isOwn(frame.pc)) return frame.pc;
+/** Finds the innermost of the program's own instructions that one thread is inside of. */
+export class OriginFinder {
+  /** The last answer from inside a library, and the registers that it was given for. */
+  #last: { readonly sp: bigint; readonly ra: bigint; readonly own: Frame } | undefined;
+
+  constructor(private readonly code: CodeMap) {}
+
+  /** 0 if there is none. It is asked at every access, so it unwinds once for each call. */
+  find(registers: Registers, pc: number): number {
+    const { code } = this;
+    if (code.isOwn(pc)) return pc;
+    // Binding a function at its first call is no part of that call.
+    if (code.isInLoader(pc)) return 0;
+    const { x } = registers;
+    const last = this.#last;
+    if (last && last.sp === x[SP] && last.ra === x[RA] && this.#isStillCalled(last.own)) {
+      return last.own.pc;
+    }
+    let frame: Frame | undefined = innermost(registers, pc);
+    for (let depth = 1; depth < MAX_LIBRARY_FRAMES && (frame = outerOf(code, frame)); depth++) {
+      if (!code.isOwn(frame.pc)) continue;
+      // A frame that a signal interrupted has no return address to know it by.
+      this.#last = frame.ra === undefined ? { sp: x[SP], ra: x[RA], own: frame } : undefined;
+      return frame.pc;
+    }
+    return 0;
   }
-  return 0;
+
+  #isStillCalled({ pc, savedAt }: Frame): boolean {
+    return savedAt === undefined || wordAt(this.code.space, savedAt) === pc + CALL_END;
+  }
 }
 
 /** The calls that a thread is inside of, from the innermost up to `main`. */
@@ -87,7 +112,7 @@ function outerOf(code: CodeMap, frame: Frame): Frame | undefined {
 }
 
 function innermost({ x }: Registers, pc: number): Frame {
-  return { pc, sp: Number(x[SP]), fp: Number(x[FP]), ra: Number(x[RA]) };
+  return { pc, sp: Number(x[SP]), fp: Number(x[FP]), ra: Number(x[RA]), savedAt: undefined };
 }
 
 function interrupted(space: AddressSpace, { sp }: Frame): Frame | undefined {
@@ -104,20 +129,22 @@ function interrupted(space: AddressSpace, { sp }: Frame): Frame | undefined {
 /** A layout is believed if the return address that it gives is one. */
 function callerOf(code: CodeMap, frame: Frame): Frame | undefined {
   for (const { base, size, returnAt, framePointerAt } of code.frameLayouts(frame.pc)) {
-    const sp = frame[base] + size;
-    const returnAddress = returnAt === undefined ? frame.ra : wordAt(code.space, sp + returnAt);
-    if (returnAddress === undefined || (returnAt !== undefined && !(sp > frame.sp))) continue;
+    const sp = (base === "sp" ? frame.sp : frame.fp) + size;
+    const savedAt = returnAt === undefined ? undefined : sp + returnAt;
+    const returnAddress = savedAt === undefined ? frame.ra : wordAt(code.space, savedAt);
+    if (returnAddress === undefined || (savedAt !== undefined && !(sp > frame.sp))) continue;
     const fp = framePointerAt === undefined ? frame.fp : wordAt(code.space, sp + framePointerAt);
-    if (returnAddress === SIGNAL_RETURN) return { pc: returnAddress, sp, fp };
-    if (code.followsCall(returnAddress)) return { pc: returnAddress - 2, sp, fp };
+    const endsHandler = returnAddress === SIGNAL_RETURN;
+    if (!endsHandler && !code.followsCall(returnAddress)) continue;
+    return { pc: returnAddress - (endsHandler ? 0 : CALL_END), sp, fp, ra: undefined, savedAt };
   }
 }
 
 /** NaN where there is none. */
 function wordAt({ table, memory: { ram } }: AddressSpace, address: number): number {
-  if (!isUserAddress(address) || address % POINTER.size !== 0) return NaN;
+  if (!isUserAddress(address) || address & (POINTER.size - 1)) return NaN;
   const entry = table.read(table.walk(Math.floor(address / PAGE_SIZE)));
   if (!(entry & PTE_U)) return NaN;
-  const at = frameOf(entry) * PAGE_SIZE + address % PAGE_SIZE;
+  const at = frameOf(entry) * PAGE_SIZE + (address & (PAGE_SIZE - 1));
   return ram.view.getUint32(at, true) + ram.view.getUint32(at + 4, true) * 2 ** 32;
 }
