@@ -3,6 +3,7 @@
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import type { Report } from "../kernel/report/report.ts";
 import type { Chooser } from "../kernel/scheduling/chooser.ts";
+import { TURN_STEPS } from "../kernel/scheduling/priority.ts";
 import type { Steering } from "../machine/runner.ts";
 import { Director, faultOf, MAX_EARLY_TIMERS, type Plan, type Strategy } from "./director.ts";
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
@@ -20,14 +21,14 @@ import { conductBounded } from "./strategies/bounded.ts";
 import { DporRun } from "./strategies/dpor_run.ts";
 import { follow } from "./strategies/follow.ts";
 import type { Order } from "./strategies/mix.ts";
-import { conductSample } from "./strategies/sampling.ts";
+import { conductSample, type Outline } from "./strategies/sampling.ts";
 import type { Conductor } from "./strategies/search.ts";
 import { subjectOf } from "./subject.ts";
 import { type Survey, survey } from "./survey.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
 
 /** What a run costs, in units of work. One unit takes about a microsecond. */
-const WORK = { boot: 100, traceStep: 4, access: 0.5, clockStep: 0.2 };
+const WORK = { boot: 100, traceStep: 4, access: 1.5, clockStep: 0.2 };
 
 /** What is searched beside the order of steps, and what fails beside the usual. */
 export interface Terms {
@@ -60,7 +61,7 @@ export interface Trial {
 export class Experiment {
   /** The run of the empty plan, before anything was learnt. */
   readonly clean: Survey;
-  readonly #choices: number;
+  readonly #outline: Outline;
   /** A loop that counts its laps could be given more of them for ever, so a run is searched only so far. */
   readonly #searchedSteps: number;
   readonly #referee: Referee;
@@ -72,10 +73,11 @@ export class Experiment {
     const schedule = (usual: Chooser): Director =>
       director = this.#director(watch = new ExitWatch(usual), NO_LESSONS, follow([]));
     this.clean = survey(watchdog, terms.faults, schedule, "explore");
-    this.#choices = director!.choices;
     const { runner: { rules, options }, program, argv } = watchdog.subject;
     const { steps } = this.clean.report;
     this.#searchedSteps = Math.min((steps + options.maxSteps!) / 2, 4 * steps + 100_000);
+    const patience = Math.min(this.#searchedSteps, 2 * steps + TURN_STEPS);
+    this.#outline = { choices: director!.choices, patience, points: this.clean.points };
     const plain = rules.length === 0 || this.clean.stop ? this.clean : watchdog.watch(() => ({
       report: subjectOf(program, { ...options, inject: [] }).runner.run(
         program,
@@ -100,7 +102,7 @@ export class Experiment {
       return conductSample(
         order,
         trace,
-        { choices: this.#choices, points: this.clean.points },
+        this.#outline,
         timing,
       );
     });

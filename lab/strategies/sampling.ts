@@ -47,6 +47,8 @@ export class Sampler implements Search<SampleOrder, readonly number[]> {
 export interface Outline {
   /** How many points with a choice it had. */
   readonly choices: number;
+  /** For how many steps a thread may be kept from running, without the run's growing too long. */
+  readonly patience: number;
   readonly points: readonly FaultPoint[];
 }
 
@@ -54,7 +56,7 @@ export interface Outline {
 export function conductSample(
   { kind, seed, hasFault, delayed }: SampleOrder,
   trace: Trace,
-  { choices, points }: Outline,
+  { choices, patience, points }: Outline,
   firesEarly: boolean,
 ): Conductor<readonly number[]> {
   const random = seededRandom(seed);
@@ -66,7 +68,6 @@ export function conductSample(
       report: () => [],
     };
   }
-  const patience = 4 * choices + 1000;
   return {
     choose: steer(random, delayed, trace, patience),
     fault,

@@ -7,7 +7,7 @@
 // step (Yuan, Yang and Gu, 2018); or else at random whenever the running thread stops.
 
 import { seededRandom } from "../../kernel/random.ts";
-import type { Choice, Strategy } from "../director.ts";
+import type { Strategy } from "../director.ts";
 import { findReversals } from "../search/reversals.ts";
 import type { Trace } from "../search/trace.ts";
 
@@ -41,7 +41,7 @@ export class Sites {
   }
 }
 
-/** @param patience After this many choices nobody is delayed, so that nobody starves. */
+/** @param patience After this many steps nobody is delayed, so that nobody starves. */
 export function steer(
   random: () => number,
   delayed: readonly number[],
@@ -50,12 +50,10 @@ export function steer(
 ): Strategy {
   const runsOn = random() % 2 === 0;
   const priorities = new Map<number, number>();
-  return ({ threads, after, hasExpired }: Choice) => {
-    if (hasExpired) return threads[0];
-    const delays = threads.map((thread) =>
-      patience > 0 ? delayed.indexOf(trace.siteOf(thread)) : -1
-    );
-    patience--;
+  return ({ threads, tasks, after, hasExpired }) => {
+    const isPatient = tasks[0].kernel.clock.steps < patience;
+    if (hasExpired && !isPatient) return threads[0];
+    const delays = threads.map((thread) => isPatient ? delayed.indexOf(trace.siteOf(thread)) : -1);
     const least = Math.min(...delays);
     const free = threads.filter((_, place) => delays[place] === least);
     if (runsOn && free.includes(after)) return after;
