@@ -11,6 +11,7 @@ import type { Failure } from "./judge.ts";
 import { describeRaces } from "./races/describe.ts";
 import { isIgnored, type Race, summaryOf } from "./races/race.ts";
 import type { Sighting } from "./races/suspects.ts";
+import { WORK } from "./search/budget.ts";
 import { ExitWatch } from "./search/exit_watch.ts";
 import type { Gap } from "./search/gaps.ts";
 import { Learner, type Lesson, type Lessons, NO_LESSONS } from "./search/lessons.ts";
@@ -26,9 +27,6 @@ import type { Conductor } from "./strategies/search.ts";
 import { subjectOf } from "./subject.ts";
 import { type Survey, survey } from "./survey.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
-
-/** What a run costs, in units of work. One unit takes about a microsecond. */
-const WORK = { boot: 100, traceStep: 4, access: 1.5, clockStep: 0.2 };
 
 /** What is searched beside the order of steps, and what fails beside the usual. */
 export interface Terms {
@@ -179,6 +177,7 @@ export class Experiment {
       spins: trace.sawSpin,
       forks: observer.forksWithThreads,
       frames: isConcurrent && faults.includes("frames"),
+      variables: isConcurrent && typeof this.watchdog.subject.program === "function",
       size: trace.overflowed || detector.overflowed,
     };
     return {

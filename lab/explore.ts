@@ -11,6 +11,7 @@ import { Experiment } from "./experiment.ts";
 import type { FaultKind } from "./fault_points.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
 import type { Race } from "./races/race.ts";
+import { runsWithin, SEARCH_BUDGET } from "./search/budget.ts";
 import { BEYOND_BUDGET, OTHER_SHARDS } from "./search/gaps.ts";
 import { areFull, type Lessons, NO_LESSONS, withLessons } from "./search/lessons.ts";
 import { type Outcome, Tally } from "./search/tally.ts";
@@ -18,10 +19,8 @@ import { shrink } from "./shrink.ts";
 import { Mix, MIXES, type Order } from "./strategies/mix.ts";
 import { cutShort, hostTime, type Stop, Watchdog } from "./watchdog.ts";
 
-/** With no budget given, a search does this much work, in the units of `Trial.work`. */
-const DEFAULT_WORK = 3_000_000;
-/** A slow program gets up to this much, so as to have this many runs. */
-const LEAST_BUDGET = { work: 20_000_000, runs: 100 };
+/** No footprint shows a script's own variables, so this many more runs follow its reduced search. */
+const SCRIPT_RUNS = 64;
 /** How many milliseconds a run may go on after the time that was given is up. */
 const GRACE = 1000;
 /** A round of runs is ordered before any is heard of. It has this share of those so far, or at most so many. */
@@ -105,6 +104,8 @@ export class ExploreCampaign implements Campaign<Exploration> {
   readonly #tally: Tally;
   readonly #mix: Mix;
   #lessons = NO_LESSONS;
+  /** Once the search is complete, the number of runs at which it ends. */
+  #lastRun = Infinity;
 
   /**
    * @param options With `keepsGoing` a failure does not end the search, so that a test can see every outcome.
@@ -186,18 +187,18 @@ export class ExploreCampaign implements Campaign<Exploration> {
 
   /** The runs to make next. There are none once the search is complete, or its budget is spent. */
   #nextRound(): Order[] {
-    const { runs, work } = this.#tally;
+    const { runs, work, gaps } = this.#tally;
     if (runs > 0 && (this.options.runs ?? this.options.seconds) === undefined) {
-      const affordable = (budget: number): number => Math.ceil(runs * budget / work);
-      this.plannedRuns = Math.max(
-        affordable(DEFAULT_WORK),
-        Math.min(LEAST_BUDGET.runs, affordable(LEAST_BUDGET.work)),
-        2,
-      );
+      this.plannedRuns = runsWithin(SEARCH_BUDGET, work / runs);
     }
-    const size = Math.min(Math.ceil((runs + 1) * ROUND.share), ROUND.most, this.plannedRuns - runs);
+    if (this.#mix.hasTriedAll) gaps.delete("variables");
+    this.#lastRun = this.#isComplete
+      ? Math.min(this.#lastRun, runs + (gaps.has("variables") ? SCRIPT_RUNS : 0))
+      : Infinity;
+    const left = Math.min(this.plannedRuns, this.#lastRun) - runs;
+    const size = Math.min(Math.ceil((runs + 1) * ROUND.share), ROUND.most, left);
     const orders: Order[] = [];
-    for (let order; orders.length < size && !this.#isComplete && (order = this.#mix.next());) {
+    for (let order; orders.length < size && (order = this.#mix.next());) {
       orders.push(order);
     }
     return orders;

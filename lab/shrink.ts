@@ -2,12 +2,9 @@
 
 import { type Plan, preemptionsOf } from "./director.ts";
 import type { Experiment, Trial } from "./experiment.ts";
+import { runsWithin, SHRINK_BUDGET } from "./search/budget.ts";
 import type { Lessons } from "./search/lessons.ts";
 import { type BoundedReport, BoundedSearch } from "./strategies/bounded.ts";
-
-/** The most runs in each of the two stages, and about the most work. */
-const MAX_RUNS = 2000;
-const MAX_WORK = 2_000_000;
 
 /** @param cleared No plan with this many preemptions or fewer fails, as far as is known. */
 export function shrink(
@@ -19,7 +16,7 @@ export function shrink(
   const best = dropDepartures(experiment, failing, lessons);
   // Dropping cannot move a preemption, so a search of the smaller bounds may still do better.
   const search = new BoundedSearch(cleared);
-  for (let runs = runsAllowed(best); runs > 0; runs--) {
+  for (let runs = runsWithin(SHRINK_BUDGET, best.work); runs > 0; runs--) {
     const order = search.next();
     if (!order || order.bound >= preemptionsOf(best.plan)) break;
     const trial = experiment.run(order, lessons);
@@ -30,14 +27,10 @@ export function shrink(
   return best;
 }
 
-function runsAllowed({ work }: Trial): number {
-  return Math.min(MAX_RUNS, Math.ceil(MAX_WORK / work));
-}
-
 /** Drops ever smaller stretches, and single departures until none can go. */
 function dropDepartures(experiment: Experiment, failing: Trial, lessons: Lessons): Trial {
   let best = failing;
-  let runs = runsAllowed(failing);
+  let runs = runsWithin(SHRINK_BUDGET, failing.work);
   const improves = (plan: Plan): boolean => {
     if (runs-- <= 0) return false;
     const trial = experiment.follow(plan, lessons);

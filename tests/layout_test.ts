@@ -17,7 +17,7 @@ const MAY_IMPORT = {
   "userland/riscv/": KERNEL,
   "userland/programs/": ["kernlet"],
   "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
-  "lab/": [...KERNEL, "machine/"],
+  "lab/": [...KERNEL, "machine/", "userland/script/stack_trace.ts"],
   "mod.ts": [...KERNEL, "userland/script/", "machine/", "lab/"],
   "tools/viewer/": ["mod.ts", "abi/", "node:"],
   "tools/conform/": ["mod.ts", "abi/", "node:"],

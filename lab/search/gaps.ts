@@ -13,6 +13,8 @@ export const GAPS = {
     `further laps of a loop that repeated itself ${SPIN_REPEATS} times, and was taken for a spin`,
   forks: "other moments for a fork to copy what another thread is writing",
   frames: "which process is the first to touch a page, and so meets the lack of a frame",
+  variables:
+    "orders that matter only if processes share JavaScript variables; --strategy bounded tries those",
   size: "the later part of a run that was too large to keep",
 } as const;
 

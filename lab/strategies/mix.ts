@@ -68,6 +68,11 @@ export class Mix implements Search<Order, unknown> {
     return dpor.isDone && !dpor.overflowed ? Infinity : bounded.cleared;
   }
 
+  /** Whether every schedule has been tried, with no reduction. */
+  get hasTriedAll(): boolean {
+    return this.#searches.bounded.cleared === Infinity;
+  }
+
   next(): Order | undefined {
     for (let passed = 0; passed < this.#turns.length; passed++, this.#turn++) {
       const search = this.#searches[this.#turns[this.#turn % this.#turns.length]];

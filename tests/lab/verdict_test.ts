@@ -180,7 +180,9 @@ Deno.test("a loop that counts its laps starves nobody, whoever is asleep", () =>
 
 Deno.test("a search names what it left out, and nothing else", () => {
   const gapsOf = (program, options) =>
-    k.explore(program, options).notSearched.map((gap) => gap.split(/[;,]/)[0]);
+    k.explore(program, { strategy: "bounded", ...options }).notSearched.map((gap) =>
+      gap.split(/[;,]/)[0]
+    );
   assertEquals(gapsOf(PROGRAMS["lost-update-fixed"].script), []);
   assertEquals(gapsOf(pair(raise, raise)), ["weak memory order"]);
   assertEquals(
@@ -192,6 +194,23 @@ Deno.test("a search names what it left out, and nothing else", () => {
   assertEquals(gapsOf(PROGRAMS["lost-update-fixed"].script, { shard: { index: 1, count: 2 } }), [
     "the schedules that fall to the other shards",
   ]);
+});
+
+Deno.test("a bug in the JavaScript variables that processes share is still looked for, and admitted", () => {
+  function* program(sys) {
+    let inside = 0;
+    function* enter() {
+      if (++inside > 1) throw new Error("both are inside");
+      yield* sys.getppid();
+      inside--;
+    }
+    yield* sys.fork(enter);
+    yield* enter();
+  }
+  const reduced = k.explore(program, { strategy: "dpor" });
+  assertEquals([reduced.finding, reduced.complete], [undefined, true]);
+  assertMatch(reduced.notSearched.join(), /JavaScript variables/);
+  assertEquals(k.explore(program).finding.kind, "crash");
 });
 
 Deno.test("a larger budget finds a bug in the same run", () => {

@@ -1,0 +1,22 @@
+// Budgets are counted in work and not in time, so that a verdict is the same on a busy host.
+
+/** What the parts of a run cost. One unit takes about a microsecond. */
+export const WORK = { boot: 100, traceStep: 4, access: 1.5, clockStep: 0.2 } as const;
+
+/** An amount of work, which a slow program may exceed several times over so as to get a few runs. */
+export interface Budget {
+  readonly work: number;
+  readonly leastRuns: number;
+}
+
+/** That of a search for which none was given. */
+export const SEARCH_BUDGET: Budget = { work: 3_000_000, leastRuns: 100 };
+/** That of each of the two stages of shrinking. */
+export const SHRINK_BUDGET: Budget = { work: 500_000, leastRuns: 20 };
+const MAX_EXCESS = 8;
+
+/** How many runs a budget allows, if each takes this much work. It is at least 2. */
+export function runsWithin({ work, leastRuns }: Budget, workEach: number): number {
+  const runs = work / workEach;
+  return Math.ceil(Math.max(runs, Math.min(leastRuns, MAX_EXCESS * runs), 2));
+}
