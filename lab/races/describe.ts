@@ -26,9 +26,16 @@ export function describeRaces(
   const races = new Map<string, Race>();
   for (const sighting of sightings) {
     const race = witness.raceOf(sighting);
-    if (!races.has(lineKeyOf(race))) races.set(lineKeyOf(race), race);
+    if (!fillsCache(race) && !races.has(lineKeyOf(race))) races.set(lineKeyOf(race), race);
   }
   return [...races.values()];
+}
+
+/** libstdc++ fills a locale's table of characters at first use, with no lock and always alike. */
+function fillsCache({ accesses }: Race): boolean {
+  return accesses.some(({ callStack }) =>
+    callStack?.some((frame) => frame.function?.includes("_M_widen_init"))
+  );
 }
 
 /** Counts accesses as the detector did, and looks closely at those that were sighted. */

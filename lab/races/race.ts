@@ -79,6 +79,13 @@ function deedOf({ pid, tid, kind, size, isAtomic, inSyscall }: RacingAccess): st
   return `${who} ${kind}s ${size} ${size === 1 ? "byte" : "bytes"}${how}`;
 }
 
-function framesOf({ location, callStack }: RacingAccess): SourceLocation[] {
-  return callStack ?? (location ? [location] : []);
+/** Where a template was inlined, the stack lacks the program's own line, so that is added. */
+function framesOf({ location, callStack = [] }: RacingAccess): SourceLocation[] {
+  if (callStack.length === 0) return location ? [location] : [];
+  const own = location?.caller;
+  const at = callStack.findIndex((frame) => frame.function === own?.function);
+  const isInlined = own && at >= 0 && callStack[at].file !== own.file;
+  return isInlined
+    ? callStack.with(at, { ...callStack[at], caller: { file: own.file, line: own.line } })
+    : callStack;
 }

@@ -5,7 +5,7 @@
 import type { Access, Granule } from "./shadow.ts";
 
 const MAX_SUSPECTS = 10_000;
-const MAX_SIGHTINGS = 256;
+const MAX_SIGHTINGS = 1000;
 
 /** A data race in one run, as plain data. `describeRaces` finds out the rest. */
 export interface Sighting {
@@ -83,5 +83,5 @@ function losesUpdate(plain: Access, other: Access): boolean {
 
 /** A script has no instructions to tell its places apart, so its data does. */
 function placeOf({ kind, origin, pc }: Access, offset: number): string {
-  return origin || pc ? (origin || pc).toString(16) : `${kind}@${offset}`;
+  return origin || pc ? `${origin}:${pc}` : `${kind}@${offset}`;
 }

@@ -58,16 +58,17 @@ static void local_static(int) {
 
 std::shared_ptr<std::string> owners[2];
 static void shared_pointer(int me) {
-  std::weak_ptr<std::string> weak = owners[me];
   if (racy) (*owners[me])[0]++;
+  std::weak_ptr<std::string> weak = owners[me];
   owners[me].reset();
   if (auto kept = weak.lock()) (void)*(volatile char *)kept->data();
 }
 
 std::atomic<bool> flag;
 static void release_acquire(int me) {
-  if (me) data = 1;
-  if (me) racy ? flag.store(true, std::memory_order_relaxed) : flag.store(true, std::memory_order_release);
+  if (me && !racy) data = 1;
+  if (me) flag.store(true, std::memory_order_release);
+  if (me && racy) data = 1;
   while (!flag.load(std::memory_order_acquire)) std::this_thread::yield();
   (void)data;
 }

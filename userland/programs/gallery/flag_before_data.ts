@@ -9,7 +9,7 @@ const DATA = 4;
 function handOver(sys: Sys, produce: (page: number) => Generator<unknown, void>): Task {
   return withPage(sys, (page) =>
     together(sys, () => produce(page), function* () {
-      while ((yield* sys.load32(page + FLAG)) === 0);
+      while ((yield* sys.atomicLoad32(page + FLAG)) === 0);
       const data = yield* sys.load32(page + DATA);
       yield* sys.print(`received ${data}`);
       return data === 42 ? 0 : 1;
@@ -19,7 +19,7 @@ function handOver(sys: Sys, produce: (page: number) => Generator<unknown, void>)
 /** The flag goes up too early. */
 export function* buggy(sys: Sys): Task {
   return yield* handOver(sys, function* (page) {
-    yield* sys.store32(page + FLAG, 1);
+    yield* sys.atomicStore32(page + FLAG, 1);
     yield* sys.store32(page + DATA, 42);
   });
 }
@@ -28,6 +28,6 @@ export function* buggy(sys: Sys): Task {
 export function* fixed(sys: Sys): Task {
   return yield* handOver(sys, function* (page) {
     yield* sys.store32(page + DATA, 42);
-    yield* sys.store32(page + FLAG, 1);
+    yield* sys.atomicStore32(page + FLAG, 1);
   });
 }

@@ -10,16 +10,16 @@ function meet(sys: Sys, consume: (page: number, bell: number) => Generator<unkno
   return withPage(sys, (page) =>
     withSemaphores(sys, [0], (bell) =>
       together(sys, function* () {
-        yield* sys.store32(page + WORK, 1);
-        if (yield* sys.load32(page + ASLEEP)) yield* change(sys, bell, 0, +1);
+        yield* sys.atomicStore32(page + WORK, 1);
+        if (yield* sys.atomicLoad32(page + ASLEEP)) yield* change(sys, bell, 0, +1);
       }, () => consume(page, bell))));
 }
 
 /** The work can arrive between the look and the announcement. */
 export function* buggy(sys: Sys): Task {
   return yield* meet(sys, function* (page, bell) {
-    if (yield* sys.load32(page + WORK)) return;
-    yield* sys.store32(page + ASLEEP, 1);
+    if (yield* sys.atomicLoad32(page + WORK)) return;
+    yield* sys.atomicStore32(page + ASLEEP, 1);
     yield* change(sys, bell, 0, -1);
   });
 }
@@ -27,8 +27,8 @@ export function* buggy(sys: Sys): Task {
 /** The consumer announces its sleep first, and only then looks. */
 export function* fixed(sys: Sys): Task {
   return yield* meet(sys, function* (page, bell) {
-    yield* sys.store32(page + ASLEEP, 1);
-    if (yield* sys.load32(page + WORK)) return;
+    yield* sys.atomicStore32(page + ASLEEP, 1);
+    if (yield* sys.atomicLoad32(page + WORK)) return;
     yield* change(sys, bell, 0, -1);
   });
 }

@@ -10,6 +10,7 @@ import { peek } from "../../../mm/user_copy.ts";
 import { FP, RA, Registers, SP } from "../registers.ts";
 import { FRAME_SIZE, restoreFrame } from "../signal_frame.ts";
 import type { CodeMap } from "./code_map.ts";
+import { TEMPLATE_HEADER } from "./line_table.ts";
 import { SIGNAL_RETURN } from "./stack.ts";
 
 /** How far up the program's own call is looked for. */
@@ -21,8 +22,6 @@ const [INNERMOST, OUTERMOST] = [40, 20];
 /** This far before a return address is inside the call, whichever length that has. */
 const CALL_END = 2;
 const SIGNAL_FRAME: SourceLocation = { file: "", line: 0, function: "<a signal arrived>" };
-/** Templates are compiled into the program, but their lines are the C++ library's. */
-const TEMPLATE_HEADER = /\/include\/c\+\+\//;
 
 /** What unwinding needs of one function's registers. */
 interface Frame {
@@ -48,6 +47,8 @@ export function locate(
       return here ? { ...here, caller: there } : there;
     }
     here ??= there;
+    const inliner = code.inlinerOf(address);
+    if (inliner) return { ...here!, caller: inliner };
   }
   const unnamed = code.byAddress(pc);
   return here ?? (unnamed.library ? unnamed : undefined);

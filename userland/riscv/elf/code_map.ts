@@ -57,6 +57,16 @@ export class CodeMap {
     };
   }
 
+  /** Where a template was inlined into a function of the program's, that function's line before it. */
+  inlinerOf(pc: number): SourceLocation | undefined {
+    const { file: { debugInfo }, bias } = this.#holderOf(pc);
+    const row = debugInfo.lineAt(pc - bias)?.lastOwn;
+    const start = debugInfo.functionAt(pc - bias)?.start ?? Infinity;
+    return row && row.start >= start
+      ? { ...this.describe(pc), file: row.file, line: row.line }
+      : undefined;
+  }
+
   /** An instruction by its address: the one in its file, if it has a file. */
   byAddress(pc: number): SourceLocation {
     const { file, bias, library } = this.#holderOf(pc);

@@ -11,7 +11,12 @@ export interface LineRange {
   readonly file: string;
   readonly line: number;
   readonly column: number;
+  /** In a template of the C++ library, the last row before it that is the program's own. */
+  readonly lastOwn: Omit<LineRange, "end"> | undefined;
 }
+
+/** Templates are compiled into the program, but their lines are the C++ library's. */
+export const TEMPLATE_HEADER: RegExp = /\/include\/(.+\/)?c\+\+\//;
 
 const [COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, SET_COLUMN] = [1, 2, 3, 4, 5];
 const [CONST_ADD_PC, FIXED_ADVANCE_PC] = [8, 9];
@@ -64,13 +69,22 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
 
   let [address, file, line, column] = [0, 1, 1, 0];
   let row: Omit<LineRange, "end"> | undefined;
+  let lastOwn: typeof row;
+  const isTemplate = files.map((path) => TEMPLATE_HEADER.test(path));
   const addRow = (): void => {
     if (ranges.length >= MAX_RANGES) throw new RangeError();
     // The linker leaves the code that it dropped at address 0.
     if (row && row.start > 0 && row.line > 0 && row.start < address) {
       ranges.push({ ...row, end: address });
     }
-    row = { start: address, file: files[file] ?? "?", line, column };
+    row = {
+      start: address,
+      file: files[file] ?? "?",
+      line,
+      column,
+      lastOwn: isTemplate[file] ? lastOwn : undefined,
+    };
+    if (!isTemplate[file]) lastOwn = row;
   };
   while (!unit.isDone) {
     const opcode = unit.fixed(1);
@@ -84,7 +98,7 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
       if (which === SET_ADDRESS) address = extended.fixed(8);
       if (which !== END_SEQUENCE) continue;
       addRow();
-      [address, file, line, column, row] = [0, 1, 1, 0, undefined];
+      [address, file, line, column, row, lastOwn] = [0, 1, 1, 0, undefined, undefined];
     } else if (opcode === COPY) addRow();
     else if (opcode === ADVANCE_PC) address += stride * unit.leb128();
     else if (opcode === ADVANCE_LINE) line += unit.leb128(true);
