@@ -105,7 +105,7 @@ export type { CampaignOptions } from "./lab/campaign/campaign.ts";
 export type { WorkerOptions } from "./lab/campaign/workers.ts";
 export type { FaultKind } from "./lab/fault_points.ts";
 export type { Failure } from "./lab/judge.ts";
-export type { StoryLine } from "./lab/story.ts";
+export type { StoryLine } from "./lab/story/tell.ts";
 export type { RunOptions } from "./lab/subject.ts";
 
 export * from "./abi/errno.ts";

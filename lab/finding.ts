@@ -1,5 +1,6 @@
 // A failing run, made ready for a person: recorded, checked by replaying it, and told.
 
+import type { KernelEvent } from "../kernel/report/events.ts";
 import { explain } from "../kernel/report/explain.ts";
 import { NEXT_TURN, type Report } from "../kernel/report/report.ts";
 import { briefLocation, printable } from "../kernel/report/text.ts";
@@ -7,14 +8,16 @@ import { UsageError } from "../kernel/usage_error.ts";
 import type { MachineOptions, Program } from "../machine/options.ts";
 import type { Steering } from "../machine/runner.ts";
 import type { Failure } from "./judge.ts";
-import type { Race } from "./races/race.ts";
+import { explainRace, type Race } from "./races/race.ts";
 import type { Recording } from "./recording/format.ts";
 import { type RecordedRun, recordSteered } from "./recording/record.ts";
-import { Divergence, replay } from "./recording/replay.ts";
-import { type StoryLine, tellStory } from "./story.ts";
+import { Divergence, replay, replayListening } from "./recording/replay.ts";
+import { type StoryLine, tellStory } from "./story/tell.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
 
 const OUTPUT_LINES = 10;
+/** A story with this many lines besides its cause opens with the cause alone. */
+const LONG_STORY = 10;
 
 /** A run that went wrong. */
 export interface Finding extends Failure {
@@ -51,32 +54,24 @@ export function findingOf(
   return { ...failure, story, report, recording };
 }
 
-/**
- * The story of a recorded run. It replays the run twice, unwatched.
- *
- * @param report Says where the run ended; by default the replay's own does.
- */
+/** The story of a recorded run, which ends with this report. It replays the run three times, unwatched. */
 export function storyOf(
   recording: Recording,
   program: Program,
   options: MachineOptions,
-  report?: Report,
+  report: Report,
 ): StoryLine[] {
   let lastToRun: number | undefined;
-  const story = tellStory((watcher) => {
-    const replayed = replay(recording, program, {
-      ...options,
-      watcher,
-      onEvent: (event) => {
-        if (event.kind === "switch") lastToRun = event.pid;
-      },
-      onOutput: undefined,
-      traceAccesses: true,
-    });
-    report ??= replayed;
-  });
+  const onEvent = (event: KernelEvent): void => {
+    if (event.kind === "switch") lastToRun = event.pid;
+  };
+  const unwatched = { ...options, onEvent, onOutput: undefined, traceAccesses: false };
+  const story = tellStory(
+    (watcher, listen) => replayListening(recording, program, { ...unwatched, watcher }, listen),
+    report,
+  );
   if (recording.failure?.kind !== "loop") return story;
-  const looping = report!.blocked.find(({ pid, waitsFor }) =>
+  const looping = report.blocked.find(({ pid, waitsFor }) =>
     waitsFor === NEXT_TURN && pid === (lastToRun ?? pid)
   );
   if (!looping) return story;
@@ -111,23 +106,37 @@ function blamingProgram<T>(rerun: () => T): T {
  * @param shortenPath Turns a source file's path into what the reader should see.
  */
 export function explainFinding(
-  { summary, story, report, recording }: Finding,
+  { summary, story, report, recording, races = [] }: Finding,
   shortenPath: (file: string) => string = (file) => file,
 ): string[] {
-  const places = story.map(({ location }) => briefLocation(location));
-  const width = Math.max(0, ...places.map(({ length }) => length));
-  const told = story.flatMap(({ pid, what, skipped }, index) => [
-    ...skipped > 0 ? [`(${skipped} more)`] : [],
-    `pid ${pid}  ${places[index].padEnd(width)}  ${what}`,
-  ]);
+  const cause = story.filter(({ isCause }) => isCause).map((line) => ({ ...line, skipped: 0 }));
+  const opensWithCause = cause.length > 0 && story.length - cause.length >= LONG_STORY;
   const faults = recording.inject.map((rule) => ` with ${rule}`).join(" and");
   const output = `${report.stdout}${report.stderr}`.trimEnd();
   const paragraphs = [
-    [`${summary}${faults}`, ...told],
+    [`${summary}${faults}`, ...tabulate(opensWithCause ? cause : story)],
+    ...opensWithCause
+      ? [[
+        "those are the accesses that conflict; this is what went on round them:",
+        ...tabulate(story),
+      ]]
+      : [],
     ...output ? [["its output ends:", ...output.split("\n").slice(-OUTPUT_LINES)]] : [],
   ];
   return [
     ...paragraphs.map((lines) => lines.map(printable).join("\n  ")),
+    ...races.map((race) => explainRace(race, shortenPath)),
     ...explain(report, shortenPath),
   ];
+}
+
+function tabulate(story: readonly StoryLine[]): string[] {
+  const rows = story.map(({ pid, location }) => [`pid ${pid}`, briefLocation(location)]);
+  const widths = [0, 1].map((column) => Math.max(0, ...rows.map((row) => row[column].length)));
+  return story.flatMap(({ what, skipped }, index) => [
+    ...skipped > 0 ? [`(${skipped.toLocaleString("en")} more)`] : [],
+    [...rows[index].map((cell, column) => cell.padEnd(widths[column])), what].filter(Boolean).join(
+      "  ",
+    ),
+  ]);
 }

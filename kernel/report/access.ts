@@ -3,9 +3,11 @@
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
+import { ANONYMOUS } from "../../mm/mapping.ts";
 import { lengthInPage, peek } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import { scramble } from "../random.ts";
+import type { Task } from "../scheduling/chooser.ts";
 import type { MemoryStep, Word } from "../traps/context.ts";
 
 const WORD_SIZES = [1, 2, 4, 8];
@@ -28,23 +30,27 @@ export function reportAccess(thread: Thread, step: MemoryStep): void {
   const { kernel, tid: pid } = thread;
   const { kind: access, address, size, value, shared } = step;
   if (shared && kernel.config.traceAccesses) {
-    const shown = WORD_SIZES.includes(size) &&
-      { value: value < 2 ** 24 ? String(value) : hex(value) };
     kernel.emit?.({
       kind: "access",
       pid,
       access,
       address,
       size,
-      ...shown,
+      ...shownValue(size, value),
       place: nameOfPlace(thread, address),
     });
   }
   kernel.chooser.observe?.(thread, step);
 }
 
-function nameOfPlace({ space, context }: Thread, address: number): string {
-  const { name, memoryName, shared, file } = space.mappings.at(address)!.region;
+/** The `value` of an access's event, if it has one. */
+export function shownValue(size: number, value: Word): { value?: string } {
+  return WORD_SIZES.includes(size) ? { value: value < 2 ** 24 ? String(value) : hex(value) } : {};
+}
+
+/** A name for the bytes at an address that is the same in every process. */
+export function nameOfPlace({ space, context }: Task, address: number): string {
+  const { name, memoryName, shared, file } = space.mappings.at(address)?.region ?? ANONYMOUS;
   // Memory with no name of its own is at the same address for all who share it.
   return shared && (memoryName || file?.inode)
     ? `${memoryName ?? name}+${address - shared.base}`

@@ -68,7 +68,7 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     traceAccesses: true,
   });
   const finding = failure &&
-    { ...failure, report, recording, story: storyOf(recording, program, options) };
+    { ...failure, report, recording, story: storyOf(recording, program, options, report) };
   watch.finish(
     shortenPaths(name),
     report,
