@@ -7,7 +7,7 @@ import type { FaultPoint } from "../survey.ts";
 import { pct } from "./pct.ts";
 import { randomWalk } from "./random.ts";
 import type { Conductor, Search } from "./search.ts";
-import { Sites, sitesOf, steer } from "./steer.ts";
+import { type NamedSites, Sites, sitesOf, steer } from "./steer.ts";
 
 /** One sample to take. */
 export interface SampleOrder {
@@ -18,8 +18,8 @@ export interface SampleOrder {
   readonly delayed: readonly number[];
 }
 
-/** Orders samples without end. A report is the sites that a run has named. */
-export class Sampler implements Search<SampleOrder, readonly number[]> {
+/** Orders samples without end. Only a run of "steer" has anything to report. */
+export class Sampler implements Search<SampleOrder, NamedSites | undefined> {
   readonly #sites = new Sites();
   #shard = WHOLE;
   #ordered = 0;
@@ -34,8 +34,8 @@ export class Sampler implements Search<SampleOrder, readonly number[]> {
     return { kind, seed, hasFault: this.#ordered % 3 !== 1, delayed: this.#sites.pick(~seed) };
   }
 
-  absorb(_order: SampleOrder, sites: readonly number[]): void {
-    this.#sites.add(sites);
+  absorb(_order: SampleOrder, sites: NamedSites | undefined): void {
+    if (sites) this.#sites.add(sites);
   }
 
   split(shard: Shard): void {
@@ -58,14 +58,14 @@ export function conductSample(
   trace: Trace,
   { choices, patience, points }: Outline,
   firesEarly: boolean,
-): Conductor<readonly number[]> {
+): Conductor<NamedSites | undefined> {
   const random = seededRandom(seed);
   const fault = hasFault ? points[random() % points.length]?.rule : undefined;
   if (kind !== "steer") {
     return {
       choose: kind === "pct" ? pct(random, choices) : randomWalk(random),
       fault,
-      report: () => [],
+      report: () => undefined,
     };
   }
   return {

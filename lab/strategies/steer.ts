@@ -7,37 +7,50 @@
 // step (Yuan, Yang and Gu, 2018); or else at random whenever the running thread stops.
 
 import { seededRandom } from "../../kernel/random.ts";
-import type { Strategy } from "../director.ts";
+import { CLOCK, type Strategy } from "../director.ts";
 import { findReversals } from "../search/reversals.ts";
-import type { Trace } from "../search/trace.ts";
+import type { Trace, TraceStep } from "../search/trace.ts";
 
 const MAX_DELAYED = 3;
 /** The site of a thread that has made no step. */
 const START = 0;
 
+/** The sites that one run names. */
+export interface NamedSites {
+  /** Those before a step that was in a race. */
+  readonly races: readonly number[];
+  /** Those before a step that ended other threads, as a return from `main` does. */
+  readonly endings: readonly number[];
+}
+
 /** The sites that the runs so far have named. */
 export class Sites {
-  readonly #all = new Set<number>();
+  readonly #races = new Set<number>();
   readonly #untried: number[] = [];
+  readonly #endings = new Set<number>();
 
-  add(sites: readonly number[]): void {
-    for (const site of sites) {
-      if (!this.#all.has(site)) this.#untried.push(site);
-      this.#all.add(site);
+  add({ races, endings }: NamedSites): void {
+    for (const site of races) {
+      if (!this.#races.has(site)) this.#untried.push(site);
+      this.#races.add(site);
     }
+    for (const site of endings) this.#endings.add(site);
   }
 
   /** Those to delay in the next run, the longest last: a new one if there is any, or else a few old ones. */
   pick(seed: number): number[] {
     const random = seededRandom(seed);
     const untried = this.#untried;
-    const all = untried.length > 0 ? [] : [...this.#all];
-    const sites = untried.length > 0
-      ? untried.splice(random() % untried.length, 1)
-      : Array.from({ length: Math.min(all.length, random() % (MAX_DELAYED + 1)) }, () =>
-        all[random() % all.length]);
-    // Threads that all exist before any starts can come in any order.
-    return random() % 2 === 0 ? [START, ...sites] : sites;
+    const old = untried.length > 0 ? [] : [...this.#races];
+    const count = Math.min(old.length, random() % (MAX_DELAYED + 1));
+    return [
+      // Threads that all exist before any starts can come in any order.
+      ...random() % 2 === 0 ? [START] : [],
+      ...untried.splice(random() % (untried.length || 1), 1),
+      ...Array.from({ length: count }, () => old[random() % old.length]),
+      // Little goes wrong in a thread that never gets to run.
+      ...random() % 4 === 0 ? [] : this.#endings,
+    ];
   }
 }
 
@@ -53,7 +66,9 @@ export function steer(
   return ({ threads, tasks, after, hasExpired }) => {
     const isPatient = tasks[0].kernel.clock.steps < patience;
     if (hasExpired && !isPatient) return threads[0];
-    const delays = threads.map((thread) => isPatient ? delayed.indexOf(trace.siteOf(thread)) : -1);
+    const delays = threads.map((thread) =>
+      isPatient ? delayed.lastIndexOf(trace.siteOf(thread)) : -1
+    );
     const least = Math.min(...delays);
     const free = threads.filter((_, place) => delays[place] === least);
     if (runsOn && free.includes(after)) return after;
@@ -68,9 +83,18 @@ export function steer(
   };
 }
 
-/** The sites that a run's races name. */
-export function sitesOf({ steps }: Trace, firesEarly: boolean): number[] {
+/** Finds them in a run's trace. */
+export function sitesOf({ steps }: Trace, firesEarly: boolean): NamedSites {
+  const before = ({ previous }: TraceStep): number => steps[previous]?.site ?? START;
   const reversals = findReversals(steps, 0, firesEarly) ?? [];
-  const before = (index: number): number => steps[steps[index].previous]?.site ?? START;
-  return [...new Set(reversals.flatMap(({ first, second }) => [before(first), before(second)]))];
+  return {
+    races: [
+      ...new Set(
+        reversals.flatMap(({ first, second }) => [before(steps[first]), before(steps[second])]),
+      ),
+    ],
+    endings: steps.filter(({ disabled }) => disabled?.some((thread) => thread !== CLOCK)).map(
+      before,
+    ),
+  };
 }

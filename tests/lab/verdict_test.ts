@@ -180,9 +180,9 @@ Deno.test("a loop that counts its laps starves nobody, whoever is asleep", () =>
 
 Deno.test("a search names what it left out, and nothing else", () => {
   const gapsOf = (program, options) =>
-    k.explore(program, { strategy: "bounded", ...options }).notSearched.map((gap) =>
-      gap.split(/[;,]/)[0]
-    );
+    k.explore(program, options).notSearched.filter((gap) => !gap.includes("JavaScript")).map((
+      gap,
+    ) => gap.split(/[;,]/)[0]);
   assertEquals(gapsOf(PROGRAMS["lost-update-fixed"].script), []);
   assertEquals(gapsOf(pair(raise, raise)), ["weak memory order"]);
   assertEquals(
@@ -204,13 +204,15 @@ Deno.test("a bug in the JavaScript variables that processes share is still looke
       yield* sys.getppid();
       inside--;
     }
-    yield* sys.fork(enter);
+    const child = yield* sys.fork(enter);
     yield* enter();
+    yield* sys.waitpid(child);
   }
   const reduced = k.explore(program, { strategy: "dpor" });
   assertEquals([reduced.finding, reduced.complete], [undefined, true]);
   assertMatch(reduced.notSearched.join(), /JavaScript variables/);
   assertEquals(k.explore(program).finding.kind, "crash");
+  assertEquals(k.explore(pair(function* () {}, raise), { strategy: "bounded" }).notSearched, []);
 });
 
 Deno.test("a larger budget finds a bug in the same run", () => {
