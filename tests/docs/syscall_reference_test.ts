@@ -18,6 +18,8 @@ function reference() {
       return `| \`${call}\` | ${number} | ${errors} | ${unsupported} |`;
     },
   );
+  const silent = syscalls.filter((syscall) => syscall && !syscall.touches)
+    .map(({ name }) => `\`${name}\``).sort().join(", ");
   return `<!-- deno-fmt-ignore-file -->
 
 # Syscalls
@@ -32,6 +34,17 @@ This page is made from the declarations, by
 | Call | Number | Can meet | Not supported |
 | --- | --- | --- | --- |
 ${rows.join("\n")}
+
+## Calls that conflict with everything
+
+A declaration says what its call touches, so that \`explore\` can skip orders that make no difference.
+These calls say nothing. A search tries each of them before and after every step of every other
+thread, which hides no bug but takes more runs.
+
+${silent.replace(/(.{1,99})(?: |$)/g, "$1\n")}
+So do the calls of [modules](modules.md), and the rarer uses of other calls: a path in \`/proc\`, a
+terminal, a signal to a group, \`IPC_SET\`, a priority-inheritance futex, a descriptor sent through a
+socket, and \`execve\` with threads.
 `;
 }
 
