@@ -161,6 +161,8 @@ function orphanChildren(process: Process): void {
     for (const subsystem of process.kernel.subsystems) adopter ??= subsystem.adopterFor?.(process);
   }
   for (const child of process.children) {
+    // Before this, a wait by the adopter would have failed at once.
+    process.kernel.footprint?.writes(taskName(child.pid));
     child.parent = adopter;
     child.forkedBy = adopter?.threads[0];
     child.exitSignal = SIGCHLD;

@@ -122,10 +122,11 @@ function gateOf(thread: Thread, kind: number, id: number, options: number): Gate
   const awaited = [...process.children].filter((child) =>
     (kind === P_ALL || child.pid === id) && isEligible(thread, child, options)
   );
+  if (awaited.length === 0) return undefined;
   const ended = awaited.filter(({ isZombie }) => isZombie);
   const only = kind === P_PID ? id : ended.length === 1 ? ended[0].pid : undefined;
   const object = only === undefined ? childrenName(process) : taskName(only);
-  return { object, has: awaited.length === 0 ? 1 : ended.length, needs: 1 };
+  return { object, has: ended.length, needs: 1 };
 }
 
 function hasUnknown(options: number, known: Record<string, number>): boolean {

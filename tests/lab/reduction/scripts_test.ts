@@ -46,6 +46,15 @@ Deno.test("steps that do not conflict can change places", () => {
   }
 });
 
+Deno.test("a wait for a process that is no child hides no race", () => {
+  const processes = [["yield* fork(1)", "yield* sys.print(0)"], [
+    "yield* sys.waitpid(3)",
+    "yield* sys.print(1)",
+  ]];
+  const { problem, outcomes } = compare({ setUp: [], processes }, { runs: 100 });
+  assertEquals([problem, outcomes], [undefined, 2]);
+});
+
 Deno.test("both checks fail when a declaration is dropped", () => {
   const take = "yield* sys.semop(set, [{ num: 0, op: -1, flags: IPC_NOWAIT }])";
   const program: RandomProgram = {
