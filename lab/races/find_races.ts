@@ -6,7 +6,6 @@ import type { Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { Program } from "../../machine/options.ts";
 import { Runner, type Steering } from "../../machine/runner.ts";
 import { ActionPlayer, ActionRecorder } from "../recording/actions.ts";
-import type { Recording } from "../recording/format.ts";
 import { StreamPlayer, StreamRecorder } from "../recording/streams.ts";
 import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
 import { describeRaces } from "./describe.ts";
@@ -62,7 +61,7 @@ export class RaceWatch {
     const silent = { onEvent: undefined, watcher: undefined, shouldStop: undefined, onOutput() {} };
     new Runner({ ...options, ...silent }).run(program, argv, {
       chooser: tracedBy(tracer),
-      streams: (usual) => new StreamPlayer(usual, { input, streamErrors } as Recording),
+      streams: (usual) => new StreamPlayer(usual, { input, streamErrors }),
       operator: (usual) => new ActionPlayer(usual, actions),
     });
   }

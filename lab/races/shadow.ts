@@ -67,7 +67,8 @@ export interface Page {
 
 interface Pages {
   readonly byNumber: Map<number, Page>;
-  remaps: Remap[];
+  /** For the pages that have no shadow yet, the oldest first. */
+  readonly remaps: Remap[];
 }
 
 /** The shadow of all memory. */
@@ -90,17 +91,24 @@ export class Shadow {
 
   /** Notes a change of mappings, and returns the accesses to those pages that it knew of. */
   remap(memory: Memory, remap: Remap, keepsContents: boolean): Access[] {
-    const pages = this.#pagesOf(memory);
-    pages.remaps = pages.remaps.filter(({ start, end }) => start < remap.start || end > remap.end);
-    pages.remaps.push(remap);
+    const { byNumber, remaps } = this.#pagesOf(memory);
+    const covers = (range?: Range): boolean =>
+      range !== undefined && remap.start <= range.start && range.end <= remap.end;
+    while (covers(remaps.at(-1))) remaps.pop();
+    remaps.push(remap);
+    const [first, end] = [remap.start / PAGE_SIZE, remap.end / PAGE_SIZE];
+    const numbers = end - first < byNumber.size
+      ? Array.from({ length: end - first }, (_, index) => first + index)
+      : byNumber.keys().filter((number) => first <= number && number < end);
     const found: Access[] = [];
-    for (const [number, page] of pages.byNumber) {
-      if (number * PAGE_SIZE < remap.start || number * PAGE_SIZE >= remap.end) continue;
+    for (const number of numbers) {
+      const page = byNumber.get(number);
+      if (!page) continue;
       for (const granule of page.granules) {
         for (let access = granule?.accesses; access; access = access.next) found.push(access);
       }
       page.remap = remap;
-      if (!keepsContents) pages.byNumber.delete(number);
+      if (!keepsContents) byNumber.delete(number);
     }
     return found;
   }

@@ -10,7 +10,7 @@ import { peek } from "../../../mm/user_copy.ts";
 import { FP, RA, Registers, SP } from "../registers.ts";
 import { FRAME_SIZE, restoreFrame } from "../signal_frame.ts";
 import type { CodeMap } from "./code_map.ts";
-import { TEMPLATE_HEADER } from "./line_table.ts";
+import { TEMPLATE_HEADER } from "./debug_info.ts";
 import { SIGNAL_RETURN } from "./stack.ts";
 
 /** How far up the program's own call is looked for. */
@@ -47,7 +47,7 @@ export function locate(
       return here ? { ...here, caller: there } : there;
     }
     here ??= there;
-    const inliner = code.inlinerOf(address);
+    const inliner = there?.line ? code.inlinerOf(address) : undefined;
     if (inliner) return { ...here!, caller: inliner };
   }
   const unnamed = code.byAddress(pc);

@@ -57,14 +57,11 @@ export class CodeMap {
     };
   }
 
-  /** Where a template was inlined into a function of the program's, that function's line before it. */
+  /** Where the code at an instruction has been inlined, the program's own line that called it. */
   inlinerOf(pc: number): SourceLocation | undefined {
     const { file: { debugInfo }, bias } = this.#holderOf(pc);
-    const row = debugInfo.lineAt(pc - bias)?.lastOwn;
-    const start = debugInfo.functionAt(pc - bias)?.start ?? Infinity;
-    return row && row.start >= start
-      ? { ...this.describe(pc), file: row.file, line: row.line }
-      : undefined;
+    const call = debugInfo.inlinedCallAt(pc - bias);
+    return call && { ...this.describe(pc), file: call.file, line: call.line };
   }
 
   /** An instruction by its address: the one in its file, if it has a file. */

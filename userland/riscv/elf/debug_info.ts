@@ -3,11 +3,14 @@
 import { SYMBOL } from "../../../abi/elf.ts";
 import { countLeading } from "../../../kernel/count_leading.ts";
 import { findAtomicMacros } from "./atomic_macros.ts";
-import { type LineRange, readLineTable } from "./line_table.ts";
+import { findInlinedCalls, type InlinedCall } from "./inlined_calls.ts";
+import { type LineRange, type LineTable, readLineTable } from "./line_table.ts";
 import { stringAt } from "./string_at.ts";
 
 const [STT_OBJECT, STT_FUNC] = [1, 2];
 const STB_GLOBAL = 1;
+/** Templates are compiled into the program, but their lines are the C++ library's. */
+export const TEMPLATE_HEADER: RegExp = /\/include\/(.+\/)?c\+\+\//;
 const ATOMIC_HEADER = /\/include\/c\+\+\/.*atomic[^/]*(\/[^/]+)?$/;
 const MAX_SYMBOLS = 200_000;
 
@@ -27,7 +30,8 @@ export class DebugInfo {
   /** Where the symbols say that the C library's code starts, in a static program. */
   readonly cLibraryStart: number;
   readonly #variables: NamedRange[];
-  readonly #lines: LineRange[];
+  readonly #lines: LineTable;
+  #inlinedCalls: InlinedCall[] | undefined;
   #atomicMacros: Set<string> | undefined;
 
   constructor(private readonly section: (name: string) => Uint8Array) {
@@ -49,7 +53,8 @@ export class DebugInfo {
         .sort((one, other) => one.start - other.start || other.name.length - one.name.length);
     this.functions = ofType(STT_FUNC);
     this.#variables = ofType(STT_OBJECT);
-    this.#lines = readLineTable(section).sort((one, other) => one.start - other.start);
+    this.#lines = readLineTable(section);
+    this.#lines.ranges.sort((one, other) => one.start - other.start);
     this.cLibraryStart =
       this.functions.find(({ name }) => name.startsWith("__libc_start"))?.start ?? Infinity;
   }
@@ -63,7 +68,14 @@ export class DebugInfo {
   }
 
   lineAt(address: number): LineRange | undefined {
-    return holding(this.#lines, address);
+    return holding(this.#lines.ranges, address);
+  }
+
+  /** The innermost call in the program's own lines whose inlined code holds an instruction. */
+  inlinedCallAt(address: number): InlinedCall | undefined {
+    this.#inlinedCalls ??= findInlinedCalls(this.section, this.#lines.files)
+      .filter(({ file }) => !TEMPLATE_HEADER.test(file));
+    return this.#inlinedCalls.findLast(({ start, end }) => start <= address && address < end);
   }
 
   /** Whether an instruction comes from one of C's atomic macros, or from C++'s atomic types. */

@@ -11,12 +11,14 @@ export interface LineRange {
   readonly file: string;
   readonly line: number;
   readonly column: number;
-  /** In a template of the C++ library, the last row before it that is the program's own. */
-  readonly lastOwn: Omit<LineRange, "end"> | undefined;
 }
 
-/** Templates are compiled into the program, but their lines are the C++ library's. */
-export const TEMPLATE_HEADER: RegExp = /\/include\/(.+\/)?c\+\+\//;
+/** What can be read of the section. */
+export interface LineTable {
+  readonly ranges: LineRange[];
+  /** The paths that each unit lists, by its offset. */
+  readonly files: Map<number, string[]>;
+}
 
 const [COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, SET_COLUMN] = [1, 2, 3, 4, 5];
 const [CONST_ADD_PC, FIXED_ADVANCE_PC] = [8, 9];
@@ -34,26 +36,33 @@ const FORM_SIZES: Readonly<Record<number, number>> = {
 const MAX_RANGES = 2_000_000;
 const MAX_PATHS = 10_000;
 
-/** Every range that can be read. Damage ends the table there. */
-export function readLineTable(section: (name: string) => Uint8Array): LineRange[] {
+/** Damage ends the table there. */
+export function readLineTable(section: (name: string) => Uint8Array): LineTable {
   const reader = new Reader(section(".debug_line"));
   const strings = {
     [FORM_STRP]: section(".debug_str"),
     [FORM_LINE_STRP]: section(".debug_line_str"),
   };
-  const ranges: LineRange[] = [];
+  const table: LineTable = { ranges: [], files: new Map() };
   try {
     for (let paths = 0; !reader.isDone && paths < 10 * MAX_PATHS;) {
-      paths += readUnit(reader.take(reader.fixed(4)), strings, ranges);
+      const offset = reader.at;
+      const files = readUnit(reader.take(reader.fixed(4)), strings, table.ranges);
+      table.files.set(offset, files);
+      paths += files.length + 1;
     }
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
   }
-  return ranges;
+  return table;
 }
 
-/** Adds the ranges of one source file. Returns how many paths it lists. */
-function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: LineRange[]): number {
+/** Adds the ranges of one source file. Returns the paths that it lists. */
+function readUnit(
+  unit: Reader,
+  strings: Record<number, Uint8Array>,
+  ranges: LineRange[],
+): string[] {
   const version = unit.fixed(2);
   unit.take(version >= 5 ? 2 : 0);
   const header = unit.take(unit.fixed(4));
@@ -69,22 +78,13 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
 
   let [address, file, line, column] = [0, 1, 1, 0];
   let row: Omit<LineRange, "end"> | undefined;
-  let lastOwn: typeof row;
-  const isTemplate = files.map((path) => TEMPLATE_HEADER.test(path));
   const addRow = (): void => {
     if (ranges.length >= MAX_RANGES) throw new RangeError();
     // The linker leaves the code that it dropped at address 0.
     if (row && row.start > 0 && row.line > 0 && row.start < address) {
       ranges.push({ ...row, end: address });
     }
-    row = {
-      start: address,
-      file: files[file] ?? "?",
-      line,
-      column,
-      lastOwn: isTemplate[file] ? lastOwn : undefined,
-    };
-    if (!isTemplate[file]) lastOwn = row;
+    row = { start: address, file: files[file] ?? "?", line, column };
   };
   while (!unit.isDone) {
     const opcode = unit.fixed(1);
@@ -98,7 +98,7 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
       if (which === SET_ADDRESS) address = extended.fixed(8);
       if (which !== END_SEQUENCE) continue;
       addRow();
-      [address, file, line, column, row, lastOwn] = [0, 1, 1, 0, undefined, undefined];
+      [address, file, line, column, row] = [0, 1, 1, 0, undefined];
     } else if (opcode === COPY) addRow();
     else if (opcode === ADVANCE_PC) address += stride * unit.leb128();
     else if (opcode === ADVANCE_LINE) line += unit.leb128(true);
@@ -109,7 +109,7 @@ function readUnit(unit: Reader, strings: Record<number, Uint8Array>, ranges: Lin
     } else if (opcode === FIXED_ADVANCE_PC) address += unit.fixed(2);
     else for (let left = operandCounts[opcode - 1]; left > 0; left--) unit.leb128();
   }
-  return files.length;
+  return files;
 }
 
 /** Version 5's list of folders, or of files in `folders`. It first says what each entry holds. */
