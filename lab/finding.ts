@@ -2,6 +2,7 @@
 
 import type { KernelEvent } from "../kernel/report/events.ts";
 import { explain } from "../kernel/report/explain.ts";
+import { describeOverrun } from "../kernel/report/overrun_log.ts";
 import { NEXT_TURN, type Report } from "../kernel/report/report.ts";
 import { briefLocation, printable } from "../kernel/report/text.ts";
 import { UsageError } from "../kernel/usage_error.ts";
@@ -112,6 +113,7 @@ export function explainFinding(
   const cause = story.filter(({ isCause }) => isCause).map((line) => ({ ...line, skipped: 0 }));
   const opensWithCause = cause.length > 0 && story.length - cause.length >= LONG_STORY;
   const faults = recording.inject.map((rule) => ` with ${rule}`).join(" and");
+  const overruns = report.overruns?.filter((overrun) => describeOverrun(overrun) !== summary);
   const output = `${report.stdout}${report.stderr}`.trimEnd();
   const paragraphs = [
     [`${summary}${faults}`, ...tabulate(opensWithCause ? cause : story)],
@@ -126,7 +128,7 @@ export function explainFinding(
   return [
     ...paragraphs.map((lines) => lines.map(printable).join("\n  ")),
     ...races.map((race) => explainRace(race, shortenPath)),
-    ...explain(report, shortenPath),
+    ...explain({ ...report, overruns }, shortenPath),
   ];
 }
 

@@ -1,5 +1,6 @@
 // Words for accesses to the program's data. A call such as `memcpy` makes many, and gets one line.
 
+import { PROT_WRITE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import { nameOfPlace, shownValue, valueAt } from "../../kernel/report/access.ts";
 import { describeEvent } from "../../kernel/report/format_event.ts";
@@ -55,8 +56,8 @@ export function extendCopy(line: Line, task: Task, access: SeenAccess, call: Lib
 /** The value of a word as its program most likely means it: as a pointer, or with a sign. */
 function valueOf({ space }: Task, address: number, size: number): { value?: string } {
   const value = valueAt(space, address, size);
-  const isPointer = size === 8 && isUserAddress(Number(value)) && space.mappings.at(Number(value));
-  if (isPointer) return { value: hex(value) };
+  const target = size === 8 && isUserAddress(Number(value)) && space.mappings.at(Number(value));
+  if (target && target.protection & PROT_WRITE) return { value: hex(value) };
   const withSign = size === 4 || size === 8 ? BigInt.asIntN(8 * size, BigInt(value)) : value;
   return shownValue(size, withSign < 0 && withSign > -(2 ** 24) ? withSign : value);
 }

@@ -17,16 +17,20 @@ export interface Interruption {
   readonly others: number[];
   /** Whether there is a conflicting access on each side. */
   readonly splits: boolean;
+  /** Whether those accesses have no lock in common. */
+  readonly isRace: boolean;
 }
 
-/** The last interruptions of a run. A turn that is over counts only if it splits a thread's accesses. */
+/** The last interruptions of a run. A turn that is over counts only if it splits accesses that race. */
 export function interruptionsIn(lines: readonly Line[]): Interruption[] {
   const placesOf = (...kinds: Line["kind"][]): number[] =>
     [...lines.keys()].filter((place) => kinds.includes(lines[place].kind)).slice(
       -MAX_INTERRUPTIONS,
     );
   return [
-    ...placesOf("turn over").map((place) => examine(lines, place)).filter(({ splits }) => splits),
+    ...placesOf("turn over").map((place) => examine(lines, place)).filter(({ splits, isRace }) =>
+      splits && isRace
+    ),
     ...placesOf("preemption", "signal").map((place) => examine(lines, place)),
   ];
 }
@@ -64,7 +68,7 @@ function examine(lines: readonly Line[], place: number): Interruption {
       others.push(...nearbyCalls(lines, asides.flat(), gapUpTo(asides[1][0])));
     }
   }
-  return { place, accesses, others, splits: early.length > 0 && late.length > 0 };
+  return { place, accesses, others, splits: early.length > 0 && late.length > 0, isRace };
 }
 
 /** The places of the first few wanted lines in one direction. */

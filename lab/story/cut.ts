@@ -8,7 +8,7 @@ const SHORT = 20;
 /** The most lines, however many interruptions there were. */
 const MAX_LINES = 40;
 /** How many are kept of each: interruptions, faults and signals, and endings. */
-const [MAX_INTERRUPTIONS, MAX_UPSETS, MAX_ENDINGS] = [6, 8, 10];
+const [MAX_INTERRUPTIONS, MAX_UPSETS, MAX_ENDINGS] = [6, 8, 6];
 /** How many lines on each side of a cause may be kept to show what went on round it. */
 const NEAR = 2;
 
@@ -20,8 +20,8 @@ export interface ChosenLine {
   readonly isCause: boolean;
 }
 
-/** @param awaited The keys of what threads still wait for at the end. */
-export function cut(lines: readonly Line[], awaited: ReadonlySet<string>): ChosenLine[] {
+/** The lines to tell, in order. */
+export function cut(lines: readonly Line[]): ChosenLine[] {
   const placesOf = (...kinds: Line["kind"][]): number[] =>
     [...lines.keys()].filter((place) => kinds.includes(lines[place].kind));
   const interruptions = mostTelling(lines);
@@ -44,7 +44,7 @@ export function cut(lines: readonly Line[], awaited: ReadonlySet<string>): Chose
     [...interruptions.map(({ place }) => place), ...endings.slice(-1), ...causes, ...endings],
     MAX_LINES,
   );
-  keep(lastUses(lines, awaited), MAX_LINES);
+  keep(endings.flatMap((end) => lastUses(lines, end)), MAX_LINES);
   keep(placesOf("upset", "signal").slice(-MAX_UPSETS), MAX_LINES);
   keep([...sources, ...interruptions.flatMap(({ others }) => others)], MAX_LINES);
 
@@ -67,7 +67,7 @@ export function cut(lines: readonly Line[], awaited: ReadonlySet<string>): Chose
   // "(1 more)" would take as much room as the line itself.
   keep(
     plot.filter((_, at) => (at === 0 || kept.has(plot[at - 1])) && kept.has(plot[at + 1])),
-    Infinity,
+    MAX_LINES,
   );
 
   let skipped = 0;
@@ -97,19 +97,16 @@ function mostTelling(lines: readonly Line[]): Interruption[] {
   );
 }
 
-/** For each of some objects, what each of its last few users last did to it. */
-function lastUses(lines: readonly Line[], objects: ReadonlySet<string>): number[] {
+/** For a wait that never ends: what its object's last two users last did to it, and where it began. */
+function lastUses(lines: readonly Line[], end: number): number[] {
+  const { touch, pid } = lines[end];
+  if (!touch) return [];
   const uses = [...lines.keys()].filter((place) =>
-    lines[place].kind === "sync" && objects.has(lines[place].touch?.object as string)
+    lines[place].kind === "sync" && lines[place].touch?.object === touch.object
   );
-  return [...Map.groupBy(uses, (place) => lines[place].touch!.object).values()].flatMap(
-    (places) => {
-      const byThread = new Map(places.map((place) => [lines[place].pid, place]));
-      const holds = [...byThread.values()].sort((one, other) => one - other);
-      return [
-        ...holds.filter((place) => !lines[place].isWait).slice(-2),
-        ...holds.slice(-1),
-      ];
-    },
+  const deeds = new Map(
+    uses.filter((place) => !lines[place].isWait).map((place) => [lines[place].pid, place]),
   );
+  const own = uses.filter((place) => lines[place].pid === pid);
+  return [...[...deeds.values()].sort((one, other) => one - other).slice(-2), ...own.slice(-1)];
 }

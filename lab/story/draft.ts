@@ -59,9 +59,9 @@ export class Draft {
     }
     let dropped = 0;
     this.lines = lines.filter((line, index) => {
-      if (!stays[index]) {
-        dropped += line.dropped + (line.kind === "access" || line.kind === "sync" ? 1 : 0);
-      } else [line.dropped, dropped] = [line.dropped + dropped, 0];
+      const counts = (line.kind === "access" || line.kind === "sync") && !line.doubt;
+      if (stays[index]) [line.dropped, dropped] = [line.dropped + dropped, 0];
+      else dropped += line.dropped + (counts ? 1 : 0);
       return stays[index];
     });
   }

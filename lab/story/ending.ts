@@ -1,7 +1,7 @@
 // Ends the story of a deadlock with who waits for what, held by whom.
 
 import type { Report } from "../../kernel/report/report.ts";
-import { AT_THE_END, type Line } from "./line.ts";
+import { AT_THE_END, type Line, useOf } from "./line.ts";
 import { describeWait, type Wait, type Waits } from "./waits.ts";
 
 /** Waiting for another to end is only a consequence of what that one waits for. */
@@ -46,6 +46,7 @@ export function withStuckThreads(
       describeWait(wait, pid, ({ tid }) => !living.has(tid))
     }`,
     kind: "end",
+    touch: wait.resource && useOf(wait.resource.key, pid),
     times: 1,
     dropped: 0,
   })));

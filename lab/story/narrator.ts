@@ -1,7 +1,7 @@
 // Turns each happening of a run into a line, or into nothing.
 
 import { signalName } from "../../abi/names.ts";
-import { WIFEXITED } from "../../abi/wait.ts";
+import { WIFEXITED, WTERMSIG } from "../../abi/wait.ts";
 import type { KernelEvent } from "../../kernel/report/events.ts";
 import { describeEvent } from "../../kernel/report/format_event.ts";
 import type { Task } from "../../kernel/scheduling/chooser.ts";
@@ -28,7 +28,7 @@ export class Narrator {
   readonly #primitives = new Primitives(this.waits, this.#threads);
   readonly #calls = new Calls(this.waits, this.#primitives, this.#library);
   /** For each process, the thread that last called `exit_group` or took a signal, and when. */
-  readonly #enders = new Map<number, { tid: number; moment: number }>();
+  readonly #enders = new Map<number, { tid: number; moment: number; signal: number }>();
   /** The lines of the library call that was heard of last, while nothing else has been told. */
   #copy: { pid: number; origin: number; lines: Line[] } | undefined;
 
@@ -88,7 +88,7 @@ export class Narrator {
         if (name.startsWith("clone") && typeof result === "number" && result > 0) {
           this.births.set(result, { parent: task.tid, moment });
         }
-        if (name === "exit_group") this.#enders.set(task.pid, { tid: task.tid, moment });
+        if (name === "exit_group") this.#enders.set(task.pid, { tid: task.tid, moment, signal: 0 });
         return this.#calls.finish(task, happening);
       }
       case "blocked":
@@ -114,8 +114,8 @@ export class Narrator {
           what: `is held up for ${duration(happening.nanoseconds)}, until a timer fires`,
         };
       case "signal": {
-        this.#enders.set(task.pid, { tid: happening.pid, moment });
         const { signo, pid } = happening.info;
+        this.#enders.set(task.pid, { tid: happening.pid, moment, signal: signo });
         const sender = pid > 0 && pid !== task.pid ? ` from pid ${pid}` : "";
         return { kind: "signal", what: `receives ${signalName(signo)}${sender}` };
       }
@@ -128,7 +128,8 @@ export class Narrator {
   #exit(event: KernelEvent & { kind: "exit" }, moment: number): void {
     const { pid, waitStatus } = event;
     this.#calls.exit(pid);
-    const ender = this.#enders.get(pid) ?? { tid: pid, moment };
+    const last = this.#enders.get(pid);
+    const ender = last?.signal === WTERMSIG(waitStatus) ? last : { tid: pid, moment };
     // A signal that kills needs only the one line.
     if (!WIFEXITED(waitStatus)) this.draft.retract(ender.moment);
     if (waitStatus !== 0) {

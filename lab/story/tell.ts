@@ -82,7 +82,7 @@ function edit({ draft, births, waits }: Narrator, report: Report): ChosenLine[] 
   // With the noise gone, more loops show.
   const folded = new Draft();
   for (const line of lines) folded.add(line);
-  return cut(isStuck ? withStuckThreads(folded.lines, waits, report) : folded.lines, awaited);
+  return cut(isStuck ? withStuckThreads(folded.lines, waits, report) : folded.lines);
 }
 
 /** Drops the uses of a lock that only one thread uses, or that may be none, unless it is awaited at the end. */

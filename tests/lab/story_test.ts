@@ -49,7 +49,7 @@ for (const level of ["-O0", "-O2"]) {
 }
 
 hostTest("a binary without names still shows its locks and their holders", async (folder) => {
-  const lines = told((await findingIn(folder, "lock_order.c", "-s")).story);
+  const lines = told((await findingIn(folder, "lock_order.c", "-O2", "-s")).story);
   assertEquals(lines.filter((line) => /^: locks the mutex at 0x\w+$/.test(line)).length, 2);
   assertMatch(lines.at(-1), /^: waits for the mutex at 0x\w+, held by pid N$/);
 });
@@ -144,6 +144,25 @@ Deno.test("the count of a loop's laps is on the lines of that loop", () => {
     story.filter(({ pid }) => pid === 2).map(({ what }) => what.replace(/ (from|to) \w+/, "")),
     ["loads 0, 5 times", "stores 1", "loads 0", "+++ exited with 1 +++"],
   );
+});
+
+Deno.test("a deadlock of many is cut short, and still shows each told wait's holder", () => {
+  const { story } = k.explore(function* (sys) {
+    const set = yield* sys.semget(k.IPC_PRIVATE, 30, 0o600);
+    for (let num = 0; num < 30; num++) yield* sys.semctl(set, num, k.SETVAL, 1);
+    for (let num = 0; num < 30; num++) {
+      yield* sys.fork(function* (sys) {
+        yield* sys.semop(set, [{ num, op: -1 }]);
+        yield* sys.sleep(1000);
+        yield* sys.semop(set, [{ num: (num + 1) % 30, op: -1 }]);
+      });
+    }
+  }).finding;
+  assert(story.length <= 40, `${story.length} lines`);
+  for (const { what } of story.slice(-6)) {
+    const [, semaphore, holder] = /waits to lower (.*), held by pid (\d+)$/.exec(what);
+    assert(story.some((line) => line.pid === +holder && line.what === `lowers ${semaphore}`), what);
+  }
 });
 
 Deno.test("a timer that fires early is told, with the load that came too soon", () => {

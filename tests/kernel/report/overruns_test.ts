@@ -22,7 +22,7 @@ int main(int argc, char **argv) {
   CASE("copies") memcpy(last, text, length + 8);
   CASE("read") { pipe(ends); write(ends[1], text, 8); read(ends[0], last + 100, 8); }
   CASE("atomic") __sync_fetch_and_add(words + 26, 1);
-  CASE("atomic byte") __sync_fetch_and_or(last + 101, 1);
+  CASE("atomic byte") { __sync_fetch_and_or(last + 101, 1); __sync_fetch_and_add(last + 101, 1); }
 }`;
 
 hostTest("a binary's overruns are noted once a line, at its own line", async (folder) => {
@@ -61,6 +61,20 @@ Deno.test("a script's overrun succeeds, and is noted once for each line", () => 
     k.explain(report)[0],
     /^warning: pid 2 at .*overruns_test.ts:\d+ stored 1 byte at offset 10 of segment 0, whose size is only 10 bytes$/,
   );
+});
+
+Deno.test("a shared file's size is the one that it has at the time of the store", () => {
+  const { overruns } = new k.Machine().run(function* (sys) {
+    const file = yield* sys.open("/dev/shm/table", k.O_RDWR | k.O_CREAT, 0o600);
+    yield* sys.ftruncate(file, 8);
+    const address = yield* sys.mmap(0, 4096, k.PROT_READ | k.PROT_WRITE, k.MAP_SHARED, file);
+    yield* sys.store32(address + 8, 1);
+    yield* sys.ftruncate(file, 16);
+    yield* sys.store32(address + 12, 1);
+  });
+  assertEquals(overruns.map(({ memory, size, offset }) => [memory, size, offset]), [
+    ["file /dev/shm/table", 8, 8],
+  ]);
 });
 
 Deno.test("an overrun is a warning of a test, and fails it under --strict", async () => {
