@@ -115,7 +115,8 @@ export abstract class ConnectionSocket extends UnixSocket {
     super.shutDown(receiving, sending);
     const { peer } = this;
     if (!peer) return;
-    this.sockets.kernel.tracer?.release(this.sockets.kernel.running!, peer.hangUp);
+    const { tracer, running } = this.sockets.kernel;
+    if (sending && !peer.receivesNoMore) tracer?.release(running!, peer.hangUp);
     peer.receivesNoMore ||= sending;
     peer.sendsNoMore ||= receiving;
     peer.changed(ANY_CHANGE);

@@ -51,7 +51,8 @@ export class SocketInode extends Inode {
   }
 
   override closeChannel(): object | undefined {
-    return this.socket instanceof ConnectionSocket ? this.socket.peer?.hangUp : undefined;
+    const peer = this.socket instanceof ConnectionSocket ? this.socket.peer : undefined;
+    return peer?.receivesNoMore ? undefined : peer?.hangUp;
   }
 
   override *read({ file: { nonblocking }, buffer }: Transfer): Blocking {
