@@ -11,6 +11,8 @@ import { describeException } from "../../userland/script/stack_trace.ts";
 import { lineKeyOf, type Race, type RacingAccess } from "./race.ts";
 import type { Sighting } from "./suspects.ts";
 
+const STANDARD_STREAM = /^(_ZSt\d|std::)w?c(in|out|err|log)\b/;
+
 /**
  * One race for each pair of the user's own lines.
  *
@@ -26,16 +28,20 @@ export function describeRaces(
   const races = new Map<string, Race>();
   for (const sighting of sightings) {
     const race = witness.raceOf(sighting);
-    if (!fillsCache(race) && !races.has(lineKeyOf(race))) races.set(lineKeyOf(race), race);
+    if (!isAllowedByCxx(race) && !races.has(lineKeyOf(race))) races.set(lineKeyOf(race), race);
   }
   return [...races.values()];
 }
 
-/** libstdc++ fills a locale's table of characters at first use, with no lock and always alike. */
-function fillsCache({ accesses }: Race): boolean {
-  return accesses.some(({ callStack }) =>
-    callStack?.some((frame) => frame.function?.includes("_M_widen_init"))
-  );
+/**
+ * C++ lets threads share its standard streams, whose formatting state libstdc++ does not lock. Nor
+ * does it lock a locale's table of characters, which every thread would fill alike.
+ */
+function isAllowedByCxx({ place, accesses }: Race): boolean {
+  return STANDARD_STREAM.test(place) ||
+    accesses.some(({ callStack }) =>
+      callStack?.some((frame) => frame.function?.includes("_M_widen_init"))
+    );
 }
 
 /** Counts accesses as the detector did, and looks closely at those that were sighted. */

@@ -13,8 +13,6 @@ import { join, type VectorClock } from "./vector_clock.ts";
 
 /** The most threads that it follows at once. One that has ended and been waited for does not count. */
 export const MAX_THREADS = 2048;
-/** The most that the shadow may weigh, and how much work passes between two weighings. */
-const [MAX_WEIGHT, WEIGHING_PERIOD] = [6_000_000, 2_000_000];
 /** A fence's bits for: earlier loads and later ones; earlier stores and later ones. */
 const [LOAD_LOAD, STORE_STORE] = [0b0010_0010, 0b0001_0001];
 
@@ -38,8 +36,6 @@ export class RaceDetector implements Tracer {
   #running!: Followed;
   #time = 0;
   #sawOwnSharing = false;
-  /** No less than the weight that the shadow has gained since it was last weighed. */
-  #growth = 0;
 
   /** The data races, once the run has ended. */
   sightings(): Sighting[] {
@@ -64,21 +60,21 @@ export class RaceDetector implements Tracer {
     if (origin && (by === "kernel" || order !== undefined)) {
       this.#suspects.synchronising.add(origin);
     }
-    for (let at = offset, end = offset + size; at < end;) {
+    for (let at = offset, end = offset + size; at < end && !this.overflowed;) {
       // An address is too large for a small integer, and `%` on a float is slow.
       const skipped = at & (GRANULE - 1);
       const length = Math.min(GRANULE - skipped, end - at);
       const mask = ((1 << length) - 1) << skipped;
       const { granules, remap } = this.#shadow.pageAt(memory, at);
       if (remap && !clock.follows(remap.thread, remap.time)) this.#noteRacing(traced.pc);
-      const granule = granules[((at - skipped) & (PAGE_SIZE - 1)) / GRANULE] ??= this.#newGranule();
+      const granule = granules[((at - skipped) & (PAGE_SIZE - 1)) / GRANULE] ??= new Granule(clock);
       this.#check(traced, origin, granule, mask, at - skipped);
       words.access(traced, granule, mask);
       clock.exchange(traced, granule, mask);
       at += length;
+      this.overflowed = this.#shadow.isFull();
     }
-    if (order) this.#growth += clock.seen.length / 8;
-    if (this.#growth > WEIGHING_PERIOD) this.#weigh();
+    if (order) this.#shadow.growth += clock.seen.length >> 3;
   }
 
   fence(bits: number, pc: number): void {
@@ -89,7 +85,7 @@ export class RaceDetector implements Tracer {
     clock.fence(acquires, releases);
     words.fence({ acquires, releases, pc });
     this.#suspects.synchronising.add(clock.task.context.origin?.() ?? 0);
-    this.#growth += clock.seen.length / 8;
+    this.#shadow.growth += clock.seen.length >> 3;
   }
 
   release(task: Task, channel: object): void {
@@ -113,7 +109,6 @@ export class RaceDetector implements Tracer {
     for (const { thread, time, pc } of earlier) {
       if (!clock.follows(thread, time)) this.#noteRacing(pc);
     }
-    this.#growth++;
   }
 
   /** Compares an access with the earlier ones to the granule at `start`, and adds it to them. */
@@ -141,12 +136,12 @@ export class RaceDetector implements Tracer {
     };
     granule.accesses = access;
     if (granule.owner !== thread) granule.owner = undefined;
-    this.#growth++;
+    this.#shadow.growth++;
     for (let last = access, earlier = access.next; earlier; earlier = earlier.next) {
       if (thread.follows(earlier.thread, earlier.time)) {
         if (!standsFor(access, earlier)) last = earlier;
         else {
-          this.#growth--;
+          this.#shadow.growth--;
           last.next = earlier.next;
           if (granule.owner) return;
         }
@@ -178,18 +173,8 @@ export class RaceDetector implements Tracer {
     return followed;
   }
 
-  #newGranule(): Granule {
-    this.#growth += 4;
-    return new Granule(this.#running.clock);
-  }
-
   #noteRacing(pc: number): void {
     if (pc !== 0) this.racing.add(pc);
-  }
-
-  #weigh(): void {
-    this.#growth = 0;
-    this.overflowed = this.#shadow.weigh() > MAX_WEIGHT;
   }
 }
 

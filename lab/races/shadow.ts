@@ -11,7 +11,9 @@ import type { VectorClock } from "./vector_clock.ts";
 /** The bytes in a granule. */
 export const GRANULE = 8;
 /** The weights of its parts. The unit is about 100 of the host's bytes. */
-const [PAGE_WEIGHT, GRANULE_WEIGHT, CLOCK_ENTRIES_A_UNIT] = [40, 2, 12];
+const [PAGE_WEIGHT, GRANULE_WEIGHT, CLOCK_ENTRIES_A_UNIT] = [40, 2, 8];
+/** The most that the shadow may weigh, and how much it grows between two weighings. */
+const [MAX_WEIGHT, WEIGHING_PERIOD] = [5_000_000, 400_000];
 
 /** An access to one granule. It also stands for the earlier ones like it that happened before it. */
 export interface Access extends Pick<TracedAccess, "kind" | "by" | "pc"> {
@@ -73,6 +75,8 @@ interface Pages {
 
 /** The shadow of all memory. */
 export class Shadow {
+  /** About how much it has gained since it was last weighed. An access weighs 1. */
+  growth = 0;
   readonly #memories = new Map<Memory, Pages>();
   #lastMemory: Memory | undefined;
   #lastPages!: Pages;
@@ -84,6 +88,7 @@ export class Shadow {
     const number = Math.floor(offset / PAGE_SIZE);
     let page = byNumber.get(number);
     if (page) return page;
+    this.growth += PAGE_WEIGHT;
     const remap = remaps.findLast(({ start, end }) => start <= offset && offset < end);
     byNumber.set(number, page = { granules: new Array(PAGE_SIZE / GRANULE), remap });
     return page;
@@ -96,6 +101,7 @@ export class Shadow {
       range !== undefined && remap.start <= range.start && range.end <= remap.end;
     while (covers(remaps.at(-1))) remaps.pop();
     remaps.push(remap);
+    this.growth++;
     const [first, end] = [remap.start / PAGE_SIZE, remap.end / PAGE_SIZE];
     const numbers = end - first < byNumber.size
       ? Array.from({ length: end - first }, (_, index) => first + index)
@@ -113,8 +119,15 @@ export class Shadow {
     return found;
   }
 
+  /** Whether it takes too much of the host's memory. */
+  isFull(): boolean {
+    if (this.growth < WEIGHING_PERIOD) return false;
+    this.growth = 0;
+    return this.#weigh() > MAX_WEIGHT;
+  }
+
   /** Forgets the memory that is gone, and weighs the rest. It takes time in proportion. */
-  weigh(): number {
+  #weigh(): number {
     const messages = new Set<Message | undefined>();
     let weight = 0;
     for (const [memory, { byNumber, remaps }] of this.#memories) {

@@ -2,7 +2,9 @@
 
 import { join } from "node:path";
 import { exploreInParallel, Machine } from "kernlet";
-import { ROOT } from "../support/command.ts";
+import { RaceWatch } from "../../lab/races/find_races.ts";
+import { subjectOf } from "../../lab/subject.ts";
+import { DENO_ARGS, ROOT } from "../support/command.ts";
 import { build, CROSS_CC, findNamespaces, HOST_CC, outputOf } from "../support/host.ts";
 import { SCRIPTS } from "./scripts.ts";
 import { duration, row, timeRound } from "./timing.ts";
@@ -100,6 +102,26 @@ export async function binaries(folder) {
       target,
     );
   }
+}
+
+export async function races(folder) {
+  const source = join(ROOT, "userland/programs/c/threads.c");
+  const threads = await build(CROSS_CC, folder, "-static", "-g", "-pthread", source);
+  const subject = subjectOf(await Deno.readFile(threads), {});
+  const warm = (isChecked) =>
+    timeRound(50, (count) => {
+      while (count--) {
+        const watch = isChecked && new RaceWatch(subject);
+        const report = subject.runner.run(subject.program, subject.argv, watch.steering);
+        if (watch) watch.finish(report);
+      }
+    });
+  compare("--races on c-threads, warm", await warm(false), await warm(true), 1 / 5);
+  const command = (...flags) =>
+    timeRound(3, async (count) => {
+      while (count--) await outputOf(Deno.execPath(), [...DENO_ARGS, "run", ...flags, threads]);
+    });
+  compare("--races on c-threads, whole command", await command(), await command("--races"), 1 / 5);
 }
 
 export async function startup(folder) {

@@ -172,7 +172,7 @@ static void test_and_set(int me) {
 
 static void compare_exchange(int me) {
   for (int free = 0; !atomic_compare_exchange_weak(&word, &free, 1); free = 0) sched_yield();
-  data++, sched_yield();
+  data++;
   if (racy) atomic_store_explicit(&word, 0, RELAXED);
   else atomic_store_explicit(&word, 0, memory_order_release);
 }

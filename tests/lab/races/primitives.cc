@@ -3,6 +3,7 @@
 #include <atomic>
 #include <condition_variable>
 #include <future>
+#include <iomanip>
 #include <iostream>
 #include <map>
 #include <memory>
@@ -91,7 +92,7 @@ static void streams(int me) {
   if (racy) data++;
   std::ostringstream text;
   text << me << 1.5 << std::endl;
-  std::cout << "thread " << me << ' ' << text.str() << std::endl;
+  std::cout << "thread " << std::setw(3) << me << ' ' << text.str() << std::endl;
 }
 
 static void exceptions(int me) {
