@@ -35,8 +35,9 @@ export interface Race {
 
 /** It is the same for all races between the same two of the user's own lines. */
 export function lineKeyOf({ accesses }: Race): string {
-  return accesses.map(({ location }) => {
-    const own = location?.caller ?? location;
+  return accesses.map(({ location, callStack }) => {
+    // A stripped program has only addresses.
+    const own = location?.caller ?? location ?? callStack?.[0];
     return own?.line ? `${own.file}:${own.line}` : own?.function ?? "";
   }).sort().join("\n");
 }

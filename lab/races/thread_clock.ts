@@ -35,7 +35,8 @@ export class ThreadClock {
   exchange({ kind, by, order: given }: TracedAccess, granule: Granule, mask: number): void {
     // A script may give a lock back with a plain store.
     const order = given ?? (by === "script" && !(mask & ~granule.atomic) ? ACQUIRE | RELEASE : 0);
-    const received = kind === "store" ? undefined : messageIn(granule, mask);
+    const hearsNothing = kind === "store" || (kind === "load" && granule.owner === this);
+    const received = hearsNothing ? undefined : messageIn(granule, mask);
     if (received) this.#receive(received, (order & ACQUIRE) !== 0);
     if (kind === "load") return void (this.#isAtFence &&= given !== undefined);
     // A fence and the store right after it are one C11 release, so that store is released too.

@@ -99,6 +99,13 @@ hostTest("a race names its place and both stacks, once for each pair of lines", 
   });
   assertEquals(fill.callStack.slice(1, 3).map(({ line }) => line), [6, 9]);
 
+  const stripped = await compileText(folder, "places.c", PLACES, "-s", "-static");
+  const places = k.findRaces(stripped).races.map(({ place }) => place.replace(/0x\w+, /, ""));
+  assertEquals(
+    new Set(places),
+    new Set(["in the program's data", "in the heap", "on the stack of pid 2"]),
+  );
+
   const left = (...ignoreRaces) => k.findRaces(binary, { ignoreRaces }).races.length;
   assertEquals([left("table"), left("fill", "places.c:10"), left("work")], [2, 1, 0]);
   assertEquals(left("tab", "aces.c:10", "places.c:1"), 3);
