@@ -3,6 +3,7 @@
 import { EAGAIN, EBADF, EINTR, EINVAL, EMSGSIZE, ENOMEM, ETIMEDOUT } from "../../abi/errno.ts";
 import { MQ_PRIO_MAX } from "../../abi/mqueue.ts";
 import { type Timespec, UINT32 } from "../../abi/structs.ts";
+import { MQUEUEFS } from "../../kernel/fs/inode.ts";
 import { gateOfRead, touchesFile } from "../../kernel/fs/touches.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import {
@@ -16,7 +17,7 @@ import * as arg from "../../kernel/traps/arguments.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
-import { type PosixMessage, posixMessageCost, PosixQueue, type Waiter } from "./posix_queue.ts";
+import { type PosixMessage, posixMessageCost, type Waiter } from "./posix_queue.ts";
 import { holdQueue, type QueueFile } from "./queue_file.ts";
 
 function readDeadline({ space }: Thread, address: number): Timespec | undefined | number {
@@ -109,9 +110,7 @@ export const mqTimedreceive: Syscall = defineSyscall({
 
   touches: touchesFile("read"),
   gate: (values, thread) =>
-    values[4] === 0 && thread.files.file(values[0])?.inode instanceof PosixQueue
-      ? gateOfRead(values, thread)
-      : undefined,
+    values[4] ? undefined : gateOfRead(values, thread, ({ fileSystem }) => fileSystem === MQUEUEFS),
   *handler(thread, descriptor, address, length, priorityAddress, deadlineAddress): Blocking {
     const { space, kernel: { memory } } = thread;
     const deadline = readDeadline(thread, deadlineAddress);

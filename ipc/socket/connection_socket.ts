@@ -72,7 +72,8 @@ export abstract class ConnectionSocket extends UnixSocket {
     this.join(server, listener.peerCredentials);
     listener.backlog!.push(server);
     // A connection comes after the `listen`, and before its `accept`.
-    const { tracer, running } = this.sockets.kernel;
+    const { tracer, footprint, running } = this.sockets.kernel;
+    footprint?.writes(server.identity);
     this.acquire(listener.backlog!);
     tracer?.release(running!, server);
     listener.changed(READABLE);

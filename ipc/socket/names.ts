@@ -19,7 +19,7 @@ import { checkCreatable, findInode } from "../../kernel/fs/path.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
 import type { Sockets } from "./sockets.ts";
-import { UNCONNECTED } from "./touches.ts";
+import { ADDRESSES, UNCONNECTED } from "./touches.ts";
 import type { UnixSocket } from "./unix_socket.ts";
 
 /** Automatic names are five hexadecimal digits. */
@@ -31,7 +31,7 @@ function abstractKey(type: number, name: string): string {
 }
 
 function register(socket: UnixSocket, name: string, key: Inode | string): number {
-  socket.sockets.kernel.footprint?.writes(UNCONNECTED);
+  socket.sockets.kernel.footprint?.writes(ADDRESSES);
   socket.sockets.bound.set(key, socket);
   socket.name = name;
   socket.key = key;
@@ -43,7 +43,7 @@ export function bindTo(thread: Thread, socket: UnixSocket, name: string): number
   if (name.startsWith("\0")) {
     if (socket.name !== undefined) return -EINVAL;
     const key = abstractKey(socket.type, name);
-    thread.kernel.footprint?.reads(UNCONNECTED);
+    thread.kernel.footprint?.reads(ADDRESSES);
     return socket.sockets.bound.has(key) ? -EADDRINUSE : register(socket, name, key);
   }
   const place = vacancy(thread, AT_FDCWD, name, false);
@@ -102,7 +102,8 @@ export class Destination {
   find(type: number): UnixSocket | number {
     const { thread, sockets: { bound, kernel } } = this;
     const name = this.#name!;
-    kernel.footprint?.reads(UNCONNECTED);
+    kernel.footprint?.writes(UNCONNECTED);
+    kernel.footprint?.reads(ADDRESSES);
     if (name.startsWith("\0")) return bound.get(abstractKey(type, name)) ?? -ECONNREFUSED;
     const node = findInode(thread, AT_FDCWD, name);
     if (typeof node === "number") return node;

@@ -18,7 +18,8 @@ import {
   MSGHDR_OUTPUTS,
 } from "../../abi/socket_structs.ts";
 import { POINTER, TIMESPEC } from "../../abi/structs.ts";
-import { touchesFile } from "../../kernel/fs/touches.ts";
+import { SOCKFS } from "../../kernel/fs/inode.ts";
+import { gateOfRead, touchesFile } from "../../kernel/fs/touches.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, ERESTARTSYS, resultOf } from "../../kernel/scheduling/wait.ts";
 import { readDuration, toTimespec } from "../../kernel/time/timespec.ts";
@@ -100,6 +101,8 @@ const recvfrom = defineSyscall({
   ...RECEIVING,
   canMeet: (_errno, [descriptor, _buffer, _length, flags], thread) =>
     mayWait(thread, descriptor, flags),
+  gate: (values, thread) =>
+    values[3] ? undefined : gateOfRead(values, thread, ({ fileSystem }) => fileSystem === SOCKFS),
   *handler(thread, descriptor, base, length, flags, pointer, sizePointer): Blocking {
     const buffer = singleBuffer(thread.space, base, length);
     if (typeof buffer === "number") return buffer;

@@ -13,13 +13,13 @@ import {
   type Transfer,
 } from "../../kernel/fs/inode.ts";
 import type { Readiness } from "../../kernel/fs/readiness.ts";
-import type { Footprint } from "../../kernel/scheduling/footprint.ts";
+import type { Footprint, Gate } from "../../kernel/scheduling/footprint.ts";
 import { type Blocking, resultOf } from "../../kernel/scheduling/wait.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { ConnectionSocket } from "./connection_socket.ts";
 import type { Incoming, Outgoing, Socket } from "./socket.ts";
-import { touchSocket } from "./touches.ts";
+import { gateOfSocket, touchSocket } from "./touches.ts";
 
 const SOCKET: InodeKind = {
   type: S_IFSOCK,
@@ -41,6 +41,10 @@ export class SocketInode extends Inode {
 
   override touches(footprint: Footprint, use: FileUse): void {
     touchSocket(footprint, this.socket, use);
+  }
+
+  override gate(length: number): Gate | undefined {
+    return gateOfSocket(this.socket, length);
   }
 
   override causes(): object[] {

@@ -222,6 +222,8 @@ const setsockopt = defineSyscall({
   handler(thread, descriptor, level, option, pointer, size): number {
     const socket = holdUnixSocket(thread, descriptor);
     if (typeof socket === "number") return socket;
+    // Another process that waits in a read would not heed a new timeout. The caller is two users.
+    if (socket.file!.users > 2) thread.kernel.footprint?.writes("waiters");
     if (size < 0) return -EINVAL;
     if (level !== SOL_SOCKET) return -EOPNOTSUPP;
     const as: Setting["as"] = (layout) =>

@@ -9,6 +9,7 @@ import type { Packet } from "./packet.ts";
 import { Patience } from "./patience.ts";
 import type { Incoming, Outgoing } from "./socket.ts";
 import type { Sockets } from "./sockets.ts";
+import { touchPeersEnd } from "./touches.ts";
 
 /** The most bytes in one packet, as Linux has it. */
 const MAX_PACKET = 36_544;
@@ -56,6 +57,8 @@ export class StreamSocket extends ConnectionSocket {
       const [count, isOver] = this.#read(incoming);
       done += count;
       if (isOver || done >= enough) return done || buffer.error;
+      const { footprint } = this.sockets.kernel;
+      if (footprint) touchPeersEnd(footprint, this.peer);
       if (this.error || this.receivesNoMore) {
         this.acquire(this.hangUp);
         const error = this.takeError();

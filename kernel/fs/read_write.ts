@@ -134,8 +134,7 @@ export const readWriteSyscalls: readonly Syscall[] = [
 
     touches: touchesFile("read"),
 
-    gate: (values, thread) =>
-      thread.files.file(values[0])?.inode.kind.isStream ? gateOfRead(values, thread) : undefined,
+    gate: (values, thread) => gateOfRead(values, thread, ({ isStream }) => isStream),
     handler: mover("read"),
   }),
   defineSyscall<[number, number, number]>({

@@ -3,7 +3,7 @@
 import type { Kernel } from "../kernel.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Footprint, Gate } from "../scheduling/footprint.ts";
-import type { FileUse } from "./inode.ts";
+import type { FileUse, InodeKind } from "./inode.ts";
 import { OpenFile } from "./open_file.ts";
 
 /** Every name in every folder, and who may follow it. */
@@ -37,14 +37,15 @@ export function touchFlags(footprint: Footprint, { inode, users }: OpenFile): vo
   if (users > 1 && inode.gate) footprint.writes("waiters");
 }
 
-/** The gate of a read. There is none where another thread could close the descriptor meanwhile. */
+/** The gate of a call that reads one kind of file. There is none where another thread could close the descriptor meanwhile. */
 export function gateOfRead(
   [descriptor, _buffer, length]: number[],
   { files }: Thread,
+  isOfKind: (kind: InodeKind) => unknown,
 ): Gate | undefined {
   const file = files.file(descriptor);
   const waits = file?.readable && !file.nonblocking && files.descriptors.users === 1;
-  return waits ? file.inode.gate?.(length) : undefined;
+  return waits && isOfKind(file.inode.kind) ? file.inode.gate?.(length) : undefined;
 }
 
 /** A thread is told that a file is ready. */
