@@ -1,6 +1,8 @@
 // What a user is told of a race, by the library and by `run --races`.
 
 import * as k from "kernlet";
+import { seededRandom } from "../../../kernel/random.ts";
+import { ElfFiles } from "../../../userland/riscv/elf/elf_files.ts";
 import { MAX_THREADS } from "../../../lab/races/detector.ts";
 import { GALLERY } from "../../../userland/programs/gallery/mod.ts";
 import {
@@ -184,4 +186,26 @@ Deno.test("run --races tells of a race and ends with 66, and the program's strea
   ]]);
   assertEquals((await run("--races", "--ignore-race", "race.ts:5")).code, 0);
   assertMatch((await run("--ignore-race", "x")).stderr, /needs --races/);
+});
+
+hostTest("damaged debug information is read as far as it goes", async (folder) => {
+  const text = `#include <stdatomic.h>
+atomic_bool flag;
+__attribute__((always_inline)) static inline int look(void) { return atomic_load_explicit(&flag, memory_order_relaxed); }
+int main(void) { return look(); }
+`;
+  const bytes = await compileText(folder, "look.c", text, "-g");
+  const open = (bytes) => new ElfFiles().inBytes(bytes).debugInfo;
+  const main = open(bytes).functions.find(({ name }) => name === "main");
+  const pc = (main.start + main.end) / 2;
+  assertEquals([open(bytes).isAtomicAt(pc), open(bytes).inlinedCallAt(pc).line], [true, 4]);
+  const random = seededRandom(1);
+  // The sections lie between the code and the symbols.
+  const first = new TextDecoder("latin1").decode(bytes).indexOf("GCC: (");
+  for (let round = 0; round < 1000; round++) {
+    const damaged = bytes.slice();
+    for (let count = 0; count < 8; count++) damaged[first + random() % 1500] = random();
+    const debugInfo = open(damaged);
+    debugInfo.isAtomicAt(pc), debugInfo.inlinedCallAt(pc);
+  }
 });
