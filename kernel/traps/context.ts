@@ -53,7 +53,8 @@ export type Trap =
 export interface PreemptionPoints {
   /** The instructions whose accesses have raced with another thread's. */
   readonly racing: readonly number[];
-  /** The instructions with which the C library waits for a word to be zero. They have a point before them too. */
+  /** The instructions with which the C library waits for a word to be zero, each with its executable's
+   * tag added. They have a point before them too. */
   readonly waiting: readonly number[];
   /** The addresses of the 32-bit words that signal handlers have read. A store to one is a point. */
   readonly handlerLoads: readonly number[];
@@ -140,6 +141,8 @@ export interface UserContext {
    * thread does now: inside the C or C++ library, that of the call.
    */
   origin?(): number;
+  /** In a binary, a multiple of 2³⁹. With it added, an instruction's address is unlike other executables'. */
+  readonly tag?: number;
   /** Whether a binary's debug information puts an instruction inside an atomic operation. It may be slow. */
   isAtomicAt?(pc: number): boolean;
   /** The name of the variable at an address, if the program has a table of them. */

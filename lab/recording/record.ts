@@ -40,8 +40,8 @@ export function recordSteered(
   const report = runner.run(program, argv, {
     ...steering,
     onLibrary: (path, bytes) => libraries.push(noteLibrary(path, bytes)),
-    streams: (usual) => streams = new StreamRecorder(usual),
-    operator: (usual) => operator = new ActionRecorder(usual),
+    streams: (usual) => streams = new StreamRecorder(steering.streams?.(usual) ?? usual),
+    operator: (usual) => operator = new ActionRecorder(steering.operator?.(usual) ?? usual),
     chooser: (usual) => recorder = new Recorder(steering.chooser?.(usual) ?? usual),
   });
   const { eager, points, switches, skips, timers, trail, marks } = recorder;

@@ -26,7 +26,6 @@ export class Observer extends Relay implements Tracer {
   /** Whether a process has been copied while another of its threads could write to it. */
   forksWithThreads = false;
   readonly #racing: ReadonlySet<number>;
-  readonly #waiting: ReadonlySet<number>;
   readonly #waits: LibraryWaits;
   readonly #threadCounts = new ThreadCounts();
   #task: Task | undefined;
@@ -43,7 +42,6 @@ export class Observer extends Relay implements Tracer {
     super(director);
     this.tracer = this;
     this.#racing = new Set(learner.known.racing);
-    this.#waiting = new Set(learner.known.waiting);
     this.#waits = new LibraryWaits(!director.firesEarly);
   }
 
@@ -82,7 +80,7 @@ export class Observer extends Relay implements Tracer {
       this.#waits.access(task, access, step);
       this.#threadCounts.access(task, access);
     }
-    const waits = this.#waiting.has(pc);
+    const waits = by === "binary" && this.learner.known.waiting.includes(pc + task.context.tag!);
     const isPoint = memory !== access.space || access.order !== undefined || waits ||
       this.#racing.has(pc);
     // Any other access is ordered with all that it conflicts with, or else the search learns of it.
@@ -122,7 +120,7 @@ export class Observer extends Relay implements Tracer {
     if (gate) step.gate = { object: gate.object, start: 0, needs: gate.needs };
     this.#threadCounts.call(task, call);
     const waitsAt = this.#waits.call(task, call);
-    if (waitsAt) this.learner.add("waiting", waitsAt);
+    if (waitsAt) this.learner.add("waiting", waitsAt + task.context.tag!);
     this.forksWithThreads ||= number === SYSCALL_NUMBERS.clone && !(Number(words[0]) & CLONE_VM) &&
       task.space.users > 1;
     if (footprint.canTell("frames")) footprint.writes("frames");

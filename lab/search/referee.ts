@@ -3,7 +3,6 @@
 import { signalName } from "../../abi/names.ts";
 import type { InjectionRule } from "../../kernel/inject/rule.ts";
 import { formatRule } from "../../kernel/inject/spelling.ts";
-import { INIT_PID } from "../../kernel/process/process.ts";
 import { describeOverrun } from "../../kernel/report/overrun_log.ts";
 import type { Report } from "../../kernel/report/report.ts";
 import {
@@ -25,6 +24,9 @@ export interface Warning {
 
 /** The statuses that a run's processes asked to end with, by their ids. */
 export type Exits = ReadonlyMap<number, number>;
+
+/** The id of every run's first process. */
+const FIRST_PID = 2;
 
 /** Knows what is usual for a program. */
 export class Referee {
@@ -93,6 +95,6 @@ function childEndings({ deaths }: Report, exits: Exits): Map<number, string> {
   const endings = new Map<number, string>();
   for (const [pid, status] of exits) endings.set(pid, `ends with status ${status}`);
   for (const { pid, signal } of deaths) endings.set(pid, `is killed by ${signalName(signal)}`);
-  endings.delete(INIT_PID + 1);
+  endings.delete(FIRST_PID);
   return endings;
 }

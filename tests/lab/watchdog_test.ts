@@ -3,7 +3,6 @@
 import { join } from "node:path";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { Agenda } from "../../lab/campaign/agenda.ts";
-import { newBatch } from "../../lab/campaign/batch.ts";
 import { explore, record, replay, sweep } from "../../mod.ts";
 import { loadScript } from "../../tools/cli/import_file.ts";
 import { inFolder, kernlet, script } from "../support/command.ts";
@@ -58,15 +57,12 @@ Deno.test("shouldStop ends a search or a sweep in the middle of a run, with no f
 });
 
 Deno.test("when the time is up, a worker that hangs is heard of, even out of its turn", () => {
-  const job = { kind: "random", start: 0, end: 1 };
   let isLate = false;
-  const agenda = new Agenda(job, Infinity, () => isLate);
-  agenda.finish(agenda.take(), { ...newBatch(), runs: 1, rest: [job, job] });
-  const [quick, hanging] = [agenda.take(), agenda.take()];
-  agenda.finish(quick, { ...newBatch(), runs: 1, rest: [job] });
+  const agenda = new Agenda([1, 2, 3], () => isLate);
+  const [slow, hanging] = [agenda.take(), agenda.take()];
   isLate = true;
   assertEquals([agenda.isOver, agenda.take()], [false, undefined]);
-  const stop = { wasOnCourse: false };
-  agenda.finish(hanging, { ...newBatch(), stop });
-  assertEquals([agenda.isOver, agenda.exhausted, agenda.total.stop], [true, false, stop]);
+  const ending = { isLast: true, stop: { wasOnCourse: false } };
+  agenda.finish(hanging, [ending]);
+  assertEquals([slow.job, agenda.isOver, agenda.endings], [[1], true, [ending]]);
 });

@@ -42,8 +42,8 @@ export class AccessWatch {
   }
 
   /** Whether there is a preemption point before an instruction's access. */
-  stopsBefore(pc: number, turn: Turn): boolean {
-    return !turn.hasArrived && (this.#index?.waiting.has(pc) ?? false);
+  stopsBefore(pc: number, thread: Occupant, turn: Turn): boolean {
+    return !turn.hasArrived && (this.#index?.waits(pc, thread) ?? false);
   }
 
   /** Whether an access that has just been made is a preemption point. */
@@ -58,7 +58,8 @@ export class AccessWatch {
     const isAtomic = instruction.kind === "atomic";
     if (this.#index) {
       return seenBy === "processes" || this.#index.concernsHandler(access) ||
-        (thread.space.hasHadThreads && (isAtomic || this.#index.racing.has(pc)));
+        (thread.space.hasHadThreads &&
+          (isAtomic || this.#index.racing.has(pc) || this.#index.waits(pc, thread)));
     }
     if (!turn.contended || seenBy === "few") return false;
     return seenBy === "processes" || isAtomic || (this.filter?.(thread.code, pc) ?? true);

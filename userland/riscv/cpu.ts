@@ -36,6 +36,7 @@ export interface Occupant {
   /** While it is in a signal handler, the address that the handler's own frames lie below. */
   readonly handlerFrame: number | undefined;
   readonly code: CodeMap;
+  readonly tag: number;
 }
 
 /** The processor. It lasts as long as its RAM, over many runs. */
@@ -133,7 +134,7 @@ export class Cpu implements Core {
       const { pc } = registers;
       const instruction = page.at((pc - page.address) >> 1) ?? this.#fetchAcrossPages(page);
       if (!instruction) return bus.fault;
-      bus.stopsBefore = watch.stopsBefore(pc, turn);
+      bus.stopsBefore = watch.stopsBefore(pc, thread, turn);
       const outcome = execute(this, instruction);
       if (typeof outcome !== "string") return outcome;
       this.#fuel--;

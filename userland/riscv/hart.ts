@@ -26,10 +26,13 @@ import { CONTEXT, encodeFrame, FRAME_SIZE, restoreFrame } from "./signal_frame.t
 import { bufferedIn } from "./stdio.ts";
 
 const ECALL_LENGTH = 4;
+/** A prime, and small enough that a tagged address is still an exact number. */
+const TAGS = 8191;
 
 /** A binary's thread. */
 export class Hart implements UserContext, Occupant {
   readonly space: AddressSpace;
+  readonly tag: number;
   spare = 0;
   accessPc: number | undefined;
   handlerFrame: number | undefined;
@@ -42,6 +45,7 @@ export class Hart implements UserContext, Occupant {
     readonly ownStack: number,
   ) {
     this.space = code.space;
+    this.tag = code.program.file.segments[0].memorySize % TAGS * 2 ** 39;
     this.#origins = new OriginFinder(code);
   }
 

@@ -6,22 +6,26 @@ const WORD = 4;
 
 /** A search's preemption points, made quick to look up. */
 export class PointIndex {
-  /** With those that wait. */
   readonly racing: ReadonlySet<number>;
-  readonly waiting: ReadonlySet<number>;
   /** The numbers of the pages that hold a word that a handler has used, if there are any. */
   readonly handlerPages: ReadonlySet<number> | undefined;
+  readonly #waiting: readonly number[];
   readonly #handlerLoads: ReadonlySet<number>;
   readonly #handlerStores: ReadonlySet<number>;
 
   constructor(readonly points: PreemptionPoints) {
     const { racing, waiting, handlerLoads, handlerStores } = points;
-    this.waiting = new Set(waiting);
-    this.racing = new Set([...racing, ...waiting]);
+    this.#waiting = waiting;
+    this.racing = new Set(racing);
     this.#handlerLoads = new Set(handlerLoads);
     this.#handlerStores = new Set(handlerStores);
     const pages = [...handlerLoads, ...handlerStores].map((word) => Math.floor(word / PAGE_SIZE));
     this.handlerPages = pages.length > 0 ? new Set(pages) : undefined;
+  }
+
+  /** Whether a thread's instruction waits for a word to be zero. There are only ever a few that do. */
+  waits(pc: number, thread: { readonly tag: number }): boolean {
+    return this.#waiting.length > 0 && this.#waiting.includes(pc + thread.tag);
   }
 
   /** Whether an access conflicts with what a signal handler has been seen to do. */
