@@ -9,7 +9,7 @@ import { Director, faultOf, MAX_EARLY_TIMERS, type Plan, type Strategy } from ".
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
 import type { Failure } from "./judge.ts";
 import { describeRaces } from "./races/describe.ts";
-import { isIgnored, type Race, summaryOf } from "./races/race.ts";
+import { type Race, summaryOf } from "./races/race.ts";
 import type { Sighting } from "./races/suspects.ts";
 import { WORK } from "./search/budget.ts";
 import { ExitWatch } from "./search/exit_watch.ts";
@@ -126,11 +126,10 @@ export class Experiment {
   /** The races among a run's sightings that are not to be ignored. It makes the run again. */
   describe(sightings: readonly Sighting[], plan: Plan, lessons: Lessons): Race[] {
     const { chooser, inject } = this.steering(plan, lessons);
-    const races = describeRaces(sightings, (tracer) => {
+    return describeRaces(sightings, (tracer) => {
       const traced = (usual: Chooser): Chooser => Object.assign(chooser!(usual), { tracer });
       this.watchdog.unhurried(() => this.watchdog.run({ chooser: traced, inject }));
-    });
-    return races.filter((race) => !isIgnored(race, this.terms.ignoreRaces));
+    }, this.terms.ignoreRaces);
   }
 
   #director(inner: Chooser, { told: _, ...points }: Lessons, strategy: Strategy): Director {

@@ -8,19 +8,20 @@ import { UsageError } from "../../kernel/usage_error.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { STACK } from "../../mm/mapping.ts";
 import { describeException } from "../../userland/script/stack_trace.ts";
-import { lineKeyOf, type Race, type RacingAccess } from "./race.ts";
+import { isIgnored, lineKeyOf, type Race, type RacingAccess } from "./race.ts";
 import type { Sighting } from "./suspects.ts";
 
 const STANDARD_STREAM = /^(_ZSt\d|std::)w?c(in|out|err|log)\b/;
 
 /**
- * One race for each pair of the user's own lines.
+ * One race for each pair of the user's own lines, but for those that are `ignored`.
  *
  * @param rerun Makes the run of the sightings again, with this tracer on its chooser.
  */
 export function describeRaces(
   sightings: readonly Sighting[],
   rerun: (tracer: Tracer) => void,
+  ignored: readonly string[] = [],
 ): Race[] {
   if (sightings.length === 0) return [];
   const witness = new Witness(sightings);
@@ -28,7 +29,8 @@ export function describeRaces(
   const races = new Map<string, Race>();
   for (const sighting of sightings) {
     const race = witness.raceOf(sighting);
-    if (!isAllowedByCxx(race) && !races.has(lineKeyOf(race))) races.set(lineKeyOf(race), race);
+    if (isAllowedByCxx(race) || isIgnored(race, ignored)) continue;
+    if (!races.has(lineKeyOf(race))) races.set(lineKeyOf(race), race);
   }
   return [...races.values()];
 }
@@ -87,15 +89,13 @@ class Witness implements Tracer {
     const location = by === "script" ? this.#lineOfScript() : this.#task.location();
     const callStack = context.callStack?.();
     this.#accesses.set(this.#time, {
-      ...{
-        pid,
-        tid,
-        kind,
-        size,
-        address,
-        isAtomic: order !== undefined,
-        inSyscall: by === "kernel",
-      },
+      pid,
+      tid,
+      kind,
+      size,
+      address,
+      isAtomic: order !== undefined,
+      inSyscall: by === "kernel",
       ...location && { location },
       ...callStack && { callStack },
     });

@@ -10,7 +10,7 @@ import { StreamPlayer, StreamRecorder } from "../recording/streams.ts";
 import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
 import { describeRaces } from "./describe.ts";
 import { RaceDetector } from "./detector.ts";
-import { isIgnored, type Race } from "./race.ts";
+import type { Race } from "./race.ts";
 
 /** The options of `findRaces`. */
 export interface RaceOptions extends RunOptions {
@@ -49,8 +49,11 @@ export class RaceWatch {
 
   /** Adds the races to the run's report. */
   finish(report: Report): RaceReport {
-    const races = describeRaces(this.#detector.sightings(), (tracer) => this.#rerun(tracer))
-      .filter((race) => !isIgnored(race, this.ignored));
+    const races = describeRaces(
+      this.#detector.sightings(),
+      (tracer) => this.#rerun(tracer),
+      this.ignored,
+    );
     return { ...report, races, ...this.#detector.overflowed && { racesCutShort: true } };
   }
 

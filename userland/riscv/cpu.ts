@@ -15,7 +15,7 @@ import { CodeCache, type CodePage } from "./code_cache.ts";
 import type { Instruction } from "./decode/instruction.ts";
 import type { CodeMap } from "./elf/code_map.ts";
 import { type Core, execute, readsCounter } from "./execute/execute.ts";
-import { Registers } from "./registers.ts";
+import { Registers, SP } from "./registers.ts";
 import { SHARED_ACCESS_COST, STEP_INSTRUCTIONS } from "./translate/micro_tlb.ts";
 import type { Translator } from "./translate/translator.ts";
 
@@ -162,6 +162,8 @@ export class Cpu implements Core {
     const access = bus.visibleAccess!;
     bus.visibleAccess = undefined;
     if (access.seenBy !== "few") this.#fuel -= SHARED_ACCESS_COST;
+    // Half of all accesses are the library's to its own frames, which it shares with nobody.
+    else if (instruction.rs1 === SP && !thread.code.isOwn(pc)) return undefined;
     if (!bus.trapsShared) return undefined;
     thread.accessPc = pc;
     if (turn.tracer) watch.trace(turn.tracer, access, instruction, pc, thread);
