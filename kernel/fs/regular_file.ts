@@ -104,11 +104,12 @@ export class RegularFile extends Inode {
     if (buffer.remaining === 0) return 0;
     let length = Math.min(buffer.remaining, maxSize - offset, MAX_FILE_SIZE - offset);
     if (length <= 0) return -EFBIG;
-    // A mapping can reach the pages of a new hole too.
+    const [end, mappable] = [offset + length, roundUp(this.size)];
+    // A mapping can reach all of each page that the file gains.
     this.#touchChange(
-      Math.min(offset, roundUp(this.size)),
-      offset + length,
-      offset + length > this.size,
+      Math.min(offset, mappable),
+      end > mappable ? roundUp(end) : end,
+      end > this.size,
     );
     // Linux writes page by page, and stops at the first that would make a sealed file grow.
     if (this.isSealedAgainst(Math.max(this.size, offset + length))) {

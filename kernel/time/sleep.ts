@@ -54,6 +54,8 @@ function* sleep(
   const wakeup = owner
     ? yield* untilUsed(thread, owner, deadline)
     : yield { reason: "the end of its sleep", deadline };
+  // Its time may run out after the signal, when another's timer fires.
+  if (wakeup === "interrupted") kernel.footprint?.reads("timers");
   const left = base.until(deadline);
   if (wakeup === "timed out" || left <= 0) return 0;
 

@@ -1,5 +1,6 @@
 // Checks footprints directly. A random run is made again with its steps in another order that keeps
 // every conflict, and must end in the same way. That takes few runs, so the programs can be large.
+// They have no timers, whose deadlines depend on every step.
 
 import { seededRandom } from "../../../kernel/random.ts";
 import { Director } from "../../../lab/director.ts";
@@ -11,7 +12,7 @@ import { subjectOf } from "../../../lab/subject.ts";
 import { outcomeOf } from "./compare.ts";
 
 /** How two orders of the same steps ended, if they ended differently. */
-export function reorder({ script, seen }, { rounds, timing = false, ...options }) {
+export function reorder({ script, seen }, { rounds, ...options }) {
   const { runner } = subjectOf(script, options);
   const random = seededRandom(1);
   // With "waiters" known, a call that waits is a step like any other.
@@ -21,9 +22,9 @@ export function reorder({ script, seen }, { rounds, timing = false, ...options }
     const trace = new Trace(learner, Infinity);
     const chooser = (usual) => {
       const strategy = ({ threads }) => choose(threads, trace.steps.length);
-      return new Observer(new Director(usual, lessons, timing, strategy), trace, learner, []);
+      return new Observer(new Director(usual, lessons, false, strategy), trace, learner, []);
     };
-    const outcome = outcomeOf(runner.run(script, options.argv ?? [], { chooser }), seen());
+    const outcome = outcomeOf(runner.run(script, [], { chooser }), seen());
     const before = lessons;
     lessons = withLessons(lessons, learner.lessons);
     return { outcome, steps: trace.steps, hasLearnt: lessons !== before };
@@ -33,17 +34,17 @@ export function reorder({ script, seen }, { rounds, timing = false, ...options }
     const order = shuffle(first.steps, random);
     const second = run((threads, step) => threads.includes(order[step]) ? order[step] : threads[0]);
     if (first.hasLearnt || second.hasLearnt || first.outcome === second.outcome) continue;
-    // A thread that is woken for nothing takes a step that changes nothing, and the rest are out of place.
+    if (differInIdleSteps(first.steps, second.steps)) continue;
     const made = second.steps.map(({ thread }) => thread);
-    if (made.length !== order.length && hasIdleWake(second.steps, first.steps)) continue;
     const threads = first.steps.map(({ thread }) => thread);
     return `${threads.join("")} gives ${first.outcome}\n${made.join("")} gives ${second.outcome}`;
   }
 }
 
-function hasIdleWake(steps, others) {
-  const wakes = (all) => all.filter(({ enabler }) => enabler !== undefined).length;
-  return wakes(steps) > wakes(others);
+/** To be woken for nothing, or to stop before a call, is a step that changes nothing but puts the rest out of place. */
+function differInIdleSteps(first, second): boolean {
+  const more = (isCounted) => second.filter(isCounted).length - first.filter(isCounted).length;
+  return more(({ enabler }) => enabler !== undefined) > 0 || more(({ arrives }) => arrives) !== 0;
 }
 
 /** The threads of the steps, in an order in which each step still follows those that it depends on. */

@@ -39,9 +39,8 @@ Deno.test("on larger programs, shards together reach all that random schedules d
 
 Deno.test("steps that do not conflict can change places", () => {
   for (let seed = 0; seed < 5 * EACH_SUBJECT * SCALE; seed++) {
-    const timing = seed % 5 === 4;
-    const program = randomProgram(seed, 1e9, timing);
-    const problem = reorder(compile(program), { ...MACHINE, rounds: 4, timing });
+    const program = randomProgram(seed, 1e9);
+    const problem = reorder(compile(program), { ...MACHINE, rounds: 4 });
     assert(!problem, `seed ${seed}: ${problem}\n${format(program)}`);
   }
 });
@@ -52,6 +51,18 @@ Deno.test("a wait for a process that is no child hides no race", () => {
     "yield* sys.print(1)",
   ]];
   const { problem, outcomes } = compare({ setUp: [], processes }, { runs: 100 });
+  assertEquals([problem, outcomes], [undefined, 2]);
+});
+
+Deno.test("a write that gives a file a page races with a mapped load from any of it", () => {
+  const setUp = [
+    `const file = yield* sys.open("/tmp/file", O_RDWR | O_CREAT, 0o600);`,
+    "const view = yield* sys.mmap(0, 4096, PROT_READ, MAP_SHARED, file, 0);",
+  ];
+  const processes = [["yield* fork(1)", `yield* sys.writeAll(file, "a")`], [
+    "yield* sys.load8(view + 1)",
+  ]];
+  const { problem, outcomes } = compare({ setUp, processes }, { runs: 100 });
   assertEquals([problem, outcomes], [undefined, 2]);
 });
 
