@@ -39,6 +39,8 @@ export function* tamper(call: Call, injections: readonly Injection[]): Blocking 
     return 0;
   }
 
+  // A fault does not wait for a gate to open, so a search must not hold the call there.
+  if (kernel.footprint && call.gate()) kernel.footprint.looksAt("waiters");
   yield* delay("delayEnter");
   if (signals.killedBy) return NO_RETURN;
   for (const injection of injections) {

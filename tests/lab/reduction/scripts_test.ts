@@ -66,6 +66,17 @@ Deno.test("a write that gives a file a page races with a mapped load from any of
   assertEquals([problem, outcomes], [undefined, 2]);
 });
 
+Deno.test("a fault can end a call that has nothing to go on with yet", () => {
+  const setUp = ["const counter = yield* sys.eventfd(0, 0);"];
+  const processes = [
+    ["yield* fork(1)", "yield* sys.readCounter(counter)", "yield* sys.print(0)"],
+    ["yield* sys.print(1)", "yield* sys.eventfd_write(counter, 1)"],
+  ];
+  const terms = { runs: 5000, bounded: true, options: { faults: ["errors"] } };
+  const { problem, isExact } = compare({ setUp, processes }, terms);
+  assertEquals([problem, isExact], [undefined, true]);
+});
+
 Deno.test("both checks fail when a declaration is dropped", () => {
   const take = "yield* sys.semop(set, [{ num: 0, op: -1, flags: IPC_NOWAIT }])";
   const program: RandomProgram = {
