@@ -38,7 +38,11 @@ export function msgctl(queues: MessageQueues): Syscall {
       address("buffer"),
     ],
 
-    touches: (footprint, [id, command]) => touchControl(footprint, table, id, command),
+    touches(footprint, [id, command]): void {
+      // A message that was handed to a waiting receiver has left the queue before `msg_lrpid` says so.
+      if (command !== IPC_RMID) footprint.writes("waiters");
+      touchControl(footprint, table, id, command);
+    },
     handler(thread, id, command, buffer): number {
       if (id < 0) return -EINVAL;
       if (command !== IPC_INFO && command !== MSG_INFO) {

@@ -33,10 +33,10 @@ import {
   install,
   mayWait,
   SOCKET_FLAGS,
+  touchSetup,
 } from "./descriptors.ts";
 import { autobind, bindTo, Destination } from "./names.ts";
 import { SocketInode } from "./socket_inode.ts";
-import { touchSetup } from "./touches.ts";
 import type { UnixSocket } from "./unix_socket.ts";
 import { ADDRESS_ARGUMENT, readAddress, writeAddress } from "./user_address.ts";
 

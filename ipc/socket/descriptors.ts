@@ -5,10 +5,13 @@ import { O_RDWR } from "../../abi/fcntl.ts";
 import { MSG_DONTWAIT, SOCK_CLOEXEC, SOCK_NONBLOCK } from "../../abi/socket.ts";
 import type { Ucred } from "../../abi/socket_structs.ts";
 import { openUnnamed } from "../../kernel/fs/descriptors.ts";
+import { touchDescriptor } from "../../kernel/fs/touches.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import type { Footprint } from "../../kernel/scheduling/footprint.ts";
 import { lack } from "../../kernel/traps/refusal.ts";
 import type { Socket } from "./socket.ts";
 import { SocketInode } from "./socket_inode.ts";
+import { touchSocket } from "./touches.ts";
 import { UnixSocket } from "./unix_socket.ts";
 
 /** The flags that a new socket's descriptor can have. */
@@ -50,4 +53,15 @@ export function mayWait({ files }: Thread, descriptor: number, flags: number = 0
 /** Who a thread is to `SO_PEERCRED`. */
 export function identityOf({ pid, credentials: { uid, gid } }: Thread): Ucred {
   return { pid, uid: uid.effective, gid: gid.effective };
+}
+
+/** The `touches` of a call that names, connects, shuts down or sets a socket, or asks about one. */
+export function touchSetup(
+  footprint: Footprint,
+  [descriptor]: [number, ...unknown[]],
+  thread: Thread,
+): void {
+  const inode = touchDescriptor(footprint, thread, descriptor)?.inode;
+  if (!(inode instanceof SocketInode)) return;
+  for (const use of ["read", "write"] as const) touchSocket(footprint, inode.socket, use);
 }

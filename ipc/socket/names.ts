@@ -18,8 +18,7 @@ import { createIn, vacancy } from "../../kernel/fs/new_name.ts";
 import { checkCreatable, findInode } from "../../kernel/fs/path.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { refuse } from "../../kernel/traps/refusal.ts";
-import type { Sockets } from "./sockets.ts";
-import { ADDRESSES, UNCONNECTED } from "./touches.ts";
+import { ADDRESSES, type Sockets, UNCONNECTED } from "./sockets.ts";
 import type { UnixSocket } from "./unix_socket.ts";
 
 /** Automatic names are five hexadecimal digits. */

@@ -8,8 +8,7 @@ import type { Blocking } from "../../kernel/scheduling/wait.ts";
 import type { Packet } from "./packet.ts";
 import { receiveMessage } from "./receive_message.ts";
 import { type Incoming, Socket } from "./socket.ts";
-import type { Sockets } from "./sockets.ts";
-import { UNCONNECTED } from "./touches.ts";
+import { type Sockets, UNCONNECTED } from "./sockets.ts";
 
 /** A netlink socket. */
 export class NetlinkSocket extends Socket {

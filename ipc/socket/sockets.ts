@@ -13,6 +13,11 @@ const SOCKET_COST = 1024;
 /** The smallest send and receive buffers. */
 export const MIN_SEND_BUFFER = 4608, MIN_RECEIVE_BUFFER = 2304;
 
+/** How a footprint knows the sockets that have no connection. */
+export const UNCONNECTED = "unconnected sockets";
+/** How it knows which socket each address leads to. */
+export const ADDRESSES = "socket addresses";
+
 /** The range of each limit. */
 export const SOCKET_RANGES = {
   somaxconn: [0, MAX_INT],

@@ -26,10 +26,9 @@ import { defineSyscall, type Syscall } from "../../kernel/traps/syscall.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import { MAX_INT } from "../id_table.ts";
 import { ConnectionSocket } from "./connection_socket.ts";
-import { holdUnixSocket } from "./descriptors.ts";
+import { holdUnixSocket, touchSetup } from "./descriptors.ts";
 import { CAN_SEND } from "./socket.ts";
 import { MIN_RECEIVE_BUFFER, MIN_SEND_BUFFER } from "./sockets.ts";
-import { touchSetup } from "./touches.ts";
 import type { UnixSocket } from "./unix_socket.ts";
 
 /** Those that Linux keeps for any socket, although they change nothing in an `AF_UNIX` one. */

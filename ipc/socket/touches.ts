@@ -5,18 +5,11 @@
 
 import { SOCK_STREAM } from "../../abi/socket.ts";
 import type { FileUse } from "../../kernel/fs/inode.ts";
-import { touchDescriptor } from "../../kernel/fs/touches.ts";
-import type { Thread } from "../../kernel/process/thread.ts";
 import type { Footprint, Gate } from "../../kernel/scheduling/footprint.ts";
 import { ConnectionSocket } from "./connection_socket.ts";
 import type { Socket } from "./socket.ts";
-import { SocketInode } from "./socket_inode.ts";
+import { ADDRESSES, UNCONNECTED } from "./sockets.ts";
 import { UnixSocket } from "./unix_socket.ts";
-
-/** That one object. */
-export const UNCONNECTED = "unconnected sockets";
-/** Which socket each address leads to. */
-export const ADDRESSES = "socket addresses";
 
 /** What the use of a socket touches. */
 export function touchSocket(footprint: Footprint, socket: Socket, use: FileUse): void {
@@ -56,17 +49,6 @@ export function touchPeersEnd(footprint: Footprint, peer: Socket): void {
   if (!peer.file) footprint.reads(peer.identity);
   const inode = peer.reachedThrough?.inode;
   if (inode) footprint.reads(inode.nameOf("readers"));
-}
-
-/** The `touches` of a call that names, connects, shuts down or sets a socket, or asks about one. */
-export function touchSetup(
-  footprint: Footprint,
-  [descriptor]: [number, ...unknown[]],
-  thread: Thread,
-): void {
-  const inode = touchDescriptor(footprint, thread, descriptor)?.inode;
-  if (!(inode instanceof SocketInode)) return;
-  for (const use of ["read", "write"] as const) touchSocket(footprint, inode.socket, use);
 }
 
 function touchClosing(footprint: Footprint, socket: Socket): void {

@@ -77,6 +77,15 @@ Deno.test("a fault can end a call that has nothing to go on with yet", () => {
   assertEquals([problem, isExact], [undefined, true]);
 });
 
+Deno.test("IPC_STAT can come between the hand-over of a message and its receipt", () => {
+  const setUp = ["const queue = yield* sys.msgget(0, 0o600);"];
+  const send = `yield* sys.msgsnd(queue, { type: 1, text: "a" })`;
+  const look = `yield* filled((it) => sys.msgctl(queue, IPC_STAT, it), "qnum", "lrpid")`;
+  const processes = [["yield* fork(1)", send, look], ["yield* sys.msgrcv(queue, {}, 8, 0, 0)"]];
+  const { problem, outcomes } = compare({ setUp, processes }, { runs: 500 });
+  assertEquals([problem, outcomes], [undefined, 3]);
+});
+
 Deno.test("both checks fail when a declaration is dropped", () => {
   const take = "yield* sys.semop(set, [{ num: 0, op: -1, flags: IPC_NOWAIT }])";
   const program: RandomProgram = {
