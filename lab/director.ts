@@ -7,7 +7,6 @@
 
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import type { Chooser, Task } from "../kernel/scheduling/chooser.ts";
-import { TURN_STEPS } from "../kernel/scheduling/priority.ts";
 import type { PreemptionPoints } from "../kernel/traps/context.ts";
 import { SPIN_REPEATS, SpinWatch } from "./spin_watch.ts";
 
@@ -85,7 +84,8 @@ export class Director extends SpinWatch {
   /** The points with a choice. */
   choices = 0;
   earlyTimers = 0;
-  #turnEnd = TURN_STEPS;
+  /** Where the running thread's turn ends. It starts only once another thread waits. */
+  #turnEnd: number | undefined;
   /** Where a spinner's short turn ends. */
   #spinEnd = 0;
   #spinTurns = 0;
@@ -140,7 +140,8 @@ export class Director extends SpinWatch {
     const { clock: { steps }, running } = (current ?? ready[0]).kernel;
     const goesOn = current !== undefined && !this.spins(current);
     if (current && !goesOn && steps < this.#spinEnd) return current;
-    const hasExpired = goesOn && steps >= this.#turnEnd;
+    if (current && ready.length > 0) this.#turnEnd ??= steps + current.priority.turnSteps;
+    const hasExpired = goesOn && steps >= (this.#turnEnd ?? Infinity);
     const awake = ready.filter((task) => !this.spins(task));
     const tasks = hasExpired
       ? [...new Set([ready[0] ?? current, ...awake, current])]
@@ -174,7 +175,7 @@ export class Director extends SpinWatch {
   }
 
   #beginTurn(next: Task, current: Task | undefined, steps: number): void {
-    if (next !== current || steps >= this.#turnEnd) this.#turnEnd = steps + next.priority.turnSteps;
+    if (next !== current || steps >= this.#turnEnd!) this.#turnEnd = undefined;
     // Its length varies, or a spinner that takes a lock might be stopped holding it every time.
     if (next !== current) {
       this.#spinEnd = this.spins(next) ? steps + SPIN_REPEATS + this.#spinTurns++ % 17 : 0;

@@ -16,24 +16,8 @@ export type StrategyName = "auto" | "exhaustive" | "dpor" | "bounded" | "steer" 
 
 /** Whose turn each run is. */
 export const MIXES: Readonly<Record<StrategyName, readonly Order["kind"][]>> = {
-  auto: [
-    "dpor",
-    "steer",
-    "dpor",
-    "bounded",
-    "dpor",
-    "steer",
-    "dpor",
-    "pct",
-    "dpor",
-    "steer",
-    "dpor",
-    "bounded",
-    "dpor",
-    "steer",
-    "dpor",
-    "random",
-  ],
+  // deno-fmt-ignore
+  auto: ["dpor", "steer", "dpor", "pct", "dpor", "bounded", "steer", "dpor", "random", "steer", "dpor", "pct"],
   exhaustive: ["dpor", "bounded", "dpor", "dpor"],
   dpor: ["dpor"],
   bounded: ["bounded"],

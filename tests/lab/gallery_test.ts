@@ -5,7 +5,7 @@ import { explore, formatRecording, Machine, parseRecording, replay, sweep } from
 import { GROUPS, PROGRAMS, UTILITIES } from "../../userland/programs/mod.ts";
 
 const ALL = ["errors", "frames", "kills"];
-const byExploring = (script) => explore(script, { runs: 1000 }).finding;
+const byExploring = (script) => explore(script, { runs: 100 }).finding;
 const BUGS = {
   "lost-update": [byExploring, "status", 1],
   "flag-before-data": [byExploring, "status", 1],
@@ -31,6 +31,11 @@ for (const [name, [find, kind, preemptions]] of Object.entries(BUGS)) {
       replay(parseRecording(formatRecording(finding.recording)), script),
       finding.report,
     );
+  });
+
+  Deno.test(`${name} is found by a search of 100 runs, with faults if it needs one`, () => {
+    const faults = find === byExploring ? [] : ALL;
+    assertEquals(explore(PROGRAMS[name].script, { runs: 100, faults }).finding?.kind, kind);
   });
 
   Deno.test(`${name}-fixed is not accused`, () => {

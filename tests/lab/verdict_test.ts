@@ -53,6 +53,19 @@ Deno.test("a data race is a warning, a finding under races, and neither if it is
   assertEquals([ignored.finding, ignored.races, ignored.complete], [undefined, [], true]);
 });
 
+/** Two processes each add 1, after a sleep of some milliseconds. */
+function lostUpdate(sleep) {
+  function* add(sys, page) {
+    if (sleep) yield* sys.sleep(sleep);
+    yield* sys.store32(page, (yield* sys.load32(page)) + 1);
+  }
+  return pair(function* (sys, page, child) {
+    yield* add(sys, page);
+    yield* sys.waitpid(child);
+    return 2 - (yield* sys.load32(page));
+  }, add);
+}
+
 const sleepAsLock = pair(function* (sys, page, child) {
   yield* sys.sleep(1000);
   const seen = yield* sys.load32(page);
@@ -107,16 +120,7 @@ Deno.test("with timing a timeout may end first, and a timer that repeats does no
 });
 
 Deno.test("sleepers that set out together are searched in both orders, even without timing", () => {
-  function* add(sys, page) {
-    yield* sys.sleep(5);
-    yield* sys.store32(page, (yield* sys.load32(page)) + 1);
-  }
-  const program = pair(function* (sys, page, child) {
-    yield* add(sys, page);
-    yield* sys.waitpid(child);
-    return 2 - (yield* sys.load32(page));
-  }, add);
-  assertEquals(summaryOf(program, { strategy: "dpor" }), "the program ends with status 1");
+  assertEquals(summaryOf(lostUpdate(5), { strategy: "dpor" }), "the program ends with status 1");
 });
 
 Deno.test("the failure that an injected delay causes is a finding, in the first run", () => {
@@ -159,6 +163,17 @@ Deno.test("a long set-up is no finding, unless the user's own limit says so", ()
   }
   assertObjectMatch(k.explore(program), { complete: true, runs: 1 });
   assertEquals(k.explore(program, { maxSteps: 1000 }).finding.kind, "step-limit");
+});
+
+Deno.test("a turn starts only when another process waits, so a long start adds no preemption", () => {
+  function* program(sys) {
+    for (let call = 0; call < 2000; call++) yield* sys.umask(call);
+    return yield* lostUpdate(0)(sys);
+  }
+  assertEquals(
+    k.explore(program).finding.story.filter(({ what }) => what.includes("preempted")).length,
+    1,
+  );
 });
 
 Deno.test("a loop that counts its laps starves nobody, whoever is asleep", () => {
