@@ -10,6 +10,8 @@ import { type Use, useOf } from "./use.ts";
 
 /** The most uses kept of one run. What comes after them is not searched. */
 const MAX_USES = 1_000_000;
+/** A choice among this many threads takes as much room as a use. */
+const THREADS_A_USE = 4;
 /** Every step reads this, so that one which writes it conflicts with all. */
 const MACHINE = "the machine";
 const READS_MACHINE = useOf(MACHINE, "read");
@@ -62,7 +64,7 @@ export class Trace implements Footprint {
   readonly #last = new Map<number, number>();
   readonly #enablers = new Map<number, number>();
   readonly #signals = new Map<number, Use>();
-  #uses = 0;
+  #weight = 0;
 
   /** @param maxSteps Past this many of the clock's steps, the run counts as too long as well. */
   constructor(private readonly learner: Learner, private readonly maxSteps: number) {}
@@ -71,7 +73,8 @@ export class Trace implements Footprint {
   begin(task: Task | undefined): void {
     const thread = task?.tid ?? CLOCK;
     const previous = this.#last.get(thread) ?? -1;
-    this.overflowed ||= (this.#uses += this.step.uses.length) > MAX_USES ||
+    this.#weight += this.step.uses.length + (this.choice?.threads.length ?? 0) / THREADS_A_USE;
+    this.overflowed ||= this.#weight > MAX_USES ||
       (task !== undefined && task.kernel.clock.steps > this.maxSteps);
     const step = this.step = new TraceStep(
       thread,

@@ -5,20 +5,13 @@
 // what the reduced search is tested against.
 
 import { type Shard, WHOLE } from "../campaign/batch.ts";
-import {
-  type Departure,
-  faultOf,
-  isSwitch,
-  type Plan,
-  preemptionsOf,
-  switchAt,
-} from "../director.ts";
+import { type Departure, faultOf, type Plan, preemptionsOf, switchAt } from "../director.ts";
 import type { Trace } from "../search/trace.ts";
 import { follow } from "./follow.ts";
 import type { Conductor, Search } from "./search.ts";
 
-/** With more runs than this ahead in one bound, it drops some, and so can never finish that bound. */
-const MAX_AHEAD = 200_000;
+/** With more runs than this ahead, in all or below one plan, it drops some. It then never clears that bound. */
+const [MAX_AHEAD, MAX_CHILDREN] = [200_000, 20_000];
 
 /** One plan to run. */
 export interface BoundedOrder {
@@ -78,8 +71,8 @@ export class BoundedSearch implements Search<BoundedOrder, BoundedReport> {
       plan.length > 0 || place % count === index - 1
     );
     this.#isCut ||= report.isCut;
-    if (this.#ahead > MAX_AHEAD) this.#hasDropped = true;
-    else if (children.length > 0) {
+    this.#hasDropped ||= this.#ahead > MAX_AHEAD || report.children.length > MAX_CHILDREN;
+    if (this.#ahead <= MAX_AHEAD && children.length > 0) {
       this.#stack.push({ plan, children: children.reverse() });
       this.#ahead += children.length;
     }
@@ -116,20 +109,25 @@ export function conductBounded(
   { plan, bound }: BoundedOrder,
   trace: Trace,
 ): Conductor<BoundedReport> {
-  const fault = faultOf(plan);
-  const report = (made: Plan): BoundedReport => {
-    const all = trace.steps.flatMap(({ choice, faults = [], stutters }, index): Departure[] => [
+  const mayPreempt = preemptionsOf(plan) < bound;
+  const report = ({ length: departures }: Plan): BoundedReport => {
+    const children: Departure[] = [];
+    let isCut = false;
+    trace.steps.forEach(({ choice, faults = [], stutters }, index) => {
+      if (children.length > MAX_CHILDREN) return;
       // One lap of a spin is as good as another.
-      ...choice?.departures === made.length && !trace.steps[index - 1]?.stutters
-        ? choice.threads.slice(1).map((thread) => switchAt(choice, thread))
-        : [],
-      ...faults.filter(({ departures }) => departures === made.length && !stutters).map((
-        { rule },
-      ) => rule),
-    ]);
-    const mayPreempt = preemptionsOf(plan) < bound;
-    const children = all.filter((child) => mayPreempt || !isSwitch(child) || !child.preempts);
-    return { children, isCut: children.length < all.length };
+      if (choice?.departures === departures && !trace.steps[index - 1]?.stutters) {
+        for (const thread of choice.threads.slice(1)) {
+          const child = switchAt(choice, thread);
+          if (mayPreempt || !child.preempts) children.push(child);
+          else isCut = true;
+        }
+      }
+      for (const fault of stutters ? [] : faults) {
+        if (fault.departures === departures) children.push(fault.rule);
+      }
+    });
+    return { children, isCut };
   };
-  return { choose: follow(plan), fault, report };
+  return { choose: follow(plan), fault: faultOf(plan), report };
 }
