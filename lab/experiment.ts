@@ -165,14 +165,14 @@ export class Experiment {
     const warnings = stop
       ? []
       : this.#referee.warningsOf(report, watch.exits, hasFault || failure !== undefined);
-    const sightings = stop ? [] : detector.sightings();
+    const sightings = stop ? [] : observer.sightings();
     const feedback = stop ? undefined : conductor.report(plan);
     const isConcurrent = trace.steps.some(({ thread }) => thread !== trace.steps[0].thread);
     const gaps: Readonly<Record<Gap, boolean>> = {
       timers: !timing && trace.setsTimers,
       clock: isConcurrent && trace.readsClock,
       manyTimers: director.earlyTimers >= MAX_EARLY_TIMERS,
-      memoryOrder: detector.sawSharing,
+      memoryOrder: observer.sawSharing,
       spins: trace.sawSpin,
       forks: observer.forksWithThreads,
       frames: isConcurrent && faults.includes("frames"),

@@ -53,6 +53,8 @@ export class AddressSpace {
   users = 1;
   /** Whether two of them could ever run at once, as those of a `vfork` cannot. */
   hasHadThreads = false;
+  /** For each thread that has left it, the word that told of that, until a watched thread has read it. */
+  readonly unjoined: Set<number> = new Set();
   /** Counts the changes to its mappings and users, so that a watcher knows when to look again. */
   changes = 0;
   /** Where the heap starts, and the program break that ends it. */
@@ -61,6 +63,11 @@ export class AddressSpace {
   private constructor(readonly memory: PhysicalMemory, readonly table: PageTable) {
     this.id = ++memory.lastId;
     this.mmu = new Mmu(memory.ram, memory.tlb, table);
+  }
+
+  /** Whether a thread's access could race with another's, be that one running or gone. */
+  get hasPeers(): boolean {
+    return this.hasHadThreads && (this.users > 1 || this.unjoined.size > 0);
   }
 
   /** An empty address space, or `undefined` when RAM is full. */

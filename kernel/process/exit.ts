@@ -108,6 +108,9 @@ export function abandonCall(thread: Thread): void {
 
 /** Drops a thread's use of its address space. */
 export function leaveMemory(thread: Thread): void {
+  if (thread.space.hasHadThreads && !thread.process.vforkCaller) {
+    thread.space.unjoined.add(thread.tidAddress);
+  }
   for (const subsystem of thread.kernel.subsystems) subsystem.onLeaveMemory?.(thread);
   // For the parent that waits for the process, in `wait4` or in `vfork`.
   thread.kernel.tracer?.release(thread, thread.process);

@@ -27,7 +27,10 @@ export interface Task {
   readonly priority: Priority;
   readonly hasEnded: boolean;
   readonly space: AddressSpace;
-  readonly context: Pick<UserContext, "callStack" | "variableAt" | "origin" | "tag" | "isAtomicAt">;
+  readonly context: Pick<
+    UserContext,
+    "ownStack" | "callStack" | "variableAt" | "origin" | "tag" | "isAtomicAt"
+  >;
   /** Set while it stands just before something that may have to wait. Only in a search. */
   readonly arrival: Arrival | undefined;
   /** The machine's clock, and the task that was given the processor last. */

@@ -70,7 +70,7 @@ export function traceCopy(
   kind: MemoryStep["kind"],
   physical: number,
 ): void {
-  if (!space.mmu.shared && !space.hasHadThreads) return;
+  if (!space.mmu.shared && !space.hasPeers) return;
   const { memory, offset } = placeOf(space, address);
   const { ram, copiesAtomically } = space.memory;
   tracer.access({

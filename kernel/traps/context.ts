@@ -56,6 +56,8 @@ export interface PreemptionPoints {
   /** The instructions with which the C library waits for a word to be zero, each with its executable's
    * tag added. They have a point before them too. */
   readonly waiting: readonly number[];
+  /** In each thread's stack, the lowest address that another thread has touched. Below it nothing is watched. */
+  readonly lentStacks: readonly number[];
   /** The addresses of the 32-bit words that signal handlers have read. A store to one is a point. */
   readonly handlerLoads: readonly number[];
   /** Those of the words that they have written. Any access to one is a point. */
@@ -141,6 +143,8 @@ export interface UserContext {
    * thread does now: inside the C or C++ library, that of the call.
    */
   origin?(): number;
+  /** In a binary, an address in the stack that the thread started on. */
+  readonly ownStack?: number;
   /** In a binary, a multiple of 2³⁹. With it added, an instruction's address is unlike other executables'. */
   readonly tag?: number;
   /** Whether a binary's debug information puts an instruction inside an atomic operation. It may be slow. */

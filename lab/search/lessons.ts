@@ -20,6 +20,7 @@ export type Lesson = readonly [kind: keyof Lessons, value: number | HiddenState]
 export const NO_LESSONS: Lessons = {
   racing: [],
   waiting: [],
+  lentStacks: [],
   handlerLoads: [],
   handlerStores: [],
   told: [],

@@ -10,7 +10,9 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Director } from "../director.ts";
 import { mix } from "../hash_step.ts";
 import { RaceDetector } from "../races/detector.ts";
+import type { Sighting } from "../races/suspects.ts";
 import { Relay } from "../relay.ts";
+import { LentStacks } from "./lent_stacks.ts";
 import type { Learner } from "./lessons.ts";
 import { LibraryWaits } from "./library_waits.ts";
 import { ThreadCounts } from "./thread_count.ts";
@@ -28,6 +30,7 @@ export class Observer extends Relay implements Tracer {
   readonly #racing: ReadonlySet<number>;
   readonly #waits: LibraryWaits;
   readonly #threadCounts = new ThreadCounts();
+  readonly #stacks: LentStacks;
   #task: Task | undefined;
   /** The frames that would be free if none had been given back. */
   #framesLeft: number | undefined;
@@ -42,6 +45,7 @@ export class Observer extends Relay implements Tracer {
     super(director);
     this.tracer = this;
     this.#racing = new Set(learner.known.racing);
+    this.#stacks = new LentStacks(learner.known.lentStacks);
     this.#waits = new LibraryWaits(!director.firesEarly);
   }
 
@@ -51,6 +55,7 @@ export class Observer extends Relay implements Tracer {
     this.footprint.begin(task);
     this.footprint.step.waits = task.arrival?.mustWait() ?? false;
     this.detector.enter(task);
+    this.#stacks.meet(task);
   }
 
   /** Completes the footprint of the last step. */
@@ -62,10 +67,21 @@ export class Observer extends Relay implements Tracer {
     if (!footprint.canTell("waiters")) footprint.reads("waiters");
   }
 
+  /** The run's data races. There are none to tell of if a part of a stack, and perhaps a lock in it, went unwatched. */
+  sightings(): Sighting[] {
+    return this.#stacks.found.size > 0 ? [] : this.detector.sightings();
+  }
+
+  /** Whether, as far as that can be told, the program's own accesses met without a lock between them. */
+  get sawSharing(): boolean {
+    return this.#stacks.found.size === 0 && this.detector.sawSharing;
+  }
+
   /** Completes the trace and the lessons, once the run has ended. */
   endRun(): void {
     this.endStep();
     this.#threadCounts.leaveOut(this.footprint.steps);
+    for (const address of this.#stacks.found.values()) this.learner.add("lentStacks", address);
     for (const pc of this.detector.racing) this.learner.add("racing", pc);
   }
 
@@ -75,6 +91,7 @@ export class Observer extends Relay implements Tracer {
     const task = this.#task!;
     this.accesses++;
     this.detector.access(access);
+    if (memory === access.space) this.#stacks.access(task, access);
     if (access.inHandler) this.#learnHandler(access);
     if (by === "binary") {
       this.#waits.access(task, access, step);
@@ -102,10 +119,12 @@ export class Observer extends Relay implements Tracer {
 
   release(task: Task, channel: object): void {
     this.detector.release(task, channel);
+    this.#stacks.meet(task);
   }
 
   acquire(task: Task, channel: object): void {
     this.detector.acquire(task, channel);
+    this.#stacks.meet(task);
   }
 
   remap(space: AddressSpace, start: number, end: number, keepsContents: boolean): void {

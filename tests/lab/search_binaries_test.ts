@@ -30,7 +30,16 @@ for (const flags of [["-O0", "-g"], ["-O2", "-s"]]) {
         assert(runs >= orders && runs <= orders + 6, `${runs} runs`);
       });
     }
-    for (const name of ["library copy", "own stack", "handler"]) {
+    for (
+      const name of [
+        "library copy",
+        "own stack",
+        "lock on a stack",
+        "one mapping",
+        "no join",
+        "handler",
+      ]
+    ) {
       await t.step(`the bug of "${name}" is found and replays, and its twin passes`, () => {
         const { finding } = search(program, [name, 0], { runs: 100 });
         assertEquals(finding.kind, "status");

@@ -100,6 +100,49 @@ static int own_stack(void) {
   return total != 2;
 }
 
+struct account {
+  pthread_mutex_t lock;
+  int balance;
+};
+
+static void *deposit(void *place) {
+  struct account *account = place;
+  if (is_fixed) pthread_mutex_lock(&account->lock);
+  ++*(volatile int *)&account->balance;
+  if (is_fixed) pthread_mutex_unlock(&account->lock);
+  return NULL;
+}
+
+static int lock_on_stack(void) {
+  struct account account = {PTHREAD_MUTEX_INITIALIZER};
+  pthread_create(&threads[0], NULL, deposit, &account);
+  deposit(&account);
+  join_all(1);
+  return account.balance != 2;
+}
+
+// The stacks and the data are in one mapping, so each thread takes all of it for its own stack.
+static int one_mapping(void) {
+  enum { STACK = 1 << 17 };
+  char *memory = mmap(NULL, 3 * STACK, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  pthread_attr_t given;
+  pthread_attr_init(&given);
+  for (int index = 0; index < 2; index++) {
+    pthread_attr_setstack(&given, memory + (index + 1) * STACK, STACK);
+    pthread_create(&threads[index], &given, deposit, memory);
+  }
+  join_all(2);
+  return ((struct account *)memory)->balance != 2;
+}
+
+// In the first run the thread has long since ended when its work is looked at.
+static int no_join(void) {
+  start_all(write_slot, 1);
+  for (volatile int lap = 0; lap < 100000; lap++);
+  if (is_fixed) join_all(1);
+  return !*(volatile int *)slots;
+}
+
 static volatile int events;
 
 static void count_event(int signal) {
@@ -156,6 +199,9 @@ int main(int argc, char **argv) {
   if (!strcmp(name, "locked threads")) return in_threads(add_twice) || count != 2 * number;
   if (!strcmp(name, "library copy")) return library_copy();
   if (!strcmp(name, "own stack")) return own_stack();
+  if (!strcmp(name, "lock on a stack")) return lock_on_stack();
+  if (!strcmp(name, "one mapping")) return one_mapping();
+  if (!strcmp(name, "no join")) return no_join();
   if (!strcmp(name, "handler")) return handler();
   if (!strcmp(name, "between two stores")) return in_threads(write_or_look);
   if (!strcmp(name, "late before early")) return in_threads(take_turn);

@@ -31,13 +31,17 @@ export class AccessWatch {
     { contended, watched, points, tracer }: Turn,
   ): boolean {
     const { bus } = this;
-    if (points !== this.#index?.points) this.#index = points && new PointIndex(points);
+    const isNew = points !== this.#index?.points;
+    if (isNew) this.#index = points && new PointIndex(points);
     const trapsShared = contended || watched !== "none" || tracer !== undefined;
-    const trapsAll = (space.hasHadThreads && (points ?? tracer)) || (handlerFrame && points);
-    const trapsPrivate = trapsAll ? true : this.#index?.handlerPages;
-    const hasChanged = trapsShared !== bus.trapsShared || trapsPrivate !== bus.trapsPrivate;
+    const trapsPeers = space.hasPeers && (points ?? tracer) !== undefined;
+    const trapsHandlers = handlerFrame && points ? true : this.#index?.handlerPages;
+    const hasChanged = isNew || trapsShared !== bus.trapsShared || trapsPeers !== bus.trapsPeers ||
+      trapsHandlers !== bus.trapsHandlers;
     bus.trapsShared = trapsShared;
-    bus.trapsPrivate = trapsPrivate;
+    bus.trapsPeers = trapsPeers;
+    bus.trapsHandlers = trapsHandlers;
+    bus.lentStacks = this.#index?.lentStacks;
     return hasChanged;
   }
 
@@ -58,7 +62,7 @@ export class AccessWatch {
     const isAtomic = instruction.kind === "atomic";
     if (this.#index) {
       return seenBy === "processes" || this.#index.concernsHandler(access) ||
-        (thread.space.hasHadThreads &&
+        (access.concernsPeers &&
           (isAtomic || this.#index.racing.has(pc) || this.#index.waits(pc, thread)));
     }
     if (!turn.contended || seenBy === "few") return false;
@@ -97,7 +101,7 @@ export class AccessWatch {
     const { shared } = mapping.region;
     const inHandler = handlerFrame !== undefined && !shared &&
       !(address < handlerFrame && address >= this.registers.x[SP]);
-    if (!shared && !space.hasHadThreads && !inHandler) return;
+    if (!shared && !access.concernsPeers && !inHandler) return;
     tracer.access({
       kind: instruction.name === "sc" ? "update" : kind,
       address,

@@ -1,6 +1,7 @@
 // The interpreter's loads and stores. Each goes through the MMU, and is all or nothing.
 
 import { PAGE_SIZE, PROT_WRITE } from "../../abi/mman.ts";
+import { countLeading } from "../../kernel/count_leading.ts";
 import type { MemoryStep, Trap } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { checkSize, type Mapping, storeLimit } from "../../mm/mapping.ts";
@@ -15,6 +16,8 @@ export interface VisibleAccess extends Pick<MemoryStep, "kind" | "address" | "si
    * was given a pointer into this one's stack. The first two kinds take a whole step.
    */
   readonly seenBy: "processes" | "threads" | "few";
+  /** Whether it is watched for other threads' sake, and not only for a handler's. */
+  readonly concernsPeers: boolean;
   readonly mapping: Mapping;
   readonly wasZero: boolean;
 }
@@ -26,8 +29,12 @@ export class Bus {
   ownStack = 0;
   /** Whether the kernel must hear of each shared access, so that none may bypass the bus. */
   trapsShared = false;
-  /** The same for the other pages of writable memory: all of them, or those with these numbers. */
-  trapsPrivate: true | ReadonlySet<number> | undefined;
+  /** The same for all the private memory that another thread could reach. */
+  trapsPeers = false;
+  /** Of the thread's own stack, that is only the part from one of these addresses up, if they are given. Sorted. */
+  lentStacks: readonly number[] | undefined;
+  /** The same for the pages that signal handlers use: all of them, or those with these numbers. */
+  trapsHandlers: true | ReadonlySet<number> | undefined;
   /** Whether the next access must not be made yet, if another thread could see it. */
   stopsBefore = false;
   /** Why the last access was refused. */
@@ -85,22 +92,27 @@ export class Bus {
     const access = kind === "load" ? "load" : "store";
     const physical = this.translate(address, access);
     if (physical === FAULT) return FAULT;
-    const { space, trapsPrivate } = this;
-    const isListed = trapsPrivate === true || trapsPrivate?.has(Math.floor(address / PAGE_SIZE));
-    const mapping = (space.mmu.shared || space.users > 1 || isListed) &&
+    const { space, trapsHandlers } = this;
+    const isListed = trapsHandlers === true || trapsHandlers?.has(Math.floor(address / PAGE_SIZE));
+    const mapping = (space.mmu.shared || space.users > 1 || this.trapsPeers || isListed) &&
       space.mappings.at(address)!;
-    const seenBy = mapping && this.#whoSees(mapping, isListed);
+    const watchedFrom = mapping ? this.#watchedFrom(mapping) : Infinity;
+    const concernsPeers = address + size > watchedFrom;
+    const seenBy = mapping && this.#whoSees(mapping, isListed || concernsPeers);
     const isTrapped = seenBy === "few" || (seenBy && this.trapsShared);
-    if (seenBy && this.stopsBefore && (space.mmu.shared || space.hasHadThreads)) {
+    if (seenBy && this.stopsBefore && (space.mmu.shared || concernsPeers)) {
       this.fault = { kind: "arrival", address };
       return FAULT;
     }
     if (seenBy) {
       const wasZero = size === 4 && address % 4 === 0 && this.ram.getUint32(physical) === 0;
-      this.visibleAccess = { kind, address, size, seenBy, mapping, wasZero };
+      this.visibleAccess = { kind, address, size, seenBy, concernsPeers, mapping, wasZero };
     }
     if (isTrapped) return physical;
-    const limit = mapping && access === "store" ? storeLimit(mapping) : Infinity;
+    const limit = Math.min(
+      watchedFrom,
+      mapping && access === "store" ? storeLimit(mapping) : Infinity,
+    );
     this.microTlb?.allow(access, address, physical, Boolean(seenBy), limit);
     return physical;
   }
@@ -132,11 +144,21 @@ export class Bus {
     return start <= this.ownStack && this.ownStack < end;
   }
 
-  #whoSees(mapping: Mapping, isListed: boolean | undefined): VisibleAccess["seenBy"] | undefined {
+  /** The address from which a private mapping is trapped for other threads' sake. */
+  #watchedFrom(mapping: Mapping): number {
+    const { lentStacks } = this;
+    if (!this.trapsPeers || !this.space.hasPeers || !(mapping.protection & PROT_WRITE)) {
+      return Infinity;
+    }
+    if (!lentStacks || !this.isOwnStack(mapping)) return 0;
+    return lentStacks[countLeading(lentStacks, (address) => address < mapping.start)] ?? Infinity;
+  }
+
+  #whoSees(mapping: Mapping, isWatched: boolean): VisibleAccess["seenBy"] | undefined {
     if (mapping.region.shared) return "processes";
     if (!(mapping.protection & PROT_WRITE)) return undefined;
     if (this.space.users > 1 && !this.isOwnStack(mapping)) return "threads";
-    return isListed ? "few" : undefined;
+    return isWatched ? "few" : undefined;
   }
 
   #read(at: number, size: number): bigint {

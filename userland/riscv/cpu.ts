@@ -167,6 +167,10 @@ export class Cpu implements Core {
     if (!bus.trapsShared) return undefined;
     thread.accessPc = pc;
     if (turn.tracer) watch.trace(turn.tracer, access, instruction, pc, thread);
+    // This is how a join learns that a thread has ended. After the last, there is nobody to race with.
+    if (access.kind === "load" && access.wasZero && access.concernsPeers) {
+      thread.space.unjoined.delete(access.address);
+    }
     const isPoint = watch.isPoint(access, instruction, pc, thread, turn);
     // In a search, an `lr` and its `sc` are one step. Any switch between them would fail the `sc`.
     const isPutOff = isPoint && instruction.name === "lr" && turn.points !== undefined;

@@ -6,6 +6,8 @@ const WORD = 4;
 
 /** A search's preemption points, made quick to look up. */
 export class PointIndex {
+  /** Sorted. */
+  readonly lentStacks: readonly number[];
   readonly racing: ReadonlySet<number>;
   /** The numbers of the pages that hold a word that a handler has used, if there are any. */
   readonly handlerPages: ReadonlySet<number> | undefined;
@@ -16,6 +18,7 @@ export class PointIndex {
   constructor(readonly points: PreemptionPoints) {
     const { racing, waiting, handlerLoads, handlerStores } = points;
     this.#waiting = waiting;
+    this.lentStacks = points.lentStacks.toSorted((one, other) => one - other);
     this.racing = new Set(racing);
     this.#handlerLoads = new Set(handlerLoads);
     this.#handlerStores = new Set(handlerStores);

@@ -9,9 +9,9 @@
 // the extra is fuel to charge. For a fetch, they are the number of the page's function, and its
 // first 16 bits. Any change to the address space empties all three.
 //
-// Where shared memory ends inside a page, only a store that ends within the limit may be made
-// without asking. Such an entry has `LIMITED` added to its address, so the usual lookup misses it,
-// and no other store pays for the check.
+// Where shared memory ends inside a page, or the watched part of a stack starts, only an access that
+// ends within the limit may be made without asking. Such an entry has `LIMITED` added to its address,
+// so the usual lookup misses it, and no other access pays for the check.
 
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import type { Access } from "../../../mm/mmu.ts";

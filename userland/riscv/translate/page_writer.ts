@@ -207,7 +207,7 @@ class PageWriter {
       OP.ne,
     ]);
     this.#open(OP.if, "if");
-    if (kind === "store") this.#code.push(this.#isWithinLimit(size), OP.brIf, this.#depth("if"));
+    this.#code.push(this.#isWithinLimit(kind, size), OP.brIf, this.#depth("if"));
     this.#handOver(slot);
     this.#close();
     this.#code.push(spend(this.#field(kind, EXTRA)));
@@ -233,12 +233,12 @@ class PageWriter {
     ];
   }
 
-  /** After a miss, pushes whether the entry is ADDRESS's after all, with a limit that a store keeps. */
-  #isWithinLimit(size: number): Code {
+  /** After a miss, pushes whether the entry is ADDRESS's after all, with a limit that the access keeps. */
+  #isWithinLimit(table: Access, size: number): Code {
     return [
-      [OP.get, ENTRY, access(OP.ld, this.places.microTlb + TABLES.store)],
+      [OP.get, ENTRY, access(OP.ld, this.places.microTlb + TABLES[table])],
       [OP.get, ADDRESS, i64(-PAGE_SIZE + size - 1), OP.and, i64(LIMITED), OP.or, OP.eq],
-      this.#field("store", LIMIT),
+      this.#field(table, LIMIT),
       [OP.get, ADDRESS, OP.wrap, i32(PAGE_SIZE - 1), OP.i32And, i32(size - 1), OP.i32Add],
       [OP.i32GtS, OP.i32And],
     ];
