@@ -11,7 +11,7 @@ import type { Failure } from "./judge.ts";
 import { describeRaces } from "./races/describe.ts";
 import { type Race, summaryOf } from "./races/race.ts";
 import type { Sighting } from "./races/suspects.ts";
-import { WORK } from "./search/budget.ts";
+import { workOf } from "./search/budget.ts";
 import { ExitWatch } from "./search/exit_watch.ts";
 import type { Gap } from "./search/gaps.ts";
 import { Learner, type Lesson, type Lessons, NO_LESSONS } from "./search/lessons.ts";
@@ -138,6 +138,7 @@ export class Experiment {
 
   #run(known: Lessons, conduct: (trace: Trace) => Conductor<unknown>): Trial {
     const { faults, timing } = this.terms;
+    const { program, runner } = this.watchdog.subject;
     const learner = new Learner(known);
     const trace = new Trace(learner, this.#searchedSteps);
     const conductor = conduct(trace);
@@ -148,7 +149,7 @@ export class Experiment {
         observer.endStep();
         return conductor.choose(trace.choice = choice);
       });
-      observer = new Observer(director, trace, learner, this.watchdog.subject.runner.rules);
+      observer = new Observer(director, trace, learner, runner.rules);
       if (faults.length === 0) return observer;
       return new FaultPoints(observer, faults, true, (rule) => {
         if (!fault) (trace.step.faults ??= []).push({ rule, departures: director.plan.length });
@@ -176,7 +177,7 @@ export class Experiment {
       spins: trace.sawSpin,
       forks: observer.forksWithThreads,
       frames: isConcurrent && faults.includes("frames"),
-      variables: isConcurrent && typeof this.watchdog.subject.program === "function",
+      variables: isConcurrent && typeof program === "function",
       size: trace.overflowed || detector.overflowed,
     };
     return {
@@ -190,8 +191,7 @@ export class Experiment {
         this.#askedFor(warnings, sightings, plan, known),
       lessons: learner.lessons,
       gaps: (Object.keys(gaps) as Gap[]).filter((gap) => gaps[gap]),
-      work: WORK.boot + WORK.traceStep * trace.steps.length + WORK.access * observer.accesses +
-        WORK.clockStep * report.steps,
+      work: workOf(trace, observer.accesses, report.steps, typeof program !== "function"),
     };
   }
 

@@ -43,7 +43,6 @@ export function futexWaitv(queues: FutexQueues): Syscall {
     args: [arg.address("words"), arg.id("count"), arg.int("flags"), arg.address("timeout"), CLOCK],
     transientErrors: [EINTR],
     unsupported: "`FUTEX2_NUMA` and `FUTEX2_MPOL`: `EINVAL`.",
-
     touches: (footprint, _values, thread) => footprint.writes(sleepName(thread)),
     handler(thread, array, count, flags, timeout, clock): number | Blocking {
       if (flags !== 0 || array === 0 || count === 0 || count > MAX_ENTRIES) return -EINVAL;

@@ -16,7 +16,6 @@ export function robustListSyscalls(heads: Map<Thread, number>): Syscall[] {
     defineSyscall({
       name: "set_robust_list",
       args: [arg.address("head"), arg.size("length")],
-
       touches: touchesNothing,
       handler(thread, head, length): number {
         if (length !== ROBUST_HEAD.size) return -EINVAL;

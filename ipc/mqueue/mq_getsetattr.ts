@@ -11,7 +11,6 @@ import { holdQueue } from "./queue_file.ts";
 export const mqGetsetattr: Syscall = defineSyscall({
   name: "mq_getsetattr",
   args: [arg.int("descriptor"), arg.address("attributes"), arg.address("oldAttributes")],
-
   touches(footprint, [descriptor, address], thread): void {
     const file = touchDescriptor(footprint, thread, descriptor, "poll");
     if (file && address !== 0) touchFlags(footprint, file);

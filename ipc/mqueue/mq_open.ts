@@ -81,7 +81,6 @@ export function mqOpen(queues: PosixQueues): Syscall {
     args: OPEN_ARGS,
     transientErrors: OPEN_ERRORS,
     canMeet: (errno, [_name, flags]) => errno !== ENOSPC || (flags & O_CREAT) !== 0,
-
     touches: (footprint, [_name, flags], { files }) => {
       footprint[flags & O_CREAT ? "writes" : "reads"](TREE);
       footprint.reads(files.context.name);
@@ -113,7 +112,6 @@ export function mqUnlink(queues: PosixQueues): Syscall {
   return defineSyscall({
     name: "mq_unlink",
     args: [NAME],
-
     touches: (footprint) => footprint.writes(TREE),
     handler(thread, address): number {
       const name = readName(thread, address);

@@ -73,7 +73,6 @@ export const mqTimedsend: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR, ENOMEM],
   canMeet,
-
   touches: touchesFile("write"),
   *handler(thread, descriptor, address, length, priority, deadlineAddress): Blocking {
     const { space, kernel: { memory } } = thread;
@@ -107,7 +106,6 @@ export const mqTimedreceive: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR],
   canMeet,
-
   touches: touchesFile("read"),
   gate: (values, thread) =>
     values[4] ? undefined : gateOfRead(values, thread, ({ fileSystem }) => fileSystem === MQUEUEFS),

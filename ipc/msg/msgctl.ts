@@ -37,7 +37,6 @@ export function msgctl(queues: MessageQueues): Syscall {
       }),
       address("buffer"),
     ],
-
     touches(footprint, [id, command]): void {
       // A message that was handed to a waiting receiver has left the queue before `msg_lrpid` says so.
       if (command !== IPC_RMID) footprint.writes("waiters");

@@ -11,7 +11,6 @@ export function msgget(queues: MessageQueues): Syscall {
     args: [arg.key("key"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
     transientErrors: [ENOSPC],
     canMeet: (_errno, [key, flags]) => queues.table.creates(key, flags),
-
     touches: (footprint, [key, flags]) => queues.table.touchKey(footprint, key, flags),
     handler: (thread, key, flags) =>
       queues.table.get(thread.credentials, key, flags, {

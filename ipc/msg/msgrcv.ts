@@ -32,7 +32,6 @@ export function msgrcv(queues: MessageQueues): Syscall {
     ],
     transientErrors: [EINTR],
     canMeet: (_errno, [_id, _address, _size, _type, flags]) => !(flags & IPC_NOWAIT),
-
     touches: (footprint, [id]) => queues.touchMessages(footprint, id),
     gate([id, _address, size, type, flags], { credentials }): Gate | undefined {
       const queue = table.find(id);

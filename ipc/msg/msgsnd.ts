@@ -22,7 +22,6 @@ export function msgsnd(queues: MessageQueues): Syscall {
     ],
     transientErrors: [EINTR, ENOMEM],
     canMeet: (errno, [_id, _address, _size, flags]) => errno !== EINTR || !(flags & IPC_NOWAIT),
-
     touches: (footprint, [id]) => queues.touchMessages(footprint, id),
     *handler(thread, id, address, size, flags): Blocking {
       const { space, kernel: { memory } } = thread;

@@ -32,7 +32,6 @@ export function semctl(sets: SemaphoreSets): Syscall {
   return defineSyscall<[number, number, number, number]>({
     name: "semctl",
     args: ARGS,
-
     touches(footprint, [id, _number, command]): void {
       if (command === GETNCNT || command === GETZCNT) footprint.writes("waiters");
       if (ON_VALUES.includes(command)) sets.table.touchUse(footprint, id);

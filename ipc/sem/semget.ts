@@ -11,7 +11,6 @@ export function semget(sets: SemaphoreSets): Syscall {
     args: [arg.key("key"), arg.int("count"), arg.flags("flags", { IPC_CREAT, IPC_EXCL })],
     transientErrors: [ENOMEM, ENOSPC],
     canMeet: (_errno, [key, _count, flags]) => sets.table.creates(key, flags),
-
     touches: (footprint, [key, _count, flags]) => sets.table.touchKey(footprint, key, flags),
     handler(thread, key, count, flags): number {
       if (count < 0 || count > sets.limits.semmsl) return -EINVAL;

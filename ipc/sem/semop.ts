@@ -70,7 +70,6 @@ export function semop(sets: SemaphoreSets): Syscall[] {
       args,
       transientErrors,
       canMeet,
-
       touches,
       gate,
       handler: (thread, id, array, count) => operate(sets, thread, id, array, count, 0),
@@ -80,7 +79,6 @@ export function semop(sets: SemaphoreSets): Syscall[] {
       args: [...args, arg.address("timeout")],
       transientErrors,
       canMeet,
-
       touches,
       gate,
       handler: (thread, ...values) => operate(sets, thread, ...values),

@@ -41,7 +41,6 @@ export function shmctl(segments: Segments): Syscall {
   return defineSyscall({
     name: "shmctl",
     args: [int("id"), choice("command", COMMANDS), address("buffer")],
-
     touches(footprint, [id, command]): void {
       if ([IPC_STAT, SHM_STAT, SHM_STAT_ANY].includes(command)) footprint.looksAt("last users");
       touchControl(footprint, table, id, command);

@@ -11,7 +11,6 @@ import { segmentOf } from "./segments.ts";
 export const shmdt: Syscall = defineSyscall({
   name: "shmdt",
   args: [address("address")],
-
   touches: touchLayout,
   handler(thread, base): number {
     const { space } = thread;

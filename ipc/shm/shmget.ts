@@ -19,7 +19,6 @@ export function shmget(segments: Segments): Syscall {
     transientErrors: [ENOMEM, ENOSPC],
     unsupported: "`SHM_HUGETLB`: `ENOMEM`.",
     canMeet: (_errno, [key, _size, flags]) => segments.table.creates(key, flags),
-
     touches: (footprint, [key, _size, flags]) => segments.table.touchKey(footprint, key, flags),
     handler: (thread, key, size, flags) =>
       segments.table.get(thread.credentials, key, flags, {

@@ -48,7 +48,6 @@ const bind = defineSyscall<[number, number, number]>({
   name: "bind",
   args: ADDRESS_IN,
   transientErrors: [ENOMEM],
-
   touches: touchSetup,
   handler(thread, descriptor, pointer, length): number {
     const socket = holdUnixSocket(thread, descriptor);
@@ -64,7 +63,6 @@ const bind = defineSyscall<[number, number, number]>({
 const listen = defineSyscall({
   name: "listen",
   args: [DESCRIPTOR, arg.id("backlog")],
-
   touches: touchSetup,
   handler(thread, descriptor, backlog): number {
     const socket = holdSocket(thread, descriptor);
@@ -83,7 +81,6 @@ const connect = defineSyscall<[number, number, number]>({
     return inode instanceof SocketInode && inode.socket instanceof ConnectionSocket &&
       (errno !== EINTR || mayWait(thread, descriptor));
   },
-
   touches: touchSetup,
   handler(thread, descriptor, pointer, length): number | Blocking {
     if (!thread.files.file(descriptor)) return -EBADF;
@@ -150,7 +147,6 @@ function addressCall(
 const shutdown = defineSyscall({
   name: "shutdown",
   args: [DESCRIPTOR, arg.choice("how", { SHUT_RD, SHUT_WR, SHUT_RDWR })],
-
   touches: touchSetup,
   handler(thread, descriptor, how): number {
     const socket = holdUnixSocket(thread, descriptor);

@@ -99,7 +99,6 @@ export function socket(sockets: Sockets): Syscall {
     transientErrors: TRANSIENT_ERRORS,
     unsupported:
       "Families other than `AF_UNIX`: `EAFNOSUPPORT`. An `AF_NETLINK` socket can only receive what `mq_notify` sends.",
-
     touches: touchesNothing,
     handler(thread, family, type, protocol): number {
       if (hasUnknownFlags(type)) return -EINVAL;
@@ -116,7 +115,6 @@ export function socketpair(sockets: Sockets): Syscall {
     args: PAIR_ARGS,
     transientErrors: TRANSIENT_ERRORS,
     unsupported: "Families other than `AF_UNIX`: `EAFNOSUPPORT`.",
-
     touches: touchesNothing,
     handler(thread, family, type, protocol, address): number {
       if (hasUnknownFlags(type)) return -EINVAL;

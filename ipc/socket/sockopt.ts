@@ -193,7 +193,6 @@ const getsockopt = defineSyscall({
   name: "getsockopt",
   args: [...ARGS, arg.address("sizePointer")],
   unsupported,
-
   touches: touchSetup,
   handler(thread, descriptor, level, option, pointer, sizePointer): number {
     const { space } = thread;
@@ -216,7 +215,6 @@ const setsockopt = defineSyscall({
   name: "setsockopt",
   args: [...ARGS, arg.int("size")],
   unsupported,
-
   touches: touchSetup,
   handler(thread, descriptor, level, option, pointer, size): number {
     const socket = holdUnixSocket(thread, descriptor);

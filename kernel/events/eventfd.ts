@@ -73,7 +73,6 @@ export const eventfd2: Syscall = defineSyscall({
   name: "eventfd2",
   args: [arg.id("initial"), arg.flags("flags", { EFD_SEMAPHORE, EFD_NONBLOCK, EFD_CLOEXEC })],
   transientErrors: [EMFILE, ENFILE, ENOMEM],
-
   touches: touchesNothing,
   handler(thread, initial, flags): number {
     if (flags & ~(EFD_SEMAPHORE | EFD_NONBLOCK | EFD_CLOEXEC)) return -EINVAL;

@@ -121,7 +121,6 @@ export function signalfd4(arrivals: SignalArrivals): Syscall {
     ],
     transientErrors: [EMFILE, ENFILE, ENOMEM],
     canMeet: (_errno, [descriptor]) => descriptor === -1,
-
     touches(footprint, [descriptor]): void {
       if (descriptor !== -1) footprint.touchesAll();
     },

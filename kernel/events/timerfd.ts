@@ -30,7 +30,6 @@ export function timerfdCreate(cancellable: Set<TimerFile>): Syscall {
     args: [CLOCK, arg.flags("flags", { TFD_NONBLOCK, TFD_CLOEXEC })],
     transientErrors: [EMFILE, ENFILE, ENOMEM],
     unsupported: "The `_ALARM` clocks: `EPERM`.",
-
     touches: touchesNothing,
     handler(thread, clock, flags): number {
       if (flags & ~(TFD_NONBLOCK | TFD_CLOEXEC)) return -EINVAL;
@@ -57,7 +56,6 @@ export const timerfdSettime: Syscall = defineSyscall({
     arg.address("setting"),
     arg.address("old"),
   ],
-
   touches: touchesFile("write"),
   handler({ kernel, space, files }, descriptor, flags, address, oldAddress): number {
     const setting = readStruct(space, address, ITIMERSPEC);
@@ -87,7 +85,6 @@ export const timerfdSettime: Syscall = defineSyscall({
 export const timerfdGettime: Syscall = defineSyscall({
   name: "timerfd_gettime",
   args: [arg.int("descriptor"), arg.address("setting")],
-
   touches: touchesFile("write"),
   handler({ space, files }, descriptor, address): number {
     const timer = timerAt(files, descriptor);

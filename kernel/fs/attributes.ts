@@ -143,21 +143,18 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "fchmodat",
     args: [...PATH, MODE],
-
     touches: touchPaths,
     handler: (thread, from, path, mode) => chmod(thread, atPath(thread, from, path), mode),
   }),
   defineSyscall({
     name: "fchmod",
     args: [arg.int("descriptor"), MODE],
-
     touches: touchesFile(),
     handler: (thread, descriptor, mode) => chmod(thread, atDescriptor(thread, descriptor), mode),
   }),
   defineSyscall({
     name: "fchownat",
     args: [...PATH, arg.id("uid"), arg.id("gid"), AT_FLAGS],
-
     touches: touchPaths,
     handler: (thread, from, path, uid, gid, flags) =>
       chown(thread, atPath(thread, from, path, flags), uid, gid),
@@ -165,7 +162,6 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "fchown",
     args: [arg.int("descriptor"), arg.id("uid"), arg.id("gid")],
-
     touches: touchesFile(),
     handler: (thread, descriptor, uid, gid) =>
       chown(thread, atDescriptor(thread, descriptor), uid, gid),
@@ -174,7 +170,6 @@ export const attributeSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "umask",
     args: [MODE],
-
     touches: touchesNothing,
     handler({ files }, mask): number {
       const old = files.umask;

@@ -51,7 +51,6 @@ export function duplicate(thread: Thread, old: number, from: number, closeOnExec
 const dup3 = defineSyscall({
   name: "dup3",
   args: [arg.int("old"), arg.int("new"), arg.flags("flags", { O_CLOEXEC })],
-
   touches: touchesFile(),
   handler({ files, rlimits }, old, wanted, flags): number {
     if (flags & ~O_CLOEXEC || old === wanted) return -EINVAL;
@@ -72,7 +71,6 @@ const closeRange = defineSyscall({
     arg.flags("flags", { CLOSE_RANGE_UNSHARE, CLOSE_RANGE_CLOEXEC }),
   ],
   unsupported: "`CLOSE_RANGE_UNSHARE`: `EINVAL`.",
-
   touches: (footprint, _values, { files }) => footprint.reads(files.descriptors.name),
   handler(thread, first, last, flags): number {
     const { files } = thread;
@@ -91,7 +89,6 @@ export const descriptorSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "close",
     args: [arg.int("descriptor")],
-
     touches: touchesFile(),
     handler: ({ files }, descriptor) => files.close(descriptor) ? 0 : -EBADF,
   }),
@@ -99,7 +96,6 @@ export const descriptorSyscalls: readonly Syscall[] = [
     name: "dup",
     args: [arg.int("old")],
     transientErrors: [EMFILE],
-
     touches: touchesFile(),
     handler: (thread, old) => duplicate(thread, old, 0, false),
   }),

@@ -70,7 +70,6 @@ export const fcntl: Syscall = defineSyscall({
   canMeet: (errno, [_descriptor, command]) =>
     [F_SETLKW, F_OFD_SETLKW, ...errno === ENOLCK ? [F_SETLK, F_OFD_SETLK] : []].includes(command),
   unsupported: "Leases, owners and `F_NOTIFY`: `EINVAL`. With no owner, `O_ASYNC` signals nobody.",
-
   touches(footprint, [descriptor, command], thread): void {
     const file = touchDescriptor(footprint, thread, descriptor);
     if (file) touchCommand(footprint, file, command);

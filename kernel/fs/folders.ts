@@ -29,7 +29,6 @@ const mkdirat = defineSyscall({
   name: "mkdirat",
   args: [arg.folder("folder"), arg.string("path"), arg.flags("mode", {})],
   transientErrors: [ENOSPC],
-
   touches: touchPaths,
   handler(thread, from, path, mode): number {
     const kept = S_IFDIR | (mode & (S_ISVTX | 0o777));
@@ -41,7 +40,6 @@ const mkdirat = defineSyscall({
 const unlinkat = defineSyscall({
   name: "unlinkat",
   args: [arg.folder("folder"), arg.string("path"), arg.flags("flags", { AT_REMOVEDIR })],
-
   touches: touchPaths,
   handler(thread, from, path, flags): number {
     if (flags & ~AT_REMOVEDIR) return -EINVAL;
@@ -69,7 +67,6 @@ function enter({ files, credentials }: Thread, inode: Inode | number): number {
 const chdir = defineSyscall({
   name: "chdir",
   args: [arg.string("path")],
-
   touches: touchPaths,
   handler: (thread, path) => enter(thread, findInode(thread, AT_FDCWD, path)),
 });
@@ -77,7 +74,6 @@ const chdir = defineSyscall({
 const fchdir = defineSyscall({
   name: "fchdir",
   args: [arg.int("descriptor")],
-
   touches: touchPaths,
   handler: (thread, descriptor) => enter(thread, inodeNamedBy(thread, descriptor)),
 });
@@ -85,7 +81,6 @@ const fchdir = defineSyscall({
 const getcwd = defineSyscall({
   name: "getcwd",
   args: [arg.address("buffer"), arg.size("length")],
-
   touches(footprint, _values, { files }): void {
     footprint.reads(TREE);
     footprint.reads(files.context.name);

@@ -13,7 +13,6 @@ import { touchesFile } from "./touches.ts";
 export const getdents64: Syscall = defineSyscall({
   name: "getdents64",
   args: [arg.int("descriptor"), arg.address("buffer"), arg.id("length")],
-
   touches: touchesFile("read"),
   handler(thread, descriptor, address, length): number {
     const file = thread.files.file(descriptor);

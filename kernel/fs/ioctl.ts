@@ -30,7 +30,6 @@ export const ioctl: Syscall = defineSyscall({
   args: [arg.int("descriptor"), REQUEST, arg.address("argument")],
   unsupported:
     "All but `FIONREAD`, `FIONBIO`, `FIOCLEX`, `FIONCLEX` and [a terminal's requests](terminal.md#settings): `ENOTTY`.",
-
   touches(footprint, [descriptor, request], thread): void {
     const file = touchDescriptor(footprint, thread, descriptor, "poll");
     if (file && request === REQUESTS.FIONBIO) touchFlags(footprint, file);

@@ -42,7 +42,6 @@ const linkat = defineSyscall({
     arg.flags("flags", { AT_SYMLINK_FOLLOW, AT_EMPTY_PATH }),
   ],
   transientErrors: [ENOSPC],
-
   touches: touchPaths,
   handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     const { kernel, credentials } = thread;
@@ -76,7 +75,6 @@ const symlinkat = defineSyscall({
   name: "symlinkat",
   args: [arg.string("old"), arg.folder("folder"), arg.string("path")],
   transientErrors: [ENOSPC],
-
   touches: touchPaths,
   handler(thread, textAddress, from, path): number {
     const text = readPath(thread, textAddress);
@@ -96,7 +94,6 @@ const symlinkat = defineSyscall({
 const readlinkat = defineSyscall({
   name: "readlinkat",
   args: [arg.folder("folder"), arg.string("path"), arg.address("buffer"), arg.int("length")],
-
   touches: touchPaths,
   handler(thread, from, pathAddress, buffer, length): number {
     if (length <= 0) return -EINVAL;
@@ -129,7 +126,6 @@ const mknodat = defineSyscall({
   ],
   transientErrors: [ENOSPC],
   unsupported: "Devices: `EPERM`, for root too.",
-
   touches: touchPaths,
   handler(thread, from, path, mode, _device): number {
     const { kernel, credentials } = thread;

@@ -17,7 +17,6 @@ export const lseek: Syscall = defineSyscall({
     arg.choice("whence", { SEEK_SET, SEEK_CUR, SEEK_END, SEEK_DATA, SEEK_HOLE }),
   ],
   unsupported: "Positions past 2⁵⁰: `EINVAL`.",
-
   touches(footprint, [descriptor, _offset, whence], thread): void {
     const file = touchDescriptor(footprint, thread, descriptor);
     if (!file || file.inode.kind.isStream) return;

@@ -106,7 +106,6 @@ export const openat: Syscall = defineSyscall({
   transientErrors: [EMFILE, ENOMEM, ENOSPC],
   canMeet: (errno, [_from, _path, flags]) =>
     errno !== ENOSPC || (flags & (O_CREAT | UNNAMED)) !== 0,
-
   touches: touchOpening,
   handler(thread, from, path, requested, mode): number | Blocking {
     const flags = requested & O_PATH ? requested & PATH_FLAGS : requested;

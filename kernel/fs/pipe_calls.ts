@@ -19,7 +19,6 @@ export const pipe2: Syscall = defineSyscall({
   name: "pipe2",
   args: [arg.address("descriptors"), arg.flags("flags", { O_NONBLOCK, O_CLOEXEC, O_DIRECT })],
   transientErrors: [EMFILE, ENFILE],
-
   touches: touchesNothing,
   handler(thread, address, flags): number {
     const { kernel, files, space, credentials } = thread;

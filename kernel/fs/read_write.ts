@@ -81,7 +81,6 @@ function vectored(direction: Direction): Syscall[] {
       name: `${direction}v`,
       args: VECTOR_ARGS,
       ...errors,
-
       touches: touchesFile(direction),
       handler,
     }),
@@ -89,7 +88,6 @@ function vectored(direction: Direction): Syscall[] {
       name: `p${direction}v`,
       args: [...VECTOR_ARGS, arg.offset("offset")],
       transientErrors: direction === "read" ? [] : [ENOSPC],
-
       touches: touchesFile(direction),
       handler,
     }),
@@ -98,7 +96,6 @@ function vectored(direction: Direction): Syscall[] {
       args: [...VECTOR_ARGS, arg.offset("offset"), arg.int("unused"), arg.flags("flags", RWF)],
       ...errors,
       unsupported: "`RWF_NOWAIT`: `EOPNOTSUPP`.",
-
       touches: touchesFile(direction),
       handler: (thread, descriptor, array, count, at, _unused, flags) =>
         handler(thread, descriptor, array, count, at === -1 ? undefined : at, flags),
@@ -131,7 +128,6 @@ export const readWriteSyscalls: readonly Syscall[] = [
     args: READ_ARGS,
     transientErrors: [EINTR],
     canMeet: canTransferMeet,
-
     touches: touchesFile("read"),
 
     gate: (values, thread) => gateOfRead(values, thread, ({ isStream }) => isStream),
@@ -142,14 +138,12 @@ export const readWriteSyscalls: readonly Syscall[] = [
     args: WRITE_ARGS,
     transientErrors: [EINTR, ENOSPC],
     canMeet: canTransferMeet,
-
     touches: touchesFile("write"),
     handler: mover("write"),
   }),
   defineSyscall({
     name: "pread64",
     args: [...READ_ARGS, arg.offset("offset")],
-
     touches: touchesFile("read"),
     handler: mover("read"),
   }),
@@ -157,7 +151,6 @@ export const readWriteSyscalls: readonly Syscall[] = [
     name: "pwrite64",
     args: [...WRITE_ARGS, arg.offset("offset")],
     transientErrors: [ENOSPC],
-
     touches: touchesFile("write"),
     handler: mover("write"),
   }),

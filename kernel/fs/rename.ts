@@ -32,7 +32,6 @@ export const renameat2: Syscall = defineSyscall({
     arg.flags("flags", { RENAME_NOREPLACE, RENAME_EXCHANGE, RENAME_WHITEOUT }),
   ],
   unsupported: "`RENAME_WHITEOUT`: `EINVAL`.",
-
   touches: touchPaths,
   handler(thread, oldFrom, oldPath, newFrom, newPath, flags): number {
     if (flags & RENAME_WHITEOUT) return lack(thread, EINVAL, "RENAME_WHITEOUT");

@@ -71,7 +71,6 @@ const statx = defineSyscall({
     arg.flags("wanted", { STATX_BASIC_STATS, STATX_BTIME }),
     arg.address("buffer"),
   ],
-
   touches: touchesNothing,
   handler(thread, from, path, flags, wanted, buffer): number {
     if (wanted & STATX_RESERVED || (flags & AT_STATX_SYNC_TYPE) === AT_STATX_SYNC_TYPE) {
@@ -125,7 +124,6 @@ export const statSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "newfstatat",
     args: [...PATH, arg.address("buffer"), AT_FLAGS],
-
     touches: touchesNothing,
     handler: (thread, from, path, buffer, flags) =>
       stat(thread, subjectOf(thread, from, path, flags), buffer),
@@ -133,7 +131,6 @@ export const statSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "fstat",
     args: [arg.int("descriptor"), arg.address("buffer")],
-
     touches: touchesNothing,
     handler: (thread, descriptor, buffer) => stat(thread, inodeNamedBy(thread, descriptor), buffer),
   }),
@@ -152,14 +149,12 @@ export const statSyscalls: readonly Syscall[] = [
   defineSyscall<[number, number, number]>({
     name: "faccessat",
     args: [...PATH, WANTED],
-
     touches: touchPaths,
     handler: access,
   }),
   defineSyscall<[number, number, number, number]>({
     name: "faccessat2",
     args: [...PATH, WANTED, arg.flags("flags", { AT_EACCESS, AT_SYMLINK_NOFOLLOW, AT_EMPTY_PATH })],
-
     touches: touchPaths,
     handler: access,
   }),

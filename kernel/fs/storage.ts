@@ -59,7 +59,6 @@ export function resize(thread: Thread, file: RegularFile, size: number): number 
 const truncate = defineSyscall({
   name: "truncate",
   args: [arg.string("path"), arg.offset("length")],
-
   touches: touchPaths,
   handler(thread, path, length): number {
     if (length < 0) return -EINVAL;
@@ -79,7 +78,6 @@ const truncate = defineSyscall({
 const ftruncate = defineSyscall({
   name: "ftruncate",
   args: [arg.int("descriptor"), arg.offset("length")],
-
   touches: touchesFile(),
   handler(thread, descriptor, length): number {
     if (length < 0) return -EINVAL;

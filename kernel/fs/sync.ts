@@ -34,7 +34,6 @@ export const syncSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "syncfs",
     args: [arg.int("descriptor")],
-
     touches: touchesFile(),
     handler: ({ files }, descriptor) => files.file(descriptor) ? 0 : -EBADF,
   }),
@@ -53,7 +52,6 @@ export const syncSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sync_file_range",
     args: [...RANGE, arg.flags("flags", RANGE_FLAGS)],
-
     touches: touchesFile(),
     handler({ files }, descriptor, offset, length, flags): number {
       const file = files.file(descriptor);
@@ -65,7 +63,6 @@ export const syncSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "fadvise64",
     args: [...RANGE, arg.choice("advice", ADVICE)],
-
     touches: touchesFile(),
     handler({ files }, descriptor, _offset, length, advice): number {
       const file = files.file(descriptor);
@@ -77,7 +74,6 @@ export const syncSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "readahead",
     args: [...RANGE],
-
     touches: touchesFile(),
     handler({ files }, descriptor, _offset, length): number {
       const file = files.file(descriptor);

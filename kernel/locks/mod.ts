@@ -45,7 +45,6 @@ function flock(locks: FileLocks): Syscall {
     transientErrors: [EINTR, ENOLCK],
     canMeet: (errno, [_descriptor, operation]) =>
       !(operation & (errno === EINTR ? LOCK_UN | LOCK_NB : LOCK_UN)),
-
     touches(footprint, [descriptor], thread): void {
       const file = touchDescriptor(footprint, thread, descriptor);
       if (file) footprint.writes(file.inode.nameOf("locks"));

@@ -57,7 +57,6 @@ const memfdCreate = defineSyscall({
   args: [arg.string("name"), arg.flags("flags", FLAGS)],
   transientErrors: [EMFILE, ENOMEM],
   unsupported: "`MFD_HUGETLB`: `EINVAL`.",
-
   touches: touchesNothing,
   handler(thread, nameAddress, flags): number {
     const { kernel, space } = thread;

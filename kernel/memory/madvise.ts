@@ -103,7 +103,6 @@ export const madvise: Syscall = defineSyscall({
   name: "madvise",
   args: [arg.address("address"), arg.size("length"), arg.choice("advice", ADVICE)],
   unsupported: "Guard pages, and merging, collapsing or poisoning pages: `EINVAL`.",
-
   touches: touchRange,
   handler(thread, start, length, advice): number {
     if (Object.values(LACKING).includes(advice)) {

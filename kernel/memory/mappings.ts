@@ -45,7 +45,6 @@ export const PROTECTION: arg.Argument = arg.flags("protection", {
 const munmap = defineSyscall({
   name: "munmap",
   args: [arg.address("address"), arg.size("length")],
-
   touches: touchLayout,
   handler(thread, start, length): number {
     if (start % PAGE_SIZE !== 0 || length === 0 || start + length > USER_END) return -EINVAL;
@@ -59,7 +58,6 @@ const mprotect = defineSyscall({
   name: "mprotect",
   args: [arg.address("address"), arg.size("length"), PROTECTION],
   transientErrors: [ENOMEM],
-
   touches: touchRange,
   handler(thread, address, length, requested): number {
     const grows = requested & (PROT_GROWSDOWN | PROT_GROWSUP);

@@ -89,7 +89,6 @@ export const mmap: Syscall = defineSyscall({
   returns: "address",
   transientErrors: [ENOMEM],
   unsupported: "`MAP_HUGETLB`: `ENOMEM`.",
-
   touches(footprint, [_address, _size, _protection, flags, descriptor], thread): void {
     footprint.writes(layoutName(thread.space));
     const file = flags & MAP_ANONYMOUS ? undefined : touchDescriptor(footprint, thread, descriptor);

@@ -69,7 +69,6 @@ export function epollCreate(graph: EpollGraph): Syscall {
     name: "epoll_create1",
     args: [arg.flags("flags", { EPOLL_CLOEXEC })],
     transientErrors: [EMFILE, ENFILE, ENOMEM],
-
     touches: touchesNothing,
     handler(thread, flags): number {
       if (flags & ~EPOLL_CLOEXEC) return -EINVAL;
@@ -95,7 +94,6 @@ export function epollCtl(graph: EpollGraph): Syscall {
     ],
     transientErrors: [ENOMEM],
     canMeet: (_errno, [_epoll, operation]) => operation === EPOLL_CTL_ADD,
-
     touches(footprint, [epoll, _operation, descriptor], thread): void {
       touchDescriptor(footprint, thread, epoll, "write");
       const inode = touchDescriptor(footprint, thread, descriptor, "poll")?.inode;

@@ -29,7 +29,6 @@ export const epollPwait: Syscall = defineSyscall({
   args: [...LEADING_ARGS, arg.int("milliseconds"), ...MASK_ARGS],
   transientErrors: [EINTR],
   canMeet: (_errno, [_epoll, _array, _most, milliseconds]) => milliseconds !== 0,
-
   touches: touchesFile("read"),
   handler(thread, descriptor, array, most, milliseconds, mask, setSize): number | Blocking {
     const duration = milliseconds < 0 ? Infinity : milliseconds * MILLISECOND;
@@ -45,7 +44,6 @@ export const epollPwait2: Syscall = defineSyscall({
   canMeet(_errno, [_epoll, _array, _most, timeout], { space }): boolean {
     return timeout === 0 || peek(space, timeout, TIMESPEC.size).some((byte) => byte !== 0);
   },
-
   touches: touchesFile("read"),
   handler(thread, descriptor, array, most, timeout, mask, setSize): number | Blocking {
     const duration = timeout === 0 ? Infinity : readDuration(thread.space, timeout);

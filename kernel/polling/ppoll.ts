@@ -23,7 +23,6 @@ export const ppoll: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR],
   unsupported: "Standard input is always ready.",
-
   touches: touchWatched,
   *handler(thread, array, count, timeout, mask, setSize): Blocking {
     const { space } = thread;

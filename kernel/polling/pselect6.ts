@@ -40,7 +40,6 @@ export const pselect6: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR],
   unsupported: "Standard input is always ready.",
-
   touches: touchWatched,
   *handler(thread, given, readable, writable, exceptional, timeout, maskAndSize): Blocking {
     const { space, files } = thread;

@@ -68,7 +68,6 @@ export function prctl(settings: PrctlSettings): Syscall {
     args: [OPTION, ...OPERANDS],
     unsupported:
       "Any option but `NAME`, `PDEATHSIG`, `CHILD_SUBREAPER`, `DUMPABLE`, `NO_NEW_PRIVS` and `TIMERSLACK`: `EINVAL`.",
-
     touches(footprint, [option]): void {
       if (option !== PR_SET_NAME && option !== PR_GET_NAME) footprint.touchesAll();
     },

@@ -54,7 +54,6 @@ export const clone: Syscall = defineSyscall({
   transientErrors: [EAGAIN, ENOMEM],
   unsupported:
     "Namespaces and `CLONE_PIDFD`: `EINVAL`. `CLONE_SYSVSEM` for a process, `CLONE_VFORK` for a thread, and in a script all but a plain fork: `ENOSYS`. Threads always share their `SEM_UNDO` records.",
-
   touches: touchesNothing,
   handler(caller, flags, stack, parentTid, tls, childTid): number | Blocking {
     if (flags & CLONE_THREAD && !(flags & CLONE_SIGHAND)) return -EINVAL;

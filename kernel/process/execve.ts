@@ -30,7 +30,6 @@ export function declareExecve(isCurrent: boolean): Syscall {
     name: "execve",
     args: ARGS,
     transientErrors: [ENOMEM],
-
     touches: touchExec,
     handler(thread, pathAddress, argvAddress, environmentAddress): number {
       const name = readPath(thread, pathAddress);
@@ -51,7 +50,6 @@ export const execveat: Syscall = defineSyscall({
   name: "execveat",
   args: [arg.folder("folder"), ...ARGS, AT_FLAGS],
   transientErrors: [ENOMEM],
-
   touches: touchExec,
   handler(thread, from, pathAddress, argvAddress, environmentAddress, flags): number {
     const path = readPath(thread, pathAddress);

@@ -33,21 +33,18 @@ function idSyscalls(kind: "uid" | "gid"): Syscall[] {
     defineSyscall({
       name: `get${kind}`,
       args: [],
-
       touches: touchesNothing,
       handler: (thread) => thread.credentials[kind].real,
     }),
     defineSyscall({
       name: `gete${kind}`,
       args: [],
-
       touches: touchesNothing,
       handler: (thread) => thread.credentials[kind].effective,
     }),
     defineSyscall({
       name: `getres${kind}`,
       args: [address("real"), address("effective"), address("saved")],
-
       touches: touchesNothing,
       handler({ space, credentials }, real, effective, saved): number {
         const ids = credentials[kind];
@@ -102,7 +99,6 @@ function idSyscalls(kind: "uid" | "gid"): Syscall[] {
 const getgroups = defineSyscall({
   name: "getgroups",
   args: [int("count"), address("list")],
-
   touches: touchesNothing,
   handler({ space, credentials: { groups } }, count, list): number {
     if (count === 0) return groups.length;

@@ -22,7 +22,6 @@ export const limitSyscalls: readonly Syscall[] = [
     name: "prlimit64",
     args: [int("pid"), RESOURCE, address("limit"), address("old")],
     unsupported,
-
     touches(footprint, [pid, _resource, limit]): void {
       if (pid !== 0 || limit !== 0) footprint.touchesAll();
     },
@@ -31,7 +30,6 @@ export const limitSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "getrlimit",
     args: [RESOURCE, address("limit")],
-
     touches: touchesNothing,
     handler: (caller, resource, limit) =>
       prlimit(caller, 0, resource, 0, limit) || (limit ? 0 : -EFAULT),

@@ -31,14 +31,12 @@ export const processSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "getppid",
     args: [],
-
     touches: (footprint, _values, { pid }) => footprint.reads(taskName(pid)),
     handler: ({ process }) => process.parent?.pid ?? INIT_PID,
   }),
   defineSyscall({
     name: "set_tid_address",
     args: [address("word")],
-
     touches: touchesNothing,
     handler(thread, word): number {
       thread.tidAddress = word;

@@ -57,7 +57,6 @@ export const wait4: Syscall = defineSyscall({
   transientErrors: [EINTR],
   canMeet: (_errno, [_pid, _status, options]) => !(options & WNOHANG),
   unsupported: UNSUPPORTED,
-
   touches: (footprint, [pid], thread) => touchChildren(footprint, thread, kindOf(pid), pid),
   gate: ([pid, _status, options], thread) =>
     hasUnknown(options, WAIT4_OPTIONS)
@@ -90,7 +89,6 @@ export const waitid: Syscall = defineSyscall({
   transientErrors: [EINTR],
   canMeet: (_errno, [_kind, _id, _info, options]) => !(options & WNOHANG),
   unsupported: `${UNSUPPORTED} \`P_PIDFD\`: \`EBADF\`.`,
-
   touches: (footprint, [kind, id], thread) => touchChildren(footprint, thread, kind, id),
   gate: ([kind, id, _info, options], thread) =>
     hasUnknown(options, WAITID_OPTIONS) ? undefined : gateOf(thread, kind, id, options),

@@ -51,7 +51,6 @@ export const mremap: Syscall = defineSyscall({
   transientErrors: [ENOMEM],
   canMeet: (_errno, [_address, oldLength, newLength, flags]) =>
     roundUp(newLength) > roundUp(oldLength) || (flags & MUST_MOVE) !== 0,
-
   touches: touchLayout,
   handler(thread, start, oldSize, newSize, flags, target): number {
     const [oldLength, newLength] = [pageAlign(oldSize), pageAlign(newSize)];

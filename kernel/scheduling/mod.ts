@@ -14,7 +14,6 @@ export const schedulingSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sched_getaffinity",
     args: [arg.int("pid"), arg.id("setSize"), arg.address("set")],
-
     touches: (footprint, [pid]) => footprint.reads(taskName(pid)),
     handler(thread, pid, size, set): number {
       if (size === 0 || size % CPU_SET_SIZE !== 0) return -EINVAL;
@@ -25,7 +24,6 @@ export const schedulingSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "sched_yield",
     args: [],
-
     touches: touchesNothing,
     handler({ kernel }): number {
       kernel.scheduler.turnEnd = kernel.clock.steps;

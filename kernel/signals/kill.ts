@@ -16,7 +16,6 @@ import { sentBy, type SignalInfo } from "./signal_info.ts";
 const kill = defineSyscall({
   name: "kill",
   args: [arg.int("pid"), arg.signal("signal")],
-
   touches(footprint, [pid]): void {
     if (pid <= 0) footprint.touchesAll();
   },
@@ -95,14 +94,12 @@ export const killSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "tkill",
     args: [arg.int("tid"), arg.signal("signal")],
-
     touches: touchesNothing,
     handler: (sender, tid, signal) => tgkill(sender, undefined, tid, signal),
   }),
   defineSyscall<[number, number, number]>({
     name: "tgkill",
     args: [arg.int("pid"), arg.int("tid"), arg.signal("signal")],
-
     touches: touchesNothing,
     handler: tgkill,
   }),

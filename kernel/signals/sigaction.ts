@@ -36,7 +36,6 @@ const KNOWN_FLAGS = SA_NOCLDSTOP | SA_NOCLDWAIT | SA_SIGINFO | SA_EXPOSE_TAGBITS
 const sigaction = defineSyscall({
   name: "rt_sigaction",
   args: [arg.signal("signal"), arg.address("action"), arg.address("old"), arg.size("setSize")],
-
   touches: touchesNothing,
   handler({ kernel, space, process }, signal, actionAddress, oldAddress, setSize): number {
     if (setSize !== SIGSET.size) return -EINVAL;
@@ -74,7 +73,6 @@ const sigprocmask = defineSyscall({
     arg.address("old"),
     arg.size("setSize"),
   ],
-
   touches: touchesNothing,
   handler(thread, how, setAddress, oldAddress, setSize): number {
     const { space, signals } = thread;
@@ -98,7 +96,6 @@ const sigaltstack = defineSyscall({
   name: "sigaltstack",
   args: [arg.address("stack"), arg.address("old")],
   unsupported: "A script's handlers never run on it.",
-
   touches: touchesNothing,
   handler({ space, signals, context: { stackPointer } }, address, oldAddress): number {
     const wanted = address === 0 ? undefined : readStruct(space, address, SIGNAL_STACK);
@@ -115,7 +112,6 @@ const sigaltstack = defineSyscall({
 const sigreturn = defineSyscall({
   name: "rt_sigreturn",
   args: [],
-
   touches: touchesNothing,
   handler(thread): number {
     const { context, signals } = thread;

@@ -19,7 +19,6 @@ export const sigqueueSyscalls: readonly Syscall[] = [
     args: [arg.int("pid"), arg.signal("signal"), arg.address("info")],
     transientErrors: [EAGAIN],
     canMeet: (_errno, [_pid, signal]) => signal >= SIGRTMIN,
-
     touches: touchesNothing,
     handler(sender, pid, signal, address): number {
       const info = readSignalInfo(sender.space, address, signal);
@@ -33,7 +32,6 @@ export const sigqueueSyscalls: readonly Syscall[] = [
     args: [arg.int("pid"), arg.int("tid"), arg.signal("signal"), arg.address("info")],
     transientErrors: [EAGAIN],
     canMeet: (_errno, [_pid, _tid, signal]) => signal >= SIGRTMIN,
-
     touches: touchesNothing,
     handler(sender, pid, tid, signal, address): number {
       const info = readSignalInfo(sender.space, address, signal);

@@ -16,7 +16,6 @@ import { touchBlockedSignals } from "./touches.ts";
 const sigpending = defineSyscall({
   name: "rt_sigpending",
   args: [arg.address("set"), arg.size("setSize")],
-
   touches: touchBlockedSignals,
   handler({ space, signals, process }, address, setSize): number {
     if (setSize > SIGSET.size) return -EINVAL;
@@ -28,7 +27,6 @@ const sigpending = defineSyscall({
 const sigsuspend = defineSyscall({
   name: "rt_sigsuspend",
   args: [arg.address("mask"), arg.size("setSize")],
-
   touches: touchBlockedSignals,
   *handler(thread, address, setSize): Blocking {
     const { space, signals } = thread;
@@ -46,7 +44,6 @@ const sigtimedwait = defineSyscall({
   name: "rt_sigtimedwait",
   args: [arg.address("set"), arg.address("info"), arg.address("timeout"), arg.size("setSize")],
   transientErrors: [EINTR],
-
   touches: touchBlockedSignals,
   *handler(thread, address, infoAddress, timeout, setSize): Blocking {
     const { space, signals, kernel } = thread;

@@ -22,7 +22,6 @@ export const systemSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "uname",
     args: [arg.address("buffer")],
-
     touches: touchesNothing,
     handler: ({ space }, buffer) =>
       copyOut(space, buffer, toBytes(UTSNAME.map((field) => field.padEnd(65, "\0")).join(""))),
@@ -51,7 +50,6 @@ export const systemSyscalls: readonly Syscall[] = [
       arg.flags("flags", { GRND_NONBLOCK, GRND_RANDOM, GRND_INSECURE }),
     ],
     unsupported: "The bytes come from the seed, and are no secret.",
-
     touches: (footprint) => footprint.writes(RANDOM_NUMBERS),
     handler({ space, kernel }, base, length, flags): number {
       if ((flags & ~GRND_NONBLOCK) >>> 0 > GRND_INSECURE) return -EINVAL;

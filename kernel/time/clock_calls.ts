@@ -12,7 +12,6 @@ import { toTimespec } from "./timespec.ts";
 const clockGettime = defineSyscall({
   name: "clock_gettime",
   args: [CLOCK, arg.address("time")],
-
   touches: (footprint, [clock]) => clock < 0 ? footprint.touchesAll() : touchClock(footprint),
   handler(thread, clock, address): number {
     const elapsed = elapsedOn(thread, clock);
@@ -28,7 +27,6 @@ export const clockSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "clock_getres",
     args: [CLOCK, arg.address("time")],
-
     touches(footprint, [clock]): void {
       // A negative id names the clock of a process, which may have gone.
       if (clock < 0) footprint.touchesAll();

@@ -48,7 +48,6 @@ export const itimerSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "setitimer",
     args: [WHICH, address("setting"), address("old")],
-
     touches: touchTimers,
     handler(thread, which, settingAddress, old): number {
       const setting = settingAddress === 0

@@ -92,7 +92,6 @@ export const sleepSyscalls: readonly Syscall[] = [
       arg.address("remainder"),
     ],
     transientErrors: [EINTR],
-
     touches(footprint, [clock], thread): void {
       if (clock < 0 || ownerOf(thread, clock)) footprint.touchesAll();
     },
@@ -102,7 +101,6 @@ export const sleepSyscalls: readonly Syscall[] = [
     name: "nanosleep",
     args: [arg.address("time"), arg.address("remainder")],
     transientErrors: [EINTR],
-
     touches: touchesNothing,
     handler: (thread, request, remainder) => sleep(thread, CLOCK_MONOTONIC, 0, request, remainder),
   }),

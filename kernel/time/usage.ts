@@ -25,7 +25,6 @@ export const usageSyscalls: readonly Syscall[] = [
       arg.address("usage"),
     ],
     unsupported: "Only the user time is filled.",
-
     touches: touchClock,
     handler({ space, process, steps }, who, usage): number {
       const used = [process.childSteps, process.steps, steps][who - RUSAGE_CHILDREN];
@@ -35,7 +34,6 @@ export const usageSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "times",
     args: [arg.address("buffer")],
-
     touches: touchClock,
     handler({ space, process, kernel }, buffer): number {
       const [own, children] = [process.steps, process.childSteps].map(ticksOf);

@@ -21,7 +21,6 @@ export function timerCalls(table: TimerTable): Syscall[] {
     defineSyscall({
       name: "timer_settime",
       args: [ID, arg.flags("flags", { TIMER_ABSTIME }), arg.address("setting"), arg.address("old")],
-
       touches: touchTimers,
       handler({ space, process }, id, flags, address, old): number {
         const setting = address === 0 ? -EINVAL : readSetting(space, address);
@@ -38,7 +37,6 @@ export function timerCalls(table: TimerTable): Syscall[] {
     defineSyscall({
       name: "timer_gettime",
       args: [ID, arg.address("setting")],
-
       touches: touchTimers,
       handler({ space, process }, id, address): number {
         const timer = table.find(process, id);
@@ -48,14 +46,12 @@ export function timerCalls(table: TimerTable): Syscall[] {
     defineSyscall({
       name: "timer_getoverrun",
       args: [ID],
-
       touches: touchTimers,
       handler: ({ process }, id) => table.find(process, id)?.lastOverrun ?? -EINVAL,
     }),
     defineSyscall({
       name: "timer_delete",
       args: [ID],
-
       touches: touchTimers,
       handler: ({ process }, id) => table.delete(process, id) ? 0 : -EINVAL,
     }),

@@ -49,7 +49,6 @@ export function timerCreate(table: TimerTable): Syscall {
     args: [CLOCK, arg.address("event"), arg.address("id")],
     transientErrors: [EAGAIN],
     unsupported: "`CLOCK_REALTIME_ALARM` and `CLOCK_BOOTTIME_ALARM`: `EOPNOTSUPP`.",
-
     touches: (footprint, [clock], thread) =>
       clock < 0 ? footprint.touchesAll() : touchTimers(footprint, [], thread),
     handler(thread, clock, eventAddress, idAddress): number {

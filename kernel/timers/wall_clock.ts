@@ -68,7 +68,6 @@ export function wallClockCalls(setting: ZoneSetting): Syscall[] {
     defineSyscall({
       name: "gettimeofday",
       args: [arg.address("time"), arg.address("zone")],
-
       touches: touchClock,
       handler({ kernel, space }, time, zone): number {
         const { sec, nsec } = kernel.clock.wallTime;
