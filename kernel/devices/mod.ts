@@ -3,11 +3,9 @@
 import { ENOSPC, ENXIO } from "../../abi/errno.ts";
 import { fillAtRandom, fillWithZeros, NullDevice } from "../fs/devices.ts";
 import type { Directory } from "../fs/directory.ts";
-import type { FileUse, Transfer } from "../fs/inode.ts";
+import type { Transfer } from "../fs/inode.ts";
 import { SymbolicLink } from "../fs/symbolic_link.ts";
 import type { KernelModule } from "../module.ts";
-import { RANDOM_NUMBERS } from "../process/touches.ts";
-import type { Footprint } from "../scheduling/footprint.ts";
 
 const LINKS = {
   fd: "/proc/self/fd",
@@ -29,10 +27,6 @@ class FullDevice extends NullDevice {
 
 /** Reads as the machine's seeded random bytes. What is written to it changes nothing. */
 class RandomDevice extends NullDevice {
-  override touches(footprint: Footprint, use: FileUse): void {
-    if (use === "read") footprint.writes(RANDOM_NUMBERS);
-  }
-
   constructor(number: number, device: number, private readonly random: () => number) {
     super(number, device);
   }

@@ -82,8 +82,8 @@ export function walk(
     if (!inode) return -ENOENT;
     if (!(inode instanceof Directory)) return -ENOTDIR;
     [folder, name, link] = [inode, names.pop()!, undefined];
-    // What is in `/proc` depends on everything.
-    if (folder.fixed) footprint?.touchesAll();
+    // What is in `/proc` depends on everything, but for the link that glibc reads at every start.
+    if (folder.fixed && path !== "/proc/self/exe") footprint?.touchesAll();
     if (!folder.allows(caller, X_OK)) return -EACCES;
     const channel = folder.channels?.get(name);
     if (channel) tracer!.acquire(thread, channel);

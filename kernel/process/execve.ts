@@ -17,7 +17,6 @@ import { readArguments } from "./exec_arguments.ts";
 import { execFile, executableIn, openProgram, type ProgramFile } from "./exec_file.ts";
 import { readShebang } from "./shebang.ts";
 import type { Thread } from "./thread.ts";
-import { RANDOM_NUMBERS } from "./touches.ts";
 
 const ARGS = [arg.string("path"), arg.address("argv"), arg.address("environment")] as const;
 
@@ -91,7 +90,6 @@ function start(
 
 /** Only a process with one thread, and the usual family ties, has a small footprint. */
 function touchExec(footprint: Footprint, _values: unknown, { process }: Thread): void {
-  footprint.writes(RANDOM_NUMBERS);
   const isUsual = [process, ...process.children].every(({ exitSignal }) => exitSignal === SIGCHLD);
   if (!isUsual || process.threads.length > 1) footprint.touchesAll();
   for (let signal = 1; signal <= SIGRTMAX; signal++) {

@@ -19,6 +19,3 @@ export function threadsName({ pid }: Process): string {
 
 /** Which processes are stopped. */
 export const STOPS = "stopped processes";
-
-/** How far the machine's random numbers have been drawn. */
-export const RANDOM_NUMBERS = "random numbers";

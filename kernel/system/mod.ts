@@ -7,7 +7,6 @@ import { toBytes } from "../../abi/text.ts";
 import { UserBuffer } from "../../mm/user_buffer.ts";
 import { copyOut } from "../../mm/user_copy.ts";
 import { fillAtRandom } from "../fs/devices.ts";
-import { RANDOM_NUMBERS } from "../process/touches.ts";
 import { SECOND } from "../time/clock.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
@@ -50,7 +49,8 @@ export const systemSyscalls: readonly Syscall[] = [
       arg.flags("flags", { GRND_NONBLOCK, GRND_RANDOM, GRND_INSECURE }),
     ],
     unsupported: "The bytes come from the seed, and are no secret.",
-    touches: (footprint) => footprint.writes(RANDOM_NUMBERS),
+    // One draw is as good as another, whoever comes first.
+    touches: touchesNothing,
     handler({ space, kernel }, base, length, flags): number {
       if ((flags & ~GRND_NONBLOCK) >>> 0 > GRND_INSECURE) return -EINVAL;
       return fillAtRandom(
