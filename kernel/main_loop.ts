@@ -99,7 +99,7 @@ function advance(thread: Thread, turn: Turn): "stop" | void {
           if (trap.preempts) return;
           break;
         case "arrival":
-          return arriveAtWord(thread, trap.address);
+          return arriveAtWord(thread, trap);
         case "syscall":
           if (turn.points && !turn.hasArrived && arrivesAtGate(thread, trap)) return;
           turn.clock.steps++;

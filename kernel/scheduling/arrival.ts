@@ -16,7 +16,16 @@ export function arrivesAtGate(
   return thread.arrival !== undefined;
 }
 
-/** Stops a thread before it waits for a 32-bit word to be zero, as it does to take a lock. */
-export function arriveAtWord(thread: Thread, address: number): void {
-  thread.arrival = { address, mustWait: () => peek(thread.space, address, 4).some(Boolean) };
+/** Stops a thread before the C library waits at a word. */
+export function arriveAtWord(thread: Thread, { address, size }: Trap & { kind: "arrival" }): void {
+  const isZero = (): boolean => !peek(thread.space, address, 4).some(Boolean);
+  thread.arrival = { address, mustWait: () => !letsPass(size, isZero()) };
+}
+
+/**
+ * Whether a word of the C library's lets a thread go on, given whether its first 32 bits are zero.
+ * A lock or a thread's id, of 4 bytes, does if they are. A semaphore, of 8, does if they are not.
+ */
+export function letsPass(size: number, isZero: boolean): boolean {
+  return isZero === (size === 4);
 }

@@ -28,7 +28,7 @@ export interface TracedAccess extends Pick<MemoryStep, "kind" | "address" | "siz
   readonly onOwnStack: boolean;
   /** Whether a signal handler made it, to private memory outside its own frames. */
   readonly inHandler: boolean;
-  /** Whether it is to a 32-bit word that held zero before. */
+  /** Whether it starts with an aligned 32-bit word that held zero before. */
   readonly wasZero: boolean;
 }
 
@@ -85,6 +85,6 @@ export function traceCopy(
     pc: 0,
     onOwnStack: false,
     inHandler: false,
-    wasZero: size === 4 && ram.view.getUint32(physical, true) === 0,
+    wasZero: size >= 4 && address % 4 === 0 && ram.view.getUint32(physical, true) === 0,
   });
 }

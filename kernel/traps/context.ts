@@ -38,7 +38,7 @@ export type Trap =
   /** The kernel asked to hear of the last access. It may be a preemption point as well. */
   | { kind: "watched"; step: MemoryStep; preempts: boolean }
   /** The next access is one of `PreemptionPoints.waiting`. It runs at the next resume. */
-  | { kind: "arrival"; address: number }
+  | { kind: "arrival"; address: number; size: number }
   /** The CPU refused an instruction. It runs again at the next resume. */
   | { kind: "exception"; signal: number; code: number; address: number; reason: string }
   /** An uncaught exception: the process cannot go on. */
@@ -53,7 +53,7 @@ export type Trap =
 export interface PreemptionPoints {
   /** The instructions whose accesses have raced with another thread's. */
   readonly racing: readonly number[];
-  /** The instructions with which the C library waits for a word to be zero, each with its executable's
+  /** The instructions with which the C library waits at a lock, a join or a semaphore, each with its executable's
    * tag added. They have a point before them too. */
   readonly waiting: readonly number[];
   /** In each thread's stack, the lowest address that another thread has touched. Below it nothing is watched. */

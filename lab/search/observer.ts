@@ -4,6 +4,7 @@ import { CLONE_VM } from "../../abi/clone.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Injection } from "../../kernel/inject/injection.ts";
 import type { InjectionRule } from "../../kernel/inject/rule.ts";
+import { letsPass } from "../../kernel/scheduling/arrival.ts";
 import type { StartingCall, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import type { TracedAccess, Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
@@ -86,7 +87,7 @@ export class Observer extends Relay implements Tracer {
   }
 
   access(access: TracedAccess): void {
-    const { kind, memory, offset, size, by, pc } = access;
+    const { kind, memory, offset, size, by, pc, order } = access;
     const { footprint, footprint: { step } } = this;
     const task = this.#task!;
     this.accesses++;
@@ -98,15 +99,16 @@ export class Observer extends Relay implements Tracer {
       this.#threadCounts.access(task, access);
     }
     const waits = by === "binary" && this.learner.known.waiting.includes(pc + task.context.tag!);
-    const isPoint = memory !== access.space || access.order !== undefined || waits ||
+    const isPoint = memory !== access.space || order !== undefined || waits ||
       this.#racing.has(pc);
     // Any other access is ordered with all that it conflicts with, or else the search learns of it.
     if (!isPoint && by !== "kernel") return;
-    const had = size === WORD && by !== "script" ? Number(access.wasZero) : undefined;
+    const isWord = by !== "script" && (size === WORD || size === 2 * WORD);
+    const had = isWord ? Number(letsPass(size, access.wasZero)) : undefined;
     footprint.covers(memory, offset, offset + size, kind === "load" ? "load" : "store", had);
     if (by === "kernel") return;
     if (waits && !footprint.canTell("waiters")) {
-      step.gate = { object: memory.id, start: offset, needs: 1 };
+      step.gate = { object: memory.id, start: offset, end: offset + size, needs: 1 };
     }
     step.site = by === "binary"
       ? mix(pc, task.context.origin!())
@@ -136,7 +138,7 @@ export class Observer extends Relay implements Tracer {
     const { number, words, syscall } = call;
     step.site = mix(number, task.context.origin?.() ?? words[0] ?? 0);
     const gate = footprint.canTell("waiters") ? undefined : call.gate();
-    if (gate) step.gate = { object: gate.object, start: 0, needs: gate.needs };
+    if (gate) step.gate = { object: gate.object, start: 0, end: 1, needs: gate.needs };
     this.#threadCounts.call(task, call);
     const waitsAt = this.#waits.call(task, call);
     if (waitsAt) this.learner.add("waiting", waitsAt + task.context.tag!);

@@ -9,7 +9,7 @@
 import { countLeading } from "../../kernel/count_leading.ts";
 import { CLOCK } from "../director.ts";
 import { type Entry, History } from "./history.ts";
-import type { TraceStep } from "./trace.ts";
+import type { StepGate, TraceStep } from "./trace.ts";
 
 /** The most steps times threads that are looked at, since each step has a vector clock. */
 const MAX_CLOCK_WORDS = 2 ** 24;
@@ -80,7 +80,7 @@ class HappensBefore {
     const conflicts: Entry[] = [];
     for (const use of uses) this.#history.conflicts(use, conflicts);
     const opener = gate && this.#history.lastWrite(gate.object, gate.start);
-    const races = gate ? this.#racesThroughGate(index, opener, gate.needs) : [];
+    const races = gate ? this.#racesThroughGate(index, opener, gate) : [];
     conflicts.sort((one, other) => other.step - one.step);
     for (const { step: earlier } of conflicts) {
       if (this.#precedes(earlier, index)) continue;
@@ -102,12 +102,17 @@ class HappensBefore {
    * A step that waits cannot come before the write that let it go on. Its race is with the last
    * write before which it could have: for a lock, that is the last holder's taking it.
    */
-  #racesThroughGate(index: number, opener: Entry | undefined, needs: number): number[] {
+  #racesThroughGate(
+    index: number,
+    opener: Entry | undefined,
+    { start, end, needs }: StepGate,
+  ): number[] {
     const races: number[] = [];
     for (let write = opener; write && !this.#precedes(write.step, index); write = write.earlier) {
       // Of one step's writes, the first knows what there was before the step.
       if (write.earlier?.step === write.step) continue;
-      const had = this.steps[write.step].waits ? undefined : write.use.had;
+      const isWhole = write.use.start === start && write.use.end === end;
+      const had = isWhole && !this.steps[write.step].waits ? write.use.had : undefined;
       if (had === undefined || had >= needs) races.push(write.step);
       if (had !== undefined && had >= needs) break;
     }

@@ -16,6 +16,11 @@ const THREADS_A_USE = 4;
 const MACHINE = "the machine";
 const READS_MACHINE = useOf(MACHINE, "read");
 
+/** What a step would have waited for: an object or a word, and how much of it. */
+export interface StepGate extends Pick<Use, "object" | "start" | "end"> {
+  readonly needs: number;
+}
+
 /** What a thread, or the clock, did from one preemption point to the next. */
 export class TraceStep {
   uses: Use[] = [READS_MACHINE];
@@ -23,10 +28,7 @@ export class TraceStep {
   enabler: number | undefined;
   /** The threads that could have run instead, and no longer can. */
   disabled: number[] | undefined;
-  /** What it would have waited for: the byte of an object, and how much of it. */
-  gate:
-    | { readonly object: Use["object"]; readonly start: number; readonly needs: number }
-    | undefined;
+  gate: StepGate | undefined;
   /** Whether it only brought its thread up to a gate. */
   arrives = false;
   /** Whether it was started although it had to wait. */

@@ -19,6 +19,7 @@ for (const flags of [["-O0", "-g"], ["-O2", "-s"]]) {
         ["locked processes", 3, 90],
         ["disjoint threads", 8, 1],
         ["locked threads", 2, 6],
+        ["threads with a token", 2, 6],
       ]
     ) {
       await t.step(`${name} take about one run for each order`, () => {

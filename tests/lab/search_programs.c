@@ -2,6 +2,7 @@
 
 #define _GNU_SOURCE
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,6 +61,17 @@ static void *add_twice(void *unused) {
     pthread_mutex_lock(&lock);
     count++;
     pthread_mutex_unlock(&lock);
+  }
+  return NULL;
+}
+
+static sem_t tokens;
+
+static void *add_with_token(void *unused) {
+  for (int round = 0; round < 2; round++) {
+    sem_wait(&tokens);
+    count++;
+    sem_post(&tokens);
   }
   return NULL;
 }
@@ -197,6 +209,9 @@ int main(int argc, char **argv) {
   if (!strcmp(name, "locked processes")) return processes(2);
   if (!strcmp(name, "disjoint threads")) return in_threads(write_slot);
   if (!strcmp(name, "locked threads")) return in_threads(add_twice) || count != 2 * number;
+  if (!strcmp(name, "threads with a token")) {
+    return sem_init(&tokens, 0, 1) || in_threads(add_with_token) || count != 2 * number;
+  }
   if (!strcmp(name, "library copy")) return library_copy();
   if (!strcmp(name, "own stack")) return own_stack();
   if (!strcmp(name, "lock on a stack")) return lock_on_stack();

@@ -45,9 +45,9 @@ export class AccessWatch {
     return hasChanged;
   }
 
-  /** Whether there is a preemption point before an instruction's access. */
-  stopsBefore(pc: number, thread: Occupant, turn: Turn): boolean {
-    return !turn.hasArrived && (this.#index?.waits(pc, thread) ?? false);
+  /** Whether the C library waits with this instruction, so that there is a preemption point before it. */
+  waits(pc: number, thread: Occupant): boolean {
+    return this.#index?.waits(pc, thread) ?? false;
   }
 
   /** Whether an access that has just been made is a preemption point. */

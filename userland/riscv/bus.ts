@@ -101,11 +101,11 @@ export class Bus {
     const seenBy = mapping && this.#whoSees(mapping, isListed || concernsPeers);
     const isTrapped = seenBy === "few" || (seenBy && this.trapsShared);
     if (seenBy && this.stopsBefore && (space.mmu.shared || concernsPeers)) {
-      this.fault = { kind: "arrival", address };
+      this.fault = { kind: "arrival", address, size };
       return FAULT;
     }
     if (seenBy) {
-      const wasZero = size === 4 && address % 4 === 0 && this.ram.getUint32(physical) === 0;
+      const wasZero = size >= 4 && address % 4 === 0 && this.ram.getUint32(physical) === 0;
       this.visibleAccess = { kind, address, size, seenBy, concernsPeers, mapping, wasZero };
     }
     if (isTrapped) return physical;

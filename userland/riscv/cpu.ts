@@ -134,7 +134,7 @@ export class Cpu implements Core {
       const { pc } = registers;
       const instruction = page.at((pc - page.address) >> 1) ?? this.#fetchAcrossPages(page);
       if (!instruction) return bus.fault;
-      bus.stopsBefore = watch.stopsBefore(pc, thread, turn);
+      bus.stopsBefore = !turn.hasArrived && watch.waits(pc, thread);
       const outcome = execute(this, instruction);
       if (typeof outcome !== "string") return outcome;
       this.#fuel--;
@@ -172,8 +172,11 @@ export class Cpu implements Core {
       thread.space.unjoined.delete(access.address);
     }
     const isPoint = watch.isPoint(access, instruction, pc, thread, turn);
-    // In a search, an `lr` and its `sc` are one step. Any switch between them would fail the `sc`.
-    const isPutOff = isPoint && instruction.name === "lr" && turn.points !== undefined;
+    // In a search, an `lr` and its `sc` are one step: any switch between them would fail the `sc`.
+    // So are a look at a semaphore and the taking of what it has.
+    const startsUpdate = instruction.name === "lr" ||
+      (access.size === 8 && !access.wasZero && watch.waits(pc, thread));
+    const isPutOff = isPoint && startsUpdate && turn.points !== undefined;
     if (isPoint) {
       turn.hasArrived = false;
       this.#pointDelay = isPutOff ? MAX_RESERVED : 0;

@@ -26,7 +26,7 @@ export class PointIndex {
     this.handlerPages = pages.length > 0 ? new Set(pages) : undefined;
   }
 
-  /** Whether a thread's instruction waits for a word to be zero. There are only ever a few that do. */
+  /** Whether a thread's instruction is one that waits. There are only ever a few that do. */
   waits(pc: number, thread: { readonly tag: number }): boolean {
     return this.#waiting.length > 0 && this.#waiting.includes(pc + thread.tag);
   }
