@@ -9,7 +9,7 @@ import { Director, faultOf, MAX_EARLY_TIMERS, type Plan, type Strategy } from ".
 import { type FaultKind, FaultPoints } from "./fault_points.ts";
 import type { Failure } from "./judge.ts";
 import { describeRaces } from "./races/describe.ts";
-import { type Race, summaryOf } from "./races/race.ts";
+import type { Race } from "./races/race.ts";
 import type { Sighting } from "./races/suspects.ts";
 import { workOf } from "./search/budget.ts";
 import { ExitWatch } from "./search/exit_watch.ts";
@@ -63,8 +63,8 @@ export class Experiment {
   /** A loop that counts its laps could be given more of them for ever, so a run is searched only so far. */
   readonly #searchedSteps: number;
   readonly #referee: Referee;
-  /** By a sighting's key: the race in a few words, or `undefined` if it is to be ignored. */
-  readonly #summaries = new Map<string, string | undefined>();
+  /** By a sighting's key, whether it is a race that is not to be ignored. */
+  readonly #counts = new Map<string, boolean>();
 
   constructor(readonly watchdog: Watchdog, private readonly terms: Terms) {
     let [director, watch]: [Director?, ExitWatch?] = [];
@@ -97,12 +97,7 @@ export class Experiment {
     return this.#run(lessons, (trace) => {
       if (order.kind === "dpor") return new DporRun(order, trace, timing);
       if (order.kind === "bounded") return conductBounded(order, trace);
-      return conductSample(
-        order,
-        trace,
-        this.#outline,
-        timing,
-      );
+      return conductSample(order, trace, this.#outline, timing);
     });
   }
 
@@ -187,8 +182,7 @@ export class Experiment {
       feedback,
       warnings,
       sightings,
-      failure: failure ??
-        this.#askedFor(warnings, sightings, plan, known),
+      failure: failure ?? this.#askedFor(warnings, sightings, plan, known),
       lessons: learner.lessons,
       gaps: (Object.keys(gaps) as Gap[]).filter((gap) => gaps[gap]),
       work: workOf(trace, observer.accesses, report.steps, typeof program !== "function"),
@@ -204,12 +198,11 @@ export class Experiment {
   ): Failure | undefined {
     const { races, strict } = this.terms;
     for (const sighting of races || strict ? sightings : []) {
-      if (!this.#summaries.has(sighting.key)) {
-        const [race] = this.describe([sighting], plan, lessons);
-        this.#summaries.set(sighting.key, race && summaryOf(race));
+      const { key } = sighting;
+      if (!this.#counts.has(key)) {
+        this.#counts.set(key, this.describe([sighting], plan, lessons).length > 0);
       }
-      const summary = this.#summaries.get(sighting.key);
-      if (summary) return { kind: "race", summary };
+      if (this.#counts.get(key)) return { kind: "race", summary: "a data race" };
     }
     return strict && warnings.length > 0
       ? { kind: "warning", summary: warnings[0].text }

@@ -10,7 +10,7 @@ import type { Plan } from "./director.ts";
 import { Experiment } from "./experiment.ts";
 import type { FaultKind } from "./fault_points.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
-import type { Race } from "./races/race.ts";
+import { type Race, summaryOf } from "./races/race.ts";
 import { runsWithin, SEARCH_BUDGET } from "./search/budget.ts";
 import { BEYOND_BUDGET, OTHER_SHARDS } from "./search/gaps.ts";
 import { areFull, type Lessons, NO_LESSONS, withLessons } from "./search/lessons.ts";
@@ -259,10 +259,10 @@ export class ExploreCampaign implements Campaign<Exploration> {
     const cleared = (this.options.shard?.count ?? 1) > 1 ? -1 : result.preemptionBound;
     const smallest = shrink(experiment, failing, lessons, cleared);
     const steering = experiment.steering(smallest.plan, lessons);
-    const finding = findingOf(watchdog, steering, smallest.failure!, smallest.stop);
-    if (finding.kind === "race") {
-      finding.races = experiment.describe(smallest.sightings, smallest.plan, lessons);
-    }
-    return { ...result, finding };
+    const races = smallest.failure!.kind === "race" &&
+      experiment.describe(smallest.sightings, smallest.plan, lessons);
+    const failure = { ...smallest.failure!, ...races && { summary: summaryOf(races[0]) } };
+    const finding = findingOf(watchdog, steering, failure, smallest.stop);
+    return { ...result, finding: { ...finding, ...races && { races } } };
   }
 }
