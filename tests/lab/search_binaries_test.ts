@@ -2,8 +2,15 @@
 
 import { join } from "node:path";
 import { assert, assertEquals } from "@std/assert";
-import { explore, formatRecording, parseRecording, replay } from "kernlet";
-import { compileText, crossBuild, hostTest } from "../support/host.ts";
+import { explore, formatRecording, hostSysroot, parseRecording, replay } from "kernlet";
+import {
+  build,
+  compileText,
+  CROSS_CC,
+  crossBuild,
+  crossSysroot,
+  hostTest,
+} from "../support/host.ts";
 
 const SOURCE = join(import.meta.dirname, "search_programs.c");
 const search = (program, args, options) =>
@@ -54,6 +61,17 @@ for (const flags of [["-O0", "-g"], ["-O2", "-s"]]) {
     }
   });
 }
+
+hostTest("the binding of a dynamic program's functions adds no orders", async (folder) => {
+  const program = await Deno.readFile(await build(CROSS_CC, folder, SOURCE, "-pthread"));
+  const sysroot = hostSysroot(await crossSysroot());
+  const { complete, races } = search(program, ["locked threads", 2], {
+    sysroot,
+    strategy: "dpor",
+    runs: 12,
+  });
+  assertEquals([complete, races], [true, []]);
+});
 
 hostTest("one order of two threads among a hundred is found", async (folder) => {
   const program = await crossBuild(folder, SOURCE, "-pthread", "-O2");

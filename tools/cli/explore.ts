@@ -91,9 +91,12 @@ function coverage(
   if (complete) {
     return `the search was complete: every schedule ${tried}, up to the order of steps that do not conflict`;
   }
+  const most = preemptionBound === 0
+    ? "no preemption"
+    : `at most ${counted(preemptionBound, "preemption")}`;
   const covered = preemptionBound < 0
     ? "some schedules were tried"
-    : `every schedule with at most ${counted(preemptionBound, "preemption")} ${tried}`;
+    : `every schedule with ${most} ${tried}`;
   const sampled = samples > 0 ? `, and ${counted(samples, "run")} sampled others` : "";
   return `the search was not complete: ${covered}${sampled}`;
 }

@@ -102,6 +102,8 @@ export class AccessWatch {
     const inHandler = handlerFrame !== undefined && !shared &&
       !(address < handlerFrame && address >= this.registers.x[SP]);
     if (!shared && !access.concernsPeers && !inHandler) return;
+    // Whichever thread first calls a function binds it, and the others cannot tell which did.
+    if (!shared && instruction.kind !== "atomic" && thread.code.isInLoader(pc)) return;
     tracer.access({
       kind: instruction.name === "sc" ? "update" : kind,
       address,
