@@ -12,6 +12,7 @@ import { isIgnored, lineKeyOf, type Race, type RacingAccess } from "./race.ts";
 import type { Sighting } from "./suspects.ts";
 
 const STANDARD_STREAM = /^(_ZSt\d|std::)w?c(in|out|err|log)\b/;
+const TRUSTED_FUNCTION = /_M_widen_init|__gnu_cxx.*__(exchange_and|atomic)_add/;
 
 /**
  * One race for each pair of the user's own lines, but for those that are `ignored`.
@@ -37,12 +38,13 @@ export function describeRaces(
 
 /**
  * C++ lets threads share its standard streams, whose formatting state libstdc++ does not lock. Nor
- * does it lock a locale's table of characters, which every thread would fill alike.
+ * does it lock a locale's table of characters, which every thread would fill alike. And GCC 12's
+ * makes its atomic additions with plain accesses, under a lock that its atomic loads do not take.
  */
 function isAllowedByCxx({ place, accesses }: Race): boolean {
   return STANDARD_STREAM.test(place) ||
     accesses.some(({ callStack }) =>
-      callStack?.some((frame) => frame.function?.includes("_M_widen_init"))
+      callStack?.some((frame) => TRUSTED_FUNCTION.test(frame.function ?? ""))
     );
 }
 

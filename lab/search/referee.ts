@@ -4,7 +4,7 @@ import { signalName } from "../../abi/names.ts";
 import type { InjectionRule } from "../../kernel/inject/rule.ts";
 import { formatRule } from "../../kernel/inject/spelling.ts";
 import { describeOverrun } from "../../kernel/report/overrun_log.ts";
-import type { Report } from "../../kernel/report/report.ts";
+import { isCrash, type Report } from "../../kernel/report/report.ts";
 import {
   type CleanRun,
   crashOrHang,
@@ -69,6 +69,12 @@ export class Referee {
       text: describeOverrun(overrun),
     }));
     if (excuses) return warnings;
+    for (const death of report.deaths.filter(isCrash)) {
+      const text = `pid ${death.pid} is killed by ${
+        signalName(death.signal)
+      } in the first run too, so that is no finding`;
+      warnings.push({ key: JSON.stringify([death.signal, death.location]), text });
+    }
     if (report.status !== 0 && report.status === this.#excused) {
       const text = `the injected faults end the program with ${
         endingOf(report).replace("killed by ", "")

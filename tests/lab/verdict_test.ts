@@ -7,12 +7,15 @@ import { pair, raise } from "./pair.ts";
 
 const summaryOf = (program, options) => k.explore(program, options).finding?.summary;
 
-Deno.test("a child's crash that the first run did not have is a finding, and one that it had is not", () => {
+Deno.test("a child's crash that the first run did not have is a finding, and one that it had is a warning", () => {
   const early = pair(raise, function* (sys, page) {
     if ((yield* sys.load32(page)) === 0) yield* sys.load8(0);
   });
   assertEquals(summaryOf(early), "pid 3 is killed by SIGSEGV");
-  assertObjectMatch(k.explore(PROGRAMS.readonly.script), { complete: true, warnings: [] });
+  assertObjectMatch(k.explore(PROGRAMS.readonly.script), {
+    complete: true,
+    warnings: ["pid 3 is killed by SIGSEGV in the first run too, so that is no finding"],
+  });
 });
 
 Deno.test("a child's changed status is a warning, and a finding under strict", () => {

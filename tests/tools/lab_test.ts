@@ -112,7 +112,7 @@ Deno.test("Ctrl-C prints what a campaign has", () =>
     await reader.cancel();
     assertMatch(
       stdout,
-      /^interrupted; nothing found in [\d,]+ runs\nthe schedules were only sampled/,
+      /^interrupted; nothing found in [\d,]+ runs\nthe search was not complete/,
     );
     assertEquals((await child.status).code, 130);
   }));

@@ -2,7 +2,7 @@
 // preemption point. The answers depend only on the program, so a replay finds the same points.
 
 import { valueAt } from "../../kernel/report/access.ts";
-import { RELEASE, type Tracer } from "../../kernel/scheduling/tracer.ts";
+import { ACQUIRE, RELEASE, type Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { Trap, Turn } from "../../kernel/traps/context.ts";
 import type { Bus, VisibleAccess } from "./bus.ts";
 import type { Occupant } from "./cpu.ts";
@@ -112,7 +112,7 @@ export class AccessWatch {
       memory: shared?.object ?? space,
       offset: address - (shared?.base ?? 0),
       by: "binary",
-      order: orderOf(instruction),
+      order: orderOf(instruction, pc, thread.code),
       pc,
       isAddition: instruction.kind === "atomic" && instruction.name === "add",
       onOwnStack: this.bus.isOwnStack(mapping),
@@ -122,7 +122,11 @@ export class AccessWatch {
   }
 }
 
-/** GCC 12 leaves the release out of a compare-and-swap, glibc's too, so every `sc` counts as one. */
-function orderOf({ kind, name, imm }: Instruction): number | undefined {
-  return kind === "atomic" ? imm | (name === "sc" ? RELEASE : 0) : undefined;
+/**
+ * GCC 12 leaves the release out of a compare-and-swap, glibc's too, so every `sc` counts as one. And
+ * `pthread_once` trusts what a failed one has read, so every `lr` of the library's counts as an acquire.
+ */
+function orderOf({ kind, name, imm }: Instruction, pc: number, code: CodeMap): number | undefined {
+  if (kind !== "atomic") return undefined;
+  return imm | (name === "sc" ? RELEASE : 0) | (name === "lr" && !code.isOwn(pc) ? ACQUIRE : 0);
 }

@@ -1,5 +1,6 @@
 // Runs the cases of a program such as primitives.c, each with and without its race.
 
+import { explainFinding, explore } from "kernlet";
 import { assertEquals } from "../../support/assert.ts";
 import { describeRaces } from "../../../lab/races/describe.ts";
 import { RaceDetector } from "../../../lab/races/detector.ts";
@@ -29,4 +30,12 @@ export function checkTwins(
   ]);
   if (wrong.length > 0) throw new Error(wrong.join("\n"));
   return names;
+}
+
+/** A search reaches the library's rare paths, which single runs seldom do. It must be silent too. */
+export function checkSearches(binary: Uint8Array, sysroot, names: string[]) {
+  for (const name of names) {
+    const { finding } = explore(binary, { sysroot, argv: ["twins", name], races: true, runs: 20 });
+    assertEquals(finding && explainFinding(finding).join("\n"), undefined, name);
+  }
 }
