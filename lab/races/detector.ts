@@ -70,7 +70,7 @@ export class RaceDetector implements Tracer {
       const granule = granules[((at - skipped) & (PAGE_SIZE - 1)) / GRANULE] ??= new Granule(clock);
       this.#check(traced, origin, granule, mask, at - skipped);
       words.access(traced, granule, mask);
-      clock.exchange(traced, granule, mask);
+      clock.exchange(traced, granule, mask, by === "binary" && origin !== traced.pc);
       at += length;
       this.overflowed = this.#shadow.isFull();
     }

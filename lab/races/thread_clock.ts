@@ -32,9 +32,20 @@ export class ThreadClock {
   }
 
   /** Lets a load receive what some bytes of a granule carry, and a store send. */
-  exchange({ kind, by, order: given }: TracedAccess, granule: Granule, mask: number): void {
-    // A script may give a lock back with a plain store.
-    const order = given ?? (by === "script" && !(mask & ~granule.atomic) ? ACQUIRE | RELEASE : 0);
+  exchange(
+    { kind, by, size, order: given }: TracedAccess,
+    granule: Granule,
+    mask: number,
+    inLibrary: boolean,
+  ): void {
+    // A script may give a lock back with a plain store. And `malloc` follows a pointer that it has
+    // loaded plainly, which the processor keeps in order.
+    const implied = by === "script"
+      ? ACQUIRE | RELEASE
+      : inLibrary && kind === "load" && size === 8
+      ? ACQUIRE
+      : 0;
+    const order = given ?? (mask & ~granule.atomic ? 0 : implied);
     const hearsNothing = kind === "store" || (kind === "load" && granule.owner === this);
     const received = hearsNothing ? undefined : messageIn(granule, mask);
     if (received) this.#receive(received, (order & ACQUIRE) !== 0);

@@ -38,6 +38,9 @@ for (const flags of [["-O0", "-g"], ["-O2", "-s"]]) {
         assert(runs >= orders && runs <= orders + 6, `${runs} runs`);
       });
     }
+    await t.step("a block that one thread frees and another gets is no race", () => {
+      assertEquals(search(program, ["reused blocks", 0], { runs: 30 }).races, []);
+    });
     for (
       const name of [
         "library copy",

@@ -76,6 +76,25 @@ static void *add_with_token(void *unused) {
   return NULL;
 }
 
+// Correct too: one thread frees more blocks than its cache holds, while another allocates.
+static long *blocks[9];
+
+static void *free_all(void *unused) {
+  for (int index = 0; index < 9; index++) {
+    *(volatile long *)blocks[index] = 1;
+    free(blocks[index]);
+  }
+  return NULL;
+}
+
+static int reuse_blocks(void) {
+  for (int index = 0; index < 9; index++) blocks[index] = malloc(sizeof(long));
+  start_all(free_all, 1);
+  *(volatile long *)malloc(sizeof(long)) = 2;
+  join_all(1);
+  return 0;
+}
+
 // Each of the rest has a bug, unless it is fixed.
 
 static char text[32] = "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa";
@@ -212,6 +231,7 @@ int main(int argc, char **argv) {
   if (!strcmp(name, "threads with a token")) {
     return sem_init(&tokens, 0, 1) || in_threads(add_with_token) || count != 2 * number;
   }
+  if (!strcmp(name, "reused blocks")) return reuse_blocks();
   if (!strcmp(name, "library copy")) return library_copy();
   if (!strcmp(name, "own stack")) return own_stack();
   if (!strcmp(name, "lock on a stack")) return lock_on_stack();
