@@ -8,6 +8,7 @@ import type { Bus, VisibleAccess } from "./bus.ts";
 import type { Occupant } from "./cpu.ts";
 import type { Instruction } from "./decode/instruction.ts";
 import type { CodeMap } from "./elf/code_map.ts";
+import { readsCounter } from "./execute/execute.ts";
 import { PointIndex } from "./point_index.ts";
 import { type Registers, SP } from "./registers.ts";
 
@@ -38,6 +39,7 @@ export class AccessWatch {
     const trapsHandlers = handlerFrame && points ? true : this.#index?.handlerPages;
     const hasChanged = isNew || trapsShared !== bus.trapsShared || trapsPeers !== bus.trapsPeers ||
       trapsHandlers !== bus.trapsHandlers;
+    bus.stopsBefore = false;
     bus.trapsShared = trapsShared;
     bus.trapsPeers = trapsPeers;
     bus.trapsHandlers = trapsHandlers;
@@ -120,6 +122,12 @@ export class AccessWatch {
       wasZero,
     });
   }
+}
+
+/** Tells a tracer of an instruction that makes no access, but orders some or reads the time. */
+export function traceInstruction(tracer: Tracer, instruction: Instruction, pc: number): void {
+  if (instruction.name === "fence") tracer.fence(instruction.imm, pc);
+  else if (readsCounter(instruction)) tracer.footprint?.writes("clock");
 }
 
 /**

@@ -9,12 +9,12 @@ import type { Trap, Turn } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import { type Ram, roundDown } from "../../mm/ram.ts";
-import { AccessWatch, PREEMPTION } from "./access_watch.ts";
+import { AccessWatch, PREEMPTION, traceInstruction } from "./access_watch.ts";
 import { Bus } from "./bus.ts";
 import { CodeCache, type CodePage } from "./code_cache.ts";
 import type { Instruction } from "./decode/instruction.ts";
 import type { CodeMap } from "./elf/code_map.ts";
-import { type Core, execute, readsCounter } from "./execute/execute.ts";
+import { type Core, execute } from "./execute/execute.ts";
 import { Registers, SP } from "./registers.ts";
 import { SHARED_ACCESS_COST, STEP_INSTRUCTIONS } from "./translate/micro_tlb.ts";
 import type { Translator } from "./translate/translator.ts";
@@ -103,6 +103,7 @@ export class Cpu implements Core {
       bus.space = space;
       bus.ownStack = thread.ownStack;
     }
+    if (this.translator) this.translator.limitsLoads = turn.points !== undefined;
     const trapsOthers = this.watch.prepare(thread, turn);
     if (switches || trapsOthers || space.changes + space.table.changes !== this.#changes) {
       this.#forgetTranslations();
@@ -134,13 +135,12 @@ export class Cpu implements Core {
       const { pc } = registers;
       const instruction = page.at((pc - page.address) >> 1) ?? this.#fetchAcrossPages(page);
       if (!instruction) return bus.fault;
-      bus.stopsBefore = !turn.hasArrived && watch.waits(pc, thread);
+      if (turn.points) bus.stopsBefore = !turn.hasArrived && watch.waits(pc, thread);
       const outcome = execute(this, instruction);
       if (typeof outcome !== "string") return outcome;
       this.#fuel--;
       arrived = outcome === "jumped" || registers.pc - page.address >= PAGE_SIZE;
-      if (instruction.name === "fence") turn.tracer?.fence(instruction.imm, pc);
-      if (readsCounter(instruction)) turn.tracer?.footprint?.writes("clock");
+      if (turn.tracer) traceInstruction(turn.tracer, instruction, pc);
       const trap = bus.visibleAccess && this.#afterAccess(instruction, pc, thread, turn, arrived);
       if (trap) return trap;
       if (this.#pointDelay > 0 && instruction.name !== "lr") {

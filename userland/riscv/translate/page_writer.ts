@@ -44,8 +44,9 @@ export function writePage(
   page: CodePage,
   entries: readonly number[],
   places: Places,
+  limitsLoads: boolean,
 ): Uint8Array<ArrayBuffer> {
-  return assemble(1, 1 + 32, new PageWriter(page, entries, places).write());
+  return assemble(1, 1 + 32, new PageWriter(page, entries, places, limitsLoads).write());
 }
 
 class PageWriter {
@@ -63,6 +64,7 @@ class PageWriter {
     private readonly page: CodePage,
     private readonly entries: readonly number[],
     private readonly places: Places,
+    private readonly limitsLoads: boolean,
   ) {
     this.#isEntry = new Set(entries);
   }
@@ -207,7 +209,9 @@ class PageWriter {
       OP.ne,
     ]);
     this.#open(OP.if, "if");
-    this.#code.push(this.#isWithinLimit(kind, size), OP.brIf, this.#depth("if"));
+    if (kind === "store" || this.limitsLoads) {
+      this.#code.push(this.#isWithinLimit(kind, size), OP.brIf, this.#depth("if"));
+    }
     this.#handOver(slot);
     this.#close();
     this.#code.push(spend(this.#field(kind, EXTRA)));

@@ -16,6 +16,8 @@ export class Translator {
   readonly buffer: ArrayBuffer;
   readonly registers: BigInt64Array;
   readonly microTlb: MicroTlb;
+  /** Whether new code makes the loads that an entry's limit allows. Only a search has such, and the code is longer. */
+  limitsLoads = false;
   readonly #places: Places;
   readonly #exit: Int32Array;
   readonly #imports: { memory: WebAssembly.Memory; table: WebAssembly.Table };
@@ -71,7 +73,7 @@ export class Translator {
 
   #translate(page: CodePage): void {
     const slots = findEntries(page);
-    const module = new WebAssembly.Module(writePage(page, slots, this.#places));
+    const module = new WebAssembly.Module(writePage(page, slots, this.#places, this.limitsLoads));
     const run = new WebAssembly.Instance(module, { k: this.#imports }).exports.run as (
       slot: number,
       fuel: number,
