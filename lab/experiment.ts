@@ -21,6 +21,7 @@ import { Trace } from "./search/trace.ts";
 import { conductBounded } from "./strategies/bounded.ts";
 import { DporRun } from "./strategies/dpor_run.ts";
 import { follow } from "./strategies/follow.ts";
+import { imitate } from "./strategies/imitate.ts";
 import type { Order } from "./strategies/mix.ts";
 import { conductSample, type Outline } from "./strategies/sampling.ts";
 import type { Conductor } from "./strategies/search.ts";
@@ -101,11 +102,20 @@ export class Experiment {
     });
   }
 
-  /** The run that a plan describes. */
+  /** The run that a plan describes. Its feedback is the thread of each step. */
   follow(plan: Plan, lessons: Lessons): Trial {
+    return this.#run(lessons, (trace) => ({
+      choose: follow(plan),
+      fault: faultOf(plan),
+      report: () => trace.steps.map(({ thread }) => thread),
+    }));
+  }
+
+  /** A run with the fault of a plan, in which some threads' steps come in this order. */
+  imitate(order: readonly number[], plan: Plan, lessons: Lessons): Trial {
     return this.#run(
       lessons,
-      () => ({ choose: follow(plan), fault: faultOf(plan), report: () => undefined }),
+      (trace) => ({ choose: imitate(order, trace), fault: faultOf(plan), report: () => undefined }),
     );
   }
 

@@ -1,19 +1,25 @@
 // Cuts a failing plan down to the fewest preemptions and faults that still fail in the same way.
 
-import { type Plan, preemptionsOf } from "./director.ts";
+import { preemptionsOf } from "./director.ts";
 import type { Experiment, Trial } from "./experiment.ts";
-import { runsWithin, SHRINK_BUDGET } from "./search/budget.ts";
+import { type Budget, runsWithin, SHRINK_BUDGET, THREADS_BUDGET } from "./search/budget.ts";
 import type { Lessons } from "./search/lessons.ts";
 import { type BoundedReport, BoundedSearch } from "./strategies/bounded.ts";
 
-/** @param cleared No plan with this many preemptions or fewer fails, as far as is known. */
+/** With no more threads than this, it is as quick to drop their departures. */
+const FEW_THREADS = 4;
+
+/**
+ * @param failing The run of a plan.
+ * @param cleared No plan with this many preemptions or fewer fails, as far as is known.
+ */
 export function shrink(
   experiment: Experiment,
   failing: Trial,
   lessons: Lessons,
   cleared: number,
 ): Trial {
-  const best = dropDepartures(experiment, failing, lessons);
+  const best = dropDepartures(experiment, dropThreads(experiment, failing, lessons), lessons);
   // Dropping cannot move a preemption, so a search of the smaller bounds may still do better.
   const search = new BoundedSearch(cleared);
   for (let runs = runsWithin(SHRINK_BUDGET, best.work); runs > 0; runs--) {
@@ -27,25 +33,57 @@ export function shrink(
   return best;
 }
 
-/** Drops ever smaller stretches, and single departures until none can go. */
+/** Makes as many threads as it can wait until the others are done. */
+function dropThreads(experiment: Experiment, failing: Trial, lessons: Lessons): Trial {
+  const order = (failing.feedback ?? []) as readonly number[];
+  const threads = [...new Set(order)];
+  if (threads.length <= FEW_THREADS) return failing;
+  const smallest = dropItems(failing, threads, THREADS_BUDGET, (kept) => {
+    const trial = experiment.imitate(
+      order.filter((thread) => kept.includes(thread)),
+      failing.plan,
+      lessons,
+    );
+    return { trial, items: kept };
+  });
+  return smallest.plan.length < failing.plan.length ? smallest : failing;
+}
+
 function dropDepartures(experiment: Experiment, failing: Trial, lessons: Lessons): Trial {
-  let best = failing;
-  let runs = runsWithin(SHRINK_BUDGET, failing.work);
-  const improves = (plan: Plan): boolean => {
-    if (runs-- <= 0) return false;
+  return dropItems(failing, failing.plan, SHRINK_BUDGET, (plan) => {
     const trial = experiment.follow(plan, lessons);
-    if (trial.stop) runs = 0;
-    if (trial.failure?.kind !== failing.failure!.kind) return false;
-    best = trial;
+    return { trial, items: trial.plan };
+  });
+}
+
+/**
+ * Drops ever smaller stretches of a list, and single items until none can go.
+ *
+ * @param attempt Makes the run for a shorter list, and says which of its items that used.
+ */
+function dropItems<Item>(
+  failing: Trial,
+  all: readonly Item[],
+  budget: Budget,
+  attempt: (items: readonly Item[]) => { trial: Trial; items: readonly Item[] },
+): Trial {
+  let best = { trial: failing, items: all };
+  let runs = runsWithin(budget, failing.work);
+  const improves = (items: readonly Item[]): boolean => {
+    if (runs-- <= 0) return false;
+    const next = attempt(items);
+    if (next.trial.stop) runs = 0;
+    if (next.trial.failure?.kind !== failing.failure!.kind) return false;
+    best = next;
     return true;
   };
-  for (let size = best.plan.length; size > 0 && runs > 0;) {
-    const before = best.plan.length;
-    for (let start = 0; start < best.plan.length;) {
-      if (!improves(best.plan.toSpliced(start, size))) start += size;
+  for (let size = all.length; size > 0 && runs > 0;) {
+    const before = best.items.length;
+    for (let start = 0; start < best.items.length;) {
+      if (!improves(best.items.toSpliced(start, size))) start += size;
     }
     if (size > 1) size = Math.ceil(size / 2);
-    else if (best.plan.length === before) break;
+    else if (best.items.length === before) break;
   }
-  return best;
+  return best.trial;
 }

@@ -36,6 +36,8 @@ export interface TracedAccess extends Pick<MemoryStep, "kind" | "address" | "siz
 export interface Tracer {
   /** Set if it wants each step's footprint too. */
   readonly footprint?: Footprint;
+  /** Whether it wants the accesses of a thread that has joined all the others, which can race with none. */
+  readonly hearsAlone?: boolean;
   /** A thread runs, up to its next preemption point. The accesses and fences that follow are its own. */
   enter(task: Task): void;
   /** The running thread makes an access, or the kernel makes one for it. */

@@ -22,8 +22,10 @@ export interface Budget {
 
 /** That of a search for which none was given. */
 export const SEARCH_BUDGET: Budget = { work: 3_000_000, leastRuns: 100 };
-/** That of each of the two stages of shrinking. */
-export const SHRINK_BUDGET: Budget = { work: 500_000, leastRuns: 20 };
+/** That of each stage of shrinking. */
+export const SHRINK_BUDGET: Budget = { work: 500_000, leastRuns: 10 };
+/** That of the stage that picks out the threads that matter, perhaps from a hundred. */
+export const THREADS_BUDGET: Budget = { work: 1_000_000, leastRuns: 60 };
 const MAX_EXCESS = 8;
 
 /** The work that a run took. */

@@ -7,6 +7,7 @@ import type { InjectionRule } from "../../kernel/inject/rule.ts";
 import { letsPass } from "../../kernel/scheduling/arrival.ts";
 import type { StartingCall, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import type { TracedAccess, Tracer } from "../../kernel/scheduling/tracer.ts";
+import type { Word } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Director } from "../director.ts";
 import { mix } from "../hash_step.ts";
@@ -110,9 +111,11 @@ export class Observer extends Relay implements Tracer {
     if (waits && !footprint.canTell("waiters")) {
       step.gate = { object: memory.id, start: offset, end: offset + size, needs: 1 };
     }
-    step.site = by === "binary"
-      ? mix(pc, task.context.origin!())
-      : mix(mix(memory.id, offset), kind.length);
+    const origin = task.context.origin?.();
+    step.site = origin === undefined
+      ? siteOf(memory.id, offset, kind.length)
+      : siteOf(0, pc, origin);
+    step.isOwn = origin === undefined || origin === pc;
   }
 
   fence(bits: number, pc: number): void {
@@ -136,7 +139,7 @@ export class Observer extends Relay implements Tracer {
   override chooseInjections(task: Task, call: StartingCall): Injection[] {
     const { footprint, footprint: { step } } = this;
     const { number, words, syscall } = call;
-    step.site = mix(number, task.context.origin?.() ?? words[0] ?? 0);
+    step.site = siteOf(-1, number, task.context.origin?.() ?? words[0] ?? 0);
     const gate = footprint.canTell("waiters") ? undefined : call.gate();
     if (gate) step.gate = { object: gate.object, start: 0, end: 1, needs: gate.needs };
     this.#threadCounts.call(task, call);
@@ -177,4 +180,8 @@ export class Observer extends Relay implements Tracer {
       this.learner.add(kind === "load" ? "handlerLoads" : "handlerStores", word);
     }
   }
+}
+
+function siteOf(...parts: readonly [Word, Word, Word]): number {
+  return parts.reduce<number>(mix, 0);
 }

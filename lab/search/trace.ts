@@ -35,6 +35,8 @@ export class TraceStep {
   waits = false;
   /** A hash of its place in the program, which is the same for every thread that passes there. */
   site = 0;
+  /** Whether it ends with an access by the program's own code. */
+  isOwn = false;
   /** The faults that could be injected into it, each with the number of departures before it. */
   faults: { readonly rule: InjectionRule; readonly departures: number }[] | undefined;
   /** Whether it is in a spin, past the first lap. Such a step changes nothing. */

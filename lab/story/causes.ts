@@ -106,7 +106,12 @@ function nearbyCalls(lines: readonly Line[], sides: number[], gap: number[]): nu
 }
 
 /** A thread's last loads before a line, each with the store that it got its value from, or came too early for. */
-export function sourcesOf(lines: readonly Line[], end: number, count: number): number[] {
+export function sourcesOf(
+  lines: readonly Line[],
+  end: number,
+  count: number,
+  goesBack: boolean = true,
+): number[] {
   const { pid } = lines[end];
   const loads = placesFrom(Math.max(0, end - MAX_GAP), end)
     .filter((at) =>
@@ -117,7 +122,9 @@ export function sourcesOf(lines: readonly Line[], end: number, count: number): n
       line.kind === "access" && touchesConflict(line, lines[load]);
     const earlier = lines.findLastIndex((line, at) => at < load && isRival(line));
     const store = earlier >= 0 ? earlier : lines.findIndex(isRival);
-    return store < 0 ? [] : [load, store];
+    if (store < 0) return [];
+    // What was stored may itself be the verdict of that thread on what it had loaded.
+    return [load, store, ...goesBack && store < load ? sourcesOf(lines, store, 1, false) : []];
   });
 }
 

@@ -6,6 +6,9 @@ import type { Arrival, Chooser, Step, Task } from "../../kernel/scheduling/choos
 import { placeOf, type TracedAccess, type Tracer } from "../../kernel/scheduling/tracer.ts";
 import { Relay } from "../relay.ts";
 
+/** A program looks at its threads' results soon after the last join. Hearing all that follows would be slow. */
+const MAX_ALONE = 100_000;
+
 /** Makes a run again, with a watcher and with a chooser round the replay's own. */
 export type Rerun = (watcher: Watcher, listen: (player: Chooser) => Chooser) => void;
 
@@ -39,11 +42,16 @@ class Listener extends Relay implements Tracer {
   /** The last access that was traced, which may yet be observed as well. */
   #traced: TracedAccess | undefined;
   #moment = 0;
+  #heardAlone = 0;
 
   constructor(player: Chooser, private readonly hear: Hearer) {
     super(player);
     this.observesAll = player.observesAll;
     this.tracer = this;
+  }
+
+  get hearsAlone(): boolean {
+    return this.#heardAlone < MAX_ALONE;
   }
 
   override chooseThread(
@@ -82,6 +90,7 @@ class Listener extends Relay implements Tracer {
   }
 
   access(access: TracedAccess): void {
+    if (access.memory === access.space && !access.space.hasPeers) this.#heardAlone++;
     this.#traced = access.by === "binary" ? access : undefined;
     if (access.by !== "script") this.#tell({ kind: "access", access }, this.#task!);
   }

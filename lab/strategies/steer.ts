@@ -19,6 +19,8 @@ const START = 0;
 export interface NamedSites {
   /** Those before a step that was in a race. */
   readonly races: readonly number[];
+  /** Those of them where the program's own code made that step. They are the likeliest. */
+  readonly own: readonly number[];
   /** Those before a step that ended other threads, as a return from `main` does. */
   readonly endings: readonly number[];
 }
@@ -26,28 +28,36 @@ export interface NamedSites {
 /** The sites that the runs so far have named. */
 export class Sites {
   readonly #races = new Set<number>();
-  readonly #untried: number[] = [];
+  readonly #own = new Set<number>();
+  /** Those that no run has delayed yet. */
+  readonly #untried = new Set<number>();
   readonly #endings = new Set<number>();
 
-  add({ races, endings }: NamedSites): void {
+  add({ races, own, endings }: NamedSites): void {
     for (const site of races) {
-      if (!this.#races.has(site)) this.#untried.push(site);
+      if (!this.#races.has(site)) this.#untried.add(site);
       this.#races.add(site);
     }
+    for (const site of own) this.#own.add(site);
     for (const site of endings) this.#endings.add(site);
   }
 
   /** Those to delay in the next run, the longest last: a new one if there is any, or else a few old ones. */
   pick(seed: number): number[] {
     const random = seededRandom(seed);
-    const untried = this.#untried;
-    const old = untried.length > 0 ? [] : [...this.#races];
-    const count = Math.min(old.length, random() % (MAX_DELAYED + 1));
+    const draw = (sites: ReadonlySet<number>): number => {
+      const own = sites.intersection(this.#own);
+      const pool = [...own.size > 0 && random() % 4 > 0 ? own : sites];
+      return pool[random() % pool.length];
+    };
+    const isNew = this.#untried.size > 0;
+    const count = isNew ? 1 : Math.min(this.#races.size, random() % (MAX_DELAYED + 1));
+    const sites = Array.from({ length: count }, () => draw(isNew ? this.#untried : this.#races));
+    this.#untried.delete(sites[0]);
     return [
       // Threads that all exist before any starts can come in any order.
       ...random() % 2 === 0 ? [START] : [],
-      ...untried.splice(random() % (untried.length || 1), 1),
-      ...Array.from({ length: count }, () => old[random() % old.length]),
+      ...sites,
       // Little goes wrong in a thread that never gets to run.
       ...random() % 4 === 0 ? [] : this.#endings,
     ];
@@ -87,12 +97,10 @@ export function steer(
 export function sitesOf({ steps }: Trace, firesEarly: boolean): NamedSites {
   const before = ({ previous }: TraceStep): number => steps[previous]?.site ?? START;
   const reversals = findReversals(steps, 0, firesEarly) ?? [];
+  const racing = reversals.flatMap(({ first, second }) => [steps[first], steps[second]]);
   return {
-    races: [
-      ...new Set(
-        reversals.flatMap(({ first, second }) => [before(steps[first]), before(steps[second])]),
-      ),
-    ],
+    races: [...new Set(racing.map(before))],
+    own: [...new Set(racing.filter(({ isOwn }) => isOwn).map(before))],
     endings: steps.filter(({ disabled }) => disabled?.some((thread) => thread !== CLOCK)).map(
       before,
     ),

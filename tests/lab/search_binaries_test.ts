@@ -79,7 +79,9 @@ hostTest("the binding of a dynamic program's functions adds no orders", async (f
 hostTest("one order of two threads among a hundred is found", async (folder) => {
   const program = await crossBuild(folder, SOURCE, "-pthread", "-O2");
   for (const name of ["between two stores", "late before early"]) {
-    assertEquals(search(program, [name, 100], { runs: 100 }).finding?.kind, "status", name);
+    const { kind, story } = search(program, [name, 100], { runs: 100 }).finding;
+    assertEquals(kind, "status", name);
+    assert(story.filter(({ what }) => what.includes("preempted")).length <= 2, name);
   }
 });
 

@@ -4,6 +4,7 @@
 import { valueAt } from "../../kernel/report/access.ts";
 import { ACQUIRE, RELEASE, type Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { Trap, Turn } from "../../kernel/traps/context.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Bus, VisibleAccess } from "./bus.ts";
 import type { Occupant } from "./cpu.ts";
 import type { Instruction } from "./decode/instruction.ts";
@@ -36,13 +37,15 @@ export class AccessWatch {
     if (isNew) this.#index = points && new PointIndex(points);
     const trapsShared = contended || watched !== "none" || tracer !== undefined;
     const trapsPeers = space.hasPeers && (points ?? tracer) !== undefined;
-    const trapsHandlers = handlerFrame && points ? true : this.#index?.handlerPages;
+    const trapsPages = (handlerFrame && points) || isHeardAlone(space, tracer)
+      ? true
+      : this.#index?.handlerPages;
     const hasChanged = isNew || trapsShared !== bus.trapsShared || trapsPeers !== bus.trapsPeers ||
-      trapsHandlers !== bus.trapsHandlers;
+      trapsPages !== bus.trapsPages;
     bus.stopsBefore = false;
     bus.trapsShared = trapsShared;
     bus.trapsPeers = trapsPeers;
-    bus.trapsHandlers = trapsHandlers;
+    bus.trapsPages = trapsPages;
     bus.lentStacks = this.#index?.lentStacks;
     return hasChanged;
   }
@@ -103,7 +106,7 @@ export class AccessWatch {
     const { shared } = mapping.region;
     const inHandler = handlerFrame !== undefined && !shared &&
       !(address < handlerFrame && address >= this.registers.x[SP]);
-    if (!shared && !access.concernsPeers && !inHandler) return;
+    if (!shared && !access.concernsPeers && !inHandler && !isHeardAlone(space, tracer)) return;
     // Whichever thread first calls a function binds it, and the others cannot tell which did.
     if (!shared && instruction.kind !== "atomic" && thread.code.isInLoader(pc)) return;
     tracer.access({
@@ -122,6 +125,10 @@ export class AccessWatch {
       wasZero,
     });
   }
+}
+
+function isHeardAlone(space: AddressSpace, tracer: Tracer | undefined): boolean {
+  return space.hasHadThreads && !space.hasPeers && tracer?.hearsAlone === true;
 }
 
 /** Tells a tracer of an instruction that makes no access, but orders some or reads the time. */

@@ -33,8 +33,8 @@ export class Bus {
   trapsPeers = false;
   /** Of the thread's own stack, that is only the part from one of these addresses up, if they are given. Sorted. */
   lentStacks: readonly number[] | undefined;
-  /** The same for the pages that signal handlers use: all of them, or those with these numbers. */
-  trapsHandlers: true | ReadonlySet<number> | undefined;
+  /** The same for private pages that are watched for another reason: all of them, or those with these numbers. */
+  trapsPages: true | ReadonlySet<number> | undefined;
   /** Whether the next access must not be made yet, if another thread could see it. */
   stopsBefore = false;
   /** Why the last access was refused. */
@@ -92,8 +92,8 @@ export class Bus {
     const access = kind === "load" ? "load" : "store";
     const physical = this.translate(address, access);
     if (physical === FAULT) return FAULT;
-    const { space, trapsHandlers } = this;
-    const isListed = trapsHandlers === true || trapsHandlers?.has(Math.floor(address / PAGE_SIZE));
+    const { space, trapsPages } = this;
+    const isListed = trapsPages === true || trapsPages?.has(Math.floor(address / PAGE_SIZE));
     const mapping = (space.mmu.shared || space.users > 1 || this.trapsPeers || isListed) &&
       space.mappings.at(address)!;
     const watchedFrom = mapping ? this.#watchedFrom(mapping) : Infinity;
