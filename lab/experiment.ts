@@ -180,6 +180,7 @@ export class Experiment {
       manyTimers: director.earlyTimers >= MAX_EARLY_TIMERS,
       memoryOrder: observer.sawSharing,
       spins: trace.sawSpin,
+      jumps: observer.jumpsOutOfHandler,
       forks: observer.forksWithThreads,
       frames: isConcurrent && faults.includes("frames"),
       variables: isConcurrent && typeof program === "function",

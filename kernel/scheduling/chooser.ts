@@ -29,7 +29,7 @@ export interface Task {
   readonly space: AddressSpace;
   readonly context: Pick<
     UserContext,
-    "ownStack" | "callStack" | "variableAt" | "origin" | "tag" | "isAtomicAt"
+    "hasJumpedOut" | "ownStack" | "callStack" | "variableAt" | "origin" | "tag" | "isAtomicAt"
   >;
   /** Set while it stands just before something that may have to wait. Only in a search. */
   readonly arrival: Arrival | undefined;

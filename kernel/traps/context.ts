@@ -143,6 +143,8 @@ export interface UserContext {
    * thread does now: inside the C or C++ library, that of the call.
    */
   origin?(): number;
+  /** Whether a binary has ever left a signal handler by `siglongjmp`. */
+  readonly hasJumpedOut?: boolean;
   /** In a binary, an address in the stack that the thread started on. */
   readonly ownStack?: number;
   /** In a binary, a multiple of 2³⁹. With it added, an instruction's address is unlike other executables'. */

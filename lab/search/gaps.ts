@@ -11,6 +11,7 @@ export const GAPS = {
   memoryOrder: "weak memory order; every thread saw every store at once",
   spins:
     `further laps of a loop that repeated itself ${SPIN_REPEATS} times, and was taken for a spin`,
+  jumps: "other places for a signal to land, since its handler leaves by siglongjmp",
   forks: "other moments for a fork to copy what another thread is writing",
   frames: "which process is the first to touch a page, and so meets the lack of a frame",
   variables:

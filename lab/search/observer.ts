@@ -29,6 +29,8 @@ export class Observer extends Relay implements Tracer {
   accesses = 0;
   /** Whether a process has been copied while another of its threads could write to it. */
   forksWithThreads = false;
+  /** Whether a signal handler has been left by a jump. What follows that is not known to be the handler's. */
+  jumpsOutOfHandler = false;
   readonly #racing: ReadonlySet<number>;
   readonly #waits: LibraryWaits;
   readonly #threadCounts = new ThreadCounts();
@@ -143,6 +145,7 @@ export class Observer extends Relay implements Tracer {
     const gate = footprint.canTell("waiters") ? undefined : call.gate();
     if (gate) step.gate = { object: gate.object, start: 0, end: 1, needs: gate.needs };
     this.#threadCounts.call(task, call);
+    this.jumpsOutOfHandler ||= task.context.hasJumpedOut ?? false;
     const waitsAt = this.#waits.call(task, call);
     if (waitsAt) this.learner.add("waiting", waitsAt + task.context.tag!);
     this.forksWithThreads ||= number === SYSCALL_NUMBERS.clone && !(Number(words[0]) & CLONE_VM) &&

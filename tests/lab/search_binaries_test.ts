@@ -1,7 +1,7 @@
 // The search finishes on correct C programs, and finds the bugs that need a point to be learnt.
 
 import { join } from "node:path";
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { explore, formatRecording, hostSysroot, parseRecording, replay } from "kernlet";
 import {
   build,
@@ -38,6 +38,10 @@ for (const flags of [["-O0", "-g"], ["-O2", "-s"]]) {
         assert(runs >= orders && runs <= orders + 6, `${runs} runs`);
       });
     }
+    await t.step("a handler that does not return is admitted", () => {
+      assertMatch(search(program, ["jump", 0]).notSearched.join(), /siglongjmp/);
+      assertEquals(search(program, ["jump", 0, "fixed"]).notSearched, []);
+    });
     await t.step("a block that one thread frees and another gets is no race", () => {
       assertEquals(search(program, ["reused blocks", 0], { runs: 30 }).races, []);
     });

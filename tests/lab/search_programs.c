@@ -3,6 +3,7 @@
 #define _GNU_SOURCE
 #include <pthread.h>
 #include <semaphore.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -194,6 +195,17 @@ static int handler(void) {
   return events != 2;
 }
 
+static sigjmp_buf way_out;
+
+static void jump_out(int signal) {
+  siglongjmp(way_out, 1);
+}
+
+static int jump(void) {
+  signal(SIGUSR1, is_fixed ? count_event : jump_out);
+  return sigsetjmp(way_out, 1) ? 0 : raise(SIGUSR1);
+}
+
 // All but the last thread write two words. The last must look between the very first two stores.
 static volatile int first, second, is_torn;
 
@@ -237,6 +249,7 @@ int main(int argc, char **argv) {
   if (!strcmp(name, "lock on a stack")) return lock_on_stack();
   if (!strcmp(name, "one mapping")) return one_mapping();
   if (!strcmp(name, "no join")) return no_join();
+  if (!strcmp(name, "jump")) return jump();
   if (!strcmp(name, "handler")) return handler();
   if (!strcmp(name, "between two stores")) return in_threads(write_or_look);
   if (!strcmp(name, "late before early")) return in_threads(take_turn);

@@ -33,6 +33,7 @@ const TAGS = 8191;
 export class Hart implements UserContext, Occupant {
   readonly space: AddressSpace;
   readonly tag: number;
+  hasJumpedOut = false;
   spare = 0;
   accessPc: number | undefined;
   handlerFrame: number | undefined;
@@ -54,9 +55,12 @@ export class Hart implements UserContext, Occupant {
   }
 
   resume(turn: Turn): Trap {
-    // A handler may have been left by `siglongjmp`.
-    if (this.handlerFrame && this.stackPointer >= this.handlerFrame) this.handlerFrame = undefined;
-    return this.cpu.run(this, turn);
+    const trap = this.cpu.run(this, turn);
+    if (this.handlerFrame !== undefined && this.stackPointer >= this.handlerFrame) {
+      this.handlerFrame = undefined;
+      this.hasJumpedOut = true;
+    }
+    return trap;
   }
 
   finishSyscall(result: number): void {
