@@ -57,6 +57,7 @@ export class RaceDetector implements Tracer {
     const { clock, words } = this.#running;
     clock.seen[clock.slot] = ++this.#time;
     const origin = clock.task.context.origin?.();
+    const isOwn = origin === undefined || (traced.pc === origin && by !== "kernel");
     if (origin && (by === "kernel" || order !== undefined)) {
       this.#suspects.synchronising.add(origin);
     }
@@ -68,9 +69,9 @@ export class RaceDetector implements Tracer {
       const { granules, remap } = this.#shadow.pageAt(memory, at);
       if (remap && !clock.follows(remap.thread, remap.time)) this.#noteRacing(traced.pc);
       const granule = granules[((at - skipped) & (PAGE_SIZE - 1)) / GRANULE] ??= new Granule(clock);
-      this.#check(traced, origin, granule, mask, at - skipped);
+      this.#check(traced, origin, isOwn, granule, mask, at - skipped);
       words.access(traced, granule, mask);
-      clock.exchange(traced, granule, mask, by === "binary" && origin !== traced.pc);
+      clock.exchange(traced, granule, mask, by === "binary" && !isOwn);
       at += length;
       this.overflowed = this.#shadow.isFull();
     }
@@ -115,12 +116,12 @@ export class RaceDetector implements Tracer {
   #check(
     { kind, by, pc, order, memory, space }: TracedAccess,
     origin: number | undefined,
+    isOwn: boolean,
     granule: Granule,
     mask: number,
     start: number,
   ): void {
     const { clock: thread, words } = this.#running;
-    const isOwn = origin === undefined || (pc === origin && by !== "kernel");
     const isPlainStore = kind === "store" && order === undefined && by !== "kernel";
     const access: Access = {
       kind,
