@@ -143,7 +143,7 @@ export interface UserContext {
    * thread does now: inside the C or C++ library, that of the call.
    */
   origin?(): number;
-  /** Whether a binary has ever left a signal handler by `siglongjmp`. */
+  /** Whether a binary has been seen above a signal handler's frames that it never returned from. */
   readonly hasJumpedOut?: boolean;
   /** In a binary, an address in the stack that the thread started on. */
   readonly ownStack?: number;

@@ -203,7 +203,7 @@ static void jump_out(int signal) {
 
 static int jump(void) {
   signal(SIGUSR1, is_fixed ? count_event : jump_out);
-  return sigsetjmp(way_out, 1) ? 0 : raise(SIGUSR1);
+  return sigsetjmp(way_out, 1) ? getppid() < 0 : raise(SIGUSR1);
 }
 
 // All but the last thread write two words. The last must look between the very first two stores.
