@@ -121,6 +121,7 @@ export async function compare(
   Deno.writeTextFileSync(`${folder}/script`, `umask 022\n${script}`);
   const { stdout, stderr } = await new Deno.Command("sh", {
     args: [`${folder}/script`],
+    cwd: folder, // The checkout may be closed to the user that the shell becomes.
     clearEnv: true,
     env: { ...ENV, TOP: folder },
     ...Deno.uid() === 0 && { uid: UID, gid: GID },
