@@ -113,7 +113,8 @@ export class DporRun implements Conductor<DporReport> {
       if (possible.length === 0) return;
       const request = requests.get(step) ??
         { step, departures: choice!.departures, taken: { thread, uses }, alternatives: [] };
-      requests.set(step, request).get(step)!.alternatives.push(possible);
+      request.alternatives.push(possible);
+      requests.set(step, request);
     };
     for (const { first, second, initials } of reversals ?? []) {
       // Only a signal, or a look at who waits, can race with coming to a gate. Then it matters
