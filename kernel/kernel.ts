@@ -32,6 +32,7 @@ export interface KernelConfig {
   readonly chooser: Chooser;
   readonly limits: Limits;
   readonly seed?: number;
+  readonly shuffleAddresses?: boolean;
   /** Linux's syscall numbers, and those that modules add. */
   readonly numbers?: Readonly<Record<string, number>>;
   /** How to run a file that is no script, if it is in a format that the machine knows. */

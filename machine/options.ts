@@ -38,6 +38,8 @@ export interface MachineOptions {
   limits?: Readonly<Record<string, number>>;
   /** Picks a random schedule, and what `getrandom` gives; from 0 to 2³²-1. The default is round robin. */
   seed?: number;
+  /** Gives each program that starts another layout of its memory, as Linux's randomisation does. `seed` varies them. */
+  shuffleAddresses?: boolean;
   /** Stops the run after this many steps: syscalls, accesses, or hundreds of instructions. */
   maxSteps?: number;
   /**

@@ -44,6 +44,8 @@ export interface Steering extends ConsoleSteering {
   readonly onDeath?: (death: Death) => void;
   /** More faults. */
   readonly inject?: readonly InjectionRule[];
+  /** Turns that option on. */
+  readonly shuffleAddresses?: boolean;
 }
 
 /** The inside of a `Machine`: it boots a kernel for each run. */
@@ -144,6 +146,7 @@ export class Runner {
       signalPolicy: steering.differences?.signalPolicy,
       numbers,
       seed,
+      shuffleAddresses: steering.shuffleAddresses || options.shuffleAddresses,
       binaryFormat: hardware.binaryFormat,
       watcher: !onEvent ? watcher : (event, inspect, locate) => {
         onEvent(event);

@@ -21,6 +21,7 @@ export const RECORDED_OPTIONS = [
   "limits",
   "env",
   "seed",
+  "shuffleAddresses",
   "maxSteps",
   "cwd",
   "alongside",
@@ -99,6 +100,7 @@ export interface Recording {
     | "limits"
     | "env"
     | "seed"
+    | "shuffleAddresses"
     | "maxSteps"
     | "cwd"
     | "alongside"

@@ -32,7 +32,7 @@ export function recordSteered(
   { runner, program, argv }: Subject,
   steering: Steering,
 ): RecordedRun {
-  const { options } = runner;
+  const options = { ...runner.options, ...steering.shuffleAddresses && { shuffleAddresses: true } };
   let streams!: StreamRecorder;
   let operator!: ActionRecorder;
   let recorder!: Recorder;

@@ -13,7 +13,7 @@ import { absolute, firstBytes } from "./paths.ts";
 export interface MachineFlags extends
   Pick<
     MachineOptions,
-    "memory" | "uid" | "gid" | "seed" | "maxSteps" | "env" | "inject" | "cwd"
+    "memory" | "uid" | "gid" | "seed" | "shuffleAddresses" | "maxSteps" | "env" | "inject" | "cwd"
   > {
   limit?: Record<string, number>;
   copy?: string[];
@@ -82,6 +82,7 @@ export function addMachineFlags(command: Command): Command {
     )
     .option("--no-check", "with modules, check the invariants only at the end, which is faster")
     .option("--seed <n>", "a seeded random schedule (default: round robin)", parseCount)
+    .option("--shuffle-addresses", "give each program that starts another seeded memory layout")
     .option("--max-steps <n>", "stop after this many steps", parseCount);
 }
 
@@ -111,6 +112,7 @@ export async function machineOptions(
     env,
     inject,
     limits: limit,
+    shuffleAddresses: flags.shuffleAddresses,
     cwd: flags.cwd,
     tty: flags.tty || undefined,
     alongside: bin.alongside,

@@ -101,6 +101,11 @@ export class CodeMap {
     return file.followsCall(address - bias);
   }
 
+  /** The file that an instruction comes from, and what is added to the addresses in that file. */
+  fileAt(pc: number): Pick<Placed, "file" | "bias"> {
+    return this.#holderOf(pc);
+  }
+
   /** The variable at an address, with the offset into it. */
   variableAt(address: number): string | undefined {
     const { mappings } = this.space;
