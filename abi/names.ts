@@ -1,7 +1,11 @@
 // Turns numbers back into the names that C programs use for them.
 
 import * as errno from "./errno.ts";
+import { OTHER_ERRNOS } from "./other_errnos.ts";
 import * as signals from "./signals.ts";
+
+/** A number's usual name comes before its second one. */
+const ERRNOS: Readonly<Record<string, number>> = { ...errno, ...OTHER_ERRNOS };
 
 /** Constants by name. */
 export type Names = Readonly<Record<string, unknown>>;
@@ -13,7 +17,12 @@ export function nameOf(names: Names, value: number): string {
 
 /** The name of an error number: 22 is `"EINVAL"`. */
 export function errnoName(number: number): string {
-  return nameOf(errno, number);
+  return nameOf(ERRNOS, number);
+}
+
+/** The number of an error's name: `"EINVAL"` is 22. */
+export function errnoNumber(name: string): number | undefined {
+  return Object.hasOwn(ERRNOS, name) ? ERRNOS[name] : undefined;
 }
 
 /** The name of a signal: 11 is `"SIGSEGV"`. */
