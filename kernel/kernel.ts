@@ -6,6 +6,7 @@ import type { PhysicalMemory } from "../mm/physical_memory.ts";
 import { FileSystem } from "./fs/file_system.ts";
 import type { RegularFile } from "./fs/regular_file.ts";
 import type { Limits } from "./limits.ts";
+import { Shuffle } from "./memory/shuffle.ts";
 import { growStack } from "./memory/stack_growth.ts";
 import type { KernelModule, Subsystem } from "./module.ts";
 import { NO_OUTSIDE, type Outside } from "./outside.ts";
@@ -14,6 +15,7 @@ import type { Thread } from "./process/thread.ts";
 import { seededRandom } from "./random.ts";
 import type { KernelEvent, Watcher } from "./report/events.ts";
 import { FailureLog } from "./report/failure_log.ts";
+import { PlacementLog } from "./report/placement_log.ts";
 import type { Death } from "./report/report.ts";
 import { inspector } from "./report/snapshot.ts";
 import type { Chooser } from "./scheduling/chooser.ts";
@@ -32,6 +34,7 @@ export interface KernelConfig {
   readonly chooser: Chooser;
   readonly limits: Limits;
   readonly seed?: number;
+  /** Whether each program that starts gets another layout. */
   readonly shuffleAddresses?: boolean;
   /** Linux's syscall numbers, and those that modules add. */
   readonly numbers?: Readonly<Record<string, number>>;
@@ -60,6 +63,10 @@ export class Kernel {
   readonly signalPolicy: SignalPolicy;
   /** The calls that failed, for the report. */
   readonly failures: FailureLog = new FailureLog();
+  /** Where shared memory has been mapped, for the same. */
+  readonly placements: PlacementLog = new PlacementLog(this);
+  /** Where new programs get their layouts, if those are to differ. */
+  readonly shuffle: Shuffle | undefined;
   /** What `getrandom` draws from. */
   readonly random: () => number;
   /** By number. Unlike a map, an array is filled in no time, and a search boots many kernels. */
@@ -90,6 +97,8 @@ export class Kernel {
     this.memory = config.memory;
     // Bound, for the reason that `run` gives: a function literal here would keep every kernel alive.
     this.memory.growStack = growStack.bind(null, this);
+    this.memory.onUnmapShared = this.placements.note.bind(this.placements);
+    this.shuffle = config.shuffleAddresses ? new Shuffle(this) : undefined;
     this.signalPolicy = config.signalPolicy ?? LINUX_POLICY;
     this.signalQuota = new SignalQuota(this.memory);
     const { watcher } = config;

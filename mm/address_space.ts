@@ -35,6 +35,10 @@ const PICK_CEILING = USER_END - 2 ** 30;
 const PICK_FLOOR = 2 ** 32;
 const HEAP_START = 2 ** 37;
 
+/** How many bytes each part of a program lies from its usual place. The heap moves up, the rest down. */
+export type Shifts = Readonly<Record<"mmap" | "stack" | "heap" | "program", number>>;
+const NO_SHIFTS: Shifts = { mmap: 0, stack: 0, heap: 0, program: 0 };
+
 /** The memory of one process. */
 export class AddressSpace {
   /** No other address space or memory object has this. */
@@ -58,11 +62,16 @@ export class AddressSpace {
   /** Counts the changes to its mappings and users, so that a watcher knows when to look again. */
   changes = 0;
   /** Where the heap starts, and the program break that ends it. */
-  heap = { start: HEAP_START, end: HEAP_START };
+  heap: Range;
 
-  private constructor(readonly memory: PhysicalMemory, readonly table: PageTable) {
+  private constructor(
+    readonly memory: PhysicalMemory,
+    readonly table: PageTable,
+    readonly shifts: Shifts,
+  ) {
     this.id = ++memory.lastId;
     this.mmu = new Mmu(memory.ram, memory.tlb, table);
+    this.heap = { start: HEAP_START + shifts.heap, end: HEAP_START + shifts.heap };
   }
 
   /** Whether a thread's access could race with another's, be that one running or gone. */
@@ -71,14 +80,14 @@ export class AddressSpace {
   }
 
   /** An empty address space, or `undefined` when RAM is full. */
-  static create(memory: PhysicalMemory): AddressSpace | undefined {
+  static create(memory: PhysicalMemory, shifts: Shifts = NO_SHIFTS): AddressSpace | undefined {
     const table = PageTable.create(memory);
-    return table && new AddressSpace(memory, table);
+    return table && new AddressSpace(memory, table, shifts);
   }
 
   /** A high address with `length` free bytes, if there is one. */
   pickAddress(length: number, alignment: number = PAGE_SIZE): number | undefined {
-    for (let ceiling = PICK_CEILING;;) {
+    for (let ceiling = PICK_CEILING - this.shifts.mmap;;) {
       const start = this.mappings.findGap(length, alignment, PICK_FLOOR, ceiling);
       if (start === undefined) return undefined;
       ceiling = this.endOfRoom(start);
@@ -168,7 +177,7 @@ export class AddressSpace {
   /** A copy-on-write copy, or `undefined` when there is no RAM for its page tables. */
   fork(): AddressSpace | undefined {
     if (this.mappings.length * MAPPING_COST > this.memory.spareBytes) return undefined;
-    const child = AddressSpace.create(this.memory);
+    const child = AddressSpace.create(this.memory, this.shifts);
     if (!child) return undefined;
     const inherited = [...this.mappings].filter((mapping) => !hasFlag(mapping, VM_DONTCOPY));
     // Tables first: they can fail, and nobody has been told of the child yet.
@@ -302,6 +311,7 @@ export class AddressSpace {
     this.#account(mapping, -1);
     backingOf(mapping)?.object.release();
     mapping.region.watcher?.closed(this);
+    if (mapping.region.shared) this.memory.onUnmapShared?.(this, mapping);
   }
 
   #account(mapping: Mapping, sign: number): void {

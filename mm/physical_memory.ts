@@ -23,6 +23,9 @@ export class PhysicalMemory {
   /** Asked at a fault on an unmapped address. Gives the stack that now holds it, if one does. */
   growStack: ((space: AddressSpace, address: number) => Mapping | undefined) | undefined;
 
+  /** Hears of each shared mapping that has been removed. */
+  onUnmapShared: ((space: AddressSpace, mapping: Mapping) => void) | undefined;
+
   /** Hears of each piece of a copy to or from user memory. That of a struct has not been made yet. */
   onCopy:
     | ((

@@ -12,7 +12,7 @@ import { type Credentials, hasBorrowedRights } from "./credentials.ts";
 import { die, endOtherThreads, leaveMemory, releaseVforkParent, removeThread } from "./exit.ts";
 import { admit } from "./fork.ts";
 import { setCredentials } from "./identity.ts";
-import { commandName, type Image } from "./process.ts";
+import { commandName, type Image, type Process } from "./process.ts";
 import { Thread } from "./thread.ts";
 
 /** A program that is in memory, and has not run yet. */
@@ -21,14 +21,19 @@ export interface LoadedProgram {
   readonly context: UserContext;
 }
 
-/** Loads a program into a new address space, or gives a negated errno. */
+/**
+ * Loads a program into a new address space, or gives a negated errno.
+ *
+ * @param process The process that is to run it, if that exists already.
+ */
 export function load(
   kernel: Kernel,
   executable: Executable,
   launch: Omit<Launch, "random" | "numbers">,
   file?: Image["file"],
+  process?: Process,
 ): LoadedProgram | number {
-  const space = AddressSpace.create(kernel.memory);
+  const space = AddressSpace.create(kernel.memory, kernel.shuffle?.next(process));
   if (!space) return -ENOMEM;
   const context = executable(space, { ...launch, random: kernel.random, numbers: kernel.numbers });
   const { name, argv } = launch;

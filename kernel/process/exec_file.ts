@@ -77,7 +77,7 @@ export function execFile(
   const credentials = credentialsAfterExec(thread.credentials, file.inode);
   const stackLimit = thread.rlimits[RLIMIT_STACK].cur;
   const launch = { name, interpreter, argv, environment, credentials, loader, stackLimit };
-  const program = load(kernel, executable, launch, file);
+  const program = load(kernel, executable, launch, file, process);
   if (typeof program === "number") return program;
   const cost = [...argv, ...environment].reduce((sum, { length }) => sum + STRING_COST + length, 0);
   if (!kernel.memory.charge(cost - process.argumentsCharge)) {

@@ -52,7 +52,8 @@ export function handleUserFault(thread: Thread, address: number, access: Access)
   } else if (SIGNALS[resolution]) {
     const [signal, code] = SIGNALS[resolution];
     if (forceSignal(thread, signalInfo(signal, code, { addr: address }))) return;
-    const reason = signal === SIGBUS ? whyPastEnd(space, address) : whyRefused(thread, fault);
+    const refusal = signal === SIGBUS ? whyPastEnd(space, address) : whyRefused(thread, fault);
+    const reason = whyMisplaced(thread, address, refusal) ?? refusal;
     die(thread, { signal, cause: "fault", fault: report(space, fault, code, reason) });
   }
 }
@@ -118,6 +119,18 @@ function whyRefused(thread: Thread, { address, access, cause }: PageFault): stri
   const below = space.mappings.at(address - PAGE_SIZE);
   const near = below ? `; ${below.region.name} ends just below, at ${hex(below.end)}` : "";
   return `nothing is mapped there${near}`;
+}
+
+/** Blames a pointer that was made for another mapping of shared memory. It leaves other causes open. */
+function whyMisplaced(thread: Thread, address: number, refusal: string): string | undefined {
+  const { kernel, space } = thread;
+  const elsewhere = isUserAddress(address) && kernel.placements.whyElsewhere(thread, address);
+  if (!elsewhere) return undefined;
+  if (space.mappings.at(address)) return `${refusal}. Also, ${elsewhere}`;
+  const below = space.mappings.at(address - PAGE_SIZE);
+  return below
+    ? `${elsewhere}. Or is it an overrun of ${below.region.name}, which ends at ${hex(below.end)}?`
+    : elsewhere;
 }
 
 /** Blames an address near -1 on the last call that gave the process -1 in place of an address. */

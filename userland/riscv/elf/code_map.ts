@@ -35,7 +35,7 @@ export class CodeMap {
   readonly #libraries = new WeakMap<Mapping, Placed>();
 
   constructor(private readonly files: ElfFiles, program: ElfFile, readonly space: AddressSpace) {
-    this.program = { file: program, bias: program.programBias };
+    this.program = { file: program, bias: program.programBias(space.shifts.program) };
   }
 
   /** The same for a copy of the address space. */

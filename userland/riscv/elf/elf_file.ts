@@ -50,8 +50,6 @@ export class ElfFile {
   readonly end: number;
   /** What its place in memory must be a multiple of; 0 if it cannot be moved. */
   readonly alignment: number;
-  /** What is added to its addresses when it is the program. */
-  readonly programBias: number;
   /** The path of the loader that it asks for, if it is dynamically linked; empty if that is damaged. */
   readonly loader: string | undefined;
   readonly #frameLayouts = new Map<number, FrameLayout[]>();
@@ -75,7 +73,6 @@ export class ElfFile {
       Math.max(...segments.map(({ address, memorySize }) => address + memorySize)),
     );
     this.alignment = header.type === ET_DYN ? alignmentOf(headers) : 0;
-    this.programBias = this.alignment && roundDown(PIE_BASE, this.alignment);
     this.loader = loaderIn(
       headers,
       (offset, length) =>
@@ -120,8 +117,9 @@ export class ElfFile {
 
   /** Why it cannot be started, if it cannot. */
   get problemAsProgram(): string | undefined {
-    const { header: { entry }, segments, start, end, programBias } = this;
-    if (start + programBias < USER_START || end + programBias > STACK_BOTTOM) {
+    const { header: { entry }, segments, start, end } = this;
+    const bias = this.programBias(0);
+    if (start + bias < USER_START || end + bias > STACK_BOTTOM) {
       return "has a segment outside user space; link it at an address from 0x10000 up";
     }
     if (this.loader === "") return "is damaged: the name of its loader makes no sense";
@@ -132,6 +130,11 @@ export class ElfFile {
       return "has no entry point in its code; is it a shared library?";
     }
     return undefined;
+  }
+
+  /** What is added to its addresses when it is the program, and is asked to lie `shift` bytes lower. */
+  programBias(shift: number): number {
+    return this.alignment && roundDown(PIE_BASE - shift, this.alignment);
   }
 
   holds(address: number): boolean {

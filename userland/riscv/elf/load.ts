@@ -38,7 +38,8 @@ export function elfExecutable(
   inode: RegularFile,
 ): Executable {
   const start: Executable = (space, launch) => {
-    const { segments, headers, header: { phoff, phnum }, programBias: bias } = file;
+    const { segments, headers, header: { phoff, phnum } } = file;
+    const bias = file.programBias(space.shifts.program);
     const entry = file.header.entry + bias;
     const failure = mapFile(
       space,
@@ -48,7 +49,8 @@ export function elfExecutable(
       "the program",
     );
     if (failure) return failure;
-    space.heap = { start: file.end + bias, end: file.end + bias };
+    const heapStart = file.end + bias + space.shifts.heap;
+    space.heap = { start: heapStart, end: heapStart };
     const loader = launch.loader && mapLoader(space, files, launch.loader);
     if (typeof loader === "number") return loader;
 

@@ -18,9 +18,9 @@ import { USER_END } from "../../../mm/page_table.ts";
 import { roundDown } from "../../../mm/ram.ts";
 import { copyOut } from "../../../mm/user_copy.ts";
 
-/** Just above the stack: the code that a signal handler returns to. */
+/** The code that a signal handler returns to. A stack that is not shifted ends just below it. */
 export const SIGNAL_RETURN: number = USER_END - STACK_SIZE;
-/** How far the stack can grow under the default limit. */
+/** How far such a stack can grow under the default limit. */
 export const STACK_BOTTOM: number = SIGNAL_RETURN - STACK_SIZE;
 
 /** The keys of the auxiliary vector. */
@@ -42,9 +42,10 @@ export function buildStack(
 ): number {
   const { name, argv, environment, credentials: { uid, gid }, random } = launch;
   const strings = [...argv, ...environment, name].map((text) => fromOsString(`${text}\0`));
+  const top = SIGNAL_RETURN - space.shifts.stack;
   // Aligned, so that the length of a name seldom moves every address on the stack.
   const randomAt = roundDown(
-    SIGNAL_RETURN - strings.reduce((sum, { length }) => sum + length, RANDOM_BYTES),
+    top - strings.reduce((sum, { length }) => sum + length, RANDOM_BYTES),
     256,
   );
   let next = randomAt + RANDOM_BYTES;
@@ -72,9 +73,9 @@ export function buildStack(
   ];
   const stackPointer = roundDown(randomAt - 8 * words.length, 16);
   // `execve` has a lower limit of its own. This one is for a first program, whose arguments are the host's.
-  if (SIGNAL_RETURN - stackPointer > STACK_SIZE * 7 / 8) return -E2BIG;
+  if (top - stackPointer > STACK_SIZE * 7 / 8) return -E2BIG;
 
-  const image = new Uint8Array(SIGNAL_RETURN - stackPointer);
+  const image = new Uint8Array(top - stackPointer);
   new BigInt64Array(image.buffer).set(words.map(BigInt));
   image.set(new Uint8Array(RANDOM_BYTES).map(random), randomAt - stackPointer);
   strings.reduce(
@@ -82,11 +83,6 @@ export function buildStack(
     randomAt + RANDOM_BYTES - stackPointer,
   );
   const protection = PROT_READ | PROT_WRITE | (executable ? PROT_EXEC : 0);
-  return mapStack(space, {
-    top: SIGNAL_RETURN,
-    stackPointer,
-    protection,
-    limit: launch.stackLimit,
-  }) ||
+  return mapStack(space, { top, stackPointer, protection, limit: launch.stackLimit }) ||
     copyOut(space, stackPointer, image) || stackPointer;
 }
