@@ -32,10 +32,14 @@ export const RECORDED_OPTIONS = [
 export interface RecordedSource {
   /** A bundled program's name, or an absolute path. */
   program: string;
-  /** The SHA-256 of that file. */
+  /** The SHA-256 of that file. From version 2 on, a text is hashed with LF and without a BOM. */
   sha256?: string;
   /** The `--copy` rules, with absolute host paths. */
   copy: string[];
+  /** For each of those rules, a packed list of what it copied. Absent if none, and in version 1. */
+  copied?: string[];
+  /** The other sources, headers, modules and imported files, hashed like the program. Absent if none. */
+  parts?: { path: string; sha256?: string }[];
   /** The programs that `--bin` and `--with` put in `/bin`. Absent if none. */
   bin?: Pick<RecordedSource, "program" | "sha256">[];
   /** The absolute paths of the `--module` files. */

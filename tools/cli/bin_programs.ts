@@ -42,11 +42,8 @@ export function installedBy(flags: MachineFlags): string[] {
 }
 
 /** How the flags say to build a program. */
-export function buildOf(
-  { source, cflags, memory = DEFAULT_MEMORY }: MachineFlags,
-  folder?: string,
-): Build {
-  return { sources: source, flags: cflags, memory, folder };
+export function buildOf({ source, cflags, memory = DEFAULT_MEMORY }: MachineFlags): Build {
+  return { sources: source, flags: cflags, memory };
 }
 
 /** Reads or compiles those of some programs that are binaries, side by side. It runs no script. */

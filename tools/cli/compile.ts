@@ -1,8 +1,10 @@
 // Compiles a C or C++ program for the machine, with a cross compiler of the host's.
 
-import { join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { UsageError } from "../../mod.ts";
+import { withAbsolutePaths } from "./flag_paths.ts";
 import { absolute, readText, shortenPaths, withHostFile } from "./paths.ts";
+import { applyPatches, asInVersion1, linkedByName, reproducibly } from "./reproducible.ts";
 import { requireRoom, requireTextSize } from "./size_limits.ts";
 import { complain } from "./terminal.ts";
 
@@ -33,6 +35,8 @@ export interface Build {
   readonly folder?: string;
   /** The bytes of RAM that the executable must fit in. The default is the most that there can be. */
   readonly memory?: number;
+  /** For the replay of a version 1 recording, the path that its program had then. */
+  readonly version1Path?: string;
   /** Takes the compiler's warnings. By default they go to standard error. */
   readonly warn?: (messages: string) => void;
 }
@@ -45,7 +49,7 @@ export function languageOf(path: string): Language | undefined {
 /** The executable that source files make. `KERNLET_CFLAGS` adds flags. */
 export async function compile(
   first: string,
-  { sources = [], flags = [], folder = ".", memory, warn = complain }: Build = {},
+  { sources = [], flags = [], folder = ".", memory, version1Path, warn = complain }: Build = {},
 ): Promise<Uint8Array> {
   const files = [first, ...sources].map(absolute);
   // Our own errors are clearer than a compiler's.
@@ -54,18 +58,24 @@ export async function compile(
     requireTextSize(file);
     readText(file);
   }
-  const language = files.some((file) => languageOf(file) === "c++") ? "c++" : "c";
-  const extra = Deno.env.get("KERNLET_CFLAGS")?.split(/\s+/).filter(Boolean) ?? [];
+  const language = languageOfAll(files);
+  const allFlags = withEnvironment(flags, folder);
+  const adjustments = version1Path === undefined
+    ? reproducibly(files, allFlags, absolute(folder))
+    : asInVersion1(files[0], version1Path);
   const scratch = await Deno.makeTempDir({ prefix: "kernlet-cc-" });
   const output = join(scratch, "program");
   const args = [
     ...[...flags, ...files].some((word) => DYNAMIC.test(word)) ? [] : ["-static"],
     ...FLAGS,
-    ...files.flatMap((file) => [`-x${languageOf(file) ?? "none"}`, file]),
-    ...["-xnone", ...extra, ...flags, "-lm", "-o", output],
+    ...adjustments.flags,
+    ...[...asInputs(files), ...allFlags].flatMap((word) =>
+      isAbsolute(word) && DYNAMIC.test(word) ? linkedByName(word) : word
+    ),
+    ...["-lm", "-o", output],
   ];
   try {
-    const result = await runCompiler(language, args, folder);
+    const result = await runCompiler(language, args, folder, adjustments.env);
     if (!result) throw new UsageError(noCompiler(language));
     const messages = new TextDecoder().decode(result.stderr).trimEnd();
     if (!result.success) throw new UsageError(`cannot compile ${files[0]}:\n${messages}`);
@@ -74,10 +84,26 @@ export async function compile(
       throw new UsageError(`cannot compile ${files[0]}: with those flags, no program is made`);
     });
     requireRoom(`the executable of ${files[0]}`, size, memory);
-    return await Deno.readFile(output);
+    const executable = await Deno.readFile(output);
+    applyPatches(executable, adjustments);
+    return executable;
   } finally {
     await Deno.remove(scratch, { recursive: true });
   }
+}
+
+/** The headers that source files include, but for the system's. */
+export async function headersOf(
+  files: readonly string[],
+  flags: readonly string[],
+): Promise<string[]> {
+  if (files.length === 0) return [];
+  const args = ["-MM", ...FLAGS, ...asInputs(files), ...withEnvironment(flags, ".")];
+  const result = await runCompiler(languageOfAll(files), args);
+  // The answer is in make's syntax: `a.o: a.c my\ folder/a.h`.
+  const words = new TextDecoder().decode(result?.stdout).match(/(\\.|[^\s\\])+/g) ?? [];
+  return words.filter((word) => !word.endsWith(":"))
+    .map((word) => absolute(word.replace(/\\([ \t#])|\$(\$)/g, "$1$2")));
 }
 
 /** Runs the first compiler that the host has for a language. `undefined` if it has none. */
@@ -85,15 +111,29 @@ export async function runCompiler(
   language: Language,
   args: string[],
   folder: string = ".",
+  env?: Record<string, string>,
 ): Promise<Deno.CommandOutput | undefined> {
   for (const command of compilersFor(language)) {
     try {
-      return await new Deno.Command(command, { args, cwd: absolute(folder) }).output();
+      return await new Deno.Command(command, { args, cwd: absolute(folder), env }).output();
     } catch (error) {
       if (error instanceof Deno.errors.NotFound) continue;
       throw new UsageError(`cannot run ${command}: ${(error as Error).message}`);
     }
   }
+}
+
+function languageOfAll(files: readonly string[]): Language {
+  return files.some((file) => languageOf(file) === "c++") ? "c++" : "c";
+}
+
+function asInputs(files: readonly string[]): string[] {
+  return [...files.flatMap((file) => [`-x${languageOf(file) ?? "none"}`, file]), "-xnone"];
+}
+
+function withEnvironment(flags: readonly string[], folder: string): string[] {
+  const extra = Deno.env.get("KERNLET_CFLAGS")?.split(/\s+/).filter(Boolean) ?? [];
+  return withAbsolutePaths([...extra, ...flags], absolute(folder));
 }
 
 /** A C++ compiler is looked for beside the C one. */

@@ -1,8 +1,9 @@
 // Recordings on the host's disk, and the paths in them.
 
 import { existsSync } from "node:fs";
-import { dirname, relative, resolve } from "node:path";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import {
+  DEFAULT_MEMORY,
   formatRecording,
   parseRecording,
   type RecordedSource,
@@ -10,75 +11,93 @@ import {
   UsageError,
 } from "../../mod.ts";
 import { installedBy } from "./bin_programs.ts";
-import { splitCopyRule } from "./copy.ts";
+import { readHostCopies, splitCopyRule } from "./copy.ts";
+import { listingOf } from "./copy_listing.ts";
+import { mapFlagPaths, withAbsolutePaths } from "./flag_paths.ts";
 import { isBundled } from "./load_program.ts";
 import { absolute, readText, withHostFile, writeAtomically } from "./paths.ts";
+import { hashOf, partsOf } from "./program_files.ts";
 import type { Setup } from "./setup.ts";
 
 const MAX_BYTES = 256 * 2 ** 20;
+
+/** A sweep saves many recordings of one setup. */
+const SOURCES = new WeakMap<Setup, Omit<RecordedSource, "folder">>();
 
 /** Writes a recording, with where its program and files are. */
 export async function saveRecording(
   path: string,
   recording: Recording,
-  { program, flags }: Setup,
+  setup: Setup,
 ): Promise<void> {
-  const bin = await Promise.all(installedBy(flags).map(withHash));
-  const typed = {
-    ...await withHash(program),
-    ...bin.length > 0 && { bin },
-    copy: flags.copy ?? [],
-    modules: flags.module ?? [],
-    ...flags.sysroot !== undefined && { sysroot: flags.sysroot },
-    ...(flags.source || flags.cflags) &&
-      { build: { sources: flags.source ?? [], flags: flags.cflags ?? [], folder: "." } },
-    folder: dirname(absolute(path)),
-  };
-  const text = formatRecording({ source: mapPaths(typed, absolute), ...recording });
+  if (!SOURCES.has(setup)) SOURCES.set(setup, await sourceOf(setup));
+  const source = { ...SOURCES.get(setup)!, folder: dirname(absolute(path)) };
+  const text = formatRecording({ source: mapPaths(source, absolute), ...recording });
   if (text.length > MAX_BYTES) {
     throw new UsageError(`cannot write ${path}: a recording is at most 256 MiB; use --max-steps`);
   }
   writeAtomically(path, text);
 }
 
-/** Reads a recording. If it has moved together with its files, its paths move too. */
+/** Reads a recording. */
 export function openRecording(path: string): Recording {
   if (withHostFile(path, Deno.statSync).size > MAX_BYTES) {
     throw new UsageError(`cannot replay ${path}: a recording is at most 256 MiB`);
   }
   const text = readText(path);
-  const recording = withHostFile(path, () => parseRecording(text), "replay");
-  const { source } = recording;
-  if (!source) return recording;
-  const moved = (file: string): string => {
-    const beside = resolve(dirname(absolute(path)), relative(source.folder, file));
-    return existsSync(beside) ? beside : file;
+  return withHostFile(path, () => parseRecording(text), "replay");
+}
+
+/** Where the files of the recording at `path` are now: it may have moved together with them. */
+export function findSource(source: RecordedSource, path: string): RecordedSource {
+  const beside = (file: string): string =>
+    resolve(dirname(absolute(path)), relative(source.folder, file));
+  const { program } = source;
+  const isLeftBehind = !isBundled(program) && !existsSync(beside(program));
+  return mapPaths(source, (file) => {
+    // The recording's own folder and those above it are there wherever it goes, so they prove nothing.
+    const isAbove = join(source.folder, "/").startsWith(join(file, "/"));
+    const isThere = existsSync(beside(file)) && !(isAbove && isLeftBehind);
+    return isThere || !(isLeftBehind || existsSync(file)) ? beside(file) : file;
+  });
+}
+
+async function sourceOf(setup: Setup): Promise<Omit<RecordedSource, "folder">> {
+  const { program, flags, flags: { copy = [], memory = DEFAULT_MEMORY, source, cflags } } = setup;
+  const bin = installedBy(flags).map((program) => ({ program, sha256: hashOf(program) }));
+  const parts = (await partsOf(setup)).map((path) => ({ path, sha256: hashOf(path) }));
+  const folder = absolute(".");
+  return {
+    program,
+    sha256: hashOf(program),
+    ...bin.length > 0 && { bin },
+    ...parts.length > 0 && { parts },
+    copy,
+    ...copy.length > 0 && { copied: (await readHostCopies(copy, memory)).map(listingOf) },
+    modules: flags.module ?? [],
+    ...flags.sysroot !== undefined && { sysroot: flags.sysroot },
+    ...(source || cflags) &&
+      { build: { sources: source ?? [], flags: withAbsolutePaths(cflags ?? [], folder), folder } },
   };
-  return { ...recording, source: mapPaths(source, moved) };
-}
-
-/** The SHA-256 of a program's file. A bundled program has none. */
-export async function hashOf(program: string): Promise<string | undefined> {
-  if (isBundled(program)) return undefined;
-  const digest = await crypto.subtle.digest("SHA-256", withHostFile(program, Deno.readFileSync));
-  return new Uint8Array(digest).toHex();
-}
-
-async function withHash(program: string): Promise<{ program: string; sha256?: string }> {
-  return { program, sha256: await hashOf(program) };
 }
 
 function mapPaths(source: RecordedSource, change: (path: string) => string): RecordedSource {
-  const { program, bin, copy, modules, sysroot, build } = source;
+  const { program, bin, parts, copy, modules, sysroot, build } = source;
   const changeProgram = (name: string): string => isBundled(name) ? name : change(name);
   return {
     ...source,
     program: changeProgram(program),
     ...bin && { bin: bin.map((other) => ({ ...other, program: changeProgram(other.program) })) },
+    ...parts && { parts: parts.map((part) => ({ ...part, path: change(part.path) })) },
     copy: copy.map(splitCopyRule).map(([host, guest]) => `${change(host)}:${guest}`),
     modules: modules.map(change),
     ...sysroot !== undefined && { sysroot: change(sysroot) },
-    ...build &&
-      { build: { ...build, sources: build.sources.map(change), folder: change(build.folder) } },
+    ...build && {
+      build: {
+        sources: build.sources.map(change),
+        flags: mapFlagPaths(build.flags, (path) => isAbsolute(path) ? change(path) : path),
+        folder: change(build.folder),
+      },
+    },
   };
 }

@@ -2,12 +2,26 @@
 
 import type { Command } from "commander";
 import { existsSync } from "node:fs";
+import { relative } from "node:path";
+import { shorten } from "../../kernel/report/text.ts";
 import { storyOf } from "../../lab/finding.ts";
 import { changedLibraries } from "../../lab/recording/libraries.ts";
-import { explain, explainFinding, replay, UsageError } from "../../mod.ts";
+import {
+  DEFAULT_MEMORY,
+  Divergence,
+  explain,
+  explainFinding,
+  type RecordedSource,
+  replay,
+  type Report,
+  UsageError,
+} from "../../mod.ts";
+import { readHostCopies } from "./copy.ts";
+import { changesIn, readListing } from "./copy_listing.ts";
 import { isCompiled } from "./load_program.ts";
-import { requireWritable, shortenPaths } from "./paths.ts";
-import { hashOf, openRecording } from "./recording_file.ts";
+import { absolute, requireWritable, shortenPaths } from "./paths.ts";
+import { hasChanged } from "./program_files.ts";
+import { findSource, openRecording } from "./recording_file.ts";
 import { load } from "./setup.ts";
 import { complain, write } from "./terminal.ts";
 import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
@@ -33,12 +47,16 @@ export function addReplayCommand(kernlet: Command): void {
 
 async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   const recording = openRecording(file);
-  const { source, failure, options: { memory } } = recording;
+  const { version = 1, failure, options: { memory = DEFAULT_MEMORY } } = recording;
+  const source = recording.source && findSource(recording.source, file);
   const name = flags.program ?? source?.program;
   if (!name) throw new UsageError(`${file} does not name its program; give it with --program`);
-  const programs = [{ program: name, sha256: source?.sha256 }, ...source?.bin ?? []];
-  const names = programs.map(({ program }) => program);
+  const names = [name, ...source?.bin?.map(({ program }) => program) ?? []];
   requireWritable([flags.html], [file, ...names]);
+  // Said first, since a change may keep the program from loading.
+  const changes = source ? await changedFiles({ ...source, program: name }, file, memory) : [];
+  shorten(changes).forEach(complain);
+
   const build = names.some(isCompiled) ? source?.build : undefined;
   const { program, options } = await load({
     program: name,
@@ -53,20 +71,25 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
       source: build?.sources,
       cflags: build?.flags,
     },
-    buildFolder: build && existsSync(build.folder) ? build.folder : undefined,
+    build: {
+      folder: build && existsSync(build.folder) ? build.folder : undefined,
+      version1Path: version === 1 ? recording.source?.program : undefined,
+    },
   });
-  for (const { program, sha256 } of programs) {
-    if (!sha256 || sha256 === await hashOf(program)) continue;
-    complain(`${shortenPaths(program)} has changed since it was recorded`);
-  }
   changedLibraries(recording, options.sysroot).forEach(complain);
 
   const watch = await Watch.start(flags);
-  const report = replay(recording, program, {
-    ...options,
-    ...watch.options(write),
-    traceAccesses: true,
-  });
+  let report: Report;
+  try {
+    report = replay(recording, program, {
+      ...options,
+      ...watch.options(write),
+      traceAccesses: true,
+    });
+  } catch (error) {
+    if (!(error instanceof Divergence) || changes.length === 0) throw error;
+    throw new Divergence(error.detail, recording, ["A change that is named above may be why."]);
+  }
   const finding = failure &&
     { ...failure, report, recording, story: storyOf(recording, program, options, report) };
   watch.finish(
@@ -75,4 +98,27 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     finding ? explainFinding(finding, shortenPaths) : explain(report, shortenPaths),
   );
   Deno.exitCode = failure ? 1 : 0;
+}
+
+/** A sentence for each host file that is not as it was when the recording in `file` was made. */
+async function changedFiles(
+  { program, sha256, bin = [], parts = [], copy, copied = [] }: RecordedSource,
+  file: string,
+  memory: number,
+): Promise<string[]> {
+  const hashed = [{ program, sha256 }, ...bin].map(({ program: path, sha256 }) => ({
+    path,
+    sha256,
+  }));
+  const inPrograms = [...hashed, ...parts].filter(({ path, sha256 }) => hasChanged(path, sha256))
+    .map(({ path }) => `${shortenPaths(path)} has changed since it was recorded`);
+  const inCopies = (await readHostCopies(copy, memory)).flatMap((one, index) => {
+    if (!copied[index]) return [];
+    const recorded = readListing(copied[index]);
+    // A recording that was saved in a copied folder came after its run, and stays out of the machine.
+    const ownName = relative(one.host, absolute(file));
+    if (!recorded.has(ownName)) one.entries.delete(ownName);
+    return changesIn(one, recorded);
+  });
+  return [...new Set([...inPrograms, ...inCopies])];
 }

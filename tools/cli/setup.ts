@@ -6,7 +6,7 @@ import type { Loaded } from "../../lab/campaign/spec.ts";
 import { UsageError } from "../../mod.ts";
 import { type Binaries, buildBinaries, buildOf, installedBy } from "./bin_programs.ts";
 import { withBinaryOptions } from "./binary_options.ts";
-import { languageOf } from "./compile.ts";
+import { type Build, languageOf } from "./compile.ts";
 import { isCompiled, loadProgram } from "./load_program.ts";
 import { type MachineFlags, machineOptions } from "./machine_flags.ts";
 import { divertScriptOutput } from "./script_output.ts";
@@ -17,8 +17,8 @@ export interface Setup {
   readonly program: string;
   readonly args: readonly string[];
   readonly flags: MachineFlags & { json?: boolean };
-  /** Where the paths in `--cflags` start, if not where the user stands. */
-  readonly buildFolder?: string;
+  /** What a replay needs beside the flags, to build the program as it was built then. */
+  readonly build?: Pick<Build, "folder" | "version1Path">;
   /** Its binaries, once they have been read or compiled. */
   readonly binaries?: Binaries;
 }
@@ -34,7 +34,7 @@ export async function load(setup: Setup): Promise<Loaded> {
 }
 
 /** Reads or compiles the binaries of a setup. */
-export function buildAll({ program, args, flags, buildFolder }: Setup): Promise<Binaries> {
+export function buildAll({ program, args, flags, build }: Setup): Promise<Binaries> {
   const programs = [program, ...installedBy(flags)];
   const { source: sources, cflags } = flags;
   if (!programs.some(isCompiled) && (sources || cflags)) {
@@ -54,7 +54,7 @@ export function buildAll({ program, args, flags, buildFolder }: Setup): Promise<
       }; to run it beside the first, ${as("--with")}`,
     );
   }
-  return buildBinaries(programs, buildOf(flags, buildFolder));
+  return buildBinaries(programs, { ...buildOf(flags), ...build });
 }
 
 /** Adds PROGRAM and its arguments to a command. */

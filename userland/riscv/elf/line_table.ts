@@ -149,5 +149,7 @@ function readOldPaths(header: Reader): string[] {
 }
 
 function join(folder: string | undefined, path: string): string {
-  return !folder || path.startsWith("/") ? path : `${folder}/${path.replace(/^\.\//, "")}`;
+  const whole = !folder || path.startsWith("/") ? path : `${folder}/${path.replace(/^\.\//, "")}`;
+  // The command pads paths with slashes, so that an executable's size does not depend on them.
+  return whole.replace(/^\/+/, "/");
 }
