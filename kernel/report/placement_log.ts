@@ -23,6 +23,8 @@ interface Place extends Range {
 export class PlacementLog {
   readonly #byObject = new WeakMap<MemoryObject, Place[]>();
   readonly #bySpace = new WeakMap<AddressSpace, Place[]>();
+  /** The latest note waits here. Its object is often gone by the next, and then never needs a list. */
+  #latest: { readonly object: MemoryObject; readonly place: Place } | undefined;
 
   constructor(private readonly kernel: Kernel) {}
 
@@ -30,12 +32,14 @@ export class PlacementLog {
   note(space: AddressSpace, mapping: Mapping): void {
     const { object } = mapping.region.shared!;
     const place = placeOf(mapping, this.kernel.running!.pid);
-    if (object.users > 0) remember(this.#byObject, object, place);
+    this.#fileLatest();
+    this.#latest = { object, place };
     if (space.users > 0) remember(this.#bySpace, space, place);
   }
 
   /** Explains a bad address, if it is or was that of a shared byte which the thread has at another. */
   whyElsewhere({ space, pid }: Thread, address: number): string | undefined {
+    this.#fileLatest();
     const holds = ({ start, end }: Range): boolean => start <= address && address < end;
     const here = space.mappings.at(address)?.region.shared;
     const detached = this.#bySpace.get(space)?.findLast(holds);
@@ -55,6 +59,13 @@ export class PlacementLog {
         `in this process, with that byte at ${hex(base + offset)}; ` +
         "store offsets in shared memory, not pointers";
     }
+  }
+
+  #fileLatest(): void {
+    if (this.#latest?.object.users) {
+      remember(this.#byObject, this.#latest.object, this.#latest.place);
+    }
+    this.#latest = undefined;
   }
 
   /** Each object that is mapped at an address now, with its place in the eldest process that has it there. */
