@@ -3,20 +3,16 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import {
-  DEFAULT_MEMORY,
   formatRecording,
   parseRecording,
   type RecordedSource,
   type Recording,
   UsageError,
 } from "../../mod.ts";
-import { installedBy } from "./bin_programs.ts";
-import { readHostCopies, splitCopyRule } from "./copy.ts";
-import { listingOf } from "./copy_listing.ts";
-import { mapFlagPaths, withAbsolutePaths } from "./flag_paths.ts";
+import { splitCopyRule } from "./copy.ts";
+import { mapFlagPaths } from "./flag_paths.ts";
 import { isBundled } from "./load_program.ts";
 import { absolute, readText, withHostFile, writeAtomically } from "./paths.ts";
-import { hashOf, partsOf } from "./program_files.ts";
 import type { Setup } from "./setup.ts";
 
 const MAX_BYTES = 256 * 2 ** 20;
@@ -30,6 +26,7 @@ export async function saveRecording(
   recording: Recording,
   setup: Setup,
 ): Promise<void> {
+  const { sourceOf } = await import("./recorded_source.ts");
   if (!SOURCES.has(setup)) SOURCES.set(setup, await sourceOf(setup));
   const source = { ...SOURCES.get(setup)!, folder: dirname(absolute(path)) };
   const text = formatRecording({ source: mapPaths(source, absolute), ...recording });
@@ -60,25 +57,6 @@ export function findSource(source: RecordedSource, path: string): RecordedSource
     const isThere = existsSync(beside(file)) && !(isAbove && isLeftBehind);
     return isThere || !(isLeftBehind || existsSync(file)) ? beside(file) : file;
   });
-}
-
-async function sourceOf(setup: Setup): Promise<Omit<RecordedSource, "folder">> {
-  const { program, flags, flags: { copy = [], memory = DEFAULT_MEMORY, source, cflags } } = setup;
-  const bin = installedBy(flags).map((program) => ({ program, sha256: hashOf(program) }));
-  const parts = (await partsOf(setup)).map((path) => ({ path, sha256: hashOf(path) }));
-  const folder = absolute(".");
-  return {
-    program,
-    sha256: hashOf(program),
-    ...bin.length > 0 && { bin },
-    ...parts.length > 0 && { parts },
-    copy,
-    ...copy.length > 0 && { copied: (await readHostCopies(copy, memory)).map(listingOf) },
-    modules: flags.module ?? [],
-    ...flags.sysroot !== undefined && { sysroot: flags.sysroot },
-    ...(source || cflags) &&
-      { build: { sources: source ?? [], flags: withAbsolutePaths(cflags ?? [], folder), folder } },
-  };
 }
 
 function mapPaths(source: RecordedSource, change: (path: string) => string): RecordedSource {

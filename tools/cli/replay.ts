@@ -2,7 +2,6 @@
 
 import type { Command } from "commander";
 import { existsSync } from "node:fs";
-import { relative } from "node:path";
 import { shorten } from "../../kernel/report/text.ts";
 import { storyOf } from "../../lab/finding.ts";
 import { changedLibraries } from "../../lab/recording/libraries.ts";
@@ -11,16 +10,12 @@ import {
   Divergence,
   explain,
   explainFinding,
-  type RecordedSource,
   replay,
   type Report,
   UsageError,
 } from "../../mod.ts";
-import { readHostCopies } from "./copy.ts";
-import { changesIn, readListing } from "./copy_listing.ts";
 import { isCompiled } from "./load_program.ts";
-import { absolute, requireWritable, shortenPaths } from "./paths.ts";
-import { hasChanged } from "./program_files.ts";
+import { requireWritable, shortenPaths } from "./paths.ts";
 import { findSource, openRecording } from "./recording_file.ts";
 import { load } from "./setup.ts";
 import { complain, write } from "./terminal.ts";
@@ -53,6 +48,7 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   if (!name) throw new UsageError(`${file} does not name its program; give it with --program`);
   const names = [name, ...source?.bin?.map(({ program }) => program) ?? []];
   requireWritable([flags.html], [file, ...names]);
+  const { changedFiles } = await import("./recorded_source.ts");
   // Said first, since a change may keep the program from loading.
   const changes = source ? await changedFiles({ ...source, program: name }, file, memory) : [];
   shorten(changes).forEach(complain);
@@ -98,27 +94,4 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     finding ? explainFinding(finding, shortenPaths) : explain(report, shortenPaths),
   );
   Deno.exitCode = failure ? 1 : 0;
-}
-
-/** A sentence for each host file that is not as it was when the recording in `file` was made. */
-async function changedFiles(
-  { program, sha256, bin = [], parts = [], copy, copied = [] }: RecordedSource,
-  file: string,
-  memory: number,
-): Promise<string[]> {
-  const hashed = [{ program, sha256 }, ...bin].map(({ program: path, sha256 }) => ({
-    path,
-    sha256,
-  }));
-  const inPrograms = [...hashed, ...parts].filter(({ path, sha256 }) => hasChanged(path, sha256))
-    .map(({ path }) => `${shortenPaths(path)} has changed since it was recorded`);
-  const inCopies = (await readHostCopies(copy, memory)).flatMap((one, index) => {
-    if (!copied[index]) return [];
-    const recorded = readListing(copied[index]);
-    // A recording that was saved in a copied folder came after its run, and stays out of the machine.
-    const ownName = relative(one.host, absolute(file));
-    if (!recorded.has(ownName)) one.entries.delete(ownName);
-    return changesIn(one, recorded);
-  });
-  return [...new Set([...inPrograms, ...inCopies])];
 }
