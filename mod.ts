@@ -69,6 +69,7 @@ export type {
   FailedPath,
   FaultReport,
   Leftover,
+  LostWrite,
   MissingFeature,
   Overrun,
   Report,

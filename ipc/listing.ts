@@ -48,7 +48,7 @@ export function leftover(
 
 /** An object as a snapshot shows it. */
 export function objectView(
-  kind: Leftover["kind"],
+  kind: Leftover["kind"] & ObjectView["kind"],
   object: IpcObject,
   details: string,
   frames: ObjectView["frames"] = [],

@@ -1,6 +1,7 @@
 // The kernel's main loop: pick a thread, resume it, handle its trap, and again.
 
 import { SIGABRT } from "../abi/signals.ts";
+import { refusesAllocation, tamperAfterAccess } from "./inject/moments.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
 import { LOOK_PERIOD } from "./outside.ts";
@@ -22,7 +23,7 @@ export function mainLoop(
   const { clock, scheduler, chooser, outside, config } = kernel;
   const watched = chooser.observesAll
     ? "all"
-    : chooser.observe || config.traceAccesses
+    : chooser.observe || chooser.injectsAt?.stores || config.traceAccesses
     ? "shared"
     : "none";
   const { points, tracer } = chooser;
@@ -32,6 +33,9 @@ export function mainLoop(
     watched,
     points,
     tracer,
+    refusesAllocation: chooser.injectsAt?.allocations
+      ? refusesAllocation.bind(null, kernel)
+      : undefined,
     endStep: 0,
     contended: false,
     afterSwitch: false,
@@ -96,7 +100,7 @@ function advance(thread: Thread, turn: Turn): "stop" | void {
           return "stop";
         case "watched":
           reportAccess(thread, trap.step);
-          if (trap.preempts) return;
+          if (tamperAfterAccess(thread, trap.step) || trap.preempts) return;
           break;
         case "arrival":
           return arriveAtWord(thread, trap);

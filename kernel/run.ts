@@ -6,6 +6,7 @@ import { SIGINT, SIGKILL } from "../abi/signals.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import type { Directory } from "./fs/directory.ts";
+import { refusesFrame } from "./inject/moments.ts";
 import { checkInvariants } from "./invariants.ts";
 import type { Kernel } from "./kernel.ts";
 import { mainLoop } from "./main_loop.ts";
@@ -118,13 +119,6 @@ function statusOf({ waitStatus = 0 }: Process): number {
 function describeCompanion(process: Process): Companion {
   const { pid, image, isZombie } = process;
   return { pid, program: image.name, ...isZombie && { status: statusOf(process) } };
-}
-
-function refusesFrame({ chooser, running, emit }: Kernel): boolean {
-  if (!chooser.failsFrame?.(running!)) return false;
-  if (running!.call) running!.call.wasRefusedFrame = true;
-  emit?.({ kind: "injection", pid: running!.tid, what: "no frame for an allocation" });
-  return true;
 }
 
 function describeUnfinished(thread: Thread): BlockedProcess {

@@ -2,7 +2,8 @@
 
 import { SIGKILL } from "../abi/signals.ts";
 import type { Injection } from "../kernel/inject/injection.ts";
-import { CANNOT_FAIL, type InjectionRule } from "../kernel/inject/rule.ts";
+import type { InjectionRule } from "../kernel/inject/rule.ts";
+import { NEVER_RETURN } from "../kernel/inject/targets.ts";
 import type { Chooser, StartingCall, Task } from "../kernel/scheduling/chooser.ts";
 import { Relay } from "./relay.ts";
 
@@ -35,7 +36,7 @@ export class FaultPoints extends Relay {
   override chooseInjections(task: Task, call: StartingCall): Injection[] {
     const { tid: pid } = task;
     const { syscall, number } = call;
-    if (syscall && !CANNOT_FAIL.includes(syscall.name)) {
+    if (syscall && !NEVER_RETURN.includes(syscall.name)) {
       const key = pid * 1024 + number;
       const when = (this.#calls.get(key) ?? 0) + 1;
       this.#calls.set(key, when);

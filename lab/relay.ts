@@ -1,4 +1,5 @@
 import type { Injection } from "../kernel/inject/injection.ts";
+import type { Moment } from "../kernel/inject/targets.ts";
 import type { Chooser, StartingCall, Step, Task } from "../kernel/scheduling/chooser.ts";
 import type { Tracer } from "../kernel/scheduling/tracer.ts";
 import type { PreemptionPoints } from "../kernel/traps/context.ts";
@@ -8,11 +9,13 @@ export class Relay implements Chooser {
   eager: boolean;
   points: PreemptionPoints | undefined;
   tracer: Tracer | undefined;
+  injectsAt: Chooser["injectsAt"];
 
   constructor(private readonly inner: Chooser) {
     this.eager = inner.eager;
     this.points = inner.points;
     this.tracer = inner.tracer;
+    this.injectsAt = inner.injectsAt;
   }
 
   chooseThread(
@@ -29,6 +32,10 @@ export class Relay implements Chooser {
 
   chooseInjections(task: Task, call: StartingCall): Injection[] {
     return this.inner.chooseInjections?.(task, call) ?? [];
+  }
+
+  chooseInjectionsAt(task: Task, moment: Moment): Injection[] {
+    return this.inner.chooseInjectionsAt?.(task, moment) ?? [];
   }
 
   failsFrame(task: Task): boolean {

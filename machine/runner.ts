@@ -112,7 +112,9 @@ export class Runner {
       this.#frameCount,
     );
     const rules = [...this.rules, ...steering.inject ?? []];
-    const faults = rules.length > 0 ? injector(rules, numbers) : undefined;
+    const faults = rules.length > 0
+      ? injector(rules, numbers, steering.differences?.ruleAsRun)
+      : undefined;
     const usual: Chooser = {
       ...chooser ?? (seed === undefined ? roundRobin : randomChooser(seed)),
       ...faults,

@@ -1,6 +1,7 @@
 import { futexModule } from "../ipc/futex/mod.ts";
 import { mqueueModule } from "../ipc/mqueue/mod.ts";
 import { msgModule } from "../ipc/msg/mod.ts";
+import { posixNamesModule } from "../ipc/posix_names.ts";
 import { semModule } from "../ipc/sem/mod.ts";
 import { shmModule } from "../ipc/shm/mod.ts";
 import { socketModule } from "../ipc/socket/mod.ts";
@@ -57,6 +58,7 @@ export function standardModules(
     locksModule,
     memfdModule,
     mqueueModule,
+    posixNamesModule,
     socketModule,
     eventsModule,
     timersModule,

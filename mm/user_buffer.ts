@@ -12,7 +12,7 @@ export interface UserRange {
 
 /** A buffer in user memory. */
 export class UserBuffer {
-  /** The bytes that have not been used yet. */
+  /** The bytes that have not been used yet. Lowering it cuts the buffer short. */
   remaining = 0;
   /** `-EFAULT` or `-ENOMEM`, once a page could not be reached; until then 0. */
   error = 0;
@@ -47,7 +47,10 @@ export class UserBuffer {
         this.error = physical;
         break;
       }
-      const wanted = lengthInPage(address, Math.min(length - this.#usedInRange, most - done));
+      const wanted = lengthInPage(
+        address,
+        Math.min(length - this.#usedInRange, most - done, this.remaining),
+      );
       const moved = move(memory.ram.bytes.subarray(physical, physical + wanted), done);
       if (moved > 0) memory.onCopy?.(this.space, address, moved, access, physical);
       done += moved;

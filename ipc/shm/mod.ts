@@ -52,7 +52,7 @@ export function shmModule(kernel: Kernel): Subsystem & { segments: Segments } {
     segment: (id) => segments.table.find(id),
     check: () => checkAttachments(segments),
     leftovers: () =>
-      all().map((segment) =>
+      all().filter(({ permissions }) => !(permissions.mode & SHM_DEST)).map((segment) =>
         leftover("segment", segment, `${segment.size} bytes, made by pid ${segment.cpid}`)
       ),
     objects: () =>

@@ -20,10 +20,11 @@ import {
   type Msghdr,
 } from "../../abi/socket_structs.ts";
 import { readRanges } from "../../kernel/fs/read_write.ts";
-import { MAX_TRANSFER } from "../../kernel/fs/transfer.ts";
+import { type Direction, MAX_TRANSFER } from "../../kernel/fs/transfer.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import { lack } from "../../kernel/traps/refusal.ts";
+import type { Movement } from "../../kernel/traps/syscall.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { UserBuffer } from "../../mm/user_buffer.ts";
@@ -74,6 +75,19 @@ export function buffersOf(space: AddressSpace, header: Msghdr): UserBuffer | num
   if (header.bufferCount > MAX_VECTOR) return -EMSGSIZE;
   const ranges = readRanges(space, header.buffers, header.bufferCount);
   return typeof ranges === "number" ? ranges : new UserBuffer(space, ranges);
+}
+
+/** The `moves` of a call that takes a `struct msghdr`. */
+export function movesMessage(
+  direction: Direction,
+): (values: number[], thread: Thread) => Movement | undefined {
+  return ([descriptor, pointer], { space }) => {
+    const header = readHeader(space, pointer);
+    const ranges = typeof header === "number"
+      ? header
+      : readRanges(space, header.buffers, header.bufferCount);
+    return typeof ranges === "number" ? undefined : { descriptor, direction, ranges };
+  };
 }
 
 /** Fails a call with `MSG_OOB`. Only a stream has urgent data in Linux. */

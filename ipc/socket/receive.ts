@@ -6,6 +6,7 @@ import {
   MSG_CTRUNC,
   MSG_DONTWAIT,
   MSG_TRUNC,
+  MSG_WAITALL,
   SOCK_STREAM,
 } from "../../abi/socket.ts";
 import { addressOf } from "../../abi/socket_address.ts";
@@ -19,7 +20,9 @@ import {
 } from "../../abi/socket_structs.ts";
 import { POINTER, TIMESPEC } from "../../abi/structs.ts";
 import { SOCKFS } from "../../kernel/fs/inode.ts";
+import { movesBuffer } from "../../kernel/fs/read_write.ts";
 import { gateOfRead, touchesFile } from "../../kernel/fs/touches.ts";
+import { allowedBytes } from "../../kernel/fs/transfer_faults.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, ERESTARTSYS, resultOf } from "../../kernel/scheduling/wait.ts";
 import { readDuration, toTimespec } from "../../kernel/time/timespec.ts";
@@ -33,6 +36,7 @@ import {
   isNonblocking,
   MAX_VECTOR,
   MESSAGE_FLAGS,
+  movesMessage,
   NO_URGENT_DATA,
   readHeader,
   refuseUrgentData,
@@ -44,6 +48,8 @@ import { writeAddress } from "./user_address.ts";
 
 function* receive(thread: Thread, socket: Socket, incoming: Incoming): Blocking {
   if (incoming.flags & MSG_OOB) return refuseUrgentData(thread, socket);
+  const { buffer } = incoming;
+  buffer.remaining = allowedBytes(thread, socket.file!, buffer.remaining);
   return yield* resultOf(socket.receive(incoming));
 }
 
@@ -101,6 +107,7 @@ const recvfrom = defineSyscall({
   ...RECEIVING,
   canMeet: (_errno, [descriptor, _buffer, _length, flags], thread) =>
     mayWait(thread, descriptor, flags),
+  moves: (values) => values[3] & MSG_WAITALL ? undefined : movesBuffer("read")(values),
   gate: (values, thread) =>
     values[3] ? undefined : gateOfRead(values, thread, ({ fileSystem }) => fileSystem === SOCKFS),
   *handler(thread, descriptor, base, length, flags, pointer, sizePointer): Blocking {
@@ -121,6 +128,8 @@ const recvmsg = defineSyscall({
   args: [arg.int("descriptor"), arg.address("message"), MESSAGE_FLAGS],
   ...RECEIVING,
   canMeet: (_errno, [descriptor, _message, flags], thread) => mayWait(thread, descriptor, flags),
+  moves: (values, thread) =>
+    values[2] & MSG_WAITALL ? undefined : movesMessage("read")(values, thread),
   handler(thread, descriptor, pointer, flags): number | Blocking {
     const socket = holdSocket(thread, descriptor);
     return typeof socket === "number" ? socket : receiveInto(thread, socket, pointer, flags);

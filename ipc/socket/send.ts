@@ -6,7 +6,9 @@ import { SIGPIPE } from "../../abi/signals.ts";
 import { MSG_NOSIGNAL } from "../../abi/socket.ts";
 import { INT, MMSGHDR_SIZE, MSG_OOB, MSGHDR } from "../../abi/socket_structs.ts";
 import type { OpenFile } from "../../kernel/fs/open_file.ts";
+import { movesBuffer } from "../../kernel/fs/read_write.ts";
 import { touchesFile } from "../../kernel/fs/touches.ts";
+import { allowedBytes, failWrite } from "../../kernel/fs/transfer_faults.ts";
 import { isRoot } from "../../kernel/process/credentials.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { type Blocking, resultOf } from "../../kernel/scheduling/wait.ts";
@@ -25,6 +27,7 @@ import {
   isNonblocking,
   MAX_VECTOR,
   MESSAGE_FLAGS,
+  movesMessage,
   NO_URGENT_DATA,
   readHeader,
   refuseUrgentData,
@@ -52,6 +55,7 @@ function* send(thread: Thread, socket: Socket, message: Message, flags: number):
   if (error) return error;
   if (typeof control === "number") return control;
   if (flags & MSG_OOB) return refuseUrgentData(thread, socket);
+  buffer.remaining = allowedBytes(thread, socket.file!, buffer.remaining);
   const { sockets } = socket;
   const outgoing: Outgoing = {
     caller: thread,
@@ -94,11 +98,20 @@ function readMessage(thread: Thread, pointer: number): Message | number {
     { buffer, address, control: parseControl(thread, bytes) };
 }
 
-const SENDING = {
-  transientErrors: [EINTR, ENOBUFS],
-  touches: touchesFile("write"),
-  unsupported: NO_URGENT_DATA,
-};
+/** What the three declarations share, given which argument has the flags. */
+function sending(
+  flagsPlace: number,
+): Omit<Syscall<[number, ...number[]]>, "name" | "args" | "handler"> {
+  return {
+    transientErrors: [EINTR, ENOBUFS],
+    canMeet: (errno, values, thread) =>
+      errno !== EINTR || mayWait(thread, values[0], values[flagsPlace]),
+    fail: (errno, values, thread) =>
+      values[flagsPlace] & MSG_NOSIGNAL ? -errno : failWrite(thread, values[0], errno),
+    touches: touchesFile("write"),
+    unsupported: NO_URGENT_DATA,
+  };
+}
 
 const sendto = defineSyscall({
   name: "sendto",
@@ -110,9 +123,8 @@ const sendto = defineSyscall({
     ADDRESS_ARGUMENT,
     arg.int("addressSize"),
   ],
-  ...SENDING,
-  canMeet: (errno, [descriptor, _bytes, _length, flags], thread) =>
-    errno !== EINTR || mayWait(thread, descriptor, flags),
+  ...sending(3),
+  moves: movesBuffer("write"),
   handler(thread, descriptor, base, length, flags, pointer, addressSize): number | Blocking {
     const buffer = singleBuffer(thread.space, base, length);
     if (typeof buffer === "number") return buffer;
@@ -126,9 +138,8 @@ const sendto = defineSyscall({
 const sendmsg = defineSyscall({
   name: "sendmsg",
   args: [arg.int("descriptor"), MESSAGE_ARGUMENT, MESSAGE_FLAGS],
-  ...SENDING,
-  canMeet: (errno, [descriptor, _message, flags], thread) =>
-    errno !== EINTR || mayWait(thread, descriptor, flags),
+  ...sending(2),
+  moves: movesMessage("write"),
   handler(thread, descriptor, pointer, flags): number | Blocking {
     const socket = holdSocket(thread, descriptor);
     if (typeof socket === "number") return socket;
@@ -140,9 +151,7 @@ const sendmsg = defineSyscall({
 const sendmmsg = defineSyscall({
   name: "sendmmsg",
   args: [arg.int("descriptor"), arg.address("messages"), arg.id("count"), MESSAGE_FLAGS],
-  ...SENDING,
-  canMeet: (errno, [descriptor, _messages, _count, flags], thread) =>
-    errno !== EINTR || mayWait(thread, descriptor, flags),
+  ...sending(3),
   *handler(thread, descriptor, array, count, flags): Blocking {
     const { space } = thread;
     const socket = holdSocket(thread, descriptor);

@@ -2,6 +2,7 @@
 
 import { ENOTTY } from "../../abi/errno.ts";
 import { O_ASYNC, S_IFSOCK } from "../../abi/fcntl.ts";
+import { SOCK_STREAM } from "../../abi/socket.ts";
 import { INT } from "../../abi/socket_structs.ts";
 import type { Stat } from "../../abi/structs.ts";
 import {
@@ -13,6 +14,7 @@ import {
   type Transfer,
 } from "../../kernel/fs/inode.ts";
 import type { Readiness } from "../../kernel/fs/readiness.ts";
+import type { Direction } from "../../kernel/fs/transfer.ts";
 import type { Footprint, Gate } from "../../kernel/scheduling/footprint.ts";
 import { type Blocking, resultOf } from "../../kernel/scheduling/wait.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
@@ -37,6 +39,15 @@ export class SocketInode extends Inode {
   constructor(readonly socket: Socket, attributes: Attributes) {
     super(SOCKET, attributes);
     this.readiness = socket.readiness;
+  }
+
+  override get hasRecords(): boolean {
+    return this.socket.type !== SOCK_STREAM;
+  }
+
+  override shortCount(direction: Direction, moved: number): number | undefined {
+    const least = direction === "read" ? this.socket.options.lowWater : 1;
+    return this.hasRecords || moved <= least ? undefined : Math.max(least, moved >> 1);
   }
 
   override touches(footprint: Footprint, use: FileUse): void {

@@ -1,6 +1,6 @@
 // The calls that copy from one descriptor to another, with no buffer in user memory.
 
-import { EBADF, EINTR, EINVAL, EISDIR, ENOSPC, EOVERFLOW, EPIPE, EXDEV } from "../../abi/errno.ts";
+import { EBADF, EINVAL, EIO, EISDIR, ENOSPC, EOVERFLOW, EPIPE, EXDEV } from "../../abi/errno.ts";
 import { O_APPEND, POLLERR, POLLOUT, S_IFDIR, S_IFREG } from "../../abi/fcntl.ts";
 import { OFFSET } from "../../abi/file_structs.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
@@ -19,14 +19,15 @@ import { Directory } from "./directory.ts";
 import type { OpenFile } from "./open_file.ts";
 import { Pipe } from "./pipe.ts";
 import { checkFileSize } from "./storage.ts";
-import { canTransferMeet, holdFile, MAX_TRANSFER, move } from "./transfer.ts";
+import { holdFile, MAX_TRANSFER, move } from "./transfer.ts";
+import { allowedBytes, canMeet, transferFaults } from "./transfer_faults.ts";
 
 /** Copies from a file to any descriptor. */
 export const sendfile: Syscall = defineSyscall({
   name: "sendfile",
   args: [arg.int("descriptor"), arg.int("source"), arg.address("position"), arg.size("length")],
-  transientErrors: [EINTR, ENOSPC],
-  canMeet: canTransferMeet,
+  ...transferFaults("write"),
+  moves: ([descriptor]) => ({ descriptor, direction: "write", ranges: [] }),
   unsupported: "A socket as the source: `EINVAL`.",
   *handler(thread, descriptor, sourceDescriptor, positionAddress, length): Blocking {
     const { space, files } = thread;
@@ -65,7 +66,10 @@ export const copyFileRange: Syscall = defineSyscall({
     arg.size("length"),
     arg.int("flags"),
   ],
-  transientErrors: [ENOSPC],
+  transientErrors: [ENOSPC, EIO],
+  canMeet: (errno, [_source, _from, descriptor], { files }) =>
+    canMeet(files.file(descriptor), "write", errno),
+  moves: ([_source, _from, descriptor]) => ({ descriptor, direction: "write", ranges: [] }),
   *handler(
     thread,
     sourceDescriptor,
@@ -128,9 +132,10 @@ function* copy(
   source: OpenFile,
   target: OpenFile,
   start: number,
-  length: number,
+  wanted: number,
   targetStart?: number,
 ): Blocking {
+  const length = allowedBytes(thread, target, wanted);
   const toPipe = target.inode instanceof Pipe;
   const page = new Uint8Array(PAGE_SIZE);
   const buffer = (size: number): KernelBuffer =>

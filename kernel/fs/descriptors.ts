@@ -1,6 +1,6 @@
 // The calls that make, copy and close descriptors.
 
-import { EBADF, EINVAL, EMFILE, ENOMEM } from "../../abi/errno.ts";
+import { EBADF, EINVAL, EIO, EMFILE, ENOMEM, ENOSPC } from "../../abi/errno.ts";
 import { O_CLOEXEC } from "../../abi/fcntl.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
 import type { Thread } from "../process/thread.ts";
@@ -89,6 +89,11 @@ export const descriptorSyscalls: readonly Syscall[] = [
   defineSyscall({
     name: "close",
     args: [arg.int("descriptor")],
+    transientErrors: [EIO, ENOSPC],
+    canMeet: (_errno, [descriptor], { files }) => files.file(descriptor)?.isDirty ?? false,
+    // The descriptor is gone even so, which is why a `close` must never be tried again.
+    fail: (errno, [descriptor], { files }) =>
+      errno === EBADF || files.close(descriptor) ? -errno : -EBADF,
     touches: touchesFile(),
     handler: ({ files }, descriptor) => files.close(descriptor) ? 0 : -EBADF,
   }),

@@ -148,6 +148,14 @@ export abstract class Inode {
     return 0;
   }
 
+  /** Whether it is read and written in records, which cannot be cut in two. */
+  get hasRecords(): boolean {
+    return this.kind.fileSystem === ANON_INODE_FS;
+  }
+
+  /** Just after a transfer of two bytes or more: a smaller count that Linux could have given, if any. */
+  shortCount?(direction: "read" | "write", moved: number): number | undefined;
+
   /** How a footprint knows a part of it. */
   nameOf(part: InodePart): string {
     return `${part} of inode ${this.number}`;

@@ -6,10 +6,15 @@ import {
   O_RDONLY,
   O_RDWR,
   O_WRONLY,
+  S_IFDIR,
+  S_IFREG,
 } from "../../abi/fcntl.ts";
 import type { Counted } from "../traps/call.ts";
 import type { FileSystem } from "./file_system.ts";
-import type { Inode } from "./inode.ts";
+import { type Inode, TMPFS } from "./inode.ts";
+
+/** Where the C library keeps POSIX shared memory and named semaphores. */
+export const SHM_FOLDER = "/dev/shm";
 
 /** How a footprint knows which of the files that have `closeListeners` are still open. */
 export const WATCHED_FILES = "watched files";
@@ -26,6 +31,8 @@ export class OpenFile implements Counted {
   hasCreated = false;
   /** Whether its inode would not be opened, and so must not hear of its close. */
   wasRefused = false;
+  /** Whether a disk would still owe it a write, whose failure `fsync` or `close` could report. */
+  isDirty = false;
   /** Told when it loses its last user. They refer to it, but do not keep it open. */
   readonly closeListeners: Set<() => void> = new Set();
 
@@ -61,6 +68,13 @@ export class OpenFile implements Counted {
 
   get nonblocking(): boolean {
     return (this.flags & O_NONBLOCK) !== 0;
+  }
+
+  /** Whether it is a file or folder that Linux would keep on a disk, which can fail. */
+  get isOnDisk(): boolean {
+    const { type, fileSystem, device } = this.inode.kind;
+    return (type === S_IFREG || type === S_IFDIR) && fileSystem === TMPFS && device === undefined &&
+      !this.path.startsWith(`${SHM_FOLDER}/`);
   }
 
   retain(): void {

@@ -7,6 +7,7 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
 import { KernelPanic } from "../../mm/panic.ts";
+import { roundUp } from "../../mm/ram.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
 import type { Task } from "../scheduling/chooser.ts";
 import type { Footprint, Gate } from "../scheduling/footprint.ts";
@@ -25,6 +26,7 @@ import {
 } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 import { Readiness } from "./readiness.ts";
+import type { Direction } from "./transfer.ts";
 
 /** What pipes without a name have in common. */
 export const PIPE: InodeKind = {
@@ -55,6 +57,8 @@ export class Pipe extends Inode {
   readonly #waiters: WaitQueue = new Set();
   /** The reads and writes that have waited, and have yet to go on. */
   #suspended = 0;
+  /** How many bytes arrived last, all at once. */
+  #lastArrival = 0;
   #ringPages = DEFAULT_PIPE_SIZE / PAGE_SIZE;
   protected readonly readers: Set<OpenFile> = new Set();
   protected readonly writers: Set<OpenFile> = new Set();
@@ -179,6 +183,13 @@ export class Pipe extends Inode {
     return done || buffer.error;
   }
 
+  /** A write of up to a page is never split. So a read can stop only where one ends, or a longer one's page. */
+  override shortCount(direction: Direction, moved: number): number | undefined {
+    if (direction === "write") return moved > PAGE_SIZE ? roundUp(moved >> 1) : undefined;
+    const ofLast = this.#lastArrival - this.unread();
+    return ofLast > 0 && ofLast < moved ? moved - ofLast : undefined;
+  }
+
   override poll({ readable, writable }: OpenFile): number {
     const { length } = this.#chunks;
     const forReader = (length > 0 ? READABLE : 0) | (this.writers.size > 0 ? 0 : POLLHUP);
@@ -228,6 +239,7 @@ export class Pipe extends Inode {
   #append(chunk: Chunk, buffer: UserBuffer, count: number): boolean {
     if (buffer.drainTo(this.#bytes(chunk, chunk.end, count)) < count) return false;
     chunk.end += count;
+    if (count > 0) this.#lastArrival = count;
     if (this.kernel.tracer && count > 0) {
       const write = { end: chunk.end };
       (chunk.writes ??= []).push(write);

@@ -1,6 +1,6 @@
 // The calls that move bytes through a descriptor.
 
-import { EFAULT, EINTR, EINVAL, ENOSPC, EOPNOTSUPP } from "../../abi/errno.ts";
+import { EFAULT, EINVAL, EIO, ENOSPC, EOPNOTSUPP } from "../../abi/errno.ts";
 import { IOVEC } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { USER_END } from "../../mm/page_table.ts";
@@ -10,9 +10,10 @@ import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
-import { defineSyscall, type Syscall } from "../traps/syscall.ts";
+import { defineSyscall, type Movement, type Syscall } from "../traps/syscall.ts";
 import { gateOfRead, touchesFile } from "./touches.ts";
-import { canTransferMeet, type Direction, holdFile, MAX_TRANSFER, move } from "./transfer.ts";
+import { type Direction, holdFile, MAX_TRANSFER, move } from "./transfer.ts";
+import { allowedBytes, transferFaults } from "./transfer_faults.ts";
 
 const MAX_BUFFERS = 1024;
 const READ_ARGS = [arg.int("descriptor"), arg.address("buffer"), arg.size("length")] as const;
@@ -33,9 +34,21 @@ function mover(
     const file = holdFile(thread, descriptor, direction, at);
     if (typeof file === "number") return file;
     if (base + size > USER_END) return -EFAULT;
-    const buffer = new UserBuffer(thread.space, [{ base, length: Math.min(size, MAX_TRANSFER) }]);
-    return move(thread, file, direction, buffer, at);
+    const length = allowedBytes(thread, file, Math.min(size, MAX_TRANSFER));
+    return move(thread, file, direction, new UserBuffer(thread.space, [{ base, length }]), at);
   };
+}
+
+/** The `moves` of such a call. */
+export function movesBuffer(direction: Direction): (values: number[]) => Movement {
+  return ([descriptor, base, length]) => ({ descriptor, direction, ranges: [{ base, length }] });
+}
+
+/** What a call at an offset can meet. That is never on a stream, so it never waits. */
+function faultsAtOffset(direction: Direction): ReturnType<typeof transferFaults> {
+  return direction === "read"
+    ? {}
+    : { ...transferFaults(direction), transientErrors: [ENOSPC, EIO] };
 }
 
 /** The flags of `preadv2` and `pwritev2`. All but two only concern disks. */
@@ -65,6 +78,7 @@ function vectored(direction: Direction): Syscall[] {
     const ranges = readRanges(thread.space, array, count);
     if (typeof ranges === "number") return ranges;
     const buffer = new UserBuffer(thread.space, ranges);
+    buffer.remaining = allowedBytes(thread, file, buffer.remaining);
     if (buffer.remaining === 0) return 0;
     if (flags >>> 0 >= 2 * RWF.RWF_NOAPPEND) return -EOPNOTSUPP;
     if (flags & RWF.RWF_APPEND && flags & RWF.RWF_NOAPPEND) return -EINVAL;
@@ -72,29 +86,32 @@ function vectored(direction: Direction): Syscall[] {
     const appends = flags & RWF.RWF_APPEND ? true : flags & RWF.RWF_NOAPPEND ? false : undefined;
     return move(thread, file, direction, buffer, at, appends);
   };
-  const errors = {
-    transientErrors: direction === "read" ? [EINTR] : [EINTR, ENOSPC],
-    canMeet: canTransferMeet,
+  const moves = ([descriptor, array, count]: number[], { space }: Thread): Movement | undefined => {
+    const ranges = readRanges(space, array, count);
+    return typeof ranges === "number" ? undefined : { descriptor, direction, ranges };
   };
   return [
     defineSyscall<[number, number, number]>({
       name: `${direction}v`,
       args: VECTOR_ARGS,
-      ...errors,
+      ...transferFaults(direction),
+      moves,
       touches: touchesFile(direction),
       handler,
     }),
     defineSyscall<[number, number, number, number]>({
       name: `p${direction}v`,
       args: [...VECTOR_ARGS, arg.offset("offset")],
-      transientErrors: direction === "read" ? [] : [ENOSPC],
+      ...faultsAtOffset(direction),
+      moves,
       touches: touchesFile(direction),
       handler,
     }),
     defineSyscall({
       name: `p${direction}v2`,
       args: [...VECTOR_ARGS, arg.offset("offset"), arg.int("unused"), arg.flags("flags", RWF)],
-      ...errors,
+      ...transferFaults(direction),
+      moves,
       unsupported: "`RWF_NOWAIT`: `EOPNOTSUPP`.",
       touches: touchesFile(direction),
       handler: (thread, descriptor, array, count, at, _unused, flags) =>
@@ -126,18 +143,17 @@ export const readWriteSyscalls: readonly Syscall[] = [
   defineSyscall<[number, number, number]>({
     name: "read",
     args: READ_ARGS,
-    transientErrors: [EINTR],
-    canMeet: canTransferMeet,
+    ...transferFaults("read"),
+    moves: movesBuffer("read"),
     touches: touchesFile("read"),
-
     gate: (values, thread) => gateOfRead(values, thread, ({ isStream }) => isStream),
     handler: mover("read"),
   }),
   defineSyscall<[number, number, number]>({
     name: "write",
     args: WRITE_ARGS,
-    transientErrors: [EINTR, ENOSPC],
-    canMeet: canTransferMeet,
+    ...transferFaults("write"),
+    moves: movesBuffer("write"),
     touches: touchesFile("write"),
     handler: mover("write"),
   }),
@@ -147,10 +163,11 @@ export const readWriteSyscalls: readonly Syscall[] = [
     touches: touchesFile("read"),
     handler: mover("read"),
   }),
-  defineSyscall({
+  defineSyscall<[number, number, number, number]>({
     name: "pwrite64",
     args: [...WRITE_ARGS, arg.offset("offset")],
-    transientErrors: [ENOSPC],
+    ...faultsAtOffset("write"),
+    moves: movesBuffer("write"),
     touches: touchesFile("write"),
     handler: mover("write"),
   }),

@@ -30,6 +30,7 @@ import {
   type Transfer,
 } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
+import type { Direction } from "./transfer.ts";
 
 /** The largest file, and the largest position: 1 PiB, so that offsets stay exact. */
 export const MAX_FILE_SIZE: number = 2 ** 50;
@@ -88,6 +89,11 @@ export class RegularFile extends Inode {
     file.markAccessed();
     const load = (bytes: Uint8Array, done: number): number => this.load(bytes, offset + done);
     return buffer.transfer("store", this.size - offset, load) || buffer.error;
+  }
+
+  /** A disk can fill up in the middle of a write. A read stops only at the end. */
+  override shortCount(direction: Direction, moved: number): number | undefined {
+    return direction === "write" ? moved >> 1 : undefined;
   }
 
   /** Fills `bytes` from an offset. Returns how many. */

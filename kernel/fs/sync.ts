@@ -1,7 +1,7 @@
 // The calls about a disk and its cache. Files are memory, so there is nothing to write back or to
 // read ahead, and as on Linux's tmpfs these only check their arguments.
 
-import { EBADF, EINVAL, ESPIPE } from "../../abi/errno.ts";
+import { EBADF, EINVAL, EIO, ENOSPC, ESPIPE } from "../../abi/errno.ts";
 import { S_IFDIR, S_IFIFO, S_IFREG } from "../../abi/fcntl.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall, touchesNothing } from "../traps/syscall.ts";
@@ -41,10 +41,16 @@ export const syncSyscalls: readonly Syscall[] = [
     defineSyscall({
       name,
       args: [arg.int("descriptor")],
+      transientErrors: [EIO, ENOSPC],
+      canMeet(errno, [descriptor], { files }): boolean {
+        const file = files.file(descriptor);
+        return file !== undefined && (errno === EIO ? file.isOnDisk : file.isDirty);
+      },
       touches: touchesFile(),
       handler({ files }, descriptor): number {
         const file = files.file(descriptor);
         if (!file) return -EBADF;
+        file.isDirty = false;
         return isStored(file) && file.inode.kind.fileSystem === TMPFS ? 0 : -EINVAL;
       },
     })

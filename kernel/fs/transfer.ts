@@ -1,8 +1,8 @@
 // What every call that moves bytes through a descriptor does: it holds the file, asks the inode to
 // move them, and then moves the position.
 
-import { EBADF, EINTR, EPERM, ESPIPE } from "../../abi/errno.ts";
-import { O_APPEND, S_IFIFO } from "../../abi/fcntl.ts";
+import { EBADF, EPERM, ESPIPE } from "../../abi/errno.ts";
+import { O_APPEND } from "../../abi/fcntl.ts";
 import { RLIMIT_FSIZE } from "../../abi/resource.ts";
 import { SIGPIPE } from "../../abi/signals.ts";
 import type { UserBuffer } from "../../mm/user_buffer.ts";
@@ -10,7 +10,6 @@ import type { Thread } from "../process/thread.ts";
 import { type Blocking, resultOf } from "../scheduling/wait.ts";
 import { signalCaller } from "../signals/send.ts";
 import { refuse } from "../traps/refusal.ts";
-import { PROCFS, TMPFS } from "./inode.ts";
 import type { OpenFile } from "./open_file.ts";
 import { RegularFile } from "./regular_file.ts";
 import { dropSetId } from "./set_id.ts";
@@ -69,16 +68,7 @@ export function* move(
     refuse(thread, EPERM, "the file is sealed against that");
   }
   if (transfer.isBroken) signalCaller(thread, SIGPIPE);
+  if (moved > 0 && writes) file.isDirty ||= file.isOnDisk;
   if (moved > 0 && at === undefined) file.position = offset + moved;
   return moved;
-}
-
-/** Whether a transfer can meet `EINTR` or `ENOSPC`. The console may lead to a full disk too. */
-export function canTransferMeet(errno: number, [descriptor]: number[], { files }: Thread): boolean {
-  const file = files.file(descriptor);
-  if (!file) return false;
-  const { isStream = false, type, fileSystem } = file.inode.kind;
-  return errno === EINTR
-    ? isStream && !file.nonblocking
-    : fileSystem === PROCFS || (fileSystem === TMPFS && type !== S_IFIFO);
 }

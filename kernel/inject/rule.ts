@@ -1,14 +1,20 @@
 // An injection rule as data, and what makes one valid.
 
+import { ENOMEM } from "../../abi/errno.ts";
 import type { Names } from "../../abi/names.ts";
 import { SIGRTMAX } from "../../abi/signals.ts";
 import type { AnySyscallName } from "../../abi/syscall_numbers.ts";
 import { requireRange, UsageError } from "../usage_error.ts";
+import { FRAME, SHARED_STORE, targetsOf } from "./targets.ts";
 
 /** What an injection does. Several may be given together. */
 export interface Fault {
-  /** The call is not made, and fails with this errno. */
+  /** The call is not made, and fails with this errno in the way that Linux's would. */
   error?: number;
+  /** The call is not made, and returns this. */
+  retval?: number;
+  /** A read or a write moves at most this many bytes. */
+  short?: number;
   /** The caller gets this signal. `SIGKILL` ends it before the call is made. */
   signal?: number;
   /** Nanoseconds of virtual time that the caller sleeps before the call. */
@@ -33,7 +39,10 @@ export interface Occurrences {
 
 /** A fault, and where to inject it. */
 export interface InjectionRule extends Fault {
-  /** One or more syscalls; `"all"`; or `"frame"`, which fails the allocation of a page frame. */
+  /**
+   * One or more syscalls, or sets of them as strace spells those, such as `"%file"` or `"all"`. Or
+   * a moment that is no syscall: `"malloc"` and its kin, `"heap"`, `"frame"` or `"shared_store"`.
+   */
   call: AnySyscallName | readonly AnySyscallName[] | "all" | "frame";
   /** The Nth matching call only, or a range. Each name has its own count. The default is all. */
   when?: number | Occurrences;
@@ -47,14 +56,13 @@ export interface InjectionRule extends Fault {
   args?: Readonly<Record<number, number | bigint>>;
 }
 
-/** The calls that have nowhere to return an error to. */
-export const CANNOT_FAIL: readonly string[] = ["exit", "exit_group", "rt_sigreturn"];
-
 const MAX = Number.MAX_SAFE_INTEGER;
-const ACTIONS = ["error", "signal", "delayEnter", "delayExit", "flip"] as const;
+const ACTIONS = ["error", "retval", "short", "signal", "delayEnter", "delayExit", "flip"] as const;
 /** Errors stop short of the kernel's own restart codes. */
 const RANGES = {
   error: [1, 511],
+  retval: [-511, MAX],
+  short: [1, MAX],
   signal: [1, SIGRTMAX],
   delayEnter: [0, MAX],
   delayExit: [0, MAX],
@@ -87,7 +95,7 @@ export function checkRule(rule: InjectionRule, numbers: Names): void {
   requireRange("when", first, 1, MAX);
   requireRange("the end of when", last, first, MAX);
   requireRange("the step of when", step, 1, MAX);
-  const { call, probability = 1, args = {} } = rule;
+  const { probability = 1, args = {} } = rule;
   if (!(probability >= 0 && probability <= 1)) {
     refuse(`probability must be from 0 to 1, not ${probability}`);
   }
@@ -98,18 +106,29 @@ export function checkRule(rule: InjectionRule, numbers: Names): void {
     if (typeof value !== "bigint") requireRange(`arg${place}`, value, -MAX, MAX);
   }
 
-  const action = ACTIONS.find((name) => rule[name] !== undefined);
-  if (call === "frame") {
-    if (action || rule.args) refuse("frame takes only when, probability, seed and pid");
-    return;
+  if (rule.error !== undefined && rule.retval !== undefined) {
+    refuse("give error or retval, not both");
   }
-  const names = call === "all" ? [] : [call].flat();
-  if (names.length === 0 && call !== "all") refuse("it names no call");
-  for (const name of names) {
-    if (!Object.hasOwn(numbers, name)) {
-      refuse(`unknown syscall "${name}"; use its name on riscv64, where fork is clone`);
+  if (rule.short !== undefined && (rule.error ?? rule.retval) !== undefined) {
+    refuse("a call that is not made cannot be short");
+  }
+
+  const { calls, moments } = targetsOf(rule, numbers);
+  const actions = ACTIONS.filter((name) => rule[name] !== undefined);
+  for (const moment of moments) {
+    const isStore = moment === SHARED_STORE;
+    const isAllowed = (action: string): boolean =>
+      isStore
+        ? action === "signal"
+        : action === "error" && rule.error === ENOMEM && moment !== FRAME;
+    if (!actions.every(isAllowed) || rule.args) {
+      const action = isStore ? "signal, " : moment === FRAME ? "" : "error=ENOMEM, ";
+      refuse(`${moment} takes only ${action}when, probability, seed and pid`);
     }
-    if (rule.error !== undefined && CANNOT_FAIL.includes(name)) refuse(`${name} cannot fail`);
+    if (isStore && actions.length === 0) refuse("it does nothing; add signal");
   }
-  if (!action) refuse("it does nothing; add error, signal, delay_enter, delay_exit or flip");
+  if (calls.length + moments.length === 0) refuse("it names no call that it can apply to");
+  if (calls.length > 0 && actions.length === 0) {
+    refuse("it does nothing; add error, retval, short, signal, delay_enter, delay_exit or flip");
+  }
 }

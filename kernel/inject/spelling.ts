@@ -2,13 +2,12 @@
 //
 //   shmat,shmget:error=ENOMEM:when=2+:pid=3
 
-import * as errors from "../../abi/errno.ts";
 import * as fcntl from "../../abi/fcntl.ts";
 import * as futex from "../../abi/futex.ts";
 import * as ipc from "../../abi/ipc.ts";
 import * as mman from "../../abi/mman.ts";
 import * as msg from "../../abi/msg.ts";
-import { errnoName, type Names, signalName } from "../../abi/names.ts";
+import { errnoName, errnoNumber, type Names, signalName } from "../../abi/names.ts";
 import * as sem from "../../abi/sem.ts";
 import * as signals from "../../abi/signals.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
@@ -54,9 +53,14 @@ const SPELLINGS: Readonly<Record<string, Spelling>> = {
   error: {
     field: "error",
     expected: "an errno such as ENOMEM, or its number",
-    read: (text) => (errors as Names)[text.toUpperCase()] ?? readWhole(text),
+    read: (text) => errnoNumber(text.toUpperCase()) ?? readWhole(text),
     write: errnoName,
   },
+  retval: {
+    ...whole("retval"),
+    read: (text) => /^-\d+$/.test(text) ? Number(text) : readWhole(text),
+  },
+  short: whole("short"),
   signal: {
     field: "signal",
     expected: "a signal such as SIGKILL, or its number",

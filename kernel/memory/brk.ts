@@ -15,7 +15,7 @@ export const brk: Syscall = defineSyscall({
   args: [arg.address("address")],
   returns: "address",
   // The raw call has no errors: it returns the break, moved or not.
-
+  fail: (_errno, _values, { space }) => space.heap.end,
   touches: touchLayout,
   handler(thread, requested): number {
     const { heap } = thread.space;

@@ -2,6 +2,7 @@ import { EINTR, EINVAL } from "../../abi/errno.ts";
 import { POLLERR, POLLHUP } from "../../abi/fcntl.ts";
 import { RLIMIT_NOFILE } from "../../abi/resource.ts";
 import { POLLFD } from "../../abi/structs.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
 import { copyOut, readStruct } from "../../mm/user_copy.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
@@ -22,6 +23,10 @@ export const ppoll: Syscall = defineSyscall({
     arg.size("setSize"),
   ],
   transientErrors: [EINTR],
+  fail(errno, [array, count], { space, rlimits }): number {
+    const hasLooked = errno === EINTR && count <= rlimits[RLIMIT_NOFILE].cur;
+    return (hasLooked && writeFound(space, array, new Array(count).fill(0))) || -errno;
+  },
   unsupported: "Standard input is always ready.",
   touches: touchWatched,
   *handler(thread, array, count, timeout, mask, setSize): Blocking {
@@ -37,11 +42,15 @@ export const ppoll: Syscall = defineSyscall({
     }
 
     const result = yield* waitForAny(thread, requests, terms);
-    for (const [index, { found }] of requests.entries()) {
-      const revents = Uint8Array.of(found, found >> 8);
-      const error = copyOut(space, array + index * POLLFD.size + REVENTS_OFFSET, revents);
-      if (error) return error;
-    }
-    return result;
+    return writeFound(space, array, requests.map(({ found }) => found)) || result;
   },
 });
+
+function writeFound(space: AddressSpace, array: number, found: readonly number[]): number {
+  for (const [index, events] of found.entries()) {
+    const revents = Uint8Array.of(events, events >> 8);
+    const error = copyOut(space, array + index * POLLFD.size + REVENTS_OFFSET, revents);
+    if (error) return error;
+  }
+  return 0;
+}

@@ -88,6 +88,7 @@ export const waitid: Syscall = defineSyscall({
   ],
   transientErrors: [EINTR],
   canMeet: (_errno, [_kind, _id, _info, options]) => !(options & WNOHANG),
+  fail: (errno, [_kind, _id, info], thread) => writeInfo(thread, info, signalInfo(0, 0)) || -errno,
   unsupported: `${UNSUPPORTED} \`P_PIDFD\`: \`EBADF\`.`,
   touches: (footprint, [kind, id], thread) => touchChildren(footprint, thread, kind, id),
   gate: ([kind, id, _info, options], thread) =>

@@ -4,17 +4,19 @@ import { SIGABRT, SIGALRM, SIGINT, SIGPIPE, SIGXCPU, SIGXFSZ } from "../../abi/s
 import { INIT_PID } from "../process/process.ts";
 import type { SourceLocation } from "../traps/context.ts";
 import { explainCalls } from "./explain_calls.ts";
+import { describeLostWrite, unnoticedWrites } from "./lost_write_log.ts";
 import { describeOverrun } from "./overrun_log.ts";
 import {
   type BlockedProcess,
   type Companion,
   type Death,
   isCrash,
+  type Leftover,
   NEXT_TURN,
   type Report,
   type UnflushedOutput,
 } from "./report.ts";
-import { codeName, formatLocation, MAX_LISTED, printable, shorten } from "./text.ts";
+import { codeName, formatLocation, inBytes, MAX_LISTED, printable, shorten } from "./text.ts";
 
 /** Lost output is shown for this many processes, and this many of its last lines for each. */
 const [MAX_HOLDERS, SHOWN_LINES] = [5, 10];
@@ -24,7 +26,7 @@ const SELF_INFLICTED = [SIGPIPE, SIGALRM, SIGXCPU, SIGXFSZ];
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
  * companion that failed, for a deadlock or the step limit, for each line that stored past the size
- * of shared memory, for the objects left behind, for output that was never flushed, for the failed
+ * of shared memory or lost a write, for the objects left behind, for output that was never flushed, for the failed
  * calls that may be to blame, and for each injection rule that never fired. Empty when there is nothing to say.
  *
  * @param shortenPath Turns a source file's path into what the reader should see.
@@ -63,15 +65,20 @@ export function explain(
     );
     paragraphs.push([heading, ...shorten(waits)]);
   }
-  const overruns = (report.overruns ?? []).map((overrun) =>
-    `warning: ${describeOverrun(overrun, shortenPath)}`
+  const warnings = new Set([
+    ...(report.overruns ?? []).map((overrun) => describeOverrun(overrun, shortenPath)),
+    ...unnoticedWrites(report).map((write) => describeLostWrite(write, shortenPath)),
+  ]);
+  paragraphs.push(
+    ...shorten([...warnings].map((text) => `warning: ${text}`)).map((line) => [line]),
   );
-  paragraphs.push(...shorten(overruns).map((line) => [line]));
-  if (report.leftovers.length > 0) {
-    const objects = report.leftovers.map(({ kind, id, description }) =>
-      `${kind} ${id}: ${description}`
-    );
-    paragraphs.push(["left behind, never removed with IPC_RMID:", ...shorten(objects)]);
+  const leftovers = Map.groupBy(
+    report.leftovers,
+    ({ name }) => name ? "unlinked" : "removed with IPC_RMID",
+  );
+  for (const [cure, objects] of leftovers) {
+    const lines = objects.map((object) => `${nameOfLeftover(object)}: ${object.description}`);
+    paragraphs.push([`left behind, never ${cure}:`, ...shorten(lines)]);
   }
   paragraphs.push(...explainUnflushed([...deaths, ...report.blocked]));
   const hasFailed = report.status !== 0 || deaths.some(isCrash) || failed.length > 0;
@@ -85,6 +92,11 @@ export function explain(
     paragraphs.push([`the injection rule ${rule} never fired`]);
   }
   return paragraphs.map((lines) => lines.map(printable).join("\n  "));
+}
+
+/** Such as `segment 0`, or `named semaphore /lock`. */
+export function nameOfLeftover({ kind, id, name }: Leftover): string {
+  return `${kind} ${name ?? id}`;
 }
 
 /** A child that was sent a signal is its parent's business, and most often meant. */
@@ -154,7 +166,7 @@ function explainUnflushed(processes: (Death | BlockedProcess)[]): string[][] {
     const lines = text.replace(/\n$/, "").split("\n");
     const isWhole = lines.length <= SHOWN_LINES && fromOsString(text).length === size;
     return [
-      `pid ${pid} lost ${size} ${size === 1 ? "byte" : "bytes"}${isWhole ? "" : ", which end"}:`,
+      `pid ${pid} lost ${inBytes(size)}${isWhole ? "" : ", which end"}:`,
       ...lines.slice(-SHOWN_LINES).map((line) => `| ${line}`.trimEnd()),
     ];
   });

@@ -9,6 +9,7 @@ import type { Call } from "../traps/call.ts";
 import { NO_RETURN } from "../traps/syscall.ts";
 import { ExecLog } from "./exec_log.ts";
 import { FileLog } from "./file_log.ts";
+import { LostWriteLog } from "./lost_write_log.ts";
 import { OverrunLog } from "./overrun_log.ts";
 import { placeOfCall } from "./place_of_call.ts";
 import { MAX_NOTES, type MissingFeature, type Report } from "./report.ts";
@@ -25,10 +26,12 @@ const EXECS: readonly number[] = [SYSCALL_NUMBERS.execve, SYSCALL_NUMBERS.execve
 /** What one run's calls were refused, and the stores that went too far. */
 export class FailureLog {
   readonly overruns: OverrunLog = new OverrunLog();
+  readonly lostWrites: LostWriteLog = new LostWriteLog();
   readonly #unsupported = new Set<string>();
   /** The first use of each, by call and feature. */
   readonly #missing = new Map<string, MissingFeature>();
   #failedMappings: WeakMap<Image, string> | undefined;
+  #failedAllocations: WeakMap<Image, string> | undefined;
   readonly #execs = new ExecLog();
   readonly #files = new FileLog();
   /** Whether a call has failed since an error was last printed. */
@@ -40,9 +43,8 @@ export class FailureLog {
     if (call.path !== undefined && !call.injected && !call.wasRefusedFrame) {
       (EXECS.includes(call.number) ? this.#execs : this.#files).note(call, call.path, result);
     }
-    if (this.#failedMappings && call.number === SYSCALL_NUMBERS.clone) {
-      this.#noteChild(call, result);
-    }
+    if (call.number === SYSCALL_NUMBERS.clone) this.#noteChild(call, result);
+    this.lostWrites.note(call);
     if (result >= 0 || result === NO_RETURN) return;
     this.#awaitsError = true;
     if (call.syscall?.returns === "address") this.#noteFailedMapping(call, -result);
@@ -56,6 +58,17 @@ export class FailureLog {
     return this.#failedMappings?.get(image);
   }
 
+  /** Hears that an allocator function is made to fail. */
+  noteFailedAllocation({ process, context }: Thread): void {
+    const { function: called = "a call of the library" } = placeOfCall(context);
+    (this.#failedAllocations ??= new WeakMap()).set(process.image, called);
+  }
+
+  /** The library function in which a program last had an allocation fail. */
+  failedAllocation({ image }: Process): string | undefined {
+    return this.#failedAllocations?.get(image);
+  }
+
   /** Its part of the report. */
   summary(): Pick<
     Report,
@@ -65,6 +78,7 @@ export class FailureLog {
     | "refusedFiles"
     | "missingFiles"
     | "overruns"
+    | "lostWrites"
   > {
     return {
       ...this.#unsupported.size > 0 && { unsupportedCalls: [...this.#unsupported] },
@@ -72,6 +86,7 @@ export class FailureLog {
       ...this.#execs.summary(),
       ...this.#files.summary(),
       ...this.overruns.summary(),
+      ...this.lostWrites.summary(),
     };
   }
 
@@ -93,8 +108,12 @@ export class FailureLog {
 
   /** A child has its parent's pointers. */
   #noteChild({ thread }: Call, pid: number): void {
-    const [failure, child] = [this.failedMapping(thread.process), thread.kernel.processes.get(pid)];
-    if (failure && child && !child.hasExeced) this.#failedMappings!.set(child.image, failure);
+    const child = thread.kernel.processes.get(pid);
+    if (!child || child.hasExeced) return;
+    for (const notes of [this.#failedMappings, this.#failedAllocations]) {
+      const failure = notes?.get(thread.process.image);
+      if (failure) notes!.set(child.image, failure);
+    }
   }
 
   #noteMissing({ thread, number, missingFeature: feature, reason }: Call, errno: number): void {

@@ -8,7 +8,7 @@ import type { Kernel } from "../kernel.ts";
 import type { Thread } from "../process/thread.ts";
 import { placeOfCall } from "./place_of_call.ts";
 import { MAX_NOTES, type Overrun, type Report } from "./report.ts";
-import { formatLocation, printable } from "./text.ts";
+import { formatLocation, inBytes, printable } from "./text.ts";
 
 /** A script's line is slow to find. After this many overruns, it is found for one in `SAMPLE_PERIOD`. */
 const [ALWAYS_LOCATED, SAMPLE_PERIOD] = [1024, 61];
@@ -70,13 +70,9 @@ export function describeOverrun(
   const inside = name ? ` inside ${name}` : "";
   const where = location ? ` at ${formatLocation(location, shortenPath)}` : "";
   return printable(
-    `pid ${pid}${inside}${where} stored ${bytes(length)} at offset ${offset} of ${memory}, ` +
-      `whose size is only ${bytes(size)}`,
+    `pid ${pid}${inside}${where} stored ${inBytes(length)} at offset ${offset} of ${memory}, ` +
+      `whose size is only ${inBytes(size)}`,
   );
-}
-
-function bytes(count: number): string {
-  return `${count} ${count === 1 ? "byte" : "bytes"}`;
 }
 
 function checkCopy(

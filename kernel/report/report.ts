@@ -47,6 +47,8 @@ export interface Report {
   missingFiles?: FailedPath[];
   /** The stores past the size of shared memory: the first of each line, for 100 lines. Absent if none. */
   overruns?: Overrun[];
+  /** The writes that an injected fault failed or cut short, and whose process exited with 0 without another try. Absent if none. */
+  lostWrites?: LostWrite[];
   /** The injection rules that had no effect, as text. Absent when there were no rules. */
   unfiredRules?: string[];
 }
@@ -158,6 +160,20 @@ export interface Overrun {
   location?: SourceLocation;
 }
 
+/** A write whose bytes did not all arrive. */
+export interface LostWrite {
+  /** The syscall. `fsync` and `close` report the failure of an earlier write. */
+  call: string;
+  /** The file's path, or another name for it. */
+  file: string;
+  /** What the call gave, if it failed. */
+  errno?: number;
+  /** How many bytes it wrote, if it was short. */
+  written?: number;
+  /** Where the program stood. */
+  location?: SourceLocation;
+}
+
 /** A process that had not ended. */
 export interface BlockedProcess {
   /** The process. */
@@ -173,11 +189,19 @@ export interface BlockedProcess {
 /** An IPC object that nobody removed. */
 export interface Leftover {
   /** What it is. */
-  kind: "segment" | "semaphore set" | "queue";
-  /** Its id. */
+  kind:
+    | "segment"
+    | "semaphore set"
+    | "queue"
+    | "POSIX shared memory"
+    | "named semaphore"
+    | "POSIX queue";
+  /** Its id. That of a POSIX object is its inode's number. */
   id: number;
-  /** Its key. */
+  /** Its key; 0 for a POSIX object. */
   key: number;
+  /** A POSIX object's name, with its slash. */
+  name?: string;
   /** Its size, mode and maker, in words. */
   description: string;
 }

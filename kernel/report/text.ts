@@ -77,3 +77,8 @@ export function shorten(lines: string[]): string[] {
   if (lines.length <= MAX_LISTED) return lines;
   return [...lines.slice(0, MAX_LISTED), `and ${lines.length - MAX_LISTED} more`];
 }
+
+/** "1 byte", or "4 bytes". */
+export function inBytes(count: number): string {
+  return `${count} ${count === 1 ? "byte" : "bytes"}`;
+}

@@ -2,6 +2,7 @@
 
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Injection } from "../inject/injection.ts";
+import type { Moment } from "../inject/targets.ts";
 import { seededRandom } from "../random.ts";
 import type { CallText } from "../report/events.ts";
 import type { Clock } from "../time/clock.ts";
@@ -29,7 +30,17 @@ export interface Task {
   readonly space: AddressSpace;
   readonly context: Pick<
     UserContext,
-    "hasJumpedOut" | "ownStack" | "callStack" | "variableAt" | "origin" | "tag" | "isAtomicAt"
+    | "location"
+    | "callSite"
+    | "isStartingUp"
+    | "namesAllocator"
+    | "hasJumpedOut"
+    | "ownStack"
+    | "callStack"
+    | "variableAt"
+    | "origin"
+    | "tag"
+    | "isAtomicAt"
   >;
   /** Set while it stands just before something that may have to wait. Only in a search. */
   readonly arrival: Arrival | undefined;
@@ -66,6 +77,8 @@ export interface StartingCall extends CallRequest {
   values(): unknown[] | undefined;
   /** Whether, with those, it could meet one of its transient errors now. */
   canMeet(errno: number): boolean;
+  /** Just after it has moved so many bytes: a smaller count that Linux could have given, if any. */
+  shortCount(moved: number): number | undefined;
   /** What it would wait for, if its declaration says. */
   gate(): Gate | undefined;
 }
@@ -104,6 +117,10 @@ export interface Chooser {
   chooseInjections?(task: Task, call: StartingCall): Injection[];
   /** Whether the allocation of a frame fails. */
   failsFrame?(task: Task): boolean;
+  /** What to do at a call of an allocator function, or after a store to shared memory. */
+  chooseInjectionsAt?(task: Task, moment: Moment): Injection[];
+  /** Whether it is asked about each of those. They cost time to notice. */
+  readonly injectsAt?: { readonly allocations: boolean; readonly stores: boolean };
   /** Hears of each syscall and each access to shared memory. Hearing changes nothing. */
   observe?(task: Task, step: Step): void;
   /** Whether `observe` hears of a script's private accesses too. */

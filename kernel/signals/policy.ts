@@ -10,6 +10,8 @@ export interface SignalPolicy {
   route(addressed: Thread, info: SignalInfo, scope: SignalScope): void;
   /** Starts a stop of the process, whose current thread has taken `signal`. */
   stop(process: Process, signal: number): void;
+  /** Whether any signal ends an injected delay. */
+  readonly endsDelays?: boolean;
 }
 
 /** Linux's. */

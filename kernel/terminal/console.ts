@@ -4,6 +4,7 @@ import { EPIPE } from "../../abi/errno.ts";
 import { S_IFCHR } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { type FileUse, Inode, type InodeKind, TMPFS, type Transfer } from "../fs/inode.ts";
+import type { Direction } from "../fs/transfer.ts";
 import type { Footprint } from "../scheduling/footprint.ts";
 import { type Blocking, ERESTARTSYS } from "../scheduling/wait.ts";
 
@@ -34,6 +35,10 @@ export class ConsoleInput extends Inode {
 
   override touches(footprint: Footprint, use: FileUse): void {
     if (use === "read") footprint.writes("console input");
+  }
+
+  override shortCount(_direction: Direction, moved: number): number {
+    return moved >> 1;
   }
 
   override read({ buffer }: Transfer): number | Blocking {
@@ -72,6 +77,10 @@ export class ConsoleOutput extends Inode {
 
   override touches(footprint: Footprint, use: FileUse): void {
     if (use === "write") footprint.writes("console output");
+  }
+
+  override shortCount(_direction: Direction, moved: number): number {
+    return moved >> 1;
   }
 
   override write(transfer: Transfer): number {

@@ -7,6 +7,7 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import { Inode, type InodeKind, TMPFS, type Transfer } from "../fs/inode.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import type { Readiness } from "../fs/readiness.ts";
+import type { Direction } from "../fs/transfer.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import type { Terminal } from "./terminal.ts";
@@ -50,6 +51,11 @@ export class TerminalDevice extends Inode {
       transfer,
       this.errorFiles.has(transfer.file) ? 2 : this.terminal.echoesTo,
     );
+  }
+
+  /** A read gives a whole line. */
+  override shortCount(direction: Direction, moved: number): number | undefined {
+    return direction === "write" ? moved >> 1 : undefined;
   }
 
   override poll(): number {

@@ -66,6 +66,15 @@ function* sleep(
   return -ERESTARTNOHAND;
 }
 
+/** A sleep that is interrupted at once has all of its time left. */
+function failSleep(errno: number, [request, remainder]: number[], { space }: Thread): number {
+  if (errno !== EINTR || remainder === 0) return -errno;
+  const time = readTime(space, request);
+  return typeof time === "number"
+    ? time
+    : copyOut(space, remainder, TIMESPEC.encode(time)) || -errno;
+}
+
 /** Sleeps on a CPU clock. */
 function* untilUsed(
   sleeper: Thread,
@@ -92,6 +101,8 @@ export const sleepSyscalls: readonly Syscall[] = [
       arg.address("remainder"),
     ],
     transientErrors: [EINTR],
+    fail: (errno, [_clock, flags, ...times], thread) =>
+      flags & TIMER_ABSTIME ? -errno : failSleep(errno, times, thread),
     touches(footprint, [clock], thread): void {
       if (clock < 0 || ownerOf(thread, clock)) footprint.touchesAll();
     },
@@ -101,6 +112,7 @@ export const sleepSyscalls: readonly Syscall[] = [
     name: "nanosleep",
     args: [arg.address("time"), arg.address("remainder")],
     transientErrors: [EINTR],
+    fail: failSleep,
     touches: touchesNothing,
     handler: (thread, request, remainder) => sleep(thread, CLOCK_MONOTONIC, 0, request, remainder),
   }),

@@ -10,7 +10,7 @@ import type { Gate } from "../scheduling/footprint.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import { fitsRegister } from "./arguments.ts";
 import type { Word } from "./context.ts";
-import type { Syscall } from "./syscall.ts";
+import type { Movement, Syscall } from "./syscall.ts";
 
 /** Something that lasts for as long as it is counted, as an open file does. */
 export interface Counted {
@@ -27,6 +27,8 @@ export class Call implements StartingCall, Arrival {
   handler: Blocking | undefined;
   /** Whether its result is an injected one. */
   injected: true | undefined;
+  /** The most bytes that an injected fault lets it move, and whether it has asked for more. */
+  cut: { readonly most: number; applies?: true } | undefined;
   /** Whether an injected fault has kept a frame from it. */
   wasRefusedFrame: true | undefined;
   /** The last path that it looked up, unless that started from a descriptor. */
@@ -56,6 +58,17 @@ export class Call implements StartingCall, Arrival {
   canMeet(errno: number): boolean {
     const values = this.values();
     return values !== undefined && this.syscall!.canMeet?.(errno, values, this.thread) !== false;
+  }
+
+  movement(): Movement | undefined {
+    const values = this.syscall?.moves && this.values();
+    return values && this.syscall!.moves!(values, this.thread);
+  }
+
+  shortCount(moved: number): number | undefined {
+    const movement = moved > 1 ? this.movement() : undefined;
+    const file = movement && this.thread.files.file(movement.descriptor);
+    return file?.inode.shortCount?.(movement!.direction, moved);
   }
 
   gate(): Gate | undefined {

@@ -1,6 +1,7 @@
 // The border between the kernel and a userland. The kernel resumes a context and gets back a trap;
 // it does not know whether a script or a CPU is behind it.
 
+import type { AllocatorName } from "../../abi/allocators.ts";
 import type { Sigaction, SignalStack } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Access } from "../../mm/mmu.ts";
@@ -79,6 +80,8 @@ export interface Turn {
   readonly watched: "none" | "shared" | "all";
   readonly points: PreemptionPoints | undefined;
   readonly tracer: Tracer | undefined;
+  /** If set, a binary asks this at each call of an allocator function after its start-up. */
+  readonly refusesAllocation: ((allocator: AllocatorName) => boolean) | undefined;
   /** Whether the thread has already stopped before what it does next. */
   hasArrived: boolean;
 }
@@ -143,6 +146,12 @@ export interface UserContext {
    * thread does now: inside the C or C++ library, that of the call.
    */
   origin?(): number;
+  /** Quickly tells one place from another, by the program's own innermost calls: in a binary, their addresses. */
+  callSite(): string[];
+  /** Whether a binary is in its loader or its C library's start-up. It knows only under `refusesAllocation`. */
+  isStartingUp?(): boolean;
+  /** In a binary, whether symbols say where its `malloc` is, or will once its libraries are loaded. */
+  readonly namesAllocator?: boolean;
   /** Whether a binary has been seen above a signal handler's frames that it never returned from. */
   readonly hasJumpedOut?: boolean;
   /** In a binary, an address in the stack that the thread started on. */

@@ -2,6 +2,7 @@
 // read the declaration.
 
 import type { AnySyscallName } from "../../abi/syscall_numbers.ts";
+import type { UserRange } from "../../mm/user_buffer.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Footprint, Gate } from "../scheduling/footprint.ts";
 import type { Blocking } from "../scheduling/wait.ts";
@@ -9,6 +10,14 @@ import type { Argument } from "./arguments.ts";
 
 /** A handler's result when the call does not return, as `exit` and `execve` do not. */
 export const NO_RETURN = -Infinity;
+
+/** The bytes that a call moves through a descriptor. */
+export interface Movement {
+  readonly descriptor: number;
+  readonly direction: "read" | "write";
+  /** Where they are in user memory. There are no ranges if they come from another file. */
+  readonly ranges: readonly UserRange[];
+}
 
 /** A syscall. Its number comes with its name, from `abi/syscall_numbers.ts`. */
 export interface Syscall<Values extends unknown[] = unknown[]> {
@@ -20,6 +29,10 @@ export interface Syscall<Values extends unknown[] = unknown[]> {
   readonly transientErrors?: readonly number[];
   /** Whether a call with these arguments can meet one of those. The default is that it can. */
   canMeet?(errno: number, values: NoInfer<Values>, thread: Thread): boolean;
+  /** Fails the call with an injected errno, where Linux does more than to return that. Gives its result. */
+  fail?(errno: number, values: NoInfer<Values>, thread: Thread): number;
+  /** What it is to read or write, if it may move less than that. */
+  moves?(values: NoInfer<Values>, thread: Thread): Movement | undefined;
   /**
    * Says what the call touches beside its buffers, before it starts and each time that it goes on.
    * A call that says nothing conflicts with every step of every other thread.

@@ -1,6 +1,6 @@
 // A data race as a user reads of it.
 
-import { formatLocation } from "../../kernel/report/text.ts";
+import { formatLocation, inBytes } from "../../kernel/report/text.ts";
 import type { SourceLocation, StackFrame } from "../../kernel/traps/context.ts";
 
 /** One of the two accesses of a race. */
@@ -77,7 +77,7 @@ export function explainRace(race: Race, shortenPath: (file: string) => string = 
 function deedOf({ pid, tid, kind, size, isAtomic, inSyscall }: RacingAccess): string {
   const who = tid === pid ? `pid ${pid}` : `thread ${tid} of pid ${pid}`;
   const how = inSyscall ? " in a syscall" : isAtomic ? " atomically" : "";
-  return `${who} ${kind}s ${size} ${size === 1 ? "byte" : "bytes"}${how}`;
+  return `${who} ${kind}s ${inBytes(size)}${how}`;
 }
 
 /** Where a template was inlined, the stack lacks the program's own line, so that is added. */

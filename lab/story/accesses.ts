@@ -4,6 +4,7 @@ import { PROT_WRITE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import { nameOfPlace, shownValue, valueAt } from "../../kernel/report/access.ts";
 import { describeEvent } from "../../kernel/report/format_event.ts";
+import { inBytes } from "../../kernel/report/text.ts";
 import type { Task } from "../../kernel/scheduling/chooser.ts";
 import { isUserAddress } from "../../mm/mmu.ts";
 import type { SeenAccess } from "./happenings.ts";
@@ -69,7 +70,7 @@ function describeCopy(
   { name, purpose }: LibraryCall,
 ): string {
   const size = touch.end - touch.start;
-  const bytes = `${size} ${size === 1 ? "byte" : "bytes"}`;
+  const bytes = inBytes(size);
   const deed = touch.changes ? `stores ${bytes} to` : `loads ${bytes} from`;
   const inside = purpose === "unknown" ? "the library" : name || "a syscall";
   return `${deed} ${nameOfPlace(task, address)}, in ${inside}`;

@@ -87,7 +87,9 @@ export class Calls {
 
   #futexWait(task: Task, { args: [word, command, value] }: CallText): Remark | undefined {
     const call = this.library.of(task, command);
-    if (isJoin(call, command)) return this.waits.begin(task, `waits for pid ${value} to end`);
+    if (isJoin(call, command, value)) {
+      return this.waits.begin(task, `waits for pid ${value} to end`);
+    }
     if (!isDirect(call)) return this.primitives.wait(task, Number(word), call);
     const futex = futexAt(task, word);
     return this.waits.begin(task, `waits on ${futex.name}`, futex);
@@ -111,7 +113,7 @@ export class Calls {
     // A wait for one of the library's objects goes on until the thread is seen to have it.
     if (!wait || wait.resource || !command.includes("WAIT")) return undefined;
     this.waits.delete(task.tid);
-    return isJoin(call, command) && result !== "interrupted"
+    return isJoin(call, command, value) && result !== "interrupted"
       ? { kind: "sync", what: `joins pid ${value}` }
       : undefined;
   }
@@ -122,10 +124,11 @@ function isDirect({ purpose }: LibraryCall): boolean {
   return purpose === "own" || purpose === "data";
 }
 
-/** Where there is no name to go by, a join is the one wait on a word of the kernel's. */
-function isJoin({ purpose }: LibraryCall, command: string): boolean {
+/** Where there is no name to go by, a join is a shared wait on a word that holds an id. A semaphore's is 0. */
+function isJoin({ purpose }: LibraryCall, command: string, value: string): boolean {
   return purpose === "join" ||
-    (purpose === "unknown" && command === "FUTEX_WAIT_BITSET|FUTEX_CLOCK_REALTIME");
+    (purpose === "unknown" && command === "FUTEX_WAIT_BITSET|FUTEX_CLOCK_REALTIME" &&
+      Number(value) > 0);
 }
 
 function futexAt(task: Task, word: string): Resource {

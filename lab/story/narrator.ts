@@ -17,6 +17,8 @@ import { Waits } from "./waits.ts";
 
 /** A thread that has gone round a loop this often is spinning, and stopping it is no news. */
 const SPIN = 16;
+/** How many of a script's faults are told apart by their lines. */
+const MAX_LOCATED = 100;
 
 /** Hears a run, and writes down all that a story might need. */
 export class Narrator {
@@ -31,6 +33,7 @@ export class Narrator {
   readonly #enders = new Map<number, { tid: number; moment: number; signal: number }>();
   /** The lines of the library call that was heard of last, while nothing else has been told. */
   #copy: { pid: number; origin: number; lines: Line[] } | undefined;
+  #faults = 0;
 
   constructor(private readonly contested: ContestedBlocks) {}
 
@@ -39,8 +42,15 @@ export class Narrator {
     if (happening.kind === "access") return this.#access(happening.access, task, moment);
     if (happening.kind === "exit") return this.#exit(happening, moment);
     const remark = this.#remarkOn(happening, task, moment);
-    if (remark) this.#add(remark, "pid" in happening ? happening.pid : task.tid, moment);
+    const site = happening.kind === "injection" ? this.#siteOfFault(task) : undefined;
+    if (remark) this.#add(remark, "pid" in happening ? happening.pid : task.tid, moment, site);
   };
+
+  /** Keeps the faults of different lines from being folded into one. A script's line is slow to find. */
+  #siteOfFault(task: Task): number | undefined {
+    return task.context.origin?.() ??
+      (this.#faults++ < MAX_LOCATED ? task.location()?.line : undefined);
+  }
 
   #add(remark: Remark, pid: number, moment: number, site?: number): Line {
     // The same object, since a narrator may yet put a name into it.

@@ -127,6 +127,7 @@ function syscallOf(
     returns,
     transientErrors: transientErrors ?? replaced?.transientErrors,
     canMeet: args || transientErrors ? undefined : replaced?.canMeet,
+    fail: args ? undefined : replaced?.fail,
     *handler(thread: Thread, ...values: unknown[]): Blocking {
       const outcome = inModule(kernel, channels, () =>
         declared.handler(

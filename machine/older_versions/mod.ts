@@ -6,6 +6,7 @@ import { mqueueModule } from "../../ipc/mqueue/mod.ts";
 import { socketModule } from "../../ipc/socket/mod.ts";
 import { devicesModule } from "../../kernel/devices/mod.ts";
 import { eventsModule } from "../../kernel/events/mod.ts";
+import type { InjectionRule } from "../../kernel/inject/rule.ts";
 import { locksModule } from "../../kernel/locks/mod.ts";
 import { memfdModule } from "../../kernel/memfd/mod.ts";
 import type { KernelModule } from "../../kernel/module.ts";
@@ -41,6 +42,8 @@ export interface Differences {
   readonly accessFilter?: CodeFilter;
   /** The modules that were not there. */
   readonly missingModules?: readonly KernelModule[];
+  /** The rule of today's that does what a recorded one did. */
+  readonly ruleAsRun?: (rule: InjectionRule) => InjectionRule;
   /** Syscalls to put in the place of today's. */
   readonly module?: KernelModule;
 }
@@ -55,7 +58,7 @@ const VERSION_1_PROC = [
 /** The differences of each older format, by its version. */
 export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
   1: {
-    signalPolicy: { route: wakeFirstTaker, stop: stopAtOnce },
+    signalPolicy: { route: wakeFirstTaker, stop: stopAtOnce, endsDelays: true },
     procShows: (item) => VERSION_1_PROC.some((pattern) => pattern.test(item)),
     // deno-fmt-ignore
     missingModules: [
@@ -65,9 +68,15 @@ export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
     olderUtilities: version1Bin,
     hasNoInterpreters: true,
     accessFilter: version1OwnCode,
+    ruleAsRun: withBareError,
     module: version1Calls,
   },
 };
+
+/** An injected error was only returned, by any call: `brk` gave it, and `close` did not close. */
+function withBareError({ error, ...rule }: InjectionRule): InjectionRule {
+  return error === undefined ? rule : { ...rule, retval: -error };
+}
 
 /** The oldest thread that could take a signal was woken, and it alone, even by a fatal one. */
 function wakeFirstTaker(addressed: Thread, info: SignalInfo, scope: SignalScope): void {

@@ -3,6 +3,7 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import * as k from "kernlet";
 import { PROGRAMS, UTILITIES } from "../../userland/programs/mod.ts";
+import version1Injections from "./version_1_injections.ts";
 import version1Refusals from "./version_1_refusals.ts";
 import version1Script from "./version_1_script.ts";
 import version1Utilities from "./version_1_utilities.ts";
@@ -96,6 +97,7 @@ Deno.test("a file that is damaged, newer or something else is refused; a reforma
 /** The script and options of each released recording that does not name its program. */
 const RELEASED_RUNS = {
   "version-1-differences.json": [version1Script],
+  "version-1-injections.json": [version1Injections],
   "version-1-refusals.json": [version1Refusals],
   "version-1-utilities.json": [version1Utilities, { utilities: UTILITIES }],
   "version-1-ipcs.json": [UTILITIES.ipcs, { utilities: UTILITIES }],

@@ -13,6 +13,8 @@ import type { Instruction } from "./decode/instruction.ts";
 export const MAX_PAGES = 2048;
 /** The most pages kept for one address. */
 const MAX_VERSIONS = 4;
+/** The most pages tied to one frame. Under shuffled addresses, each program has a library at another. */
+const MAX_TIES = 16;
 
 /** One page of code. A slot is an offset in it, halved. */
 export class CodePage {
@@ -26,6 +28,10 @@ export class CodePage {
   readonly #instructions: (Instruction | undefined)[] = new Array(PAGE_SIZE / 2);
   /** The instruction that the page ends inside of, as it was last seen, with its second half. */
   straddling: { rest: number; instruction: Instruction } | undefined;
+
+  #marksLast = false;
+  /** The executable for which the starts of allocator functions in it were last marked. */
+  markedFor: object | undefined;
 
   /** @param id Below `MAX_PAGES`, and no other page's. */
   constructor(readonly id: number, readonly address: number, readonly halves: Uint16Array) {}
@@ -41,10 +47,21 @@ export class CodePage {
     return this.#instructions[slot] = decode(halves[slot] | halves[slot + 1] << 16);
   }
 
+  /** Marks the instruction in a slot, which undoes the page's translation. False if it was marked already. */
+  mark(slot: number): boolean {
+    const instruction = this.at(slot);
+    if (instruction ? instruction.isMarked : this.#marksLast) return false;
+    if (instruction) instruction.isMarked = true;
+    else this.#marksLast = true;
+    this.translated = this.straddling = undefined;
+    return true;
+  }
+
   /** The instruction that the page ends inside of, given its second half. */
   last(rest: number): Instruction {
     if (this.straddling?.rest !== rest) {
       this.straddling = { rest, instruction: decode(this.halves.at(-1)! | rest << 16) };
+      this.straddling.instruction.isMarked = this.#marksLast;
     }
     return this.straddling.instruction;
   }
@@ -52,7 +69,7 @@ export class CodePage {
 
 /** The pages of code of one machine. */
 export class CodeCache {
-  readonly #byFrame = new Map<number, CodePage>();
+  readonly #byFrame = new Map<number, CodePage[]>();
   readonly #byAddress = new Map<number, CodePage[]>();
   #made = 0;
 
@@ -67,12 +84,12 @@ export class CodeCache {
 
   /** The page at a page-aligned address, which the MMU has found to be in `frame`. */
   find(address: number, frame: number): CodePage {
-    let page = this.#byFrame.get(frame);
-    if (page?.address === address) return page;
+    const tied = this.#byFrame.get(frame) ?? [];
+    for (const page of tied) if (page.address === address) return page;
     const halves = new Uint16Array(this.ram.bytes.buffer, frame * PAGE_SIZE, PAGE_SIZE / 2);
-    page = this.#byAddress.get(address)?.find((known) => areEqual(known.halves, halves)) ??
+    const page = this.#byAddress.get(address)?.find((known) => areEqual(known.halves, halves)) ??
       this.#add(address, halves.slice());
-    this.#byFrame.set(frame, page);
+    this.#byFrame.set(frame, [page, ...tied].slice(0, MAX_TIES));
     this.ram.holdsCode[frame] = 1;
     this.changed();
     return page;

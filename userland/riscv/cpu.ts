@@ -10,6 +10,7 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import { type Ram, roundDown } from "../../mm/ram.ts";
 import { AccessWatch, PREEMPTION, traceInstruction } from "./access_watch.ts";
+import { marksIn, passMark } from "./allocator_calls.ts";
 import { Bus } from "./bus.ts";
 import { CodeCache, type CodePage } from "./code_cache.ts";
 import type { Instruction } from "./decode/instruction.ts";
@@ -37,6 +38,11 @@ export interface Occupant {
   readonly handlerFrame: number | undefined;
   readonly code: CodeMap;
   readonly tag: number;
+  /** Whether the marked instruction at its pc has been looked at, and has yet to run. */
+  isPastMark: boolean;
+  /** Whether it has come to the mark at the end of its start-up. */
+  hasStarted: boolean;
+  isStartingUp(): boolean;
 }
 
 /** The processor. It lasts as long as its RAM, over many runs. */
@@ -56,6 +62,8 @@ export class Cpu implements Core {
   #emptyAt = 0;
   /** After an `lr` in a search, for how many more instructions its preemption point may be put off. */
   #pointDelay = 0;
+  /** Whether the calls of allocator functions are to be noticed. */
+  #marksAllocators = false;
 
   constructor(private readonly ram: Ram, private readonly translator?: Translator) {
     this.registers = new Registers(translator?.registers);
@@ -104,6 +112,7 @@ export class Cpu implements Core {
       bus.ownStack = thread.ownStack;
     }
     if (this.translator) this.translator.limitsLoads = turn.points !== undefined;
+    this.#marksAllocators = turn.refusesAllocation !== undefined;
     const trapsOthers = this.watch.prepare(thread, turn);
     if (switches || trapsOthers || space.changes + space.table.changes !== this.#changes) {
       this.#forgetTranslations();
@@ -136,8 +145,13 @@ export class Cpu implements Core {
       const instruction = page.at((pc - page.address) >> 1) ?? this.#fetchAcrossPages(page);
       if (!instruction) return bus.fault;
       if (turn.points) bus.stopsBefore = !turn.hasArrived && watch.waits(pc, thread);
+      if (instruction.isMarked && turn.refusesAllocation && !thread.isPastMark) {
+        passMark(thread, registers, turn.refusesAllocation);
+        thread.isPastMark = true;
+      }
       const outcome = execute(this, instruction);
       if (typeof outcome !== "string") return outcome;
+      if (instruction.isMarked) thread.isPastMark = false;
       this.#fuel--;
       arrived = outcome === "jumped" || registers.pc - page.address >= PAGE_SIZE;
       if (turn.tracer) traceInstruction(turn.tracer, instruction, pc);
@@ -198,7 +212,17 @@ export class Cpu implements Core {
     if (last && pc >= last.address && pc < last.address + PAGE_SIZE) return last;
     const physical = this.bus.translate(pc, "fetch");
     if (physical === FAULT) return undefined;
-    return this.#page = this.#code.find(roundDown(pc), Math.floor(physical / PAGE_SIZE));
+    const page = this.#code.find(roundDown(pc), Math.floor(physical / PAGE_SIZE));
+    if (this.#marksAllocators) this.#markAllocators(page, this.#occupant!.code);
+    return this.#page = page;
+  }
+
+  #markAllocators(page: CodePage, code: CodeMap): void {
+    if (page.markedFor === code.program.file) return;
+    page.markedFor = code.program.file;
+    for (const address of marksIn(code, page.address)) {
+      if (page.mark((address - page.address) >> 1)) this.#forgetTranslations();
+    }
   }
 
   /** An instruction that starts in a page's last two bytes ends in the next. */

@@ -18,7 +18,7 @@ import type { Range } from "../../mm/page_table.ts";
 import { roundDown } from "../../mm/ram.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Cpu, Occupant } from "./cpu.ts";
-import { callStack, locate, OriginFinder } from "./elf/backtrace.ts";
+import { callSite, callStack, locate, OriginFinder } from "./elf/backtrace.ts";
 import type { CodeMap } from "./elf/code_map.ts";
 import { SIGNAL_RETURN } from "./elf/stack.ts";
 import { A0, A1, A2, RA, Registers, SP, TP } from "./registers.ts";
@@ -34,6 +34,7 @@ export class Hart implements UserContext, Occupant {
   readonly space: AddressSpace;
   readonly tag: number;
   hasJumpedOut = false;
+  isPastMark = false;
   spare = 0;
   accessPc: number | undefined;
   handlerFrame: number | undefined;
@@ -44,6 +45,7 @@ export class Hart implements UserContext, Occupant {
     readonly code: CodeMap,
     readonly saved: Registers,
     readonly ownStack: number,
+    public hasStarted: boolean = false,
   ) {
     this.space = code.space;
     this.tag = code.program.file.segments[0].memorySize % TAGS * 2 ** 39;
@@ -52,6 +54,11 @@ export class Hart implements UserContext, Occupant {
 
   get stackPointer(): number {
     return Number(this.#registers.x[SP]);
+  }
+
+  get namesAllocator(): boolean {
+    const { loader, debugInfo } = this.code.program.file;
+    return loader !== undefined || debugInfo.allocators.size > 0;
   }
 
   resume(turn: Turn): Trap {
@@ -74,7 +81,13 @@ export class Hart implements UserContext, Occupant {
     if (stack !== 0) registers.x[SP] = BigInt(stack);
     if (tls !== undefined) registers.x[TP] = tls;
     return (space) =>
-      new Hart(this.cpu, this.code.inSpace(space), registers, stack ? stack - 1 : this.ownStack);
+      new Hart(
+        this.cpu,
+        this.code.inSpace(space),
+        registers,
+        stack ? stack - 1 : this.ownStack,
+        true,
+      );
   }
 
   enterHandler(
@@ -119,6 +132,17 @@ export class Hart implements UserContext, Occupant {
   callStack(): StackFrame[] {
     const registers = this.#registers;
     return callStack(this.code, registers, this.accessPc ?? registers.pc);
+  }
+
+  callSite(): string[] {
+    const registers = this.#registers;
+    return callSite(this.code, registers, this.accessPc ?? registers.pc);
+  }
+
+  isStartingUp(): boolean {
+    // The program's constructors run in the middle of a static one's start-up.
+    return !this.hasStarted && this.code.program.file.endOfStartUp !== undefined &&
+      this.callSite().length === 0;
   }
 
   origin(): number {

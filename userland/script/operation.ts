@@ -13,7 +13,7 @@ import type { Ram } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Runtime } from "./runtime.ts";
 import { STACK_BOTTOM } from "./stack.ts";
-import { currentLocation, describeException } from "./stack_trace.ts";
+import { describeException } from "./stack_trace.ts";
 
 /** Something for a process to do. It does nothing until it is run with `yield*`, which gives a `T`. */
 export interface Operation<T> {
@@ -56,7 +56,7 @@ abstract class Primitive<T> implements Operation<T> {
     const { task } = this.runtime;
     if (!task.probe) return this.attempt();
     // `yield*` calls this from the script's own frame, so the script's line is on the stack.
-    task.probe.location = currentLocation();
+    task.probe();
     return SUSPENDED;
   }
 

@@ -2,17 +2,47 @@
 
 import type { SourceLocation } from "../../kernel/traps/context.ts";
 
-// Paths and not URLs, since a stack may spell a space in either way.
-const RUNTIME_FOLDER = pathOf(new URL(".", import.meta.url).href);
+const RUNTIME_URL = new URL(".", import.meta.url).href;
+const TASK_URL = import.meta.url.replace(/stack_trace(?=\.\w+$)/, "task");
+// Paths and not URLs, since a stack's text may spell a space in either way.
+const RUNTIME_FOLDER = pathOf(RUNTIME_URL);
 const CHECKS_FOLDER = pathOf(new URL("../../tools/checks/", import.meta.url).href);
-const TASK_FILE = pathOf(import.meta.url).replace(/stack_trace(?=\.\w+$)/, "task");
+const TASK_FILE = pathOf(TASK_URL);
 const FRAME = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/;
 /** How the engine's messages name a value that has passed through a check. */
 const CHECKED_VALUE = /\$kernlet\.\w+\(\.\.\.\)/g;
 
+/** V8 lets this property of `Error` take the place of the text of a stack. */
+const FORMATTER = "prepareStackTrace";
+
+/** One frame, as that function gets it. */
+interface EngineCall {
+  getScriptNameOrSourceURL(): string | null;
+  getLineNumber(): number | null;
+}
+
 /** The innermost script line that is running now. */
 export function currentLocation(): SourceLocation | undefined {
   return describeException(new Error()).location;
+}
+
+/** The script's lines that are running now, for comparing. Making no text of the other frames is far quicker. */
+export function currentLines(): string[] {
+  const usual = Reflect.get(Error, FORMATTER);
+  Reflect.set(Error, FORMATTER, ownLinesIn);
+  const stack: unknown = new Error().stack;
+  Reflect.set(Error, FORMATTER, usual);
+  return Array.isArray(stack) ? stack : [String(stack)];
+}
+
+function ownLinesIn(_error: Error, calls: readonly EngineCall[]): string[] {
+  const lines: string[] = [];
+  for (const call of calls) {
+    const url = call.getScriptNameOrSourceURL();
+    if (url === TASK_URL && lines.length > 0) break;
+    if (url && !url.startsWith(RUNTIME_URL)) lines.push(`${url}:${call.getLineNumber()}`);
+  }
+  return lines;
 }
 
 /** What was thrown, with the script's frames and none of kernlet's. */

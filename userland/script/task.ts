@@ -21,7 +21,7 @@ import { whyNotRunnable } from "./misuse.ts";
 import { type Steps, TRAPPED } from "./operation.ts";
 import { Runtime } from "./runtime.ts";
 import { STACK_BOTTOM } from "./stack.ts";
-import { describeException, textOf } from "./stack_trace.ts";
+import { currentLines, currentLocation, describeException, textOf } from "./stack_trace.ts";
 import type { Sys } from "./sys/sys.ts";
 
 /** A program, or the body of a child. What it returns is its exit status; nothing means 0. */
@@ -65,8 +65,8 @@ export class ScriptTask implements UserContext {
   turn!: Turn;
   /** Left by the operation that has just suspended. */
   trap!: Trap;
-  /** While set, a resumed operation only notes where it is. */
-  probe: { location?: SourceLocation } | undefined;
+  /** While set, a resumed operation only calls this, with the script's own frames on the stack. */
+  probe: (() => void) | undefined;
   /** Set once the process has ended in the middle of its JavaScript, which is then unwound. */
   ending: { readonly trap: Trap; readonly location: SourceLocation | undefined } | undefined;
   #frame: Frame;
@@ -128,7 +128,7 @@ export class ScriptTask implements UserContext {
   /** Tries a generator that nothing else will run: does it give a value before it uses `sys`? */
   yieldsData(generator: Steps<unknown>): boolean {
     const { probe } = this;
-    this.probe = {};
+    this.probe = () => {};
     try {
       const { done, value } = generator.next();
       return !done && value !== TRAPPED;
@@ -188,12 +188,20 @@ export class ScriptTask implements UserContext {
   }
 
   location(): SourceLocation | undefined {
-    if (this.ending) return this.ending.location;
-    const probe: { location?: SourceLocation } = this.probe = {};
+    return this.ending ? this.ending.location : this.#lookAtStack(currentLocation);
+  }
+
+  callSite(): string[] {
+    return this.ending ? [] : this.#lookAtStack(currentLines) ?? [];
+  }
+
+  #lookAtStack<T>(look: () => T): T | undefined {
+    let seen: T | undefined;
+    this.probe = () => seen = look();
     this.runtime.task = this;
     [...this.#interrupted, this.#frame].findLast(({ steps }) => steps)?.steps?.next();
     this.probe = undefined;
-    return probe.location;
+    return seen;
   }
 }
 

@@ -157,8 +157,8 @@ class Copier {
         (yield* this.#failed(`error writing ${quote(to)}`));
     }
     yield* sys.close(reader);
-    if (writer >= 0) yield* sys.close(writer);
-    return isWell;
+    if (writer < 0 || (yield* sys.close(writer)) === 0) return isWell;
+    return yield* this.#failed(`failed to close ${quote(to)}`);
   }
 
   /** Makes another link or named pipe like the first. */

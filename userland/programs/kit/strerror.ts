@@ -63,6 +63,8 @@ const TEXTS: Readonly<Record<string, string>> = {
   ETOOMANYREFS: "Too many references: cannot splice",
   ETIMEDOUT: "Connection timed out",
   ECONNREFUSED: "Connection refused",
+  EROFS: "Read-only file system",
+  EDQUOT: "Disk quota exceeded",
   ECANCELED: "Operation canceled",
   EOWNERDEAD: "Owner died",
 };

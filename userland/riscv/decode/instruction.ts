@@ -35,6 +35,8 @@ export class Instruction {
   rs3 = 0;
   /** The rounding mode. */
   rm = 0;
+  /** Whether the CPU must have a look before it runs. It is never translated. */
+  isMarked = false;
 
   constructor(
     readonly kind: Kind,

@@ -1,6 +1,7 @@
 // Says where a thread stands, and which calls it is inside of.
 
 import { PAGE_SIZE } from "../../../abi/mman.ts";
+import { hex } from "../../../abi/names.ts";
 import { POINTER } from "../../../abi/structs.ts";
 import type { SourceLocation, StackFrame } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
@@ -10,11 +11,13 @@ import { peek } from "../../../mm/user_copy.ts";
 import { FP, RA, Registers, SP } from "../registers.ts";
 import { FRAME_SIZE, restoreFrame } from "../signal_frame.ts";
 import type { CodeMap } from "./code_map.ts";
-import { TEMPLATE_HEADER } from "./debug_info.ts";
+import { LIBRARY_HEADER } from "./debug_info.ts";
 import { SIGNAL_RETURN } from "./stack.ts";
 
 /** How far up the program's own call is looked for. */
 const MAX_LIBRARY_FRAMES = 48;
+/** A call site takes in this many of the program's own calls, so that a wrapper's callers differ. */
+const SITE_CALLS = 3;
 /** As many of the smallest frames as fill a stack of 8 MiB. */
 const MAX_FRAMES = 2 ** 19;
 /** A deeper call stack keeps this many of its innermost frames, and of its outermost. */
@@ -43,7 +46,7 @@ export function locate(
   let here: SourceLocation | undefined;
   for (const address of unwind(code, registers, pc).take(MAX_LIBRARY_FRAMES)) {
     const there = code.describe(address);
-    if (there && code.isOwn(address) && !TEMPLATE_HEADER.test(there.file)) {
+    if (there && code.isOwn(address) && !LIBRARY_HEADER.test(there.file)) {
       return here ? { ...here, caller: there } : there;
     }
     here ??= there;
@@ -52,6 +55,25 @@ export function locate(
   }
   const unnamed = code.byAddress(pc);
   return here ?? (unnamed.library ? unnamed : undefined);
+}
+
+/**
+ * The addresses, in their files, of the program's own innermost calls. If none of those has a line,
+ * as in a library that was built without them, the innermost that has one follows.
+ */
+export function callSite(code: CodeMap, registers: Registers, pc: number): string[] {
+  const addresses: string[] = [];
+  let [calls, hasLine] = [0, false];
+  for (const address of unwind(code, registers, pc).take(MAX_LIBRARY_FRAMES)) {
+    if (!code.isOwn(address)) continue;
+    const { file, bias } = code.fileAt(address);
+    const source = file.debugInfo.lineAt(address - bias)?.file;
+    if (calls < SITE_CALLS || source) addresses.push(hex(address - bias));
+    if (source && LIBRARY_HEADER.test(source)) continue;
+    hasLine ||= source !== undefined;
+    if (++calls >= SITE_CALLS && hasLine) break;
+  }
+  return addresses;
 }
 
 /** Finds the innermost of the program's own instructions that one thread is inside of. */

@@ -1,5 +1,6 @@
 // Names an address of a binary: its function or variable from the symbol table, and its line from DWARF.
 
+import { type AllocatorName, allocatorNamed } from "../../../abi/allocators.ts";
 import { SYMBOL } from "../../../abi/elf.ts";
 import { countLeading } from "../../../kernel/count_leading.ts";
 import { findAtomicMacros } from "./atomic_macros.ts";
@@ -9,8 +10,8 @@ import { stringAt } from "./string_at.ts";
 
 const [STT_OBJECT, STT_FUNC] = [1, 2];
 const STB_GLOBAL = 1;
-/** Templates are compiled into the program, but their lines are the C++ library's. */
-export const TEMPLATE_HEADER: RegExp = /\/include\/(.+\/)?c\+\+\//;
+/** Templates and fortified wrappers are compiled into the program, but their lines are a library's. */
+export const LIBRARY_HEADER: RegExp = /\/include\/(.+\/)?(c\+\+|bits)\//;
 const ATOMIC_HEADER = /\/include\/c\+\+\/.*atomic[^/]*(\/[^/]+)?$/;
 const MAX_SYMBOLS = 200_000;
 
@@ -29,6 +30,8 @@ export class DebugInfo {
   readonly functions: NamedRange[];
   /** Where the symbols say that the C library's code starts, in a static program. */
   readonly cLibraryStart: number;
+  /** The allocator functions that it defines, by where each starts. */
+  readonly allocators: Map<number, AllocatorName> = new Map();
   readonly #variables: NamedRange[];
   readonly #lines: LineTable;
   #inlinedCalls: InlinedCall[] | undefined;
@@ -52,6 +55,10 @@ export class DebugInfo {
         }))
         .sort((one, other) => one.start - other.start || other.name.length - one.name.length);
     this.functions = ofType(STT_FUNC);
+    for (const { name, start } of this.functions) {
+      const allocator = allocatorNamed(name);
+      if (allocator) this.allocators.set(start, allocator);
+    }
     this.#variables = ofType(STT_OBJECT);
     this.#lines = readLineTable(section);
     this.#lines.ranges.sort((one, other) => one.start - other.start);
@@ -74,7 +81,7 @@ export class DebugInfo {
   /** The innermost call in the program's own lines whose inlined code holds an instruction. */
   inlinedCallAt(address: number): InlinedCall | undefined {
     this.#inlinedCalls ??= findInlinedCalls(this.section, this.#lines.files)
-      .filter(({ file }) => !TEMPLATE_HEADER.test(file));
+      .filter(({ file }) => !LIBRARY_HEADER.test(file));
     return this.#inlinedCalls.findLast(({ start, end }) => start <= address && address < end);
   }
 

@@ -17,7 +17,7 @@ import type { Instruction } from "../decode/instruction.ts";
 import { findStdout, type Stdout } from "../stdio.ts";
 import { DebugInfo } from "./debug_info.ts";
 import { type FrameLayout, frameLayouts, isCall } from "./frame_layout.ts";
-import { ownInDynamic, ownInStatic } from "./own_code.ts";
+import { findMain, ownInDynamic, ownInStatic } from "./own_code.ts";
 import { STACK_BOTTOM } from "./stack.ts";
 import { stringAt } from "./string_at.ts";
 
@@ -58,6 +58,7 @@ export class ElfFile {
   #isOwn: ((address: number) => boolean) | undefined;
   #debugInfo: DebugInfo | undefined;
   #stdouts: Stdout[] | undefined;
+  #endsOfStartUp: [number | undefined] | undefined;
 
   private constructor(
     readonly source: ByteSource,
@@ -115,6 +116,15 @@ export class ElfFile {
     return this.#stdouts.at(-1);
   }
 
+  /** Where its loader or its C library hands over to it, if it has one. */
+  get endOfStartUp(): number | undefined {
+    const { loader, header: { entry } } = this;
+    this.#endsOfStartUp ??= [
+      loader === undefined ? findMain(this.debugInfo, this.#instructionAt, entry) : entry,
+    ];
+    return this.#endsOfStartUp[0];
+  }
+
   /** Why it cannot be started, if it cannot. */
   get problemAsProgram(): string | undefined {
     const { header: { entry }, segments, start, end } = this;
@@ -162,7 +172,8 @@ export class ElfFile {
   /** Whether the instruction before an address is a call. */
   followsCall(address: number): boolean {
     if (this.#returnAddresses.has(address)) return true;
-    const follows = [4, 2].some((length) => {
+    // The entry point is on every stack, and may well come after a call that never returns.
+    const follows = address !== this.header.entry && [4, 2].some((length) => {
       const before = this.#instructionAt(address - length);
       return before?.length === length && isCall(before);
     });
@@ -178,7 +189,7 @@ export class ElfFile {
     const { offset = 0, size = 0 } = this.#section(".plt") ?? {};
     const holder = this.segments.findLast((segment) => segment.offset <= offset);
     const start = holder ? holder.address + offset - holder.offset : 0;
-    return ownInDynamic(debugInfo, { start, end: start + size });
+    return ownInDynamic(debugInfo, this.#instructionAt, entry, { start, end: start + size });
   }
 
   readonly #instructionAt = (pc: number): Instruction | undefined => {

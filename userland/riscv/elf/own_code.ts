@@ -21,7 +21,7 @@ export function ownInStatic(
   code: Code,
   entry: number,
 ): (address: number) => boolean {
-  const { main = entry, startMain = Infinity } = readStart(code, entry);
+  const { main = entry, startMain = Infinity, end: startEnd = entry } = readStart(code, entry);
   const cxxLibrary = debugInfo.functions.find(({ name, start, isStrong }) =>
     start > entry && isStrong && CXX_LIBRARY.test(name)
   );
@@ -29,21 +29,39 @@ export function ownInStatic(
   return (address) => {
     if (debugInfo.lineAt(address)) return true;
     const name = debugInfo.functionAt(address)?.name;
-    if (name === "_start" || address >= end) return false;
     // Without a C library there is nothing else in the file.
-    return address >= entry || end === Infinity || (name ? name === "main" : address >= main);
+    if (end === Infinity) return true;
+    if (name === "_start" || address >= end) return false;
+    return address >= entry ? address >= startEnd : (name ? name === "main" : address >= main);
   };
 }
 
 /** The same for a file that is linked dynamically. `stubs` are its calls into other files. */
-export function ownInDynamic(debugInfo: DebugInfo, stubs: Range): (address: number) => boolean {
+export function ownInDynamic(
+  debugInfo: DebugInfo,
+  code: Code,
+  entry: number,
+  stubs: Range,
+): (address: number) => boolean {
+  const { end = entry } = readStart(code, entry);
   return (address) =>
-    (address < stubs.start || address >= stubs.end) &&
+    (address < stubs.start || address >= stubs.end) && (address < entry || address >= end) &&
     debugInfo.functionAt(address)?.name !== "_start";
 }
 
+/** Where a static executable's `main` is, if it has a C library that calls one. */
+export function findMain(
+  { functions, cLibraryStart }: DebugInfo,
+  code: Code,
+  entry: number,
+): number | undefined {
+  return cLibraryStart < Infinity
+    ? functions.find(({ name }) => name === "main")?.start
+    : readStart(code, entry).main;
+}
+
 /** glibc's `_start` puts the address of `main` in `a0`, and ends with a call of `__libc_start_main`. */
-function readStart(code: Code, entry: number): { main?: number; startMain?: number } {
+function readStart(code: Code, entry: number): { main?: number; startMain?: number; end?: number } {
   const x = new Array<number>(32).fill(NaN);
   for (let pc = entry, count = 0, next; count < MAX_START && (next = code(pc)); count++) {
     const { kind, name, rd, rs1, imm, length } = next;
@@ -51,6 +69,7 @@ function readStart(code: Code, entry: number): { main?: number; startMain?: numb
       return {
         main: x[A0] || undefined,
         startMain: (kind === "jal" ? pc : x[rs1]) + imm || undefined,
+        end: pc + length,
       };
     }
     x[rd] = kind === "auipc"

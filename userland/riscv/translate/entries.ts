@@ -8,7 +8,7 @@ const ALWAYS = ["auipc", "jal", "jalr", "branch", "load", "store"];
 
 /** Whether translated code runs an instruction itself, or hands it to the interpreter. */
 export function isTranslatable(instruction: Instruction | undefined): instruction is Instruction {
-  if (!instruction) return false;
+  if (!instruction || instruction.isMarked) return false;
   const { kind, name } = instruction;
   return kind === "register" || kind === "immediate" ? name in ARITHMETIC : ALWAYS.includes(kind);
 }

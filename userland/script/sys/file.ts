@@ -175,8 +175,10 @@ export class FileSys extends BaseSys {
               name !== "." && name !== ".."
             );
           }
-          for (; bytes.length > 0; bytes = bytes.subarray(DIRENT.decode(bytes).length)) {
+          while (bytes.length > DIRENT.size) {
             names.push(cString(bytes.subarray(DIRENT.size)));
+            // After an injected result, the buffer may hold anything.
+            bytes = bytes.subarray(DIRENT.decode(bytes).length || bytes.length);
           }
         }
       }));
@@ -216,8 +218,9 @@ export class FileSys extends BaseSys {
       const descriptor = yield* this.open(path, flags);
       if (descriptor < 0) return -1;
       const result = yield* use(descriptor);
-      yield* this.runtime.sys.close(descriptor);
-      return result;
+      // A disk reports a write's failure as late as this.
+      const isLost = (yield* this.runtime.sys.close(descriptor)) < 0 && flags & O_WRONLY;
+      return isLost ? -1 : result;
     });
   }
 
