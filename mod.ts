@@ -82,13 +82,13 @@ export type { Resolution } from "./mm/page_fault.ts";
 export type { ObjectView, ProcessView, Snapshot, SpaceView } from "./kernel/report/snapshot.ts";
 export type { WalkStep } from "./mm/page_table.ts";
 export { explain } from "./kernel/report/explain.ts";
-export { describeOverrun } from "./kernel/report/overrun_log.ts";
 export { formatEvent } from "./kernel/report/format_event.ts";
 export { errnoName, signalName } from "./abi/names.ts";
 export { fromOsString, toOsString } from "./abi/os_string.ts";
 
 export { type Exploration, explore, type ExploreOptions } from "./lab/explore.ts";
-export { type Sweep, sweep, type SweepOptions, type SweepRow } from "./lab/sweep.ts";
+export { sweep, type SweepOptions } from "./lab/sweep.ts";
+export type { Sweep, SweepFinding, SweepRow } from "./lab/sweep/result.ts";
 export { exploreInParallel, sweepInParallel } from "./lab/in_parallel.ts";
 export { explainFinding, type Finding } from "./lab/finding.ts";
 export { record, type RecordedRun } from "./lab/recording/record.ts";
@@ -104,7 +104,7 @@ export {
 export type { Shard } from "./lab/campaign/batch.ts";
 export type { CampaignOptions } from "./lab/campaign/campaign.ts";
 export type { WorkerOptions } from "./lab/campaign/workers.ts";
-export type { FaultKind } from "./lab/fault_points.ts";
+export type { FaultKind } from "./lab/faults.ts";
 export type { Failure } from "./lab/judge.ts";
 export type { StoryLine } from "./lab/story/tell.ts";
 export type { RunOptions } from "./lab/subject.ts";

@@ -66,9 +66,9 @@ export function isSwitch(departure: Departure): departure is Switch {
   return "to" in departure;
 }
 
-/** The fault of a plan, if it has one. */
-export function faultOf(plan: Plan): InjectionRule | undefined {
-  return plan.find((departure): departure is InjectionRule => !isSwitch(departure));
+/** The faults of a plan. */
+export function faultsOf(plan: Plan): InjectionRule[] {
+  return plan.filter((departure): departure is InjectionRule => !isSwitch(departure));
 }
 
 /** How many times a plan preempts. */

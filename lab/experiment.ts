@@ -5,8 +5,9 @@ import type { Report } from "../kernel/report/report.ts";
 import type { Chooser } from "../kernel/scheduling/chooser.ts";
 import { TURN_STEPS } from "../kernel/scheduling/priority.ts";
 import type { Steering } from "../machine/runner.ts";
-import { Director, faultOf, MAX_EARLY_TIMERS, type Plan, type Strategy } from "./director.ts";
-import { type FaultKind, FaultPoints } from "./fault_points.ts";
+import { Director, faultsOf, MAX_EARLY_TIMERS, type Plan, type Strategy } from "./director.ts";
+import { FaultPoints, type PointListener } from "./fault_points.ts";
+import { countUpsets, type FaultKind, withFaults } from "./faults.ts";
 import type { Failure } from "./judge.ts";
 import { describeRaces } from "./races/describe.ts";
 import type { Race } from "./races/race.ts";
@@ -16,7 +17,7 @@ import { ExitWatch } from "./search/exit_watch.ts";
 import type { Gap } from "./search/gaps.ts";
 import { Learner, type Lesson, type Lessons, NO_LESSONS } from "./search/lessons.ts";
 import { Observer } from "./search/observer.ts";
-import { Referee, type Warning } from "./search/referee.ts";
+import { Referee } from "./search/referee.ts";
 import { Trace } from "./search/trace.ts";
 import { conductBounded } from "./strategies/bounded.ts";
 import { DporRun } from "./strategies/dpor_run.ts";
@@ -27,12 +28,14 @@ import { conductSample, type Outline } from "./strategies/sampling.ts";
 import type { Conductor } from "./strategies/search.ts";
 import { subjectOf } from "./subject.ts";
 import { type Survey, survey } from "./survey.ts";
+import type { Warning } from "./warnings.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
 
 /** What is searched beside the order of steps, and what fails beside the usual. */
 export interface Terms {
-  /** One of these faults a run. */
+  /** The kinds of fault, and the most of them in a run. */
   readonly faults: readonly FaultKind[];
+  readonly depth: number;
   readonly timing: boolean;
   readonly races: boolean;
   readonly ignoreRaces: readonly string[];
@@ -59,7 +62,7 @@ export interface Trial {
 /** A subject under `explore`. */
 export class Experiment {
   /** The run of the empty plan, before anything was learnt. */
-  readonly clean: Survey;
+  readonly clean: Survey<PointList>;
   readonly #outline: Outline;
   /** A loop that counts its laps could be given more of them for ever, so a run is searched only so far. */
   readonly #searchedSteps: number;
@@ -71,12 +74,22 @@ export class Experiment {
     let [director, watch]: [Director?, ExitWatch?] = [];
     const schedule = (usual: Chooser): Director =>
       director = this.#director(watch = new ExitWatch(usual), NO_LESSONS, follow([]));
-    this.clean = survey(watchdog, terms.faults, schedule, "explore");
+    this.clean = survey(
+      watchdog,
+      { kinds: terms.faults, anySchedule: true },
+      schedule,
+      () => new PointList(),
+    );
     const { runner: { rules, options }, program, argv } = watchdog.subject;
     const { steps } = this.clean.report;
     this.#searchedSteps = Math.min((steps + options.maxSteps!) / 2, 4 * steps + 100_000);
     const patience = Math.min(this.#searchedSteps, 2 * steps + TURN_STEPS);
-    this.#outline = { choices: director!.choices, patience, points: this.clean.points };
+    this.#outline = {
+      choices: director!.choices,
+      patience,
+      points: this.clean.points.rules,
+      depth: terms.depth,
+    };
     const plain = rules.length === 0 || this.clean.stop ? this.clean : watchdog.watch(() => ({
       report: subjectOf(program, { ...options, inject: [] }).runner.run(
         program,
@@ -89,7 +102,7 @@ export class Experiment {
 
   /** Whether the first run, which has ended by itself, went wrong. */
   get hasFailedAtOnce(): boolean {
-    return this.#referee.failureOf(this.clean.report, false) !== undefined;
+    return this.#referee.failureOf(this.clean.report, 0) !== undefined;
   }
 
   /** The run that a strategy has ordered. */
@@ -106,34 +119,37 @@ export class Experiment {
   follow(plan: Plan, lessons: Lessons): Trial {
     return this.#run(lessons, (trace) => ({
       choose: follow(plan),
-      fault: faultOf(plan),
+      faults: faultsOf(plan),
       report: () => trace.steps.map(({ thread }) => thread),
     }));
   }
 
-  /** A run with the fault of a plan, in which some threads' steps come in this order. */
+  /** A run with the faults of a plan, in which some threads' steps come in this order. */
   imitate(order: readonly number[], plan: Plan, lessons: Lessons): Trial {
     return this.#run(
       lessons,
-      (trace) => ({ choose: imitate(order, trace), fault: faultOf(plan), report: () => undefined }),
+      (trace) => ({
+        choose: imitate(order, trace),
+        faults: faultsOf(plan),
+        report: () => undefined,
+      }),
     );
   }
 
   /** What makes a runner run a plan. */
   steering(plan: Plan, lessons: Lessons): Steering {
-    const fault = faultOf(plan);
     return {
       chooser: (usual) => this.#director(usual, lessons, follow(plan)),
-      inject: fault && [fault],
+      ...withFaults(faultsOf(plan)),
     };
   }
 
   /** The races among a run's sightings that are not to be ignored. It makes the run again. */
   describe(sightings: readonly Sighting[], plan: Plan, lessons: Lessons): Race[] {
-    const { chooser, inject } = this.steering(plan, lessons);
+    const { chooser, ...faults } = this.steering(plan, lessons);
     return describeRaces(sightings, (tracer) => {
       const traced = (usual: Chooser): Chooser => Object.assign(chooser!(usual), { tracer });
-      this.watchdog.unhurried(() => this.watchdog.run({ chooser: traced, inject }));
+      this.watchdog.unhurried(() => this.watchdog.run({ chooser: traced, ...faults }));
     }, this.terms.ignoreRaces);
   }
 
@@ -142,13 +158,14 @@ export class Experiment {
   }
 
   #run(known: Lessons, conduct: (trace: Trace) => Conductor<unknown>): Trial {
-    const { faults, timing } = this.terms;
+    const { faults, depth, timing } = this.terms;
     const { program, runner } = this.watchdog.subject;
     const learner = new Learner(known);
     const trace = new Trace(learner, this.#searchedSteps);
     const conductor = conduct(trace);
-    const { fault } = conductor;
+    const { faults: injected } = conductor;
     let director!: Director, observer!: Observer, watch!: ExitWatch;
+    let lacksSymbols = false;
     const chooser = (usual: Chooser): Chooser => {
       director = this.#director(watch = new ExitWatch(usual), known, (choice) => {
         observer.endStep();
@@ -156,21 +173,26 @@ export class Experiment {
       });
       observer = new Observer(director, trace, learner, runner.rules);
       if (faults.length === 0) return observer;
-      return new FaultPoints(observer, faults, true, (rule) => {
-        if (!fault) (trace.step.faults ??= []).push({ rule, departures: director.plan.length });
-        else if (isSameFault(rule, fault)) director.plan.push(fault);
+      return new FaultPoints(observer, { kinds: faults, injected, anySchedule: true }, {
+        lacksSymbols: () => lacksSymbols = true,
+        passed: (rule) => director.plan.push(rule),
+        reached(rules): void {
+          if (injected.length >= depth) return;
+          const { length: departures } = director.plan;
+          (trace.step.faults ??= []).push(...rules.map((rule) => ({ rule, departures })));
+        },
       });
     };
-    const { report, stop } = this.watchdog.run({ chooser, inject: fault && [fault] });
+    const { report, stop } = this.watchdog.run({ chooser, ...withFaults(injected) });
     observer.endRun();
 
     const { plan } = director;
     const { detector } = observer;
-    const hasFault = faultOf(plan) !== undefined;
-    const failure = stop ? stop.loop : this.#referee.failureOf(report, hasFault);
+    const upsets = countUpsets(faultsOf(plan));
+    const failure = stop ? stop.loop : this.#referee.failureOf(report, upsets);
     const warnings = stop
       ? []
-      : this.#referee.warningsOf(report, watch.exits, hasFault || failure !== undefined);
+      : this.#referee.warningsOf(report, watch.exits, upsets > 0 || failure !== undefined);
     const sightings = stop ? [] : observer.sightings();
     const feedback = stop ? undefined : conductor.report(plan);
     const isConcurrent = trace.steps.some(({ thread }) => thread !== trace.steps[0].thread);
@@ -183,6 +205,7 @@ export class Experiment {
       jumps: observer.jumpsOutOfHandler,
       forks: observer.forksWithThreads,
       frames: isConcurrent && faults.includes("frames"),
+      allocations: lacksSymbols,
       variables: isConcurrent && typeof program === "function",
       size: trace.overflowed || detector.overflowed,
     };
@@ -221,8 +244,11 @@ export class Experiment {
   }
 }
 
-function isSameFault(one: InjectionRule, other: InjectionRule): boolean {
-  return (["call", "when", "pid", "error", "signal"] as const).every((field) =>
-    one[field] === other[field]
-  );
+/** All the fault points of a run. */
+class PointList implements PointListener {
+  readonly rules: InjectionRule[] = [];
+
+  reached(rules: readonly InjectionRule[]): void {
+    this.rules.push(...rules);
+  }
 }

@@ -8,7 +8,7 @@ import { checkShard, type Ending, WHOLE } from "./campaign/batch.ts";
 import { type Campaign, type CampaignOptions, runHere } from "./campaign/campaign.ts";
 import type { Plan } from "./director.ts";
 import { Experiment } from "./experiment.ts";
-import type { FaultKind } from "./fault_points.ts";
+import { type FaultKind, kindsToAdd } from "./faults.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
 import { type Race, summaryOf } from "./races/race.ts";
 import { runsWithin, SEARCH_BUDGET } from "./search/budget.ts";
@@ -39,7 +39,7 @@ export interface ExploreOptions extends CampaignOptions {
    * `runs`, the search does a fixed amount of work, which takes a few seconds.
    */
   seconds?: number;
-  /** The kinds of fault to search as well, one fault a run. The default is none. */
+  /** The kinds of fault to search as well. The default is none; or "errors", if there is a `depth`. */
   faults?: readonly FaultKind[];
   /** Whether any process may be late, so that a sleep or a timeout may end first. */
   timing?: boolean;
@@ -47,8 +47,6 @@ export interface ExploreOptions extends CampaignOptions {
   races?: boolean;
   /** Races to leave out: each is a variable, a function or a `file:line`, of either access. */
   ignoreRaces?: readonly string[];
-  /** Whether a warning or a data race is a finding. */
-  strict?: boolean;
   /** Hears of each run of the search. It cannot be used with workers. */
   onRun?: (report: Report) => void;
 }
@@ -117,8 +115,8 @@ export class ExploreCampaign implements Campaign<Exploration> {
     readonly start: number = hostTime(),
   ) {
     const { runs, seconds, strategy = "auto", shard = WHOLE, seed = 0 } = options;
-    const { faults = [], timing = false, races = false, ignoreRaces = [], strict = false } =
-      options;
+    const { depth = 1, timing = false, races = false, ignoreRaces = [], strict = false } = options;
+    const faults = kindsToAdd(options.faults ?? (options.depth ? ["errors"] : []), options);
     checkShard(shard);
     if (runs !== undefined) requireRange("the number of runs", runs, 1, Number.MAX_SAFE_INTEGER);
     if (seconds !== undefined && !(seconds > 0)) throw new UsageError("the time must be above 0");
@@ -128,7 +126,14 @@ export class ExploreCampaign implements Campaign<Exploration> {
       );
     }
     const watchdog = new Watchdog(program, options, start + 1000 * (seconds ?? Infinity) + GRACE);
-    this.#experiment = new Experiment(watchdog, { faults, timing, races, ignoreRaces, strict });
+    this.#experiment = new Experiment(watchdog, {
+      faults,
+      depth,
+      timing,
+      races,
+      ignoreRaces,
+      strict,
+    });
     this.#tally = new Tally(this.#experiment);
     this.#mix = new Mix(strategy, seed);
     this.plannedRuns = runs ?? Infinity;

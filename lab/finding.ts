@@ -2,7 +2,6 @@
 
 import type { KernelEvent } from "../kernel/report/events.ts";
 import { explain } from "../kernel/report/explain.ts";
-import { describeOverrun } from "../kernel/report/overrun_log.ts";
 import { NEXT_TURN, type Report } from "../kernel/report/report.ts";
 import { briefLocation, printable } from "../kernel/report/text.ts";
 import { UsageError } from "../kernel/usage_error.ts";
@@ -14,6 +13,7 @@ import type { Recording } from "./recording/format.ts";
 import { type RecordedRun, recordSteered } from "./recording/record.ts";
 import { Divergence, replay, replayListening } from "./recording/replay.ts";
 import { type StoryLine, tellStory } from "./story/tell.ts";
+import { warningsIn } from "./warnings.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
 
 const OUTPUT_LINES = 10;
@@ -112,11 +112,19 @@ export function explainFinding(
 ): string[] {
   const cause = story.filter(({ isCause }) => isCause).map((line) => ({ ...line, skipped: 0 }));
   const opensWithCause = cause.length > 0 && story.length - cause.length >= LONG_STORY;
-  const faults = recording.inject.map((rule) => ` with ${rule}`).join(" and");
-  const overruns = report.overruns?.filter((overrun) => describeOverrun(overrun) !== summary);
+  const faults = [
+    ...recording.options.shuffleAddresses ? ["--shuffle-addresses"] : [],
+    ...recording.inject,
+  ]
+    .map((fault) => ` with ${fault}`).join(" and");
+  const warned = warningsIn(report).findIndex(({ text }) => text === summary);
+  const heading = warningsIn(report, shortenPath)[warned]?.text ?? summary;
   const output = `${report.stdout}${report.stderr}`.trimEnd();
   const paragraphs = [
-    [`${summary}${faults}`, ...tabulate(opensWithCause ? cause : story)],
+    [
+      `${heading}${warned >= 0 && faults ? "," : ""}${faults}`,
+      ...tabulate(opensWithCause ? cause : story),
+    ],
     ...opensWithCause
       ? [[
         "those are the accesses that conflict; this is what went on round them:",
@@ -128,7 +136,10 @@ export function explainFinding(
   return [
     ...paragraphs.map((lines) => lines.map(printable).join("\n  ")),
     ...races.map((race) => explainRace(race, shortenPath)),
-    ...explain({ ...report, overruns }, shortenPath),
+    ...explain(report, shortenPath).filter((text) => text !== printable(`warning: ${heading}`)),
+    ...report.outcome === "step-limit"
+      ? ["if the run is only long, give a higher --max-steps"]
+      : [],
   ];
 }
 

@@ -3,7 +3,8 @@
 import { UsageError } from "../kernel/usage_error.ts";
 import { runInWorkers, type WorkerOptions } from "./campaign/workers.ts";
 import type { Exploration, ExploreOptions } from "./explore.ts";
-import type { Sweep, SweepOptions } from "./sweep.ts";
+import type { SweepOptions } from "./sweep.ts";
+import type { Sweep } from "./sweep/result.ts";
 
 /**
  * `explore` with workers, for the default export of the module at `script`. Options that hold

@@ -2,8 +2,14 @@
 
 import { signalName } from "../abi/names.ts";
 import { SIGABRT, SIGKILL } from "../abi/signals.ts";
-import { failedCompanions } from "../kernel/report/explain.ts";
+import type { InjectionRule } from "../kernel/inject/rule.ts";
+import { formatRule } from "../kernel/inject/spelling.ts";
+import { failedCompanions, nameOfLeftover } from "../kernel/report/explain.ts";
 import { type Death, isCrash, type Leftover, type Report } from "../kernel/report/report.ts";
+
+/** The id of every run's first process. */
+export const FIRST_PID = 2;
+const UNCAUGHT = /^terminate called after throwing an instance of '(.{1,200})'$/m;
 
 /** How a run went wrong. */
 export interface Failure {
@@ -39,10 +45,14 @@ export function judge(report: Report): Failure | undefined {
   return { kind: "status", summary: `the program ${verb} ${endingOf(report)}` };
 }
 
-/** Judges a run with a fault. An error status is correct handling, and the fault's victim is innocent. */
-export function judgeFaulted(report: Report, clean: CleanRun): Failure | undefined {
+/** Judges a run with some faults. An error status is correct handling, and the fault's victim is innocent. */
+export function judgeFaulted(report: Report, clean: CleanRun, faults: number): Failure | undefined {
   const crashed = newCrash(report, clean.report);
   if (crashed) return crashed;
+  // If one fault has killed the first process, nobody is left to clear up after the other.
+  if (
+    faults > 1 && report.deaths.some(({ pid, signal }) => pid === FIRST_PID && signal === SIGKILL)
+  ) return undefined;
   const usual = new Set(clean.report.deaths.map(signatureOf));
   // A process that is killed gets no chance to remove what it owns.
   const excused = report.deaths.some((death) =>
@@ -50,15 +60,33 @@ export function judgeFaulted(report: Report, clean: CleanRun): Failure | undefin
   );
   const leaked = excused ? undefined : firstExtra(report.leftovers, clean.report.leftovers);
   return hang(report) ??
-    (leaked && { kind: "leak", summary: `${leaked.kind} ${leaked.id} is left behind` });
+    (leaked && { kind: "leak", summary: `${nameOfLeftover(leaked)} is left behind` });
+}
+
+/** Whether a run's status may be the program's answer to a rule of the user's. A delay is no reason to fail. */
+export function hasInjectedCause(
+  { unfiredRules = [] }: Report,
+  rules: readonly InjectionRule[],
+): boolean {
+  return rules.some((rule) => {
+    const { error, retval, short, signal, flip, delayEnter, delayExit } = rule;
+    const onlyDelays = (delayEnter ?? delayExit) !== undefined &&
+      (error ?? retval ?? short ?? signal ?? flip) === undefined;
+    return !onlyDelays && !unfiredRules.includes(formatRule(rule));
+  });
 }
 
 /** A crash in any process, unless another run of the program has the same one. */
-export function newCrash({ deaths }: Report, usual: Report): Failure | undefined {
-  const crashed = deaths.find((death) =>
+export function newCrash(report: Report, usual: Report): Failure | undefined {
+  const death = newlyCrashed(report, usual);
+  return death && crash(death, report);
+}
+
+/** The death that such a failure is about. */
+export function newlyCrashed({ deaths }: Report, usual: Report): Death | undefined {
+  return deaths.find((death) =>
     isCrash(death) && !usual.deaths.some((other) => signatureOf(other) === signatureOf(death))
   );
-  return crashed && crash(crashed);
 }
 
 /** Judges a run whose status is known to be no finding. */
@@ -69,7 +97,7 @@ export function crashOrHang(report: Report): Failure | undefined {
     (killed && isCrash(death) && death.signal === report.status - 128) ||
     (isCrash(death) && report.companions?.some(({ pid }) => pid === death.pid))
   );
-  return crashed ? crash(crashed) : hang(report);
+  return crashed ? crash(crashed, report) : hang(report);
 }
 
 function failedCompanion(report: Report): Failure | undefined {
@@ -78,10 +106,17 @@ function failedCompanion(report: Report): Failure | undefined {
     { kind: "status", summary: `${failed.program} ends with status ${failed.status}` };
 }
 
-function crash({ pid, cause, signal }: Death): Failure {
+/** The type of the exception that the C++ library has ended a process for, by its message. */
+export function uncaughtIn({ stderr }: Report, { signal }: Death): string | undefined {
+  return signal === SIGABRT ? UNCAUGHT.exec(stderr)?.[1] : undefined;
+}
+
+function crash(death: Death, report: Report): Failure {
+  const { pid, cause, signal } = death;
+  const type = uncaughtIn(report, death);
   const how = cause === "exception"
     ? "throws an uncaught exception"
-    : `is killed by ${signalName(signal)}`;
+    : `is killed by ${signalName(signal)}${type ? `, for an uncaught ${type}` : ""}`;
   return { kind: "crash", summary: `pid ${pid} ${how}` };
 }
 
@@ -94,13 +129,17 @@ function hang({ outcome, steps }: Report): Failure | undefined {
 
 /** Pids and ids shift when an earlier call fails, so neither is part of what is compared. */
 function signatureOf({ signal, cause, location, fault }: Death): string {
-  return [signal, cause, fault?.code, location?.file, location?.line].join();
+  return [signal, cause, fault?.code, location?.file, location?.line, location?.caller?.line]
+    .join();
 }
 
 function firstExtra(
   found: readonly Leftover[],
   expected: readonly Leftover[],
 ): Leftover | undefined {
-  const spare = Map.groupBy(expected, ({ kind, key }) => `${kind} ${key}`);
-  return found.find(({ kind, key }) => !spare.get(`${kind} ${key}`)?.pop());
+  // A name often has a pid in it.
+  const likeness = ({ kind, key, name }: Leftover): string =>
+    `${kind} ${name?.replace(/\d+/g, "") ?? key}`;
+  const spare = Map.groupBy(expected, likeness);
+  return found.find((leftover) => !spare.get(likeness(leftover))?.pop());
 }

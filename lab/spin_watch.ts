@@ -26,8 +26,6 @@ export class SpinWatch extends Relay {
   #changes = 0;
   /** The steps heard of. */
   observed = 0;
-  /** Whether the last of them was part of a spin. */
-  isSpinning = false;
 
   /** How many steps in a row a thread has repeated. */
   repeats(task: Task): number {
@@ -50,7 +48,6 @@ export class SpinWatch extends Relay {
     if (!repeated && step.kind !== "load") this.#changes++;
     history.since = this.#changes;
     this.observed++;
-    this.isSpinning = history.repeats >= SPIN_REPEATS;
     if (task.hasEnded) this.#histories.delete(task);
   }
 

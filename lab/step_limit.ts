@@ -13,15 +13,15 @@ const FACTOR = 10;
  */
 const LONGEST_RUN = { computing: 30_000_000, calling: 4_000_000 };
 
-/** Sets the limit, given the first run and what watched it. True if that run must be made again. */
-export function fitStepLimit(watchdog: Watchdog, first: Report, watch: SpinWatch): boolean {
-  if (watchdog.options.maxSteps !== undefined || first.outcome === "interrupted") return false;
+/** Sets the limit, given the first run and what watched it. Returns the report of the longest run made. */
+export function fitStepLimit(watchdog: Watchdog, first: Report, watch: SpinWatch): Report {
+  if (watchdog.options.maxSteps !== undefined || first.outcome === "interrupted") return first;
   const usual = watchdog.subject.runner.options.maxSteps!;
   if (first.outcome !== "step-limit") {
     if (FACTOR * first.steps > usual) watchdog.limitSteps(FACTOR * first.steps);
-    return false;
+    return first;
   }
-  if (watch.isSpinning) return false;
+  // Even one that only repeats itself may be counting its laps.
   watchdog.limitSteps(
     watch.observed < usual / FACTOR ? LONGEST_RUN.computing : LONGEST_RUN.calling,
   );
@@ -29,5 +29,5 @@ export function fitStepLimit(watchdog: Watchdog, first: Report, watch: SpinWatch
   const hasEnded = report.outcome !== "step-limit";
   watchdog.limitSteps(hasEnded ? FACTOR * report.steps : usual);
   if (hasEnded) watchdog.forgetFirstRun();
-  return hasEnded;
+  return report;
 }

@@ -1,54 +1,52 @@
 // sweep: run once to learn the fault points, then once for each.
 
-import { formatRule } from "../kernel/inject/spelling.ts";
+import type { InjectionRule } from "../kernel/inject/rule.ts";
+import { unnoticedWrites } from "../kernel/report/lost_write_log.ts";
 import type { Report } from "../kernel/report/report.ts";
-import type { SourceLocation } from "../kernel/traps/context.ts";
 import type { Program } from "../machine/options.ts";
 import type { Steering } from "../machine/runner.ts";
 import { Agenda } from "./campaign/agenda.ts";
 import { checkShard, type Ending, WHOLE } from "./campaign/batch.ts";
 import { type Campaign, type CampaignOptions, runHere } from "./campaign/campaign.ts";
-import type { FaultKind } from "./fault_points.ts";
+import { FaultPoints } from "./fault_points.ts";
+import { countUpsets, type FaultKind, kindsToAdd, withFaults } from "./faults.ts";
 import { type Finding, findingOf, requireRepeatable } from "./finding.ts";
-import { crashOrHang, endingOf, judgeFaulted } from "./judge.ts";
+import {
+  crashOrHang,
+  endingOf,
+  type Failure,
+  hasInjectedCause,
+  judge,
+  judgeFaulted,
+} from "./judge.ts";
+import { GAPS } from "./search/gaps.ts";
 import { SpinWatch } from "./spin_watch.ts";
-import { type FaultPoint, type Survey, survey } from "./survey.ts";
-import { cutShort, Watchdog } from "./watchdog.ts";
+import { type Survey, survey } from "./survey.ts";
+import { cluesOf } from "./sweep/causes.ts";
+import { type FaultPoint, PointCollector } from "./sweep/points.ts";
+import { type Sweep, tabulate, type Tried } from "./sweep/result.ts";
+import { describeSampling, MAX_POINTS, PointSample, QUOTAS } from "./sweep/sample.ts";
+import { usualCrashesIn, type Warning, warningsIn } from "./warnings.ts";
+import { cutShort, type Stop, Watchdog } from "./watchdog.ts";
 
 /** How to sweep. The schedule is the machine's own: round robin, or that of `seed`. */
 export interface SweepOptions extends CampaignOptions {
   /** The kinds of fault. The default is "errors" alone. */
   faults?: readonly FaultKind[];
-}
-
-/** One fault point, and what came of failing it. */
-export interface SweepRow {
-  /** The fault, as `--inject` spells it; "no fault" if the program fails even so. */
-  point: string;
-  /** Where the program stood. */
-  location?: SourceLocation;
-  /** How the run ended, in a few words. */
-  outcome: string;
-  /** What went wrong, if anything did. */
-  finding?: Finding;
-}
-
-/** The result of a sweep. */
-export interface Sweep {
-  /** The points tried, in the order that the program meets them. */
-  rows: SweepRow[];
-  /** The findings of those rows. */
-  findings: Finding[];
-  /** Whether every point was tried (of this shard, if there are several). */
-  complete: boolean;
-  /** The report of a run that `shouldStop` ended, if it was the first or had gone on for much longer. */
-  cutShort?: Report;
+  /**
+   * Whether to try every point, as is the default. If not, and there are more than 1,000, it tries
+   * the first few, the last and a seeded sample of each call site.
+   */
+  every?: boolean;
 }
 
 /** How the run at one point ended. */
-interface PointEnding extends Ending {
-  readonly outcome: string;
+interface PointEnding extends Ending, Omit<Tried, "point"> {
+  /** The pairs that start with this point, if they are wanted, and how many more a sample left out. */
+  readonly pairs?: { readonly points: readonly FaultPoint[]; readonly skipped: number };
 }
+
+const NO_FAULT: FaultPoint = { faults: [], site: "", location: undefined, likeness: "" };
 
 /** Fails each of a program's fault points in turn, in this thread. */
 export function sweep(program: Program, options: SweepOptions = {}): Sweep {
@@ -57,75 +55,144 @@ export function sweep(program: Program, options: SweepOptions = {}): Sweep {
 
 /** The campaign behind `sweep`. */
 export class SweepCampaign implements Campaign<Sweep> {
+  plannedRuns = 0;
+  readonly #kinds: readonly FaultKind[];
   readonly #watchdog: Watchdog;
-  readonly #clean: Survey;
-  /** This shard's points. */
-  readonly #points: readonly FaultPoint[];
+  readonly #clean: Survey<PointCollector>;
+  readonly #usualWarnings: readonly Warning[];
 
-  constructor(program: Program, options: SweepOptions) {
-    const { faults = ["errors"], shard = WHOLE } = options;
-    checkShard(shard);
+  constructor(program: Program, private readonly options: SweepOptions) {
+    checkShard(options.shard ?? WHOLE);
+    this.#kinds = kindsToAdd(options.faults ?? ["errors"], options);
     this.#watchdog = new Watchdog(program, options);
-    this.#clean = survey(this.#watchdog, faults, (usual) => new SpinWatch(usual), "sweep");
-    this.#points = this.#clean.points.flatMap(withLastingForm)
-      .filter((_, index) => index % shard.count === shard.index - 1);
+    this.#clean = survey(
+      this.#watchdog,
+      { kinds: this.#kinds, anySchedule: false },
+      (usual) => new SpinWatch(usual),
+      () => new PointCollector(this.#newSample(1)),
+    );
+    const { report } = this.#clean;
+    this.#usualWarnings = [...usualCrashesIn(report, "with no fault"), ...warningsIn(report)];
   }
 
-  get plannedRuns(): number {
-    return this.#points.length;
-  }
-
-  perform(index: number): PointEnding {
-    // A worker's own first run may have been stopped, and then it does not know the points.
+  perform(point: FaultPoint): PointEnding {
+    // A worker's own first run may have been stopped. Without it, no other can be judged.
     if (this.#clean.stop) return { outcome: "", stop: this.#clean.stop, isLast: true };
-    const { report, stop } = this.#watchdog.run(steering(this.#points[index]));
+    const { faults } = point;
+    const next = faults.length < (this.options.depth ?? 1) &&
+      new PointCollector(this.#newSample(2), point);
+    const terms = { kinds: this.#kinds, injected: faults, anySchedule: false };
+    const { report, stop } = this.#watchdog.run({
+      ...steering(point),
+      ...next && { chooser: (usual) => new FaultPoints(new SpinWatch(usual), terms, next) },
+    });
     if (stop && !stop.loop) return { outcome: "", stop, isLast: true };
-    const failure = stop?.loop ?? judgeFaulted(report, this.#clean);
-    return { outcome: failure?.summary ?? endingOf(report), failure, stop, isLast: false };
-  }
 
-  *stages(): Generator<Agenda, Sweep, boolean> {
-    const { report, stop } = this.#clean;
-    const laterStop = stop ?? requireRepeatable(this.#watchdog, steering());
-    const failure = stop ? stop.loop : crashOrHang(report);
+    const warnings = warningsIn(report).filter(({ key }) =>
+      !this.#usualWarnings.some((usual) => usual.key === key)
+    );
+    const failure = stop?.loop ?? this.#judge(report, faults) ?? this.#ifStrict(warnings);
     if (failure) {
-      return this.#result([{ outcome: failure.summary, failure, stop, isLast: true }], [], false);
+      const clues = failure.kind === "warning"
+        ? [warnings[0].key]
+        : cluesOf(point, failure, report, this.#clean.report);
+      return {
+        outcome: failure.kind === "warning" ? outcomeOf(report) : failure.summary,
+        failure,
+        clues,
+        stop,
+        isLast: false,
+      };
     }
-    if (laterStop) return { ...this.#result([], [], false), ...cutShort(laterStop) };
-    const agenda = new Agenda<PointEnding>([...this.#points.keys()]);
-    yield agenda;
-    const endings = agenda.endings.filter(({ isLast }) => !isLast);
+    const { points = [], total = 0 } = next ? next.sample : {};
     return {
-      ...this.#result(endings, this.#points, endings.length === this.plannedRuns),
-      ...cutShort(agenda.endings.find(({ isLast }) => isLast)?.stop),
+      outcome: outcomeOf(report),
+      warnings,
+      pairs: { points, skipped: total - points.length },
+      isLast: false,
     };
   }
 
-  #result(
-    endings: readonly PointEnding[],
-    points: readonly FaultPoint[],
-    complete: boolean,
-  ): Sweep {
-    const rows = endings.map(({ outcome, failure, stop }, index): SweepRow => {
-      const point: FaultPoint | undefined = points[index];
-      return {
-        point: point ? formatRule(point.rule) : "no fault",
-        ...point?.location && { location: point.location },
-        outcome,
-        ...failure && { finding: findingOf(this.#watchdog, steering(point), failure, stop) },
-      };
-    });
-    return { rows, findings: rows.flatMap(({ finding }) => finding ?? []), complete };
+  *stages(): Generator<Agenda, Sweep, boolean> {
+    const { report, stop, longestTry, points: { sample } } = this.#clean;
+    const { index, count } = this.options.shard ?? WHOLE;
+    const laterStop = stop ?? requireRepeatable(this.#watchdog, steering(NO_FAULT));
+    const fatal = stop ? stop.loop : crashOrHang(report);
+    if (fatal?.kind === "step-limit" && longestTry > report.steps) {
+      fatal.summary += `, nor after ${longestTry}`;
+    }
+    const failure = fatal ?? this.#judgeFirst();
+    const tried: Tried[] = failure
+      ? [{ point: NO_FAULT, outcome: failure.summary, failure, stop }]
+      : [];
+    if (fatal) return this.#result(tried, false, 0);
+    if (laterStop) return { ...this.#result([], false, 0), ...cutShort(laterStop) };
+
+    let skipped = sample.total - sample.points.length;
+    let points = sample.points.filter((_, place) => place % count === index - 1);
+    while (points.length > 0) {
+      this.plannedRuns += points.length;
+      const agenda = new Agenda<PointEnding>(points);
+      yield agenda;
+      const endings = agenda.endings.filter(({ isLast }) => !isLast);
+      const pairs = this.#newSample(2);
+      for (const [place, ending] of endings.entries()) {
+        tried.push({ ...ending, point: points[place] });
+        for (const pair of ending.pairs?.points ?? []) pairs.add(pair);
+        skipped += ending.pairs?.skipped ?? 0;
+      }
+      if (endings.length < points.length) {
+        return {
+          ...this.#result(tried, false, skipped),
+          ...cutShort(agenda.endings.find(({ isLast }) => isLast)?.stop),
+        };
+      }
+      points = pairs.points;
+      skipped += pairs.total - points.length;
+    }
+    return this.#result(tried, skipped === 0, skipped);
+  }
+
+  #newSample(faults: number): PointSample {
+    const { every = true, seed = 0 } = this.options;
+    return new PointSample(every ? Infinity : MAX_POINTS, QUOTAS[faults - 1], seed);
+  }
+
+  /** How the run with no fault fails, other than by a crash or a hang. */
+  #judgeFirst(): Failure | undefined {
+    const { report } = this.#clean;
+    const isExcused = hasInjectedCause(report, this.#watchdog.subject.runner.rules);
+    return (isExcused ? undefined : judge(report)) ?? this.#ifStrict(this.#usualWarnings);
+  }
+
+  #judge(report: Report, faults: readonly InjectionRule[]): Failure | undefined {
+    const upsets = countUpsets(faults);
+    const mustSucceed = upsets === 0 && judge(this.#clean.report) === undefined;
+    return judgeFaulted(report, this.#clean, upsets) ?? (mustSucceed ? judge(report) : undefined);
+  }
+
+  #ifStrict([first]: readonly Warning[]): Failure | undefined {
+    return this.options.strict && first ? { kind: "warning", summary: first.text } : undefined;
+  }
+
+  #result(tried: readonly Tried[], complete: boolean, skipped: number): Sweep {
+    const tell = (point: FaultPoint, failure: Failure, stop?: Stop): Finding =>
+      findingOf(this.#watchdog, steering(point), failure, stop);
+    return {
+      ...tabulate(tried, this.#usualWarnings, tell),
+      complete,
+      notSearched: [
+        ...this.#clean.points.missesAllocations ? [GAPS.allocations] : [],
+        ...skipped > 0 ? [describeSampling(skipped)] : [],
+      ],
+    };
   }
 }
 
-function steering(point?: FaultPoint): Steering {
-  return { chooser: (usual) => new SpinWatch(usual), inject: point && [point.rule] };
+function steering({ faults }: FaultPoint): Steering {
+  return { chooser: (usual) => new SpinWatch(usual), ...withFaults(faults) };
 }
 
-/** Frames can run out for a moment, or for good. */
-function withLastingForm(point: FaultPoint): FaultPoint[] {
-  const { call, when } = point.rule;
-  if (call !== "frame") return [point];
-  return [point, { ...point, rule: { call, when: { first: when as number } } }];
+function outcomeOf(report: Report): string {
+  return endingOf(report) + (unnoticedWrites(report).length > 0 ? ", with a write lost" : "");
 }

@@ -11,6 +11,10 @@ export const SLICE = 25;
 export interface CampaignOptions extends RunOptions {
   /** Does only one part of the work. */
   shard?: Shard;
+  /** The most faults in one run: 1, the default; or 2, which fails the error paths as well. */
+  depth?: number;
+  /** Whether a warning is a finding. For `explore`, so is a data race. */
+  strict?: boolean;
 }
 
 /** A search, as stages that someone else works through. */
@@ -29,9 +33,11 @@ export interface Campaign<Result> {
 export function performSlice(campaign: Campaign<unknown>, job: Job): Batch {
   const end = performance.now() + SLICE;
   const batch: Ending[] = [];
-  do batch.push(campaign.perform(job[batch.length])); while (
-    batch.length < job.length && !batch.at(-1)!.isLast && performance.now() < end
-  );
+  for (const run of job) {
+    const ending = campaign.perform(run);
+    batch.push(ending);
+    if (ending.isLast || performance.now() >= end) break;
+  }
   return batch;
 }
 

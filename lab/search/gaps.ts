@@ -14,6 +14,8 @@ export const GAPS = {
   jumps: "other places for a signal to land, since its handler leaves by siglongjmp",
   forks: "other moments for a fork to copy what another thread is writing",
   frames: "which process is the first to touch a page, and so meets the lack of a frame",
+  allocations:
+    "single calls of malloc, since no symbol says where it is; memory ran out for good instead, wherever the heap grew",
   variables:
     "orders that matter only if processes share JavaScript variables; --strategy bounded tries those",
   size: "the later part of a run that was too large to keep",

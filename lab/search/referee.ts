@@ -2,31 +2,22 @@
 
 import { signalName } from "../../abi/names.ts";
 import type { InjectionRule } from "../../kernel/inject/rule.ts";
-import { formatRule } from "../../kernel/inject/spelling.ts";
-import { describeOverrun } from "../../kernel/report/overrun_log.ts";
-import { isCrash, type Report } from "../../kernel/report/report.ts";
+import type { Report } from "../../kernel/report/report.ts";
 import {
   type CleanRun,
   crashOrHang,
   endingOf,
   type Failure,
+  FIRST_PID,
+  hasInjectedCause,
   judge,
   judgeFaulted,
   newCrash,
 } from "../judge.ts";
-
-/** Something that is worth telling, but is no finding unless the search is strict. */
-export interface Warning {
-  /** It is told once for each of these. */
-  readonly key: string;
-  readonly text: string;
-}
+import { usualCrashesIn, type Warning, warningsIn } from "../warnings.ts";
 
 /** The statuses that a run's processes asked to end with, by their ids. */
 export type Exits = ReadonlyMap<number, number>;
-
-/** The id of every run's first process. */
-const FIRST_PID = 2;
 
 /** Knows what is usual for a program. */
 export class Referee {
@@ -44,19 +35,15 @@ export class Referee {
     private readonly plain: Report,
     rules: readonly InjectionRule[],
   ) {
-    const { status, unfiredRules = [] } = first.report;
-    // A delay is no reason to fail.
-    const hasCause = rules.some((rule) =>
-      !unfiredRules.includes(formatRule(rule)) &&
-      (rule.call === "frame" || (rule.error ?? rule.signal ?? rule.flip) !== undefined)
-    );
+    const { status } = first.report;
+    const hasCause = hasInjectedCause(first.report, rules);
     this.#excused = hasCause && (status === 0 || status !== plain.status) ? status : undefined;
     this.#usualEndings = [...childEndings(first.report, exits).values()];
   }
 
   /** What went wrong in a run that has ended by itself. */
-  failureOf(report: Report, hasFault: boolean): Failure | undefined {
-    if (hasFault) return judgeFaulted(report, this.first);
+  failureOf(report: Report, faults: number): Failure | undefined {
+    if (faults > 0) return judgeFaulted(report, this.first, faults);
     // A child's crash is often the cause of its parent's status.
     return newCrash(report, this.plain) ??
       (report.status === this.#excused ? crashOrHang(report) : judge(report));
@@ -64,17 +51,9 @@ export class Referee {
 
   /** What else is worth telling of such a run. A fault or a failure in it `excuses` other statuses. */
   warningsOf(report: Report, exits: Exits, excuses: boolean): Warning[] {
-    const warnings = (report.overruns ?? []).map((overrun): Warning => ({
-      key: JSON.stringify(overrun.location ?? overrun.memory),
-      text: describeOverrun(overrun),
-    }));
+    const warnings = warningsIn(report);
     if (excuses) return warnings;
-    for (const death of report.deaths.filter(isCrash)) {
-      const text = `pid ${death.pid} is killed by ${
-        signalName(death.signal)
-      } in the first run too, so that is no finding`;
-      warnings.push({ key: JSON.stringify([death.signal, death.location]), text });
-    }
+    warnings.push(...usualCrashesIn(report, "in the first run"));
     if (report.status !== 0 && report.status === this.#excused) {
       const text = `the injected faults end the program with ${
         endingOf(report).replace("killed by ", "")

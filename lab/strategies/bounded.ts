@@ -5,7 +5,7 @@
 // what the reduced search is tested against.
 
 import { type Shard, WHOLE } from "../campaign/batch.ts";
-import { type Departure, faultOf, type Plan, preemptionsOf, switchAt } from "../director.ts";
+import { type Departure, faultsOf, type Plan, preemptionsOf, switchAt } from "../director.ts";
 import type { Trace } from "../search/trace.ts";
 import { follow } from "./follow.ts";
 import type { Conductor, Search } from "./search.ts";
@@ -129,5 +129,5 @@ export function conductBounded(
     });
     return { children, isCut };
   };
-  return { choose: follow(plan), fault: faultOf(plan), report };
+  return { choose: follow(plan), faults: faultsOf(plan), report };
 }

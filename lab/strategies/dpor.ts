@@ -31,7 +31,7 @@ interface Node {
   /** Without one it is a root, before any step. */
   readonly owner: Run | undefined;
   readonly step: number;
-  readonly fault: InjectionRule | undefined;
+  readonly faults: readonly InjectionRule[];
   /** The way here: this many departures of a plan. */
   readonly plan: Plan;
   readonly departures: number;
@@ -48,9 +48,9 @@ export class DporSearch implements Search<DporOrder, DporReport> {
   /** Whether part of the tree was too large to keep. */
   overflowed = false;
   /** The nodes with a branch that can be ordered now, the oldest first. */
-  #frontier: Node[] = [rootFor(undefined)];
+  #frontier: Node[] = [rootFor([])];
   readonly #unheard = new Map<DporOrder, Run>();
-  /** Each fault has a tree of its own. */
+  /** Each set of faults has a tree of its own. */
   readonly #faults = new Set<string>();
   #ordered = 0;
 
@@ -64,10 +64,10 @@ export class DporSearch implements Search<DporOrder, DporReport> {
     const node = takesOldest ? frontier.shift() : frontier.pop();
     if (!node) return undefined;
     this.#ordered++;
-    const { owner, step, fault, plan, departures, tried, waiting } = node;
+    const { owner, step, faults, plan, departures, tried, waiting } = node;
     const order: DporOrder = {
       kind: "dpor",
-      fault,
+      faults,
       plan: plan.slice(0, departures),
       branchings: owner
         ? [...owner.order.branchings, { step, thread: waiting[0], sleepers: [...tried] }]
@@ -86,8 +86,9 @@ export class DporSearch implements Search<DporOrder, DporReport> {
     if (from.waiting.length > 0) this.#frontier.push(from);
 
     for (const fault of faults) {
-      const key = JSON.stringify(fault);
-      if (!this.#faults.has(key)) this.#enlist(rootFor(fault));
+      const all = [...order.faults, fault];
+      const key = all.map((rule) => JSON.stringify(rule)).sort().join();
+      if (!this.#faults.has(key)) this.#enlist(rootFor(all));
       this.#faults.add(key);
     }
     for (const { step, departures, taken, alternatives } of requests) {
@@ -97,7 +98,7 @@ export class DporSearch implements Search<DporOrder, DporReport> {
         {
           owner,
           step,
-          fault: order.fault,
+          faults: order.faults,
           plan,
           departures,
           tried: [taken],
@@ -126,11 +127,11 @@ export class DporSearch implements Search<DporOrder, DporReport> {
   }
 }
 
-function rootFor(fault: InjectionRule | undefined): Node {
+function rootFor(faults: readonly InjectionRule[]): Node {
   return {
     owner: undefined,
     step: -1,
-    fault,
+    faults,
     plan: [],
     departures: 0,
     tried: [],

@@ -23,7 +23,7 @@ export interface Sleeper {
 /** One branch to run. */
 export interface DporOrder {
   readonly kind: "dpor";
-  readonly fault: InjectionRule | undefined;
+  readonly faults: readonly InjectionRule[];
   /** The departures before its node. */
   readonly plan: Plan;
   /** Each branch on the way there, and last its own: at which step, who runs, and who falls asleep. */
@@ -57,7 +57,7 @@ export interface DporReport {
 
 /** Conducts such a run. */
 export class DporRun implements Conductor<DporReport> {
-  readonly fault: InjectionRule | undefined;
+  readonly faults: readonly InjectionRule[];
   readonly #follow: Strategy;
   /** The index of its branch's first step. */
   readonly #start: number;
@@ -75,7 +75,7 @@ export class DporRun implements Conductor<DporReport> {
     private readonly trace: Trace,
     private readonly firesEarly: boolean,
   ) {
-    this.fault = order.fault;
+    this.faults = order.faults;
     this.#follow = follow(order.plan);
     this.#start = order.branchings.at(-1)?.step ?? 0;
   }

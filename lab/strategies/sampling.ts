@@ -1,9 +1,9 @@
 // The strategies that sample. A run depends only on its order, and so on the seed.
 
+import type { InjectionRule } from "../../kernel/inject/rule.ts";
 import { scramble, seededRandom } from "../../kernel/random.ts";
 import { type Shard, WHOLE } from "../campaign/batch.ts";
 import type { Trace } from "../search/trace.ts";
-import type { FaultPoint } from "../survey.ts";
 import { pct } from "./pct.ts";
 import { randomWalk } from "./random.ts";
 import type { Conductor, Search } from "./search.ts";
@@ -49,28 +49,34 @@ export interface Outline {
   readonly choices: number;
   /** For how many steps a thread may be kept from running, without the run's growing too long. */
   readonly patience: number;
-  readonly points: readonly FaultPoint[];
+  /** Its fault points. */
+  readonly points: readonly InjectionRule[];
+  /** The most faults in a run. */
+  readonly depth: number;
 }
 
 /** Conducts one sample. */
 export function conductSample(
   { kind, seed, hasFault, delayed }: SampleOrder,
   trace: Trace,
-  { choices, patience, points }: Outline,
+  { choices, patience, points, depth }: Outline,
   firesEarly: boolean,
 ): Conductor<NamedSites | undefined> {
   const random = seededRandom(seed);
-  const fault = hasFault ? points[random() % points.length]?.rule : undefined;
+  const faults = [
+    ...new Set(Array.from({ length: hasFault ? depth : 0 }, () => random() % points.length)),
+  ]
+    .flatMap((index) => points[index] ?? []);
   if (kind !== "steer") {
     return {
       choose: kind === "pct" ? pct(random, choices) : randomWalk(random),
-      fault,
+      faults,
       report: () => undefined,
     };
   }
   return {
     choose: steer(random, delayed, trace, patience),
-    fault,
+    faults,
     report: () => sitesOf(trace, firesEarly),
   };
 }

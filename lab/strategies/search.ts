@@ -21,8 +21,8 @@ export interface Search<Order, Report> {
 /** Steers one run. */
 export interface Conductor<Report> {
   readonly choose: Strategy;
-  /** The fault to inject, if the run comes to it. */
-  readonly fault: InjectionRule | undefined;
+  /** The faults to inject, if the run comes to them. */
+  readonly faults: readonly InjectionRule[];
   /** What its search needs to know, once the run has ended. */
   report(plan: Plan): Report;
 }

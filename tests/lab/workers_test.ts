@@ -28,6 +28,13 @@ Deno.test("a sweep gives the same with 1 and 2 workers", async () => {
   assertEquals(await sweepInParallel(script, { ...options, workers: 2 }), alone);
 });
 
+Deno.test("so does a sweep of pairs", async () => {
+  const options = { faults: ["kills", "stores"], argv: ["race"], depth: 2 };
+  const alone = await sweepInParallel(script, { ...options, workers: 1 });
+  assert(alone.rows.some(({ point }) => point.includes(" and ")));
+  assertEquals(await sweepInParallel(script, { ...options, workers: 2 }), alone);
+});
+
 Deno.test("an abort gives what there is", async () => {
   const stop = new AbortController();
   const result = await exploreInParallel(script, {

@@ -35,6 +35,10 @@ import {
 } from "kernlet";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Syscall } from "../../kernel/traps/syscall.ts";
+import { FaultPoints } from "../../lab/fault_points.ts";
+import { FAULT_KINDS } from "../../lab/faults.ts";
+import { OwnerWatch } from "../../lab/owner_watch.ts";
+import { Runner } from "../../machine/runner.ts";
 import { bootKernel } from "../support/kernel.ts";
 import { mapAt, page, READ_WRITE, SHARED } from "../support/memory.ts";
 import { fails, type Helper, idle, runChecked, scenario } from "../support/scenario.ts";
@@ -238,6 +242,35 @@ survives(
   30,
   150,
 );
+
+Deno.test("the kernel and a sweep's first run survive any arguments to a call with a fault", () => {
+  const faulty = SYSCALLS.filter(({ name, fail, moves }) =>
+    fail || moves || /sync|^m(map|remap|protect)|^(open|unlink)at/.test(name)
+  );
+  const steps = fc.array(fc.oneof(...faulty.map(rawCall)), {
+    minLength: 1,
+    maxLength: 12,
+    size: "max",
+  });
+  const fault = fc.constantFrom("error=EINTR", "error=EPIPE", "error=EIO", "short=1", "retval=3");
+  const property = fc.property(steps, fault, (steps, fault) => {
+    const inject = [`${faulty.map(({ name }) => `/^${name}$`)}:${fault}:probability=0.5:pid=4`];
+    const runner = new Runner({ inject, memory: 2 ** 20, maxSteps: 500, checkEverySyscall: true });
+    const terms = { kinds: FAULT_KINDS, injected: [], anySchedule: false };
+    const chooser = (usual) =>
+      new FaultPoints(new OwnerWatch(usual, new Set()), terms, { reached() {} });
+    const report = runner.run(
+      function* (sys) {
+        yield* furnish(sys);
+        yield* sys.fork((sys) => play(sys, steps));
+      },
+      ["script"],
+      { chooser },
+    );
+    assert(!report.deaths.some(({ cause }) => cause === "exception"), explain(report).join("\n"));
+  });
+  fc.assert(property, { seed: SEED, numRuns: 200 });
+});
 
 scenario("a call that is not implemented is ENOSYS, whatever its arguments", function* (sys) {
   for (const name of Object.keys(SYSCALL_NUMBERS) as SyscallName[]) {

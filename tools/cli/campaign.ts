@@ -12,6 +12,7 @@ import {
   replay,
   type Report,
   type Shard,
+  type SweepOptions,
 } from "../../mod.ts";
 import { campaignInput } from "./host_console/campaign_input.ts";
 import { HostLink } from "./host_console/host_link.ts";
@@ -31,6 +32,8 @@ const MAX_LOADING = 10;
 /** The flags, as commander gives them. */
 export interface CampaignFlags extends MachineFlags {
   faults?: boolean;
+  depth?: number;
+  strict?: boolean;
   workers?: number;
   shard?: Shard;
   save?: string;
@@ -41,6 +44,11 @@ export interface CampaignFlags extends MachineFlags {
 /** Adds the flags to a command. */
 export function addCampaignFlags(command: Command): Command {
   return addMachineFlags(addProgramArguments(command))
+    .option(
+      "--depth <n>",
+      "the most faults in one run: 2 fails the error paths too (default: 1)",
+      parseCount,
+    )
     .option("--workers <n>", "how many cores to use (default: all)", parseCount)
     .option("--shard <i/n>", "do only part I of N of the work", parseShard)
     .option(
@@ -70,11 +78,14 @@ export class CampaignCommand {
   }
 
   /** Runs the campaign. Ctrl-C ends it with what it has. */
-  async run<Result>(kind: "sweep" | "explore", options: ExploreOptions): Promise<Result> {
+  async run<Result>(
+    kind: "sweep" | "explore",
+    options: ExploreOptions & SweepOptions,
+  ): Promise<Result> {
     // Kept, so that neither a worker nor the page compiles a C file again.
     this.setup = { ...this.setup, binaries: await buildAll(this.setup) };
     const { setup } = this;
-    const { workers, shard } = setup.flags;
+    const { workers, shard, depth, strict } = setup.flags;
     const showsProgress = Deno.stderr.isTerminal();
     let shownAt = performance.now();
     const onProgress = (runs: number, planned: number): void => {
@@ -90,7 +101,7 @@ export class CampaignCommand {
       // A terminal gives no input: nobody expects a search to wait for typing.
       const stdin = Deno.stdin.isTerminal() ? undefined : campaignInput.bind(null, link);
       return await runInWorkers(
-        { kind, module, setup, options: { ...options, shard } },
+        { kind, module, setup, options: { ...options, shard, depth, strict } },
         { workers, onProgress },
         { shouldStop: link.shouldStop, stdin },
       );
@@ -99,8 +110,15 @@ export class CampaignCommand {
     }
   }
 
-  /** Saves a finding's recording. Returns the finding as `--json` shows it, and in words. */
-  async keep(finding: Finding): Promise<{ data: object; text: string }> {
+  /**
+   * Saves a finding's recording. Returns the finding as `--json` shows it, and in words.
+   *
+   * @param more Lines to end those words with.
+   */
+  async keep(
+    finding: Finding,
+    more: readonly string[] = [],
+  ): Promise<{ data: object; text: string }> {
     const { program, flags } = this.setup;
     const { recording, ...rest } = finding;
     const file = (this.#saved++ === 0 && flags.save) || join(
@@ -113,7 +131,7 @@ export class CampaignCommand {
     const command = [...ownCommand(), "replay", file.replace(/^-/, "./-")].map(shellWord).join(" ");
     return {
       data: { ...rest, inject: recording.inject, recording: file, replay: command },
-      text: `found: ${explanation.join("\n")}\nreplay it with: ${command}\n`,
+      text: `found: ${[...explanation, ...more].join("\n")}\nreplay it with: ${command}\n`,
     };
   }
 

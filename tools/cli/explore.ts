@@ -1,7 +1,7 @@
 // kernlet explore: search a program's schedules.
 
 import { type Command, Option } from "commander";
-import { FAULT_KINDS } from "../../lab/fault_points.ts";
+import { FAULT_KINDS } from "../../lab/faults.ts";
 import { lineKeyOf } from "../../lab/races/race.ts";
 import { MIXES } from "../../lab/strategies/mix.ts";
 import { explainRace, type Exploration, type ExploreOptions } from "../../mod.ts";
@@ -13,10 +13,7 @@ import { addRaceFlags, type RaceFlags } from "./race_flags.ts";
 import { counted, write, writeJson } from "./terminal.ts";
 
 interface ExploreFlags
-  extends
-    CampaignFlags,
-    RaceFlags,
-    Pick<ExploreOptions, "strategy" | "runs" | "timing" | "strict"> {
+  extends CampaignFlags, RaceFlags, Pick<ExploreOptions, "strategy" | "runs" | "timing"> {
   time?: number;
   errors?: boolean;
 }
@@ -32,15 +29,15 @@ export function addExploreCommand(kernlet: Command): void {
     .option("--time <time>", "the most time, such as 30s or 5m", parseTime)
     .option("--timing", "let any process be late, so that a sleep or a timeout may end first")
     .option("--errors", "also fail one call a run, with an error that it can meet")
-    .option("--faults", "the same, or fail a frame allocation, or kill a process")
+    .option("--faults", "the same, or fail a frame allocation, kill a process or shuffle addresses")
     .option("--strict", "fail on a warning or a data race too")
     .action(explore);
 }
 
 async function explore(program: string, args: string[], flags: ExploreFlags): Promise<void> {
-  const { strategy, runs, time, shard, timing, races, ignoreRace, strict } = flags;
+  const { strategy, runs, time, shard, timing, races, ignoreRace, depth } = flags;
   const command = new CampaignCommand({ program, args, flags });
-  const faults = flags.faults ? FAULT_KINDS : flags.errors ? ["errors" as const] : [];
+  const faults = flags.faults ? FAULT_KINDS : flags.errors || depth ? ["errors" as const] : [];
   const result = await command.run<Exploration>("explore", {
     strategy,
     runs,
@@ -49,7 +46,6 @@ async function explore(program: string, args: string[], flags: ExploreFlags): Pr
     timing,
     races,
     ignoreRaces: ignoreRace,
-    strict,
   });
   const kept = result.finding && await command.keep(result.finding);
   command.finish(result.cutShort);
@@ -66,7 +62,7 @@ async function explore(program: string, args: string[], flags: ExploreFlags): Pr
     : "";
   const verdict = result.runs === 0 ? ["no run has ended, so nothing was checked"] : [
     `nothing found in ${made}${but}`,
-    coverage(result, faults.length > 0),
+    coverage(result, faults.length > 0 ? depth ?? 1 : 0),
     ...result.notSearched.map((gap) => `not searched: ${gap}`),
   ];
   write(1, `${explainCut(result.cutShort)}${stopped}${verdict.join("\n")}\n`);
@@ -79,15 +75,17 @@ function warningsOf({ races, warnings, finding }: Exploration): string[] {
     ...races.filter((race) => !told.has(lineKeyOf(race))).map((race) =>
       explainRace(race, shortenPaths)
     ),
-    ...finding?.kind === "warning" ? [] : warnings.map(shortenPaths),
+    ...warnings.filter((text) => text !== finding?.summary).map(shortenPaths),
   ];
 }
 
 function coverage(
   { complete, preemptionBound, samples }: Exploration,
-  withFaults: boolean,
+  depth: number,
 ): string {
-  const tried = withFaults ? "was tried, with each single fault" : "was tried";
+  const tried = `was tried${
+    ["", ", with each single fault", ", with each fault and each pair"][depth]
+  }`;
   if (complete) {
     return `the search was complete: every schedule ${tried}, up to the order of steps that do not conflict`;
   }

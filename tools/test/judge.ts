@@ -1,7 +1,8 @@
 // Gives a test its verdict: by how it ended, by its own TAP, and by its expected output.
 
-import { endingOf } from "../../lab/judge.ts";
-import { describeOverrun, explain, type Report } from "../../mod.ts";
+import { endingOf, FIRST_PID } from "../../lab/judge.ts";
+import { warningsIn } from "../../lab/warnings.ts";
+import { explain, type Report } from "../../mod.ts";
 import { explainDeaths } from "../cli/explain_deaths.ts";
 import { shortenPaths } from "../cli/paths.ts";
 import { Excerpt, excerptOf } from "./excerpt.ts";
@@ -13,7 +14,6 @@ import { TapReader } from "./tap_reader.ts";
 /** The statuses that mean "skipped" to Automake and to LTP. */
 const SKIP_STATUSES = [77, 32];
 /** The process that comes after init. */
-const FIRST_PID = 2;
 
 /** Follows one test. It reads output as it comes, so there can be any amount. */
 export class Judge {
@@ -64,14 +64,15 @@ export class Judge {
       ({ pid }) => pid === FIRST_PID ? "first" : "others",
     );
     this.#warnings.push(...explainDeaths(others, companions));
-    for (const overrun of report.overruns ?? []) {
-      this.warn(describeOverrun(overrun, shortenPaths));
-    }
+    for (const { text } of warningsIn(report, shortenPaths)) this.warn(text);
     const log = (output: string, ...more: string[]): string[] => [
       output,
       stderr,
       ...more,
-      ...explain({ ...report, deaths: first, companions: [], overruns: [] }, shortenPaths).map(
+      ...explain(
+        { ...report, deaths: first, companions: [], overruns: [], lostWrites: [] },
+        shortenPaths,
+      ).map(
         excerptOf,
       ),
     ];

@@ -32,7 +32,14 @@ Deno.test("it does when timers may fire early", () =>
   compareMany(2, 600, { runs: 1500, options: { timing: true } }));
 
 Deno.test("it reaches those of the bounded search, with faults too", () =>
-  compareMany(2, 12, { runs: 1500, bounded: true, options: { faults: ["errors", "kills"] } }));
+  compareMany(2, 12, {
+    runs: 1500,
+    bounded: true,
+    options: { faults: ["errors", "kills", "stores"] },
+  }));
+
+Deno.test("and with pairs of faults", () =>
+  compareMany(2, 3, { runs: 1500, bounded: true, options: { faults: ["errors"], depth: 2 } }));
 
 Deno.test("on larger programs, shards together reach all that random schedules do", () =>
   compareMany(2, 3000, { runs: 150, samples: true, shards: 2 }));
