@@ -4,7 +4,7 @@ import { assert, assertEquals } from "@std/assert";
 import { explore, formatRecording, Machine, parseRecording, replay, sweep } from "kernlet";
 import { GROUPS, PROGRAMS, UTILITIES } from "../../userland/programs/mod.ts";
 
-const ALL = ["errors", "frames", "kills"];
+const ALL = ["errors", "frames", "kills", "stores", "addresses"];
 const byExploring = (script) => explore(script, { runs: 100 }).finding;
 const BUGS = {
   "lost-update": [byExploring, "status", 1],
@@ -15,9 +15,19 @@ const BUGS = {
   "dead-holder": [(script) => sweep(script, { faults: ALL }).findings[0], "deadlock", 0],
   "unchecked-shmat": [(script) => sweep(script).findings[0], "crash", 0],
   "leaked-segment": [(script) => sweep(script).findings[0], "leak", 0],
+  "leaked-name": [(script) => sweep(script).findings[0], "leak", 0],
+  "short-read": [(script) => sweep(script).findings[0], "crash", 0],
+  "short-write": [(script) => sweep(script).findings[0], "deadlock", 0],
+  "lost-write": [(script) => sweep(script, { strict: true }).findings[0], "warning", 0, {
+    strict: true,
+  }],
+  "unchecked-fallback": [(script) => sweep(script, { depth: 2 }).findings[0], "crash", 0, {
+    depth: 2,
+  }],
+  "torn-update": [(script) => sweep(script, { faults: ["stores"] }).findings[0], "crash", 0],
 };
 
-for (const [name, [find, kind, preemptions]] of Object.entries(BUGS)) {
+for (const [name, [find, kind, preemptions, needs]] of Object.entries(BUGS)) {
   Deno.test(`${name} passes an ordinary run, is found, and replays`, () => {
     const { script } = PROGRAMS[name];
     assertEquals(new Machine().run(script).status, 0);
@@ -35,18 +45,31 @@ for (const [name, [find, kind, preemptions]] of Object.entries(BUGS)) {
 
   Deno.test(`${name} is found by a search of 100 runs, with faults if it needs one`, () => {
     const faults = find === byExploring ? [] : ALL;
-    assertEquals(explore(PROGRAMS[name].script, { runs: 100, faults }).finding?.kind, kind);
+    assertEquals(
+      explore(PROGRAMS[name].script, { runs: 100, faults, ...needs }).finding?.kind,
+      kind,
+    );
   });
 
   Deno.test(`${name}-fixed is not accused`, () => {
     const { script } = PROGRAMS[`${name}-fixed`];
     assertEquals(explore(script, { runs: 400 }).finding?.summary, undefined);
-    assertEquals(explore(script, { runs: 400, faults: ALL }).finding?.summary, undefined);
-    const { rows, findings } = sweep(script, { faults: ALL });
+    assertEquals(explore(script, { runs: 400, faults: ALL, ...needs }).finding?.summary, undefined);
+    const { rows, findings } = sweep(script, { faults: ALL, depth: 2, ...needs });
     assert(rows.length > 10);
     assertEquals(findings.map(({ summary }) => summary), []);
   });
 }
+
+Deno.test("the gallery's deeper bugs need the option that it names", () => {
+  for (const name of ["lost-write", "unchecked-fallback"]) {
+    assertEquals(sweep(PROGRAMS[name].script).findings, []);
+  }
+  assertEquals(
+    sweep(PROGRAMS["torn-update"].script, { faults: ["errors", "frames", "kills"] }).findings,
+    [],
+  );
+});
 
 // A broken invariant or a leaked frame would be a KernelPanic, which nothing catches.
 Deno.test("failing each frame of each bundled program, once and for good, harms no invariant", () => {
@@ -57,7 +80,7 @@ Deno.test("failing each frame of each bundled program, once and for good, harms 
     const { rows, complete } = sweep(script, { ...options, faults: ["frames"] });
     assert(complete, name);
     assertEquals(
-      rows.slice(0, 2).map(({ point }) => point),
+      rows.map(({ point }) => point).filter((point) => point !== "no fault").slice(0, 2),
       ["frame:when=1", "frame:when=1+"],
       name,
     );

@@ -52,11 +52,56 @@ Deno.test("each finding of a sweep has a recording that replays", () =>
   inFolder({}, async (folder) => {
     const { code, stdout } = await kernlet(["sweep", "--json", "leaked-segment"], folder);
     const { rows, findings } = JSON.parse(stdout);
-    assertEquals([code, rows.length, findings.length], [1, 4, 2]);
-    const replayed = await kernlet(["replay", findings[1].recording], folder);
+    assertEquals([code, rows.length, findings.length], [1, 4, 1]);
+    assertEquals([findings[0].count, rows.map((row) => row.findingIndex)], [2, [
+      undefined,
+      undefined,
+      0,
+      0,
+    ]]);
+    const replayed = await kernlet(["replay", findings[0].recording], folder);
     assertEquals(replayed.code, 1);
-    assertStringIncludes(replayed.stderr, "left behind with shmat:error=EMFILE");
+    assertStringIncludes(replayed.stderr, "left behind with shmat:error=ENOMEM");
   }));
+
+Deno.test("one bug in a long loop is one row and one short finding, and the sampling is told of", async () => {
+  const loop = script(`for (let lap = 0; lap < 3000; lap++) {
+const page = yield* sys.mmap(0, 4096, k.PROT_WRITE, k.MAP_PRIVATE | k.MAP_ANONYMOUS);
+yield* sys.store8(page, 1);
+yield* sys.munmap(page, 4096);
+}`);
+  const { code, stdout } = await kernletWith({ "loop.ts": loop }, ["sweep", "loop.ts"]);
+  const lines = stdout.trimEnd().split("\n");
+  assertEquals([code, lines.at(-1), lines.length < 20], [1, "12 fault points, 1 finding", true]);
+  assertMatch(lines[1], /^mmap:error=ENOMEM:when=1:pid=2 \(\+11\) +loop.ts:4 +FOUND: /);
+  assertStringIncludes(stdout, "12 fault points end like this, at loop.ts:4");
+  assertMatch(lines.at(-2), /^not searched: 2,988 more points.*--every tries all$/);
+});
+
+Deno.test("a table of many lines is folded, but for its findings", async () => {
+  const many = script(
+    `${"yield* sys.dup(0);\n".repeat(60)}yield* sys.load8(yield* sys.mmap(0, 1, 1, 0x22));`,
+  );
+  const { stdout } = await kernletWith({ "many.ts": many }, ["sweep", "many.ts"]);
+  assertMatch(
+    stdout,
+    /\ndup:error=EMFILE:when=1:pid=2 \(\+59\) +60 lines +status 0\nmmap\S+ +many.ts:63 +FOUND.*\nrows with no/,
+  );
+});
+
+Deno.test("a sweep's warning fails it only under --strict", async () => {
+  const [plain, strict] = [
+    await kernlet(["sweep", "lost-write"]),
+    await kernlet(["sweep", "--strict", "lost-write"]),
+  ];
+  assertEquals([plain.code, strict.code], [0, 1]);
+  assertMatch(
+    plain.stdout,
+    /\nwarning: .* close of \/tmp\/saved at \S*lost_write.ts:\d+ failed with EIO .*, with close:error=EIO/,
+  );
+  assertMatch(strict.stdout, /\nfound: the program ends with status 0, although/);
+  assertEquals(strict.stdout.includes("warning"), false);
+});
 
 Deno.test("run reports a rule that never fired", async () => {
   const { code, stderr } = await kernlet(["run", "--inject", "shmat:error=ENOMEM:when=9", "share"]);
@@ -69,6 +114,7 @@ Deno.test("run reports a rule that never fired", async () => {
 for (
   const [args, message] of [
     [["run", "--inject", "shmat:error=NOPE", "share"], 'in "error=NOPE"'],
+    [["sweep", "--depth", "3", "share"], "the depth must be"],
     [["explore", "--shard", "3/2", "share"], "the shard must be"],
     [["explore", "--save", "nowhere/r.json", "share"], "no such folder"],
     [["run", "--save", "random.ts", "random.ts"], "uses it for something else"],

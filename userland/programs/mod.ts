@@ -129,6 +129,12 @@ export const C_PROGRAMS: Readonly<Record<string, ReturnType<typeof inC>>> = {
   "c-lost-update-fixed": inC("lost_update.c", "its correct twin", "-DFIXED"),
   "c-unchecked-shmat": inC("unchecked_shmat.c", "bug: a failed shmat goes unnoticed; try sweep"),
   "c-unchecked-shmat-fixed": inC("unchecked_shmat.c", "its correct twin", "-DFIXED"),
+  "c-unchecked-malloc": inC("unchecked_malloc.c", "bug: a failed malloc goes unnoticed; try sweep"),
+  "c-unchecked-malloc-fixed": inC("unchecked_malloc.c", "its correct twin", "-DFIXED"),
+  "c-stripped-malloc": inC("unchecked_malloc.c", "bug: the same, with no symbols; try sweep", "-s"),
+  "c-stripped-malloc-fixed": inC("unchecked_malloc.c", "its correct twin", "-s", "-DFIXED"),
+  "c-stored-pointer": inC("stored_pointer.c", "bug: a segment holds a pointer; try sweep --faults"),
+  "c-stored-pointer-fixed": inC("stored_pointer.c", "its correct twin", "-DFIXED"),
   "c-threads": inC("threads.c", "threads share a queue, with a mutex and condition variables"),
   "c-floats": inC("floats.c", "floating point in each rounding mode"),
 };
