@@ -3,10 +3,10 @@
 import { Unavailable } from "../support/host.ts";
 import { growth } from "./growth.ts";
 import { memory } from "./memory.ts";
-import { binaries, exploring, races, scripts, startup } from "./speed.ts";
+import { binaries, exploring, races, scripts, startup, sweeping } from "./speed.ts";
 import { row } from "./timing.ts";
 
-const PARTS = { scripts, exploring, binaries, races, startup, growth, memory };
+const PARTS = { scripts, exploring, sweeping, binaries, races, startup, growth, memory };
 
 const unknown = Deno.args.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) {

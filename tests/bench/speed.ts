@@ -1,7 +1,7 @@
 // Each workload beside its baseline: C on the host's Linux, or under qemu-user.
 
 import { join } from "node:path";
-import { exploreInParallel, Machine } from "kernlet";
+import { exploreInParallel, Machine, MAP_ANONYMOUS, MAP_PRIVATE, PROT_WRITE, sweep } from "kernlet";
 import { RaceWatch } from "../../lab/races/find_races.ts";
 import { subjectOf } from "../../lab/subject.ts";
 import { DENO_ARGS, ROOT } from "../support/command.ts";
@@ -102,6 +102,41 @@ export async function binaries(folder) {
       target,
     );
   }
+}
+
+/** A loop of `mmap` calls whose results are not checked; and one in which only the call after it is not. */
+export async function sweeping(folder) {
+  const source = join(import.meta.dirname, "unchecked_loop.c");
+  const binary = await Deno.readFile(await build(CROSS_CC, folder, "-static", "-g", source));
+  const machine = new Machine();
+  for (const [name, program] of [["binary", binary], ["script", uncheckedLoop]]) {
+    for (const place of ["in", "after"]) {
+      const argv = (count) => ["loop", String(count), place];
+      const once = await timeRound(100_000, (count) => run(machine, program, argv(count)));
+      const swept = await timeRound(100_000, (count) => {
+        const { findings } = sweep(program, { argv: argv(count), every: false });
+        if (count > 0 && findings.length !== 1) throw new Error(`${findings.length} findings`);
+      });
+      compare(
+        `sweep of a ${name}: a bug ${place} its loop`,
+        once * 100_000,
+        swept * 100_000,
+        1 / 100,
+      );
+    }
+  }
+}
+
+function* uncheckedLoop(sys) {
+  const [, laps, place] = sys.argv;
+  const map = () => sys.mmap(0, 4096, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS);
+  for (let lap = 0; lap < Number(laps); lap++) {
+    const page = yield* map();
+    if (place === "after" && page === -1) continue;
+    yield* sys.store8(page, 1);
+    yield* sys.munmap(page, 4096);
+  }
+  if (place === "after") yield* sys.store8(yield* map(), 1);
 }
 
 export async function races(folder) {
