@@ -128,8 +128,9 @@ export class SweepCampaign implements Campaign<Sweep> {
     if (fatal) return this.#result(tried, false, 0);
     if (laterStop) return { ...this.#result([], false, 0), ...cutShort(laterStop) };
 
-    let skipped = sample.total - sample.points.length;
-    let points = sample.points.filter((_, place) => place % count === index - 1);
+    const kept = sample.points;
+    let skipped = sample.total - kept.length;
+    let points = kept.filter((_, place) => place % count === index - 1);
     while (points.length > 0) {
       this.plannedRuns += points.length;
       const agenda = new Agenda<PointEnding>(points);

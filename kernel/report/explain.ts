@@ -26,8 +26,9 @@ const SELF_INFLICTED = [SIGPIPE, SIGALRM, SIGXCPU, SIGXFSZ];
 /**
  * What went wrong in a run, in words: one paragraph for each fatal fault or exception, for a
  * companion that failed, for a deadlock or the step limit, for each line that stored past the size
- * of shared memory or lost a write, for the objects left behind, for output that was never flushed, for the failed
- * calls that may be to blame, and for each injection rule that never fired. Empty when there is nothing to say.
+ * of shared memory or lost a write, for the objects left behind, for output that was never flushed,
+ * for the failed calls that may be to blame, and for each injection rule that never fired. Empty
+ * when there is nothing to say.
  *
  * @param shortenPath Turns a source file's path into what the reader should see.
  */

@@ -13,7 +13,6 @@ import { TapReader } from "./tap_reader.ts";
 
 /** The statuses that mean "skipped" to Automake and to LTP. */
 const SKIP_STATUSES = [77, 32];
-/** The process that comes after init. */
 
 /** Follows one test. It reads output as it comes, so there can be any amount. */
 export class Judge {
