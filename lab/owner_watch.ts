@@ -6,7 +6,7 @@ import { SYSCALL_NUMBERS } from "../abi/syscall_numbers.ts";
 import { SHM_FOLDER } from "../kernel/fs/open_file.ts";
 import type { Injection } from "../kernel/inject/injection.ts";
 import type { Chooser, StartingCall, Task } from "../kernel/scheduling/chooser.ts";
-import { peek } from "../mm/user_copy.ts";
+import { peek } from "../mm/peek.ts";
 import { Relay } from "./relay.ts";
 
 const { shmget, semget, msgget, shmctl, semctl, msgctl, openat, unlinkat, mq_open, mq_unlink } =

@@ -54,11 +54,11 @@ class LazyPages extends MemoryObject {
   #isInRam = false;
 
   constructor(
-    private readonly physical: PhysicalMemory,
+    memory: PhysicalMemory,
     file: RegularFile,
     private readonly fetch: () => Uint8Array,
   ) {
-    super(physical, file);
+    super(memory, file);
   }
 
   /** The host's bytes, for as long as they are the file's. */
@@ -66,20 +66,29 @@ class LazyPages extends MemoryObject {
     return this.#isInRam ? undefined : this.#contents ??= this.fetch();
   }
 
-  override frameAt(index: number): number {
-    const isNew = !this.frames.has(index);
-    const frame = super.frameAt(index);
-    const page = this.contents?.subarray(index * PAGE_SIZE, (index + 1) * PAGE_SIZE);
-    if (page && isNew && frame !== NO_FRAME) {
-      this.physical.ram.toChange(frame, 0, page.length).set(page);
-    }
+  override peek(index: number): Uint8Array | undefined {
+    const part = this.#hostPage(index);
+    if (!part || this.has(index)) return super.peek(index);
+    const page = new Uint8Array(PAGE_SIZE);
+    page.set(part);
+    return page;
+  }
+
+  protected override addPage(index: number): number {
+    const frame = super.addPage(index);
+    const page = this.#hostPage(index);
+    if (page && frame !== NO_FRAME) this.memory.ram.toChange(frame, 0, page.length).set(page);
     return frame;
+  }
+
+  #hostPage(index: number): Uint8Array | undefined {
+    return this.contents?.subarray(index * PAGE_SIZE, (index + 1) * PAGE_SIZE);
   }
 
   /** Gives every page its frame. False if RAM is too small. */
   takeAll(): boolean {
     for (let offset = 0; offset < (this.contents?.length ?? 0); offset += PAGE_SIZE) {
-      if (this.frameAt(offset / PAGE_SIZE) === NO_FRAME) return false;
+      if (this.frameAt(offset / PAGE_SIZE) < 0) return false;
     }
     return this.#isInRam = true;
   }

@@ -20,7 +20,7 @@ import { MappingList } from "./mapping_list.ts";
 import { Mmu } from "./mmu.ts";
 import { NO_SLOT, PageTable, type Range, USER_END } from "./page_table.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
-import { frameOf, makeEntry, PTE_A, PTE_D, PTE_W } from "./pte.ts";
+import { frameOf, PTE_D, PTE_RIGHTS, PTE_V, PTE_W, PTE_WAS_DIRTY } from "./pte.ts";
 
 /** The lowest address that can be mapped, so that a null pointer always faults. */
 export const USER_START = 0x10000;
@@ -70,7 +70,8 @@ export class AddressSpace {
     readonly shifts: Shifts,
   ) {
     this.id = ++memory.lastId;
-    this.mmu = new Mmu(memory.ram, memory.tlb, table);
+    this.mmu = new Mmu(memory, table);
+    memory.pager?.addSpace(this);
     this.heap = { start: HEAP_START + shifts.heap, end: HEAP_START + shifts.heap };
   }
 
@@ -153,11 +154,10 @@ export class AddressSpace {
     if (error) return error;
     this.table.visit(start, end, (slot, page, level) => {
       if (level > 0) return;
-      const entry = this.table.read(slot);
-      let flags = entryFlags(changed) | (entry & (PTE_A | PTE_D));
+      let flags = entryFlags(changed);
       // A private page may be copy-on-write. Its next store finds out, and only then gets W.
       if (!changed.region.shared) flags &= ~PTE_W;
-      this.table.update(slot, page, makeEntry(frameOf(entry), flags));
+      this.table.update(slot, page, this.table.read(slot) & ~PTE_RIGHTS | flags);
     });
     return 0;
   }
@@ -167,8 +167,8 @@ export class AddressSpace {
     let wasDirty = false;
     this.table.visit(start, end, (slot, page, level) => {
       const entry = this.table.read(slot);
-      if (level > 0 || !(entry & PTE_D)) return;
-      this.table.update(slot, page, entry & ~PTE_D);
+      if (level > 0 || !(entry & (PTE_D | PTE_WAS_DIRTY))) return;
+      this.table.update(slot, page, entry & ~(PTE_D | PTE_WAS_DIRTY));
       wasDirty = true;
     });
     return wasDirty;
@@ -212,7 +212,7 @@ export class AddressSpace {
     for (const mapping of this.mappings) this.#close(mapping);
   }
 
-  /** Points `other` at this space's frames, with W cleared on both sides. */
+  /** Points `other` at this space's pages, with W cleared on both sides. */
   #sharePages({ start, end }: Mapping, other: PageTable): boolean {
     let complete = true;
     this.table.visit(start, end, (slot, page, level) => {
@@ -221,7 +221,7 @@ export class AddressSpace {
       complete = otherSlot !== NO_SLOT;
       if (!complete) return;
       const entry = this.table.read(slot) & ~PTE_W;
-      this.memory.frames.retain(frameOf(entry));
+      if (entry & PTE_V) this.memory.frames.retain(frameOf(entry));
       this.table.update(slot, page, entry);
       other.update(otherSlot, page, entry);
     });

@@ -3,12 +3,12 @@
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { hex } from "../abi/names.ts";
 import type { AddressSpace } from "./address_space.ts";
-import { backingOf, entryFlags, hasFlag, isData, VM_LOCKED } from "./mapping.ts";
+import { backingOf, entryFlags, hasFlag, isData, showsObject, VM_LOCKED } from "./mapping.ts";
 import type { MemoryObject } from "./memory_object.ts";
 import { USER_END } from "./page_table.ts";
 import { KernelPanic } from "./panic.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
-import { frameOf, PTE_R, PTE_U, PTE_W, PTE_X } from "./pte.ts";
+import { frameOf, PTE_RIGHTS, PTE_V, PTE_W } from "./pte.ts";
 
 /**
  * Panics unless every count equals its users, every other frame is free, every page-table entry
@@ -29,14 +29,23 @@ export function checkMemory(
   for (const [pid, space] of spaces) {
     checkSizes(pid, space);
     use(space.table.root, `pid ${pid} has it as its root table`);
+    let resident = 0;
     space.table.visit(0, USER_END, (slot, page, level) => {
       const entry = space.table.read(slot);
       if (level > 0) return use(frameOf(entry), `pid ${pid} has it as a page table`);
       const user = `pid ${pid} maps it at ${hex(page * PAGE_SIZE)}`;
-      use(frameOf(entry), user);
-      const problem = checkEntry(space, page * PAGE_SIZE, entry);
-      if (problem) throw new KernelPanic(`frame ${frameOf(entry)}: ${user}, but ${problem}`);
+      if (entry & PTE_V) use(frameOf(entry), user);
+      resident += entry & PTE_V;
+      const problem = checkEntry(space, page, entry);
+      if (!problem) return;
+      const place = `${entry & PTE_V ? "frame" : "slot"} ${frameOf(entry)}`;
+      throw new KernelPanic(`${place}: ${user}, but ${problem}`);
     });
+    if (resident !== space.table.residentPages) {
+      throw new KernelPanic(
+        `pid ${pid} counts ${space.table.residentPages} resident pages, but has ${resident}`,
+      );
+    }
   }
   let objectPages = 0;
   for (const object of checkObjects(spaces, named)) {
@@ -66,18 +75,16 @@ function checkSizes(pid: number, space: AddressSpace): void {
   }
 }
 
-function checkEntry(space: AddressSpace, address: number, entry: number): string | undefined {
-  const mapping = space.mappings.at(address);
+function checkEntry(space: AddressSpace, page: number, entry: number): string | undefined {
+  const mapping = space.mappings.at(page * PAGE_SIZE);
   if (!mapping) return "has no mapping there";
-  if (entry & ~entryFlags(mapping) & (PTE_R | PTE_W | PTE_X | PTE_U)) {
+  if (entry & ~entryFlags(mapping) & PTE_RIGHTS) {
     return "with more rights than its mapping has";
   }
-  const { shared } = mapping.region;
-  if (shared) {
-    const expected = shared.object.frames.get((address - shared.base) / PAGE_SIZE);
-    return expected === frameOf(entry) ? undefined : `${mapping.region.name} has another there`;
-  }
-  const aliased = entry & PTE_W && space.memory.frames.references(frameOf(entry)) > 1;
+  const { shared, name } = mapping.region;
+  if (shared) return showsObject(mapping, page, entry) ? undefined : `${name} has another there`;
+  const aliased = entry & PTE_V && entry & PTE_W &&
+    space.memory.frames.references(frameOf(entry)) > 1;
   return aliased ? "private and writable, while it has other users" : undefined;
 }
 

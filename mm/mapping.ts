@@ -1,11 +1,11 @@
 // A mapping is a range of addresses with one protection and one source of pages: Linux's VMA.
 // It says what should be there. The page table catches up one fault at a time.
 
-import { PROT_EXEC, PROT_READ, PROT_WRITE } from "../abi/mman.ts";
+import { PAGE_SIZE, PROT_EXEC, PROT_READ, PROT_WRITE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
 import type { MemoryObject } from "./memory_object.ts";
 import type { Range } from "./page_table.ts";
-import { PTE_R, PTE_SHARED, PTE_U, PTE_W, PTE_X } from "./pte.ts";
+import { frameOf, PTE_R, PTE_SHARED, PTE_U, PTE_V, PTE_W, PTE_X } from "./pte.ts";
 
 /** Every protection bit. */
 export const PROT_ALL: number = PROT_READ | PROT_WRITE | PROT_EXEC;
@@ -153,4 +153,11 @@ export function entryFlags({ protection, region }: Mapping): number {
 export function formatProtection({ protection, region }: Mapping): string {
   return (protection & PROT_READ ? "r" : "-") + (protection & PROT_WRITE ? "w" : "-") +
     (protection & PROT_EXEC ? "x" : "-") + (region.shared ? "s" : "p");
+}
+
+/** Whether a page's entry points to the page of the mapping's memory object, and not to a private copy. */
+export function showsObject(mapping: Mapping, page: number, entry: number): boolean {
+  const backing = backingOf(mapping);
+  const places = entry & PTE_V ? backing?.object.frames : backing?.object.swapped;
+  return places?.get(page - backing!.base / PAGE_SIZE) === frameOf(entry);
 }

@@ -1,5 +1,6 @@
 // The one kind of shared memory. A segment, a file and a shared anonymous mapping are all this.
 
+import { PAGE_SIZE } from "../abi/mman.ts";
 import { NO_FRAME } from "./frame_allocator.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
 
@@ -9,23 +10,51 @@ export class MemoryObject {
   readonly id: number;
   /** Frames by page index. The object holds one reference to each. */
   readonly frames: Map<number, number> = new Map();
+  /** By page index too, the slots of its pages that are in swap. */
+  readonly swapped: Map<number, number> = new Map();
   /** Its mappings and names. Its creator is the first user. */
   users = 1;
   /** Its length. Touching a mapped page that lies wholly past it is a bus error. */
   size = Infinity;
+  /** Whether its pages stay in RAM once they are there. */
+  isLocked = false;
 
   /** @param file Told when a shared mapping has been stored to. */
-  constructor(private readonly memory: PhysicalMemory, readonly file?: { stored(): void }) {
+  constructor(protected readonly memory: PhysicalMemory, readonly file?: { stored(): void }) {
     this.id = ++memory.lastId;
   }
 
-  /** The frame of a page, zeroed if it is new, or `NO_FRAME` when RAM is full. */
-  frameAt(index: number): number {
-    const frame = this.frames.get(index) ?? this.memory.allocateZeroed();
-    if (frame === NO_FRAME || this.frames.has(index)) return frame;
-    this.frames.set(index, frame);
-    this.memory.objectPages++;
+  /** How many of its pages exist, in RAM or in swap. */
+  get pageCount(): number {
+    return this.frames.size + this.swapped.size;
+  }
+
+  /** The indexes of those pages. */
+  *indexes(): Iterable<number> {
+    yield* this.frames.keys();
+    yield* this.swapped.keys();
+  }
+
+  has(index: number): boolean {
+    return this.frames.has(index) || this.swapped.has(index);
+  }
+
+  /** The frame of a page, zeroed if it is new and brought back if it is in swap; or `NO_FRAME` or `UNREADABLE`. */
+  frameAt(index: number, access: "load" | "store" = "load"): number {
+    const { pager } = this.memory;
+    const slot = pager && this.swapped.get(index);
+    const frame = slot !== undefined
+      ? pager!.swapIn(slot)
+      : this.frames.get(index) ?? this.addPage(index);
+    if (frame >= 0) pager?.use(frame, access);
     return frame;
+  }
+
+  /** The bytes of a page that exists, wherever it is. Looking at them changes nothing. */
+  peek(index: number): Uint8Array | undefined {
+    const { ram, pager } = this.memory;
+    if (this.swapped.has(index)) return pager!.bytesIn(this.swapped.get(index)!);
+    return this.frames.has(index) ? ram.inFrame(this.frames.get(index)!, 0, PAGE_SIZE) : undefined;
   }
 
   retain(): void {
@@ -39,13 +68,25 @@ export class MemoryObject {
 
   /** Lets go of the pages from index `first` up to `end`. */
   drop(first: number, end: number): void {
-    for (const index of this.frames.keys()) if (index >= first && index < end) this.dropPage(index);
+    for (const index of this.indexes()) if (index >= first && index < end) this.dropPage(index);
   }
 
-  /** Lets go of one page that has a frame. */
+  /** Lets go of one page that exists. */
   dropPage(index: number): void {
+    this.memory.pager?.removeFromObject(this, index);
+    if (this.swapped.delete(index)) return;
     this.memory.frames.release(this.frames.get(index)!);
     this.frames.delete(index);
     this.memory.objectPages--;
+  }
+
+  /** Makes a page, and gives its frame or `NO_FRAME`. */
+  protected addPage(index: number, purpose: "page" | "kernel" = "page"): number {
+    const frame = this.memory.allocateZeroed(purpose);
+    if (frame === NO_FRAME) return frame;
+    this.frames.set(index, frame);
+    this.memory.objectPages++;
+    this.memory.pager?.addToObject(this, index);
+    return frame;
   }
 }

@@ -3,9 +3,8 @@
 
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { type PageTable, USER_END } from "./page_table.ts";
+import type { PhysicalMemory } from "./physical_memory.ts";
 import { frameOf, PTE_A, PTE_D, PTE_R, PTE_SHARED, PTE_U, PTE_V, PTE_W, PTE_X } from "./pte.ts";
-import type { Ram } from "./ram.ts";
-import type { Tlb } from "./tlb.ts";
 
 /** What a program does with an address. */
 export type Access = "load" | "store" | "fetch";
@@ -28,28 +27,30 @@ export class Mmu {
   /** Whether the last successful translation was of memory that other processes may reach. */
   shared = false;
 
-  constructor(
-    private readonly ram: Ram,
-    private readonly tlb: Tlb,
-    private readonly table: PageTable,
-  ) {}
+  constructor(private readonly memory: PhysicalMemory, private readonly table: PageTable) {}
 
   /** The physical address of a virtual one, or `FAULT`. It holds to the end of that page. */
   translate(address: number, access: Access): number {
     if (!isUserAddress(address)) return FAULT;
+    const { memory: { ram, tlb, counts, pager }, table } = this;
     const page = Math.floor(address / PAGE_SIZE);
+    const isFetch = access === "fetch";
     const needed = PTE_V | PTE_U | permissionBit(access);
     const marks = access === "store" ? PTE_A | PTE_D : PTE_A;
-    let entry = this.tlb.lookup(this.table.root, page);
+    let entry = tlb.lookup(table.root, page, isFetch);
+    if (entry === 0) counts.tlbMisses++;
+    // A CPU does not ask again while it stays in a page, so it counts the hits of fetches itself.
+    else if (!isFetch) counts.tlbHits++;
     if ((entry & (needed | marks)) !== (needed | marks)) {
-      const slot = this.table.walk(page);
-      entry = this.table.read(slot) | marks;
+      const slot = table.walk(page);
+      entry = table.read(slot);
       if ((entry & needed) !== needed) return FAULT;
-      this.table.update(slot, page, entry);
-      this.tlb.insert(this.table.root, page, entry);
+      if ((entry & marks) !== marks) table.update(slot, page, entry |= marks);
+      tlb.insert(table.root, page, isFetch, entry);
     }
+    pager?.onReference?.(frameOf(entry));
     this.shared = (entry & PTE_SHARED) !== 0;
-    if (access === "store") this.ram.willChange(frameOf(entry));
+    if (access === "store") ram.willChange(frameOf(entry));
     return frameOf(entry) * PAGE_SIZE + (address & (PAGE_SIZE - 1));
   }
 

@@ -9,7 +9,7 @@
 import { PAGE_SIZE } from "../abi/mman.ts";
 import { NO_FRAME } from "./frame_allocator.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
-import { formatEntry, frameOf, makeEntry, PTE_SIZE, PTE_V } from "./pte.ts";
+import { formatEntry, frameOf, isResident, isSwapped, makeEntry, PTE_SIZE, PTE_V } from "./pte.ts";
 
 /** The end of user space: the lower half of the 39-bit range. */
 export const USER_END = 2 ** 38;
@@ -38,21 +38,26 @@ export interface WalkStep {
   frame: number;
   /** Its flags, as `-A-U--RV`. */
   bits: string;
+  /** Where the page is, if it is in swap. */
+  swapSlot?: number;
 }
 
-/** Told of each valid entry in a range. `page` is the first page that the entry covers. */
+/** Told of each entry in a range that is in use. `page` is the first page that the entry covers. */
 type Visitor = (slot: number, page: number, level: number) => void;
 
 /** One address space's tree of tables. A slot is the physical address of an entry. */
 export class PageTable {
   /** Counts the writes to entries, so that a watcher knows when to look again. */
   changes = 0;
+  /** How many of its pages are in RAM, and the most that there have been. */
+  residentPages = 0;
+  peakPages = 0;
 
   private constructor(private readonly memory: PhysicalMemory, readonly root: number) {}
 
   /** An empty table, or `undefined` when RAM is full. */
   static create(memory: PhysicalMemory): PageTable | undefined {
-    const root = memory.allocateZeroed();
+    const root = memory.allocateZeroed("kernel");
     return root === NO_FRAME ? undefined : new PageTable(memory, root);
   }
 
@@ -62,7 +67,7 @@ export class PageTable {
     for (let level = ROOT_LEVEL; level > 0; level--) {
       const slot = slotIn(table, page, level);
       if (!(this.read(slot) & PTE_V)) {
-        const frame = grow ? this.memory.allocateZeroed() : NO_FRAME;
+        const frame = grow ? this.memory.allocateZeroed("kernel") : NO_FRAME;
         if (frame === NO_FRAME) return NO_SLOT;
         this.#write(slot, makeEntry(frame, 0));
       }
@@ -78,7 +83,10 @@ export class PageTable {
       const slot = slotIn(table, page, level);
       const entry = this.read(slot);
       const index = slot % PAGE_SIZE / PTE_SIZE;
-      steps.push({ level, table, index, frame: frameOf(entry), bits: formatEntry(entry) });
+      const place = isSwapped(entry)
+        ? { frame: 0, swapSlot: frameOf(entry) }
+        : { frame: frameOf(entry) };
+      steps.push({ level, table, index, ...place, bits: formatEntry(entry) });
       if (!(entry & PTE_V)) break;
       table = frameOf(entry);
     }
@@ -92,11 +100,22 @@ export class PageTable {
 
   /** Changes a leaf entry. Every change comes through here, so the TLB cannot go stale. */
   update(slot: number, page: number, entry: number): void {
+    const old = this.read(slot);
     this.#write(slot, entry);
     this.memory.tlb.invalidate(this.root, page);
+    this.memory.pager?.changeEntry(this, slot, page, old, entry);
+    this.residentPages += Number(isResident(entry)) - Number(isResident(old));
+    this.peakPages = Math.max(this.peakPages, this.residentPages);
   }
 
-  /** Visits the valid entries for addresses `start` to `end`; a table comes after its contents. */
+  /** Empties an entry, and lets go of what it pointed to. */
+  remove(slot: number, page: number): void {
+    const entry = this.read(slot);
+    if (entry & PTE_V) this.memory.frames.release(frameOf(entry));
+    this.update(slot, page, 0);
+  }
+
+  /** Visits the entries for addresses `start` to `end`, valid or swapped. A table comes after its contents. */
   visit(start: number, end: number, visitor: Visitor): void {
     this.#visit(this.root, ROOT_LEVEL, start / PAGE_SIZE | 0, end / PAGE_SIZE | 0, visitor);
   }
@@ -106,9 +125,7 @@ export class PageTable {
     this.visit(start, end, (slot, page, level) => {
       const covered = page * PAGE_SIZE >= unused.start &&
         (page + pagesUnder(level)) * PAGE_SIZE <= unused.end;
-      if (!covered) return;
-      this.memory.frames.release(frameOf(this.read(slot)));
-      this.update(slot, page, 0);
+      if (covered) this.remove(slot, page);
     });
   }
 
@@ -129,7 +146,7 @@ export class PageTable {
     let slot = slotIn(table, first, level);
     for (let page = first & -span; page < end; page += span, slot += PTE_SIZE) {
       const entry = view.getInt32(slot, true);
-      if (!(entry & PTE_V)) continue;
+      if (entry === 0) continue;
       if (level > 0) {
         const last = Math.min(end, page + span);
         this.#visit(frameOf(entry), level - 1, Math.max(first, page), last, visitor);

@@ -1,8 +1,13 @@
 // What all address spaces of one machine share: RAM, its allocator and the TLB.
 
+import { PAGE_SIZE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
+import { MemoryCounts } from "./counts.ts";
 import { type FrameAllocator, NO_FRAME, StackAllocator } from "./frame_allocator.ts";
 import type { Mapping } from "./mapping.ts";
+import type { Access } from "./mmu.ts";
+import type { Resolution } from "./page_fault.ts";
+import type { Pager } from "./pager.ts";
 import type { Ram } from "./ram.ts";
 import { Tlb } from "./tlb.ts";
 
@@ -14,8 +19,25 @@ export class PhysicalMemory {
    */
   spareBytes: number;
 
-  /** How many frames the memory objects hold. */
+  /** How many frames the memory objects hold. Their pages in swap do not count. */
   objectPages = 0;
+
+  /** The most frames that have been in use at once. */
+  peakFrames = 0;
+
+  /** Those of the thread that is running. */
+  counts: MemoryCounts = new MemoryCounts();
+
+  /** Set at boot, on a machine that has swap. */
+  pager: Pager | undefined;
+
+  /** Why the last allocation failed, if it did. */
+  shortage = "";
+
+  /** Hears of each page fault once it has been handled, be it a program's own or the kernel's copying. */
+  onFault:
+    | ((space: AddressSpace, address: number, access: Access, resolution: Resolution) => void)
+    | undefined;
 
   /** Asked before each allocation, to inject a failure. */
   refusesFrame: (() => boolean) | undefined;
@@ -63,21 +85,44 @@ export class PhysicalMemory {
     this.spareBytes += bytes;
   }
 
-  /** A frame full of zeros, or `NO_FRAME`. */
-  allocateZeroed(): number {
-    const frame = this.#allocate();
-    if (frame !== NO_FRAME) this.ram.zeroFrame(frame);
+  /** The bytes of RAM and of swap together. */
+  get capacity(): number {
+    return this.ram.bytes.length + (this.pager?.slots.total ?? 0) * PAGE_SIZE;
+  }
+
+  /** A frame full of zeros, or `NO_FRAME`. The kernel's, such as a page table, is never evicted. */
+  allocateZeroed(purpose: "page" | "kernel" = "page"): number {
+    const frame = this.allocate(purpose);
+    if (frame === NO_FRAME) return frame;
+    this.ram.zeroFrame(frame);
+    if (purpose === "page") this.pager?.addPage(frame);
     return frame;
   }
 
-  /** A new frame with the contents of `original`, or `NO_FRAME`. */
+  /** A new page with the contents of `original`, or `NO_FRAME`. */
   allocateCopy(original: number): number {
-    const frame = this.#allocate();
-    if (frame !== NO_FRAME) this.ram.copyFrame(original, frame);
+    this.pager?.pin(original);
+    const frame = this.allocate("page");
+    this.pager?.unpin(original);
+    if (frame === NO_FRAME) return frame;
+    this.ram.copyFrame(original, frame);
+    this.pager?.addPage(frame);
     return frame;
   }
 
-  #allocate(): number {
-    return this.refusesFrame?.() ? NO_FRAME : this.frames.allocate();
+  /** A frame that may hold anything, or `NO_FRAME`. */
+  allocate(purpose: "page" | "kernel"): number {
+    const { frames, ram, pager } = this;
+    if (this.refusesFrame?.()) return this.#fail("the allocation of a frame was made to fail");
+    if (pager && !pager.makeRoom(purpose)) return this.#fail(pager.shortage);
+    const frame = frames.allocate();
+    if (frame === NO_FRAME) return this.#fail(`all ${ram.frameCount} frames of RAM are in use`);
+    this.peakFrames = Math.max(this.peakFrames, ram.frameCount - frames.freeCount);
+    return frame;
+  }
+
+  #fail(shortage: string): number {
+    this.shortage = shortage;
+    return NO_FRAME;
   }
 }

@@ -1,10 +1,9 @@
 import { PAGE_SIZE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
-import { type Backing, backingOf } from "./mapping.ts";
+import { backingOf, type Mapping, showsObject } from "./mapping.ts";
 import type { MemoryObject } from "./memory_object.ts";
-import type { Range } from "./page_table.ts";
+import type { PageTable, Range } from "./page_table.ts";
 import type { PhysicalMemory } from "./physical_memory.ts";
-import { frameOf } from "./pte.ts";
 import { roundDown, roundUp } from "./ram.ts";
 
 /**
@@ -25,27 +24,24 @@ export function punchHole(
       const to = Math.min(mapping.end, backing.base + last);
       if (from >= to) continue;
       if (end === Infinity) space.table.clear(from, to);
-      else unmapOwnFrames(space, backing, { start: from, end: to });
+      else unmapOwnPages(space.table, { ...mapping, start: from, end: to });
     }
   }
   object.drop(first / PAGE_SIZE, last / PAGE_SIZE);
   for (const index of new Set([start, end].map((offset) => Math.floor(offset / PAGE_SIZE)))) {
-    const frame = object.frames.get(index);
-    if (frame === undefined) continue;
     const base = index * PAGE_SIZE;
-    kernel.memory.ram.toChange(frame, 0, PAGE_SIZE).fill(0, Math.max(0, start - base), end - base);
+    // A page in swap is changed where it is, so that this cannot fail.
+    const bytes = object.frames.has(index)
+      ? kernel.memory.ram.toChange(object.frameAt(index, "store"), 0, PAGE_SIZE)
+      : object.swapped.has(index)
+      ? object.peek(index)
+      : undefined;
+    bytes?.fill(0, Math.max(0, start - base), end - base);
   }
 }
 
-function unmapOwnFrames(
-  { table, memory }: AddressSpace,
-  { object, base }: Backing,
-  { start, end }: Range,
-): void {
-  table.visit(start, end, (slot, page, level) => {
-    const frame = frameOf(table.read(slot));
-    if (level > 0 || frame !== object.frames.get(page - base / PAGE_SIZE)) return;
-    memory.frames.release(frame);
-    table.update(slot, page, 0);
+function unmapOwnPages(table: PageTable, mapping: Mapping): void {
+  table.visit(mapping.start, mapping.end, (slot, page, level) => {
+    if (level === 0 && showsObject(mapping, page, table.read(slot))) table.remove(slot, page);
   });
 }

@@ -1,6 +1,7 @@
 // The user's side of a read or a write: one range of addresses, or the several of a `readv`, used
 // up from the front. To whoever fills or drains it, it is one run of bytes. Linux's is `iov_iter`.
 
+import { PAGE_SIZE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
 import { lengthInPage, reach } from "./user_copy.ts";
 
@@ -51,7 +52,11 @@ export class UserBuffer {
         address,
         Math.min(length - this.#usedInRange, most - done, this.remaining),
       );
+      // `move` may need a frame of its own, for a page of a file.
+      const frame = Math.floor(physical / PAGE_SIZE);
+      memory.pager?.pin(frame);
       const moved = move(memory.ram.bytes.subarray(physical, physical + wanted), done);
+      memory.pager?.unpin(frame);
       if (moved > 0) memory.onCopy?.(this.space, address, moved, access, physical);
       done += moved;
       this.#usedInRange += moved;

@@ -5,16 +5,20 @@ import { EFAULT, ENOMEM } from "../abi/errno.ts";
 import type { Layout } from "../abi/layout.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
-import { type Access, FAULT, isUserAddress } from "./mmu.ts";
+import { type Access, FAULT } from "./mmu.ts";
 import { resolveFault } from "./page_fault.ts";
-import { frameOf, PTE_U } from "./pte.ts";
 
-/** The physical address of a user byte, faulted in if need be; or `-EFAULT` or `-ENOMEM`. */
+/**
+ * The physical address of a user byte, faulted in if need be; or `-EFAULT` or `-ENOMEM`.
+ * It holds until the next frame is allocated, which may evict the page.
+ */
 export function reach(space: AddressSpace, address: number, access: Access): number {
   let physical = space.mmu.translate(address, access);
-  if (physical !== FAULT) return physical;
-  if (resolveFault(space, address, access) === "out of memory") return -ENOMEM;
-  physical = space.mmu.translate(address, access);
+  if (physical === FAULT) {
+    if (resolveFault(space, address, access) === "out of memory") return -ENOMEM;
+    physical = space.mmu.translate(address, access);
+  }
+  space.memory.pager?.endAccess();
   return physical === FAULT ? -EFAULT : physical;
 }
 
@@ -63,17 +67,6 @@ export function readString(
   }
   const bytes = new Uint8Array(length);
   return copyIn(space, address, bytes) || bytes;
-}
-
-/** Up to `length` resident bytes, for the trace. It leaves no mark, not even an A bit. */
-export function peek({ table, memory }: AddressSpace, address: number, length: number): number[] {
-  const bytes: number[] = [];
-  for (let at = address; bytes.length < length && isUserAddress(at); at++) {
-    const entry = table.read(table.walk(Math.floor(at / PAGE_SIZE)));
-    if (!(entry & PTE_U)) break;
-    bytes.push(memory.ram.bytes[frameOf(entry) * PAGE_SIZE + at % PAGE_SIZE]);
-  }
-  return bytes;
 }
 
 function copy(

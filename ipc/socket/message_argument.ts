@@ -13,7 +13,7 @@ import {
 import { IOVEC } from "../../abi/structs.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import { ADDRESS_ARGUMENT } from "./user_address.ts";
 
 /** How much of the control messages it looks at. */

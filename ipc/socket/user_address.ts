@@ -5,7 +5,8 @@ import { nameIn } from "../../abi/socket_address.ts";
 import { INT, MAX_ADDRESS_SIZE } from "../../abi/socket_structs.ts";
 import * as arg from "../../kernel/traps/arguments.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
-import { copyIn, copyOut, peek, readStruct } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
+import { copyIn, copyOut, readStruct } from "../../mm/user_copy.ts";
 
 /** The bytes of a user's address, or a negated errno. */
 export function readAddress(

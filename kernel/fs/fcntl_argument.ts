@@ -32,7 +32,7 @@ import {
 } from "../../abi/fcntl.ts";
 import { FLOCK } from "../../abi/file_structs.ts";
 import { nameOf } from "../../abi/names.ts";
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import * as arg from "../traps/arguments.ts";
 
 const NUMBER = arg.long("argument");

@@ -49,6 +49,13 @@ interface Chunk {
   writes?: { readonly end: number }[];
 }
 
+/** A pipe's pages are the kernel's own, and so never go to swap. */
+class PipeBuffer extends MemoryObject {
+  protected override addPage(index: number): number {
+    return super.addPage(index, "kernel");
+  }
+}
+
 /** A pipe. Its ends are open files, of which `/proc/PID/fd` and a FIFO's name can give any number. */
 export class Pipe extends Inode {
   override readonly memory: MemoryObject;
@@ -69,7 +76,7 @@ export class Pipe extends Inode {
     kind: InodeKind = PIPE,
   ) {
     super(kind, attributes);
-    this.memory = new MemoryObject(kernel.memory);
+    this.memory = new PipeBuffer(kernel.memory);
   }
 
   /** How many bytes it can hold. */

@@ -29,7 +29,8 @@ import {
   EPOLLWAKEUP,
 } from "../../abi/poll.ts";
 import { EPOLL_EVENT } from "../../abi/poll_structs.ts";
-import { peek, readStruct } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
+import { readStruct } from "../../mm/user_copy.ts";
 import { openAnonymous } from "../fs/anonymous_inode.ts";
 import { touchDescriptor } from "../fs/touches.ts";
 import * as arg from "../traps/arguments.ts";

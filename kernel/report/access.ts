@@ -4,7 +4,8 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { ANONYMOUS } from "../../mm/mapping.ts";
-import { lengthInPage, peek } from "../../mm/user_copy.ts";
+import { peek, peekWord } from "../../mm/peek.ts";
+import { lengthInPage } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import { scramble } from "../random.ts";
 import type { Task } from "../scheduling/chooser.ts";
@@ -14,9 +15,7 @@ const WORD_SIZES = [1, 2, 4, 8];
 
 /** The `value` of an access that has just been made. */
 export function valueAt(space: AddressSpace, address: number, size: number): Word {
-  if (size === 4 && lengthInPage(address, size) === size) {
-    return space.memory.ram.view.getUint32(space.mmu.translate(address, "load"), true);
-  }
+  if (size === 4 && lengthInPage(address, size) === size) return peekWord(space, address, size);
   const bytes = peek(space, address, Math.min(size, PAGE_SIZE));
   if (!WORD_SIZES.includes(size)) return bytes.reduce((hash, byte) => scramble(hash + byte + 1), 0);
   const value = bytes.reduceRight((sum, byte) => sum * 256 + byte, 0);

@@ -1,7 +1,7 @@
 // Output that a process has printed, and that its C library never passed on to the console.
 
 import { toOsString } from "../../abi/os_string.ts";
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import type { Thread } from "../process/thread.ts";
 import type { UnflushedOutput } from "./report.ts";
 

@@ -1,7 +1,7 @@
 // In a search, a thread stops just before what may have to wait. The chooser can then leave it there
 // until it would not have to, so that a call that must wait is not yet a step.
 
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import type { Thread } from "../process/thread.ts";
 import { Call } from "../traps/call.ts";
 import type { Trap } from "../traps/context.ts";

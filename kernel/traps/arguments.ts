@@ -3,7 +3,7 @@
 import { AT_FDCWD } from "../../abi/fcntl.ts";
 import { hex, nameOf, type Names, signalName } from "../../abi/names.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import type { Word } from "./context.ts";
 
 /** One parameter of a syscall. Its methods get only words that a register could hold. */

@@ -3,7 +3,7 @@
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { Report } from "../../kernel/report/report.ts";
 import type { Step, Task } from "../../kernel/scheduling/chooser.ts";
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import { hashStep, mix } from "../hash_step.ts";
 
 /** Each of this many first steps leaves a mark, and after them one step in `STRIDE`. */

@@ -5,7 +5,7 @@
 import { FUTEX_OWNER_DIED, FUTEX_TID_MASK } from "../../abi/futex.ts";
 import { nameOfPlace } from "../../kernel/report/access.ts";
 import type { Task } from "../../kernel/scheduling/chooser.ts";
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import type { SeenAccess } from "./happenings.ts";
 import type { LibraryCall } from "./library_calls.ts";
 import { type Remark, useOf } from "./line.ts";

@@ -44,6 +44,7 @@ const DAMAGE: Record<string, (thread: Thread) => unknown> = {
     thread.kernel.memory.tlb.insert(
       thread.space.table.root,
       PRIVATE_PAGE / PAGE_SIZE,
+      false,
       entryAt(thread, PRIVATE_PAGE) | PTE_W,
     ),
   "counts 4 users, but has 3": (thread) => segment(thread).memory.retain(),

@@ -18,7 +18,7 @@ function mapOnePage(flags: number, memory = new PhysicalMemory(new Ram(16))) {
   const frame = memory.allocateZeroed();
   table.update(slot, PAGE, makeEntry(frame, flags));
   const physical = frame * PAGE_SIZE + 0x123;
-  return { memory, table, slot, frame, physical, mmu: new Mmu(memory.ram, memory.tlb, table) };
+  return { memory, table, slot, frame, physical, mmu: new Mmu(memory, table) };
 }
 
 Deno.test("the tables in RAM have the hardware's Sv39 format", () => {

@@ -59,7 +59,9 @@ function randomProgram(seed) {
 
 function finalState(program, maxSteps, translator) {
   const hardware = new Hardware(FRAMES, translator);
-  const kernel = bootKernelWith({ memory: new PhysicalMemory(hardware.ram) });
+  const kernel = bootKernelWith({
+    memory: new PhysicalMemory(hardware.ram, undefined, hardware.tlb),
+  });
   const credentials = { uid: allIds(0), gid: allIds(0), groups: [] };
   const executable = hardware.binaryFormat(install(kernel, credentials, "/program", program));
   const { outcome, steps } = run(kernel, { executable, argv: [], credentials, maxSteps });

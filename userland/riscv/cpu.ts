@@ -9,6 +9,7 @@ import type { Trap, Turn } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { FAULT } from "../../mm/mmu.ts";
 import { type Ram, roundDown } from "../../mm/ram.ts";
+import type { Tlb } from "../../mm/tlb.ts";
 import { AccessWatch, PREEMPTION, traceInstruction } from "./access_watch.ts";
 import { marksIn, passMark } from "./allocator_calls.ts";
 import { Bus } from "./bus.ts";
@@ -53,7 +54,9 @@ export class Cpu implements Core {
   reservation: number | undefined;
   readonly #code: CodeCache;
   #occupant: Occupant | undefined;
+  /** The page of the last fetch, for as long as the TLB has it; and its frame. */
   #page: CodePage | undefined;
+  #frame = 0;
   /** The address space's changes when this last ran. */
   #changes = 0;
   /** The instructions left in this turn. */
@@ -65,11 +68,15 @@ export class Cpu implements Core {
   /** Whether the calls of allocator functions are to be noticed. */
   #marksAllocators = false;
 
-  constructor(private readonly ram: Ram, private readonly translator?: Translator) {
+  constructor(private readonly ram: Ram, tlb: Tlb, private readonly translator?: Translator) {
     this.registers = new Registers(translator?.registers);
     this.bus = new Bus(ram.view, translator?.microTlb);
     this.watch = new AccessWatch(this.bus, this.registers);
     this.#code = new CodeCache(ram, () => this.#forgetTranslations());
+    tlb.onDrop = (page, isFetch) => {
+      if (isFetch) this.#page = undefined;
+      translator?.microTlb.forget(page * PAGE_SIZE, isFetch);
+    };
   }
 
   get now(): number {
@@ -125,7 +132,9 @@ export class Cpu implements Core {
   }
 
   #runToTrap(thread: Occupant, turn: Turn): Trap {
-    const { registers, bus, translator, watch } = this;
+    const { registers, bus, watch } = this;
+    const { counts, pager } = thread.space.memory;
+    const translator = pager?.onReference ? undefined : this.translator;
     for (let arrived = true;;) {
       let page = this.#pageAt(registers.pc);
       if (!page) return bus.fault;
@@ -135,6 +144,8 @@ export class Cpu implements Core {
       ) {
         this.#fuel = translator.run(page, (registers.pc - page.address) >> 1, this.#fuel);
         registers.pc = translator.pc;
+        counts.tlbHits += translator.lookups;
+        if (translator.lookups > 0) pager?.endAccess();
         if (translator.jumped && this.#fuel <= 0) return PREEMPTION;
         if ((arrived = translator.jumped)) continue;
         // It has stopped at an instruction that it cannot run, perhaps in another page.
@@ -142,6 +153,7 @@ export class Cpu implements Core {
       }
 
       const { pc } = registers;
+      pager?.onReference?.(this.#frame);
       const instruction = page.at((pc - page.address) >> 1) ?? this.#fetchAcrossPages(page);
       if (!instruction) return bus.fault;
       if (turn.points) bus.stopsBefore = !turn.hasArrived && watch.waits(pc, thread);
@@ -153,6 +165,8 @@ export class Cpu implements Core {
       if (typeof outcome !== "string") return outcome;
       if (instruction.isMarked) thread.isPastMark = false;
       this.#fuel--;
+      counts.tlbHits++;
+      pager?.endAccess();
       arrived = outcome === "jumped" || registers.pc - page.address >= PAGE_SIZE;
       if (turn.tracer) traceInstruction(turn.tracer, instruction, pc);
       const trap = bus.visibleAccess && this.#afterAccess(instruction, pc, thread, turn, arrived);
@@ -212,7 +226,8 @@ export class Cpu implements Core {
     if (last && pc >= last.address && pc < last.address + PAGE_SIZE) return last;
     const physical = this.bus.translate(pc, "fetch");
     if (physical === FAULT) return undefined;
-    const page = this.#code.find(roundDown(pc), Math.floor(physical / PAGE_SIZE));
+    this.#frame = Math.floor(physical / PAGE_SIZE);
+    const page = this.#code.find(roundDown(pc), this.#frame);
     if (this.#marksAllocators) this.#markAllocators(page, this.#occupant!.code);
     return this.#page = page;
   }

@@ -15,7 +15,7 @@ import type { Translator } from "./translate/translator.ts";
 export class Hardware {
   readonly ram: Ram;
   /** A run that ends well leaves it empty. */
-  readonly tlb: Tlb = new Tlb();
+  readonly tlb: Tlb;
   /** Set for a run that replays a recording that was made with such a filter. */
   accessFilter: CodeFilter | undefined;
   #cpu: Cpu | undefined;
@@ -26,7 +26,9 @@ export class Hardware {
     frameCount: number,
     private readonly translator?: Translator,
     demangle?: (symbol: string) => string,
+    tlbSize?: number,
   ) {
+    this.tlb = new Tlb(tlbSize);
     this.ram = new Ram(frameCount, translator?.buffer);
     this.#files = new ElfFiles(demangle);
   }
@@ -42,7 +44,7 @@ export class Hardware {
   readonly binaryFormat = (inode: RegularFile): Executable | undefined => {
     const file = this.#files.inInode(inode);
     if (typeof file === "string" || file.problemAsProgram) return undefined;
-    const cpu = this.#cpu ??= new Cpu(this.ram, this.translator);
+    const cpu = this.#cpu ??= new Cpu(this.ram, this.tlb, this.translator);
     cpu.watch.filter = this.accessFilter;
     return elfExecutable(cpu, this.#files, file, inode);
   };

@@ -8,7 +8,7 @@ import { POINTER } from "../../abi/structs.ts";
 import { SYSCALL_NUMBERS } from "../../abi/syscall_numbers.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import type { Range } from "../../mm/page_table.ts";
-import { peek } from "../../mm/user_copy.ts";
+import { peek } from "../../mm/peek.ts";
 import { A1, A2, A7, type Registers } from "./registers.ts";
 
 /** One C library's `FILE`. What waits to be written lies from `start` up to `end`. */

@@ -25,6 +25,8 @@ export const RESOLUTIONS: Readonly<Record<Fault["resolution"], string>> = {
   "file page": "The kernel maps the file's frame without W, and the access runs again.",
   "copy-on-write": "The kernel copies the frame, maps the copy with W, and the store runs again.",
   "made writable": "Nobody else has the frame, so the kernel sets W, and the store runs again.",
+  "swapped in": "The kernel reads the page back from swap, and the access runs again.",
+  "swap error": "The page cannot be read from swap, so the kernel sends SIGBUS.",
   "unmapped": "Nothing is mapped there, so the kernel sends SIGSEGV.",
   "forbidden": "The mapping forbids it too, so the kernel sends SIGSEGV.",
   "past the end": "The page lies past the end of the mapped object, so the kernel sends SIGBUS.",
@@ -78,7 +80,8 @@ export function walkTable({ address, walk }: Fault, refusingFlag: string): HTMLE
 
 /** The cells of one entry. */
 export function entryCells(step: WalkStep, refusingFlag: string | undefined): HTMLElement[] {
-  const { table, index, bits, frame } = step;
+  const { table, index, bits, frame, swapSlot } = step;
+  const absence = swapSlot === undefined ? "none" : `swap slot ${swapSlot}`;
   return [
     element("td", {}, String(table)),
     element("td", {}, String(index)),
@@ -89,6 +92,6 @@ export function entryCells(step: WalkStep, refusingFlag: string | undefined): HT
         ? element("td", { class: "bit set" }, "1")
         : element("td", { class: "bit" }, "0")
     ),
-    element("td", {}, bits.includes("V") ? `→ ${frame}` : "none"),
+    element("td", {}, bits.includes("V") ? `→ ${frame}` : absence),
   ];
 }

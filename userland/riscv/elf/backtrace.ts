@@ -1,13 +1,10 @@
 // Says where a thread stands, and which calls it is inside of.
 
-import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { hex } from "../../../abi/names.ts";
 import { POINTER } from "../../../abi/structs.ts";
 import type { SourceLocation, StackFrame } from "../../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
-import { isUserAddress } from "../../../mm/mmu.ts";
-import { frameOf, PTE_U } from "../../../mm/pte.ts";
-import { peek } from "../../../mm/user_copy.ts";
+import { peek, peekWord } from "../../../mm/peek.ts";
 import { FP, RA, Registers, SP } from "../registers.ts";
 import { FRAME_SIZE, restoreFrame } from "../signal_frame.ts";
 import type { CodeMap } from "./code_map.ts";
@@ -164,10 +161,6 @@ function callerOf(code: CodeMap, frame: Frame): Frame | undefined {
 }
 
 /** NaN where there is none. */
-function wordAt({ table, memory: { ram } }: AddressSpace, address: number): number {
-  if (!isUserAddress(address) || address & (POINTER.size - 1)) return NaN;
-  const entry = table.read(table.walk(Math.floor(address / PAGE_SIZE)));
-  if (!(entry & PTE_U)) return NaN;
-  const at = frameOf(entry) * PAGE_SIZE + (address & (PAGE_SIZE - 1));
-  return ram.view.getUint32(at, true) + ram.view.getUint32(at + 4, true) * 2 ** 32;
+function wordAt(space: AddressSpace, address: number): number {
+  return address & (POINTER.size - 1) ? NaN : peekWord(space, address, 8);
 }

@@ -7,7 +7,8 @@
 //
 // For a load or store, the value added to the address's low half gives the physical address, and
 // the extra is fuel to charge. For a fetch, they are the number of the page's function, and its
-// first 16 bits. Any change to the address space empties all three.
+// first 16 bits. Any change to the address space empties all three, and a page that leaves the
+// MMU's own TLB leaves these too. So each hit here would have been a hit there, and is counted as one.
 //
 // Where shared memory ends inside a page, or the watched part of a stack starts, only an access that
 // ends within the limit may be made without asking. Such an entry has `LIMITED` added to its address,
@@ -38,8 +39,8 @@ export const TABLES: Readonly<Record<Access, number>> = {
 /** The bytes of all three. */
 export const MICRO_TLB_SIZE: number = 3 * ENTRIES * ENTRY_SIZE;
 
-/** No masked address has this low half. */
-const EMPTY = -1;
+/** No masked address has either low half. A forgotten entry is still on the list of those in use. */
+const [EMPTY, FORGOTTEN] = [-1, -2];
 
 /** The tables, as the CPU fills them. */
 export class MicroTlb {
@@ -71,7 +72,7 @@ export class MicroTlb {
     limit: number = PAGE_SIZE,
   ): void {
     const words = this.#words;
-    const at = (TABLES[access] + ((address >>> 12) & (ENTRIES - 1)) * ENTRY_SIZE) / 4;
+    const at = placeOf(access, address);
     if (words[at] === EMPTY) this.#used.push(at);
     words[at] = address & -PAGE_SIZE | (limit < PAGE_SIZE ? LIMITED : 0);
     words[at + 1] = address / 2 ** 32;
@@ -79,7 +80,22 @@ export class MicroTlb {
     words[at + EXTRA / 4] = extra | limit << 16;
   }
 
+  /** Drops whatever could be the entries of an address. */
+  forget(address: number, isFetch: boolean): void {
+    if (!isFetch) this.#forgetAt(placeOf("store", address));
+    this.#forgetAt(placeOf(isFetch ? "fetch" : "load", address));
+  }
+
   flush(): void {
     while (this.#used.length > 0) this.#words[this.#used.pop()!] = EMPTY;
   }
+
+  #forgetAt(at: number): void {
+    if (this.#words[at] !== EMPTY) this.#words[at] = FORGOTTEN;
+  }
+}
+
+/** The first word of the entry for an address. */
+function placeOf(access: Access, address: number): number {
+  return (TABLES[access] + ((address >>> 12) & (ENTRIES - 1)) * ENTRY_SIZE) / 4;
 }

@@ -31,11 +31,13 @@ export interface Places {
   /** Where `run` leaves the pc, and whether it got there by a jump. */
   readonly pc: number;
   readonly jumped: number;
+  /** Where it adds up its fetches, loads and stores. */
+  readonly lookups: number;
   readonly microTlb: number;
 }
 
 // The locals. Those from X on hold copies of the registers.
-const [SLOT, FUEL, ENTRY, ADDRESS, X] = [0, 1, 2, 3, 4];
+const [SLOT, FUEL, ENTRY, LOOKUPS, ADDRESS, X] = [0, 1, 2, 3, 4, 5];
 
 type Label = "interpret" | "unknown" | "jump" | "dispatch" | "again" | "if" | number;
 
@@ -46,7 +48,7 @@ export function writePage(
   places: Places,
   limitsLoads: boolean,
 ): Uint8Array<ArrayBuffer> {
-  return assemble(1, 1 + 32, new PageWriter(page, entries, places, limitsLoads).write());
+  return assemble(2, 1 + 32, new PageWriter(page, entries, places, limitsLoads).write());
 }
 
 class PageWriter {
@@ -59,6 +61,8 @@ class PageWriter {
   #entry = 0;
   /** The instructions written since the entry. Their fuel is taken on the way out. */
   #count = 0;
+  /** The loads and stores among them. */
+  #accesses = 0;
 
   constructor(
     private readonly page: CodePage,
@@ -87,7 +91,21 @@ class PageWriter {
     this.#close();
 
     this.#close();
-    this.#code.push(OP.get, FUEL, i32(0), OP.i32GtS, OP.if, this.#lookUp("fetch", 1), OP.eq, OP.if);
+    const tally = [
+      [i32(0), i32(0), access(OP.i32Load, places.lookups)],
+      [OP.get, LOOKUPS, OP.i32Add, access(OP.i32Store, places.lookups)],
+    ];
+    this.#code.push(
+      tally,
+      OP.get,
+      FUEL,
+      i32(0),
+      OP.i32GtS,
+      OP.if,
+      this.#lookUp("fetch", 1),
+      OP.eq,
+      OP.if,
+    );
     this.#code.push(
       OP.get,
       ADDRESS,
@@ -109,15 +127,15 @@ class PageWriter {
     this.#code.push(leave([OP.get, ADDRESS], 1));
 
     this.#close();
-    this.#code.push(leave(slotAddress, 1));
+    this.#code.push(tally, leave(slotAddress, 1));
     this.#close();
-    this.#code.push(leave(slotAddress, 0));
+    this.#code.push(tally, leave(slotAddress, 0));
     return this.#code;
   }
 
   #writeEntry(entry: number): void {
     this.#entry = entry;
-    this.#count = 0;
+    this.#count = this.#accesses = 0;
     this.#loaded.clear();
     // A loop of one block keeps its registers in locals from lap to lap.
     for (const register of this.#readInLoop(entry)) this.#get(register);
@@ -133,7 +151,7 @@ class PageWriter {
       slot += instruction.length / 2;
       if (slot >= PAGE_SIZE / 2) this.#jump(slot);
       else if (this.#isEntry.has(slot)) {
-        this.#code.push(spend(i32(this.#count)), this.#branch(slot));
+        this.#code.push(this.#settle(), this.#branch(slot));
       } else continue;
       break;
     }
@@ -188,7 +206,7 @@ class PageWriter {
     } else if (kind === "jalr") {
       this.#code.push([this.#get(rs1), i64(imm), OP.add, i64(-2), OP.and, OP.set, ADDRESS]);
       this.#set(rd, i64(pc + length));
-      this.#code.push(spend(i32(this.#count)), this.#branch("jump"));
+      this.#code.push(this.#settle(), this.#branch("jump"));
     }
   }
 
@@ -215,6 +233,7 @@ class PageWriter {
     this.#handOver(slot);
     this.#close();
     this.#code.push(spend(this.#field(kind, EXTRA)));
+    this.#accesses++;
     const physical = [OP.get, ADDRESS, OP.wrap, this.#field(kind, VALUE), OP.i32Add];
     if (kind === "load") this.#set(rd, [physical, access(opcode, 0)]);
     else this.#code.push([physical, this.#get(rs2), access(opcode, 0)]);
@@ -256,7 +275,7 @@ class PageWriter {
   /** A taken jump. It stays in this function while there is fuel. */
   #jump(target: number): void {
     const code = this.#code;
-    code.push(spend(i32(this.#count)));
+    code.push(this.#settle());
     if (this.#isEntry.has(target)) {
       const label = target > this.#entry ? target : target === this.#entry ? "again" : "dispatch";
       if (label === "dispatch") code.push(i32(target), OP.set, SLOT);
@@ -265,8 +284,14 @@ class PageWriter {
     code.push(i64(this.page.address + 2 * target), OP.set, ADDRESS, this.#branch("jump"));
   }
 
+  /** Code that pays for what has been run since the entry, and counts its lookups. */
+  #settle(): Code {
+    const lookups = i32(this.#count + this.#accesses);
+    return [spend(i32(this.#count)), OP.get, LOOKUPS, lookups, OP.i32Add, OP.set, LOOKUPS];
+  }
+
   #handOver(slot: number): void {
-    this.#code.push(spend(i32(this.#count)), i32(slot), OP.set, SLOT, this.#branch("interpret"));
+    this.#code.push(this.#settle(), i32(slot), OP.set, SLOT, this.#branch("interpret"));
   }
 
   /** Code that pushes a register. Any load of it is written first, outside that code. */

@@ -29,6 +29,7 @@ export class Translator {
       registers: ramSize,
       pc,
       jumped: pc + 8,
+      lookups: pc + 12,
       microTlb: ramSize + PAGE_SIZE,
     };
     const pages = Math.ceil((places.microTlb + MICRO_TLB_SIZE) / WASM_PAGE);
@@ -39,7 +40,7 @@ export class Translator {
     };
     this.buffer = memory.buffer as ArrayBuffer;
     this.registers = new BigInt64Array(this.buffer, places.registers, 32);
-    this.#exit = new Int32Array(this.buffer, pc, 3);
+    this.#exit = new Int32Array(this.buffer, pc, 4);
     this.microTlb = new MicroTlb(this.buffer, places.microTlb);
   }
 
@@ -51,6 +52,11 @@ export class Translator {
   /** Whether that was after a jump, and not before an instruction for the interpreter. */
   get jumped(): boolean {
     return this.#exit[2] === 1;
+  }
+
+  /** How many fetches, loads and stores it made. */
+  get lookups(): number {
+    return this.#exit[3] >>> 0;
   }
 
   /** Whether translated code can start at a slot. If not, the page gets hotter. */
@@ -68,6 +74,7 @@ export class Translator {
   /** Runs until the fuel or the translated code ends. Returns the fuel that is left. */
   run(page: CodePage, slot: number, fuel: number): number {
     this.microTlb.set("fetch", page.address, page.id, page.halves[0]);
+    this.#exit[3] = 0;
     return page.translated!.run(slot, fuel);
   }
 
