@@ -20,22 +20,26 @@ export function marksIn(code: CodeMap, page: number): number[] {
     .filter((address) => roundDown(address) === page);
 }
 
-/** Acts on such an address, which a thread has come to. `refuses` says whether an allocation fails. */
+/**
+ * Acts on a marked instruction, which a thread has come to. `refuses` says whether an allocation
+ * fails. Returns whether an allocator function starts there.
+ */
 export function passMark(
   thread: Occupant,
   { x, pc }: Registers,
   refuses: (allocator: AllocatorName) => boolean,
-): void {
+): boolean {
   const { program } = thread.code;
   thread.hasStarted ||= pc - program.bias === program.file.endOfStartUp;
   const { file, bias } = thread.code.fileAt(pc);
   const allocator = file.debugInfo.allocators.get(pc - bias);
-  if (!allocator) return;
+  if (!allocator) return false;
   const registers = ALLOCATORS[allocator].map((place) => A0 + place);
   const size = registers.reduce((product, index) => product * BigInt.asUintN(64, x[index]), 1n);
   // One that frees cannot fail, and one that fails anyway is no news.
-  if (size >= 2n ** 63n || (allocator === "realloc" && size === 0n)) return;
+  if (size >= 2n ** 63n || (allocator === "realloc" && size === 0n)) return true;
   // What the C library takes for itself before `main` is not the program's to check.
-  if (thread.isStartingUp() || !refuses(allocator)) return;
+  if (thread.isStartingUp() || !refuses(allocator)) return true;
   for (const index of registers) x[index] = index === registers[0] ? TOO_MUCH : 1n;
+  return true;
 }

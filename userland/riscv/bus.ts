@@ -7,6 +7,7 @@ import type { AddressSpace } from "../../mm/address_space.ts";
 import { checkSize, type Mapping, storeLimit } from "../../mm/mapping.ts";
 import { type Access, FAULT } from "../../mm/mmu.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
+import type { Probe } from "./probe.ts";
 import type { MicroTlb } from "./translate/micro_tlb.ts";
 
 /** An access that someone else could see. */
@@ -41,6 +42,8 @@ export class Bus {
   fault!: Trap;
   /** The last access, if anyone else could have seen it. The CPU clears this. */
   visibleAccess: VisibleAccess | undefined;
+  /** The debugger's, if there is one. */
+  probe: Probe | undefined;
 
   constructor(private readonly ram: DataView, private readonly microTlb: MicroTlb | undefined) {}
 
@@ -88,7 +91,8 @@ export class Bus {
     return physical;
   }
 
-  #reach(address: number, size: number, kind: MemoryStep["kind"]): number {
+  /** @param rest How many of the access's bytes lie from the address on. */
+  #reach(address: number, size: number, kind: MemoryStep["kind"], rest: number = size): number {
     const access = kind === "load" ? "load" : "store";
     const physical = this.translate(address, access);
     if (physical === FAULT) return FAULT;
@@ -108,7 +112,8 @@ export class Bus {
       const wasZero = size >= 4 && address % 4 === 0 && this.ram.getUint32(physical) === 0;
       this.visibleAccess = { kind, address, size, seenBy, concernsPeers, mapping, wasZero };
     }
-    if (isTrapped) return physical;
+    const isProbed = this.probe?.access(kind, address, lengthInPage(address, rest), physical);
+    if (isTrapped || isProbed) return physical;
     const limit = Math.min(
       watchedFrom,
       mapping && access === "store" ? storeLimit(mapping) : Infinity,
@@ -128,7 +133,9 @@ export class Bus {
     const inFirst = lengthInPage(address, size);
     const first = this.#reach(address, size, kind);
     const whole = this.visibleAccess;
-    const second = first === FAULT ? FAULT : this.#reach(address + inFirst, size, kind);
+    const second = first === FAULT
+      ? FAULT
+      : this.#reach(address + inFirst, size, kind, size - inFirst);
     this.visibleAccess &&= second === FAULT
       ? undefined
       : whole ?? { ...this.visibleAccess, address };

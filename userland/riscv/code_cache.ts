@@ -32,6 +32,8 @@ export class CodePage {
   #marksLast = false;
   /** The executable for which the starts of allocator functions in it were last marked. */
   markedFor: object | undefined;
+  /** A debugger's breakpoints, as it was last told of them, and the slots of those that lie in it. */
+  #breakpoints: { all: ReadonlySet<number>; slots: number[] } | undefined;
 
   /** @param id Below `MAX_PAGES`, and no other page's. */
   constructor(readonly id: number, readonly address: number, readonly halves: Uint16Array) {}
@@ -54,6 +56,23 @@ export class CodePage {
     if (instruction) instruction.isMarked = true;
     else this.#marksLast = true;
     this.translated = this.straddling = undefined;
+    return true;
+  }
+
+  /** Marks the instructions at some addresses, in place of those last given. False if none of its own has changed. */
+  markBreakpoints(all: ReadonlySet<number>): boolean {
+    if (all === this.#breakpoints?.all) return false;
+    const old = this.#breakpoints?.slots ?? [];
+    const slots = [...all].map((address) => Math.floor((address - this.address) / 2))
+      .filter((slot) => slot >= 0 && slot < this.halves.length);
+    this.#breakpoints = { all, slots };
+    if (slots.length === old.length && slots.every((slot) => old.includes(slot))) return false;
+    // Allocator functions are marked again too, and the page is as quick to get hot as a new one.
+    this.#instructions.fill(undefined);
+    this.#marksLast = false;
+    this.translated = this.straddling = this.markedFor = undefined;
+    this.translations = 0;
+    for (const slot of slots) this.mark(slot);
     return true;
   }
 

@@ -23,6 +23,7 @@ import type { Translator } from "./translate/translator.ts";
 
 /** The most instructions between an `lr` and its `sc`, in a sequence that RISC-V lets succeed. */
 const MAX_RESERVED = 16;
+const STOP: Trap = { kind: "stop" };
 
 /** What the CPU needs of a thread. */
 export interface Occupant {
@@ -61,6 +62,8 @@ export class Cpu implements Core {
   #changes = 0;
   /** The instructions left in this turn. */
   #fuel = 0;
+  /** How many there were when the thread was given the CPU. */
+  #fullFuel = 0;
   /** The time at which there would be none. */
   #emptyAt = 0;
   /** After an `lr` in a search, for how many more instructions its preemption point may be put off. */
@@ -72,7 +75,7 @@ export class Cpu implements Core {
     this.registers = new Registers(translator?.registers);
     this.bus = new Bus(ram.view, translator?.microTlb);
     this.watch = new AccessWatch(this.bus, this.registers);
-    this.#code = new CodeCache(ram, () => this.#forgetTranslations());
+    this.#code = new CodeCache(ram, () => this.forgetTranslations());
     tlb.onDrop = (page, isFetch) => {
       if (isFetch) this.#page = undefined;
       translator?.microTlb.forget(page * PAGE_SIZE, isFetch);
@@ -92,16 +95,19 @@ export class Cpu implements Core {
   run(thread: Occupant, turn: Turn): Trap {
     const { clock } = turn;
     this.#admit(thread, turn);
-    const fuel = this.#fuel = (turn.endStep - clock.steps) * STEP_INSTRUCTIONS - thread.spare;
+    this.#fullFuel = this.#fuel = (turn.endStep - clock.steps) * STEP_INSTRUCTIONS - thread.spare;
     this.#emptyAt = clock.now + (turn.endStep - clock.steps) * STEP_TIME;
     thread.accessPc = undefined;
     if (turn.afterSwitch) this.reservation = undefined;
+    this.bus.probe?.enter();
     const trap = this.#runToTrap(thread, turn);
-    const done = thread.spare + fuel - this.#fuel;
+    const work = this.#fullFuel - this.#fuel;
+    const done = thread.spare + work;
     clock.steps += Math.floor(done / STEP_INSTRUCTIONS);
     thread.spare = done % STEP_INSTRUCTIONS;
     this.#changes = thread.space.changes + thread.space.table.changes;
     if (trap.kind === "syscall") this.reservation = undefined;
+    this.bus.probe?.leave(work, trap);
     return trap;
   }
 
@@ -122,24 +128,26 @@ export class Cpu implements Core {
     this.#marksAllocators = turn.refusesAllocation !== undefined;
     const trapsOthers = this.watch.prepare(thread, turn);
     if (switches || trapsOthers || space.changes + space.table.changes !== this.#changes) {
-      this.#forgetTranslations();
+      this.forgetTranslations();
     }
   }
 
-  #forgetTranslations(): void {
+  /** Drops what lets it pass the MMU by. That changes nothing but its speed. */
+  forgetTranslations(): void {
     this.#page = undefined;
     this.translator?.microTlb.flush();
   }
 
   #runToTrap(thread: Occupant, turn: Turn): Trap {
-    const { registers, bus, watch } = this;
+    const { registers, bus, bus: { probe }, watch } = this;
     const { counts, pager } = thread.space.memory;
     const translator = pager?.onReference ? undefined : this.translator;
     for (let arrived = true;;) {
+      if (probe?.before(this.#fullFuel - this.#fuel)) return STOP;
       let page = this.#pageAt(registers.pc);
       if (!page) return bus.fault;
       if (
-        this.#pointDelay === 0 &&
+        this.#pointDelay === 0 && !probe?.seesAll &&
         translator?.canRun(page, (registers.pc - page.address) >> 1, arrived)
       ) {
         this.#fuel = translator.run(page, (registers.pc - page.address) >> 1, this.#fuel);
@@ -149,6 +157,7 @@ export class Cpu implements Core {
         if (translator.jumped && this.#fuel <= 0) return PREEMPTION;
         if ((arrived = translator.jumped)) continue;
         // It has stopped at an instruction that it cannot run, perhaps in another page.
+        if (probe?.before(this.#fullFuel - this.#fuel)) return STOP;
         if (!(page = this.#pageAt(registers.pc))) return bus.fault;
       }
 
@@ -158,8 +167,7 @@ export class Cpu implements Core {
       if (!instruction) return bus.fault;
       if (turn.points) bus.stopsBefore = !turn.hasArrived && watch.waits(pc, thread);
       if (instruction.isMarked && turn.refusesAllocation && !thread.isPastMark) {
-        passMark(thread, registers, turn.refusesAllocation);
-        thread.isPastMark = true;
+        thread.isPastMark = passMark(thread, registers, turn.refusesAllocation);
       }
       const outcome = execute(this, instruction);
       if (typeof outcome !== "string") return outcome;
@@ -228,6 +236,8 @@ export class Cpu implements Core {
     if (physical === FAULT) return undefined;
     this.#frame = Math.floor(physical / PAGE_SIZE);
     const page = this.#code.find(roundDown(pc), this.#frame);
+    const { probe } = this.bus;
+    if (probe && page.markBreakpoints(probe.breakpoints)) this.forgetTranslations();
     if (this.#marksAllocators) this.#markAllocators(page, this.#occupant!.code);
     return this.#page = page;
   }
@@ -236,7 +246,7 @@ export class Cpu implements Core {
     if (page.markedFor === code.program.file) return;
     page.markedFor = code.program.file;
     for (const address of marksIn(code, page.address)) {
-      if (page.mark((address - page.address) >> 1)) this.#forgetTranslations();
+      if (page.mark((address - page.address) >> 1)) this.forgetTranslations();
     }
   }
 

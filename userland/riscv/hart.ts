@@ -41,7 +41,7 @@ export class Hart implements UserContext, Occupant {
   readonly #origins: OriginFinder;
 
   constructor(
-    private readonly cpu: Cpu,
+    readonly cpu: Cpu,
     readonly code: CodeMap,
     readonly saved: Registers,
     readonly ownStack: number,
@@ -52,8 +52,12 @@ export class Hart implements UserContext, Occupant {
     this.#origins = new OriginFinder(code);
   }
 
+  get registers(): Registers {
+    return this.cpu.registersOf(this);
+  }
+
   get stackPointer(): number {
-    return Number(this.#registers.x[SP]);
+    return Number(this.registers.x[SP]);
   }
 
   get namesAllocator(): boolean {
@@ -71,12 +75,12 @@ export class Hart implements UserContext, Occupant {
   }
 
   finishSyscall(result: number): void {
-    finishCall(this.#registers, result);
+    finishCall(this.registers, result);
   }
 
   fork({ stack, tls }: ChildStart): (space: AddressSpace) => UserContext {
     const registers = new Registers();
-    registers.copyFrom(this.#registers);
+    registers.copyFrom(this.registers);
     finishCall(registers, 0);
     if (stack !== 0) registers.x[SP] = BigInt(stack);
     if (tls !== undefined) registers.x[TP] = tls;
@@ -96,7 +100,7 @@ export class Hart implements UserContext, Occupant {
     mask: bigint,
     stack: AlternateStack,
   ): boolean {
-    const registers = this.#registers;
+    const { registers } = this;
     const { stackPointer } = this;
     const isOnIt = stack.holds(stackPointer);
     const top = flags & SA_ONSTACK && stack.size > 0 && !isOnIt
@@ -121,21 +125,21 @@ export class Hart implements UserContext, Occupant {
     const frame = new Uint8Array(FRAME_SIZE);
     return copyIn(this.space, this.stackPointer, frame) < 0
       ? undefined
-      : restoreFrame(this.#registers, frame);
+      : restoreFrame(this.registers, frame);
   }
 
   location(): SourceLocation | undefined {
-    const registers = this.#registers;
+    const { registers } = this;
     return locate(this.code, registers, this.accessPc ?? registers.pc);
   }
 
   callStack(): StackFrame[] {
-    const registers = this.#registers;
+    const { registers } = this;
     return callStack(this.code, registers, this.accessPc ?? registers.pc);
   }
 
   callSite(): string[] {
-    const registers = this.#registers;
+    const { registers } = this;
     return callSite(this.code, registers, this.accessPc ?? registers.pc);
   }
 
@@ -146,7 +150,7 @@ export class Hart implements UserContext, Occupant {
   }
 
   origin(): number {
-    const registers = this.#registers;
+    const { registers } = this;
     return this.#origins.find(registers, this.accessPc ?? registers.pc);
   }
 
@@ -160,11 +164,7 @@ export class Hart implements UserContext, Occupant {
 
   bufferedOutput(): Range | undefined {
     const stdout = this.code.findStdout();
-    return stdout && bufferedIn(this.space, stdout, this.#registers);
-  }
-
-  get #registers(): Registers {
-    return this.cpu.registersOf(this);
+    return stdout && bufferedIn(this.space, stdout, this.registers);
   }
 }
 

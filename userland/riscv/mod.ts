@@ -9,6 +9,7 @@ import type { CodeFilter } from "./access_watch.ts";
 import { Cpu } from "./cpu.ts";
 import { ElfFiles } from "./elf/elf_files.ts";
 import { elfExecutable } from "./elf/load.ts";
+import type { Probe } from "./probe.ts";
 import type { Translator } from "./translate/translator.ts";
 
 /** A machine's RAM, TLB and processor. They are kept from one run to the next. */
@@ -18,6 +19,8 @@ export class Hardware {
   readonly tlb: Tlb;
   /** Set for a run that replays a recording that was made with such a filter. */
   accessFilter: CodeFilter | undefined;
+  /** Set for a run under a debugger. */
+  probe: Probe | undefined;
   #cpu: Cpu | undefined;
   readonly #files: ElfFiles;
 
@@ -46,6 +49,7 @@ export class Hardware {
     if (typeof file === "string" || file.problemAsProgram) return undefined;
     const cpu = this.#cpu ??= new Cpu(this.ram, this.tlb, this.translator);
     cpu.watch.filter = this.accessFilter;
+    cpu.bus.probe = this.probe;
     return elfExecutable(cpu, this.#files, file, inode);
   };
 }
