@@ -11,6 +11,7 @@ export {
   type MachineOptions,
   MAX_MEMORY,
   MIN_MEMORY,
+  type PolicyName,
   type Program,
 } from "./machine/options.ts";
 export type { Sysroot, SysrootEntry } from "./machine/sysroot.ts";
@@ -19,6 +20,7 @@ export type { TerminalOptions } from "./kernel/terminal/mod.ts";
 export { StreamError } from "./machine/streams.ts";
 export type { Fault, InjectionRule, Occurrences } from "./kernel/inject/rule.ts";
 export type {
+  HandledFault,
   Module,
   ModuleParts,
   ModuleSyscall,
@@ -27,6 +29,7 @@ export type {
 } from "./machine/modules/module.ts";
 export type { Caller, MapRequest, SegmentInfo } from "./machine/modules/caller.ts";
 export { type FrameAllocator, NO_FRAME } from "./mm/frame_allocator.ts";
+export type { PageEntry, ReplacementPolicy, ResidentFrames } from "./mm/swap/policy.ts";
 export { USER_START } from "./mm/address_space.ts";
 export { USER_END } from "./mm/page_table.ts";
 export { UsageError } from "./kernel/usage_error.ts";
@@ -37,7 +40,7 @@ export type { SignalAction } from "./userland/script/sys/signal.ts";
 export type { Sys } from "./userland/script/sys/sys.ts";
 export type { Script, SignalHandler } from "./userland/script/task.ts";
 export type { SignalInfo } from "./kernel/signals/signal_info.ts";
-export type { Itimerspec, Itimerval, Rlimit, Stat, Timespec } from "./abi/structs.ts";
+export type { Itimerspec, Itimerval, Rlimit, Stat, Timespec, Usage } from "./abi/structs.ts";
 export type { Flock } from "./abi/file_structs.ts";
 export type {
   IpcPerm,
@@ -75,6 +78,7 @@ export type {
   Report,
   UnflushedOutput,
 } from "./kernel/report/report.ts";
+export type { Figures, ProcessFigures, Statistics } from "./kernel/report/statistics.ts";
 export type { PreemptionPoints, SourceLocation, StackFrame } from "./kernel/traps/context.ts";
 export type { CallText, KernelEvent, Watcher } from "./kernel/report/events.ts";
 export type { Access, PageFault } from "./mm/mmu.ts";
@@ -90,6 +94,7 @@ export { type Exploration, explore, type ExploreOptions } from "./lab/explore.ts
 export { sweep, type SweepOptions } from "./lab/sweep.ts";
 export type { Sweep, SweepFinding, SweepRow } from "./lab/sweep/result.ts";
 export { exploreInParallel, sweepInParallel } from "./lab/in_parallel.ts";
+export { comparePolicies, type ComparisonOptions, type PagingRun } from "./lab/compare_policies.ts";
 export { explainFinding, type Finding } from "./lab/finding.ts";
 export { record, type RecordedRun } from "./lab/recording/record.ts";
 export { Divergence, replay } from "./lab/recording/replay.ts";

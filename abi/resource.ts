@@ -26,3 +26,6 @@ export const RLIMIT_RTPRIO = 14;
 export const RLIM_INFINITY: number = Infinity;
 /** The size of a stack. The C library sizes threads' stacks by it. */
 export const RLIMIT_STACK = 3;
+
+/** For `getrusage`: the caller's process, the children that it has waited for, or its thread alone. */
+export const RUSAGE_SELF = 0, RUSAGE_CHILDREN = -1, RUSAGE_THREAD = 1;

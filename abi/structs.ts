@@ -173,10 +173,29 @@ export const SIGEVENT: Layout<{ value: bigint; signo: number; notify: number; ti
 export const DIRENT: Layout<{ ino: number; next: number; length: number; type: number }> =
   new Layout(19, { ino: [0, "u64"], next: [8, "i64"], length: [16, "u16"], type: [18, "u8"] });
 
-/** `struct rusage`. Only the user time is kept. */
-export const RUSAGE: Layout<{ sec: number; usec: number }> = new Layout(144, {
+/** The counts of `struct rusage`, without the `ru_` of their names. */
+export interface Usage {
+  /** The most memory that was in RAM at once, in KiB. */
+  maxrss: number;
+  /** The page faults that read nothing from swap. */
+  minflt: number;
+  /** Those that did. */
+  majflt: number;
+  /** The switches for a wait. */
+  nvcsw: number;
+  /** Those for a preemption. */
+  nivcsw: number;
+}
+
+/** `struct rusage`: the user time, and those counts. */
+export const RUSAGE: Layout<Usage & { sec: number; usec: number }> = new Layout(144, {
   sec: [0, "i64"],
   usec: [8, "i64"],
+  maxrss: [32, "i64"],
+  minflt: [64, "i64"],
+  majflt: [72, "i64"],
+  nvcsw: [128, "i64"],
+  nivcsw: [136, "i64"],
 });
 
 /** `sigset_t`: signal N is bit N-1. */
@@ -232,14 +251,17 @@ export const TMS: Layout<{ own: number; children: number }> = new Layout(32, {
 });
 
 /** `struct sysinfo`. */
-export const SYSINFO: Layout<Record<"uptime" | "totalram" | "freeram" | "procs" | "unit", number>> =
-  new Layout(112, {
-    uptime: [0, "i64"],
-    totalram: [32, "u64"],
-    freeram: [40, "u64"],
-    procs: [80, "u16"],
-    unit: [104, "u32"],
-  });
+export const SYSINFO: Layout<
+  Record<"uptime" | "totalram" | "freeram" | "totalswap" | "freeswap" | "procs" | "unit", number>
+> = new Layout(112, {
+  uptime: [0, "i64"],
+  totalram: [32, "u64"],
+  freeram: [40, "u64"],
+  totalswap: [64, "u64"],
+  freeswap: [72, "u64"],
+  procs: [80, "u16"],
+  unit: [104, "u32"],
+});
 
 /** `struct statfs`. */
 export const STATFS: Layout<

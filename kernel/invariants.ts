@@ -1,6 +1,7 @@
 // The kernel checks itself: at the end of every run, and on request after every syscall.
 
 import { checkMemory } from "../mm/check_memory.ts";
+import type { MemoryObject } from "../mm/memory_object.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import { checkFiles } from "./fs/check_files.ts";
 import type { Kernel } from "./kernel.ts";
@@ -26,10 +27,14 @@ function checkAddressSpaces(kernel: Kernel): void {
       );
     }
   }
-  const named = [kernel.fs, ...kernel.subsystems].filter(({ namedMemory }) => namedMemory).flatMap((
-    owner,
-  ) => [...owner.namedMemory!()]);
-  checkMemory(kernel.memory, new Map([...spaces].map(([space, [{ pid }]]) => [pid, space])), named);
+  const byPid = new Map([...spaces].map(([space, [{ pid }]]) => [pid, space]));
+  checkMemory(kernel.memory, byPid, namedMemory(kernel));
+}
+
+/** The memory objects that have a name, once for each name. */
+export function namedMemory({ fs, subsystems }: Kernel): MemoryObject[] {
+  const owners = [fs, ...subsystems].filter(({ namedMemory }) => namedMemory);
+  return owners.flatMap((owner) => [...owner.namedMemory!()]);
 }
 
 function checkRunQueue({ scheduler: { ready, current }, threads }: Kernel): void {

@@ -125,6 +125,13 @@ export class Kernel {
     config.limits.refuseUnknown();
   }
 
+  /** Makes a thread the running one. What memory does from now on is counted as its doing. */
+  switchTo(thread: Thread): void {
+    this.running = thread;
+    this.memory.counts = thread.counts;
+    this.memory.pager?.endAccess();
+  }
+
   /** The processes that have not ended. */
   living(): Process[] {
     return [...this.processes.values()].filter(({ isZombie }) => !isZombie);

@@ -41,7 +41,7 @@ export function mainLoop(
     afterSwitch: false,
     hasArrived: false,
   };
-  kernel.running = kernel.first?.leader;
+  if (kernel.first) kernel.switchTo(kernel.first.leader);
   for (let nextLook = LOOK_PERIOD; kernel.processes.size > 0;) {
     if (clock.steps >= maxSteps) return "step-limit";
     if (clock.steps >= nextLook) {
@@ -60,7 +60,7 @@ export function mainLoop(
     }
     turn.afterSwitch = thread !== kernel.running;
     if (turn.afterSwitch) {
-      kernel.running = thread;
+      kernel.switchTo(thread);
       kernel.emit?.({ kind: "switch", pid: thread.tid, ...preempted && { preempted } });
     }
     turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
@@ -118,9 +118,12 @@ function advance(thread: Thread, turn: Turn): "stop" | void {
         case "exception":
           handleException(thread, trap);
           break;
-        case "fault":
-          handleUserFault(thread, trap.address, trap.access);
+        case "fault": {
+          const resolution = handleUserFault(thread, trap.address, trap.access);
           if (kernel.config.checkEverySyscall) checkInvariants(kernel);
+          // Without swap there would have been no trap, and the schedule is to be the same.
+          if (resolution === "swapped in") continue;
+        }
       }
       // A handler that faults at once, again and again, never comes to a preemption point itself.
       if (trap.kind !== "watched" && turn.clock.steps >= turn.endStep) return;

@@ -1,12 +1,15 @@
 // How a subsystem plugs into the kernel, which never names it.
 
+import type { Usage } from "../abi/structs.ts";
 import type { MemoryObject } from "../mm/memory_object.ts";
 import type { OpenFile } from "./fs/open_file.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
-import type { Leftover } from "./report/report.ts";
+import type { KernelReport, Leftover } from "./report/report.ts";
 import type { ObjectView } from "./report/snapshot.ts";
+import type { Statistics } from "./report/statistics.ts";
+import type { Whose } from "./time/usage.ts";
 import type { Syscall } from "./traps/syscall.ts";
 
 /** Sets a subsystem up in a booting kernel. Its state lives in what it returns. */
@@ -33,6 +36,12 @@ export interface Subsystem {
   onThreadExit?(thread: Thread): void;
   /** The process is ending, by any cause. Its memory is still there. */
   onExit?(process: Process): void;
+  /** A zombie is being forgotten. `waiter` is its parent, if that has waited for it. */
+  onReap?(zombie: Process, waiter: Process | undefined): void;
+  /** The counts in `struct rusage`. */
+  usage?(thread: Thread, whose: Whose): Usage;
+  /** The counts so far, for the report. */
+  statistics?(): Statistics;
   /** The living process that is to have the children of one that has ended, if not init. */
   adopterFor?(process: Process): Process | undefined;
   /** A process's controlling terminal, if it has one: its device number, and the group in its foreground. */
@@ -57,6 +66,8 @@ export interface Subsystem {
   leftovers?(): Leftover[];
   /** The same objects in more detail, for a snapshot. */
   objects?(): ObjectView[];
+  /** The run is over. Whatever is left of it is still there. */
+  onRunEnd?(report: KernelReport): void;
   /** Releases those objects, once every process is gone. */
   shutDown?(): void;
 }

@@ -4,6 +4,7 @@ import { errnoName } from "../abi/names.ts";
 import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGINT, SIGKILL } from "../abi/signals.ts";
 import { WEXITSTATUS, WIFEXITED, WTERMSIG } from "../abi/wait.ts";
+import { Counts } from "../mm/counts.ts";
 import { KernelPanic } from "../mm/panic.ts";
 import type { Directory } from "./fs/directory.ts";
 import { refusesFrame } from "./inject/moments.ts";
@@ -17,7 +18,12 @@ import { abandonCall, exit } from "./process/exit.ts";
 import { spawn } from "./process/fork.ts";
 import type { Image, Process } from "./process/process.ts";
 import type { Thread } from "./process/thread.ts";
-import { type BlockedProcess, type Companion, NEXT_TURN, type Report } from "./report/report.ts";
+import {
+  type BlockedProcess,
+  type Companion,
+  type KernelReport,
+  NEXT_TURN,
+} from "./report/report.ts";
 import { unflushedBy } from "./report/unflushed.ts";
 import { roundRobin } from "./scheduling/chooser.ts";
 import { killProcess } from "./signals/routing.ts";
@@ -56,7 +62,7 @@ export interface Job extends Start {
 }
 
 /** Runs a program until every process has ended or none can go on, then shuts the kernel down. */
-export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr"> {
+export function run(kernel: Kernel, job: Job): KernelReport {
   const first = start(kernel, job, job);
   const companions = job.companions?.map((companion) => start(kernel, companion, job));
   // V8 takes a function literal assigned to a property for long-lived, and so keeps all it reaches.
@@ -69,6 +75,7 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
     status: stop === "interrupted" ? INTERRUPTED : stop ? UNFINISHED : statusOf(first),
     ...companions?.length && { companions: companions.map(describeCompanion) },
     steps: kernel.clock.steps,
+    statistics: kernel.subsystems.find(({ statistics }) => statistics)?.statistics?.(),
     deaths: kernel.deaths,
     blocked: kernel.living().flatMap(({ threads }) => threads.map(describeUnfinished)),
     leftovers: kernel.subsystems.filter(({ leftovers }) => leftovers).flatMap((owner) =>
@@ -76,6 +83,7 @@ export function run(kernel: Kernel, job: Job): Omit<Report, "stdout" | "stderr">
     ),
     ...kernel.failures.summary(),
   };
+  for (const subsystem of kernel.subsystems) subsystem.onRunEnd?.(report);
   shutDown(kernel);
   return report;
 }
@@ -86,9 +94,12 @@ function start(
   { cwd = kernel.fs.root, environment = [], credentials }: Job,
 ): Process {
   const launch = { name: argv[0] ?? "", argv, environment };
+  // Loading a program counts as its process's doing, and putting the files in as the first one's.
+  if (kernel.first) kernel.memory.counts = new Counts();
   const program = load(kernel, executable, { ...launch, credentials }, file);
   if (typeof program === "number") return refuseStart(kernel.first && launch.name, program);
   const process = spawn(kernel, program, credentials, cwd);
+  process.leader.counts = kernel.memory.counts;
   const error = becomes ? become(kernel.running = process.leader, becomes, launch) : 0;
   return error ? refuseStart(process === kernel.first ? undefined : becomes, error) : process;
 }

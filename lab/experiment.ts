@@ -205,6 +205,7 @@ export class Experiment {
       jumps: observer.jumpsOutOfHandler,
       forks: observer.forksWithThreads,
       frames: isConcurrent && faults.includes("frames"),
+      swap: isConcurrent && report.statistics.evictions > 0,
       allocations: lacksSymbols,
       variables: isConcurrent && typeof program === "function",
       size: trace.overflowed || detector.overflowed,

@@ -7,6 +7,7 @@ import {
   FRAME,
   growsHeap,
   HEAP_GROWTH,
+  isSwapTransfer,
   type Moment,
   NEVER_RETURN,
   SHARED_STORE,
@@ -95,6 +96,10 @@ export class FaultPoints extends Relay {
   }
 
   override chooseInjectionsAt(task: Task, moment: Moment): Injection[] {
+    if (isSwapTransfer(moment)) {
+      this.#offerShortage("swap", moment, task);
+      return super.chooseInjectionsAt(task, moment);
+    }
     const place = this.#count(task, moment, task.tid);
     const isStore = moment === SHARED_STORE;
     const isExempt = !isStore && this.#linkers.size > 0 &&
@@ -106,10 +111,14 @@ export class FaultPoints extends Relay {
   }
 
   override failsFrame(task: Task): boolean {
-    const place = this.#wants("frames") && this.#count(task, FRAME, this.#pidOfShared(task));
-    // Frames can run out for a moment, or for good.
-    if (place) this.#offer(this.terms.anySchedule ? [place] : [place, lasting(place)], task);
+    this.#offerShortage("frames", FRAME, task);
     return super.failsFrame(task);
+  }
+
+  /** Frames and swap can fail for a moment, or for good. */
+  #offerShortage(kind: FaultKind, moment: Moment, task: Task): void {
+    const place = this.#wants(kind) && this.#count(task, moment, this.#pidOfShared(task));
+    if (place) this.#offer(this.terms.anySchedule ? [place] : [place, lasting(place)], task);
   }
 
   #wants(kind: FaultKind): boolean {

@@ -10,16 +10,18 @@ import type { CampaignOptions } from "./campaign/campaign.ts";
  *
  * - "errors": an error that a correct call can meet, a short read or write, or a failed `malloc`;
  * - "frames": a page frame that cannot be had;
+ * - "swap": a read or a write of swap that fails;
  * - "kills": a kill at a call;
  * - "stores": a kill just after a store to shared memory;
  * - "addresses": a run with `shuffleAddresses`.
  */
-export type FaultKind = "errors" | "frames" | "kills" | "stores" | "addresses";
+export type FaultKind = "errors" | "frames" | "swap" | "kills" | "stores" | "addresses";
 
 /** Every kind. */
 export const FAULT_KINDS: readonly FaultKind[] = [
   "errors",
   "frames",
+  "swap",
   "kills",
   "stores",
   "addresses",

@@ -51,16 +51,21 @@ export function judgeFaulted(report: Report, clean: CleanRun, faults: number): F
   if (crashed) return crashed;
   // If one fault has killed the first process, nobody is left to clear up after the other.
   if (
-    faults > 1 && report.deaths.some(({ pid, signal }) => pid === FIRST_PID && signal === SIGKILL)
+    faults > 1 && report.deaths.some((death) => death.pid === FIRST_PID && isVictim(death))
   ) return undefined;
   const usual = new Set(clean.report.deaths.map(signatureOf));
   // A process that is killed gets no chance to remove what it owns.
   const excused = report.deaths.some((death) =>
-    death.signal === SIGKILL && clean.owners.has(death.pid) && !usual.has(signatureOf(death))
+    isVictim(death) && clean.owners.has(death.pid) && !usual.has(signatureOf(death))
   );
   const leaked = excused ? undefined : firstExtra(report.leftovers, clean.report.leftovers);
   return hang(report) ??
     (leaked && { kind: "leak", summary: `${nameOfLeftover(leaked)} is left behind` });
+}
+
+/** Whether a process died of a kill, or of a page that could not be had. Neither is its own doing. */
+function isVictim({ signal, cause }: Death): boolean {
+  return signal === SIGKILL || cause === "swap-error";
 }
 
 /** Whether a run's status may be the program's answer to a rule of the user's. A delay is no reason to fail. */

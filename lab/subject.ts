@@ -1,5 +1,6 @@
 // What an experiment is made on.
 
+import { UsageError } from "../kernel/usage_error.ts";
 import { defaultArgv, type MachineOptions, type Program } from "../machine/options.ts";
 import { Runner } from "../machine/runner.ts";
 import { inputForEveryRun, readToEnd } from "./search_input.ts";
@@ -28,14 +29,24 @@ export function subjectOf(program: Program, options: RunOptions): Subject {
 /** A subject for many runs, which nobody watches. */
 export function searchSubject(program: Program, options: RunOptions): Subject {
   const { maxSteps = DEFAULT_MAX_STEPS, stdin } = options;
+  if (options.replace === "optimal") {
+    throw new UsageError(
+      "the optimal policy must see a run beforehand, and each run of a search is new; use lru",
+    );
+  }
   return subjectOf(program, {
     ...options,
     maxSteps,
-    stdin: typeof stdin !== "function" || "fromStart" in stdin
-      ? stdin
-      : inputForEveryRun(() => readToEnd(stdin)),
+    stdin: repeatableInput(stdin),
     onEvent: undefined,
     watcher: undefined,
     onOutput: undefined,
   });
+}
+
+/** A `stdin` that gives every run the same bytes. */
+export function repeatableInput(stdin: MachineOptions["stdin"]): MachineOptions["stdin"] {
+  return typeof stdin !== "function" || "fromStart" in stdin
+    ? stdin
+    : inputForEveryRun(() => readToEnd(stdin));
 }

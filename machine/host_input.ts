@@ -9,11 +9,10 @@ export type Reader = (buffer: Uint8Array) => number;
 /** A reader of input that is kept, so that each run can have all of it. */
 export type RepeatableReader = Reader & { fromStart(): Reader };
 
-/** How much is remembered for a second run. */
-const MAX_REMEMBERED = 2 ** 20;
-
 /** The input of one run. The host's can be read only once, so its start is remembered. */
 export class HostInput {
+  /** How many bytes are remembered for a second run. */
+  limit: number = 2 ** 20;
   readonly #source: Reader;
   readonly #seen: Uint8Array[] = [];
   #seenLength = 0;
@@ -23,10 +22,14 @@ export class HostInput {
     else this.#source = "fromStart" in stdin ? stdin.fromStart() : stdin;
   }
 
+  get isPastLimit(): boolean {
+    return this.#seenLength > this.limit;
+  }
+
   readonly read: Reader = (buffer) => {
     const length = this.#source(buffer);
     this.#seenLength += length;
-    if (length > 0 && this.#seenLength <= MAX_REMEMBERED) this.#seen.push(buffer.slice(0, length));
+    if (length > 0 && !this.isPastLimit) this.#seen.push(buffer.slice(0, length));
     return length;
   };
 

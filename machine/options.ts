@@ -1,10 +1,12 @@
 // How a machine can be built, and what makes its options valid.
 
+import { PAGE_SIZE } from "../abi/mman.ts";
 import type { InjectionRule } from "../kernel/inject/rule.ts";
 import { MAX_GROUPS, NO_ID } from "../kernel/process/credentials.ts";
 import type { KernelEvent, Watcher } from "../kernel/report/events.ts";
 import type { TerminalOptions } from "../kernel/terminal/mod.ts";
 import { requireRange, UsageError } from "../kernel/usage_error.ts";
+import { MAX_SWAP } from "../mm/swap/swap_area.ts";
 import type { Script } from "../userland/script/task.ts";
 import type { Module } from "./modules/module.ts";
 import type { Sysroot } from "./sysroot.ts";
@@ -15,6 +17,12 @@ export const MIN_MEMORY: number = 2 ** 16;
 export const MAX_MEMORY: number = 2 ** 31;
 /** The RAM of a machine that asks for none, in bytes: 256 MiB. */
 export const DEFAULT_MEMORY: number = 256 * 2 ** 20;
+
+/** The name of a built-in replacement policy. */
+export type PolicyName = "fifo" | "clock" | "lru" | "random" | "optimal";
+/** All of them. */
+export const POLICY_NAMES: readonly PolicyName[] = ["fifo", "clock", "lru", "random", "optimal"];
+const MAX_TLB = 2 ** 16;
 
 /** What a machine can run: a script, or the bytes of a riscv64 Linux executable. */
 export type Program = Script | Uint8Array;
@@ -28,6 +36,20 @@ export function defaultArgv(program: Program): string[] {
 export interface MachineOptions {
   /** Bytes of RAM, rounded down to whole frames. The default is 256 MiB. */
   memory?: number;
+  /**
+   * Bytes of swap, rounded down to whole pages; at most 8 GiB. The default is none, unless
+   * `resident`, `replace` or a module's policy is given: then there is as much swap as RAM.
+   */
+  swap?: number;
+  /** The most user pages in RAM at once: a textbook's "N frames". Page tables and pipes do not count. */
+  resident?: number;
+  /**
+   * Which page is evicted. The default is a module's policy, or else "clock". Under "optimal" each
+   * run is made twice, the first time in silence.
+   */
+  replace?: PolicyName;
+  /** The entries of the TLB for data, and of that for instructions: a power of two. The default is 4,096. */
+  tlb?: number;
   /** Who runs the program. The default is 1000, so permissions apply. */
   uid?: number;
   /** That user's group. The default is 1000. */
@@ -99,9 +121,9 @@ export interface MachineOptions {
 }
 
 /** Throws `UsageError` for an option out of range. */
-export function checkOptions(
-  { memory, uid, gid, groups = [], seed, maxSteps, tty, alongside = [] }: MachineOptions,
-): void {
+export function checkOptions(options: MachineOptions): void {
+  const { memory, uid, gid, groups = [], seed, maxSteps, tty, alongside = [] } = options;
+  checkPaging(options);
   if (memory !== undefined && !(memory >= MIN_MEMORY && memory <= MAX_MEMORY)) {
     throw new UsageError(`memory must be from 64K to 2G, not ${memory} bytes`);
   }
@@ -122,4 +144,19 @@ export function checkOptions(
   if (maxSteps !== undefined) {
     requireRange("the step limit", maxSteps, 1, Number.MAX_SAFE_INTEGER);
   }
+}
+
+function checkPaging({ swap, resident, replace, tlb }: MachineOptions): void {
+  if (swap !== undefined && swap !== 0 && !(swap >= PAGE_SIZE && swap <= MAX_SWAP)) {
+    throw new UsageError(`swap must be 0, or from 4K to 8G, not ${swap} bytes`);
+  }
+  if (resident !== undefined) requireRange("resident", resident, 1, MAX_MEMORY / PAGE_SIZE);
+  if (replace !== undefined && !POLICY_NAMES.includes(replace)) {
+    throw new UsageError(
+      `unknown policy "${replace}"; the policies are ${POLICY_NAMES.join(", ")}`,
+    );
+  }
+  if (tlb === undefined) return;
+  requireRange("the TLB's size", tlb, 1, MAX_TLB);
+  if (tlb & (tlb - 1)) throw new UsageError(`the TLB's size must be a power of two, not ${tlb}`);
 }

@@ -12,8 +12,13 @@ import { allIds } from "../kernel/process/credentials.ts";
 import type { Death, Report } from "../kernel/report/report.ts";
 import { run } from "../kernel/run.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/scheduling/chooser.ts";
+import { UsageError } from "../kernel/usage_error.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
+import { Forecast, MAX_SPANS } from "../mm/swap/forecast.ts";
+import { clock } from "../mm/swap/policies/clock.ts";
+import { optimal, rehearsal } from "../mm/swap/policies/optimal.ts";
 import { Hardware } from "../userland/riscv/mod.ts";
+import type { Probe } from "../userland/riscv/probe.ts";
 import { Translator } from "../userland/riscv/translate/translator.ts";
 import { ForgottenYield } from "../userland/script/misuse.ts";
 import { addEtc } from "./etc.ts";
@@ -26,11 +31,13 @@ import { LoaderWatch } from "./loader_watch.ts";
 import { plugIn } from "./modules/plug_in.ts";
 import type { Differences } from "./older_versions/mod.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
+import { type PolicyMaker, swapModules } from "./paging.ts";
 import { standardModules } from "./standard_modules.ts";
 import { Streams } from "./streams.ts";
 import { type LibraryListener, mountSysroot } from "./sysroot.ts";
 
 const DEFAULT_ID = 1000;
+const MAX_REHEARSED_INPUT = 2 ** 28;
 
 /** How one run differs from what the options say. The lab works through this. */
 export interface Steering extends ConsoleSteering {
@@ -46,6 +53,20 @@ export interface Steering extends ConsoleSteering {
   readonly inject?: readonly InjectionRule[];
   /** Turns that option on. */
   readonly shuffleAddresses?: boolean;
+  /** A debugger's holds on the kernel and on the CPU. */
+  readonly debugger?: { readonly module: KernelModule; readonly probe: Probe };
+}
+
+/** Takes a steering's listeners away. */
+const UNHEARD: Steering = { onDeath: undefined, onLibrary: undefined, debugger: undefined };
+
+/** What differs between the boots of one run, when that takes several. */
+interface Boot {
+  readonly input: Reader;
+  /** Whether a script notes the line of each call. */
+  readonly locateCalls?: boolean;
+  /** What stands for the `optimal` policy. */
+  readonly foreseeing?: PolicyMaker;
 }
 
 /** The inside of a `Machine`: it boots a kernel for each run. */
@@ -71,43 +92,69 @@ export class Runner {
   run(program: Program, argv: readonly string[], steering: Steering = {}): Report {
     const input = new HostInput(this.options.stdin);
     const keyboard = steering.keyboard && new RememberedKeyboard(steering.keyboard);
+    const first = keyboard ? { ...steering, keyboard } : steering;
     try {
-      return this.#boot(
-        program,
-        argv,
-        keyboard ? { ...steering, keyboard } : steering,
-        input.read,
-        false,
-      );
+      return this.options.replace === "optimal"
+        ? this.#runTwice(program, argv, first, input, keyboard)
+        : this.#boot(program, argv, first, { input: input.read });
     } catch (error) {
       // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
       if (error instanceof ForgottenYield) {
-        const silent = new Runner({
-          ...this.options,
-          onEvent: undefined,
-          watcher: undefined,
-          shouldStop: undefined,
-          onOutput: () => {},
-        });
-        const quiet = { ...steering, keyboard: keyboard?.again(), onDeath: undefined };
-        silent.#boot(program, argv, quiet, input.again(), true);
+        const quiet = { ...steering, keyboard: keyboard?.again(), ...UNHEARD };
+        const boot = { input: input.again(), locateCalls: true, foreseeing: clock };
+        this.#silent(undefined).#boot(program, argv, quiet, boot);
       }
       throw error;
     }
+  }
+
+  /** The `optimal` policy learns the future from a first run. */
+  #runTwice(
+    program: Program,
+    argv: readonly string[],
+    steering: Steering,
+    input: HostInput,
+    keyboard: RememberedKeyboard | undefined,
+  ): Report {
+    const { resident = Infinity, shouldStop } = this.options;
+    const forecast = new Forecast(Math.min(resident, this.#frameCount / 2));
+    input.limit = MAX_REHEARSED_INPUT;
+    const unheard = { ...steering, ...UNHEARD, chooser: undefined };
+    this.#silent((steps) => forecast.isFull || input.isPastLimit || !!shouldStop?.(steps))
+      .#boot(program, argv, unheard, {
+        input: input.read,
+        foreseeing: (now) => rehearsal(forecast, now),
+      });
+    if (forecast.isFull || input.isPastLimit) {
+      const why = forecast.isFull
+        ? `turns to another page more than ${MAX_SPANS} times`
+        : `reads more than ${MAX_REHEARSED_INPUT} bytes of input`;
+      throw new UsageError(`the program is too long for the optimal policy: it ${why}`);
+    }
+    const report = this.#boot(program, argv, { ...steering, keyboard: keyboard?.again() }, {
+      input: input.again(),
+      foreseeing: (now) => optimal(forecast, now),
+    });
+    return forecast.guesses > 0 ? { ...report, guessedEvictions: forecast.guesses } : report;
+  }
+
+  /** The same machine, for a run that nobody is to see. */
+  #silent(shouldStop: MachineOptions["shouldStop"]): Runner {
+    const unwatched = { onEvent: undefined, watcher: undefined, onOutput: () => {} };
+    return new Runner({ ...this.options, ...unwatched, shouldStop });
   }
 
   #boot(
     program: Program,
     argv: readonly string[],
     steering: Steering,
-    input: Reader,
-    locateCalls: boolean,
+    { input, locateCalls = false, foreseeing }: Boot,
   ): Report {
     const { options } = this;
     const { uid = DEFAULT_ID, gid = DEFAULT_ID, groups = [] } = options;
     const { seed, maxSteps = Infinity, onEvent, watcher } = options;
 
-    const { allocator, chooser, modules, numbers } = plugIn(
+    const { allocator, chooser, replacement, modules, numbers } = plugIn(
       options.modules ?? [],
       this.#frameCount,
     );
@@ -127,9 +174,11 @@ export class Runner {
         frames,
         hasBinary ? new Translator(frames * PAGE_SIZE) : undefined,
         options.demangle,
+        options.tlb,
       );
     this.#idle = undefined;
     hardware.accessFilter = steering.differences?.accessFilter;
+    hardware.probe = steering.debugger?.probe;
     const streams = new Streams(input, options.onOutput);
     const host = hostConsole(streams, options, steering);
     const loaderWatch = hasBinary ? new LoaderWatch(host.streams) : undefined;
@@ -142,8 +191,10 @@ export class Runner {
           loaderWatch ? { ...host, streams: loaderWatch } : host,
           steering.differences,
         ),
+        ...swapModules(options, replacement, foreseeing),
         ...modules,
         ...steering.onDeath ? [deathWatch(steering.onDeath)] : [],
+        ...steering.debugger ? [steering.debugger.module] : [],
       ],
       signalPolicy: steering.differences?.signalPolicy,
       numbers,
@@ -181,6 +232,7 @@ export class Runner {
     this.#idle = hardware;
     return {
       ...report,
+      statistics: report.statistics!,
       stdout: streams.stdout.text,
       stderr: streams.stderr.text,
       ...loaderWatch?.summary(),

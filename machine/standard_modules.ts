@@ -22,6 +22,7 @@ import { remapModule } from "../kernel/remap/mod.ts";
 import { residencyModule } from "../kernel/residency/mod.ts";
 import { schedulingSyscalls } from "../kernel/scheduling/mod.ts";
 import { signalSyscalls } from "../kernel/signals/mod.ts";
+import { statisticsModule } from "../kernel/statistics/mod.ts";
 import { systemSyscalls } from "../kernel/system/mod.ts";
 import { consoleModule, type HostConsole } from "../kernel/terminal/mod.ts";
 import { timeSyscalls } from "../kernel/time/mod.ts";
@@ -41,7 +42,7 @@ export const CORE_SYSCALLS: readonly Syscall[] = [
 /** What every machine's kernel is made of. */
 export function standardModules(
   host: HostConsole,
-  { procShows, missingModules = [], module }: Differences = {},
+  { procShows, missingModules = [], module, hasOnlyTimeInUsage }: Differences = {},
 ): KernelModule[] {
   return [
     callsOnly(CORE_SYSCALLS),
@@ -67,6 +68,7 @@ export function standardModules(
     residencyModule,
     remapModule,
     membarrierModule,
+    statisticsModule(!hasOnlyTimeInUsage),
     ...module ? [module] : [],
   ].filter((module) => !missingModules.includes(module));
 }

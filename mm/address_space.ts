@@ -71,7 +71,7 @@ export class AddressSpace {
   ) {
     this.id = ++memory.lastId;
     this.mmu = new Mmu(memory, table);
-    memory.pager?.addSpace(this);
+    memory.pager?.reverseMap.addSpace(this);
     this.heap = { start: HEAP_START + shifts.heap, end: HEAP_START + shifts.heap };
   }
 

@@ -1,7 +1,7 @@
 import type { Resolution } from "./page_fault.ts";
 
-/** What the MMU and the page-fault handler have done for one thread. */
-export class MemoryCounts {
+/** What has been done for one thread; or the sum for several. */
+export class Counts {
   /** The page faults, by how each ended. */
   readonly faults: Partial<Record<Resolution, number>> = {};
   /** Those of them that read a page from swap. */
@@ -11,4 +11,7 @@ export class MemoryCounts {
   swapOuts = 0;
   tlbHits = 0;
   tlbMisses = 0;
+  /** How often it has left the processor: because it had to wait, and although it could have gone on. */
+  waits = 0;
+  preemptions = 0;
 }

@@ -73,7 +73,7 @@ export class MemoryObject {
 
   /** Lets go of one page that exists. */
   dropPage(index: number): void {
-    this.memory.pager?.removeFromObject(this, index);
+    this.memory.pager?.reverseMap.removeFromObject(this, index);
     if (this.swapped.delete(index)) return;
     this.memory.frames.release(this.frames.get(index)!);
     this.frames.delete(index);
@@ -86,7 +86,7 @@ export class MemoryObject {
     if (frame === NO_FRAME) return frame;
     this.frames.set(index, frame);
     this.memory.objectPages++;
-    this.memory.pager?.addToObject(this, index);
+    this.memory.pager?.reverseMap.addToObject(this, index);
     return frame;
   }
 }

@@ -103,7 +103,7 @@ export class PageTable {
     const old = this.read(slot);
     this.#write(slot, entry);
     this.memory.tlb.invalidate(this.root, page);
-    this.memory.pager?.changeEntry(this, slot, page, old, entry);
+    this.memory.pager?.reverseMap.changeEntry(this, slot, page, old, entry);
     this.residentPages += Number(isResident(entry)) - Number(isResident(old));
     this.peakPages = Math.max(this.peakPages, this.residentPages);
   }

@@ -16,6 +16,7 @@ export interface Pager {
   readonly slots: { readonly total: number; readonly free: number; readonly cached: number };
   /** How many more pages could be made before there is no room for one, in RAM or in swap. */
   readonly sparePages: number;
+  readonly reverseMap: PageUsers;
   /** Why `makeRoom` last failed. */
   readonly shortage: string;
   /** Set if it must hear of every use of a frame. Nothing may then bypass the MMU. */
@@ -39,8 +40,10 @@ export interface Pager {
   hold(frame: number): void;
   /** An instruction, a script's access or a piece of the kernel's copying has been done. */
   endAccess(): void;
+}
 
-  // These keep its reverse map up to date.
+/** Hears of who comes to use a page, and of who stops. */
+export interface PageUsers {
   addSpace(space: AddressSpace): void;
   addPage(frame: number): void;
   changeEntry(table: PageTable, slot: number, page: number, old: number, entry: number): void;

@@ -1,6 +1,7 @@
 // Looks at user memory from outside, as the trace and a debugger do. A look leaves no mark: it
 // takes no fault, sets no A bit and brings nothing back from swap.
 
+import { EFAULT } from "../abi/errno.ts";
 import { PAGE_SIZE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
 import { backingOf } from "./mapping.ts";
@@ -44,6 +45,18 @@ export function pageContents(space: AddressSpace, address: number): Uint8Array |
   const offset = roundDown(address) - (backing?.base ?? 0);
   if (backing && offset >= backing.object.size) return undefined;
   return backing?.object.peek(offset / PAGE_SIZE) ?? new Uint8Array(PAGE_SIZE);
+}
+
+/** `copyIn`, for whoever only watches. */
+export function peekInto(space: AddressSpace, address: number, bytes: Uint8Array): number {
+  for (let done = 0; done < bytes.length;) {
+    const [at, length] = [address + done, lengthInPage(address + done, bytes.length - done)];
+    const page = pageContents(space, at);
+    if (!page) return -EFAULT;
+    bytes.set(page.subarray(at % PAGE_SIZE, at % PAGE_SIZE + length), done);
+    done += length;
+  }
+  return 0;
 }
 
 /** The page-table entry for an address; 0 if it has none. */

@@ -2,7 +2,7 @@
 
 import { PAGE_SIZE } from "../abi/mman.ts";
 import type { AddressSpace } from "./address_space.ts";
-import { MemoryCounts } from "./counts.ts";
+import { Counts } from "./counts.ts";
 import { type FrameAllocator, NO_FRAME, StackAllocator } from "./frame_allocator.ts";
 import type { Mapping } from "./mapping.ts";
 import type { Access } from "./mmu.ts";
@@ -26,7 +26,7 @@ export class PhysicalMemory {
   peakFrames = 0;
 
   /** Those of the thread that is running. */
-  counts: MemoryCounts = new MemoryCounts();
+  counts: Counts = new Counts();
 
   /** Set at boot, on a machine that has swap. */
   pager: Pager | undefined;
@@ -95,7 +95,7 @@ export class PhysicalMemory {
     const frame = this.allocate(purpose);
     if (frame === NO_FRAME) return frame;
     this.ram.zeroFrame(frame);
-    if (purpose === "page") this.pager?.addPage(frame);
+    if (purpose === "page") this.pager?.reverseMap.addPage(frame);
     return frame;
   }
 
@@ -106,7 +106,7 @@ export class PhysicalMemory {
     this.pager?.unpin(original);
     if (frame === NO_FRAME) return frame;
     this.ram.copyFrame(original, frame);
-    this.pager?.addPage(frame);
+    this.pager?.reverseMap.addPage(frame);
     return frame;
   }
 

@@ -41,6 +41,11 @@ export function frameOf(entry: number): number {
   return entry >>> 10;
 }
 
+/** An entry with the same flags, for another frame or slot. */
+export function withFrame(entry: number, frame: number): number {
+  return (frame << 10) | (entry & 0x3ff);
+}
+
 /** Whether an entry is for a page that is in RAM, and not for a table or a page in swap. */
 export function isResident(entry: number): boolean {
   return (entry & PTE_V) !== 0 && (entry & (PTE_R | PTE_X)) !== 0;

@@ -42,8 +42,9 @@ export function readStruct<T extends Record<keyof T, number | bigint>>(
   space: AddressSpace,
   address: number,
   layout: Layout<T>,
+  read: typeof copyIn = copyIn,
 ): T | number {
-  return layout.decodeFrom((bytes) => copyIn(space, address, bytes));
+  return layout.decodeFrom((bytes) => read(space, address, bytes));
 }
 
 /** The bytes before the NUL of a user string, cut off at `limit`; or a negated errno. */

@@ -47,9 +47,9 @@ const MAY_IMPORT = {
 };
 
 /** What a hobbyist reads first. A machine can be built without anything else in `kernel/`. */
-const CORE = /^kernel\/(\w+\.ts|traps|process|scheduling|signals|time\/|memory)/;
+const CORE = /^mm\/\w+\.ts|^kernel\/(\w+\.ts|traps|process|scheduling|signals|time\/|memory)/;
 const MODULES =
-  /^kernel\/(procfs|terminal|polling|system|events|timers|prctl|priority|residency|remap|devices|locks|memfd)\//;
+  /^mm\/swap\/|^kernel\/(swap|statistics|procfs|terminal|polling|system|events|timers|prctl|priority|residency|remap|devices|locks|memfd)\//;
 /** These see a thread only through a narrow interface. */
 const NARROW = [
   /^(lab|userland)\//,

@@ -42,7 +42,7 @@ export function shmModule(kernel: Kernel): Subsystem & { segments: Segments } {
           ...segments.stateOf(segment),
           size: segment.size,
           rss: segment.memory.frames.size * PAGE_SIZE,
-          swap: 0,
+          swap: segment.memory.swapped.size * PAGE_SIZE,
         }),
       ),
       ...settingsFiles(segments.limits, SHM_RANGES),

@@ -65,11 +65,17 @@ export function shmctl(segments: Segments): Syscall {
 }
 
 function usage({ table, totalPages }: Segments): Uint8Array {
-  const resident = [...table].reduce((sum, { memory }) => sum + memory.frames.size, 0);
-  return SHM_USAGE.encode({ used_ids: table.size, shm_tot: Number(totalPages), shm_rss: resident });
+  const count = (place: "frames" | "swapped"): number =>
+    [...table].reduce((sum, { memory }) => sum + memory[place].size, 0);
+  return SHM_USAGE.encode({
+    used_ids: table.size,
+    shm_tot: Number(totalPages),
+    shm_rss: count("frames"),
+    shm_swp: count("swapped"),
+  });
 }
 
-/** Nothing is ever swapped out, so a lock is only the flag and the charge against the limit. */
+/** As in Linux, it brings no page in. It keeps each one in RAM once that is there. */
 function lock({ table }: Segments, thread: Thread, segment: Segment): number {
   const limit = lockLimit(thread);
   if (limit === 0) return -EPERM;
@@ -81,11 +87,13 @@ function lock({ table }: Segments, thread: Thread, segment: Segment): number {
   );
   if ((locked + segment.pages) * PAGE_SIZE > limit) return -ENOMEM;
   segment.lockedBy = user;
+  segment.memory.isLocked = true;
   segment.permissions.mode |= SHM_LOCKED;
   return 0;
 }
 
 function unlock(segment: Segment): void {
   segment.lockedBy = undefined;
+  segment.memory.isLocked = false;
   segment.permissions.mode &= ~SHM_LOCKED;
 }

@@ -40,8 +40,8 @@ function checkRoom(
   if (totalPages + BigInt(pages) > limits.shmall) return -ENOSPC;
   // Linux keeps a segment in a file, whose size is signed.
   if (size >= 2 ** 63) return -EINVAL;
-  // No huge pages are set aside; and, as with mmap, one request may not exceed all of RAM.
+  // No huge pages are set aside; and, as with mmap, one request may not exceed all of RAM and swap.
   if (flags & SHM_HUGETLB) return lack(thread, ENOMEM, "SHM_HUGETLB");
-  if (pages > thread.kernel.memory.ram.frameCount && !(flags & SHM_NORESERVE)) return -ENOMEM;
+  if (size > thread.kernel.memory.capacity && !(flags & SHM_NORESERVE)) return -ENOMEM;
   return table.size >= limits.shmmni ? -ENOSPC : 0;
 }

@@ -27,6 +27,7 @@ import { lack } from "../../kernel/traps/refusal.ts";
 import type { Movement } from "../../kernel/traps/syscall.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { USER_END } from "../../mm/page_table.ts";
+import { peekInto } from "../../mm/peek.ts";
 import { UserBuffer } from "../../mm/user_buffer.ts";
 import { readStruct } from "../../mm/user_copy.ts";
 import type { Socket } from "./socket.ts";
@@ -82,10 +83,10 @@ export function movesMessage(
   direction: Direction,
 ): (values: number[], thread: Thread) => Movement | undefined {
   return ([descriptor, pointer], { space }) => {
-    const header = readHeader(space, pointer);
+    const header = readStruct(space, pointer, MSGHDR, peekInto);
     const ranges = typeof header === "number"
       ? header
-      : readRanges(space, header.buffers, header.bufferCount);
+      : readRanges(space, header.buffers, header.bufferCount, peekInto);
     return typeof ranges === "number" ? undefined : { descriptor, direction, ranges };
   };
 }

@@ -1,6 +1,7 @@
 // The one file system: its root, and the life of the inodes that programs make.
 
 import { S_IFIFO, S_ISVTX } from "../../abi/fcntl.ts";
+import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Timespec } from "../../abi/structs.ts";
 import type { MemoryObject } from "../../mm/memory_object.ts";
 import type { Kernel } from "../kernel.ts";
@@ -144,13 +145,13 @@ export class FileSystem {
 
   /** How many blocks and inodes there could be, and how many of them no file has, for `statfs`. */
   counts(): Record<"blocks" | "bfree" | "files" | "ffree", number> {
-    const { ram } = this.kernel.memory;
+    const { ram, capacity } = this.kernel.memory;
     const files = ram.bytes.length / INODE_COST;
     const stored = [...this.made].filter(({ kind }) => kind.fileSystem === TMPFS);
-    const used = stored.reduce((sum, { memory }) => sum + (memory?.frames.size ?? 0), 0);
+    const used = stored.reduce((sum, { memory }) => sum + (memory?.pageCount ?? 0), 0);
     return {
-      blocks: ram.frameCount,
-      bfree: ram.frameCount - used,
+      blocks: capacity / PAGE_SIZE,
+      bfree: capacity / PAGE_SIZE - used,
       files,
       ffree: files - stored.length,
     };

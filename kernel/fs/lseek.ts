@@ -40,9 +40,9 @@ export const lseek: Syscall = defineSyscall({
   },
 });
 
-/** Where the next data or the next hole is. A page counts as data once it has a frame. */
+/** Where the next data or the next hole is. A page counts as data once it exists. */
 function findNext(
-  { memory: { frames }, size, origin }: RegularFile,
+  { memory, size, origin }: RegularFile,
   offset: number,
   whence: number,
 ): number {
@@ -51,11 +51,11 @@ function findNext(
   if (origin) return whence === SEEK_HOLE ? size : offset;
   let page = Math.floor(offset / PAGE_SIZE);
   if (whence === SEEK_HOLE) {
-    while (frames.has(page)) page++;
+    while (memory.has(page)) page++;
     return Math.min(Math.max(offset, page * PAGE_SIZE), size);
   }
-  if (frames.has(page)) return offset;
+  if (memory.has(page)) return offset;
   let next = Infinity;
-  for (const index of frames.keys()) if (index > page && index < next) next = index;
+  for (const index of memory.indexes()) if (index > page && index < next) next = index;
   return next * PAGE_SIZE < size ? next * PAGE_SIZE : -ENXIO;
 }

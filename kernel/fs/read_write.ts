@@ -4,8 +4,9 @@ import { EFAULT, EINVAL, EIO, ENOSPC, EOPNOTSUPP } from "../../abi/errno.ts";
 import { IOVEC } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { USER_END } from "../../mm/page_table.ts";
+import { peekInto } from "../../mm/peek.ts";
 import { UserBuffer, type UserRange } from "../../mm/user_buffer.ts";
-import { readStruct } from "../../mm/user_copy.ts";
+import { copyIn, readStruct } from "../../mm/user_copy.ts";
 import type { Thread } from "../process/thread.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import * as arg from "../traps/arguments.ts";
@@ -87,7 +88,7 @@ function vectored(direction: Direction): Syscall[] {
     return move(thread, file, direction, buffer, at, appends);
   };
   const moves = ([descriptor, array, count]: number[], { space }: Thread): Movement | undefined => {
-    const ranges = readRanges(space, array, count);
+    const ranges = readRanges(space, array, count, peekInto);
     return typeof ranges === "number" ? undefined : { descriptor, direction, ranges };
   };
   return [
@@ -125,11 +126,12 @@ export function readRanges(
   space: AddressSpace,
   array: number,
   count: number,
+  read: typeof copyIn = copyIn,
 ): UserRange[] | number {
   if (count > MAX_BUFFERS) return -EINVAL;
   const ranges: UserRange[] = [];
   for (let room = MAX_TRANSFER; ranges.length < count;) {
-    const range = readStruct(space, array + ranges.length * IOVEC.size, IOVEC);
+    const range = readStruct(space, array + ranges.length * IOVEC.size, IOVEC, read);
     if (typeof range === "number") return range;
     if (range.length < 0) return -EINVAL;
     ranges.push({ base: range.base, length: Math.min(range.length, room) });

@@ -1,7 +1,7 @@
 // A file's bytes are the pages of a memory object, so `read`, `write` and `mmap` all see the same
 // frames. A page that was never written is a hole: it takes no frame and reads as zeros.
 
-import { EFBIG, ENOSPC, EPERM } from "../../abi/errno.ts";
+import { EFBIG, EIO, ENOMEM, ENOSPC, EPERM } from "../../abi/errno.ts";
 import {
   F_SEAL_FUTURE_WRITE,
   F_SEAL_GROW,
@@ -13,8 +13,8 @@ import {
 } from "../../abi/fcntl.ts";
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Stat } from "../../abi/structs.ts";
-import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import { MemoryObject } from "../../mm/memory_object.ts";
+import { UNREADABLE } from "../../mm/pager.ts";
 import { punchHole } from "../../mm/punch_hole.ts";
 import { roundDown, roundUp } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
@@ -87,8 +87,15 @@ export class RegularFile extends Inode {
   override read({ file, buffer, offset }: Transfer): number {
     this.kernel.footprint?.covers(this.memory, offset, offset + buffer.remaining, "load");
     file.markAccessed();
-    const load = (bytes: Uint8Array, done: number): number => this.load(bytes, offset + done);
-    return buffer.transfer("store", this.size - offset, load) || buffer.error;
+    let failure = 0;
+    const load = (bytes: Uint8Array, done: number): number =>
+      eachPage(bytes, offset + done, (part, index, within) => {
+        const frame = this.memory.has(index) ? this.memory.frameAt(index) : 0;
+        if (frame < 0) failure = frame === UNREADABLE ? -EIO : -ENOMEM;
+        else this.load(part, index * PAGE_SIZE + within);
+        return frame >= 0;
+      });
+    return buffer.transfer("store", this.size - offset, load) || buffer.error || failure;
   }
 
   /** A disk can fill up in the middle of a write. A read stops only at the end. */
@@ -96,12 +103,12 @@ export class RegularFile extends Inode {
     return direction === "write" ? moved >> 1 : undefined;
   }
 
-  /** Fills `bytes` from an offset. Returns how many. */
+  /** Fills `bytes` from an offset, and leaves each page where it is. Returns how many. */
   load(bytes: Uint8Array, offset: number): number {
     return eachPage(bytes, offset, (part, index, within) => {
-      const frame = this.memory.frames.get(index);
-      if (frame === undefined) part.fill(0);
-      else part.set(this.kernel.memory.ram.inFrame(frame, within, part.length));
+      const page = this.memory.peek(index);
+      if (page) part.set(page.subarray(within, within + part.length));
+      else part.fill(0);
       return true;
     });
   }
@@ -126,15 +133,18 @@ export class RegularFile extends Inode {
       this.markModified(this.kernel.clock.wallTime);
       return -EPERM;
     }
-    const store = (bytes: Uint8Array, done: number): number => this.store(bytes, offset + done);
-    return buffer.transfer("load", length, store) || buffer.error || -ENOSPC;
+    let failure = -ENOSPC;
+    const store = (bytes: Uint8Array, done: number): number =>
+      this.store(bytes, offset + done, () => failure = -EIO);
+    return buffer.transfer("load", length, store) || buffer.error || failure;
   }
 
   /** Writes bytes at an offset, for as long as there are frames. Returns how many. */
-  store(bytes: Uint8Array, offset: number): number {
+  store(bytes: Uint8Array, offset: number, onUnreadable?: () => void): number {
     const written = eachPage(bytes, offset, (part, index, within) => {
-      const frame = this.memory.frameAt(index);
-      if (frame === NO_FRAME) return false;
+      const frame = this.memory.frameAt(index, "store");
+      if (frame === UNREADABLE) onUnreadable?.();
+      if (frame < 0) return false;
       this.kernel.memory.ram.toChange(frame, within, part.length).set(part);
       return true;
     });
@@ -158,7 +168,7 @@ export class RegularFile extends Inode {
   }
 
   override stat(): Partial<Stat> {
-    return { ...super.stat(), blocks: this.memory.frames.size * PAGE_SIZE / 512 };
+    return { ...super.stat(), blocks: this.memory.pageCount * PAGE_SIZE / 512 };
   }
 
   /** Its contents have changed, by a call or through a mapping. */

@@ -139,11 +139,10 @@ function allocate(thread: Thread, file: RegularFile, { start, end }: Range): num
   if (error || end > MAX_FILE_SIZE) return -EFBIG;
   if (file.isSealedAgainst(Math.max(file.size, end))) return -EPERM;
   const { memory } = thread.kernel;
-  if (end - start > memory.ram.bytes.length) return -ENOSPC;
-  const { frames } = file.memory;
+  if (end - start > memory.capacity) return -ENOSPC;
   const added: number[] = [];
   for (let page = Math.floor(start / PAGE_SIZE); page * PAGE_SIZE < end; page++) {
-    if (frames.has(page)) continue;
+    if (file.memory.has(page)) continue;
     if (file.memory.frameAt(page) === NO_FRAME) {
       for (const index of added) file.memory.dropPage(index);
       return -ENOSPC;

@@ -4,7 +4,6 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import { errnoName, nameOf, signalName } from "../../abi/names.ts";
 import { SI_KERNEL } from "../../abi/sigaction.ts";
 import { SIGKILL } from "../../abi/signals.ts";
-import { NO_FRAME } from "../../mm/frame_allocator.ts";
 import type { Thread } from "../process/thread.ts";
 import { inBytes } from "../report/text.ts";
 import { type Blocking, resultOf } from "../scheduling/wait.ts";
@@ -106,8 +105,8 @@ function flipBit({ kernel }: Thread, id: number, bit: number): boolean {
   const segment = kernel.subsystems.map((subsystem) => subsystem.segment?.(id)).find(Boolean);
   const offset = Math.floor(bit / 8);
   if (!segment || offset >= segment.size) return false;
-  const frame = segment.memory.frameAt(Math.floor(offset / PAGE_SIZE));
-  if (frame === NO_FRAME) return false;
+  const frame = segment.memory.frameAt(Math.floor(offset / PAGE_SIZE), "store");
+  if (frame < 0) return false;
   kernel.memory.ram.toChange(frame, offset % PAGE_SIZE, 1)[0] ^= 1 << bit % 8;
   return true;
 }

@@ -6,7 +6,7 @@ import type { Thread } from "../process/thread.ts";
 import { nameOfPlace } from "../report/access.ts";
 import type { MemoryStep } from "../traps/context.ts";
 import { injectSignal } from "./injection.ts";
-import { SHARED_STORE } from "./targets.ts";
+import { type Moment, SHARED_STORE, SWAP_READ, SWAP_WRITE } from "./targets.ts";
 
 /** Asked as a page frame is allocated. */
 export function refusesFrame({ chooser, running, emit }: Kernel): boolean {
@@ -16,14 +16,25 @@ export function refusesFrame({ chooser, running, emit }: Kernel): boolean {
   return true;
 }
 
+/** Asked as a page is read from swap or written to it. */
+export function failsSwap(kernel: Kernel, transfer: "read" | "write"): boolean {
+  const what = `EIO from a ${transfer} of swap`;
+  return fireAt(kernel, transfer === "read" ? SWAP_READ : SWAP_WRITE, what);
+}
+
 /** Asked as a binary calls `malloc` or one of its kin. */
 export function refusesAllocation(kernel: Kernel, allocator: AllocatorName): boolean {
-  const thread = kernel.running!;
-  const injections = kernel.chooser.chooseInjectionsAt!(thread, allocator);
-  if (injections.length === 0) return false;
+  if (!fireAt(kernel, allocator, `no memory from ${allocator}`)) return false;
+  kernel.failures.noteFailedAllocation(kernel.running!);
+  return true;
+}
+
+/** Whether a moment of the running thread is to fail. `what` is the line in the trace. */
+function fireAt({ chooser, running, emit }: Kernel, moment: Moment, what: string): boolean {
+  const injections = chooser.chooseInjectionsAt?.(running!, moment);
+  if (!injections?.length) return false;
   for (const injection of injections) injection.fired();
-  kernel.emit?.({ kind: "injection", pid: thread.tid, what: `no memory from ${allocator}` });
-  kernel.failures.noteFailedAllocation(thread);
+  emit?.({ kind: "injection", pid: running!.tid, what });
   return true;
 }
 

@@ -1,11 +1,11 @@
 // An injection rule as data, and what makes one valid.
 
-import { ENOMEM } from "../../abi/errno.ts";
-import type { Names } from "../../abi/names.ts";
+import { EIO, ENOMEM } from "../../abi/errno.ts";
+import { errnoName, type Names } from "../../abi/names.ts";
 import { SIGRTMAX } from "../../abi/signals.ts";
 import type { AnySyscallName } from "../../abi/syscall_numbers.ts";
 import { requireRange, UsageError } from "../usage_error.ts";
-import { FRAME, SHARED_STORE, targetsOf } from "./targets.ts";
+import { FRAME, isSwapTransfer, SHARED_STORE, targetsOf } from "./targets.ts";
 
 /** What an injection does. Several may be given together. */
 export interface Fault {
@@ -41,7 +41,8 @@ export interface Occurrences {
 export interface InjectionRule extends Fault {
   /**
    * One or more syscalls, or sets of them as strace spells those, such as `"%file"` or `"all"`. Or
-   * a moment that is no syscall: `"malloc"` and its kin, `"heap"`, `"frame"` or `"shared_store"`.
+   * a moment that is no syscall: `"malloc"` and its kin, `"heap"`, `"frame"`, `"shared_store"`,
+   * `"swap_read"` or `"swap_write"`.
    */
   call: AnySyscallName | readonly AnySyscallName[] | "all" | "frame";
   /** The Nth matching call only, or a range. Each name has its own count. The default is all. */
@@ -117,12 +118,13 @@ export function checkRule(rule: InjectionRule, numbers: Names): void {
   const actions = ACTIONS.filter((name) => rule[name] !== undefined);
   for (const moment of moments) {
     const isStore = moment === SHARED_STORE;
+    const error = isSwapTransfer(moment) ? EIO : ENOMEM;
     const isAllowed = (action: string): boolean =>
       isStore
         ? action === "signal"
-        : action === "error" && rule.error === ENOMEM && moment !== FRAME;
+        : action === "error" && rule.error === error && moment !== FRAME;
     if (!actions.every(isAllowed) || rule.args) {
-      const action = isStore ? "signal, " : moment === FRAME ? "" : "error=ENOMEM, ";
+      const action = isStore ? "signal, " : moment === FRAME ? "" : `error=${errnoName(error)}, `;
       refuse(`${moment} takes only ${action}when, probability, seed and pid`);
     }
     if (isStore && actions.length === 0) refuse("it does nothing; add signal");

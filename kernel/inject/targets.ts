@@ -15,11 +15,20 @@ export const FRAME = "frame";
 export const HEAP_GROWTH = "heap";
 /** A store to memory that another process could map. */
 export const SHARED_STORE = "shared_store";
+/** The read of a page from swap, and the write of one to it. */
+export const SWAP_READ = "swap_read", SWAP_WRITE = "swap_write";
+/** The moments that are no function. */
+const MOMENTS = [FRAME, HEAP_GROWTH, SHARED_STORE, SWAP_READ, SWAP_WRITE] as const;
 /** The class of all the allocator functions. */
 const ALLOCATOR_CLASS = "%allocator";
 
 /** One of those moments. */
-export type Moment = AllocatorName | typeof FRAME | typeof HEAP_GROWTH | typeof SHARED_STORE;
+export type Moment = AllocatorName | typeof MOMENTS[number];
+
+/** Whether a moment is a read or a write of swap. */
+export function isSwapTransfer(moment: Moment): boolean {
+  return moment === SWAP_READ || moment === SWAP_WRITE;
+}
 
 /** The calls that have nowhere to return a result to. */
 export const NEVER_RETURN: readonly string[] = ["exit", "exit_group", "rt_sigreturn"];
@@ -39,9 +48,7 @@ export function targetsOf(
   const momentOf = (item: string): Moment | undefined => {
     // A module may have given such a name to a syscall.
     if (item !== FRAME && Object.hasOwn(numbers, item)) return undefined;
-    return item === FRAME || item === HEAP_GROWTH || item === SHARED_STORE
-      ? item
-      : allocatorNamed(item);
+    return MOMENTS.find((moment) => moment === item) ?? allocatorNamed(item);
   };
   if (items.includes("new") && !numbers.new) {
     throw new UsageError("C++'s new calls malloc, so name that");

@@ -30,6 +30,7 @@ import {
   backingOf,
   hasFlag,
   type Mapping,
+  showsObject,
   VM_DONTCOPY,
   VM_DONTDUMP,
   VM_LOCKED,
@@ -39,6 +40,7 @@ import {
 } from "../../mm/mapping.ts";
 import type { Access } from "../../mm/mmu.ts";
 import type { Range } from "../../mm/page_table.ts";
+import { frameOf, isResident } from "../../mm/pte.ts";
 import { punchHole } from "../../mm/punch_hole.ts";
 import { roundUp } from "../../mm/ram.ts";
 import { RegularFile } from "../fs/regular_file.ts";
@@ -78,7 +80,7 @@ const EFFECTS: Readonly<Record<number, Effect>> = {
   [MADV_DONTDUMP]: flagging({ set: VM_DONTDUMP }),
   [MADV_DODUMP]: flagging({ clear: VM_DONTDUMP }),
   [MADV_COLD]: unlessLocked(hint),
-  [MADV_PAGEOUT]: unlessLocked(hint),
+  [MADV_PAGEOUT]: unlessLocked(pageOut),
   [MADV_DONTNEED]: unlessLocked(drop),
   [MADV_DONTNEED_LOCKED]: drop,
   [MADV_FREE]: unlessLocked(ifAnonymous(drop)),
@@ -120,6 +122,24 @@ export const madvise: Syscall = defineSyscall({
 function drop(thread: Thread, { region }: Mapping, part: Range): number {
   if (!region.shared) traceRemap(thread, part);
   thread.space.table.clear(part.start, part.end);
+  return 0;
+}
+
+function pageOut(
+  { space: { table, memory } }: Thread,
+  mapping: Mapping,
+  { start, end }: Range,
+): number {
+  if (!memory.pager) return 0;
+  table.visit(start, end, (slot, page) => {
+    const entry = table.read(slot);
+    if (!isResident(entry)) return;
+    // As in Linux, a page that is mapped anywhere else stays.
+    const ownUsers = showsObject(mapping, page, entry) ? 2 : 1;
+    if (memory.frames.references(frameOf(entry)) === ownUsers) {
+      memory.pager!.pageOut(frameOf(entry));
+    }
+  });
   return 0;
 }
 

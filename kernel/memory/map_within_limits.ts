@@ -12,7 +12,7 @@ import { traceRemap } from "./touches.ts";
 
 /** What to do besides mapping. */
 export interface MapOptions {
-  /** Whether the memory is promised, and so must be no more than all of RAM. */
+  /** Whether the memory is promised, and so must be no more than all of RAM and swap. */
   readonly reserve?: boolean;
   /** Whether to bring its pages in now. A locked mapping's always are. */
   readonly populates?: boolean;
@@ -52,9 +52,10 @@ export function whyNotAdd(
       : undefined);
 }
 
-/** Like Linux's default, this overcommits, but will not promise more than all of RAM at once. */
+/** Like Linux's default, this overcommits, but will not promise more than all of RAM and swap at once. */
 export function whyNotReserve({ kernel }: Thread, bytes: number): string | undefined {
-  return whyOver("the machine's RAM", kernel.memory.ram.bytes.length, bytes);
+  const { pager, capacity } = kernel.memory;
+  return whyOver(`the machine's RAM${pager ? " with its swap" : ""}`, capacity, bytes);
 }
 
 /** Why `RLIMIT_MEMLOCK` forbids locking more bytes, if it does. */

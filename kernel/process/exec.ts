@@ -93,6 +93,7 @@ function becomeLeader(caller: Thread): Thread {
   const { process, context, credentials, signals, files } = caller;
   const leader = new Thread(process, process.pid, context, credentials, signals, files);
   leader.steps = caller.steps;
+  leader.counts = caller.counts;
   leader.priority = caller.priority;
   leader.startTime = process.leader.startTime;
   leader.groupsCharge = caller.groupsCharge;

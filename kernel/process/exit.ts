@@ -70,9 +70,10 @@ export function die(
   exit(thread, reason.signal);
 }
 
-/** Forgets a zombie, which frees its pid. */
-export function reap(zombie: Process): void {
+/** Forgets a zombie, which frees its pid. `waiter` is its parent, if that has waited for it. */
+export function reap(zombie: Process, waiter?: Process): void {
   const { kernel, pid, parent, waitStatus } = zombie;
+  for (const subsystem of kernel.subsystems) subsystem.onReap?.(zombie, waiter);
   zombie.setWaitStatus(undefined);
   // The report may still want it.
   zombie.waitStatus = waitStatus;

@@ -3,6 +3,7 @@
 import { fromOsString, toOsString } from "../../abi/os_string.ts";
 import { MAX_THREAD_NAME, type Rlimit } from "../../abi/structs.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
+import { Counts } from "../../mm/counts.ts";
 import type { FileTable } from "../fs/file_table.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Arrival, Task } from "../scheduling/chooser.ts";
@@ -32,6 +33,7 @@ export class Thread implements Task {
   priority: Priority = DEFAULT_PRIORITY;
   /** The steps that it has run. */
   steps = 0;
+  counts: Counts = new Counts();
   cpuClock: CpuClock | undefined;
   /** The bytes that it is charged for its supplementary groups. */
   groupsCharge = 0;

@@ -20,7 +20,7 @@ import type { Footprint, Gate } from "../scheduling/footprint.ts";
 import { type Blocking, ERESTARTSYS, type Wait, type Wakeup } from "../scheduling/wait.ts";
 import { childChange, childInfo } from "../signals/child_signal.ts";
 import { encodeSignalInfo, type SignalInfo, signalInfo } from "../signals/signal_info.ts";
-import { usageOf } from "../time/usage.ts";
+import { encodeUsage } from "../time/usage.ts";
 import * as arg from "../traps/arguments.ts";
 import { lack } from "../traps/refusal.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
@@ -182,8 +182,8 @@ function isWaitable({ isZombie, waitStatus }: Process, options: number): boolean
   return isZombie || (options & (WIFSTOPPED(waitStatus) ? WSTOPPED : WCONTINUED)) !== 0;
 }
 
-function writeUsage({ space }: Thread, address: number, { steps, childSteps }: Process): number {
-  return address && copyOut(space, address, usageOf(steps + childSteps));
+function writeUsage({ space }: Thread, address: number, child: Process): number {
+  return address && copyOut(space, address, encodeUsage(child.leader, "both"));
 }
 
 function writeInfo({ space }: Thread, address: number, info: SignalInfo): number {
@@ -197,5 +197,5 @@ function writeInfo({ space }: Thread, address: number, info: SignalInfo): number
 function collect(child: Process): void {
   if (!child.isZombie) return child.setWaitStatus(undefined);
   child.parent!.childSteps += child.steps + child.childSteps;
-  reap(child);
+  reap(child, child.parent);
 }

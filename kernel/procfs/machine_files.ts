@@ -21,6 +21,7 @@ export function machineFiles(kernel: Kernel, shows: Shows): Record<string, ProcF
   return {
     "meminfo": { read: () => meminfo(kernel.memory, shows) },
     "cpuinfo": { read: () => lines(CPU) },
+    "swaps": { read: () => swaps(kernel.memory) },
     "stat": { read: () => stat(kernel) },
     "uptime": { read: () => uptime(kernel.clock) },
     "sys/kernel/pid_max": settingsFile(kernel, { pidMax: [301, 2 ** 22] }),
@@ -29,8 +30,9 @@ export function machineFiles(kernel: Kernel, shows: Shows): Record<string, ProcF
   };
 }
 
-function meminfo({ ram, frames, objectPages }: PhysicalMemory, shows: Shows): string {
+function meminfo({ ram, frames, objectPages, pager }: PhysicalMemory, shows: Shows): string {
   const free = frames.freeCount * PAGE_SIZE;
+  const { total = 0, free: freeSlots = 0, cached = 0 } = pager?.slots ?? {};
   // Every file is in memory, so all that is cached is shared memory, and none of it can be dropped.
   const shared = shows("meminfo/Shmem") &&
     { Cached: objectPages * PAGE_SIZE, Shmem: objectPages * PAGE_SIZE };
@@ -40,10 +42,19 @@ function meminfo({ ram, frames, objectPages }: PhysicalMemory, shows: Shows): st
     MemAvailable: free,
     Buffers: 0,
     Cached: 0,
-    SwapTotal: 0,
-    SwapFree: 0,
+    ...shows("meminfo/SwapCached") && { SwapCached: cached * PAGE_SIZE },
+    SwapTotal: total * PAGE_SIZE,
+    SwapFree: freeSlots * PAGE_SIZE,
     ...shared,
   });
+}
+
+function swaps({ pager }: PhysicalMemory): string {
+  const heading = "Filename\t\t\t\tType\t\tSize\t\tUsed\t\tPriority";
+  if (!pager) return lines([heading]);
+  const { total, free } = pager.slots;
+  const [size, used] = [total, total - free].map((slots) => slots * PAGE_SIZE / 1024);
+  return lines([heading, `${"swap".padEnd(40)}partition\t${size}\t\t${used}\t\t-2`]);
 }
 
 /** All work counts as the user's, and the time that the clock has jumped over as idle. */

@@ -7,6 +7,7 @@ import {
   formatProtection,
   hasFlag,
   type Mapping,
+  showsObject,
   VM_DONTCOPY,
   VM_DONTDUMP,
   VM_GROWSDOWN,
@@ -16,8 +17,7 @@ import {
   VM_SEQ_READ,
   VM_WIPEONFORK,
 } from "../../mm/mapping.ts";
-import { USER_END } from "../../mm/page_table.ts";
-import { frameOf, PTE_A, PTE_D } from "../../mm/pte.ts";
+import { frameOf, isSwapped, PTE_A, PTE_D } from "../../mm/pte.ts";
 import type { Thread } from "../process/thread.ts";
 import { lines, padHex, sizeLines } from "./text.ts";
 
@@ -37,13 +37,16 @@ export function smaps({ hasEnded, space }: Thread): string {
   ).join("");
 }
 
-/** How many of a thread's pages are in RAM. */
-export function residentPages({ hasEnded, space }: Thread): number {
-  let pages = 0;
-  if (!hasEnded) {
-    space.table.visit(0, USER_END, (_slot, _page, level) => pages += level === 0 ? 1 : 0);
+/** How many bytes of its own an address space has in swap. As in Linux, shared memory is not its own. */
+export function swappedBytes(space: AddressSpace): number {
+  let bytes = 0;
+  for (const mapping of space.memory.pager ? space.mappings : []) {
+    space.table.visit(mapping.start, mapping.end, (slot, page) => {
+      const entry = space.table.read(slot);
+      if (isSwapped(entry) && !showsObject(mapping, page, entry)) bytes += PAGE_SIZE;
+    });
   }
-  return pages;
+  return bytes;
 }
 
 function mapsLine(mapping: Mapping): string {
@@ -58,7 +61,6 @@ function mapsLine(mapping: Mapping): string {
 
 function usageOf({ table, memory }: AddressSpace, mapping: Mapping): Record<string, number> {
   const { start, end } = mapping;
-  const backing = backingOf(mapping);
   const usage = {
     Size: end - start,
     KernelPageSize: PAGE_SIZE,
@@ -76,8 +78,11 @@ function usageOf({ table, memory }: AddressSpace, mapping: Mapping): Record<stri
   table.visit(start, end, (slot, page, level) => {
     if (level > 0) return;
     const entry = table.read(slot);
-    const isObjects =
-      backing?.object.frames.get(page - backing.base / PAGE_SIZE) === frameOf(entry);
+    if (isSwapped(entry)) {
+      usage.Swap += PAGE_SIZE;
+      return;
+    }
+    const isObjects = showsObject(mapping, page, entry);
     // A memory object holds a reference of its own, beside those of the page tables.
     const mappers = memory.frames.references(frameOf(entry)) - Number(isObjects);
     usage.Rss += PAGE_SIZE;

@@ -10,7 +10,8 @@ import type { Ids } from "../process/credentials.ts";
 import { INIT_PID, type Process } from "../process/process.ts";
 import type { Thread } from "../process/thread.ts";
 import { CLOCK_TICK, ticksOf } from "../time/clock.ts";
-import { maps, residentPages, smaps } from "./maps.ts";
+import { countedUsage } from "../time/usage.ts";
+import { maps, smaps, swappedBytes } from "./maps.ts";
 import { settingsFile } from "./settings.ts";
 import { kilobytes, lines, padHex, type Shows } from "./text.ts";
 
@@ -71,6 +72,7 @@ function stat(thread: Thread, shows: Shows): string {
   const { tid, name, state, space, priority, process } = thread;
   const { parent, group, session, steps } = process;
   const terminal = thread.kernel.subsystems.map((each) => each.terminalOf?.(process)).find(Boolean);
+  const [own, children] = [countedUsage(thread, "process"), countedUsage(thread, "children")];
   // By the field numbers of proc(5). The rest are 0.
   const fields: Record<number, string | number> = {
     1: tid,
@@ -81,6 +83,10 @@ function stat(thread: Thread, shows: Shows): string {
     6: session,
     7: terminal?.device ?? 0,
     8: terminal?.foreground ?? -1,
+    10: own.minflt ?? 0,
+    11: children.minflt ?? 0,
+    12: own.majflt ?? 0,
+    13: children.majflt ?? 0,
     14: ticksOf(steps),
     16: ticksOf(process.childSteps),
     18: 20 + priority.nice,
@@ -88,7 +94,7 @@ function stat(thread: Thread, shows: Shows): string {
     20: threadCount(process),
     22: Math.floor(thread.startTime / CLOCK_TICK),
     23: space.size,
-    24: residentPages(thread),
+    24: thread.hasEnded ? 0 : space.table.residentPages,
     38: process.exitSignal,
     41: priority.policy,
     52: process.isZombie ? process.waitStatus ?? 0 : 0,
@@ -124,8 +130,10 @@ function status(thread: Thread, shows: Shows): string {
     ...!thread.hasEnded && {
       VmSize: kilobytes(space.size),
       VmLck: kilobytes(space.lockedSize),
-      VmRSS: kilobytes(residentPages(thread) * PAGE_SIZE),
+      VmHWM: kilobytes(space.table.peakPages * PAGE_SIZE),
+      VmRSS: kilobytes(space.table.residentPages * PAGE_SIZE),
       VmData: kilobytes(space.dataSize),
+      VmSwap: kilobytes(swappedBytes(space)),
     },
     Threads: threadCount(process),
     SigPnd: padHex(signals.pending.set, 16),
@@ -133,6 +141,8 @@ function status(thread: Thread, shows: Shows): string {
     SigBlk: padHex(signals.mask, 16),
     SigIgn: signalSet((signal) => actions.of(signal).handler === SIG_IGN),
     SigCgt: signalSet((signal) => actions.of(signal).handler > SIG_IGN),
+    voluntary_ctxt_switches: thread.counts.waits,
+    nonvoluntary_ctxt_switches: thread.counts.preemptions,
   };
   const shown = Object.entries(fields).filter(([name]) => shows(`PID/status/${name}`));
   return lines(shown.map(([name, value]) => `${name}:\t${value}`));

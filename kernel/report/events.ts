@@ -30,6 +30,10 @@ export type KernelEvent =
     | CallText & { kind: "blocked"; waitsFor: string }
     /** `walk` is what the MMU read, before the kernel mended anything. */
     | PageFault & { kind: "page-fault"; walk: WalkStep[]; resolution: Resolution }
+    /** A page left RAM. `page` names it in words. A clean one is not written, since its slot has it. */
+    | { kind: "eviction"; page: string; frame: number; slot: number; wasWritten: boolean }
+    /** A page was read back from swap. */
+    | { kind: "swap-in"; page: string; frame: number; slot: number }
     /** A signal was delivered. */
     | { kind: "signal"; info: SignalInfo }
     /** A fault was injected on purpose. `what` says which, in words. */

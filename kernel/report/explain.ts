@@ -10,6 +10,7 @@ import {
   type BlockedProcess,
   type Companion,
   type Death,
+  type Explainable,
   isCrash,
   type Leftover,
   NEXT_TURN,
@@ -33,7 +34,7 @@ const SELF_INFLICTED = [SIGPIPE, SIGALRM, SIGXCPU, SIGXFSZ];
  * @param shortenPath Turns a source file's path into what the reader should see.
  */
 export function explain(
-  report: Report,
+  report: Omit<Report, "statistics">,
   shortenPath: (file: string) => string = (file) => file,
 ): string[] {
   const at = (location?: SourceLocation): string =>
@@ -89,6 +90,11 @@ export function explain(
       `the library ${name} is not in the machine; add it with --copy PATH:/lib/, or give a --sysroot that has it`,
     ]);
   }
+  if (report.guessedEvictions) {
+    paragraphs.push([
+      `the optimal policy could not foresee the run for ${report.guessedEvictions} of its evictions, so fewer faults may be possible`,
+    ]);
+  }
   for (const rule of report.unfiredRules ?? []) {
     paragraphs.push([`the injection rule ${rule} never fired`]);
   }
@@ -101,7 +107,7 @@ export function nameOfLeftover({ kind, id, name }: Leftover): string {
 }
 
 /** A child that was sent a signal is its parent's business, and most often meant. */
-function deathsToExplain({ deaths, companions = [], outcome, status }: Report): Death[] {
+function deathsToExplain({ deaths, companions = [], outcome, status }: Explainable): Death[] {
   const isCtrlC = outcome === "killed" && status === 128 + SIGINT;
   return deaths.filter(({ cause, pid, signal }) =>
     cause !== "signal" || signal === SIGABRT || pid === INIT_PID + 1 ||
@@ -111,7 +117,7 @@ function deathsToExplain({ deaths, companions = [], outcome, status }: Report): 
 }
 
 /** The companions that ended badly of their own doing. They have no parent to notice it. */
-export function failedCompanions(report: Report): Companion[] {
+export function failedCompanions(report: Explainable): Companion[] {
   const { companions = [], deaths } = report;
   if (companions.length === 0) return [];
   const explained = deathsToExplain(report);

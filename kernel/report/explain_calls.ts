@@ -2,7 +2,7 @@
 
 import * as errors from "../../abi/errno.ts";
 import { errnoName } from "../../abi/names.ts";
-import type { FailedCall, FailedPath, MissingFeature, Report } from "./report.ts";
+import type { Explainable, FailedCall, FailedPath, MissingFeature } from "./report.ts";
 import { formatLocation, shorten } from "./text.ts";
 
 /** The errors of a path, in words. */
@@ -26,7 +26,7 @@ const HOW_TO_INSTALL = [
 
 /** Paragraphs on the calls after which the run failed, or something was written to standard error. */
 export function explainCalls(
-  report: Report,
+  report: Explainable,
   hasFailed: boolean,
   shortenPath: (file: string) => string,
 ): string[][] {

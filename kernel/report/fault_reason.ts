@@ -6,6 +6,8 @@ import { type AddressSpace, USER_START } from "../../mm/address_space.ts";
 import { backingOf, formatProtection, type Mapping } from "../../mm/mapping.ts";
 import { type Access, isUserAddress, type PageFault } from "../../mm/mmu.ts";
 import type { Resolution } from "../../mm/page_fault.ts";
+import { entryAt } from "../../mm/peek.ts";
+import { frameOf } from "../../mm/pte.ts";
 import { whyOverflowed } from "../memory/stack_growth.ts";
 import type { Thread } from "../process/thread.ts";
 import type { FaultReport } from "./report.ts";
@@ -43,6 +45,10 @@ function mappingAt(space: AddressSpace, address: number): Mapping | undefined {
 /** Why the MMU has refused an access, and what the program is likely to have done wrong. */
 export function whyFatal(thread: Thread, fault: PageFault, resolution: Resolution): string {
   const { address } = fault;
+  if (resolution === "swap error") {
+    const slot = frameOf(entryAt(thread.space, address));
+    return `the page is in slot ${slot} of swap, and reading it was made to fail`;
+  }
   const refusal = resolution === "past the end"
     ? whyPastEnd(thread.space, address)
     : whyRefused(thread, fault);

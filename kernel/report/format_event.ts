@@ -22,6 +22,12 @@ export function describeEvent(event: KernelEvent): string {
       return `page fault: ${event.access} at ${
         hex(event.address)
       }, ${event.cause}: ${event.resolution}`;
+    case "eviction":
+      return `evicts ${event.page} from frame ${event.frame}: ${
+        event.wasWritten ? "written to" : "clean, and still in"
+      } slot ${event.slot}`;
+    case "swap-in":
+      return `swaps in ${event.page}: from slot ${event.slot} to frame ${event.frame}`;
     case "signal": {
       const { signo, code, addr, pid, timerId, overrun, value } = event.info;
       const source = code === SI_KERNEL

@@ -2,12 +2,13 @@
 
 import { errnoName } from "../../abi/names.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
-import { UserBuffer, type UserRange } from "../../mm/user_buffer.ts";
+import { peekInto } from "../../mm/peek.ts";
+import type { UserRange } from "../../mm/user_buffer.ts";
 import type { OpenFile } from "../fs/open_file.ts";
 import type { Process } from "../process/process.ts";
 import type { Call } from "../traps/call.ts";
 import { ownLocation } from "./place_of_call.ts";
-import { type LostWrite, MAX_NOTES, type Report } from "./report.ts";
+import { type Explainable, type LostWrite, MAX_NOTES, type Report } from "./report.ts";
 import { formatLocation, inBytes } from "./text.ts";
 
 /** A later write is another try if it starts with this many of the same bytes. */
@@ -86,10 +87,16 @@ function writeOf(call: Call): { file: OpenFile; ranges?: readonly UserRange[] } 
 }
 
 function bytesAt(space: AddressSpace, ranges: readonly UserRange[], offset: number): Uint8Array {
-  const buffer = new UserBuffer(space, ranges);
-  buffer.transfer("load", offset, ({ length }) => length);
   const bytes = new Uint8Array(COMPARED_BYTES);
-  return bytes.subarray(0, buffer.drainTo(bytes));
+  let done = 0;
+  for (const { base, length } of ranges) {
+    const skipped = Math.min(offset, length);
+    const part = bytes.subarray(done, done + length - skipped);
+    if (peekInto(space, base + skipped, part) < 0) break;
+    offset -= skipped;
+    done += part.length;
+  }
+  return bytes.subarray(0, done);
 }
 
 function beginAlike(one: Uint8Array, other: Uint8Array): boolean {
@@ -97,7 +104,9 @@ function beginAlike(one: Uint8Array, other: Uint8Array): boolean {
 }
 
 /** The lost writes of a run that claims to have succeeded. */
-export function unnoticedWrites({ status, companions = [], lostWrites = [] }: Report): LostWrite[] {
+export function unnoticedWrites(
+  { status, companions = [], lostWrites = [] }: Explainable,
+): LostWrite[] {
   return status === 0 && companions.every(({ status }) => status === 0) ? lostWrites : [];
 }
 

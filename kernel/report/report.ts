@@ -3,6 +3,7 @@
 import { SIGABRT } from "../../abi/signals.ts";
 import type { Access } from "../../mm/mmu.ts";
 import type { SourceLocation, StackFrame } from "../traps/context.ts";
+import type { Statistics } from "./statistics.ts";
 
 /** A report keeps this many deaths, and the first process's in any case. */
 export const MAX_DEATHS = 1000;
@@ -27,6 +28,13 @@ export interface Report {
   stderr: string;
   /** The syscalls and accesses made. */
   steps: number;
+  /** What memory and the scheduler did. */
+  statistics: Statistics;
+  /**
+   * Under the `optimal` policy, how many evictions were picked without a true knowledge of the
+   * future, as when a program does otherwise once it has seen its own paging. Absent if none.
+   */
+  guessedEvictions?: number;
   /** The processes that a signal ended, in order; the first 1,000 of them. */
   deaths: Death[];
   /** The processes that had not ended when the run stopped. */
@@ -53,6 +61,14 @@ export interface Report {
   unfiredRules?: string[];
 }
 
+/** What a kernel knows of that. It has statistics if it was built with their module. */
+export type KernelReport =
+  & Omit<Report, "stdout" | "stderr" | "statistics">
+  & Partial<Pick<Report, "statistics">>;
+
+/** The part of a report that is explained. */
+export type Explainable = Omit<Report, "statistics">;
+
 /** A program that was started alongside the first. */
 export interface Companion {
   /** Its process. */
@@ -72,10 +88,10 @@ export interface Death {
   /** The signal. */
   signal: number;
   /** Where the signal came from. */
-  cause: "signal" | "fault" | "out-of-memory" | "exception";
+  cause: "signal" | "fault" | "out-of-memory" | "swap-error" | "exception";
   /** Where the program stood, if it had started. */
   location?: SourceLocation;
-  /** The access, for "fault" and "out-of-memory". */
+  /** The access, for "fault", "out-of-memory" and "swap-error". */
   fault?: FaultReport;
   /** The message and the script's own stack, for "exception". */
   stack?: string;

@@ -4,7 +4,7 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { formatProtection } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
-import { formatEntry, frameOf } from "../../mm/pte.ts";
+import { formatEntry, frameOf, PTE_V } from "../../mm/pte.ts";
 import type { Kernel } from "../kernel.ts";
 
 /** The state of a machine. */
@@ -89,7 +89,9 @@ function describe({ mappings, table }: AddressSpace): SpaceView {
     const entry = table.read(slot);
     const frame = frameOf(entry);
     if (level > 0) view.tables.push(frame);
-    else view.pages.push({ address: page * PAGE_SIZE, frame, bits: formatEntry(entry) });
+    else if (entry & PTE_V) {
+      view.pages.push({ address: page * PAGE_SIZE, frame, bits: formatEntry(entry) });
+    }
   });
   return view;
 }

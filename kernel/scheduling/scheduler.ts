@@ -31,7 +31,10 @@ export class Scheduler {
     if (next && next !== current) {
       if (next === ready[0]) ready.shift();
       else ready.splice(ready.indexOf(next), 1);
-      if (current) ready.push(current);
+      if (current) {
+        ready.push(current);
+        current.counts.preemptions++;
+      }
     }
     if (next && (next !== current || turnOver)) {
       this.turnEnd = this.clock.steps + next.priority.turnSteps;
@@ -49,6 +52,7 @@ export class Scheduler {
   /** Takes the current thread off the processor. */
   suspend(thread: Thread, state: "blocked" | "stopped"): void {
     thread.state = state;
+    thread.counts.waits++;
     this.current = undefined;
   }
 

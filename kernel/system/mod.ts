@@ -36,6 +36,8 @@ export const systemSyscalls: readonly Syscall[] = [
           uptime: Math.ceil(clock.now / SECOND),
           totalram: memory.ram.bytes.length,
           freeram: memory.frames.freeCount * PAGE_SIZE,
+          totalswap: (memory.pager?.slots.total ?? 0) * PAGE_SIZE,
+          freeswap: (memory.pager?.slots.free ?? 0) * PAGE_SIZE,
           procs: threads.size,
           unit: 1,
         }),

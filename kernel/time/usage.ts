@@ -1,19 +1,29 @@
-// The calls that say how much time a process has used.
+// The calls that say how much time and memory a process has used.
 
 import { EINVAL } from "../../abi/errno.ts";
-import { RUSAGE, TMS } from "../../abi/structs.ts";
+import { RUSAGE_CHILDREN, RUSAGE_SELF, RUSAGE_THREAD } from "../../abi/resource.ts";
+import { RUSAGE, TMS, type Usage } from "../../abi/structs.ts";
 import { copyOut } from "../../mm/user_copy.ts";
+import type { Thread } from "../process/thread.ts";
 import * as arg from "../traps/arguments.ts";
 import { defineSyscall, type Syscall } from "../traps/syscall.ts";
 import { CLOCK_TICK, STEP_TIME, ticksOf, touchClock } from "./clock.ts";
 import { toTimespec } from "./timespec.ts";
 
-const [RUSAGE_CHILDREN, RUSAGE_SELF, RUSAGE_THREAD] = [-1, 0, 1];
+/** Whose usage: a thread's, its process's, that of the children which the process has waited for, or the last two's. */
+export type Whose = "thread" | "process" | "children" | "both";
 
-/** The `struct rusage` of this many steps. */
-export function usageOf(steps: number): Uint8Array {
+/** The counts of `struct rusage`, if the machine keeps them. */
+export function countedUsage(thread: Thread, whose: Whose): Partial<Usage> {
+  return thread.kernel.subsystems.find(({ usage }) => usage)?.usage?.(thread, whose) ?? {};
+}
+
+/** A whole `struct rusage`. */
+export function encodeUsage(thread: Thread, whose: Whose): Uint8Array {
+  const { steps: process, childSteps: children } = thread.process;
+  const steps = { thread: thread.steps, process, children, both: process + children }[whose];
   const { sec, nsec } = toTimespec(steps * STEP_TIME);
-  return RUSAGE.encode({ sec, usec: nsec / 1000 });
+  return RUSAGE.encode({ sec, usec: nsec / 1000, ...countedUsage(thread, whose) });
 }
 
 /** `getrusage` and `times`. */
@@ -24,11 +34,11 @@ export const usageSyscalls: readonly Syscall[] = [
       arg.choice("who", { RUSAGE_SELF, RUSAGE_CHILDREN, RUSAGE_THREAD }),
       arg.address("usage"),
     ],
-    unsupported: "Only the user time is filled.",
+    unsupported: "All time is user time, and no blocks or messages are counted.",
     touches: touchClock,
-    handler({ space, process, steps }, who, usage): number {
-      const used = [process.childSteps, process.steps, steps][who - RUSAGE_CHILDREN];
-      return used === undefined ? -EINVAL : copyOut(space, usage, usageOf(used));
+    handler(thread, who, usage): number {
+      const whose = (["children", "process", "thread"] as const)[who - RUSAGE_CHILDREN];
+      return whose ? copyOut(thread.space, usage, encodeUsage(thread, whose)) : -EINVAL;
     },
   }),
   defineSyscall({

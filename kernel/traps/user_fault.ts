@@ -13,15 +13,16 @@ import { forceSignal } from "../signals/deliver.ts";
 import { signalInfo } from "../signals/signal_info.ts";
 import type { Trap } from "./context.ts";
 
-/** The faults that are the program's own doing, with the signal and `si_code` of each. */
+/** The faults that raise a signal, with the signal and `si_code` of each. */
 const SIGNALS: Readonly<Partial<Record<Resolution, readonly [number, number]>>> = {
   "unmapped": [SIGSEGV, SEGV_MAPERR],
   "forbidden": [SIGSEGV, SEGV_ACCERR],
   "past the end": [SIGBUS, BUS_ADRERR],
+  "swap error": [SIGBUS, BUS_ADRERR],
 };
 
-/** Handles a fault of the current thread. */
-export function handleUserFault(thread: Thread, address: number, access: Access): void {
+/** Handles a fault of the current thread, and says how that ended. */
+export function handleUserFault(thread: Thread, address: number, access: Access): Resolution {
   const { kernel, tid: pid, space } = thread;
   const fault = space.mmu.diagnose(address, access);
   const watched = kernel.emit && isUserAddress(address);
@@ -30,21 +31,19 @@ export function handleUserFault(thread: Thread, address: number, access: Access)
   kernel.emit?.({ kind: "page-fault", pid, ...fault, walk, resolution });
 
   if (resolution === "out of memory") {
-    const { frames, ram } = kernel.memory;
-    const reason = frames.freeCount > 0
-      ? "the allocation of a frame was made to fail"
-      : `all ${ram.frameCount} frames of RAM are in use`;
     die(thread, {
       signal: SIGKILL,
       cause: "out-of-memory",
-      fault: faultReport(space, fault, 0, reason),
+      fault: faultReport(space, fault, 0, kernel.memory.shortage),
     });
   } else if (SIGNALS[resolution]) {
     const [signal, code] = SIGNALS[resolution];
-    if (forceSignal(thread, signalInfo(signal, code, { addr: address }))) return;
+    if (forceSignal(thread, signalInfo(signal, code, { addr: address }))) return resolution;
     const reason = whyFatal(thread, fault, resolution);
-    die(thread, { signal, cause: "fault", fault: faultReport(space, fault, code, reason) });
+    const cause = resolution === "swap error" ? "swap-error" : "fault";
+    die(thread, { signal, cause, fault: faultReport(space, fault, code, reason) });
   }
+  return resolution;
 }
 
 /** Handles an instruction that the CPU refused. */

@@ -15,6 +15,10 @@ export const VERSION = 2;
 /** The options that are plain data, and so are kept in a recording. */
 export const RECORDED_OPTIONS = [
   "memory",
+  "swap",
+  "resident",
+  "replace",
+  "tlb",
   "uid",
   "gid",
   "groups",
@@ -98,6 +102,10 @@ export interface Recording {
   options: Pick<
     MachineOptions,
     | "memory"
+    | "swap"
+    | "resident"
+    | "replace"
+    | "tlb"
     | "uid"
     | "gid"
     | "groups"

@@ -14,6 +14,8 @@ export const GAPS = {
   jumps: "other places for a signal to land, since its handler leaves by siglongjmp",
   forks: "other moments for a fork to copy what another thread is writing",
   frames: "which process is the first to touch a page, and so meets the lack of a frame",
+  swap:
+    "orders that change only which pages are in swap; those matter if the program looks at that, or if swap fails",
   allocations:
     "single calls of malloc, since no symbol says where it is; memory ran out for good instead, wherever the heap grew",
   variables:

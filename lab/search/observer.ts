@@ -160,7 +160,8 @@ export class Observer extends Relay implements Tracer {
   override failsFrame(task: Task): boolean {
     const { footprint } = this;
     // Unless a run takes more frames in all than there are, no order of its steps can run out.
-    this.#framesLeft ??= task.space.memory.frames.freeCount;
+    const { frames, pager } = task.space.memory;
+    this.#framesLeft ??= pager?.sparePages ?? frames.freeCount;
     if (--this.#framesLeft < 0 || this.#isCounted("frame")) footprint.looksAt("frames");
     if (footprint.canTell("frames")) footprint.writes("frames");
     return super.failsFrame(task);

@@ -103,6 +103,7 @@ class Listener extends Relay implements Tracer {
   event(event: KernelEvent): void {
     const task = this.#task;
     if (!task || event.kind === "page-fault" || event.kind === "access") return;
+    if (event.kind === "eviction" || event.kind === "swap-in") return;
     if (event.kind !== "switch") return this.#tell(event, task);
     if (!this.#canGoOn) return;
     const { arrival } = task;

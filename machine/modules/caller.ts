@@ -1,5 +1,7 @@
 // What a module's syscall can do to the kernel. This is all of the kernel that is public.
 
+import type { PageEntry } from "../../mm/swap/policy.ts";
+
 /** A segment's state at one moment. */
 export interface SegmentInfo {
   /** Its id. */
@@ -53,6 +55,8 @@ export interface Caller {
   copyIn(address: number, bytes: Uint8Array): number;
   /** Writes to its memory, through the MMU. Returns 0 or fails. */
   copyOut(address: number, bytes: Uint8Array): number;
+  /** The page-table entry for an address, if its page has been touched. Reading it changes nothing. */
+  pageEntry(address: number): PageEntry | undefined;
   /** The segment with an id, unless that is unknown or stale. */
   findSegment(id: number): SegmentInfo | undefined;
   /** Whether nothing is mapped in a range. */

@@ -15,10 +15,14 @@ import {
   type Wakeup,
 } from "../../kernel/scheduling/wait.ts";
 import type { Syscall } from "../../kernel/traps/syscall.ts";
-import { USER_START } from "../../mm/address_space.ts";
+import { type AddressSpace, USER_START } from "../../mm/address_space.ts";
 import { ANONYMOUS, PROT_ALL, type Region } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
 import { KernelPanic } from "../../mm/panic.ts";
+import { entryAt } from "../../mm/peek.ts";
+import { roundDown } from "../../mm/ram.ts";
+import type { PageEntry } from "../../mm/swap/policy.ts";
+import { describeEntry } from "../../mm/swap/policy_view.ts";
 import { copyIn, copyOut } from "../../mm/user_copy.ts";
 import type { Caller, MapRequest, SegmentInfo } from "./caller.ts";
 
@@ -69,6 +73,10 @@ export class KernelCaller implements Caller {
 
   copyOut(address: number, bytes: Uint8Array): number {
     return copyOut(this.thread.space, address, bytes);
+  }
+
+  pageEntry(address: number): PageEntry | undefined {
+    return pageEntryOf(this.pid, this.thread.space, address);
   }
 
   findSegment(id: number): SegmentInfo | undefined {
@@ -129,6 +137,16 @@ export class KernelCaller implements Caller {
       watcher: isAttachment ? segment : undefined,
     };
   }
+}
+
+/** The entry for an address, as a module is shown it. */
+export function pageEntryOf(
+  pid: number,
+  space: AddressSpace,
+  address: number,
+): PageEntry | undefined {
+  const entry = entryAt(space, address);
+  return entry === 0 ? undefined : describeEntry(pid, roundDown(address), entry);
 }
 
 function requirePages(method: string, start: number, length: number): void {

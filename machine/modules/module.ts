@@ -1,6 +1,9 @@
 // What a user's module can add to a kernel, or replace in it.
 
 import type { FrameAllocator } from "../../mm/frame_allocator.ts";
+import type { Access } from "../../mm/mmu.ts";
+import type { Resolution } from "../../mm/page_fault.ts";
+import type { PageEntry, ReplacementPolicy } from "../../mm/swap/policy.ts";
 import type { Caller } from "./caller.ts";
 
 /** Called at each boot, so its variables start afresh in every run. */
@@ -14,12 +17,30 @@ export interface ModuleParts {
   allocator?: FrameAllocator;
   /** Replaces round robin. */
   scheduler?: Scheduler;
+  /** Picks the pages to evict, unless the option `replace` names a built-in policy. It turns swap on. */
+  replacement?: ReplacementPolicy;
+  /** Hears of each page fault once it has been handled, those that the kernel takes in copying too. */
+  onPageFault?(fault: HandledFault): void;
   /** Hears of a new process. */
   onFork?(parent: number, child: number): void;
   /** Hears of the end of a process, by any cause. */
   onExit?(pid: number): void;
   /** The module's own invariants. It throws `KernelPanic` if one is broken. */
   check?(): void;
+}
+
+/** A page fault, and what came of it. */
+export interface HandledFault {
+  /** The process that was running. */
+  readonly pid: number;
+  /** The exact address. */
+  readonly address: number;
+  /** What was tried. */
+  readonly access: Access;
+  /** How it ended. */
+  readonly resolution: Resolution;
+  /** While the module is being told: the entry for any address of that process, if it has one. */
+  pageEntry(address: number): PageEntry | undefined;
 }
 
 /** A syscall. What it leaves out, it takes from the call that it replaces. */

@@ -12,11 +12,21 @@ import { NO_RETURN, type Syscall } from "../../kernel/traps/syscall.ts";
 import { requireRange, UsageError } from "../../kernel/usage_error.ts";
 import type { FrameAllocator } from "../../mm/frame_allocator.ts";
 import { KernelPanic } from "../../mm/panic.ts";
+import type { PageEntry, ReplacementPolicy } from "../../mm/swap/policy.ts";
 import { GuardedAllocator } from "./guarded_allocator.ts";
-import { KernelCaller } from "./kernel_caller.ts";
+import { KernelCaller, pageEntryOf } from "./kernel_caller.ts";
 import type { Module, ModuleParts, ModuleSyscall, Scheduler } from "./module.ts";
 
-const PARTS = ["syscalls", "allocator", "scheduler", "onFork", "onExit", "check"];
+const PARTS = [
+  "syscalls",
+  "allocator",
+  "scheduler",
+  "replacement",
+  "onPageFault",
+  "onFork",
+  "onExit",
+  "check",
+];
 const ALLOCATOR_METHODS = ["allocate", "retain", "release", "references"] as const;
 const ARGUMENT_TYPES = { int: arg.int, size: arg.size, address: arg.address };
 const MAX_NUMBER = 1023;
@@ -25,6 +35,7 @@ const MAX_NUMBER = 1023;
 export interface PluggedIn {
   readonly allocator?: FrameAllocator;
   readonly chooser?: Chooser;
+  readonly replacement?: ReplacementPolicy;
   readonly modules: readonly KernelModule[];
   /** Every syscall's number, with those that the modules add. */
   readonly numbers: Readonly<Record<string, number>>;
@@ -41,16 +52,32 @@ export function plugIn(modules: readonly Module[], frameCount: number): PluggedI
   return {
     allocator: allocator && new GuardedAllocator(allocator, frameCount),
     chooser: scheduler && chooserOf(scheduler),
+    replacement: all.findLast((parts) => parts.replacement)?.replacement,
     numbers,
-    modules: all.map((parts): KernelModule => (kernel) => ({
-      syscalls: Object.entries(parts.syscalls ?? {}).map(([name, declared]) =>
-        syscallOf(kernel, channels, name, declared)
-      ),
-      onFork: parts.onFork &&
-        ((parent, child) => inModule(kernel, channels, () => parts.onFork!(parent.pid, child.pid))),
-      onExit: parts.onExit && (({ pid }) => inModule(kernel, channels, () => parts.onExit!(pid))),
-      check: () => parts.check?.(),
-    })),
+    modules: all.map((parts): KernelModule => (kernel) => {
+      if (parts.onPageFault) tellOfFaults(kernel, parts);
+      return {
+        syscalls: Object.entries(parts.syscalls ?? {}).map(([name, declared]) =>
+          syscallOf(kernel, channels, name, declared)
+        ),
+        onFork: parts.onFork &&
+          ((parent, child) =>
+            inModule(kernel, channels, () => parts.onFork!(parent.pid, child.pid))),
+        onExit: parts.onExit && (({ pid }) => inModule(kernel, channels, () => parts.onExit!(pid))),
+        check: () => parts.check?.(),
+      };
+    }),
+  };
+}
+
+function tellOfFaults(kernel: Kernel, parts: ModuleParts): void {
+  const earlier = kernel.memory.onFault;
+  kernel.memory.onFault = (space, address, access, resolution) => {
+    earlier?.(space, address, access, resolution);
+    // The first program takes faults as it is loaded, before it has a process.
+    const pid = kernel.running?.pid ?? kernel.lastPid + 1;
+    const pageEntry = (at: number): PageEntry | undefined => pageEntryOf(pid, space, at);
+    parts.onPageFault!({ pid, address, access, resolution, pageEntry });
   };
 }
 
@@ -68,6 +95,9 @@ function start(module: Module, frameCount: number): ModuleParts {
   if (missing) throw new UsageError(`a module's allocator lacks the method ${missing}`);
   if (parts.scheduler && typeof parts.scheduler !== "function") {
     throw new UsageError("a module's scheduler must be a function");
+  }
+  if (parts.replacement && typeof parts.replacement.pickVictim !== "function") {
+    throw new UsageError("a module's replacement policy lacks the method pickVictim");
   }
   return parts;
 }

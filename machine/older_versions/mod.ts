@@ -38,6 +38,8 @@ export interface Differences {
   olderUtilities?(today: Readonly<Record<string, Script>>): Record<string, Script>;
   /** Whether there were no sysroots, and a file with a `#!` line was no program. */
   readonly hasNoInterpreters?: boolean;
+  /** Whether `struct rusage` had no counts. */
+  readonly hasOnlyTimeInUsage?: boolean;
   /** Between threads, the code whose plain accesses were steps and preemption points. */
   readonly accessFilter?: CodeFilter;
   /** The modules that were not there. */
@@ -51,8 +53,8 @@ export interface Differences {
 const VERSION_1_PROC = [
   /^(self|meminfo|sysvipc\/.*|sys\/kernel\/(shm|sem|msg).*)$/,
   /^PID\/(maps|stat|status|oom_score_adj|exe)$/,
-  /^PID\/stat\/(?!(16|22)$)/,
-  /^PID\/status\/(?!(SigPnd|VmLck)$)/,
+  /^PID\/stat\/(?!(1[0-36]|22)$)/,
+  /^PID\/status\/(?!(SigPnd|VmLck|VmHWM|VmSwap|.*_switches)$)/,
 ];
 
 /** The differences of each older format, by its version. */
@@ -67,6 +69,7 @@ export const OLDER_VERSIONS: Readonly<Record<number, Differences>> = {
     ],
     olderUtilities: version1Bin,
     hasNoInterpreters: true,
+    hasOnlyTimeInUsage: true,
     accessFilter: version1OwnCode,
     ruleAsRun: withBareError,
     module: version1Calls,

@@ -67,7 +67,7 @@ class Reader {
     for (const [line, command] of body.matchAll(/^\$ kernlet (.*)$/gm)) {
       const { stdout, stderr } = await kernlet(wordsOf(command), this.folder);
       shown += `${line}\n${stdout}${stderr}`.replace(
-        /(?<=with: ).*deno task .*kernlet(?= replay)/g,
+        /(?<=with: |remote \| )[^|\n]*deno task .*kernlet(?= replay)/g,
         "kernlet",
       ).replaceAll(`${ROOT}/`, "");
     }

@@ -2,6 +2,8 @@
 
 import { type Command, InvalidArgumentError } from "commander";
 import { hostSysroot } from "../../lab/host_sysroot.ts";
+import { POLICY_NAMES } from "../../machine/options.ts";
+import { capacityOf } from "../../machine/paging.ts";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
 import { UTILITIES } from "../../userland/programs/mod.ts";
 import { type Binaries, installedBy, loadBinPrograms } from "./bin_programs.ts";
@@ -13,7 +15,19 @@ import { absolute, firstBytes } from "./paths.ts";
 export interface MachineFlags extends
   Pick<
     MachineOptions,
-    "memory" | "uid" | "gid" | "seed" | "shuffleAddresses" | "maxSteps" | "env" | "inject" | "cwd"
+    | "memory"
+    | "swap"
+    | "resident"
+    | "replace"
+    | "tlb"
+    | "uid"
+    | "gid"
+    | "seed"
+    | "shuffleAddresses"
+    | "maxSteps"
+    | "env"
+    | "inject"
+    | "cwd"
   > {
   limit?: Record<string, number>;
   copy?: string[];
@@ -29,8 +43,24 @@ export interface MachineFlags extends
 
 /** Adds the flags to a command. */
 export function addMachineFlags(command: Command): Command {
+  return addFlagsOfAnyPaging(command)
+    .option(
+      "--resident <n>",
+      "keep at most this many user pages in RAM, and swap the rest",
+      parseCount,
+    )
+    .option(
+      "--replace <policy>",
+      `which page is evicted: ${POLICY_NAMES.join(", ")} (default: clock)`,
+    );
+}
+
+/** Adds all of them but the two that `kernlet paging` varies. */
+export function addFlagsOfAnyPaging(command: Command): Command {
   return command
     .option("--memory <size>", "size of RAM, from 64K to 2G (default: 256M)", parseSize)
+    .option("--swap <size>", "size of swap, up to 8G (default: none)", parseSize)
+    .option("--tlb <n>", "entries in the TLB, a power of two (default: 4096)", parseCount)
     .option("--uid <n>", "the user who runs the program (default: 1000)", parseCount)
     .option("--gid <n>", "that user's group (default: 1000)", parseCount)
     .option(
@@ -77,7 +107,7 @@ export function addMachineFlags(command: Command): Command {
     )
     .option(
       "--module <file>",
-      "add or replace a syscall, the allocator or the scheduler; repeatable",
+      "add or replace a syscall, the allocator, the scheduler or the paging policy; repeatable",
       repeatable,
     )
     .option("--no-check", "with modules, check the invariants only at the end, which is faster")
@@ -97,7 +127,7 @@ export async function machineOptions(
 ): Promise<MachineOptions> {
   const { memory = DEFAULT_MEMORY, uid, gid, seed, maxSteps, env, inject, limit, copy = [] } =
     flags;
-  const { files, links, programs } = await readCopies(copy, memory);
+  const { files, links, programs } = await readCopies(copy, capacityOf(flags));
   const bin = await loadBinPrograms(flags, binaries);
   const modules: Module[] = [];
   for (const file of flags.module ?? []) modules.push(await loadModule(file));
@@ -105,6 +135,10 @@ export async function machineOptions(
     modules,
     checkEverySyscall: flags.check === false ? false : undefined,
     memory,
+    swap: flags.swap,
+    resident: flags.resident,
+    replace: flags.replace,
+    tlb: flags.tlb,
     uid,
     gid,
     seed,

@@ -5,6 +5,7 @@ import { KernelPanic, UsageError } from "../../mod.ts";
 import { addConformCommand } from "./conform.ts";
 import { addExploreCommand } from "./explore.ts";
 import { addListCommand } from "./list.ts";
+import { addPagingCommand } from "./paging.ts";
 import { shortenPaths } from "./paths.ts";
 import { addReplayCommand } from "./replay.ts";
 import { addRunCommand } from "./run.ts";
@@ -35,7 +36,8 @@ Examples:
   kernlet sh writer.c reader.c    start a shell, with your programs in /bin
   kernlet test tests/             run every script in a folder
   kernlet explore lost-update     find a race, and cut it down to its cause
-  kernlet sweep unchecked-shmat   fail each call in turn`,
+  kernlet sweep unchecked-shmat   fail each call in turn
+  kernlet paging belady           compare page replacement policies`,
   );
 addRunCommand(kernlet);
 addShellCommand(kernlet);
@@ -43,6 +45,7 @@ addTestCommand(kernlet);
 addSweepCommand(kernlet);
 addExploreCommand(kernlet);
 addReplayCommand(kernlet);
+addPagingCommand(kernlet);
 addConformCommand(kernlet);
 addListCommand(kernlet);
 

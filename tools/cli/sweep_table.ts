@@ -3,6 +3,7 @@
 
 import { briefLocation, printable } from "../../kernel/report/text.ts";
 import type { SweepRow } from "../../mod.ts";
+import { inColumns } from "./columns.ts";
 import { shortenPaths } from "./paths.ts";
 import { counted } from "./terminal.ts";
 
@@ -20,13 +21,7 @@ export function sweepTable(rows: readonly SweepRow[]): string {
     ? groupRows(rows, (row) => row.finding ? lineOf(row) : lastCallOf(row))
     : byLine;
   const cells = [["point", "line", "outcome"], ...groups.map(cellsOf)];
-  const [first, second] = [0, 1].map((column) =>
-    cells.reduce((widest, row) => Math.max(widest, row[column].length), 0)
-  );
-  const lines = cells.map(([point, line, outcome]) =>
-    `${point.padEnd(first)}  ${line.padEnd(second)}  ${outcome}\n`
-  );
-  return lines.join("") + (groups.length < byLine.length ? FOLDED : "");
+  return inColumns(cells, 3) + (groups.length < byLine.length ? FOLDED : "");
 }
 
 function groupRows(rows: readonly SweepRow[], placeOf: (row: SweepRow) => string): SweepRow[][] {

@@ -38,7 +38,12 @@ export function writeJson(value: unknown): void {
 
 /** A count with its noun: "1 run", "2,000 runs". */
 export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A whole number with its thousands set apart. */
+export function withCommas(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** A word as a POSIX shell must be given it. */

@@ -6,6 +6,7 @@ import { CapturedOutput } from "../../machine/captured_output.ts";
 import { formatEvent, type KernelEvent, type MachineOptions, type Report } from "../../mod.ts";
 import type { PageRecorder } from "../viewer/recorder.ts";
 import { writeAtomically } from "./paths.ts";
+import { statisticsTable } from "./statistics_table.ts";
 import { complain, write, writeJson } from "./terminal.ts";
 
 /** The page shows only the start of the output, so no more than this is kept for it. */
@@ -14,6 +15,7 @@ const MAX_KEPT = 2 ** 20;
 /** The flags, as commander gives them. */
 export interface WatchFlags {
   trace?: boolean;
+  stats?: boolean;
   json?: boolean;
   html?: string;
 }
@@ -22,6 +24,7 @@ export interface WatchFlags {
 export function addWatchFlags(command: Command): Command {
   return command
     .option("--trace", "show every syscall, fault and signal on standard error")
+    .option("--stats", "count page faults, TLB misses, evictions and switches, on standard error")
     .option("--json", "print a report, with the program's output inside it")
     .option("--html <file>", "write a page on which to step through the run");
 }
@@ -70,9 +73,10 @@ export class Watch {
 
   /** Shows how the run ended. */
   finish(title: string, report: Report, explanation: string[]): void {
-    const { flags: { json, html }, page } = this;
+    const { flags: { json, html, stats }, page } = this;
     if (json) writeJson(report);
     else explanation.filter((paragraph) => !this.#told.has(paragraph)).forEach(complain);
+    if (stats) write(2, statisticsTable(report.statistics));
     if (!html || !page) return;
     const [stdout, stderr] = this.#kept.map(({ text }) => text);
     writeAtomically(

@@ -11,6 +11,7 @@ const REFUSALS: readonly Fault["resolution"][] = [
   "unmapped",
   "forbidden",
   "past the end",
+  "swap error",
   "out of memory",
 ];
 
@@ -23,6 +24,9 @@ export function kindOf(event: KernelEvent): Kind {
       return "wait";
     case "page-fault":
       return REFUSALS.includes(event.resolution) ? "refused" : "fault";
+    case "eviction":
+    case "swap-in":
+      return "swap";
     case "access":
       return "sharing";
     default:

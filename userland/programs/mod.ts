@@ -27,6 +27,7 @@ import { GALLERY } from "./gallery/mod.ts";
 import login from "./login.ts";
 import meet from "./meet.ts";
 import readonly from "./readonly.ts";
+import { belady, references } from "./references.ts";
 import repair from "./repair.ts";
 import ring from "./ring.ts";
 import sealed from "./sealed.ts";
@@ -67,6 +68,15 @@ const LESSONS: Scripts = {
   },
 };
 
+/** Each is to be run with `--resident`, or by `kernlet paging`. */
+const PAGING: Scripts = {
+  "references": {
+    summary: "counts the page faults of a reference string; try paging",
+    script: references,
+  },
+  "belady": { summary: "under fifo, four frames give more faults than three", script: belady },
+};
+
 const COMMANDS: Scripts = {
   "sh": { summary: "the shell", script: sh },
   "ls": { summary: "lists files", script: ls },
@@ -102,6 +112,7 @@ export const LOGIN = "kernlet sh";
 /** All the bundled scripts. */
 export const PROGRAMS: Scripts = {
   ...IN_BIN,
+  ...PAGING,
   ...GALLERY,
   [LOGIN]: { summary: "starts /bin/sh", script: login },
 };
@@ -111,7 +122,7 @@ export const PROGRAMS: Scripts = {
  * bundled no `cat` or `sh`, so `kernlet run cat` has always meant the user's own.
  */
 export function yieldsToFile(name: string): boolean {
-  return Object.hasOwn(COMMANDS, name) && name !== "ipcs" && name !== "ipcrm";
+  return Object.hasOwn({ ...COMMANDS, ...PAGING }, name) && name !== "ipcs" && name !== "ipcrm";
 }
 
 /** A bundled program in C. It needs a riscv64 compiler. */
@@ -142,6 +153,7 @@ export const C_PROGRAMS: Readonly<Record<string, ReturnType<typeof inC>>> = {
 /** Every bundled program, under the headings of `kernlet list`. */
 export const GROUPS: Readonly<Record<string, Readonly<Record<string, { summary: string }>>>> = {
   "Lessons in shared memory": LESSONS,
+  "Lessons in paging": PAGING,
   "Bugs to find, and their fixes": GALLERY,
   "In C, for which a riscv64 compiler is needed": C_PROGRAMS,
   "The shell and its utilities": COMMANDS,

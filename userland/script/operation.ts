@@ -9,8 +9,8 @@ import type { MemoryStep, Trap, Word } from "../../kernel/traps/context.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { checkSize, storeLimit } from "../../mm/mapping.ts";
 import { FAULT } from "../../mm/mmu.ts";
-import type { Ram } from "../../mm/ram.ts";
 import { lengthInPage } from "../../mm/user_copy.ts";
+import { acrossPages, type PagedAccess } from "./across_pages.ts";
 import type { Runtime } from "./runtime.ts";
 import { STACK_BOTTOM } from "./stack.ts";
 import { describeException } from "./stack_trace.ts";
@@ -99,11 +99,11 @@ export class SyscallOperation extends Primitive<number> {
 /** Reads or writes the value that lies at `offset` in `memory`. */
 export type Transfer<T> = (memory: DataView, offset: number) => T;
 
-/** A load or store of `length` bytes, all or nothing: every page is translated before any is used. */
+/** A load or store of `length` bytes, all or nothing. */
 export class AccessOperation<T> extends Primitive<T> {
   #result: IteratorReturnResult<T> | undefined;
-  /** How far a long access has faulted its pages in, so that it does not start over at each. */
-  #reached = 0;
+  /** An access to several pages, while it is under way. */
+  #pages: PagedAccess<T> | undefined;
 
   constructor(
     runtime: Runtime,
@@ -121,40 +121,20 @@ export class AccessOperation<T> extends Primitive<T> {
     const { kind, address, length } = this;
     const access = kind === "load" ? "load" : "store";
     const { space, turn, handlers } = this.runtime.task;
-    const { mmu, memory: { ram } } = space;
-    const first = mmu.translate(address, access);
-    if (first === FAULT) return this.trap({ kind: "fault", address, access });
-    let { shared } = mmu;
+    const { mmu, memory: { ram, pager } } = space;
     let value: T;
-    let done = lengthInPage(address, length);
-    if (done === length) {
-      value = this.transfer(ram.view, first);
+    let shared: boolean;
+    if (lengthInPage(address, length) === length) {
+      const physical = mmu.translate(address, access);
+      if (physical === FAULT) return this.trap({ kind: "fault", address, access });
+      value = this.transfer(ram.view, physical);
+      shared = mmu.shared;
+      pager?.endAccess();
     } else {
-      for (
-        ;
-        this.#reached < length;
-        this.#reached += lengthInPage(address + this.#reached, length)
-      ) {
-        const at = address + this.#reached;
-        if (mmu.translate(at, access) === FAULT) {
-          return this.trap({ kind: "fault", address: at, access });
-        }
-      }
-      // Another process may have run since, so each page is translated once more.
-      const pieces: Piece[] = [{ physical: first, offset: 0, end: done }];
-      while (done < length) {
-        const physical = mmu.translate(address + done, access);
-        if (physical === FAULT) {
-          return this.trap({ kind: "fault", address: address + done, access });
-        }
-        shared ||= mmu.shared;
-        pieces.push({
-          physical,
-          offset: done,
-          end: done += lengthInPage(address + done, length - done),
-        });
-      }
-      value = this.#transferPieces(ram, pieces);
+      this.#pages ??= acrossPages(space, kind, address, length, this.transfer);
+      const step = this.#pages.next();
+      if (!step.done) return this.trap({ kind: "fault", address: step.value, access });
+      ({ value, shared } = step.value);
     }
     this.#result = { done: true, value };
     if (shared && kind !== "load") this.#checkSizes(space);
@@ -208,24 +188,4 @@ export class AccessOperation<T> extends Primitive<T> {
       address = mappingEnd;
     }
   }
-
-  /** Pages that are neighbours in the address space need not be in RAM, so use a buffer. */
-  #transferPieces(ram: Ram, pieces: Piece[]): T {
-    const buffer = new Uint8Array(this.length);
-    for (const { physical, offset, end } of pieces) {
-      buffer.set(ram.bytes.subarray(physical, physical + end - offset), offset);
-    }
-    const value = this.transfer(new DataView(buffer.buffer), 0);
-    for (const { physical, offset, end } of this.kind === "load" ? [] : pieces) {
-      ram.bytes.set(buffer.subarray(offset, end), physical);
-    }
-    return value;
-  }
-}
-
-/** The bytes of an access from `offset` to `end`, which lie in one frame. */
-interface Piece {
-  physical: number;
-  offset: number;
-  end: number;
 }

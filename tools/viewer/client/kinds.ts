@@ -4,6 +4,7 @@ export const KINDS = {
   error: { symbol: "⊘", label: "failed call" },
   wait: { symbol: "◐", label: "wait" },
   fault: { symbol: "◇", label: "page fault" },
+  swap: { symbol: "⇅", label: "swap" },
   refused: { symbol: "✕", label: "refused access" },
   signal: { symbol: "▲", label: "signal" },
   injection: { symbol: "★", label: "injected fault" },

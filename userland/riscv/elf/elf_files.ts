@@ -42,7 +42,7 @@ function bytesSource(bytes: Uint8Array): ByteSource {
 function inodeSource(inode: RegularFile): ByteSource {
   return {
     size: inode.size,
-    stored: inode.memory.frames.size * PAGE_SIZE,
+    stored: inode.memory.pageCount * PAGE_SIZE,
     read(offset: number, length: number): Uint8Array {
       const bytes = new Uint8Array(length);
       inode.load(bytes, offset);

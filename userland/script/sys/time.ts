@@ -4,10 +4,12 @@ import {
   type Itimerspec,
   ITIMERVAL,
   type Itimerval,
+  RUSAGE,
   SIGEVENT,
   TIMESPEC,
   type Timespec,
   UINT32,
+  type Usage,
 } from "../../../abi/structs.ts";
 import { CLOCK_MONOTONIC, TIMER_ABSTIME } from "../../../abi/time.ts";
 import type { Operation } from "../operation.ts";
@@ -38,6 +40,14 @@ export class TimeSys extends BaseSys {
   /** Sets `CLOCK_REALTIME`, the machine's own date. Only root may. */
   clock_settime(clock: number, time: Partial<Timespec> | number): Operation<number> {
     return this.call("clock_settime", clock, input(TIMESPEC, time));
+  }
+
+  /** Fills `usage` with the time, page faults and switches of `RUSAGE_SELF`, `_CHILDREN` or `_THREAD`. */
+  getrusage(
+    who: number,
+    usage: Partial<Usage & { sec: number; usec: number }> | number,
+  ): Operation<number> {
+    return this.call("getrusage", who, output(RUSAGE, usage));
   }
 
   /** Sleeps for `time`, or until it with `TIMER_ABSTIME`. On `EINTR` it fills `remainder`. */
