@@ -118,12 +118,10 @@ function advance(thread: Thread, turn: Turn): "stop" | void {
         case "exception":
           handleException(thread, trap);
           break;
-        case "fault": {
-          const resolution = handleUserFault(thread, trap.address, trap.access);
+        case "fault":
+          // Without swap there would have been no such trap, and the schedule is to be the same.
+          if (handleUserFault(thread, trap.address, trap.access) === "swapped in") continue;
           if (kernel.config.checkEverySyscall) checkInvariants(kernel);
-          // Without swap there would have been no trap, and the schedule is to be the same.
-          if (resolution === "swapped in") continue;
-        }
       }
       // A handler that faults at once, again and again, never comes to a preemption point itself.
       if (trap.kind !== "watched" && turn.clock.steps >= turn.endStep) return;

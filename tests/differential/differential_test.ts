@@ -8,6 +8,7 @@ import { generateRemap } from "./generate_remap.ts";
 import { generateUnix } from "./generate_unix.ts";
 import { Linux } from "./linux.ts";
 import { binaryPlayer } from "./play_binary.ts";
+import { agree, IS_PAGING } from "./paging.ts";
 import { playOnKernlet } from "./play_kernlet.ts";
 import { inAnswerOrder, type Sequence } from "./sequence.ts";
 import { setting } from "./setting.ts";
@@ -84,10 +85,6 @@ function memoryOutcomes({ root, limits }: Abilities): Record<string, string[]> {
   };
 }
 
-function agree(linux: string[], kernlet: string[]): boolean {
-  return linux.join("\n") === kernlet.join("\n");
-}
-
 async function explainMismatch(
   linux: Linux,
   play,
@@ -122,7 +119,7 @@ async function compare(linux: Linux, play, abilities: Abilities, suite: Suite): 
     `${COUNT} sequences of ${steps} steps agree, as ${abilities.root ? "root" : "a user"}`,
   );
   // A short run is for replaying one seed, and cannot meet everything.
-  if (COUNT < DEFAULT_COUNT) return;
+  if (COUNT < DEFAULT_COUNT || IS_PAGING) return;
   const missed = Object.entries(suite.required(abilities)).flatMap(([call, all]) =>
     all.map((one) => `${call} ${one}`)
   ).filter((outcome) => !seen.has(outcome));

@@ -7,6 +7,7 @@
 import * as k from "kernlet";
 import { Dice } from "./dice.ts";
 import type { Abilities } from "./generate.ts";
+import { IS_PAGING } from "./paging.ts";
 import {
   ARENA,
   ARENA_PAGES,
@@ -23,6 +24,8 @@ const READ_WRITE = k.PROT_READ | k.PROT_WRITE;
 const PRIVATE = k.MAP_PRIVATE | k.MAP_ANONYMOUS | k.MAP_FIXED;
 const PROTECTIONS = [0, 1, 1, 2, 3, 3, 3, 3, 3, 7];
 const MOVE = k.MREMAP_MAYMOVE | k.MREMAP_FIXED;
+/** Flags of `mlockall`. Root's `MCL_CURRENT` would lock all of the player, which a few dozen frames cannot hold. */
+const LOCK_ALL = [1, 2, 2, 3, 5, 6, 7, 0, 4, 9].filter((flags) => !IS_PAGING || flags % 2 === 0);
 /** Holds the name of the file, which is open for reading and writing as 3, and for reading as 4. */
 const PATH = ARENA - 16 * PAGE;
 /** The top of a mapping that grows down, well away from the arena. */
@@ -155,7 +158,7 @@ class Generator {
       [8, step("mlock", ...range)],
       [4, step("mlock2", ...range, dice.pick([1, 1, 1, 0, 2]))],
       [5, step("munlock", ...range)],
-      [2, step("mlockall", dice.pick([1, 2, 2, 3, 5, 6, 7, 0, 4, 9]))],
+      [2, step("mlockall", dice.pick(LOCK_ALL))],
       [1, step("munlockall")],
       [1, this.#lockLimit()],
     ]);

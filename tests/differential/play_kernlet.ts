@@ -10,11 +10,16 @@ import {
   type Sequence,
   type Step,
 } from "./sequence.ts";
+import { onEveryVariant } from "./paging.ts";
 
 type Play<T> = Generator<unknown, T, unknown>;
 
 /** The answers to a sequence. A broken invariant or a death is one more answer, so it shrinks too. */
-export function playOnKernlet({ root, limits, steps }: Sequence): string[] {
+export function playOnKernlet(sequence: Sequence): string[] {
+  return onEveryVariant((options) => play(sequence, options));
+}
+
+function play({ root, limits, steps }: Sequence, options: k.MachineOptions): string[] {
   const id = root ? 0 : PLAIN_USER;
   const machine = new k.Machine({
     memory: 4 * 2 ** 20,
@@ -24,10 +29,13 @@ export function playOnKernlet({ root, limits, steps }: Sequence): string[] {
     limits,
     files: { "/folder": null },
     checkEverySyscall: true,
+    ...options,
   });
   const answers: string[] = [];
   try {
     const report = machine.run(function* (sys) {
+      // The optimal policy makes each run twice.
+      answers.length = 0;
       yield* sys.chmod("/folder", 0o777);
       yield* sys.chdir("/folder");
       yield* sys.sigaction(k.SIGPIPE, { handler: k.SIG_IGN });

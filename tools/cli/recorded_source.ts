@@ -2,7 +2,8 @@
 // to load, so this file is imported only when it is used.
 
 import { relative } from "node:path";
-import { DEFAULT_MEMORY, type RecordedSource } from "../../mod.ts";
+import { capacityOf } from "../../machine/paging.ts";
+import type { RecordedSource } from "../../mod.ts";
 import { installedBy } from "./bin_programs.ts";
 import { readHostCopies } from "./copy.ts";
 import { changesIn, listingOf, readListing } from "./copy_listing.ts";
@@ -13,7 +14,7 @@ import type { Setup } from "./setup.ts";
 
 /** The files of a setup, with their paths as they were typed. */
 export async function sourceOf(setup: Setup): Promise<Omit<RecordedSource, "folder">> {
-  const { program, flags, flags: { copy = [], memory = DEFAULT_MEMORY, source, cflags } } = setup;
+  const { program, flags, flags: { copy = [], source, cflags } } = setup;
   const bin = installedBy(flags).map((program) => ({ program, sha256: hashOf(program) }));
   const parts = (await partsOf(setup)).map((path) => ({ path, sha256: hashOf(path) }));
   const folder = absolute(".");
@@ -23,7 +24,8 @@ export async function sourceOf(setup: Setup): Promise<Omit<RecordedSource, "fold
     ...bin.length > 0 && { bin },
     ...parts.length > 0 && { parts },
     copy,
-    ...copy.length > 0 && { copied: (await readHostCopies(copy, memory)).map(listingOf) },
+    ...copy.length > 0 &&
+      { copied: (await readHostCopies(copy, capacityOf(flags))).map(listingOf) },
     modules: flags.module ?? [],
     ...flags.sysroot !== undefined && { sysroot: flags.sysroot },
     ...(source || cflags) &&

@@ -12,6 +12,7 @@ import {
   type Sequence,
   type Transcript,
 } from "./sequence.ts";
+import { onEveryVariant } from "../paging.ts";
 
 const SOURCE = join(import.meta.dirname!, "player");
 /** Far more than a sequence takes, so that a kernel that spins fails and does not hang. */
@@ -79,7 +80,7 @@ export class Linux {
 
 /** The player on kernlet. */
 export class Kernlet {
-  readonly #machines = new Map<number, Machine>();
+  readonly #machines = new Map<string, Machine>();
   #input = new Uint8Array();
   #output = "";
 
@@ -92,11 +93,15 @@ export class Kernlet {
 
   /** Plays a sequence on a freshly booted machine, round robin or under the schedule of `seed`. */
   play(sequence: Sequence, seed?: number): Transcript {
+    return onEveryVariant((options) => this.#play(sequence, seed, options));
+  }
+
+  #play(sequence: Sequence, seed: number | undefined, options): Transcript {
     [this.#input, this.#output] = [new TextEncoder().encode(encode(sequence)), ""];
     // As the end of a transcript, a failure gets its seed and is shrunk like any other difference.
     let failure: string[] = [];
     try {
-      const report = this.#machine(sequence.root ? 0 : PLAIN_USER, seed).run(this.player);
+      const report = this.#machine(sequence.root ? 0 : PLAIN_USER, seed, options).run(this.player);
       if (report.status !== 0) failure = [["the director failed", ...explain(report)].join("\n")];
     } catch (error) {
       failure = [`kernlet threw ${(error as Error).stack}`];
@@ -105,9 +110,10 @@ export class Kernlet {
   }
 
   /** A machine keeps the code that it has translated, so the two that play most are used again. */
-  #machine(id: number, seed?: number): Machine {
-    const machine = (seed === undefined && this.#machines.get(id)) || new Machine({
-      ...{ memory: 32 * 2 ** 20, uid: id, gid: id, seed, maxSteps: MAX_STEPS },
+  #machine(id: number, seed: number | undefined, options): Machine {
+    const key = `${id} ${options.replace}`;
+    const machine = (seed === undefined && this.#machines.get(key)) || new Machine({
+      ...{ memory: 32 * 2 ** 20, uid: id, gid: id, seed, maxSteps: MAX_STEPS, ...options },
       stdin: (buffer) => {
         const bytes = this.#input.subarray(0, buffer.length);
         this.#input = this.#input.subarray(bytes.length);
@@ -116,7 +122,7 @@ export class Kernlet {
       },
       onOutput: (_, bytes) => this.#output += new TextDecoder().decode(bytes),
     });
-    if (seed === undefined) this.#machines.set(id, machine);
+    if (seed === undefined) this.#machines.set(key, machine);
     return machine;
   }
 }
