@@ -7,7 +7,8 @@ import mailbox from "../../examples/mailbox.ts";
 import priorities from "../../examples/priority_scheduler.ts";
 import { addi, EXIT, makeElf } from "../riscv/make_elf.ts";
 import { inFolder, kernlet, ROOT, script } from "../support/command.ts";
-import { fails, record, runChecked, scenario } from "../support/scenario.ts";
+import { mapAt, page, READ_WRITE, SHARED } from "../support/memory.ts";
+import { fails, inChild, record, runChecked, scenario } from "../support/scenario.ts";
 import { recordingIn } from "../viewer/support.ts";
 
 const withCall = (name, declared) => ({ modules: [() => ({ syscalls: { [name]: declared } })] });
@@ -167,4 +168,60 @@ Deno.test("a module goes into a finding's recording and page, and a wrong one en
       /kernel panic: segment 0 has shm_nattch 0, but 1 attachments\n {2}during shmat\(0, NULL, 0\) of pid 2, at .*share.ts:\d+\n$/,
     );
   });
+});
+
+Deno.test("a module hears of page faults, and reads entries with their A and D bits", () => {
+  const [faults, entries] = [[], []];
+  const module = () => ({
+    onPageFault: ({ pid, address, access, resolution, pageEntry }) =>
+      faults.push([pid, access, resolution, pageEntry(address)?.bits]),
+    syscalls: {
+      look: {
+        number: 500,
+        handler(caller) {
+          entries.push(...[0, 1, 2, 3].map((index) => caller.pageEntry(page(index) + 9)));
+          return 0;
+        },
+      },
+    },
+  });
+  runChecked(function* (sys) {
+    yield* mapAt(sys, page(0), 4);
+    yield* sys.store8(page(0), 1);
+    yield* sys.load8(page(1));
+    yield* sys.clock_gettime(0, page(2));
+    yield* sys.syscall("look");
+    yield* sys.load8(0);
+  }, { modules: [module], resident: 2, replace: "fifo" });
+  assertEquals(faults, [
+    [2, "store", "demand-zero", "---U-WRV"],
+    [2, "load", "demand-zero", "---U-WRV"],
+    [2, "store", "demand-zero", "---U-WRV"],
+    [2, "load", "unmapped", undefined],
+  ]);
+  assertEquals(entries, [
+    { pid: 2, address: page(0), swapSlot: 0, isAccessed: false, isDirty: false, bits: "---U-WR-" },
+    { pid: 2, address: page(1), frame: 4, isAccessed: true, isDirty: false, bits: "-A-U-WRV" },
+    { pid: 2, address: page(2), frame: 3, isAccessed: true, isDirty: true, bits: "DA-U-WRV" },
+    undefined,
+  ]);
+});
+
+Deno.test("a policy sees every entry that points to a shared page", () => {
+  let seen;
+  const replacement = {
+    pickVictim(frames) {
+      const [oldest] = frames;
+      seen ??= frames.entries(oldest).map(({ pid, isDirty }) => [pid, isDirty]);
+      return oldest;
+    },
+  };
+  runChecked(function* (sys) {
+    yield* mapAt(sys, page(0), 3, READ_WRITE, SHARED);
+    yield* sys.load8(page(0));
+    yield* inChild(sys, function* (sys) {
+      yield* sys.storeBytes(page(0), new Uint8Array(3 * 4096));
+    });
+  }, { modules: [() => ({ replacement })], resident: 2 });
+  assertEquals(seen, [[2, false], [3, true]]);
 });
