@@ -8,7 +8,7 @@ import type { Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { UsageError } from "../../kernel/usage_error.ts";
 import { OLDER_VERSIONS } from "../../machine/older_versions/mod.ts";
 import type { MachineOptions, Program } from "../../machine/options.ts";
-import { Runner } from "../../machine/runner.ts";
+import { Runner, type Steering } from "../../machine/runner.ts";
 import { Relay } from "../relay.ts";
 import { ActionPlayer } from "./actions.ts";
 import { RECORDED_OPTIONS, type Recording, VERSION } from "./format.ts";
@@ -47,7 +47,7 @@ export function replay(
   program: Program,
   options: MachineOptions = {},
 ): Report {
-  return replayListening(recording, program, options, (player) => player);
+  return replayer(recording, program, options)();
 }
 
 /** The same, with a chooser round the one that gives the recorded answers. It may only listen. */
@@ -57,34 +57,49 @@ export function replayListening(
   options: MachineOptions,
   listen: (player: Chooser) => Chooser,
 ): Report {
+  return replayer(recording, program, options, listen)();
+}
+
+/** Makes one machine, which replays a recording each time that it is asked to. */
+export function replayer(
+  recording: Recording,
+  program: Program,
+  options: MachineOptions,
+  listen: (player: Chooser) => Chooser = (player) => player,
+): (steering?: Pick<Steering, "debugger">) => Report {
   const sysroot = recording.libraries && options.sysroot;
   const changes = changedLibraries(recording, sysroot);
-  try {
-    return play(recording, program, { ...options, sysroot }, listen);
-  } catch (error) {
-    if (!(error instanceof Divergence) || changes.length === 0) throw error;
-    throw new Divergence(error.detail, recording, changes);
-  }
+  const recorded = Object.fromEntries(
+    RECORDED_OPTIONS.map((name) => [name, recording.options[name]]),
+  );
+  const runner = new Runner({ ...options, sysroot, ...recorded, inject: recording.inject });
+  return (steering) => {
+    try {
+      return play(
+        recording,
+        listen,
+        (more) => runner.run(program, recording.argv, { ...steering, ...more }),
+      );
+    } catch (error) {
+      if (!(error instanceof Divergence) || changes.length === 0) throw error;
+      throw new Divergence(error.detail, recording, changes);
+    }
+  };
 }
 
 function play(
   recording: Recording,
-  program: Program,
-  options: MachineOptions,
   listen: (player: Chooser) => Chooser,
+  run: (steering: Steering) => Report,
 ): Report {
-  const recorded = Object.fromEntries(
-    RECORDED_OPTIONS.map((name) => [name, recording.options[name]]),
-  );
   let player!: Player;
   let operator!: ActionPlayer;
-  const report = new Runner({ ...options, ...recorded, inject: recording.inject })
-    .run(program, recording.argv, {
-      chooser: (usual) => listen(player = new Player(usual, recording)),
-      streams: (usual) => new StreamPlayer(usual, recording),
-      operator: (usual) => operator = new ActionPlayer(usual, recording.actions ?? []),
-      differences: OLDER_VERSIONS[recording.version ?? 1],
-    });
+  const report = run({
+    chooser: (usual) => listen(player = new Player(usual, recording)),
+    streams: (usual) => new StreamPlayer(usual, recording),
+    operator: (usual) => operator = new ActionPlayer(usual, recording.actions ?? []),
+    differences: OLDER_VERSIONS[recording.version ?? 1],
+  });
   if (operator.wasCutShort) return report;
   const { trail } = player;
   if (trail.count !== recording.steps.count) {

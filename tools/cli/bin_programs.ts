@@ -2,7 +2,8 @@
 
 import { existsSync } from "node:fs";
 import { basename, extname, posix } from "node:path";
-import { DEFAULT_MEMORY, type Program, UsageError } from "../../mod.ts";
+import { capacityOf } from "../../machine/paging.ts";
+import { type Program, UsageError } from "../../mod.ts";
 import { UTILITIES } from "../../userland/programs/mod.ts";
 import type { Build } from "./compile.ts";
 import { splitCopyRule } from "./copy.ts";
@@ -42,8 +43,8 @@ export function installedBy(flags: MachineFlags): string[] {
 }
 
 /** How the flags say to build a program. */
-export function buildOf({ source, cflags, memory = DEFAULT_MEMORY }: MachineFlags): Build {
-  return { sources: source, flags: cflags, memory };
+export function buildOf(flags: MachineFlags): Build {
+  return { sources: flags.source, flags: flags.cflags, memory: capacityOf(flags) };
 }
 
 /** Reads or compiles those of some programs that are binaries, side by side. It runs no script. */

@@ -18,7 +18,7 @@ import { campaignInput } from "./host_console/campaign_input.ts";
 import { HostLink } from "./host_console/host_link.ts";
 import { limitLoading } from "./import_file.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
-import { ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
+import { asOperand, ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, buildAll, load, type Setup } from "./setup.ts";
 import { CLEAR_LINE, complain, counted, PROGRESS_PERIOD, shellWord, write } from "./terminal.ts";
@@ -128,10 +128,21 @@ export class CampaignCommand {
     await saveRecording(file, recording, this.setup);
     const explanation = explainFinding(finding, shortenPaths);
     if (this.#saved === 1 && flags.html) await this.#writePage(flags.html, finding, explanation);
-    const command = [...ownCommand(), "replay", file.replace(/^-/, "./-")].map(shellWord).join(" ");
+    const command = [...ownCommand(), "replay", asOperand(file)].map(shellWord).join(" ");
+    const executable = this.setup.binaries?.[program];
+    const gdb = executable instanceof Uint8Array
+      ? (await import("./kept_binary.ts")).prepareForGdb(program, executable, file)
+      : undefined;
     return {
-      data: { ...rest, inject: recording.inject, recording: file, replay: command },
-      text: `found: ${[...explanation, ...more].join("\n")}\nreplay it with: ${command}\n`,
+      data: {
+        ...rest,
+        inject: recording.inject,
+        recording: file,
+        replay: command,
+        ...gdb && { gdb },
+      },
+      text: `found: ${[...explanation, ...more].join("\n")}\nreplay it with: ${command}\n` +
+        (gdb ? `debug it with: ${gdb}\n` : ""),
     };
   }
 

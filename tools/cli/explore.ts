@@ -29,7 +29,10 @@ export function addExploreCommand(kernlet: Command): void {
     .option("--time <time>", "the most time, such as 30s or 5m", parseTime)
     .option("--timing", "let any process be late, so that a sleep or a timeout may end first")
     .option("--errors", "also fail one call a run, with an error that it can meet")
-    .option("--faults", "the same, or fail a frame allocation, kill a process or shuffle addresses")
+    .option(
+      "--faults",
+      "the same, or fail a frame allocation or transfer of swap, kill a process or shuffle addresses",
+    )
     .option("--strict", "fail on a warning or a data race too")
     .action(explore);
 }

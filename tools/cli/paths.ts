@@ -2,6 +2,7 @@
 
 import { statSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
+import { toBytes } from "../../abi/text.ts";
 import { UsageError } from "../../mod.ts";
 
 const PROJECT = resolve(import.meta.dirname ?? "", "../..");
@@ -21,6 +22,11 @@ export function ownCommand(): string[] {
 /** A path that the user typed, made absolute. */
 export function absolute(path: string): string {
   return resolve(USER_FOLDER, path);
+}
+
+/** A path as a command's argument, which must not look like an option. */
+export function asOperand(path: string): string {
+  return path.replace(/^-/, "./-");
 }
 
 /** Makes the paths in a text relative, where they lie under the user's folder. */
@@ -65,12 +71,12 @@ export function firstBytes(path: string, count: number): Uint8Array {
 }
 
 /** Writes a file whole or not at all, so that a failure or Ctrl-C cannot spoil an older one. */
-export function writeAtomically(path: string, text: string): void {
+export function writeAtomically(path: string, contents: string | Uint8Array): void {
   withHostFile(path, (target) => {
     const draft = `${target}.${Deno.pid}.tmp`;
     Deno.openSync(draft, { write: true, createNew: true }).close();
     try {
-      Deno.writeTextFileSync(draft, text);
+      Deno.writeFileSync(draft, toBytes(contents));
       Deno.renameSync(draft, target);
     } catch (error) {
       Deno.removeSync(draft);

@@ -3,17 +3,21 @@
 import type { Command } from "commander";
 import { existsSync } from "node:fs";
 import { shorten } from "../../kernel/report/text.ts";
+import type { Loaded } from "../../lab/campaign/spec.ts";
 import { storyOf } from "../../lab/finding.ts";
 import { changedLibraries } from "../../lab/recording/libraries.ts";
+import { replayer } from "../../lab/recording/replay.ts";
+import { capacityOf } from "../../machine/paging.ts";
 import {
-  DEFAULT_MEMORY,
   Divergence,
   explain,
   explainFinding,
+  type Recording,
   replay,
   type Report,
   UsageError,
 } from "../../mod.ts";
+import { addGdbFlag } from "./gdb_flag.ts";
 import { isCompiled } from "./load_program.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { findSource, openRecording } from "./recording_file.ts";
@@ -24,11 +28,12 @@ import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
 interface ReplayFlags extends WatchFlags {
   program?: string;
   sysroot?: string;
+  gdb?: boolean;
 }
 
 /** Adds `replay` to the command. */
 export function addReplayCommand(kernlet: Command): void {
-  addWatchFlags(kernlet.command("replay"))
+  addGdbFlag(addWatchFlags(kernlet.command("replay")))
     .description("make a recorded run again")
     .argument("<file>", "a recording, from --save or from a finding")
     .option("--program <program>", "run this in place of the recorded program")
@@ -37,12 +42,21 @@ export function addReplayCommand(kernlet: Command): void {
       "after",
       "\nExit status: 1 if the run fails, 0 if not, 125 if it differs from the recording.",
     )
-    .action(replayFile);
+    .action((file, flags) => (flags.gdb ? replayUnderGdb : replayFile)(file, flags));
 }
 
-async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
+/** A recording, with what it is replayed on. */
+interface Opened extends Loaded {
+  readonly recording: Recording;
+  /** The program, as the recording or the user names it. */
+  readonly name: string;
+  /** A sentence for each of the host's files that has changed since. */
+  readonly changes: readonly string[];
+}
+
+async function open(file: string, flags: ReplayFlags): Promise<Opened> {
   const recording = openRecording(file);
-  const { version = 1, failure, options: { memory = DEFAULT_MEMORY } } = recording;
+  const { version = 1, options: { memory, swap, resident, replace } } = recording;
   const source = recording.source && findSource(recording.source, file);
   const name = flags.program ?? source?.program;
   if (!name) throw new UsageError(`${file} does not name its program; give it with --program`);
@@ -50,7 +64,9 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   requireWritable([flags.html], [file, ...names]);
   const { changedFiles } = await import("./recorded_source.ts");
   // Said first, since a change may keep the program from loading.
-  const changes = source ? await changedFiles({ ...source, program: name }, file, memory) : [];
+  const changes = source
+    ? await changedFiles({ ...source, program: name }, file, capacityOf(recording.options))
+    : [];
   shorten(changes).forEach(complain);
 
   const build = names.some(isCompiled) ? source?.build : undefined;
@@ -59,6 +75,9 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     args: [],
     flags: {
       memory,
+      swap,
+      resident,
+      replace,
       json: flags.json,
       bin: names.slice(1),
       copy: source?.copy,
@@ -73,7 +92,14 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     },
   });
   changedLibraries(recording, options.sysroot).forEach(complain);
+  return { recording, name, program, options, changes };
+}
 
+async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
+  const { recording, recording: { failure }, name, program, options, changes } = await open(
+    file,
+    flags,
+  );
   const watch = await Watch.start(flags);
   let report: Report;
   try {
@@ -94,4 +120,20 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
     finding ? explainFinding(finding, shortenPaths) : explain(report, shortenPaths),
   );
   Deno.exitCode = failure ? 1 : 0;
+}
+
+async function replayUnderGdb(file: string, flags: ReplayFlags): Promise<void> {
+  const { debug } = await import("./debug.ts");
+  await debug(async () => {
+    const { recording, name, program, options } = await open(file, flags);
+    const watch = await Watch.start(flags);
+    return {
+      program,
+      name,
+      recording: file,
+      traces: flags.trace,
+      boot: (more) => replayer(recording, program, { ...options, ...more, traceAccesses: true }),
+      finish: (report) => watch.finish(name, report, []),
+    };
+  });
 }

@@ -5,17 +5,21 @@ import { shorten } from "../../kernel/report/text.ts";
 import { RaceWatch } from "../../lab/races/find_races.ts";
 import { recordSteered } from "../../lab/recording/record.ts";
 import { subjectOf } from "../../lab/subject.ts";
+import type { Steering } from "../../machine/runner.ts";
 import {
   type Death,
   EPIPE,
   explain,
   explainRace,
+  type MachineOptions,
   type RaceReport,
+  type Report,
   SIGPIPE,
   StreamError,
   UsageError,
 } from "../../mod.ts";
 import { explainDeaths } from "./explain_deaths.ts";
+import { addGdbFlag } from "./gdb_flag.ts";
 import { HostSession } from "./host_console/mod.ts";
 import { writeOutput } from "./host_streams.ts";
 import { addMachineFlags, inputsOf, type MachineFlags } from "./machine_flags.ts";
@@ -46,7 +50,7 @@ export function addRunFlags(command: Command): Command {
 
 /** Adds `run` to the command. */
 export function addRunCommand(kernlet: Command): void {
-  addRunFlags(addProgramArguments(kernlet.command("run")))
+  addGdbFlag(addRunFlags(addProgramArguments(kernlet.command("run"))))
     .description("run a program until every process has ended")
     .addHelpText(
       "after",
@@ -55,7 +59,7 @@ Exit status: the program's; 128+N for signal N; 124 for a deadlock or the step l
 66 in place of 0 when --races finds a race; 130 after Ctrl-C; 125 when kernlet cannot do
 what was asked; 126 when the kernel breaks an invariant.`,
     )
-    .action((program, args, flags) => run({ program, args, flags }));
+    .action((program, args, flags) => (flags.gdb ? runUnderGdb : run)({ program, args, flags }));
 }
 
 /** Makes one run on the host's console. With `explainsAtOnce`, a crash is explained as it happens. */
@@ -107,6 +111,25 @@ export async function run(
   if (save && recording) await saveRecording(save, recording, setup);
   Deno.exitCode = (report.outcome === "interrupted" && host.status) || report.status ||
     (checked?.races.length ? RACE_STATUS : 0);
+}
+
+async function runUnderGdb(setup: Setup & { flags: RunFlags }): Promise<void> {
+  const { debug } = await import("./debug.ts");
+  await debug(async () => {
+    const { program: name, flags } = setup;
+    const { program, options } = await load(setup);
+    const watch = await Watch.start(flags);
+    return {
+      program,
+      name,
+      traces: flags.trace,
+      boot(more: MachineOptions): (steering: Steering) => Report {
+        const { runner, argv } = subjectOf(program, { ...options, ...more });
+        return (steering) => runner.run(program, argv, steering);
+      },
+      finish: (report) => watch.finish(name, report, []),
+    };
+  });
 }
 
 function explainRaces({ races, racesCutShort }: RaceReport): string[] {

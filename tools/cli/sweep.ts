@@ -22,7 +22,7 @@ export function addSweepCommand(kernlet: Command): void {
     .description("fail each call and each malloc in turn, in each way that it can fail")
     .option(
       "--faults",
-      "also fail each frame allocation, kill at each call and shared store, and shuffle addresses",
+      "also fail each frame allocation and transfer of swap, kill at each call and shared store, and shuffle addresses",
     )
     .option("--every", "try every point (default: past 1,000, a sample of each call site)")
     .option("--strict", "fail on a warning too")

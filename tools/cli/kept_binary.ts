@@ -1,0 +1,38 @@
+// A finding in a binary comes with the command that opens it in gdb. For a C or C++ file, the
+// executable is kept beside the recording.
+
+import { Buffer } from "node:buffer";
+import { withTidyPaths } from "../gdb/tidy_paths.ts";
+import { isCompiled } from "./load_program.ts";
+import { absolute, asOperand, firstBytes, ownCommand, writeAtomically } from "./paths.ts";
+import { shellWord } from "./terminal.ts";
+
+/** Keeps a program's executable if it was compiled, and gives the gdb command for its recording. */
+export function prepareForGdb(name: string, executable: Uint8Array, recording: string): string {
+  if (isCompiled(name)) writeAtomically(keptPath(recording), withTidyPaths(executable));
+  const file = isCompiled(name) ? keptPath(recording) : name;
+  const replay = [...ownCommand(), "replay", "--gdb", asOperand(recording)].map(shellWord).join(
+    " ",
+  );
+  return ["gdb-multiarch", asOperand(file), "-ex", `target remote | ${replay}`].map(shellWord).join(
+    " ",
+  );
+}
+
+/** Where the host has a program's executable: the file itself, or the one kept with a recording. */
+export function hostPathOf(
+  name: string,
+  program: Uint8Array,
+  recording?: string,
+): string | undefined {
+  if (!isCompiled(name)) return absolute(name);
+  if (recording === undefined) return undefined;
+  const isSame =
+    Buffer.compare(firstBytes(keptPath(recording), program.length + 1), withTidyPaths(program)) ===
+      0;
+  return isSame ? absolute(keptPath(recording)) : undefined;
+}
+
+function keptPath(recording: string): string {
+  return `${recording}.elf`;
+}
