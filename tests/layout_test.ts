@@ -21,7 +21,7 @@ const MAY_IMPORT = {
   "mod.ts": [...KERNEL, "userland/script/", "machine/", "lab/"],
   "tools/viewer/": ["mod.ts", "abi/", "node:"],
   "tools/conform/": ["mod.ts", "abi/", "node:"],
-  "tools/gdb/": [...KERNEL, "userland/riscv/", "machine/", "node:"],
+  "tools/gdb/": [...KERNEL, "userland/riscv/", "machine/", "lab/recording/replay.ts", "node:"],
   "tools/checks/": [...KERNEL, "userland/script/", "acorn", "@jridgewell/sourcemap-codec", "node:"],
   "tools/test/": [
     "kernel/report/text.ts",

@@ -4,12 +4,14 @@
 //             with no name, a script or a test is run
 //   diff      is applied to the file named last
 //   console   each command must print what is shown; after a bare `kernlet sh`, what follows a prompt is typed
+//             and so it is after `gdb-multiarch`, whose addresses and frames depend on the compiler
 //   sh        each kernlet command must be understood
 
 import { cp } from "node:fs/promises";
 import { join } from "node:path";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { DENO_ARGS, kernlet, ROOT } from "../support/command.ts";
+import { gdb } from "../support/gdb.ts";
 import { CROSS_CC, execute, hostTest, outputOf } from "../support/host.ts";
 import { runChecked } from "../support/scenario.ts";
 
@@ -63,6 +65,7 @@ class Reader {
   async #session(body) {
     const [line, files] = /^\$ kernlet sh (?!.*-c)(.*)\n/.exec(body) ?? [];
     if (line) return line + await this.#shell(wordsOf(files), body.slice(line.length));
+    if (body.startsWith("$ gdb-multiarch ")) return await this.#gdb(body);
     let shown = "";
     for (const [line, command] of body.matchAll(/^\$ kernlet (.*)$/gm)) {
       const { stdout, stderr } = await kernlet(wordsOf(command), this.folder);
@@ -72,6 +75,16 @@ class Reader {
       ).replaceAll(`${ROOT}/`, "");
     }
     return shown;
+  }
+
+  async #gdb(transcript) {
+    const [line] = transcript.split("\n");
+    const typed = [...transcript.matchAll(/^\(gdb\) (.*)$/gm)].map(([, command]) => command);
+    const output = await gdb(this.folder, line.slice("$ gdb-multiarch ".length), typed);
+    const real = `${line}\n${output}`.replaceAll(`${this.folder}/`, "").replaceAll(`${ROOT}/`, "");
+    const masked = (text) =>
+      text.replace(/0x[\da-f]{5,}|(frame|entry) \d+|<\w+\+\d+>| +/g, "").trim();
+    return masked(real) === masked(transcript) ? transcript : real;
   }
 
   async #shell(files, transcript) {
@@ -118,7 +131,7 @@ for (const page of PAGES) {
   const text = Deno.readTextFileSync(join(ROOT, page)).replaceAll("\r\n", "\n");
   if (!text.includes("```")) continue;
   hostTest(`the examples of ${page} run as shown`, async (scratch) => {
-    if (/^\$ kernlet .*( c-|\.c$)/m.test(text)) await execute(CROSS_CC, ["--version"]);
+    if (/^\$ kernlet .*( c-|\.c$)|^\$ gdb/m.test(text)) await execute(CROSS_CC, ["--version"]);
     const reader = new Reader(await Deno.realPath(scratch));
     await cp(join(ROOT, "examples"), join(scratch, "examples"), { recursive: true });
     const bodies = [];

@@ -6,6 +6,6 @@ import { type Command, Option } from "commander";
 export function addGdbFlag(command: Command): Command {
   return command.addOption(
     new Option("--gdb", "let gdb debug a binary, for its command: target remote | kernlet ...")
-      .conflicts(["json", "html", "save", "races"]),
+      .conflicts(["json", "html", "save", "races", "ignoreRace"]),
   );
 }

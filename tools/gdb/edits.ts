@@ -32,10 +32,10 @@ export function memoryEdit({ tid, space }: Thread, address: number, bytes: Uint8
 export function registerEdit(thread: Thread, number: number, bytes: Uint8Array, here: Point): Edit {
   const { tid, call, interruption } = thread;
   if (number >= REGISTER_COUNT || bytes.length !== sizeOfRegister(number)) throw new Refusal();
-  if (!hartOf(thread)) throw new Refusal(`thread ${tid} runs a script, which has no registers`);
+  if (!hartOf(thread)) throw new Refusal(`Thread ${tid} runs a script, which has no registers`);
   const isBusy = here.thread === thread && (here.signal || here.isEnding);
   if (isBusy || call || interruption !== undefined) {
-    throw new Refusal(`thread ${tid} is in the kernel, so its registers cannot be changed now`);
+    throw new Refusal(`Thread ${tid} is in the kernel, so its registers cannot be changed now`);
   }
   return ({ threads }) => {
     writeRegister(hartOf(threads.get(tid))!.registers, number, bytes);

@@ -3,10 +3,13 @@
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { hex } from "../../abi/names.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
+import { nameOfLeftover } from "../../kernel/report/explain.ts";
 import { inspector } from "../../kernel/report/snapshot.ts";
+import { formatLocation } from "../../kernel/report/text.ts";
 import { formatProtection } from "../../mm/mapping.ts";
 import { isUserAddress } from "../../mm/mmu.ts";
 import type { WalkStep } from "../../mm/page_table.ts";
+import type { StackFrame } from "../../mod.ts";
 import type { Programs } from "./control/programs.ts";
 import type { Watchpoints } from "./control/watchpoints.ts";
 import { livingThread } from "./machine_view.ts";
@@ -17,65 +20,72 @@ export interface Scene {
   readonly thread: Thread;
   readonly programs: Programs;
   readonly watchpoints: Watchpoints;
+  readonly shortenPath: (file: string) => string;
 }
 
 interface MonitorCommand {
   readonly argument?: string;
+  /** Whether it is about a thread, whose id may come last. */
+  readonly ofThread?: boolean;
   readonly summary: string;
   run(scene: Scene, argument: string): string[];
 }
 
 const COMMANDS: Readonly<Record<string, MonitorCommand>> = {
-  mappings: { summary: "the mappings of the selected thread's process", run: mappings },
+  mappings: { ofThread: true, summary: "the mappings of a thread's process", run: mappings },
   walk: {
     argument: "ADDRESS",
-    summary: "the page-table entries that lead to an address there",
+    ofThread: true,
+    summary: "the page-table entries that lead to an address",
     run: walk,
   },
   frames: { summary: "the frames of RAM that are in use, and who has each", run: frames },
-  ipc: {
-    summary: "segments, semaphore sets and queues",
-    run: ({ thread }) => objects(thread, true),
-  },
-  files: {
-    summary: "the files and pipes that hold frames",
-    run: ({ thread }) => objects(thread, false),
+  ipc: { summary: "shared memory, semaphores and queues", run: ipcObjects },
+  backtrace: {
+    ofThread: true,
+    summary: "a thread's calls, even where gdb loses its way",
+    run: backtrace,
   },
   follow: {
     argument: "PROGRAM",
     summary: "debug another program, given by its name or a pid",
     run: follow,
   },
-  rewatch: { summary: "move the watchpoints to the selected thread's process", run: rewatch },
+  rewatch: { summary: "move the watchpoints to the selected process", run: rewatch },
   help: { summary: "this list", run: help },
 };
 
-/** The lines that answer a command. */
+/** The lines that answer a command, whose name may be cut short. */
 export function monitor(line: string, scene: Scene): string[] {
-  const [, name, argument] = /^\s*(\S*)\s*(.*?)\s*$/s.exec(line)!;
-  const fitting = Object.keys(COMMANDS).filter((known) => known.startsWith(name || "help"));
-  if (fitting.length !== 1) {
-    return [`there is no command "${name}"; these are the commands:`, ...help()];
+  const [start, ...words] = line.trim().split(/\s+/);
+  const [name, ...others] = Object.keys(COMMANDS).filter((known) =>
+    known.startsWith(start || "help")
+  );
+  if (!name || others.length > 0) {
+    return [`there is no command "${start}"; these are the commands:`, ...help()];
   }
-  const command = COMMANDS[fitting[0]];
-  if (!command.argument !== !argument) {
-    return [`usage: monitor ${fitting[0]} ${command.argument ?? ""}`.trim()];
-  }
-  return command.run(scene, argument);
+  const { argument, ofThread, run } = COMMANDS[name];
+  const tid = ofThread && words.length === (argument ? 2 : 1) ? words.pop() : undefined;
+  if (!argument !== (words.length === 0)) return [`usage: ${usage(name)}`];
+  const thread = tid ? livingThread(scene.thread.kernel, Number(tid)) : scene.thread;
+  return thread ? run({ ...scene, thread }, words.join(" ")) : [`there is no Thread ${tid} now`];
 }
 
 function help(): string[] {
-  return Object.entries(COMMANDS).map(([name, { argument = "", summary }]) =>
-    `monitor ${`${name} ${argument}`.padEnd(16)}${summary}`
-  );
+  return Object.entries(COMMANDS).map(([name, { summary }]) => usage(name).padEnd(28) + summary);
 }
 
-function mappings({ thread: { space } }: Scene): string[] {
-  return [...space.mappings].map((mapping) =>
-    `${`${hex(mapping.start)}-${hex(mapping.end)}`.padStart(25)} ${
-      formatProtection(mapping)
-    } ${mapping.region.name}`
-  );
+function usage(name: string): string {
+  const { argument, ofThread } = COMMANDS[name];
+  return ["monitor", name, argument, ofThread && "[TID]"].filter(Boolean).join(" ");
+}
+
+function mappings({ thread: { pid, space } }: Scene): string[] {
+  const lines = [...space.mappings].map((mapping) => {
+    const range = `${hex(mapping.start)}-${hex(mapping.end)}`;
+    return `${range.padStart(25)} ${formatProtection(mapping)} ${mapping.region.name}`;
+  });
+  return [`the mappings of pid ${pid}:`, ...lines];
 }
 
 function walk({ thread: { space, pid } }: Scene, argument: string): string[] {
@@ -121,11 +131,22 @@ function frames({ thread: { kernel } }: Scene): string[] {
   ];
 }
 
-function objects({ kernel }: Thread, ofIpc: boolean): string[] {
-  const lines = inspector(kernel)().objects
-    .filter(({ kind }) => ofIpc !== (kind === "file" || kind === "pipe"))
-    .map(({ kind, id, description }) => `${kind} ${id}: ${description}`);
-  return lines.length > 0 ? lines : ["there are none"];
+function ipcObjects({ thread: { kernel } }: Scene): string[] {
+  const lines = kernel.subsystems.flatMap((owner) =>
+    owner.objects?.().map(({ kind, id, description }) => `${kind} ${id}: ${description}`) ??
+      // POSIX shared memory and named semaphores are files, and so have no view of their own.
+      owner.leftovers?.().map((object) => `${nameOfLeftover(object)}: ${object.description}`) ?? []
+  );
+  return lines.length > 0 ? lines : ["there are no IPC objects"];
+}
+
+/** The C library has few unwind tables, and kernlet's own unwinder needs none. */
+function backtrace({ thread, shortenPath }: Scene): string[] {
+  const frames: StackFrame[] = thread.context.callStack?.() ?? [thread.location() ?? []].flat();
+  const lines = frames.map((frame) =>
+    `  ${formatLocation(frame, shortenPath)}${frame.omitted ? `, and ${frame.omitted} more` : ""}`
+  );
+  return [`the calls of Thread ${thread.tid}:`, ...lines];
 }
 
 function follow({ thread: { kernel }, programs }: Scene, argument: string): string[] {

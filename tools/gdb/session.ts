@@ -8,6 +8,7 @@ import type { MachineOptions } from "../../machine/options.ts";
 import type { Steering } from "../../machine/runner.ts";
 import { Debuggee } from "./control/debuggee.ts";
 import { Programs } from "./control/programs.ts";
+import type { Motion } from "./control/triggers.ts";
 import { type Journey, Timeline } from "./history/timeline.ts";
 import { type Connection, Disconnected, PACKET_SIZE } from "./protocol/connection.ts";
 import { formatByte, formatBytes, Refusal } from "./protocol/fields.ts";
@@ -23,7 +24,6 @@ export interface SessionOptions extends StubOptions {
   boot(options: MachineOptions): (steering: Pick<Steering, "debugger">) => Report;
   /** Whether each event is shown on gdb's console. */
   readonly traces?: boolean;
-  shortenPath(file: string): string;
   /** Tells gdb's user something while the machine stands still, when the protocol cannot. */
   complain(message: string): void;
   /** Hears of the end of the run, before gdb does. */
@@ -68,52 +68,44 @@ export class Session {
   *#converse(): Journey {
     const { connection, options } = this;
     yield { endsAt: () => true };
-    const debuggee = this.#debuggee = new Debuggee(
-      this.#timeline,
-      this.#programs,
-      this.#say,
-      options.shortenPath,
-    );
-    const stub = new Stub(
-      this.#timeline,
-      debuggee,
-      this.#programs,
-      options,
-      (text) => this.#print(text),
-    );
+    const voice = { say: this.#say, shortenPath: options.shortenPath };
+    const debuggee = this.#debuggee = new Debuggee(this.#timeline, this.#programs, voice);
+    const stub = new Stub(this.#timeline, debuggee, options, (text) => this.#print(text));
     for (;;) {
       const packet = connection.receive();
       if (/^(k$|D|vKill;)/.test(packet)) {
         if (packet !== "k") connection.send("OK");
         throw new Disconnected();
       }
-      if (packet === "QStartNoAckMode") {
-        connection.send("OK");
-        connection.acknowledges = false;
-        continue;
+      // gdb lists the threads whenever it gives its user the prompt.
+      if (packet.startsWith("qXfer:threads:")) {
+        connection.takeInterrupt();
+        debuggee.noteShown();
       }
       try {
         const motion = stub.motionIn(packet);
-        if (!motion) {
-          connection.send(yield* stub.answer(packet));
-          continue;
-        }
-        this.#isRunning = true;
-        for (const data of this.#early.splice(0)) this.#print(data);
-        yield* debuggee.resume(motion);
-        const { report } = this.#timeline.here;
-        if (report && debuggee.stop.kind === "end") {
-          if (report.blocked.length === 0) return;
-          this.#explain(report);
-        }
-        this.#isRunning = false;
-        connection.send(stub.tellStop());
+        if (motion && !(yield* this.#resume(debuggee, motion))) return;
+        connection.send(motion ? stub.tellStop() : yield* stub.answer(packet));
+        if (packet === "QStartNoAckMode") connection.acknowledges = false;
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
         if (error.message) options.complain(error.message);
         connection.send("E01");
       }
     }
+  }
+
+  /** False if no process is left. After a deadlock or the step limit, gdb can still look and go back. */
+  *#resume(debuggee: Debuggee, motion: Motion): Journey<boolean> {
+    this.#isRunning = true;
+    for (const data of this.#early.splice(0)) this.#print(data);
+    debuggee.navigator.isInterrupted ||= this.connection.takeInterrupt();
+    yield* debuggee.resume(motion);
+    this.#isRunning = false;
+    const { report } = this.#timeline.here;
+    if (!report || debuggee.stop.kind !== "end") return true;
+    if (report.blocked.length > 0) this.#explain(report);
+    return report.blocked.length > 0;
   }
 
   #explain(report: KernelReport): void {

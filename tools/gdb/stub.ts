@@ -1,21 +1,18 @@
-// Answers gdb's packets while the machine stands still.
+// Answers gdb's packets while the machine stands still: those for registers, memory and breakpoints.
 
 import { hex } from "../../abi/names.ts";
-import { fromOsString } from "../../abi/os_string.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import { printable } from "../../kernel/report/text.ts";
-import { encodeSignalInfo } from "../../kernel/signals/signal_info.ts";
 import { isUserAddress } from "../../mm/mmu.ts";
-import { Registers, TP } from "../../userland/riscv/registers.ts";
+import { Registers } from "../../userland/riscv/registers.ts";
 import type { Debuggee } from "./control/debuggee.ts";
-import type { Programs } from "./control/programs.ts";
 import type { Motion } from "./control/triggers.ts";
 import type { WatchKind } from "./control/watchpoints.ts";
 import { type Edit, memoryEdit, registerEdit } from "./edits.ts";
 import type { Journey, Timeline } from "./history/timeline.ts";
-import { hartOf, livingThread, livingThreads, readMemory, readWord } from "./machine_view.ts";
+import { hartOf, livingThread, readMemory } from "./machine_view.ts";
 import { monitor } from "./monitor.ts";
-import { asText, PACKET_SIZE } from "./protocol/connection.ts";
+import { PACKET_SIZE } from "./protocol/connection.ts";
 import {
   formatBytes,
   parseBytes,
@@ -25,29 +22,20 @@ import {
   parseThread,
   Refusal,
 } from "./protocol/fields.ts";
-import { elfFileAt, FileServer } from "./protocol/file_server.ts";
 import { formatStop, parseMotion } from "./protocol/motions.ts";
-import { readRegister, REGISTER_COUNT, TARGET_DESCRIPTION } from "./protocol/registers.ts";
-import { threadList } from "./thread_list.ts";
+import { readRegister, REGISTER_COUNT } from "./protocol/registers.ts";
+import { type FirstProgram, Queries } from "./queries.ts";
 
-const FEATURES = [
-  `PacketSize=${PACKET_SIZE.toString(16)}`,
-  ...["features", "threads", "exec-file", "auxv", "siginfo"].map((name) => `qXfer:${name}:read+`),
-  ...["QStartNoAckMode", "QPassSignals", "ReverseContinue", "ReverseStep", "exec-events"].map((
-    name,
-  ) => `${name}+`),
-].join(";");
 /** By the digit of a `Z` packet. */
 const WATCH_KINDS: Readonly<Record<number, WatchKind>> = { 2: "watch", 3: "rwatch", 4: "awatch" };
 const MAX_WATCHED = 2 ** 16;
-const NO_REGISTERS = new Registers();
 
 /** What a stub needs beside the machine. */
 export interface StubOptions {
-  /** The first program, and its path on the host if gdb may have been given it there. */
-  readonly executable: { readonly bytes: Uint8Array; readonly hostPath?: string };
+  readonly executable: FirstProgram;
   /** Whether the run follows a recording, and so must not be changed. */
   readonly isReplay: boolean;
+  readonly shortenPath: (file: string) => string;
 }
 
 /** The side of the protocol that is not about running. */
@@ -55,31 +43,29 @@ export class Stub {
   /** The thread that gdb looks at, and the one that it has said is to run alone. */
   #selected: number;
   #alone: number | undefined;
-  /** The thread that it has last asked about. A packet that runs backwards does not say which is to step. */
+  /**
+   * Neither a step backwards nor `monitor` says which thread is meant. For the first it is the one that gdb
+   * has last read; for the second, the one that has stopped or that gdb has last found to be alive.
+   */
   #mentioned: number;
-  readonly #files: FileServer;
-  readonly #firstPath: string;
+  #chosen: number;
+  readonly #queries: Queries;
 
   /** @param print Writes on gdb's console. */
   constructor(
     private readonly timeline: Timeline,
     private readonly debuggee: Debuggee,
-    private readonly programs: Programs,
     private readonly options: StubOptions,
     private readonly print: (text: string) => void,
   ) {
-    const { bytes, hostPath } = options.executable;
-    this.#selected = this.#mentioned = debuggee.stop.tid;
-    this.#firstPath = programs.current.path;
-    this.#files = new FileServer((path) =>
-      path === hostPath ? bytes : elfFileAt(timeline.kernel, path)
-    );
+    this.#selected = this.#mentioned = this.#chosen = debuggee.stop.tid;
+    this.#queries = new Queries(timeline, debuggee, options.executable);
   }
 
   /** The reply that says why the machine stands still. It selects the thread that it names. */
   tellStop(): string {
-    this.#selected = this.#mentioned = this.debuggee.stop.tid;
-    return formatStop(this.debuggee.stop, this.#programPath);
+    this.#selected = this.#mentioned = this.#chosen = this.debuggee.stop.tid;
+    return formatStop(this.debuggee.stop, this.#queries.programPath);
   }
 
   /** What a packet asks for, if it is one that resumes the machine. */
@@ -87,16 +73,14 @@ export class Stub {
     return parseMotion(packet, this.#mentioned, this.#alone);
   }
 
-  /** The reply to a packet: empty for one that is not known. Throws `Refusal` or `Disconnected`. */
+  /** The reply to a packet: empty for one that is not known. Throws `Refusal`. */
   *answer(packet: string): Journey<string> {
     const [, name, fields] = /^([qQv][A-Za-z]*\??|.?)(.*)$/s.exec(packet)!;
     switch (name) {
       case "?":
         return this.tellStop();
       case "g":
-        return Array.from({ length: REGISTER_COUNT }, (_, number) => this.#register(number)).join(
-          "",
-        );
+        return [...Array(REGISTER_COUNT).keys()].map((number) => this.#register(number)).join("");
       case "p":
         return this.#register(parseNumber(fields));
       case "P": {
@@ -119,39 +103,17 @@ export class Stub {
       case "H":
         return this.#select(fields[0], parseThread(fields.slice(1)));
       case "T":
-        this.#mentioned = this.#living(parseNumber(fields)).tid;
+        this.#mentioned = this.#chosen = this.#living(parseNumber(fields)).tid;
         return "OK";
       case "qRcmd":
         return yield* this.#monitor(parseText(fields.slice(1)));
-      case "qXfer":
-        return this.#transfer(fields);
-      case "vFile": {
-        const [, operation, rest = ""] = fields.split(":");
-        return this.#files.answer(operation, rest);
-      }
-      case "qGetTLSAddr":
-        return this.#threadLocal(fields.slice(1));
       case "QPassSignals":
         this.debuggee.triggers.passedSignals = new Set(
           fields.slice(1).split(";").filter(Boolean).map(parseNumber),
         );
         return "OK";
-      case "qSupported":
-        return FEATURES;
-      case "vCont?":
-        return "vCont;c;C;s;S";
-      case "qC":
-        return `QC${this.debuggee.stop.tid.toString(16)}`;
-      case "qfThreadInfo":
-        return `m${livingThreads(this.timeline.kernel).map(({ tid }) => tid.toString(16))}`;
-      case "qsThreadInfo":
-        return "l";
-      case "qAttached":
-        return "0";
-      case "qSymbol":
-        return "OK";
       default:
-        return "";
+        return this.#queries.answer(name, fields, this.#selected);
     }
   }
 
@@ -165,11 +127,6 @@ export class Stub {
     return thread;
   }
 
-  get #programPath(): string {
-    const { path } = this.programs.current;
-    return path === this.#firstPath && this.options.executable.hostPath || path;
-  }
-
   #select(purpose: string, tid: number | undefined): string {
     if (purpose === "c") this.#alone = tid;
     else if (tid !== undefined) this.#living(this.#selected = this.#mentioned = tid);
@@ -178,9 +135,11 @@ export class Stub {
 
   #register(number: number): string {
     if (number >= REGISTER_COUNT) throw new Refusal();
-    const { stop } = this.debuggee;
+    const { stop, navigator } = this.debuggee;
+    navigator.unheard.forget(this.#selected);
     const registers = new Registers();
-    registers.copyFrom(hartOf(this.#thread)?.registers ?? NO_REGISTERS);
+    // Those of a script are all zero.
+    registers.copyFrom(hartOf(this.#thread)?.registers ?? registers);
     // gdb waits for a thread to get past its call, even one that does not return.
     if (stop.kind === "thread end" && stop.tid === this.#selected) registers.pc += 4;
     return formatBytes(readRegister(registers, number));
@@ -188,7 +147,7 @@ export class Stub {
 
   #memory(fields: string): string {
     const [address, length] = parseNumbers(fields, 2);
-    const bytes = this.debuggee.watchedBytes(this.#selected, address, length) ??
+    const bytes = this.debuggee.watchTeller.read(this.#selected, address, length) ??
       readMemory(this.#thread.space, address, Math.min(length, PACKET_SIZE / 2));
     if (bytes.length === 0) throw new Refusal();
     return formatBytes(bytes);
@@ -201,7 +160,7 @@ export class Stub {
       );
     }
     if (this.timeline.here.report) throw new Refusal("the run is over; go back first");
-    this.debuggee.navigator.forgetUnheard();
+    this.debuggee.navigator.unheard.clear();
     let error = 0;
     yield* this.timeline.edit((kernel) => error = edit(kernel));
     if (error) {
@@ -226,48 +185,14 @@ export class Stub {
 
   *#monitor(line: string): Journey<string> {
     yield* this.timeline.settle();
-    const { programs, debuggee: { triggers: { watchpoints } } } = this;
-    const lines = monitor(line, { thread: this.#thread, programs, watchpoints });
+    const { programs, triggers: { watchpoints } } = this.debuggee;
+    const lines = monitor(line, {
+      thread: this.#living(this.#chosen),
+      programs,
+      watchpoints,
+      shortenPath: this.options.shortenPath,
+    });
     this.print(lines.map((text) => `${printable(text)}\n`).join(""));
     return "OK";
-  }
-
-  /** `qXfer:OBJECT:read:ANNEX:OFFSET,LENGTH` reads part of something that may be too long for a packet. */
-  #transfer(fields: string): string {
-    const [, object, operation, annex, range = ""] = fields.split(":");
-    const bytes = operation === "read" ? this.#object(object, annex) : undefined;
-    if (!bytes) return "";
-    const [offset, length] = parseNumbers(range, 2);
-    const end = offset + Math.min(length, PACKET_SIZE);
-    return (end < bytes.length ? "m" : "l") + asText(bytes.subarray(offset, end));
-  }
-
-  #object(name: string, annex: string): Uint8Array | undefined {
-    const { timeline: { kernel, here }, programs } = this;
-    switch (name) {
-      case "features":
-        if (annex !== "target.xml") throw new Refusal();
-        return fromOsString(TARGET_DESCRIPTION);
-      case "threads":
-        return fromOsString(threadList(kernel, programs));
-      case "exec-file":
-        return fromOsString(this.#programPath);
-      case "auxv":
-        return programs.current.auxiliaryVector;
-      case "siginfo":
-        if (!here.signal || here.thread.tid !== this.#selected) throw new Refusal();
-        return encodeSignalInfo(here.signal);
-    }
-  }
-
-  /** Only the executable's thread-local variables have a fixed place: from the thread pointer up. */
-  #threadLocal(fields: string): string {
-    const [tid, offset, linkMap] = parseNumbers(fields, 3);
-    const hart = hartOf(livingThread(this.timeline.kernel, tid));
-    // A link map starts with what is added to its file's addresses.
-    if (!hart || (linkMap !== 0 && readWord(hart.space, linkMap) !== hart.code.program.bias)) {
-      throw new Refusal();
-    }
-    return (Number(hart.registers.x[TP]) + offset).toString(16);
   }
 }

@@ -17,7 +17,7 @@ export function threadList(kernel: Kernel, programs: Programs): string {
 }
 
 /** A thread's process and state, in words. */
-export function describeThread(thread: Thread, programs: Programs): string {
+function describeThread(thread: Thread, programs: Programs): string {
   const { pid, state, wait, kernel } = thread;
   const doing = wait
     ? `waits for ${wait.reason}`

@@ -1,7 +1,7 @@
 // What stops the machine: the reasons that a point may have, on the way forwards or backwards.
 
 import type { SignalInfo } from "../../../kernel/signals/signal_info.ts";
-import type { Moment, Point } from "../history/moment.ts";
+import { compare, type Moment, type Point } from "../history/moment.ts";
 import type { Leg } from "../history/timeline.ts";
 import { hartOf } from "../machine_view.ts";
 import { gdbSignal } from "../protocol/signal_numbers.ts";
@@ -15,10 +15,7 @@ export interface Motion {
   readonly tid: number;
   /** Whether to stop after one instruction of that thread. */
   readonly steps: boolean;
-  /**
-   * Whether gdb wants that thread to run alone, as it does to get it past a breakpoint. The schedule
-   * cannot be changed, so the others run all the same; but gdb must not be told that one has stopped.
-   */
+  /** Whether gdb wants that thread to run alone, and will hear of no other. */
   readonly isAlone: boolean;
   /** The signal that gdb wants the thread to take, by gdb's number; 0 for none. */
   readonly signal: number;
@@ -56,8 +53,8 @@ export class Triggers {
     };
   }
 
-  /** The reasons to stop at a point, for a machine that runs forwards. The weightiest comes first. */
-  forwardAt(point: Point, { tid: selected, steps, isAlone }: Motion): Stop[] {
+  /** The reasons to stop at a point, for a machine that runs forwards from a moment. The weightiest comes first. */
+  forwardAt(point: Point, { tid: selected, steps, isAlone }: Motion, from: Moment): Stop[] {
     const { thread, thread: { tid }, pc, movedFrom } = point;
     const stops = this.#eitherWay(point, point, true);
     const hasStepped = tid === selected && movedFrom !== undefined;
@@ -67,7 +64,11 @@ export class Triggers {
     const heeds = this.programs.isKnown(thread)
       ? point.fetch || (hasStepped && isAlone)
       : hasStepped;
-    if (heeds && this.breakpoints.has(pc)) stops.push({ kind: "breakpoint", tid, moment: point });
+    // A step must end even if its instruction is followed by a jump that gdb once made.
+    const stepsTo = compare(point.previous, from) === 0 && point.formerPc || pc;
+    if (heeds && (this.breakpoints.has(pc) || this.breakpoints.has(stepsTo))) {
+      stops.push({ kind: "breakpoint", tid, moment: point });
+    }
     if (point.isEnding && tid === selected && isAlone) {
       stops.push({ kind: "thread end", tid, moment: point });
     }

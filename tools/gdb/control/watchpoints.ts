@@ -72,6 +72,11 @@ export class Watchpoint {
     });
   }
 
+  /** For a run that starts again, in which the bytes are not what they last were. */
+  forgetBytes(): void {
+    this.#bytes = undefined;
+  }
+
   /** Whether its bytes differ from when this was last asked. */
   hasChanged(kernel: Kernel): boolean {
     const old = this.#bytes;
@@ -118,6 +123,19 @@ export class Watchpoints {
   remove(kind: WatchKind, address: number, length: number): void {
     const isIt = matching(kind, address, length);
     this.active = this.active.filter((watchpoint) => !isIt(watchpoint));
+  }
+
+  arm(kernel: Kernel): void {
+    for (const watchpoint of this.active) watchpoint.arm(kernel);
+  }
+
+  forgetBytes(): void {
+    for (const watchpoint of this.active) watchpoint.forgetBytes();
+  }
+
+  clear(): void {
+    this.active = [];
+    this.#known = [];
   }
 
   /** Forgets the processes of those that are not in force. */

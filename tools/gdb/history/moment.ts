@@ -48,8 +48,8 @@ export interface Point extends Moment {
   readonly hasExeced?: boolean;
   /** Whether it is about to end. */
   readonly isEnding?: boolean;
-  /** Whether gdb has changed the machine here. */
-  readonly isEdited?: boolean;
+  /** If gdb has changed the machine here, what the pc was before that. */
+  readonly formerPc?: number;
   /** Set at the end of the run. */
   readonly report?: KernelReport;
 }

@@ -8,6 +8,7 @@ import type { Kernel } from "../../../kernel/kernel.ts";
 import type { KernelModule } from "../../../kernel/module.ts";
 import type { Watcher } from "../../../kernel/report/events.ts";
 import type { Report } from "../../../kernel/report/report.ts";
+import { Divergence } from "../../../lab/recording/replay.ts";
 import type { Steering } from "../../../machine/runner.ts";
 import type { Probe } from "../../../userland/riscv/probe.ts";
 import { hartOf } from "../machine_view.ts";
@@ -84,7 +85,7 @@ export class Timeline implements Probe {
         if (!observer.isAbandoned) return report;
       } catch (error) {
         // A replay that is cut short does not end as its recording does.
-        if (!observer.isAbandoned || (error as Error).name !== "Divergence") throw error;
+        if (!observer.isAbandoned || !(error instanceof Divergence)) throw error;
       }
     }
   }
@@ -181,7 +182,11 @@ export class Timeline implements Probe {
     this.#observer.acceptEdit();
     this.log.clear();
     this.#forgetTranslations();
-    return { ...point, pc: hartOf(point.thread)?.registers.pc ?? NaN, isEdited: true };
+    return {
+      ...point,
+      pc: hartOf(point.thread)?.registers.pc ?? NaN,
+      formerPc: point.formerPc ?? point.pc,
+    };
   }
 
   #forgetTranslations(): void {

@@ -28,6 +28,7 @@ export class Connection {
   acknowledges = true;
   #unread = "";
   #lastSent = "";
+  #isInterrupted = false;
   #silentSince = performance.now();
 
   constructor(private readonly wire: Wire) {}
@@ -55,7 +56,8 @@ export class Connection {
   /** Whether Ctrl-C has come since this was last asked. It does not wait. */
   takeInterrupt(): boolean {
     this.#fill(0);
-    const isThere = this.#unread.includes(CTRL_C);
+    const isThere = this.#isInterrupted || this.#unread.includes(CTRL_C);
+    this.#isInterrupted = false;
     // gdb sends nothing else to a target that runs, so there is no need to keep much.
     this.#unread = this.#unread.replaceAll(CTRL_C, "").slice(0, PACKET_SIZE);
     return isThere;
@@ -70,6 +72,8 @@ export class Connection {
     for (;;) {
       const [, between, text, sum] = /^([^$]*)(?:\$([^$#]*)(?:#([^$]{0,2}))?)?/.exec(this.#unread)!;
       if (this.acknowledges && between.includes("-")) this.#write(this.#lastSent);
+      // It has crossed a stop on its way.
+      this.#isInterrupted ||= between.includes(CTRL_C);
       this.#unread = this.#unread.slice(between.length);
       if (text === undefined) return undefined;
       const whole = `$${text}${sum === undefined ? "" : `#${sum}`}`;
