@@ -1,7 +1,7 @@
 // Answers the packets with which gdb learns what it is debugging. None changes anything.
 
+import { fromOsString } from "../../abi/os_string.ts";
 import { encodeSignalInfo } from "../../kernel/signals/signal_info.ts";
-import { fromOsString } from "../../mod.ts";
 import { TP } from "../../userland/riscv/registers.ts";
 import type { Debuggee } from "./control/debuggee.ts";
 import type { Timeline } from "./history/timeline.ts";
