@@ -39,7 +39,13 @@ hostTest(
 
 hostTest("a deadlock in C++ is told, and gdb can go back from it", async (folder) => {
   const shown = await debugRun(folder, "deadlock.cc", [
-    ...["continue", "thread apply all monitor backtrace", "break take", "reverse-continue"],
+    ...[
+      "continue",
+      "thread apply all monitor backtrace",
+      "backtrace",
+      "break take",
+      "reverse-continue",
+    ],
   ]);
   assertShows(
     shown,
@@ -49,6 +55,7 @@ hostTest("a deadlock in C++ is told, and gdb can go back from it", async (folder
     /take.* \(deadlock.cc:11\)/,
     "Thread 1 (Thread 2 ",
     /take.* \(deadlock.cc:11\)\n +main \(deadlock.cc:16\)/,
+    /#\d+ .* in main \(\) at .*deadlock.cc:16/,
     "hit Breakpoint 1, take (",
   );
   assertEquals(shown.match(/packet error|nvalid remote reply/), null);

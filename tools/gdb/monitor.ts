@@ -43,7 +43,7 @@ const COMMANDS: Readonly<Record<string, MonitorCommand>> = {
   ipc: { summary: "shared memory, semaphores and queues", run: ipcObjects },
   backtrace: {
     ofThread: true,
-    summary: "a thread's calls, even where gdb loses its way",
+    summary: "a thread's calls, whatever program it runs",
     run: backtrace,
   },
   follow: {
@@ -140,7 +140,6 @@ function ipcObjects({ thread: { kernel } }: Scene): string[] {
   return lines.length > 0 ? lines : ["there are no IPC objects"];
 }
 
-/** The C library has few unwind tables, and kernlet's own unwinder needs none. */
 function backtrace({ thread, shortenPath }: Scene): string[] {
   const frames: StackFrame[] = thread.context.callStack?.() ?? [thread.location() ?? []].flat();
   const lines = frames.map((frame) =>

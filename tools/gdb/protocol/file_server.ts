@@ -9,7 +9,7 @@ import type { Inode } from "../../../kernel/fs/inode.ts";
 import { RegularFile } from "../../../kernel/fs/regular_file.ts";
 import { SymbolicLink } from "../../../kernel/fs/symbolic_link.ts";
 import type { Kernel } from "../../../kernel/kernel.ts";
-import { withTidyPaths } from "../tidy_paths.ts";
+import { copyForGdb } from "../symbols/copy_for_gdb.ts";
 import { asText, PACKET_SIZE } from "./connection.ts";
 import { parseNumber, parseNumbers, parseText } from "./fields.ts";
 
@@ -37,7 +37,7 @@ export class FileServer {
         if (this.#open.size === MAX_OPEN) return failure(EMFILE);
         const bytes = this.find(parseText(path));
         if (!bytes) return failure(ENOENT);
-        this.#open.set(++this.#opened, withTidyPaths(bytes));
+        this.#open.set(++this.#opened, copyForGdb(bytes));
         return `F${this.#opened.toString(16)}`;
       }
       case "pread": {

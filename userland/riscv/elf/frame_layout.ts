@@ -9,6 +9,8 @@ import { FP, RA, SP } from "../registers.ts";
 
 /** The made-up values of `sp`, `ra` and `fp` on entry, and of `ra` after a call. No code builds these. */
 const [ENTRY_SP, ENTRY_RA, ENTRY_FP, SPENT_RA] = [2 ** 40, 2 ** 44, 2 ** 48, 2 ** 52];
+/** s1 to s11, which a function must give back as it found them. */
+const OTHERS_KEPT = [9, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27];
 /** The most instructions that are followed from one start. */
 const MAX_INSTRUCTIONS = 20_000;
 /** How many bytes before an instruction its prologue is looked for, and how many are tried. */
@@ -23,17 +25,23 @@ export interface FrameLayout {
   readonly returnAt?: number;
   /** Absent while the caller's frame pointer is still in `fp`. */
   readonly framePointerAt?: number;
+  /** The places of s1 to s11, of those that have been saved. */
+  readonly othersAt?: readonly Saved[];
 }
+
+/** A register's number, and its place. */
+type Saved = readonly [register: number, offset: number];
 
 /** The instruction at an address, if there is code there. */
 export type Code = (address: number) => Instruction | undefined;
 
 /** One way through a function. An unknown value is NaN. */
-interface Path {
+export interface Path {
   pc: number;
   readonly x: number[];
   returnAt?: number;
   framePointerAt?: number;
+  othersAt: readonly Saved[];
 }
 
 /** What was seen from one start. */
@@ -52,6 +60,11 @@ export const FRAMELESS: FrameLayout = { base: "sp", size: 0 };
 /** Whether an instruction calls a function. */
 export function isCall({ kind, rd }: Instruction): boolean {
   return (kind === "jal" || kind === "jalr") && rd === RA;
+}
+
+/** Whether an instruction makes room on the stack, as a prologue does. */
+export function lowersStack({ kind, name, rd, rs1, imm }: Instruction): boolean {
+  return kind === "immediate" && name === "add" && rd === SP && rs1 === SP && imm < 0;
 }
 
 /**
@@ -80,17 +93,33 @@ export function frameLayouts(code: Code, pc: number, start?: number): FrameLayou
 function* prologuesBefore(code: Code, pc: number, start: number = 0): Generator<number> {
   for (let at = pc; at >= Math.max(start, pc - MAX_DISTANCE); at -= 2) {
     const found = code(at);
-    if (found?.kind !== "immediate" || found.name !== "add") continue;
-    if (found.rd === SP && found.rs1 === SP && found.imm < 0) yield at;
+    if (found && lowersStack(found)) yield at;
   }
 }
 
 function survey(code: Code, start: number, wanted: number): Survey {
+  const result: Survey = {};
+  for (const [path, instruction] of walk(code, start)) {
+    const { kind, rs1, length } = instruction;
+    if (path.pc <= wanted && wanted < path.pc + length) result.there = layoutOf(path);
+    if (path.returnAt !== undefined && (isCall(instruction) || kind === "jalr" && rs1 !== RA)) {
+      const layout = layoutOf(path);
+      if (layout?.returnAt !== undefined) {
+        result.body ??= layout;
+        result.hasJumpTable ||= !isCall(instruction);
+      }
+    }
+    if (result.there && result.body) break;
+  }
+  return result;
+}
+
+/** Each instruction that can be reached from a function's start, with a path that stands just before it. */
+export function* walk(code: Code, start: number): Generator<[Path, Instruction]> {
   const x = new Array<number>(32).fill(NaN);
   [x[0], x[SP], x[RA], x[FP]] = [0, ENTRY_SP, ENTRY_RA, ENTRY_FP];
-  const result: Survey = {};
   const seen = new Set<number>();
-  const branches: Path[] = [{ pc: start, x }];
+  const branches: Path[] = [{ pc: start, x, othersAt: [] }];
   // A call may never return, and then what follows it is other code. So those paths go last.
   const afterCalls: Path[] = [];
   for (let path: Path | undefined; (path = branches.pop() ?? afterCalls.shift());) {
@@ -98,19 +127,11 @@ function survey(code: Code, start: number, wanted: number): Survey {
       const { pc } = path;
       const instruction = code(pc);
       if (!instruction || instruction.kind === "illegal" || instruction.kind === "ebreak") break;
-      const { kind, rs1, rs2, imm, length } = instruction;
+      const { kind, rs2, imm, length } = instruction;
       // This is the prologue of the next function.
       if (kind === "store" && rs2 === RA && path.x[RA] === SPENT_RA) break;
       seen.add(pc);
-      if (pc <= wanted && wanted < pc + length) result.there = layoutOf(path);
-      if (path.returnAt !== undefined && (isCall(instruction) || kind === "jalr" && rs1 !== RA)) {
-        const layout = layoutOf(path);
-        if (layout?.returnAt !== undefined) {
-          result.body ??= layout;
-          result.hasJumpTable ||= !isCall(instruction);
-        }
-      }
-      if (result.there && result.body) return result;
+      yield [path, instruction];
       apply(instruction, path);
       path.pc += kind === "jal" && !isCall(instruction) ? imm : length;
       if (kind === "branch") branches.push({ ...path, x: [...path.x], pc: pc + imm });
@@ -118,7 +139,6 @@ function survey(code: Code, start: number, wanted: number): Survey {
       if (isCall(instruction) || kind === "jalr") break;
     }
   }
-  return result;
 }
 
 /** Does to the made-up values what an instruction does. */
@@ -129,6 +149,10 @@ function apply(instruction: Instruction, path: Path): void {
   if (name === "sd" && rs1 === SP && offset < 0) {
     if (x[rs2] === ENTRY_RA) path.returnAt ??= offset;
     if (x[rs2] === ENTRY_FP) path.framePointerAt ??= offset;
+    // A function saves such a register before it uses it, so the first store of one is that.
+    if (OTHERS_KEPT.includes(rs2) && !path.othersAt.some(([saved]) => saved === rs2)) {
+      path.othersAt = [...path.othersAt, [rs2, offset]];
+    }
   }
   // Their `rd` is another bank's, but for a few that never yield an address.
   if (rd === 0 || kind === "float" || kind === "float-load") return;
@@ -139,7 +163,8 @@ function apply(instruction: Instruction, path: Path): void {
   else x[rd] = name === "sub" ? x[rs1] - operand : NaN;
 }
 
-function layoutOf({ x, returnAt, framePointerAt }: Path): FrameLayout | undefined {
+/** The frame where a path stands, if it can be known. */
+export function layoutOf({ x, returnAt, framePointerAt, othersAt }: Path): FrameLayout | undefined {
   // After `alloca` only the frame pointer is at a known distance. It points just above the saved `ra`.
   const base = x[FP] === ENTRY_SP + (returnAt ?? -8) + 8 || Number.isNaN(x[SP]) ? "fp" : "sp";
   const size = ENTRY_SP - x[base === "fp" ? FP : SP];
@@ -151,6 +176,7 @@ function layoutOf({ x, returnAt, framePointerAt }: Path): FrameLayout | undefine
     size,
     returnAt: ifKept(returnAt),
     framePointerAt: ifKept(framePointerAt),
+    othersAt: othersAt.filter(([, offset]) => ifKept(offset) !== undefined),
   } as const;
   const isKnown = size >= 0 && size < ENTRY_SP / 2;
   return isKnown && (layout.returnAt !== undefined || x[RA] === ENTRY_RA) ? layout : undefined;
