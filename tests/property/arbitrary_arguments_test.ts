@@ -155,6 +155,16 @@ const machine = fc.record({
   seed: fc.option(fc.nat(), { nil: undefined }),
 });
 
+/** Swap that fills up, and that begins to fail once the machine is furnished. */
+const swappingMachine = fc.record({
+  memory: fc.constant(2 ** 20),
+  uid: fc.constantFrom(0, 1000),
+  resident: fc.integer({ min: 2, max: 5 }),
+  swap: fc.constantFrom(8 * PAGE_SIZE, 2 ** 20),
+  replace: fc.constantFrom("fifo", "clock", "lru", "random", "optimal"),
+  inject: fc.constantFrom([], ["swap_read,swap_write:when=12+:probability=0.2"]),
+});
+
 /** Gives the steps something to hit: ids, paths, descriptors, a child and pages of each kind. */
 function* furnish(sys: Sys): Helper {
   yield* sys.syscall("semget", IPC_PRIVATE, 2, 0o600);
@@ -206,10 +216,16 @@ function* play(sys: Sys, steps: Step[]): Helper {
   }
 }
 
-function survives(name: string, anyStep: fc.Arbitrary<Step>, maxLength: number, numRuns: number) {
+function survives(
+  name: string,
+  anyStep: fc.Arbitrary<Step>,
+  maxLength: number,
+  numRuns: number,
+  machines = machine,
+) {
   const steps = fc.array(anyStep, { minLength: 1, maxLength, size: "max" });
   Deno.test(`the kernel survives ${name}`, () => {
-    const property = fc.property(machine, steps, (options, steps) => {
+    const property = fc.property(machines, steps, (options, steps) => {
       const report = runChecked(function* (sys) {
         yield* furnish(sys);
         yield* play(sys, steps);
@@ -241,6 +257,13 @@ survives(
   mostly(fc.oneof(fc.oneof(...SYSCALLS.map(rawCall)), typedCall, access), fork),
   30,
   150,
+);
+survives(
+  "any mix of everything, with swap",
+  mostly(fc.oneof(fc.oneof(...SYSCALLS.map(rawCall)), typedCall, memoryCall, access), fork),
+  30,
+  80,
+  swappingMachine,
 );
 
 Deno.test("the kernel and a sweep's first run survive any arguments to a call with a fault", () => {
