@@ -37,7 +37,7 @@ export interface MachineOptions {
   /** Bytes of RAM, rounded down to whole frames. The default is 256 MiB. */
   memory?: number;
   /**
-   * Bytes of swap, rounded down to whole pages; at most 8 GiB. The default is none, unless
+   * Bytes of swap, rounded down to whole pages; at most 4 GiB. The default is none, unless
    * `resident`, `replace` or a module's policy is given: then there is as much swap as RAM.
    */
   swap?: number;
@@ -148,7 +148,7 @@ export function checkOptions(options: MachineOptions): void {
 
 function checkPaging({ swap, resident, replace, tlb }: MachineOptions): void {
   if (swap !== undefined && swap !== 0 && !(swap >= PAGE_SIZE && swap <= MAX_SWAP)) {
-    throw new UsageError(`swap must be 0, or from 4K to 8G, not ${swap} bytes`);
+    throw new UsageError(`swap must be 0, or from 4K to 4G, not ${swap} bytes`);
   }
   if (resident !== undefined) requireRange("resident", resident, 1, MAX_MEMORY / PAGE_SIZE);
   if (replace !== undefined && !POLICY_NAMES.includes(replace)) {

@@ -63,6 +63,7 @@ export class PageTable {
 
   /** The slot of a page's leaf entry. With `grow`, missing tables are added while RAM lasts. */
   walk(page: number, grow: boolean = false): number {
+    if (grow && !this.memory.hasRoomForEntry()) return NO_SLOT;
     let table = this.root;
     for (let level = ROOT_LEVEL; level > 0; level--) {
       const slot = slotIn(table, page, level);

@@ -44,6 +44,8 @@ export interface Pager {
 
 /** Hears of who comes to use a page, and of who stops. */
 export interface PageUsers {
+  /** Whether it knows of as many entries as it can. */
+  readonly isFull: boolean;
   addSpace(space: AddressSpace): void;
   addPage(frame: number): void;
   changeEntry(table: PageTable, slot: number, page: number, old: number, entry: number): void;

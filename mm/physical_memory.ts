@@ -121,6 +121,13 @@ export class PhysicalMemory {
     return frame;
   }
 
+  /** Whether a page table may get one more entry. With swap, the host keeps a record of each. */
+  hasRoomForEntry(): boolean {
+    if (!this.pager?.reverseMap.isFull) return true;
+    this.shortage = "the processes map more pages than a machine with swap can keep track of";
+    return false;
+  }
+
   #fail(shortage: string): number {
     this.shortage = shortage;
     return NO_FRAME;

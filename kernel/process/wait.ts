@@ -43,7 +43,7 @@ const P_PIDFD = 3;
 const INT_MIN = -(2 ** 31);
 /** `waitid` fills two runs of a `siginfo_t`, and leaves the other bytes as they were. */
 const FILLED_BYTES = [[0, 12], [16, 28]];
-const UNSUPPORTED = "Of `rusage`, only the user time is filled. No core is ever dumped.";
+const UNSUPPORTED = "`rusage` is filled as by `getrusage`. No core is ever dumped.";
 
 /** Returns a child's id, and writes its status word. */
 export const wait4: Syscall = defineSyscall({

@@ -12,6 +12,9 @@ import { FrameList } from "./frame_list.ts";
 import { Page } from "./page.ts";
 import type { SwapArea } from "./swap_area.ts";
 
+/** The most page-table entries. Each takes 8 bytes of RAM, but over 100 of the host's memory. */
+export const MAX_ENTRIES: number = 2 ** 21;
+
 /** Every user page of a machine. It hears of each change to an entry or to a memory object. */
 export class ReverseMap implements PageUsers {
   /** By frame, the page in it. */
@@ -30,6 +33,10 @@ export class ReverseMap implements PageUsers {
     private readonly onLoad: (frame: number) => void,
     private readonly onFree: (frame: number) => void,
   ) {}
+
+  get isFull(): boolean {
+    return this.byEntry.size >= MAX_ENTRIES;
+  }
 
   addSpace(space: AddressSpace): void {
     this.#spaces.set(space.table, space);

@@ -6,8 +6,8 @@
 import { PAGE_SIZE } from "../../abi/mman.ts";
 import { NO_COPY, type Page } from "./page.ts";
 
-/** The most swap, in bytes: 8 GiB. A larger slot number would not fit in the lower half of an entry. */
-export const MAX_SWAP: number = 2 ** 33;
+/** The most swap, in bytes: 4 GiB. */
+export const MAX_SWAP: number = 2 ** 32;
 
 /** The slots of one machine's swap. */
 export class SwapArea {

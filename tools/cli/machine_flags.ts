@@ -59,7 +59,7 @@ export function addMachineFlags(command: Command): Command {
 export function addFlagsOfAnyPaging(command: Command): Command {
   return command
     .option("--memory <size>", "size of RAM, from 64K to 2G (default: 256M)", parseSize)
-    .option("--swap <size>", "size of swap, up to 8G (default: none)", parseSize)
+    .option("--swap <size>", "size of swap, up to 4G (default: none)", parseSize)
     .option("--tlb <n>", "entries in the TLB, a power of two (default: 4096)", parseCount)
     .option("--uid <n>", "the user who runs the program (default: 1000)", parseCount)
     .option("--gid <n>", "that user's group (default: 1000)", parseCount)

@@ -243,9 +243,9 @@ Deno.test("a copy on write needs two frames, and the report says why one is too 
 
 Deno.test("bad sizes and policies are refused", () => {
   const cases = [
-    [{ swap: 100 }, /swap must be 0, or from 4K to 8G/],
-    [{ swap: 2 ** 34 }, /from 4K to 8G/],
-    [{ swap: NaN }, /from 4K to 8G/],
+    [{ swap: 100 }, /swap must be 0, or from 4K to 4G/],
+    [{ swap: 2 ** 34 }, /from 4K to 4G/],
+    [{ swap: NaN }, /from 4K to 4G/],
     [{ resident: 0 }, /resident must be a whole number from 1/],
     [{ replace: "mru" }, /unknown policy "mru"; the policies are fifo, /],
     [{ tlb: 48 }, /power of two/],
