@@ -108,7 +108,7 @@ export interface MachineOptions {
   tty?: boolean | TerminalOptions;
   /** Parts to add to the kernel, or to replace in it. */
   modules?: readonly Module[];
-  /** Checks the invariants after every syscall and page fault. It is on if there are `modules`. */
+  /** Checks the invariants after every syscall, and every page fault but a swap-in. It is on if there are `modules`. */
   checkEverySyscall?: boolean;
   /** Takes output as it is written. The report then holds none. It may throw `StreamError`. */
   onOutput?: (descriptor: 1 | 2, bytes: Uint8Array) => void;
