@@ -77,6 +77,12 @@ async function tryCommand(command, project, env = {}) {
   );
   assertEquals((await kernlet("sh", "-c", "echo a b | wc -w")).stdout, "2\n");
   assertEquals((await kernlet("run", "c-lost-update")).stdout, "the counter is 2\n");
+  const debugged = await execute(command, ["run", "--gdb", "c-lost-update"], {
+    cwd: project,
+    env,
+    input: "$qC#b4",
+  });
+  assertStringIncludes(debugged.stdout, "$QC2#");
   assertEquals((await kernlet("conform", "export", "suite")).code, 0);
   assert((await Deno.stat(join(project, "suite/shmat-counts.c"))).isFile);
 }
