@@ -131,7 +131,7 @@ for (const page of PAGES) {
   const text = Deno.readTextFileSync(join(ROOT, page)).replaceAll("\r\n", "\n");
   if (!text.includes("```")) continue;
   hostTest(`the examples of ${page} run as shown`, async (scratch) => {
-    if (/^\$ kernlet .*( c-|\.c$)|^\$ gdb/m.test(text)) await execute(CROSS_CC, ["--version"]);
+    if (/^(\$ )?kernlet .*( c-|\.c\b)|^\$ gdb/m.test(text)) await execute(CROSS_CC, ["--version"]);
     const reader = new Reader(await Deno.realPath(scratch));
     await cp(join(ROOT, "examples"), join(scratch, "examples"), { recursive: true });
     const bodies = [];
