@@ -1,5 +1,6 @@
 // One run, from the first process to the report and a checked shutdown.
 
+import { ENOMEM } from "../abi/errno.ts";
 import { errnoName } from "../abi/names.ts";
 import { SI_KERNEL } from "../abi/sigaction.ts";
 import { SIGINT, SIGKILL } from "../abi/signals.ts";
@@ -97,15 +98,18 @@ function start(
   // Loading a program counts as its process's doing, and putting the files in as the first one's.
   if (kernel.first) kernel.memory.counts = new Counts();
   const program = load(kernel, executable, { ...launch, credentials }, file);
-  if (typeof program === "number") return refuseStart(kernel.first && launch.name, program);
+  if (typeof program === "number") return refuseStart(kernel, kernel.first && launch.name, program);
   const process = spawn(kernel, program, credentials, cwd);
   process.leader.counts = kernel.memory.counts;
   const error = becomes ? become(kernel.running = process.leader, becomes, launch) : 0;
-  return error ? refuseStart(process === kernel.first ? undefined : becomes, error) : process;
+  return error
+    ? refuseStart(kernel, process === kernel.first ? undefined : becomes, error)
+    : process;
 }
 
-function refuseStart(companion: string | undefined, error: number): never {
-  throw new UsageError(`cannot start ${companion ?? "the program"}: ${errnoName(-error)}`);
+function refuseStart({ memory }: Kernel, companion: string | undefined, error: number): never {
+  const why = error === -ENOMEM && memory.shortage ? `, since ${memory.shortage}` : "";
+  throw new UsageError(`cannot start ${companion ?? "the program"}: ${errnoName(-error)}${why}`);
 }
 
 function become(

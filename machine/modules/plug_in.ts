@@ -17,17 +17,10 @@ import { GuardedAllocator } from "./guarded_allocator.ts";
 import { KernelCaller, pageEntryOf } from "./kernel_caller.ts";
 import type { Module, ModuleParts, ModuleSyscall, Scheduler } from "./module.ts";
 
-const PARTS = [
-  "syscalls",
-  "allocator",
-  "scheduler",
-  "replacement",
-  "onPageFault",
-  "onFork",
-  "onExit",
-  "check",
-];
+const FUNCTIONS = ["scheduler", "onPageFault", "onFork", "onExit", "check"] as const;
+const PARTS = ["syscalls", "allocator", "replacement", ...FUNCTIONS];
 const ALLOCATOR_METHODS = ["allocate", "retain", "release", "references"] as const;
+const POLICY_METHODS = ["pickVictim", "onLoad", "onReference", "onFree"] as const;
 const ARGUMENT_TYPES = { int: arg.int, size: arg.size, address: arg.address };
 const MAX_NUMBER = 1023;
 
@@ -93,12 +86,13 @@ function start(module: Module, frameCount: number): ModuleParts {
   const missing = parts.allocator &&
     ALLOCATOR_METHODS.find((name) => typeof parts.allocator![name] !== "function");
   if (missing) throw new UsageError(`a module's allocator lacks the method ${missing}`);
-  if (parts.scheduler && typeof parts.scheduler !== "function") {
-    throw new UsageError("a module's scheduler must be a function");
-  }
-  if (parts.replacement && typeof parts.replacement.pickVictim !== "function") {
-    throw new UsageError("a module's replacement policy lacks the method pickVictim");
-  }
+  const odd = FUNCTIONS.find((name) => parts[name] && typeof parts[name] !== "function");
+  if (odd) throw new UsageError(`a module's ${odd} must be a function`);
+  const unfit = parts.replacement && POLICY_METHODS.find((name) => {
+    const method = parts.replacement![name];
+    return typeof method !== "function" && (method !== undefined || name === "pickVictim");
+  });
+  if (unfit) throw new UsageError(`a module's replacement policy lacks the method ${unfit}`);
   return parts;
 }
 

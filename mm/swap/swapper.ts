@@ -140,7 +140,8 @@ export class Swapper implements Pager {
 
   /** Evicts the policy's choice, or says why no page can go. */
   #evictAny(): string | undefined {
-    if (this.slots.isFull) return `all ${this.slots.total} slots of swap are taken`;
+    const { isFull, total } = this.slots;
+    if (isFull) return total > 0 ? `all ${total} slots of swap are taken` : "there is no swap";
     let failures = 0;
     for (; failures < MAX_FAILED_WRITES && this.#hasChoice(); failures++) {
       const victim = this.#pickVictim();
