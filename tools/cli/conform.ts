@@ -2,10 +2,11 @@
 
 import type { Command } from "commander";
 import { printable } from "../../kernel/report/text.ts";
+import { moduleUrl } from "../../lab/module_url.ts";
 import { UsageError } from "../../mod.ts";
 import type { Case } from "../conform/case.ts";
+import type { ExportOptions } from "../conform/export_cases.ts";
 import type { CaseResult } from "../conform/run_cases.ts";
-import { moduleUrl } from "../../lab/module_url.ts";
 import { addMachineFlags, type MachineFlags, machineOptions, repeatable } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
 import { counted, write } from "./terminal.ts";
@@ -30,7 +31,8 @@ and a case that needs root runs as root. Exit status: 0 if no case failed, else 
   addSelectionFlags(conform.command("export"))
     .description("write the cases as C programs, with a Makefile")
     .argument("<dir>", "the folder to write to; it is made if need be")
-    .option("--force", "replace files that are there")
+    .option("--no-libc", "write one runner for all cases, which needs only the raw calls in port.h")
+    .option("--force", "replace files that are there, but never a port.h")
     .action(exportTo);
 }
 
@@ -94,7 +96,7 @@ function describe(result: CaseResult): string {
 
 async function exportTo(
   folder: string,
-  { force }: { force?: boolean },
+  { force, libc }: ExportOptions,
   command: Command,
 ): Promise<void> {
   // Commander gives `conform` its flags wherever they stand, so that is where these are.
@@ -109,11 +111,14 @@ async function exportTo(
   const { exportCases }: typeof import("../conform/export_cases.ts") = await import(
     moduleUrl("../conform/export_cases.ts", import.meta.url)
   );
-  exportCases(absolute(folder), cases, { force });
-  write(
-    1,
-    `wrote a Makefile and ${counted(cases.length, "C file")} to ${
-      printable(folder)
-    }; "make check" runs them\n`,
-  );
+  const { keptPort } = exportCases(absolute(folder), cases, { force, libc });
+  const what = libc
+    ? `a Makefile and ${counted(cases.length, "C file")}`
+    : `a runner for ${counted(cases.length, "case")}`;
+  const next = libc
+    ? '"make check" runs them'
+    : keptPort
+    ? "your port.h is unchanged"
+    : 'fit port.h to your kernel, and "make" builds it';
+  write(1, `wrote ${what} to ${printable(folder)}; ${next}\n`);
 }

@@ -1,25 +1,33 @@
 // The C side of the steps in `steps.ts`. A program carries those that it uses. A macro's
-// own variables end in an underscore, so that they hide none of a case's.
+// own variables end in an underscore, so that they hide none of a case's. The kit without libc
+// shares the checks, and has the verdicts and the chores in `kit/case.h`.
 
 import type { CHelper } from "./c_helper.ts";
 
+const CHILD_SKIPPED = "a child lacks something that it needs";
+
 /** How a program ends. It stands on `RULE` and `clean_up`, which each program has its own of. */
 export const VERDICTS: CHelper = {
+  withoutLibc: "",
   source: `
 enum { PASSED = 0, FAILED = 1, SKIPPED = 77, TIME_LIMIT_SECONDS = 30 };
-static int is_child;
+static int is_child, child_skipped;
 
 /* Only the first process gives the verdict. A child tells it by its exit status. */
 static void finish(int status, const char *verdict, const char *directive, const char *why) {
   if (!is_child) {
     clean_up();
+    /* This process may have waited in vain for what that child was to do. */
+    if (status == FAILED && child_skipped)
+      status = SKIPPED, verdict = "ok", directive = " # SKIP ", why = "${CHILD_SKIPPED}";
     printf("%s 1 - %s%s%s\\n", verdict, RULE, directive, why);
-  }
+  } else if (status == SKIPPED) printf("# in a child: %s\\n", why);
   fflush(stdout);
   _exit(status == SKIPPED && !is_child ? PASSED : status);
 }
 
-static void skip(const char *why) { finish(SKIPPED, "ok", " # SKIP ", why); }
+#define skip(why) finish(SKIPPED, "ok", " # SKIP ", why)
+#define unlike_posix(why) finish(PASSED, "not ok", " # TODO ", why)
 static void fail(void) { finish(FAILED, "not ok", "", ""); }
 
 static void give_up(int number) {
@@ -35,6 +43,28 @@ signal(SIGTERM, give_up);
 signal(SIGALRM, give_up);
 signal(SIGPIPE, SIG_IGN);
 alarm(TIME_LIMIT_SECONDS);`,
+};
+
+/** The list of what a case must undo. */
+export const AT_END: CHelper = {
+  withoutLibc: "",
+  source: `
+/* What must be undone, however the case ends. */
+static struct { void (*undo)(long); long value; } chores[64];
+static int chore_count;
+
+static void at_end(void (*undo)(long), long value) {
+  chores[chore_count].undo = undo;
+  chores[chore_count].value = value;
+  chore_count++;
+}
+
+static void do_chores(void) {
+  while (chore_count > 0) {
+    int last = --chore_count;
+    if (chores[last].undo) chores[last].undo(chores[last].value);
+  }
+}`,
 };
 
 /** Shows a result that is not the expected one. */
@@ -68,13 +98,15 @@ export const EXPECT: CHelper = {
   source: `
 #define EXPECT(actual, relation, expected) do { \\
     long wanted_ = (long)(expected), got_ = (errno = 0, (long)(actual)); \\
-    int error_ = errno; \\
-    char text_[160]; \\
-    if (got_ relation wanted_ && got_ != -1) break; \\
-    snprintf(text_, sizeof text_, wanted_ > 0xffff ? "%s %s (%#lx)" : "%s %s (%ld)", \\
-             #relation, #expected, wanted_); \\
-    reject(__LINE__, #actual, text_, got_, error_); \\
-  } while (0)`,
+    if (!(got_ relation wanted_) || got_ == -1) \\
+      reject_value(__LINE__, #actual, #relation " " #expected, wanted_, got_); \\
+  } while (0)
+static void reject_value(int line, const char *step, const char *expected, long wanted, long got) {
+  int error = errno;
+  char text[160];
+  snprintf(text, sizeof text, wanted > 0xffff ? "%s (%#lx)" : "%s (%ld)", expected, wanted);
+  reject(line, step, text, got, error);
+}`,
 };
 
 /** A call that has to fail. */
@@ -88,29 +120,34 @@ export const EXPECT_ERROR: CHelper = {
   } while (0)`,
 };
 
-/** A call that has to fail, and that Linux is known to answer otherwise. */
-export const EXPECT_ERROR_UNLIKE_LINUX: CHelper = {
-  uses: [REJECT],
+const ON_LINUX: CHelper = {
+  withoutLibc: "",
   source: `
 #ifdef __linux__
 #define ON_LINUX 1
 #else
 #define ON_LINUX 0
-#endif
+#endif`,
+};
 
+/** A call that has to fail, and that Linux is known to answer otherwise. */
+export const EXPECT_ERROR_UNLIKE_LINUX: CHelper = {
+  uses: [REJECT, ON_LINUX],
+  source: `
 /* Linux's own answer, and no other, is a TODO there. POSIX's answer passes everywhere. */
 enum { SUCCESS = 0 };
 #define EXPECT_ERROR_UNLIKE_LINUX(call, wanted, linux_answer) do { \\
     long got_ = (long)(call); \\
     int error_ = got_ == -1 ? errno : SUCCESS; \\
     if (ON_LINUX && error_ == (linux_answer)) \\
-      finish(PASSED, "not ok", " # TODO ", "Linux answers " #linux_answer ", not " #wanted); \\
+      unlike_posix("Linux answers " #linux_answer ", not " #wanted); \\
     if (error_ != (wanted)) reject(__LINE__, #call, "-1 with " #wanted, got_, error_); \\
   } while (0)`,
 };
 
 /** A millisecond's sleep. */
 export const NAP: CHelper = {
+  withoutLibc: "static void nap(void) { sleep_ms(1); }",
   source: `
 static void nap(void) {
   struct timespec millisecond = {.tv_nsec = 1000000};
@@ -129,51 +166,64 @@ export const AWAIT: CHelper = {
   } while (0)`,
 };
 
-/** Starts a child that does not outlive the case. */
-export const SPAWN: CHelper = {
-  uses: [MUST],
+const CHILDREN: CHelper = {
+  uses: [AT_END],
+  withoutLibc: "",
   source: `
-static pid_t children[64];
-static int child_count;
-
-/* fork(), for a child that dies plainly of a fault, and leaves no core file. */
-static pid_t spawn(void) {
+/* A child dies plainly of a fault, and leaves no core file. */
+static void start_as_child(void) {
   struct rlimit none = {0, 0};
-  pid_t pid = MUST(fork());
-  if (pid > 0) return children[child_count++] = pid;
   is_child = 1;
-  child_count = 0;
+  chore_count = 0;
   setrlimit(RLIMIT_CORE, &none);
   signal(SIGSEGV, SIG_DFL);
   signal(SIGBUS, SIG_DFL);
   alarm(TIME_LIMIT_SECONDS);
-  return 0;
 }
 
-static void end_children(void) {
-  while (child_count > 0) {
-    pid_t pid = children[--child_count];
-    if (pid > 0 && kill(pid, SIGKILL) == 0) waitpid(pid, NULL, 0);
-  }
+static void end_child(long pid) {
+  int status = 0;
+  if (kill(pid, SIGKILL) == 0) waitpid(pid, &status, 0);
+  if (WIFEXITED(status) && WEXITSTATUS(status) == SKIPPED) child_skipped = 1;
 }`,
-  atEnd: "end_children();",
+};
+
+/** Starts a child that does not outlive the case. */
+export const SPAWN: CHelper = {
+  uses: [MUST, CHILDREN],
+  source: `
+static pid_t spawn(void) {
+  pid_t pid = MUST(fork());
+  if (pid > 0) at_end(end_child, pid);
+  else start_as_child();
+  return pid;
+}`,
+};
+
+const CALL_OFF: CHelper = {
+  uses: [AT_END],
+  withoutLibc: "",
+  source: `
+static void call_off(void (*undo)(long), long value) {
+  for (int i = 0; i < chore_count; i++)
+    if (chores[i].undo == undo && chores[i].value == value) chores[i].undo = NULL;
+}`,
 };
 
 /** Waits for a child, and checks how it ended. */
 export const EXPECT_END: CHelper = {
-  uses: [SPAWN],
+  uses: [SPAWN, CALL_OFF],
   source: `
 /* Waits for a child, which must exit with status 0, or die of the given signal. */
 enum { EXITS = 0 };
 #define EXPECT_END(child, how) expect_end(__LINE__, "the end of " #child, child, how, #how)
 static void expect_end(int line, const char *step, pid_t child, int how, const char *how_name) {
-  int status, killed;
+  int status = 0, killed;
   MUST(waitpid(child, &status, 0));
-  for (int i = 0; i < child_count; i++)
-    if (children[i] == child) children[i] = 0;
+  call_off(end_child, child);
   killed = WIFSIGNALED(status);
   if (killed ? WTERMSIG(status) == how : how == EXITS && WEXITSTATUS(status) == PASSED) return;
-  if (!killed && WEXITSTATUS(status) == SKIPPED) skip("a child lacks something that it needs");
+  if (!killed && WEXITSTATUS(status) == SKIPPED) skip("${CHILD_SKIPPED}");
   printf("# line %d: %s\\n", line, step);
   printf("# expected: %s %s\\n", how ? "killed by" : "exit status", how ? how_name : "0");
   if (killed) printf("# actual:   killed by signal %d\\n", WTERMSIG(status));

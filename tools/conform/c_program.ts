@@ -1,42 +1,51 @@
 // Writes a case as a C program that stands alone.
 
-import { VERDICTS } from "./c_checks.ts";
-import type { CHelper } from "./c_helper.ts";
+import { AT_END, VERDICTS } from "./c_checks.ts";
+import { type CHelper, inOrder } from "./c_helper.ts";
+import { cFunction, comment, wrap } from "./c_text.ts";
 import { OPTIONAL_CONSTANTS } from "./calls/constants.ts";
 import type { Case } from "./case.ts";
-import { indent } from "./steps.ts";
 
 /** Each header, and the code that needs it. */
 const HEADERS: Readonly<Record<string, RegExp>> = {
   "errno.h": /\berrno\b/,
-  "fcntl.h": /\bO_[A-Z]+\b/,
+  "fcntl.h": /\b[OF]_[A-Z_]+\b/,
   "grp.h": /\bsetgroups\(/,
+  "semaphore.h": /\bsem_[a-z]+\(/,
   "signal.h": /\bsignal\(/,
   "stdio.h": /\bprintf\(/,
   "string.h": /\b(str|mem)[a-z]+\(/,
-  "sys/mman.h": /\b(mmap|munmap|mprotect|msync)\(/,
+  "sys/mman.h": /\b(mmap|munmap|mprotect|mremap|memfd_create|shm_open)\(/,
   "sys/msg.h": /\bmsg(get|ctl|snd|rcv)\(/,
   "sys/resource.h": /\bRLIMIT_/,
   "sys/sem.h": /\bsem(get|ctl|op)\(/,
   "sys/shm.h": /\bshm(get|ctl|at|dt)\(/,
+  "sys/stat.h": /\b(fstat|umask)\(/,
   "sys/wait.h": /\bwaitpid\(/,
   "time.h": /\b(time|nanosleep)\(/,
   "unistd.h": /\b_exit\(/,
 };
-const LINE_WIDTH = 96;
+/** Constants by which to tell that the headers have a call that POSIX lacks. */
+const OPTIONAL_CALLS: Readonly<Record<string, string>> = {
+  MFD_CLOEXEC: "memfd_create(",
+  MREMAP_MAYMOVE: "mremap(",
+};
 
 /** The source of the program that tests one case. */
 export function cProgram({ name, rule, standard, steps }: Case): string {
   const helpers = inOrder([VERDICTS, ...steps.helpers]);
-  const lines = (part: "atStart" | "atEnd" | "removal"): string[] =>
+  const lines = (part: "atStart" | "atEnd"): string[] =>
     helpers.flatMap((helper) => helper[part]?.trim().split("\n") ?? []);
   // A helper's start may take the process over, and that must come before any output.
   const start = [...lines("atStart"), `printf("1..1\\n");`, "fflush(stdout);"];
   const parameters = start.some((line) => line.includes("argv")) ? "int argc, char **argv" : "void";
   const code = [
     "static void clean_up(void);",
-    ...helpers.map(({ source }) => source.trim()),
-    cFunction("static void clean_up(void)", [...lines("atEnd"), ...lines("removal")]),
+    ...helpers.flatMap(definitions),
+    cFunction("static void clean_up(void)", [
+      ...lines("atEnd"),
+      ...helpers.includes(AT_END) ? ["do_chores();"] : [],
+    ]),
     `/* The case itself. */\n${cFunction("static void test(void)", steps.c.flatMap(wrap))}`,
     cFunction(`int main(${parameters})`, [...start, "test();", `finish(PASSED, "ok", "", "");`]),
   ].join("\n\n");
@@ -53,31 +62,17 @@ export function cProgram({ name, rule, standard, steps }: Case): string {
   ].join("\n\n") + "\n";
 }
 
-/** Each helper once, after those that it uses. */
-function inOrder(helpers: readonly CHelper[]): CHelper[] {
-  return [...new Set(helpers.flatMap((helper) => [...inOrder(helper.uses ?? []), helper]))];
-}
-
-function cFunction(heading: string, body: readonly string[]): string {
-  return [`${heading} {`, ...indent(body), "}"].join("\n");
-}
-
-/** Breaks a long statement after commas. One with a string in it stays whole. */
-function wrap(line: string): string[] {
-  const end = line.lastIndexOf(", ", LINE_WIDTH) + 1;
-  if (line.length <= LINE_WIDTH || end === 0 || line.includes('"')) return [line];
-  return [line.slice(0, end), ...wrap(" ".repeat(line.search(/\S/) + 3) + line.slice(end))];
-}
-
-function comment(paragraphs: string[]): string {
-  const line = new RegExp(`\\S.{0,${LINE_WIDTH - 1}}(?= |$)`, "g");
-  const texts = paragraphs.map((text) => text.match(line)?.join("\n * "));
-  return `/*\n * ${texts.join("\n *\n * ")}\n */`;
+function definitions({ source, removal }: CHelper): string[] {
+  const remover = removal && `static void ${removal.name}(long value) { ${removal.statement} }`;
+  return [...remover ? [remover] : [], source.trim()];
 }
 
 /** Makes the program skip where the headers lack a constant that it uses. */
 function guarded(code: string): string {
-  const needed = OPTIONAL_CONSTANTS.filter((name) => new RegExp(`\\b${name}\\b`).test(code));
+  const needed = OPTIONAL_CONSTANTS.filter((name) =>
+    new RegExp(`\\b${name}\\b`).test(code) ||
+    (name in OPTIONAL_CALLS && code.includes(OPTIONAL_CALLS[name]))
+  );
   if (needed.length === 0) return code;
   const skip = `printf("1..1\\nok 1 - %s # SKIP needs ${needed.join(" and ")}\\n", RULE);`;
   return [

@@ -5,13 +5,13 @@ import type { CHelper } from "./c_helper.ts";
 import type { CaseProcess, Work } from "./case_process.ts";
 
 /** The types that the C programs compute with. */
-export type CType = "int" | "long" | "char *" | "void";
+export type CType = "int" | "long" | "char *" | "sem_t *" | "void";
 /** A whole number. */
 export type Integer = Expression<"int" | "long"> | number;
 /** An address. */
 export type Pointer = Expression<"char *">;
 /** Something to compare or pass. */
-export type Value = Integer | Pointer;
+export type Value = Integer | Expression<"char *" | "sem_t *">;
 /** A call that returns an `int`. */
 export type Result = Expression<"int">;
 /** A call that returns nothing. */
@@ -146,7 +146,7 @@ export function succeeding<T extends CType>(value: Expression<T>): Expression<T>
   if (!fallible) return value;
   return new Expression({
     type,
-    c: `${type === "char *" ? "(char *)" : ""}MUST(${c})`,
+    c: `${type.endsWith("*") ? `(${type})` : ""}MUST(${c})`,
     helpers: [MUST, ...helpers],
     evaluate: (process) => process.must(c, evaluate(process)),
   });

@@ -3,9 +3,11 @@
 import { signalName, WEXITSTATUS, WIFSIGNALED, WTERMSIG } from "../../mod.ts";
 import * as checks from "./c_checks.ts";
 import type { CHelper } from "./c_helper.ts";
+import { indent } from "./c_text.ts";
 import { CONSTANTS } from "./calls/constants.ts";
 import { type CaseProcess, showNumber, Stop, type Work } from "./case_process.ts";
 import {
+  type CType,
   type Expression,
   type Integer,
   lift,
@@ -58,11 +60,11 @@ export class Steps {
   do(call: Expression): void {
     const { c, helpers, evaluate } = succeeding(call);
     // The cast that an address gets would be a value that nobody uses.
-    this.#steps.push({ c: [`${c.replace(/^\(char \*\)/, "")};`], helpers, run: evaluate });
+    this.#steps.push({ c: [`${c.replace(/^\(\w+ \*\)/, "")};`], helpers, run: evaluate });
   }
 
   /** Gives a value a name, which it has in C too. A call must succeed. */
-  let<T extends "int" | "long" | "char *">(name: string, value: Expression<T>): Expression<T> {
+  let<T extends Exclude<CType, "void">>(name: string, value: Expression<T>): Expression<T> {
     const { type, c, helpers, evaluate } = succeeding(value);
     this.#steps.push({
       c: [`${type}${type.endsWith("*") ? "" : " "}${name} = ${c};`],
@@ -175,11 +177,6 @@ export class Steps {
       },
     });
   }
-}
-
-/** Lines of C, one level deeper. */
-export function indent(lines: readonly string[]): string[] {
-  return lines.map((line) => `  ${line}`);
 }
 
 /** A C program's first process removes the objects, and it cannot know of a child's. */

@@ -20,8 +20,15 @@ export const CONSTANTS = Object.fromEntries(
 
 /** Those that POSIX.1-2017 lacks. A program that uses one skips where it is undefined. */
 export const OPTIONAL_CONSTANTS: readonly Name[] = [
+  "F_ADD_SEALS",
+  "F_GET_SEALS",
+  "F_SEAL_FUTURE_WRITE",
   "MAP_ANONYMOUS",
   "MAP_FIXED_NOREPLACE",
+  "MFD_CLOEXEC",
+  "MREMAP_DONTUNMAP",
+  "MREMAP_FIXED",
+  "MREMAP_MAYMOVE",
   "MSG_EXCEPT",
   "SHM_DEST",
   "SHM_EXEC",
@@ -35,6 +42,7 @@ export const NULL: Pointer = term("char *", "NULL", 0);
 /** The size of a page. */
 export const PAGE: Expression<"long"> = term("long", "PAGE", mman.PAGE_SIZE, {
   source: "#define PAGE sysconf(_SC_PAGESIZE)",
+  withoutLibc: "",
 });
 
 /** The alignment of an attachment. */

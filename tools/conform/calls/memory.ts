@@ -1,8 +1,6 @@
-// Loads, stores and mappings, and the files that can be mapped.
+// Loads, stores and mappings.
 
-import { O_CREAT, O_EXCL, O_RDWR, RLIMIT_AS } from "../../../mod.ts";
-import { MUST } from "../c_checks.ts";
-import type { Work } from "../case_process.ts";
+import { RLIMIT_AS } from "../../../mod.ts";
 import {
   type Action,
   define,
@@ -65,6 +63,15 @@ export function newPages(
   return mmap(NULL, length, protection, flags, -1, 0);
 }
 
+/** `mmap`, for the start of a file, shared, wherever the kernel likes. */
+export function mapFile(
+  file: Integer,
+  length: Integer = PAGE,
+  protection: Integer = READ_WRITE,
+): Pointer {
+  return mmap(NULL, length, protection, CONSTANTS.MAP_SHARED, file, 0);
+}
+
 /** `munmap` */
 export const munmap: (address: Pointer, length: Integer) => Result = defineCall(
   "munmap",
@@ -78,50 +85,24 @@ export const mprotect: (address: Pointer, length: Integer, protection: Integer) 
     ({ sys }, address, length, protection) => sys.mprotect(address, length, protection),
   );
 
+/** `mremap` */
+export function mremap(
+  address: Pointer,
+  length: Integer,
+  newLength: Integer,
+  flags: Integer,
+  target: Pointer = NULL,
+): Pointer {
+  return define({
+    type: "char *",
+    c: "mremap",
+    fallible: true,
+    run: ({ sys }, ...args) => sys.syscall("mremap", ...args),
+  })(address, length, newLength, flags, target);
+}
+
 /** Lowers `RLIMIT_AS`. */
 export const limitAddressSpace: (bytes: Integer) => Result = defineCall(
   (bytes) => `setrlimit(RLIMIT_AS, &(struct rlimit){${bytes}, ${bytes}})`,
   ({ sys }, bytes) => sys.setrlimit(RLIMIT_AS, { cur: bytes, max: bytes }),
 );
-
-/** The descriptor of a nameless file of zeros, opened with `flags`. */
-export const newFile: (size: Integer, flags: Integer) => Result = define({
-  type: "int",
-  c: "new_file",
-  helper: {
-    uses: [MUST],
-    source: `
-/* A file of zeros that has no name, and so goes when the program ends. */
-static int new_file(long size, int flags) {
-  char path[64];
-  int writer, file;
-  snprintf(path, sizeof path, "/tmp/conform-%ld", (long)getpid());
-  writer = open(path, O_RDWR | O_CREAT | O_EXCL, 0600);
-  if (writer == -1) skip("cannot make a file in /tmp");
-  file = open(path, flags);
-  MUST(unlink(path));
-  MUST(ftruncate(writer, size));
-  return MUST(file);
-}`,
-  },
-  *run(process, size, flags): Work<number> {
-    const { sys } = process;
-    const path = "/tmp/conform";
-    const writer = yield* process.must("open(path)", sys.open(path, O_RDWR | O_CREAT | O_EXCL));
-    const file = yield* process.must("open(path, flags)", sys.open(path, flags));
-    yield* process.must("unlink(path)", sys.unlink(path));
-    yield* process.must("ftruncate(writer, size)", sys.ftruncate(writer, size));
-    return file;
-  },
-});
-
-/** `pread` */
-export const pread: (file: Integer, to: Pointer, length: Integer, offset: Integer) => Result =
-  defineCall("pread", ({ sys }, file, to, length, offset) => sys.pread(file, to, length, offset));
-
-/** `pwrite` */
-export const pwrite: (file: Integer, bytes: Pointer, length: Integer, offset: Integer) => Result =
-  defineCall(
-    "pwrite",
-    ({ sys }, file, bytes, length, offset) => sys.pwrite(file, bytes, length, offset),
-  );

@@ -2,7 +2,7 @@
 
 import { hex } from "../../../abi/names.ts";
 import { EACCES, IPC_RMID, IPC_SET, IPC_STAT, type IpcPerm, type Sys } from "../../../mod.ts";
-import { MUST } from "../c_checks.ts";
+import { AT_END, MUST } from "../c_checks.ts";
 import type { CHelper } from "../c_helper.ts";
 import type { Work } from "../case_process.ts";
 import { define, defineCall, type Expression, type Integer, type Result } from "../expression.ts";
@@ -53,11 +53,7 @@ export function objectCalls<Field extends string>(access: Access<Field>): Object
     tracking: tracking(access),
     unusedKey: unusedKey(access),
     status: status(access),
-    tryStatus: defineCall(
-      (id) => access.cControl(id, "IPC_STAT", "&unread_status"),
-      ({ sys }, id) => access.control(sys, id, IPC_STAT, {}),
-      { uses: access.uses, source: `static struct ${access.struct} unread_status;` },
-    ),
+    tryStatus: tryStatus(access),
     setPermissions: setPermissions(access),
     remove: defineCall(
       (id) => access.cControl(id, "IPC_RMID", "NULL"),
@@ -68,17 +64,15 @@ export function objectCalls<Field extends string>(access: Access<Field>): Object
 
 function tracking({ noun, prefix, cControl }: Access<string>): CHelper {
   return {
+    uses: [AT_END],
     source: `
-/* Notes what ${prefix}get returns, for clean_up(). */
-static int ${noun}s[64], ${noun}_count;
+/* Has whatever ${prefix}get returns removed at the end. */
 #define ${prefix}get(...) note_${noun}(${prefix}get(__VA_ARGS__))
 static int note_${noun}(int id) {
-  if (id != -1) ${noun}s[${noun}_count++] = id;
+  if (id != -1) at_end(remove_${noun}, id);
   return id;
 }`,
-    removal: `while (${noun}_count > 0) ${
-      cControl(`${noun}s[--${noun}_count]`, "IPC_RMID", "NULL")
-    };`,
+    removal: { name: `remove_${noun}`, statement: `${cControl("value", "IPC_RMID", "NULL")};` },
   };
 }
 
@@ -133,6 +127,18 @@ static struct ${struct} ${noun}_status(int id) {
       ...fields.map((field) => read(id, field, field)),
       ...PERMISSION_FIELDS.map((field) => read(id, field, `perm.${field}`)),
     ]) as ReturnType<ObjectCalls<Field>["status"]>;
+}
+
+function tryStatus(access: Access<string>): ObjectCalls["tryStatus"] {
+  const { noun, struct, cControl, control, uses } = access;
+  return defineCall(`stat_${noun}`, ({ sys }, id) => control(sys, id, IPC_STAT, {}), {
+    uses,
+    source: `
+static int stat_${noun}(int id) {
+  struct ${struct} status;
+  return ${cControl("id", "IPC_STAT", "&status")};
+}`,
+  });
 }
 
 function setPermissions(access: Access<string>): ObjectCalls["setPermissions"] {

@@ -60,6 +60,12 @@ export const awaitSleep: (child: Integer) => Action = define({
   c: "await_sleep",
   helper: {
     uses: [NAP],
+    withoutLibc: `
+/* Nothing tells whether a child sleeps, so it gets half a second to reach its call. */
+static void await_sleep(pid_t child) {
+  (void)child;
+  sleep_ms(500);
+}`,
     source: `
 /* Waits until /proc says that a child sleeps. With no /proc, it waits half a second. */
 static void await_sleep(pid_t child) {
@@ -93,6 +99,12 @@ export const execIdle: () => Action = define({
   type: "void",
   c: "exec_idle",
   helper: {
+    withoutLibc: `
+/* Starts the runner again, with an argument that makes it sleep. */
+static void exec_idle(void) {
+  execv(program, (char *[]){program, "--idle", NULL});
+  skip("cannot exec the runner by its argv[0]");
+}`,
     source: `
 /* Starts this program again, with an argument that makes it sleep until it is killed. */
 static char *program;

@@ -7,13 +7,13 @@ import {
   PAGE_SIZE,
   PROT_READ,
   PROT_WRITE,
-  SA_RESTART,
   SIG_BLOCK,
   SIG_IGN,
   SIGSEGV,
 } from "../../../mod.ts";
 import type { CHelper } from "../c_helper.ts";
 import { defineCall, type Integer, type Pointer, type Result, variable } from "../expression.ts";
+import { PAGE } from "./constants.ts";
 
 /** `kill` */
 export const kill: (pid: Integer, signal: Integer) => Result = defineCall(
@@ -21,10 +21,20 @@ export const kill: (pid: Integer, signal: Integer) => Result = defineCall(
   ({ sys }, pid, signal) => sys.kill(pid, signal),
 );
 
+const SET_HANDLER: CHelper = {
+  source: `
+static int set_handler(int number, void (*handler)(int), int flags) {
+  struct sigaction action = {.sa_handler = handler, .sa_flags = flags};
+  sigemptyset(&action.sa_mask);
+  return sigaction(number, &action, NULL);
+}`,
+};
+
 /** Sets a signal to `SIG_IGN`. */
 export const ignoreSignal: (signal: Integer) => Result = defineCall(
-  (signal) => `signal(${signal}, SIG_IGN)`,
+  (signal) => `set_handler(${signal}, SIG_IGN, 0)`,
   ({ sys }, signal) => sys.sigaction(signal, { handler: SIG_IGN }),
+  SET_HANDLER,
 );
 
 /** Adds a signal to the mask. */
@@ -42,34 +52,26 @@ static int block_signal(int number) {
   },
 );
 
-/** Catches a signal with a handler that does nothing, under `SA_RESTART`. */
-export const catchAndRestart: (signal: Integer) => Result = defineCall(
-  "catch_and_restart",
-  ({ sys }, signal) => sys.sigaction(signal, { *handler(): Generator {}, flags: SA_RESTART }),
-  {
-    source: `
-static void do_nothing(int number) { (void)number; }
-static int catch_and_restart(int number) {
-  struct sigaction action = {.sa_handler = do_nothing, .sa_flags = SA_RESTART};
-  sigemptyset(&action.sa_mask);
-  return sigaction(number, &action, NULL);
-}`,
-  },
+/** Catches a signal with a handler that does nothing. */
+export const catchSignal: (signal: Integer, flags: Integer) => Result = defineCall(
+  (signal, flags) => `set_handler(${signal}, do_nothing, ${flags})`,
+  ({ sys }, signal, flags) => sys.sigaction(signal, { *handler(): Generator {}, flags }),
+  { uses: [SET_HANDLER], source: "static void do_nothing(int number) { (void)number; }" },
 );
 
 const REPAIR: CHelper = {
+  uses: PAGE.helpers,
   source: `
 static volatile int fault_count, fault_code;
 static char *volatile fault_address;
 
 /* Notes a fault, and puts a new, writable page where it happened. */
 static void repair(int number, siginfo_t *info, void *context) {
-  long size = sysconf(_SC_PAGESIZE);
   (void)number, (void)context;
   fault_count++;
   fault_code = info->si_code;
   fault_address = info->si_addr;
-  mmap(fault_address - (unsigned long)fault_address % size, size, PROT_READ | PROT_WRITE,
+  mmap(fault_address - (unsigned long)fault_address % PAGE, PAGE, PROT_READ | PROT_WRITE,
        MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0);
 }
 

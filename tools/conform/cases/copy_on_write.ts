@@ -1,17 +1,8 @@
 // After fork, nobody's stores to private memory reach anybody else.
 
 import { CONSTANTS, PAGE } from "../calls/constants.ts";
-import {
-  load,
-  mprotect,
-  munmap,
-  newFile,
-  newPages,
-  pread,
-  READ_WRITE,
-  SHARED,
-  store,
-} from "../calls/memory.ts";
+import { newFile, pread } from "../calls/files.ts";
+import { load, mprotect, munmap, newPages, READ_WRITE, SHARED, store } from "../calls/memory.ts";
 import { type Case, posix } from "../case.ts";
 import type { Pointer } from "../expression.ts";
 import type { Steps } from "../steps.ts";

@@ -1,17 +1,8 @@
 // What a bad access raises, and what a handler is told.
 
 import { CONSTANTS, NULL, PAGE } from "../calls/constants.ts";
-import {
-  load,
-  mmap,
-  mprotect,
-  munmap,
-  newFile,
-  newPages,
-  pread,
-  pwrite,
-  store,
-} from "../calls/memory.ts";
+import { newFile, pread, pwrite } from "../calls/files.ts";
+import { load, mmap, mprotect, munmap, newPages, store } from "../calls/memory.ts";
 import {
   blockSignal,
   faultAddress,

@@ -1,12 +1,12 @@
 // mmap, munmap and mprotect.
 
 import { CONSTANTS, NULL, PAGE } from "../calls/constants.ts";
+import { newFile } from "../calls/files.ts";
 import {
   load,
   mmap,
   mprotect,
   munmap,
-  newFile,
   newPages,
   PRIVATE,
   READ_WRITE,

@@ -2,11 +2,11 @@
 
 import { CONSTANTS } from "../calls/constants.ts";
 import { getpid, nap, now } from "../calls/processes.ts";
-import { catchAndRestart, kill } from "../calls/signals.ts";
-import type { Expression, Result } from "../expression.ts";
+import { catchSignal, kill } from "../calls/signals.ts";
+import type { Expression, Integer, Result } from "../expression.ts";
 import type { Steps } from "../steps.ts";
 
-const { SIGUSR1 } = CONSTANTS;
+const { SA_RESTART, SIGUSR1 } = CONSTANTS;
 
 /** A timestamp must lie between `start` and now. A kernel's clock may lag libc's by a tick. */
 export function expectSince(t: Steps, stamp: Expression<"long">, start: Expression<"long">): void {
@@ -15,11 +15,11 @@ export function expectSince(t: Steps, stamp: Expression<"long">, start: Expressi
 }
 
 /**
- * Catches `SIGUSR1` under `SA_RESTART`, and starts a child that sends it once a millisecond, so
- * that one arrives whenever the caller blocks.
+ * Catches `SIGUSR1`, by default under `SA_RESTART`, and starts a child that sends it once a
+ * millisecond, so that one arrives whenever the caller blocks.
  */
-export function startPest(t: Steps, signals: number = 5000): Result {
-  t.do(catchAndRestart(SIGUSR1));
+export function startPest(t: Steps, signals: number = 5000, flags: Integer = SA_RESTART): Result {
+  t.do(catchSignal(SIGUSR1, flags));
   const parent = t.let("parent", getpid());
   return t.fork("pest", () =>
     t.repeat(signals, () => {
