@@ -19,7 +19,7 @@ export interface Pager {
   readonly reverseMap: PageUsers;
   /** Why `makeRoom` last failed. */
   readonly shortage: string;
-  /** Set if it must hear of every use of a frame. Nothing may then bypass the MMU. */
+  /** Set if it must hear of every use of a frame, even by code that does not ask the MMU. */
   readonly onReference: ((frame: number) => void) | undefined;
 
   /** Evicts a page, if a new page or table could not have a frame otherwise. False if none can go. */
@@ -38,8 +38,8 @@ export interface Pager {
   unpin(frame: number): void;
   /** Keeps it there until `endAccess`, so that an access to several pages gets them all at last. */
   hold(frame: number): void;
-  /** An instruction, a script's access or a piece of the kernel's copying has been done. */
-  endAccess(): void;
+  /** An instruction, a script's access or a piece of the kernel's copying has been done; or several have. */
+  endAccess(count?: number): void;
 }
 
 /** Hears of who comes to use a page, and of who stops. */

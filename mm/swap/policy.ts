@@ -42,7 +42,7 @@ export interface ResidentFrames {
 export interface ReplacementPolicy {
   /** A page has come into a frame: a new one, or one from swap. */
   onLoad?(frame: number, frames: ResidentFrames): void;
-  /** A frame's page is used. With this method every fetch, load and store is told, and binaries run much more slowly. */
+  /** A frame's page is used. Of several uses in a row, some may be left out. With this method, binaries run much more slowly. */
   onReference?(frame: number, frames: ResidentFrames): void;
   /** A page has left its frame: it has been evicted, or nobody needs it any more. */
   onFree?(frame: number): void;

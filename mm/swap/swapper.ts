@@ -134,8 +134,8 @@ export class Swapper implements Pager {
     this.reverseMap.pages[frame]!.heldAt = this.#accesses;
   }
 
-  endAccess(): void {
-    this.#accesses++;
+  endAccess(count: number = 1): void {
+    this.#accesses += count;
   }
 
   /** Evicts the policy's choice, or says why no page can go. */

@@ -3,10 +3,11 @@
 import { Unavailable } from "../support/host.ts";
 import { growth } from "./growth.ts";
 import { memory } from "./memory.ts";
+import { paging } from "./paging.ts";
 import { binaries, exploring, races, scripts, startup, sweeping } from "./speed.ts";
 import { row } from "./timing.ts";
 
-const PARTS = { scripts, exploring, sweeping, binaries, races, startup, growth, memory };
+const PARTS = { scripts, exploring, sweeping, binaries, races, paging, startup, growth, memory };
 
 const unknown = Deno.args.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) {

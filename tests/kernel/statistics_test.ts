@@ -9,6 +9,7 @@ import { install } from "../../machine/install.ts";
 import { standardModules } from "../../machine/standard_modules.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { clock } from "../../mm/swap/policies/clock.ts";
+import { lru } from "../../mm/swap/policies/lru.ts";
 import { Hardware } from "../../userland/riscv/mod.ts";
 import { Translator } from "../../userland/riscv/translate/translator.ts";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
@@ -122,13 +123,13 @@ Deno.test("watching a run does not change its counts", () => {
 hostTest("they are the same whether code was translated or not", async (folder) => {
   const binary = await crossBuild(folder, "-pthread", `${ROOT}/userland/programs/c/threads.c`);
   const FRAMES = 1024;
-  const statisticsOf = (translator, tlb, resident) => {
+  const statisticsOf = (translator, tlb, resident, policy) => {
     const hardware = new Hardware(FRAMES, translator, undefined, tlb);
     const kernel = bootKernelWith({
       memory: new PhysicalMemory(hardware.ram, undefined, hardware.tlb),
       modules: [
         ...standardModules({ streams: { read: () => 0, write: (_, { length }) => length } }),
-        ...resident ? [swapModule({ slots: FRAMES, resident, policy: clock })] : [],
+        ...resident ? [swapModule({ slots: FRAMES, resident, policy })] : [],
       ],
       checkEverySyscall: false,
     });
@@ -143,9 +144,11 @@ hostTest("they are the same whether code was translated or not", async (folder) 
     assertEquals(status, 0);
     return statistics;
   };
-  for (const [tlb, resident] of [[undefined], [1], [4], [16, 12], [undefined, 5]]) {
+  for (
+    const terms of [[undefined], [1], [4], [16, 12, clock], [undefined, 5, clock], [64, 8, lru]]
+  ) {
     const translator = new Translator(FRAMES * 4096, 300);
-    assertEquals(statisticsOf(translator, tlb, resident), statisticsOf(undefined, tlb, resident));
+    assertEquals(statisticsOf(translator, ...terms), statisticsOf(undefined, ...terms));
     assert(translator.pc !== 0, "translated code ran");
   }
   const options = { resident: 12, replace: "lru" };

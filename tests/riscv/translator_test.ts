@@ -5,6 +5,7 @@ import { Machine } from "kernlet";
 import { allIds } from "../../kernel/process/credentials.ts";
 import { seededRandom } from "../../kernel/random.ts";
 import { run } from "../../kernel/run.ts";
+import { swapModule } from "../../kernel/swap/mod.ts";
 import { install } from "../../machine/install.ts";
 import { PhysicalMemory } from "../../mm/physical_memory.ts";
 import { decode } from "../../userland/riscv/decode/decode.ts";
@@ -57,11 +58,12 @@ function randomProgram(seed) {
   );
 }
 
-function finalState(program, maxSteps, translator) {
+function finalState(program, maxSteps, translator, policy) {
   const hardware = new Hardware(FRAMES, translator);
   const kernel = bootKernelWith({
     memory: new PhysicalMemory(hardware.ram, undefined, hardware.tlb),
   });
+  if (policy) swapModule({ slots: 1, resident: FRAMES, policy })(kernel);
   const credentials = { uid: allIds(0), gid: allIds(0), groups: [] };
   const executable = hardware.binaryFormat(install(kernel, credentials, "/program", program));
   const { outcome, steps } = run(kernel, { executable, argv: [], credentials, maxSteps });
@@ -76,6 +78,26 @@ Deno.test("random programs end in the same state, interpreted or translated", ()
     const translator = new Translator(FRAMES * 4096, seed % 2 ? 0 : 700);
     assertEquals(finalState(program, 60 + seed, translator), interpreted, `seed ${seed}`);
     assertEquals(interpreted.outcome, "step-limit");
+    assert(translator.pc !== 0, "translated code ran");
+  }
+});
+
+Deno.test("a policy hears of the same pages in the same order, and leaves each at the same time", () => {
+  const heard = (program, translator) => {
+    const spans = [];
+    const policy = (now) => ({
+      onReference(frame) {
+        if (spans.at(-1)?.frame !== frame) spans.push({ frame });
+        spans.at(-1).last = now();
+      },
+    });
+    finalState(program, 100, translator, policy);
+    assert(spans.length > 1000);
+    return spans;
+  };
+  for (let seed = 1; seed <= 5; seed++) {
+    const translator = new Translator(FRAMES * 4096, 0);
+    assertEquals(heard(randomProgram(seed), translator), heard(randomProgram(seed)));
     assert(translator.pc !== 0, "translated code ran");
   }
 });

@@ -18,6 +18,7 @@ import type { Instruction } from "./decode/instruction.ts";
 import type { CodeMap } from "./elf/code_map.ts";
 import { type Core, execute } from "./execute/execute.ts";
 import { Registers, SP } from "./registers.ts";
+import { tellLog } from "./translate/access_log.ts";
 import { SHARED_ACCESS_COST, STEP_INSTRUCTIONS } from "./translate/micro_tlb.ts";
 import type { Translator } from "./translate/translator.ts";
 
@@ -124,7 +125,11 @@ export class Cpu implements Core {
       bus.space = space;
       bus.ownStack = thread.ownStack;
     }
-    if (this.translator) this.translator.limitsLoads = turn.points !== undefined;
+    if (this.translator) {
+      const { extras } = this.translator;
+      extras.limitsLoads = turn.points !== undefined;
+      extras.logsAccesses = space.memory.pager?.onReference !== undefined;
+    }
     this.#marksAllocators = turn.refusesAllocation !== undefined;
     const trapsOthers = this.watch.prepare(thread, turn);
     if (switches || trapsOthers || space.changes + space.table.changes !== this.#changes) {
@@ -139,9 +144,8 @@ export class Cpu implements Core {
   }
 
   #runToTrap(thread: Occupant, turn: Turn): Trap {
-    const { registers, bus, bus: { probe }, watch } = this;
+    const { registers, bus, bus: { probe }, translator, watch } = this;
     const { counts, pager } = thread.space.memory;
-    const translator = pager?.onReference ? undefined : this.translator;
     for (let arrived = true;;) {
       if (probe?.before(this.#fullFuel - this.#fuel)) return STOP;
       let page = this.#pageAt(registers.pc);
@@ -153,7 +157,10 @@ export class Cpu implements Core {
         this.#fuel = translator.run(page, (registers.pc - page.address) >> 1, this.#fuel);
         registers.pc = translator.pc;
         counts.tlbHits += translator.lookups;
-        if (translator.lookups > 0) pager?.endAccess();
+        if (pager && translator.lookups > 0) {
+          if (pager.onReference) tellLog(pager, translator, this.#frame);
+          else pager.endAccess();
+        }
         if (translator.jumped && this.#fuel <= 0) return PREEMPTION;
         if ((arrived = translator.jumped)) continue;
         // It has stopped at an instruction that it cannot run, perhaps in another page.

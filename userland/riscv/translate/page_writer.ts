@@ -20,6 +20,7 @@ import { PAGE_SIZE } from "../../../abi/mman.ts";
 import type { Access } from "../../../mm/mmu.ts";
 import type { CodePage } from "../code_cache.ts";
 import type { Instruction } from "../decode/instruction.ts";
+import { LOG_ENTRY_SIZE } from "./access_log.ts";
 import { ARITHMETIC, CONDITIONS } from "./arithmetic.ts";
 import { isTranslatable } from "./entries.ts";
 import { ENTRIES, ENTRY_SIZE, EXTRA, LIMIT, LIMITED, TABLES, VALUE } from "./micro_tlb.ts";
@@ -33,11 +34,22 @@ export interface Places {
   readonly jumped: number;
   /** Where it adds up its fetches, loads and stores. */
   readonly lookups: number;
+  /** Where it leaves the length of its log, and where that is. */
+  readonly logged: number;
+  readonly log: number;
   readonly microTlb: number;
 }
 
+/** What makes code longer, and so is written only where it is needed. */
+export interface Extras {
+  /** It makes the loads that an entry's limit allows. Only a search has such. */
+  limitsLoads: boolean;
+  /** See `access_log.ts`. */
+  logsAccesses: boolean;
+}
+
 // The locals. Those from X on hold copies of the registers.
-const [SLOT, FUEL, ENTRY, LOOKUPS, ADDRESS, X] = [0, 1, 2, 3, 4, 5];
+const [SLOT, FUEL, ENTRY, LOOKUPS, LOGGED, ADDRESS, X] = [0, 1, 2, 3, 4, 5, 6];
 
 type Label = "interpret" | "unknown" | "jump" | "dispatch" | "again" | "if" | number;
 
@@ -46,9 +58,9 @@ export function writePage(
   page: CodePage,
   entries: readonly number[],
   places: Places,
-  limitsLoads: boolean,
+  extras: Extras,
 ): Uint8Array<ArrayBuffer> {
-  return assemble(2, 1 + 32, new PageWriter(page, entries, places, limitsLoads).write());
+  return assemble(3, 1 + 32, new PageWriter(page, entries, places, extras).write());
 }
 
 class PageWriter {
@@ -68,13 +80,13 @@ class PageWriter {
     private readonly page: CodePage,
     private readonly entries: readonly number[],
     private readonly places: Places,
-    private readonly limitsLoads: boolean,
+    private readonly extras: Extras,
   ) {
     this.#isEntry = new Set(entries);
   }
 
   write(): Code {
-    const { entries, page, places } = this;
+    const { entries, page, places, extras } = this;
     this.#open(OP.block, "interpret");
     this.#open(OP.block, "unknown");
     this.#open(OP.block, "jump");
@@ -94,30 +106,9 @@ class PageWriter {
     const tally = [
       [i32(0), i32(0), access(OP.i32Load, places.lookups)],
       [OP.get, LOOKUPS, OP.i32Add, access(OP.i32Store, places.lookups)],
+      extras.logsAccesses ? [i32(0), OP.get, LOGGED, access(OP.i32Store, places.logged)] : [],
     ];
-    this.#code.push(
-      tally,
-      OP.get,
-      FUEL,
-      i32(0),
-      OP.i32GtS,
-      OP.if,
-      this.#lookUp("fetch", 1),
-      OP.eq,
-      OP.if,
-    );
-    this.#code.push(
-      OP.get,
-      ADDRESS,
-      OP.wrap,
-      i32(PAGE_SIZE - 1),
-      OP.i32And,
-      i32(1),
-      OP.i32ShrU,
-      OP.get,
-      FUEL,
-    );
-    this.#code.push(this.#field("fetch", VALUE), OP.returnCallIndirect, OP.end, OP.end);
+    this.#code.push(tally, extras.logsAccesses ? [] : this.#goOnInTarget());
     const slotAddress = [OP.get, SLOT, OP.extendU, i64(1), OP.shl, i64(page.address), OP.add];
     const leave = (pc: Code, jumped: number): Code => [
       [i32(0), pc, access(OP.sd, places.pc)],
@@ -131,6 +122,15 @@ class PageWriter {
     this.#close();
     this.#code.push(tally, leave(slotAddress, 0));
     return this.#code;
+  }
+
+  /** Code that calls the function of ADDRESS's page, if there is fuel and that page is translated. */
+  #goOnInTarget(): Code {
+    return [
+      [OP.get, FUEL, i32(0), OP.i32GtS, OP.if, this.#lookUp("fetch", 1), OP.eq, OP.if],
+      [OP.get, ADDRESS, OP.wrap, i32(PAGE_SIZE - 1), OP.i32And, i32(1), OP.i32ShrU],
+      [OP.get, FUEL, this.#field("fetch", VALUE), OP.returnCallIndirect, OP.end, OP.end],
+    ];
   }
 
   #writeEntry(entry: number): void {
@@ -161,7 +161,7 @@ class PageWriter {
   /** The page's last instruction, behind a check that the next page still starts with its rest. */
   #expectStraddling(slot: number): Instruction | undefined {
     const { straddling, address } = this.page;
-    if (!straddling) return undefined;
+    if (!straddling || this.extras.logsAccesses) return undefined;
     this.#code.push(i64(address + PAGE_SIZE), OP.set, ADDRESS, this.#lookUp("fetch", 1), OP.ne);
     this.#code.push(this.#field("fetch", EXTRA), i32(straddling.rest), OP.i32Sub, OP.i32Or);
     this.#open(OP.if, "if");
@@ -227,16 +227,27 @@ class PageWriter {
       OP.ne,
     ]);
     this.#open(OP.if, "if");
-    if (kind === "store" || this.limitsLoads) {
+    if (kind === "store" || this.extras.limitsLoads) {
       this.#code.push(this.#isWithinLimit(kind, size), OP.brIf, this.#depth("if"));
     }
     this.#handOver(slot);
     this.#close();
     this.#code.push(spend(this.#field(kind, EXTRA)));
-    this.#accesses++;
     const physical = [OP.get, ADDRESS, OP.wrap, this.#field(kind, VALUE), OP.i32Add];
+    if (this.extras.logsAccesses) this.#log(physical);
+    this.#accesses++;
     if (kind === "load") this.#set(rd, [physical, access(opcode, 0)]);
     else this.#code.push([physical, this.#get(rs2), access(opcode, 0)]);
+  }
+
+  #log(physical: Code): void {
+    const { log } = this.places;
+    const lookups = [OP.get, LOOKUPS, i32(this.#count + this.#accesses), OP.i32Add];
+    this.#code.push(
+      [OP.get, LOGGED, physical, access(OP.i32Store, log)],
+      [OP.get, LOGGED, lookups, access(OP.i32Store, log + 4)],
+      [OP.get, LOGGED, i32(LOG_ENTRY_SIZE), OP.i32Add, OP.set, LOGGED],
+    );
   }
 
   /** Finds the entry for ADDRESS, and pushes the two values that are equal on an aligned hit. */

@@ -2,9 +2,10 @@
 
 import { PAGE_SIZE } from "../../../abi/mman.ts";
 import { type CodePage, MAX_PAGES } from "../code_cache.ts";
+import { LOG_ENTRY_SIZE, LOG_FUEL, LOG_SIZE } from "./access_log.ts";
 import { findEntries } from "./entries.ts";
 import { MICRO_TLB_SIZE, MicroTlb } from "./micro_tlb.ts";
-import { type Places, writePage } from "./page_writer.ts";
+import { type Extras, type Places, writePage } from "./page_writer.ts";
 
 const WASM_PAGE = 2 ** 16;
 /** Translating a page costs about as much as interpreting this many instructions. */
@@ -16,8 +17,9 @@ export class Translator {
   readonly buffer: ArrayBuffer;
   readonly registers: BigInt64Array;
   readonly microTlb: MicroTlb;
-  /** Whether new code makes the loads that an entry's limit allows. Only a search has such, and the code is longer. */
-  limitsLoads = false;
+  readonly log: Int32Array;
+  /** What new code does beside running. Its logging must not change, since the CPU relies on that. */
+  readonly extras: Extras = { limitsLoads: false, logsAccesses: false };
   readonly #places: Places;
   readonly #exit: Int32Array;
   readonly #imports: { memory: WebAssembly.Memory; table: WebAssembly.Table };
@@ -30,9 +32,11 @@ export class Translator {
       pc,
       jumped: pc + 8,
       lookups: pc + 12,
+      logged: pc + 16,
       microTlb: ramSize + PAGE_SIZE,
+      log: ramSize + PAGE_SIZE + MICRO_TLB_SIZE,
     };
-    const pages = Math.ceil((places.microTlb + MICRO_TLB_SIZE) / WASM_PAGE);
+    const pages = Math.ceil((places.log + LOG_SIZE) / WASM_PAGE);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     this.#imports = {
       memory,
@@ -40,7 +44,8 @@ export class Translator {
     };
     this.buffer = memory.buffer as ArrayBuffer;
     this.registers = new BigInt64Array(this.buffer, places.registers, 32);
-    this.#exit = new Int32Array(this.buffer, pc, 4);
+    this.#exit = new Int32Array(this.buffer, pc, 5);
+    this.log = new Int32Array(this.buffer, places.log, LOG_SIZE / 4);
     this.microTlb = new MicroTlb(this.buffer, places.microTlb);
   }
 
@@ -59,6 +64,11 @@ export class Translator {
     return this.#exit[3] >>> 0;
   }
 
+  /** How many loads and stores it has logged. */
+  get logged(): number {
+    return this.#exit[4] / LOG_ENTRY_SIZE;
+  }
+
   /** Whether translated code can start at a slot. If not, the page gets hotter. */
   canRun(page: CodePage, slot: number, arrivedByJump: boolean): boolean {
     if (page.translated?.entries[slot]) return true;
@@ -75,12 +85,13 @@ export class Translator {
   run(page: CodePage, slot: number, fuel: number): number {
     this.microTlb.set("fetch", page.address, page.id, page.halves[0]);
     this.#exit[3] = 0;
-    return page.translated!.run(slot, fuel);
+    const given = this.extras.logsAccesses ? Math.min(fuel, LOG_FUEL) : fuel;
+    return fuel - given + page.translated!.run(slot, given);
   }
 
   #translate(page: CodePage): void {
     const slots = findEntries(page);
-    const module = new WebAssembly.Module(writePage(page, slots, this.#places, this.limitsLoads));
+    const module = new WebAssembly.Module(writePage(page, slots, this.#places, this.extras));
     const run = new WebAssembly.Instance(module, { k: this.#imports }).exports.run as (
       slot: number,
       fuel: number,
