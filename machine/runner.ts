@@ -12,11 +12,8 @@ import { allIds } from "../kernel/process/credentials.ts";
 import type { Death, Report } from "../kernel/report/report.ts";
 import { run } from "../kernel/run.ts";
 import { type Chooser, randomChooser, roundRobin } from "../kernel/scheduling/chooser.ts";
-import { UsageError } from "../kernel/usage_error.ts";
 import { PhysicalMemory } from "../mm/physical_memory.ts";
-import { Forecast, MAX_SPANS } from "../mm/swap/forecast.ts";
 import { clock } from "../mm/swap/policies/clock.ts";
-import { optimal, rehearsal } from "../mm/swap/policies/optimal.ts";
 import { Hardware } from "../userland/riscv/mod.ts";
 import type { Probe } from "../userland/riscv/probe.ts";
 import { Translator } from "../userland/riscv/translate/translator.ts";
@@ -32,12 +29,12 @@ import { plugIn } from "./modules/plug_in.ts";
 import type { Differences } from "./older_versions/mod.ts";
 import { checkOptions, DEFAULT_MEMORY, type MachineOptions, type Program } from "./options.ts";
 import { type PolicyMaker, swapModules } from "./paging.ts";
+import { runWithForesight } from "./rehearsal.ts";
 import { standardModules } from "./standard_modules.ts";
 import { Streams } from "./streams.ts";
 import { type LibraryListener, mountSysroot } from "./sysroot.ts";
 
 const DEFAULT_ID = 1000;
-const MAX_REHEARSED_INPUT = 2 ** 28;
 
 /** How one run differs from what the options say. The lab works through this. */
 export interface Steering extends ConsoleSteering {
@@ -90,52 +87,30 @@ export class Runner {
   }
 
   run(program: Program, argv: readonly string[], steering: Steering = {}): Report {
-    const input = new HostInput(this.options.stdin);
+    const { stdin, replace, resident = Infinity, shouldStop } = this.options;
+    const input = new HostInput(stdin);
     const keyboard = steering.keyboard && new RememberedKeyboard(steering.keyboard);
     const first = keyboard ? { ...steering, keyboard } : steering;
+    const again = (): Steering => ({ ...steering, keyboard: keyboard?.again() });
     try {
-      return this.options.replace === "optimal"
-        ? this.#runTwice(program, argv, first, input, keyboard)
-        : this.#boot(program, argv, first, { input: input.read });
+      if (replace !== "optimal") return this.#boot(program, argv, first, { input: input.read });
+      return runWithForesight(Math.min(resident, this.#frameCount / 2), input, {
+        rehearse: (foreseeing, isTooLong) => {
+          const unheard = { ...first, ...UNHEARD, chooser: undefined };
+          this.#silent((steps) => isTooLong() || !!shouldStop?.(steps))
+            .#boot(program, argv, unheard, { input: input.read, foreseeing });
+        },
+        perform: (foreseeing) =>
+          this.#boot(program, argv, again(), { input: input.again(), foreseeing }),
+      });
     } catch (error) {
       // Noting every call's line is slow. Runs repeat, so a second, silent one finds the line.
       if (error instanceof ForgottenYield) {
-        const quiet = { ...steering, keyboard: keyboard?.again(), ...UNHEARD };
         const boot = { input: input.again(), locateCalls: true, foreseeing: clock };
-        this.#silent(undefined).#boot(program, argv, quiet, boot);
+        this.#silent(undefined).#boot(program, argv, { ...again(), ...UNHEARD }, boot);
       }
       throw error;
     }
-  }
-
-  /** The `optimal` policy learns the future from a first run. */
-  #runTwice(
-    program: Program,
-    argv: readonly string[],
-    steering: Steering,
-    input: HostInput,
-    keyboard: RememberedKeyboard | undefined,
-  ): Report {
-    const { resident = Infinity, shouldStop } = this.options;
-    const forecast = new Forecast(Math.min(resident, this.#frameCount / 2));
-    input.limit = MAX_REHEARSED_INPUT;
-    const unheard = { ...steering, ...UNHEARD, chooser: undefined };
-    this.#silent((steps) => forecast.isFull || input.isPastLimit || !!shouldStop?.(steps))
-      .#boot(program, argv, unheard, {
-        input: input.read,
-        foreseeing: (now) => rehearsal(forecast, now),
-      });
-    if (forecast.isFull || input.isPastLimit) {
-      const why = forecast.isFull
-        ? `turns to another page more than ${MAX_SPANS} times`
-        : `reads more than ${MAX_REHEARSED_INPUT} bytes of input`;
-      throw new UsageError(`the program is too long for the optimal policy: it ${why}`);
-    }
-    const report = this.#boot(program, argv, { ...steering, keyboard: keyboard?.again() }, {
-      input: input.again(),
-      foreseeing: (now) => optimal(forecast, now),
-    });
-    return forecast.guesses > 0 ? { ...report, guessedEvictions: forecast.guesses } : report;
   }
 
   /** The same machine, for a run that nobody is to see. */

@@ -16,11 +16,8 @@ import type { PageEntry, ReplacementPolicy } from "../../mm/swap/policy.ts";
 import { GuardedAllocator } from "./guarded_allocator.ts";
 import { KernelCaller, pageEntryOf } from "./kernel_caller.ts";
 import type { Module, ModuleParts, ModuleSyscall, Scheduler } from "./module.ts";
+import { startModule } from "./start_module.ts";
 
-const FUNCTIONS = ["scheduler", "onPageFault", "onFork", "onExit", "check"] as const;
-const PARTS = ["syscalls", "allocator", "replacement", ...FUNCTIONS];
-const ALLOCATOR_METHODS = ["allocate", "retain", "release", "references"] as const;
-const POLICY_METHODS = ["pickVictim", "onLoad", "onReference", "onFree"] as const;
 const ARGUMENT_TYPES = { int: arg.int, size: arg.size, address: arg.address };
 const MAX_NUMBER = 1023;
 
@@ -37,7 +34,7 @@ export interface PluggedIn {
 /** Starts the modules. Throws `UsageError` for one that is not well formed. */
 export function plugIn(modules: readonly Module[], frameCount: number): PluggedIn {
   if (modules.length === 0) return { modules: [], numbers: SYSCALL_NUMBERS };
-  const all = modules.map((module) => start(module, frameCount));
+  const all = modules.map((module) => startModule(module, frameCount));
   const allocator = all.findLast((parts) => parts.allocator)?.allocator;
   const scheduler = all.findLast((parts) => parts.scheduler)?.scheduler;
   const numbers = all.reduce(withNumbers, SYSCALL_NUMBERS);
@@ -72,28 +69,6 @@ function tellOfFaults(kernel: Kernel, parts: ModuleParts): void {
     const pageEntry = (at: number): PageEntry | undefined => pageEntryOf(pid, space, at);
     parts.onPageFault!({ pid, address, access, resolution, pageEntry });
   };
-}
-
-function start(module: Module, frameCount: number): ModuleParts {
-  const parts = typeof module === "function" ? module({ frameCount }) : undefined;
-  if (typeof parts !== "object" || !parts) {
-    throw new UsageError("a module must be a function that returns its parts");
-  }
-  const unknown = Object.keys(parts).find((name) => !PARTS.includes(name));
-  if (unknown) {
-    throw new UsageError(`a module has no part "${unknown}"; the parts are ${PARTS.join(", ")}`);
-  }
-  const missing = parts.allocator &&
-    ALLOCATOR_METHODS.find((name) => typeof parts.allocator![name] !== "function");
-  if (missing) throw new UsageError(`a module's allocator lacks the method ${missing}`);
-  const odd = FUNCTIONS.find((name) => parts[name] && typeof parts[name] !== "function");
-  if (odd) throw new UsageError(`a module's ${odd} must be a function`);
-  const unfit = parts.replacement && POLICY_METHODS.find((name) => {
-    const method = parts.replacement![name];
-    return typeof method !== "function" && (method !== undefined || name === "pickVictim");
-  });
-  if (unfit) throw new UsageError(`a module's replacement policy lacks the method ${unfit}`);
-  return parts;
 }
 
 function withNumbers(

@@ -87,6 +87,8 @@ Deno.test("a module that is not well formed is refused", () => {
   for (
     const [options, message] of [
       [{ modules: [{}] }, "must be a function"],
+      [{ modules: [() => ({ onPageFault: true })] }, "onPageFault must be a function"],
+      [{ modules: [() => ({ replacement: {} })] }, "lacks the method pickVictim"],
       [{ modules: [() => ({ syscall: {} })] }, 'no part "syscall"'],
       [{ modules: [() => ({ allocator: { allocate() {} } })] }, "lacks the method retain"],
       [withCall("fresh", { handler }), "needs a number"],

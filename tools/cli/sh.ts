@@ -2,6 +2,7 @@
 
 import type { Command } from "commander";
 import { posix } from "node:path";
+import { UsageError } from "../../mod.ts";
 import { LOGIN } from "../../userland/programs/mod.ts";
 import { addRunFlags, run, type RunFlags } from "./run.ts";
 
@@ -20,6 +21,11 @@ export function addShellCommand(kernlet: Command): void {
     .description(`start a shell, in ${HOME}`)
     .action((programs: string[], { c: command, ...flags }: RunFlags & { c?: string }) => {
       const { bin = [], cwd = HOME, env } = flags;
+      if (flags.replace === "optimal" && command === undefined && Deno.stdin.isTerminal()) {
+        throw new UsageError(
+          "the optimal policy makes a silent run first, so you would type blind; give the commands with -c",
+        );
+      }
       return run({
         program: LOGIN,
         args: command === undefined ? [] : ["-c", command],
