@@ -84,6 +84,7 @@ async function tryCommand(command, project, env = {}) {
   });
   assertStringIncludes(debugged.stdout, "$QC2#");
   assertEquals((await kernlet("conform", "export", "suite")).code, 0);
+  assertEquals((await kernlet("conform", "export", "--no-libc", "kit")).code, 0);
   assert((await Deno.stat(join(project, "suite/shmat-counts.c"))).isFile);
 }
 

@@ -2,22 +2,11 @@
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { Machine } from "kernlet";
-import { BECOME } from "../../tools/conform/calls/processes.ts";
 import { CASES } from "../../tools/conform/cases/mod.ts";
 import { exportCases } from "../../tools/conform/export_cases.ts";
 import { runCases } from "../../tools/conform/run_cases.ts";
 import { CROSS_CC, execute, hostTest, outputOf } from "../support/host.ts";
-import { suiteTest } from "./host.ts";
-
-const NEED_ROOT = CASES.filter(({ steps }) => steps.helpers.includes(BECOME)).map(({ name }) =>
-  name
-);
-const UNLIKE_LINUX = [
-  "shmat-past-user-space",
-  "shmat-rounded-past-user-space",
-  "shmat-rounded-to-zero",
-  "shmat-too-many",
-];
+import { NEED_ROOT, suiteTest, summaryOnLinux, UNLIKE_LINUX } from "./host.ts";
 
 Deno.test("there are at least 100 cases, each with its own name and one sentence", () => {
   assert(CASES.length >= 100);
@@ -48,6 +37,7 @@ suiteTest(
       assertEquals(named("^1\\.\\.1\n(?:not )?ok 1 - ([a-z-]+):"), CASES.map(({ name }) => name));
       assertEquals(named("^not ok 1 - ([a-z-]+):.* # TODO "), UNLIKE_LINUX);
       assertEquals(named("^ok 1 - ([a-z-]+):.* # SKIP "), root ? [] : NEED_ROOT);
+      assertEquals(stdout.split("\n").at(-2), summaryOnLinux(root));
     }
   },
 );

@@ -74,6 +74,23 @@ folderTest("export --posix makes its folder, and replaces it only with --force",
   assertEquals((await kernlet([...args, "--force"], cwd)).code, 0);
 });
 
+folderTest("export --no-libc writes the chosen cases, and never replaces a port", async (cwd) => {
+  const args = ["conform", "export", "--no-libc", "my kit", "--only"];
+  const read = (name) => readFileSync(`${cwd}/my kit/${name}`, "utf8");
+  assertMatch(
+    (await kernlet([...args, "shmat-counts"], cwd)).stdout,
+    /^wrote a runner for 1 case /,
+  );
+  writeFileSync(`${cwd}/my kit/port.h`, "mine");
+  assertMatch((await kernlet([...args, "memfd-size"], cwd)).stderr, /--force replaces them/);
+  assert(read("cases.h").includes("shmat-counts"));
+  assertMatch(
+    (await kernlet([...args, "memfd-size", "--force"], cwd)).stdout,
+    /port.h is unchanged/,
+  );
+  assertEquals([read("port.h"), read("cases.h").includes("shmat-counts")], ["mine", false]);
+});
+
 for (const name of ["Makefile", "shmat-counts.c", "shmat-counts"]) {
   folderTest(`export writes nothing where there is a file named ${name}`, (folder) => {
     writeFileSync(`${folder}/${name}`, "mine");

@@ -1,8 +1,27 @@
 // Builds exported programs on the host's Linux, and runs them in a fresh IPC namespace.
 
+import { BECOME } from "../../tools/conform/calls/processes.ts";
 import type { Case } from "../../tools/conform/case.ts";
+import { CASES } from "../../tools/conform/cases/mod.ts";
 import { exportCases } from "../../tools/conform/export_cases.ts";
 import { AS_ROOT, execute, findNamespaces, HOST_CC, hostTest } from "../support/host.ts";
+
+export const NEED_ROOT = CASES.filter(({ steps }) => steps.helpers.includes(BECOME)).map((
+  { name },
+) => name);
+export const UNLIKE_LINUX = [
+  "shmat-past-user-space",
+  "shmat-rounded-past-user-space",
+  "shmat-rounded-to-zero",
+  "shmat-too-many",
+];
+
+/** The last line of a run of all cases on Linux. */
+export function summaryOnLinux(root: boolean) {
+  const skipped = root ? 0 : NEED_ROOT.length;
+  const passed = CASES.length - skipped - UNLIKE_LINUX.length;
+  return `# ${passed} passed, 0 failed, ${skipped} skipped, 4 where Linux differs from POSIX`;
+}
 
 /** An exported suite, in a folder whose name has a space. */
 export class HostSuite {
@@ -34,11 +53,12 @@ export function suiteTest(
   name: string,
   cases: readonly Case[],
   body: (suite: HostSuite) => Promise<void>,
+  options = {},
 ) {
   hostTest(name, async (folder) => {
     const namespaces = await findNamespaces();
     await execute(HOST_CC, ["--version"]);
-    exportCases(folder, cases);
+    exportCases(folder, cases, options);
     await body(new HostSuite(folder, namespaces));
   });
 }

@@ -3,87 +3,29 @@
 import { assertEquals, assertMatch, assertObjectMatch, assertThrows } from "@std/assert";
 import { KernelPanic, UsageError } from "kernlet";
 import { CONSTANTS, NULL } from "../../tools/conform/calls/constants.ts";
-import { load, newPages, store } from "../../tools/conform/calls/memory.ts";
-import { become, OWNER, STRANGER } from "../../tools/conform/calls/processes.ts";
-import { newQueue } from "../../tools/conform/calls/queues.ts";
-import { freeSpace, newSegment, segments, shmat } from "../../tools/conform/calls/segments.ts";
-import { newSet, semop } from "../../tools/conform/calls/semaphores.ts";
+import { load, newPages } from "../../tools/conform/calls/memory.ts";
+import { become, nap, OWNER, STRANGER } from "../../tools/conform/calls/processes.ts";
+import { freeSpace, newSegment, shmat } from "../../tools/conform/calls/segments.ts";
+import { newSet, semctl, semop } from "../../tools/conform/calls/semaphores.ts";
 import { posix } from "../../tools/conform/case.ts";
 import { defineCall } from "../../tools/conform/expression.ts";
 import { runCases } from "../../tools/conform/run_cases.ts";
 import { suiteTest } from "./host.ts";
+import { WRONG, WRONG_CASES } from "./wrong_cases.ts";
 
-const { EACCES, EINVAL, ENOMEM, SIGKILL } = CONSTANTS;
-const C_EINVAL = /-1 with errno 22 /;
+const { EINVAL, GETNCNT } = CONSTANTS;
 
-/** For each: its steps, then the expected and the actual result on kernlet, and then in C. */
-const WRONG = {
-  "wrong-value": [
-    (t, id) => t.expect(segments.status(id).nattch, "==", 1),
-    [/^1$/, /^0$/],
-    [/^== 1 /, /^0$/],
-  ],
-  "failure-is-no-value": [
-    (t) => t.expect(shmat(-1, NULL, 0), "!=", NULL),
-    [/^!= NULL/, /^-1 with EINVAL$/],
-    [/^!= NULL/, C_EINVAL],
-  ],
-  "wrong-errno": [
-    (t) => t.fails(shmat(-1, NULL, 0), EACCES),
-    [/^-1 with EACCES$/, /^-1 with EINVAL$/],
-    [/^-1 with EACCES$/, C_EINVAL],
-  ],
-  "neither-posix-nor-linux": [
-    (t) => t.fails(shmat(-1, NULL, 0), EACCES, { onLinux: ENOMEM }),
-    [/^-1 with EACCES$/, /^-1 with EINVAL$/],
-    [/^-1 with EACCES$/, C_EINVAL],
-  ],
-  "no-error": [
-    (t, id) => t.fails(shmat(id, NULL, 0), EINVAL),
-    [/^-1 with EINVAL$/, /^0x/],
-    [/^-1 with EINVAL$/, /^0x/],
-  ],
-  "failed-argument": [
-    (t) => t.fails(shmat(newSegment(0), NULL, 0), EINVAL),
-    [/^success$/, /^-1 with EINVAL$/],
-    [/^success$/, C_EINVAL],
-  ],
-  "no-fault": [
-    (t, id) => t.faults(store(shmat(id, NULL, 0), 1)),
-    [/^killed by SIGSEGV$/, /^exit status 0$/],
-    [/^killed by SIGSEGV$/, /^exit status 0$/],
-  ],
-  "wrong-death": [
-    (t) => t.wait(t.fork("child", () => t.do(load(NULL))), SIGKILL),
-    [/^killed by SIGKILL$/, /^killed by SIGSEGV$/],
-    [/^killed by SIGKILL$/, /^killed by signal 11$/],
-  ],
-  "wrong-in-child": [
-    (t, id) => t.wait(t.fork("child", () => t.expect(segments.status(id).nattch, ">=", 5))),
-    [/^>= 5$/, /^0$/],
-    [/^>= 5 /, /^0$/],
-  ],
-  "crash-beside-child": [
-    (t) => {
-      const lock = t.let("lock", newSet());
-      t.fork("sleeper", () => t.do(semop(lock, [0, -1])));
-      t.do(load(NULL));
-    },
-    [/^the case runs to its end$/, /killed by SIGSEGV/],
-    [/^the case runs to its end$/, /^signal 11$/],
-  ],
-};
-
-const WRONG_CASES = Object.entries(WRONG).map(([name, [body]]) =>
-  posix(name, "Wrong.", (t) => {
-    const id = t.let("id", newSegment());
-    for (const call of [newSet(), newQueue(), segments.tryStatus(id)]) t.do(call);
-    body(t, id);
-  })
-);
+const NAMES_OF_LAST_PID = `ls /dev/shm | grep -x "conform-$!" >&2`;
 
 const absent = defineCall(() => "syscall(-1)", ({ sys }) => sys.syscall("clone", 17, 0));
 const ABSENT_CALL = posix("absent-call", "Skips.", (t) => t.fails(absent(), EINVAL));
+const ABSENT_IN_CHILD = posix("absent-in-child", "Skips.", (t) => {
+  const id = t.let("id", newSet());
+  t.fork("child", () => t.do(absent()));
+  t.repeat(300, () => t.do(nap()));
+  t.expect(semctl(id, 0, GETNCNT), "==", 1);
+});
+const PASSES = posix("passes", "Passes.", (t) => t.do(newSet()));
 const USES_MMAP = posix("uses-mmap", "Skips.", (t) => t.do(newPages()));
 const CHANGES_USER = posix("changes-user", "Fails.", (t) => {
   t.do(become(OWNER, OWNER));
@@ -146,7 +88,11 @@ suiteTest(
   async (suite) => {
     assertEquals(await suite.build(), { code: 0, stdout: "", stderr: "" });
     for (const [name, [, , [expected, actual]]] of Object.entries(WRONG)) {
-      for await (const { code, stdout, stderr } of suite.run(`./${name}`)) {
+      for await (
+        const { code, stdout, stderr } of suite.run(
+          `./${name} & wait $!; code=$?; ${NAMES_OF_LAST_PID}; (exit $code)`,
+        )
+      ) {
         assertEquals([code, stderr], [1, ""], name);
         assertMatch(stdout, new RegExp(`^1\\.\\.1\n(# .*\n)+not ok 1 - ${name}: Wrong\\.\n$`));
         assertMatch(/^# expected: (.*)/m.exec(stdout)[1], expected);
@@ -158,7 +104,7 @@ suiteTest(
 
 suiteTest(
   "in C, what is missing is a skip, and make check fails if a program does",
-  [ABSENT_CALL, USES_MMAP, CHANGES_USER],
+  [ABSENT_CALL, USES_MMAP, CHANGES_USER, PASSES],
   async (suite) => {
     await Deno.mkdir(`${suite.folder}/sys`);
     await Deno.writeTextFile(`${suite.folder}/sys/mman.h`, "");
@@ -171,6 +117,24 @@ suiteTest(
         stdout,
         root ? /^# failed: changes-user$/m : /changes-user: .* # SKIP needs root/,
       );
+      const counts = root ? "1 passed, 1 failed, 2 skipped" : "1 passed, 0 failed, 3 skipped";
+      assertEquals(stdout.split("\n").at(-2), `# ${counts}`);
+    }
+    // An emulator that runs nothing has passed nothing.
+    for await (const { code, stdout } of suite.run("make -s check RUN=true")) {
+      assertEquals([code, stdout.split("\n").at(-2)], [2, "# 0 passed, 4 failed, 0 skipped"]);
+    }
+  },
+);
+
+suiteTest(
+  "in C, waiting in vain for a child that skipped is a skip",
+  [ABSENT_IN_CHILD],
+  async (suite) => {
+    await suite.build();
+    for await (const { code, stdout } of suite.run("./absent-in-child")) {
+      assertEquals(code, 0);
+      assertMatch(stdout, /^# in a child: .*ENOSYS.*\n(# .*\n)+ok 1 - .* # SKIP a child lacks/m);
     }
   },
 );

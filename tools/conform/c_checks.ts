@@ -145,13 +145,13 @@ enum { SUCCESS = 0 };
   } while (0)`,
 };
 
-/** A millisecond's sleep. */
+/** A sleep of less than a second. */
 export const NAP: CHelper = {
-  withoutLibc: "static void nap(void) { sleep_ms(1); }",
+  withoutLibc: "static void nap(long milliseconds) { sleep_ms(milliseconds); }",
   source: `
-static void nap(void) {
-  struct timespec millisecond = {.tv_nsec = 1000000};
-  nanosleep(&millisecond, NULL);
+static void nap(long milliseconds) {
+  struct timespec duration = {.tv_nsec = milliseconds * 1000000};
+  nanosleep(&duration, NULL);
 }`,
 };
 
@@ -159,9 +159,9 @@ static void nap(void) {
 export const AWAIT: CHelper = {
   uses: [EXPECT, NAP],
   source: `
-/* Gives another process five seconds to bring a value about. */
+/* Gives another process five seconds to bring a value about. Few naps suit a coarse clock. */
 #define AWAIT(actual, expected) do { \\
-    for (int naps_ = 0; naps_ < 5000 && (long)(actual) != (long)(expected); naps_++) nap(); \\
+    for (int naps_ = 1; naps_ <= 100 && (long)(actual) != (long)(expected); naps_++) nap(naps_); \\
     EXPECT(actual, ==, expected); \\
   } while (0)`,
 };

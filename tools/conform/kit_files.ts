@@ -5,7 +5,7 @@ import { type CHelper, inOrder } from "./c_helper.ts";
 import { cFunction, comment, fill, indent, wrap } from "./c_text.ts";
 import type { Case } from "./case.ts";
 import { callsHeader } from "./kit_calls.ts";
-import { constantsOf, defineLack, ifPortHas, needsOf } from "./port_needs.ts";
+import { defineLack, ifPortHas, macrosOf, needsOf } from "./port_needs.ts";
 
 /** The one file that a user changes. */
 export const PORT = "port.h";
@@ -19,15 +19,15 @@ export function kitFiles(cases: readonly Case[]): Map<string, string> {
   const files = new Map(
     COPIED.map((name) => [name, readFileSync(new URL(`kit/${name}`, import.meta.url), "utf8")]),
   );
-  const constants = constantsOf(files.get(PORT)!);
+  const macros = macrosOf(files.get(PORT)!);
   return files
-    .set("calls.h", callsHeader(constants.filter((name) => name.startsWith("E"))))
-    .set("cases.h", casesHeader(cases, constants));
+    .set("calls.h", callsHeader(macros.filter((name) => name.startsWith("E"))))
+    .set("cases.h", casesHeader(cases, macros));
 }
 
-function casesHeader(cases: readonly Case[], constants: readonly string[]): string {
+function casesHeader(cases: readonly Case[], macros: readonly string[]): string {
   const needs = (helpers: readonly CHelper[], lines: readonly string[] = []): string[] =>
-    needsOf([...lines, ...inOrder(helpers).map(sourceOf)].join("\n"), constants);
+    needsOf([...lines, ...inOrder(helpers).map(sourceOf)].join("\n"), macros);
   const needsOfCases = cases.map(({ steps }) => needs(steps.helpers, steps.c));
   const helpers = inOrder(cases.flatMap(({ steps }) => steps.helpers)).filter(sourceOf);
   const entries = cases.map((each) =>
@@ -36,7 +36,7 @@ function casesHeader(cases: readonly Case[], constants: readonly string[]): stri
   return [
     comment(["The cases, after the helpers that they share. A failure names a line of this file."]),
     ...helpers.flatMap((helper) => [
-      ...helper.removal ? [removalFunction(helper.removal, constants)] : [],
+      ...helper.removal ? [removalFunction(helper.removal, macros)] : [],
       ifPortHas(needs([helper]), sourceOf(helper)),
     ]),
     "/* The pieces of the reason for a skip. */",
@@ -53,13 +53,13 @@ function sourceOf({ source, withoutLibc = source }: CHelper): string {
 /** A kernel that can make an object but not yet remove it can still be tested. */
 function removalFunction(
   { name, statement }: NonNullable<CHelper["removal"]>,
-  constants: readonly string[],
+  macros: readonly string[],
 ): string {
   const heading = `static void ${name}(long value)`;
   return ifPortHas(
-    needsOf(statement, constants),
+    needsOf(statement, macros),
     `${heading} { ${statement} }`,
-    `${heading} { (void)value; }`,
+    `${heading} {}`,
   );
 }
 

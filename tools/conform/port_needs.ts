@@ -10,18 +10,18 @@ const FIELD = /^(shm|sem|msg|st|si)_/;
 /** Comments and strings need nothing, and code under an `#if` has its own way to do without. */
 const NEEDLESS = /\/\*[^]*?\*\/|"(?:\\.|[^"\\])*"|^#if[^]*?^#endif/gm;
 
-/** The constants that a port defines. */
-export function constantsOf(port: string): string[] {
-  return [...port.matchAll(/^#define ([A-Z]\w+) /gm)].map(([, name]) => name);
+/** The macros that a port defines. */
+export function macrosOf(port: string): string[] {
+  return [...port.matchAll(/^#define (\w+)/gm)].map(([, name]) => name);
 }
 
-/** The needs of some code, each once. `constants` are those of the full port. */
-export function needsOf(code: string, constants: readonly string[]): string[] {
+/** The needs of some code, each once. `macros` are those of the full port. */
+export function needsOf(code: string, macros: readonly string[]): string[] {
   const words = code.replace(NEEDLESS, "").matchAll(/(\.|->)?(\w+)(\)?\()?/g);
   const needs = [...words].flatMap(([, dot, word, call]) => {
     if (dot) return FIELD.test(word) ? [word] : [];
     if (call && PORT_CALLS.has(word)) return [`sys_${word}`];
-    return constants.includes(word) ? [word] : [];
+    return macros.includes(word) ? [word] : [];
   });
   return [...new Set(needs)].filter((need) => !ALWAYS_THERE.test(need));
 }

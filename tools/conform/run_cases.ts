@@ -77,6 +77,8 @@ function attempt(
   let trouble: string | undefined;
   try {
     const report = new Machine(options).run(function* (sys) {
+      // The `optimal` policy runs a script twice, and only the second run counts.
+      setbacks.length = 0;
       return yield* new CaseProcess(sys, shmlba, setbacks).live(steps.run);
     }, ["conform"]);
     trouble = troubleIn(report);

@@ -37,4 +37,6 @@ for (const file of [...filesIn("dist", ".js"), ...filesIn("dist", ".d.ts")]) {
     readFileSync(file, "utf8").replace(/((?:from |import\()"\.[^"]*)\.ts"/g, '$1.js"'),
   );
 }
-cpSync("userland/programs/c", "dist/userland/programs/c", { recursive: true });
+for (const folder of ["userland/programs/c", "tools/conform/kit"]) {
+  cpSync(folder, `dist/${folder}`, { recursive: true });
+}

@@ -49,7 +49,7 @@ export const now: () => Expression<"long"> = define({
 /** Sleeps for a millisecond. */
 export const nap: () => Action = define({
   type: "void",
-  c: "nap",
+  c: () => "nap(1)",
   helper: NAP,
   run: ({ sys }) => sys.sleep(1),
 });
@@ -62,16 +62,13 @@ export const awaitSleep: (child: Integer) => Action = define({
     uses: [NAP],
     withoutLibc: `
 /* Nothing tells whether a child sleeps, so it gets half a second to reach its call. */
-static void await_sleep(pid_t child) {
-  (void)child;
-  sleep_ms(500);
-}`,
+static void await_sleep(pid_t child) { nap(500); }`,
     source: `
 /* Waits until /proc says that a child sleeps. With no /proc, it waits half a second. */
 static void await_sleep(pid_t child) {
   char path[64];
   snprintf(path, sizeof path, "/proc/%ld/stat", (long)child);
-  for (int naps = 0, limit = 500; naps < limit; naps++, nap()) {
+  for (int naps = 0, limit = 500; naps < limit; naps++, nap(1)) {
     char text[128] = "";
     int file = open(path, O_RDONLY);
     if (file == -1) continue;

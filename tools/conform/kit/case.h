@@ -5,6 +5,9 @@ enum { PASSED = 0, FAILED = 1, SKIPPED = 77 };
 /* Those of its first process. None is 0, so that no slip of a kernel's looks like a pass. */
 enum verdict { CASE_PASSED = 100, CASE_FAILED, CASE_SKIPPED, CASE_UNLIKE_POSIX };
 
+/* The most chores, and the most children, that a case may have. */
+enum { MAX_KEPT = 64 };
+
 struct test { const char *name, *rule; void (*run)(void); };
 
 static const struct test *current;
@@ -33,7 +36,7 @@ static void print_result(const char *result, const char *directive, const char *
 struct chore { void (*undo)(long); long value; };
 struct note { enum { ADD_CHORE, DROP_CHORE, CHILD_SKIPPED, LAST_NOTE } kind; struct chore chore; };
 
-static struct chore chores[64];
+static struct chore chores[MAX_KEPT];
 static int chore_count, notes_to_runner = -1;
 
 static void take_note(struct note note) {
@@ -68,32 +71,27 @@ static void clean_up(void) {
 
 /* ---- Verdicts ---- */
 
-static void finish(enum verdict verdict) {
+/* The runner prints a pass or a failure. The other verdicts have a reason, which it cannot know. */
+static void finish(enum verdict verdict, const char *why) {
   is_testing = 0;
+  if (is_child && verdict == CASE_SKIPPED) {
+    printf("# in a child: %s\n", why);
+    send_note((struct note){.kind = CHILD_SKIPPED});
+  }
   if (is_child) _exit(verdict == CASE_SKIPPED ? SKIPPED : FAILED);
   clean_up();
+  if (verdict == CASE_SKIPPED) print_result("ok", " # SKIP ", why);
+  if (verdict == CASE_UNLIKE_POSIX) print_result("not ok", " # TODO ", why);
   _exit(verdict);
 }
 
-static void fail(void) { finish(CASE_FAILED); }
-
-/* The runner prints a pass or a failure. These two have a reason, which only the case knows. */
-static void skip(const char *why) {
-  if (is_child) {
-    printf("# in a child: %s\n", why);
-    send_note((struct note){.kind = CHILD_SKIPPED});
-  } else print_result("ok", " # SKIP ", why);
-  finish(CASE_SKIPPED);
-}
-
-static void unlike_posix(const char *why) {
-  print_result("not ok", " # TODO ", why);
-  finish(CASE_UNLIKE_POSIX);
-}
+static void fail(void) { finish(CASE_FAILED, NULL); }
+static void skip(const char *why) { finish(CASE_SKIPPED, why); }
+static void unlike_posix(const char *why) { finish(CASE_UNLIKE_POSIX, why); }
 
 /* Turns the result of a sys_ macro into C's: -1 and errno for a failure. */
 static long result_of(const char *call, long result) {
-  static char why[64];
+  static char why[MAX_KEPT];
   if (!is_error(result)) return result;
   errno = -result;
   if (is_testing && errno == ENOSYS) {
@@ -106,12 +104,11 @@ static long result_of(const char *call, long result) {
 /* ---- Children ---- */
 
 /* The port has only wait(), so the ends of other children are kept until they are asked for. */
-static struct { pid_t pid; int status; } ended[64];
+static struct { pid_t pid; int status; } ended[MAX_KEPT];
 static int ended_count;
 
 static pid_t waitpid(pid_t pid, int *status, int options) {
-  (void)options;
-  for (int i = 0;; i++) {
+  for (int i = 0; i < MAX_KEPT; i++) {
     if (i == ended_count) {
       ended[i].pid = result_of("wait", sys_wait(&ended[i].status));
       if (ended[i].pid == -1) return -1;
@@ -122,6 +119,7 @@ static pid_t waitpid(pid_t pid, int *status, int options) {
     ended[i] = ended[--ended_count];
     return pid;
   }
+  return -1;
 }
 
 /* Kills a process if the port can, and says whether it did. */
@@ -129,7 +127,6 @@ static int end_process(pid_t pid) {
 #if defined sys_kill && defined SIGKILL
   return sys_kill(pid, SIGKILL) == 0;
 #else
-  (void)pid;
   return 0;
 #endif
 }

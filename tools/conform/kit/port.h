@@ -47,7 +47,10 @@ __asm__(".text; .globl _start; _start: mov (%rsp), %edi; lea 8(%rsp), %rsi; call
 #define sys_exit(status)                TRAP(NR(94, 231), status)
 #define sys_write(file, bytes, length)  TRAP(NR(64, 1), file, bytes, length)
 
-/* How to read wait's status. If it never says why a process was killed, let WTERMSIG be SIGSEGV. */
+/*
+ * How to read wait's status. If it does not say why a process was killed, let WTERMSIG be SIGSEGV,
+ * and give SIGKILL the same number.
+ */
 #define WIFSIGNALED(status) (((status) & 0x7f) != 0)
 #define WTERMSIG(status)    ((status) & 0x7f)
 #define WEXITSTATUS(status) ((status) >> 8 & 0xff)

@@ -3,8 +3,9 @@
  * kernlet conform export --no-libc. To port it, change port.h and nothing else.
  */
 
-/* What the port lacks leaves some of the helpers unused. */
+/* What the port lacks leaves some helpers and arguments unused. */
 #pragma GCC diagnostic ignored "-Wunused-function"
+#pragma GCC diagnostic ignored "-Wunused-parameter"
 #pragma GCC diagnostic ignored "-Wunused-variable"
 
 #include "library.h" /* includes port.h */
@@ -122,7 +123,7 @@ static enum verdict run_current(void) {
     is_runner = 0;
     is_testing = 1;
     current->run();
-    finish(CASE_PASSED);
+    finish(CASE_PASSED, NULL);
   }
   in_time = ends_in_time(pid, watchdog, &status);
   code = WEXITSTATUS(status);
