@@ -24,7 +24,7 @@ export const STYLE: string = `
 .fault, .shared, .outcome { --tone: var(--green); }
 .refused, .failure { --tone: var(--red); }
 .injection, .file { --tone: var(--purple); }
-.wait, .switch, .exit, .sharing, .table { --tone: var(--muted); }
+.wait, .swap, .switch, .exit, .sharing, .table { --tone: var(--muted); }
 
 * { box-sizing: border-box; }
 body {
