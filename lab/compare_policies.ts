@@ -40,8 +40,10 @@ export interface PagingRun {
   policy: PolicyName | "module";
   /** The counts of the whole machine. */
   figures: Figures;
-  /** Why those cannot be held against the others', if they cannot. */
-  caveat?: string;
+  /** How it ended, if that was otherwise than with no limit. Its counts then say nothing of the policy. */
+  failure?: string;
+  /** As in a report: under "optimal", the evictions that could not be foreseen. Absent if none. */
+  guessedEvictions?: number;
 }
 
 /** Makes the runs, the fewest frames first. The program's output is dropped. */
@@ -71,8 +73,14 @@ export function comparePolicies(program: Program, options: ComparisonOptions = {
       const report = run({ resident, replace: policy === "module" ? undefined : policy });
       onProgress?.(++done, sizes.length * distinct.length);
       const { processes: _, ...figures } = report.statistics;
-      const caveat = caveatOf(report, unlimited);
-      return { resident, policy, figures, ...caveat && { caveat } };
+      const [failure, { guessedEvictions }] = [failureOf(report, unlimited), report];
+      return {
+        resident,
+        policy,
+        figures,
+        ...failure && { failure },
+        ...guessedEvictions && { guessedEvictions },
+      };
     })
   );
 }
@@ -87,14 +95,11 @@ function usualSizes(fewest: number, { statistics: { processes, peakFrames } }: R
   );
 }
 
-function caveatOf(report: Report, unlimited: Report): string | undefined {
+function failureOf(report: Report, unlimited: Report): string | undefined {
   if (report.deaths.some(({ cause }) => cause === "out-of-memory")) {
     return "a process ran out of memory";
   }
   if (report.status !== unlimited.status || report.outcome === "interrupted") {
     return `the run ended with ${endingOf(report)}, and with no limit with ${endingOf(unlimited)}`;
-  }
-  if (report.guessedEvictions) {
-    return "the run could not be foreseen, so fewer faults may be possible";
   }
 }

@@ -42,9 +42,24 @@ Deno.test("every run of paging gets all of the input", () =>
         (await kernlet(["paging", "--json", "a.ts"], folder, "text")).stdout,
       );
       assert(runs.length >= 5);
-      assertEquals(runs.filter(({ caveat }) => caveat), []);
+      assertEquals(runs.filter(({ failure }) => failure), []);
     },
   ));
+
+Deno.test("CSV can go to standard output, and says where optimal had to guess", () => {
+  const body = `const usage = {};
+    const start = yield* sys.mmap(0, 99 * 4096, k.PROT_WRITE, k.MAP_PRIVATE | k.MAP_ANONYMOUS);
+    for (let index = 0; index < 15; index++) yield* sys.load8(start + index % 5 * 4096);
+    yield* sys.getrusage(k.RUSAGE_SELF, usage);
+    for (let index = 0; index < 9; index++) yield* sys.load8(start + (usage.majflt + index) * 4096);`;
+  return inFolder({ "a.ts": script(body) }, async (folder) => {
+    const args = ["paging", "--resident", "4", "--replace", "optimal", "--csv", "-", "a.ts"];
+    assertMatch(
+      (await kernlet(args, folder)).stdout,
+      /^resident,.*\n4,optimal,[\d,]+"fewer faults may be.*"\n$/,
+    );
+  });
+});
 
 Deno.test("bad sizes, policies and files are refused", async () => {
   const cases = [
@@ -53,6 +68,7 @@ Deno.test("bad sizes, policies and files are refused", async () => {
     [["--resident", "0"], /resident must be/],
     [["--replace", "fifo,mru"], /unknown policy "mru"/],
     [["--replace", "module"], /no module has a replacement policy/],
+    [["--csv", "/dev/stdout"], /cannot write \/dev\/stdout/],
     [["--plot", "plot.png"], /a plot is SVG/],
   ];
   await Promise.all(cases.map(async ([flags, message]) => {

@@ -33,7 +33,7 @@ export function addPagingCommand(kernlet: Command): void {
       "the policies, such as fifo,lru or module (default: all)",
       (text) => text.split(","),
     )
-    .option("--csv <file>", "write the counts of each run as CSV")
+    .option("--csv <file>", "write the counts of each run as CSV; - is standard output")
     .option("--plot <file>", "draw the faults as an SVG picture")
     .option("--json", "print the runs for programs")
     .action(paging);
@@ -41,9 +41,15 @@ export function addPagingCommand(kernlet: Command): void {
 
 async function paging(name: string, args: string[], all: PagingFlags): Promise<void> {
   const { resident: sizes, replace: policies, csv, plot, json, ...flags } = all;
-  requireWritable([csv, plot], inputsOf(name, flags));
+  const printsCsv = csv === "-";
+  if (printsCsv && json) throw new UsageError("--csv - and --json both want standard output");
+  requireWritable([printsCsv ? undefined : csv, plot], inputsOf(name, flags));
   if (plot && !/\.svg$/i.test(plot)) throw new UsageError(`a plot is SVG, so name it ${plot}.svg`);
-  const { program, options } = await load({ program: name, args, flags: { ...flags, json } });
+  const { program, options } = await load({
+    program: name,
+    args,
+    flags: { ...flags, json: json || printsCsv },
+  });
   const showsProgress = Deno.stderr.isTerminal();
   let runs: PagingRun[];
   try {
@@ -61,8 +67,8 @@ async function paging(name: string, args: string[], all: PagingFlags): Promise<v
     if (showsProgress) write(2, CLEAR_LINE);
   }
   if (json) writeJson({ runs });
-  else write(1, pagingTable(runs));
-  if (csv) writeAtomically(csv, pagingCsv(runs));
+  else write(1, printsCsv ? pagingCsv(runs) : pagingTable(runs));
+  if (csv && !printsCsv) writeAtomically(csv, pagingCsv(runs));
   if (plot) writeAtomically(plot, pagingPlot(runs, shortenPaths([name, ...args].join(" "))));
 }
 

@@ -28,9 +28,9 @@ interface Scale {
   readonly ticks: number[];
 }
 
-/** The picture's text. It leaves out the runs that have a caveat. */
+/** The picture's text. It leaves out the runs that have failed. */
 export function pagingPlot(all: readonly PagingRun[], program: string): string {
-  const runs = all.filter(({ caveat }) => !caveat);
+  const runs = all.filter(({ failure }) => !failure);
   const faults = runs.map(({ figures }) => figures.pageFaults);
   const [fewest, most] = [Math.max(1, Math.min(...faults)), Math.max(1, ...faults)];
   const isWide = most > MAX_LINEAR * fewest;

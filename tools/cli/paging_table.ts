@@ -8,9 +8,11 @@ const CSV_FIGURES = ["pageFaults", "majorFaults", "evictions", "swapIns", "swapO
 
 /** The page faults, in a row for each size and a column for each policy; and what is worth a remark. */
 export function pagingTable(runs: readonly PagingRun[]): string {
-  const caveats = [...new Set(runs.flatMap(({ caveat }) => caveat ?? []))];
-  const cell = ({ figures, caveat }: PagingRun): string =>
-    (caveat ? `(${caveats.indexOf(caveat) + 1}) ` : "") + withCommas(figures.pageFaults);
+  const caveats = [...new Set(runs.map(caveatOf).filter(Boolean))];
+  const cell = (run: PagingRun): string => {
+    const mark = caveats.indexOf(caveatOf(run)) + 1;
+    return (mark ? `(${mark}) ` : "") + withCommas(run.figures.pageFaults);
+  };
   const bySize = Map.groupBy(runs, ({ resident }) => resident);
   const byPolicy = Map.groupBy(runs, ({ policy }) => policy);
   const table = inColumns([
@@ -24,9 +26,16 @@ export function pagingTable(runs: readonly PagingRun[]): string {
   return table + remarks.map((remark) => `${remark}\n`).join("");
 }
 
+/** Empty if a run's counts can be taken as they are. */
+function caveatOf({ failure, guessedEvictions }: PagingRun): string {
+  const unforeseen =
+    "fewer faults may be possible: the run could not be foreseen, as when a program prints its own counts";
+  return failure ?? (guessedEvictions ? unforeseen : "");
+}
+
 /** The first place where one policy has more faults with more frames. Under `random` that is chance. */
 function anomalyIn(own: readonly PagingRun[]): string[] {
-  const runs = own.filter(({ caveat, policy }) => !caveat && policy !== "random");
+  const runs = own.filter((run) => !caveatOf(run) && run.policy !== "random");
   const place = runs.findIndex(({ figures }, index) =>
     index > 0 && figures.pageFaults > runs[index - 1].figures.pageFaults
   );
@@ -37,11 +46,11 @@ function anomalyIn(own: readonly PagingRun[]): string[] {
 
 /** A line for each run. */
 export function pagingCsv(runs: readonly PagingRun[]): string {
-  const rows = runs.map(({ resident, policy, figures, caveat }) => [
-    resident,
-    policy,
-    ...CSV_FIGURES.map((name) => figures[name]),
-    caveat ? `"${caveat}"` : "",
+  const rows = runs.map((run) => [
+    run.resident,
+    run.policy,
+    ...CSV_FIGURES.map((name) => run.figures[name]),
+    caveatOf(run) && `"${caveatOf(run)}"`,
   ]);
   const heading = ["resident", "policy", ...CSV_FIGURES, "caveat"];
   return [heading, ...rows].map((row) => `${row.join(",")}\n`).join("");

@@ -1,6 +1,6 @@
 // Host paths, as seen from where the user stands.
 
-import { statSync } from "node:fs";
+import { type Stats, statSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { toBytes } from "../../abi/text.ts";
 import { UsageError } from "../../mod.ts";
@@ -104,12 +104,11 @@ function requireOneWritable(path: string, inputs: readonly string[]): void {
   if (inputs.some((input) => absolute(input) === target)) {
     refuse("this command uses it for something else");
   }
-  if (!statSync(dirname(target), { throwIfNoEntry: false })?.isDirectory()) {
-    refuse("no such folder");
-  }
-  if (statSync(target, { throwIfNoEntry: false })?.isFile() === false) {
-    refuse("it is not a plain file");
-  }
+  // Deno will not even look at a path such as /dev/stdout.
+  const statOf = (file: string): Stats | undefined =>
+    withHostFile(path, () => statSync(file, { throwIfNoEntry: false }), "write");
+  if (!statOf(dirname(target))?.isDirectory()) refuse("no such folder");
+  if (statOf(target)?.isFile() === false) refuse("it is not a plain file");
 }
 
 /** The entries of a host folder, in an order that is the same on every host. */
