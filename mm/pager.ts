@@ -31,9 +31,9 @@ export interface Pager {
   /** The bytes in a slot, which are not read by this. */
   bytesIn(slot: number): Uint8Array;
 
-  /** The kernel uses a page through its frame, so no A or D bit shows it. */
+  /** The kernel uses a page through its frame, so no A or D bit shows it. That is one access. */
   use(frame: number, access: "load" | "store"): void;
-  /** Keeps a page in its frame until `unpin`. */
+  /** Uses a page in that way, and keeps it in its frame until `unpin`. */
   pin(frame: number): void;
   unpin(frame: number): void;
   /** Keeps it there until `endAccess`, so that an access to several pages gets them all at last. */

@@ -123,7 +123,7 @@ export class Swapper implements Pager {
 
   pin(frame: number): void {
     this.reverseMap.pages[frame]!.pins++;
-    this.onReference?.(frame);
+    this.use(frame, "load");
   }
 
   unpin(frame: number): void {

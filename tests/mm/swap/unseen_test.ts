@@ -5,7 +5,7 @@ import { formatEvent, Machine } from "kernlet";
 import { UTILITIES } from "kernlet/programs";
 import { runCases } from "../../../tools/conform/run_cases.ts";
 import { ROOT } from "../../support/command.ts";
-import { crossBuild, hostTest } from "../../support/host.ts";
+import { compileText, crossBuild, hostTest } from "../../support/host.ts";
 import { POLICY_NAMES } from "./support.ts";
 
 /** The trace without paging, and with each event's step. What the MMU met in a fault is left out. */
@@ -47,6 +47,32 @@ hostTest(
     const binary = await crossBuild(folder, "-pthread", `${ROOT}/userland/programs/c/threads.c`);
     requireUnseen(binary, ["threads"], {}, 4);
     requireUnseen(binary, ["threads"], { seed: 3 }, 12);
+  },
+);
+
+hostTest(
+  "4 pages are enough for a store that lies across two, to two that must be copied",
+  async (folder) => {
+    const source = String.raw`
+    #include <sys/wait.h>
+    #include <unistd.h>
+    _Alignas(4096) char pages[8][4096] = {1};
+    void store(char *address);
+    __asm__(".text; .option norelax; .balign 4096; .skip 4094; store: .4byte 0x00a53023; ret");
+    int main(void) {
+      int status;
+      for (int page = 0; page < 8; page++) pages[page][0] = 1;
+      if (fork() == 0) store(pages[1] - 4), _exit(0);
+      wait(&status);
+      return status != 0;
+    }`;
+    const binary = await compileText(folder, "store.c", source, "-static");
+    const newest = () => ({
+      replacement: { pickVictim: (frames) => [...frames].findLast((one) => !frames.isPinned(one)) },
+    });
+    for (const options of [{ replace: "fifo" }, { modules: [newest] }]) {
+      assertEquals(new Machine({ resident: 4, ...options }).run(binary).status, 0);
+    }
   },
 );
 
