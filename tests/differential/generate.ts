@@ -6,6 +6,7 @@
 
 import * as k from "kernlet";
 import { Dice } from "./dice.ts";
+import { IS_PAGING } from "./paging.ts";
 import {
   ARENA,
   ARENA_PAGES,
@@ -145,7 +146,8 @@ class Generator {
     const id = this.#id();
     if (this.dice.chance(55)) return step("shmctl", id, this.dice.pick(STAT_COMMANDS), OWN_BUFFER);
     // This struct has no pid or time in it, so it can be left in memory that is compared.
-    if (this.dice.chance(15)) {
+    // But it does say how many pages are in swap.
+    if (this.dice.chance(15) && !IS_PAGING) {
       return step("shmctl", id, k.SHM_INFO, this.#page() + this.dice.below(64));
     }
     if (this.dice.chance(10)) {
