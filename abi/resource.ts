@@ -28,4 +28,4 @@ export const RLIM_INFINITY: number = Infinity;
 export const RLIMIT_STACK = 3;
 
 /** For `getrusage`: the caller's process, the children that it has waited for, or its thread alone. */
-export const RUSAGE_SELF = 0, RUSAGE_CHILDREN = -1, RUSAGE_THREAD = 1;
+export const RUSAGE_SELF = 0, RUSAGE_CHILDREN: number = -1, RUSAGE_THREAD = 1;
