@@ -19,6 +19,7 @@ export async function gdb(folder: string, args: string, commands: string[]): Pro
   });
   const typed = commands.flatMap((command) => ["-ex", `echo (gdb) ${command}\\n`, "-ex", command]);
   const line = `exec gdb-multiarch -nx -batch -iex 'set debuginfod enabled off' ${args} "$@" 2>&1`;
-  const env = { PATH: `${bin}:${Deno.env.get("PATH")}`, NO_COLOR: "1" };
+  // `deno task` keeps an INIT_CWD that it inherits, as from the npx that runs these tests.
+  const env = { PATH: `${bin}:${Deno.env.get("PATH")}`, NO_COLOR: "1", INIT_CWD: folder };
   return (await execute("sh", ["-c", line, "sh", ...typed], { cwd: folder, env })).stdout;
 }
