@@ -11,7 +11,7 @@ import type { Failure } from "./judge.ts";
 import { explainRace, type Race } from "./races/race.ts";
 import type { Recording } from "./recording/format.ts";
 import { type RecordedRun, recordSteered } from "./recording/record.ts";
-import { Divergence, replay, replayListening } from "./recording/replay.ts";
+import { Divergence, replay, replayer } from "./recording/replay.ts";
 import { type StoryLine, tellStory } from "./story/tell.ts";
 import { warningsIn } from "./warnings.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
@@ -68,7 +68,7 @@ export function storyOf(
   };
   const unwatched = { ...options, onEvent, onOutput: undefined, traceAccesses: false };
   const story = tellStory(
-    (watcher, listen) => replayListening(recording, program, { ...unwatched, watcher }, listen),
+    (watcher, listen) => replayer(recording, program, { ...unwatched, watcher }, listen)(),
     report,
   );
   if (recording.failure?.kind !== "loop") return story;

@@ -17,13 +17,11 @@ export interface Pager {
   /** How many more pages could be made before there is no room for one, in RAM or in swap. */
   readonly sparePages: number;
   readonly reverseMap: PageUsers;
-  /** Why `makeRoom` last failed. */
-  readonly shortage: string;
   /** Set if it must hear of every use of a frame, even by code that does not ask the MMU. */
   readonly onReference: ((frame: number) => void) | undefined;
 
-  /** Evicts a page, if a new page or table could not have a frame otherwise. False if none can go. */
-  makeRoom(purpose: "page" | "kernel"): boolean;
+  /** Evicts a page, if a new page or table could not have a frame otherwise. If none can go, says why. */
+  makeRoom(purpose: "page" | "kernel"): string | undefined;
   /** Evicts the page in a frame now, unless it is pinned or swap is full. */
   pageOut(frame: number): void;
   /** Brings back the page in a slot. Gives its frame, `NO_FRAME` or `UNREADABLE`. */

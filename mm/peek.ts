@@ -47,16 +47,22 @@ export function pageContents(space: AddressSpace, address: number): Uint8Array |
   return backing?.object.peek(offset / PAGE_SIZE) ?? new Uint8Array(PAGE_SIZE);
 }
 
-/** `copyIn`, for whoever only watches. */
-export function peekInto(space: AddressSpace, address: number, bytes: Uint8Array): number {
-  for (let done = 0; done < bytes.length;) {
+/** Fills `bytes` with such contents, as far as there are any. Returns how many it filled. */
+export function fillWithContents(space: AddressSpace, address: number, bytes: Uint8Array): number {
+  let done = 0;
+  while (done < bytes.length) {
     const [at, length] = [address + done, lengthInPage(address + done, bytes.length - done)];
     const page = pageContents(space, at);
-    if (!page) return -EFAULT;
+    if (!page) break;
     bytes.set(page.subarray(at % PAGE_SIZE, at % PAGE_SIZE + length), done);
     done += length;
   }
-  return 0;
+  return done;
+}
+
+/** `copyIn`, for whoever only watches. */
+export function peekInto(space: AddressSpace, address: number, bytes: Uint8Array): number {
+  return fillWithContents(space, address, bytes) < bytes.length ? -EFAULT : 0;
 }
 
 /** The page-table entry for an address; 0 if it has none. */

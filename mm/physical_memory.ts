@@ -114,7 +114,8 @@ export class PhysicalMemory {
   allocate(purpose: "page" | "kernel"): number {
     const { frames, ram, pager } = this;
     if (this.refusesFrame?.()) return this.#fail("the allocation of a frame was made to fail");
-    if (pager && !pager.makeRoom(purpose)) return this.#fail(pager.shortage);
+    const shortage = pager?.makeRoom(purpose);
+    if (shortage) return this.#fail(shortage);
     const frame = frames.allocate();
     if (frame === NO_FRAME) return this.#fail(`all ${ram.frameCount} frames of RAM are in use`);
     this.peakFrames = Math.max(this.peakFrames, ram.frameCount - frames.freeCount);

@@ -5,7 +5,7 @@
 // space id, so a context switch flushes nothing. Whoever changes an entry must invalidate it.
 
 /** How many entries each of the two has, unless a machine asks for another number. */
-export const DEFAULT_TLB_SIZE = 4096;
+const DEFAULT_TLB_SIZE = 4096;
 
 /** A translation that the TLB holds. */
 export interface CachedEntry {

@@ -35,6 +35,11 @@ export function printable(text: string): string {
   );
 }
 
+/** Text as XML must be given it, between tags or in an attribute. */
+export function escapeXml(text: string): string {
+  return text.replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
 /** A place in the source: `kit.ts:50, from race.ts:9`, or `main (race.c:9)`, or `puts (libc.so.6)`. */
 export function formatLocation(
   { file, line, function: name, library, caller }: SourceLocation,

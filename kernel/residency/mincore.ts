@@ -4,6 +4,7 @@ import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
 import { backingOf, type Mapping } from "../../mm/mapping.ts";
 import { USER_END } from "../../mm/page_table.ts";
+import { entryAt } from "../../mm/peek.ts";
 import { isSwapped } from "../../mm/pte.ts";
 import { roundUp } from "../../mm/ram.ts";
 import { copyOut } from "../../mm/user_copy.ts";
@@ -42,8 +43,8 @@ export const mincore: Syscall = defineSyscall({
 });
 
 /** A page of a file or a segment counts even if only another process has touched it. */
-function isResident({ table }: AddressSpace, mapping: Mapping, page: number): boolean {
-  const entry = table.read(table.walk(page));
+function isResident(space: AddressSpace, mapping: Mapping, page: number): boolean {
+  const entry = entryAt(space, page * PAGE_SIZE);
   if (entry !== 0) return !isSwapped(entry);
   const backing = backingOf(mapping);
   return backing !== undefined && backing.object.frames.has(page - backing.base / PAGE_SIZE);

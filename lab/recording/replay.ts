@@ -50,17 +50,11 @@ export function replay(
   return replayer(recording, program, options)();
 }
 
-/** The same, with a chooser round the one that gives the recorded answers. It may only listen. */
-export function replayListening(
-  recording: Recording,
-  program: Program,
-  options: MachineOptions,
-  listen: (player: Chooser) => Chooser,
-): Report {
-  return replayer(recording, program, options, listen)();
-}
-
-/** Makes one machine, which replays a recording each time that it is asked to. */
+/**
+ * Makes one machine, which replays a recording each time that it is asked to.
+ *
+ * @param listen Puts a chooser round the one that gives the recorded answers. It may only listen.
+ */
 export function replayer(
   recording: Recording,
   program: Program,

@@ -65,7 +65,8 @@ export class Page {
   /** Changes each of its entries. */
   rewriteEntries(change: (entry: number) => number): void {
     for (const { space: { table }, at, number } of this.mappers.values()) {
-      const [old, entry] = [table.read(at), change(table.read(at))];
+      const old = table.read(at);
+      const entry = change(old);
       if (entry !== old) table.update(at, number, entry);
     }
   }

@@ -13,7 +13,7 @@ import { Page } from "./page.ts";
 import type { SwapArea } from "./swap_area.ts";
 
 /** The most page-table entries. Each takes 8 bytes of RAM, but over 100 of the host's memory. */
-export const MAX_ENTRIES: number = 2 ** 21;
+const MAX_ENTRIES = 2 ** 21;
 
 /** Every user page of a machine. It hears of each change to an entry or to a memory object. */
 export class ReverseMap implements PageUsers {

@@ -42,7 +42,6 @@ export class Swapper implements Pager {
   readonly slots: SwapArea;
   readonly reverseMap: ReverseMap;
   readonly onReference: ((frame: number) => void) | undefined;
-  shortage = "";
   readonly #policy: ReplacementPolicy;
   readonly #frames: ResidentFrames;
   /** A page on its way in. Its slot may go to the page that makes room for it. */
@@ -72,17 +71,16 @@ export class Swapper implements Pager {
     return inRam + this.slots.free + this.slots.cached;
   }
 
-  makeRoom(purpose: "page" | "kernel"): boolean {
+  makeRoom(purpose: "page" | "kernel"): string | undefined {
     const { frames, ram } = this.memory;
     const isAtLimit = purpose === "page" && this.#frames.size >= this.terms.resident;
-    if (!isAtLimit && frames.freeCount > 0) return true;
+    if (!isAtLimit && frames.freeCount > 0) return undefined;
     const obstacle = this.#evictAny();
-    if (!obstacle) return true;
+    if (!obstacle) return undefined;
     const room = isAtLimit
       ? `the limit of ${this.terms.resident} resident pages is reached`
       : `all ${ram.frameCount} frames of RAM are in use`;
-    this.shortage = `${room}, and ${obstacle}`;
-    return false;
+    return `${room}, and ${obstacle}`;
   }
 
   pageOut(frame: number): void {

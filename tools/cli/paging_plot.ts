@@ -1,6 +1,6 @@
 // The result of `kernlet paging` as an SVG picture: page faults against frames, a line for each policy.
 
-import { printable } from "../../kernel/report/text.ts";
+import { escapeXml, printable } from "../../kernel/report/text.ts";
 import type { PagingRun } from "../../mod.ts";
 import { withCommas } from "./terminal.ts";
 
@@ -53,7 +53,7 @@ export function pagingPlot(all: readonly PagingRun[], program: string): string {
   }`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" font-family="sans-serif" font-size="13">`,
-    `<title>${escaped(title)}</title>`,
+    `<title>${escapeXml(printable(title))}</title>`,
     `<rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
     `<g font-size="16">${text(LEFT, 28, "start", title)}</g>`,
     ...up.ticks.map((count) =>
@@ -85,11 +85,7 @@ function line(policy: PagingRun["policy"], points: Point[], marked: Point[]): st
 }
 
 function text(x: number, y: number, anchor: string, words: string): string {
-  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${escaped(words)}</text>`;
-}
-
-function escaped(words: string): string {
-  return printable(words).replace(/[<>&]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${escapeXml(printable(words))}</text>`;
 }
 
 /** From 0, in at most 10 round steps. */

@@ -1,11 +1,9 @@
 // Ways to look at a stopped machine. None leaves a mark on it.
 
-import { PAGE_SIZE } from "../../abi/mman.ts";
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
 import type { AddressSpace } from "../../mm/address_space.ts";
-import { pageContents } from "../../mm/peek.ts";
-import { lengthInPage } from "../../mm/user_copy.ts";
+import { fillWithContents } from "../../mm/peek.ts";
 import { Hart } from "../../userland/riscv/hart.ts";
 
 /** A thread's registers and code, unless it runs a script. */
@@ -27,14 +25,7 @@ export function livingThread({ threads }: Kernel, tid: number | undefined): Thre
 /** Up to `length` bytes of memory, as far as it is mapped. */
 export function readMemory(space: AddressSpace, address: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
-  for (let done = 0; done < length;) {
-    const at = address + done;
-    const part = pageContents(space, at)?.subarray(at % PAGE_SIZE);
-    if (!part) return bytes.subarray(0, done);
-    bytes.set(part.subarray(0, length - done), done);
-    done += lengthInPage(at, length - done);
-  }
-  return bytes;
+  return bytes.subarray(0, fillWithContents(space, address, bytes));
 }
 
 /** The 64-bit word at an address; 0 if there is none. */

@@ -2,7 +2,7 @@
 
 import type { Kernel } from "../../kernel/kernel.ts";
 import type { Thread } from "../../kernel/process/thread.ts";
-import { printable } from "../../kernel/report/text.ts";
+import { escapeXml, printable } from "../../kernel/report/text.ts";
 import type { Programs } from "./control/programs.ts";
 import { hartOf, livingThreads } from "./machine_view.ts";
 
@@ -31,5 +31,5 @@ function describeThread(thread: Thread, programs: Programs): string {
 }
 
 function escape(text: string): string {
-  return printable(text).replace(/[<>&"]/g, (found) => `&#${found.charCodeAt(0)};`);
+  return escapeXml(printable(text));
 }

@@ -1,6 +1,6 @@
 // The three ways that `kernlet test` writes its results: for people, as TAP, and as JUnit XML.
 
-import { printable } from "../../kernel/report/text.ts";
+import { escapeXml, printable } from "../../kernel/report/text.ts";
 import { counted } from "../cli/terminal.ts";
 import { NOT_RUN, type TestResult } from "./protocol.ts";
 
@@ -69,15 +69,15 @@ export function summaryOf(results: readonly TestResult[]): string {
 
 function testCase(result: TestResult): string {
   const { name, verdict, reason, log } = result;
-  const message = `message="${xml(printable(reason))}"`;
+  const message = `message="${escapeXml(printable(reason))}"`;
   const body = {
     pass: "",
     skip: `<skipped ${message}/>`,
-    fail: `<failure ${message}>${xml(prefixed("", [log]))}</failure>`,
-    unfinished: `<error ${message}>${xml(prefixed("", [log]))}</error>`,
+    fail: `<failure ${message}>${escapeXml(prefixed("", [log]))}</failure>`,
+    unfinished: `<error ${message}>${escapeXml(prefixed("", [log]))}</error>`,
   }[verdict];
-  const warnings = xml(prefixed("", warningsOf(result)));
-  return `  <testcase classname="kernlet" name="${xml(printable(name))}">${body}` +
+  const warnings = escapeXml(prefixed("", warningsOf(result)));
+  return `  <testcase classname="kernlet" name="${escapeXml(printable(name))}">${body}` +
     `${warnings && `<system-err>${warnings}</system-err>`}</testcase>\n`;
 }
 
@@ -92,8 +92,4 @@ function count(results: readonly TestResult[], wanted: TestResult["verdict"]): n
 function prefixed(prefix: string, paragraphs: readonly string[]): string {
   return paragraphs.filter(Boolean).flatMap((text) => text.split("\n"))
     .map((line) => `${prefix}${printable(line)}\n`).join("");
-}
-
-function xml(text: string): string {
-  return text.replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }

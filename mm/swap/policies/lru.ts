@@ -6,7 +6,7 @@ import { firstUnpinned } from "./fifo.ts";
  * Least recently used: evicts the page whose last use is longest ago. It must hear of every access,
  * which no real MMU can afford. That is why `clock` exists.
  */
-export function lru(): Required<ReplacementPolicy> {
+export function lru(): ReplacementPolicy {
   const byLastUse = new FrameList();
   return {
     onLoad: (frame) => byLastUse.push(frame),
