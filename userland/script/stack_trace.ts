@@ -1,6 +1,6 @@
 // Finds the script's own lines in a JavaScript stack trace.
 
-import type { SourceLocation } from "../../kernel/traps/context.ts";
+import type { SourceLocation, StackFrame } from "../../kernel/traps/context.ts";
 
 const RUNTIME_URL = new URL(".", import.meta.url).href;
 const TASK_URL = import.meta.url.replace(/stack_trace(?=\.\w+$)/, "task");
@@ -8,12 +8,16 @@ const TASK_URL = import.meta.url.replace(/stack_trace(?=\.\w+$)/, "task");
 const RUNTIME_FOLDER = pathOf(RUNTIME_URL);
 const CHECKS_FOLDER = pathOf(new URL("../../tools/checks/", import.meta.url).href);
 const TASK_FILE = pathOf(TASK_URL);
-const FRAME = /^\s+at (?:.*? \()?(.+):(\d+):\d+\)?$/;
+const FRAME = /^\s+at (?:(.*?) \()?(.+):(\d+):\d+\)?$/;
+/** How many frames of the host's stack `currentStack` looks at. */
+const MAX_FRAMES = 64;
 /** How the engine's messages name a value that has passed through a check. */
 const CHECKED_VALUE = /\$kernlet\.\w+\(\.\.\.\)/g;
 
 /** V8 lets this property of `Error` take the place of the text of a stack. */
 const FORMATTER = "prepareStackTrace";
+/** And this one says how many frames a stack keeps. */
+const DEPTH = "stackTraceLimit";
 
 /** One frame, as that function gets it. */
 interface EngineCall {
@@ -24,6 +28,15 @@ interface EngineCall {
 /** The innermost script line that is running now. */
 export function currentLocation(): SourceLocation | undefined {
   return describeException(new Error()).location;
+}
+
+/** The script's calls that are running now, the innermost first. */
+export function currentStack(): StackFrame[] {
+  const usual = Reflect.get(Error, DEPTH);
+  Reflect.set(Error, DEPTH, MAX_FRAMES);
+  const { stack = "" } = new Error();
+  Reflect.set(Error, DEPTH, usual);
+  return readStack(stack).frames;
 }
 
 /** The script's lines that are running now, for comparing. Making no text of the other frames is far quicker. */
@@ -50,24 +63,32 @@ export function describeException(thrown: unknown): { stack: string; location?: 
   if (!(thrown instanceof Error) || typeof thrown.stack !== "string") {
     return { stack: textOf(thrown) };
   }
+  const { lines, frames: named } = readStack(thrown.stack);
+  const frames = named.map(({ file, line }) => ({ file, line }));
+  const caller = frames.find(({ file }) => file === frames.at(-1)!.file);
+  return {
+    stack: lines.join("\n"),
+    location: caller === frames[0] ? caller : { ...frames[0], caller },
+  };
+}
+
+/** The lines of a stack's text that are not kernlet's own, and the script's frames among them. */
+export function readStack(stack: string): { lines: string[]; frames: StackFrame[] } {
   const lines: string[] = [];
-  const frames: SourceLocation[] = [];
-  for (const line of thrown.stack.split("\n")) {
-    const [, url, number] = FRAME.exec(line) ?? [];
+  const frames: StackFrame[] = [];
+  for (const line of stack.split("\n")) {
+    const [, name, url, number] = FRAME.exec(line) ?? [];
     if (/^\s+at /.test(line) && url === undefined) continue;
     if (url === undefined) lines.push(line.replace(CHECKED_VALUE, "(intermediate value)"));
     else if (pathOf(url) === TASK_FILE && frames.length > 0) break;
     else if (![RUNTIME_FOLDER, CHECKS_FOLDER].some((folder) => pathOf(url).startsWith(folder))) {
       // A query only serves to import a file afresh.
       lines.push(line.replace(url, () => url.replace(/^(file:.*?)\?.*/, "$1")));
-      if (!/^(ext|node):/.test(url)) frames.push({ file: pathOf(url), line: Number(number) });
+      if (/^(ext|node):/.test(url)) continue;
+      frames.push({ file: pathOf(url), line: Number(number), ...name && { function: name } });
     }
   }
-  const caller = frames.find(({ file }) => file === frames.at(-1)!.file);
-  return {
-    stack: lines.join("\n"),
-    location: caller === frames[0] ? caller : { ...frames[0], caller },
-  };
+  return { lines, frames };
 }
 
 /** Any value as text, even one whose `toString` throws. */

@@ -9,6 +9,7 @@ import type {
   Executable,
   SavedSignalState,
   SourceLocation,
+  StackFrame,
   Trap,
   Turn,
   UserContext,
@@ -21,7 +22,13 @@ import { whyNotRunnable } from "./misuse.ts";
 import { type Steps, TRAPPED } from "./operation.ts";
 import { Runtime } from "./runtime.ts";
 import { STACK_BOTTOM } from "./stack.ts";
-import { currentLines, currentLocation, describeException, textOf } from "./stack_trace.ts";
+import {
+  currentLines,
+  currentLocation,
+  currentStack,
+  describeException,
+  textOf,
+} from "./stack_trace.ts";
 import type { Sys } from "./sys/sys.ts";
 
 /** A program, or the body of a child. What it returns is its exit status; nothing means 0. */
@@ -193,6 +200,11 @@ export class ScriptTask implements UserContext {
 
   callSite(): string[] {
     return this.ending ? [] : this.#lookAtStack(currentLines) ?? [];
+  }
+
+  /** Every call of the script's that it is inside of, the innermost first. It is slow. */
+  frames(): StackFrame[] {
+    return this.ending ? [] : this.#lookAtStack(currentStack) ?? [];
   }
 
   #lookAtStack<T>(look: () => T): T | undefined {
