@@ -19,7 +19,17 @@ const MAY_IMPORT = {
   "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
   "lab/": [...KERNEL, "machine/", "userland/script/stack_trace.ts"],
   "mod.ts": [...KERNEL, "userland/script/", "machine/", "lab/"],
-  "tools/viewer/": ["mod.ts", "abi/", "node:"],
+  "tools/bundle/": ["lab/module_url.ts", "esbuild", "node:"],
+  "tools/viewer/": [
+    ...KERNEL,
+    "machine/",
+    "lab/",
+    "userland/script/",
+    "mod.ts",
+    "tools/bundle/",
+    "preact",
+    "node:",
+  ],
   "tools/conform/": ["mod.ts", "abi/", "node:"],
   "tools/gdb/": [...KERNEL, "userland/riscv/", "machine/", "lab/recording/replay.ts", "node:"],
   "tools/checks/": [...KERNEL, "userland/script/", "acorn", "@jridgewell/sourcemap-codec", "node:"],
@@ -95,7 +105,7 @@ function findCircle(graph) {
   return graph.keys().map((node) => visit(node, [])).find(Boolean);
 }
 
-const SOURCES = Object.keys(MAY_IMPORT).flatMap(filesIn).filter((file) => file.endsWith(".ts"));
+const SOURCES = Object.keys(MAY_IMPORT).flatMap(filesIn).filter((file) => /\.tsx?$/.test(file));
 
 for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
   Deno.test(`${folder} imports only what it may`, () => {
@@ -115,11 +125,18 @@ for (const [folder, allowed] of Object.entries(MAY_IMPORT)) {
 }
 
 Deno.test("no files import each other's values in a circle", () => {
-  const compilerOptions = { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ESNext };
+  const compilerOptions = {
+    module: ts.ModuleKind.ESNext,
+    target: ts.ScriptTarget.ESNext,
+    jsx: ts.JsxEmit.Preserve,
+  };
   // Compiling leaves only the imports that are there at run time.
   const graph = new Map(SOURCES.map((file) => [
     file,
-    importsIn(file, ts.transpileModule(textOf(file), { compilerOptions }).outputText),
+    importsIn(
+      file,
+      ts.transpileModule(textOf(file), { compilerOptions, fileName: file }).outputText,
+    ),
   ]));
   assertEquals(findCircle(graph), undefined);
   graph.get("mm/page_table.ts").push("mod.ts");

@@ -1,7 +1,7 @@
 // Builds the npm package's `dist/`, since Deno will not run TypeScript from `node_modules`.
-// Each file becomes one file: stack traces and the viewer rely on that, so nothing is bundled.
+// Each file becomes one file: stack traces rely on that. Only what runs in browsers is bundled.
 
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import ts from "typescript";
 
@@ -12,9 +12,13 @@ const filesIn = (folder, ending) =>
     `${folder}/${path}`
   );
 
+// Of what is for browsers, only the files that the command imports too are compiled.
+const sources = FOLDERS.flatMap((folder) => filesIn(folder, ".ts"))
+  .filter((file) => !/[/\\](client|worker)[/\\]/.test(file));
+
 rmSync("dist", { recursive: true, force: true });
 const program = ts.createProgram(
-  ["mod.ts", ...FOLDERS.flatMap((folder) => filesIn(folder, ".ts"))],
+  ["mod.ts", ...sources],
   {
     outDir: "dist",
     rootDir: ".",
@@ -39,4 +43,11 @@ for (const file of [...filesIn("dist", ".js"), ...filesIn("dist", ".d.ts")]) {
 }
 for (const folder of ["userland/programs/c", "tools/conform/kit"]) {
   cpSync(folder, `dist/${folder}`, { recursive: true });
+}
+
+const { bundle } = await import("../../dist/tools/bundle/bundle.js");
+const { ENTRIES } = await import("../../dist/tools/bundle/entries.js");
+mkdirSync("dist/tools/bundle/built");
+for (const [name, entry] of Object.entries(ENTRIES)) {
+  writeFileSync(`dist/tools/bundle/built/${name}`, await bundle(entry, process.cwd()));
 }

@@ -1,0 +1,25 @@
+import { readFile } from "node:fs/promises";
+import { moduleUrl } from "../../lab/module_url.ts";
+import type { BundleName } from "./entries.ts";
+
+const made = new Map<BundleName, Promise<string>>();
+
+/**
+ * The text of a bundle, which is safe inside a `<script>` or a `<style>`. The npm package has its
+ * bundles ready. A clone makes each when it is first asked for, and only then loads the bundler.
+ */
+export function bundled(name: BundleName): Promise<string> {
+  if (!made.has(name)) made.set(name, import.meta.url.endsWith(".js") ? read(name) : make(name));
+  return made.get(name)!;
+}
+
+function read(name: BundleName): Promise<string> {
+  return readFile(new URL(`./built/${name}`, import.meta.url), "utf8");
+}
+
+async function make(name: BundleName): Promise<string> {
+  const { bundleInClone }: typeof import("./in_clone.ts") = await import(
+    moduleUrl("./in_clone.ts", import.meta.url)
+  );
+  return await bundleInClone(name);
+}
