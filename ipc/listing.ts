@@ -4,7 +4,8 @@ import type { IpcPerm } from "../abi/ipc_structs.ts";
 import { hex, octalMode } from "../abi/names.ts";
 import type { ProcFile } from "../kernel/module.ts";
 import type { Leftover } from "../kernel/report/report.ts";
-import type { ObjectView } from "../kernel/report/snapshot.ts";
+import { type ObjectView, pagesOf } from "../kernel/report/snapshot.ts";
+import type { MemoryObject } from "../mm/memory_object.ts";
 import type { IpcObject } from "./id_table.ts";
 import { MODE_BITS } from "./permissions.ts";
 
@@ -51,7 +52,8 @@ export function objectView(
   kind: Leftover["kind"] & ObjectView["kind"],
   object: IpcObject,
   details: string,
-  frames: ObjectView["frames"] = [],
+  memory?: MemoryObject,
 ): ObjectView {
-  return { kind, id: object.id, description: leftover(kind, object, details).description, frames };
+  const { description } = leftover(kind, object, details);
+  return { kind, id: object.id, description, ...memory ? pagesOf(memory) : { frames: [] } };
 }

@@ -77,6 +77,8 @@ export class Kernel {
   readonly deaths: Death[] = [];
   /** Call it as `emit?.({ … })`, so that no event is even built while nobody watches. */
   emit: ((event: KernelEvent) => void) | undefined;
+  /** Whether each access to shared memory is an event. A watcher that has heard enough may clear it. */
+  tracesAccesses: boolean;
   chooser: Chooser;
   /** The chooser's, if it has them. Like `emit`, they are called with `?.`. */
   readonly tracer: Tracer | undefined;
@@ -113,6 +115,7 @@ export class Kernel {
       const process = this.running!.pid;
       watcher(event.pid === process ? event : { ...event, process }, inspect!, locate);
     });
+    this.tracesAccesses = config.traceAccesses ?? false;
     this.scheduler = new Scheduler(this.clock);
     this.numbers = config.numbers ?? SYSCALL_NUMBERS;
     for (const module of config.modules) {

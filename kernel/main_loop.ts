@@ -20,10 +20,10 @@ export function mainLoop(
   kernel: Kernel,
   maxSteps: number,
 ): "deadlock" | "step-limit" | "interrupted" | undefined {
-  const { clock, scheduler, chooser, outside, config } = kernel;
+  const { clock, scheduler, chooser, outside } = kernel;
   const watched = chooser.observesAll
     ? "all"
-    : chooser.observe || chooser.injectsAt?.stores || config.traceAccesses
+    : chooser.observe || chooser.injectsAt?.stores
     ? "shared"
     : "none";
   const { points, tracer } = chooser;
@@ -65,6 +65,7 @@ export function mainLoop(
     }
     turn.endStep = Math.min(scheduler.turnEnd, maxSteps);
     turn.contended = points !== undefined || (chooser.eager && scheduler.ready.length > 0);
+    if (watched === "none") turn.watched = kernel.tracesAccesses ? "shared" : "none";
     tracer?.enter(thread);
     const start = clock.steps;
     if (advance(thread, turn) === "stop") return "interrupted";

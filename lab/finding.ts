@@ -1,6 +1,5 @@
 // A failing run, made ready for a person: recorded, checked by replaying it, and told.
 
-import type { KernelEvent } from "../kernel/report/events.ts";
 import { explain } from "../kernel/report/explain.ts";
 import { NEXT_TURN, type Report } from "../kernel/report/report.ts";
 import { briefLocation, printable } from "../kernel/report/text.ts";
@@ -11,8 +10,9 @@ import type { Failure } from "./judge.ts";
 import { explainRace, type Race } from "./races/race.ts";
 import type { Recording } from "./recording/format.ts";
 import { type RecordedRun, recordSteered } from "./recording/record.ts";
-import { Divergence, replay, replayer } from "./recording/replay.ts";
-import { type StoryLine, tellStory } from "./story/tell.ts";
+import { Divergence, replay } from "./recording/replay.ts";
+import { type Repeat, repeatOf } from "./repeat.ts";
+import { type StoryLine, type Telling, tellStory } from "./story/tell.ts";
 import { warningsIn } from "./warnings.ts";
 import type { Stop, Watchdog } from "./watchdog.ts";
 
@@ -62,22 +62,29 @@ export function storyOf(
   options: MachineOptions,
   report: Report,
 ): StoryLine[] {
+  return tellFailure(repeatOf(recording, program, options), report, recording.failure).story;
+}
+
+/** Tells a run that failed in this way. The story of an endless loop has one line more than `lines`. */
+export function tellFailure(repeat: Repeat, report: Report, failure?: Failure): Telling {
   let lastToRun: number | undefined;
-  const onEvent = (event: KernelEvent): void => {
-    if (event.kind === "switch") lastToRun = event.pid;
-  };
-  const unwatched = { ...options, onEvent, onOutput: undefined, traceAccesses: false };
-  const story = tellStory(
-    (watcher, listen) => replayer(recording, program, { ...unwatched, watcher }, listen)(),
-    report,
-  );
-  if (recording.failure?.kind !== "loop") return story;
-  const looping = report.blocked.find(({ pid, waitsFor }) =>
-    waitsFor === NEXT_TURN && pid === (lastToRun ?? pid)
-  );
-  if (!looping) return story;
-  const { pid, location } = looping;
-  return [...story, { pid, what: "loops, and makes no further step", location, skipped: 0 }];
+  const telling = tellStory((audience) =>
+    repeat({
+      ...audience,
+      watcher(event, inspect, locate): void {
+        if (event.kind === "switch") lastToRun = event.pid;
+        audience.watcher?.(event, inspect, locate);
+      },
+    }), report);
+  const looping = failure?.kind === "loop" &&
+    report.blocked.find(({ pid, waitsFor }) =>
+      waitsFor === NEXT_TURN && pid === (lastToRun ?? pid)
+    );
+  if (looping) {
+    const { pid, location } = looping;
+    telling.story.push({ pid, what: "loops, and makes no further step", location, skipped: 0 });
+  }
+  return telling;
 }
 
 /** Throws `UsageError` unless two runs with the same choices do the same, or one of them is stopped. */

@@ -50,12 +50,19 @@ export interface Steering extends ConsoleSteering {
   readonly inject?: readonly InjectionRule[];
   /** Turns that option on. */
   readonly shuffleAddresses?: boolean;
+  /** One more module, which only looks at the kernel. */
+  readonly observer?: KernelModule;
   /** A debugger's holds on the kernel and on the CPU. */
   readonly debugger?: { readonly module: KernelModule; readonly probe: Probe };
 }
 
 /** Takes a steering's listeners away. */
-const UNHEARD: Steering = { onDeath: undefined, onLibrary: undefined, debugger: undefined };
+const UNHEARD: Steering = {
+  onDeath: undefined,
+  onLibrary: undefined,
+  observer: undefined,
+  debugger: undefined,
+};
 
 /** What differs between the boots of one run, when that takes several. */
 interface Boot {
@@ -169,6 +176,7 @@ export class Runner {
         ...swapModules(options, replacement, foreseeing),
         ...modules,
         ...steering.onDeath ? [deathWatch(steering.onDeath)] : [],
+        ...steering.observer ? [steering.observer] : [],
         ...steering.debugger ? [steering.debugger.module] : [],
       ],
       signalPolicy: steering.differences?.signalPolicy,

@@ -60,7 +60,7 @@ export function shmModule(kernel: Kernel): Subsystem & { segments: Segments } {
         const { size, nattch, permissions, memory } = segment;
         const removed = permissions.mode & SHM_DEST ? ", removed" : "";
         const details = `${size} bytes, shm_nattch ${nattch}${removed}`;
-        return objectView("segment", segment, details, [...memory.frames]);
+        return objectView("segment", segment, details, memory);
       }),
     shutDown: () => all().forEach((segment) => segments.remove(segment)),
   };

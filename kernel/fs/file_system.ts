@@ -7,7 +7,7 @@ import type { MemoryObject } from "../../mm/memory_object.ts";
 import type { Kernel } from "../kernel.ts";
 import type { Credentials } from "../process/credentials.ts";
 import type { Thread } from "../process/thread.ts";
-import type { ObjectView } from "../report/snapshot.ts";
+import { type ObjectView, pagesOf } from "../report/snapshot.ts";
 import type { Blocking } from "../scheduling/wait.ts";
 import { NullDevice, ZeroDevice } from "./devices.ts";
 import { Directory, type Entry } from "./directory.ts";
@@ -162,14 +162,16 @@ export class FileSystem {
     return [...this.made].flatMap(({ memory }) => memory ?? []);
   }
 
-  /** The files and pipes that hold frames, for a snapshot. */
+  /** The files and pipes that have pages, for a snapshot. */
   objects(): ObjectView[] {
-    return [...this.made].flatMap(({ memory, kind, number: id, size }): ObjectView[] => {
-      const frames = [...memory?.frames ?? []];
-      if (frames.length === 0) return [];
-      if (kind.type === S_IFIFO) return [{ kind: "pipe", id, description: "", frames }];
-      return [{ kind: "file", id, description: `${size} bytes`, frames }];
-    });
+    const paths = pathsBelow(this.root);
+    return [...this.made].filter(({ memory }) => memory?.pageCount).map((inode) => ({
+      kind: inode.kind.type === S_IFIFO ? "pipe" : "file",
+      id: inode.number,
+      ...paths.has(inode) && { path: paths.get(inode) },
+      description: inode.kind.type === S_IFIFO ? "" : `${inode.size} bytes`,
+      ...pagesOf(inode.memory!),
+    }));
   }
 
   /** Frees every file, once every process is gone. */
@@ -199,4 +201,15 @@ export class FileSystem {
 /** What an inode is charged beyond the usual. */
 function textCost(inode: Inode): number {
   return inode instanceof SymbolicLink ? inode.size : 0;
+}
+
+/** A path for each inode that has a name. */
+function pathsBelow(root: Directory): Map<Inode, string> {
+  const paths = new Map<Inode, string>([[root, ""]]);
+  // A map's loop reaches the entries that are added on the way.
+  for (const [folder, path] of paths) {
+    if (!(folder instanceof Directory)) continue;
+    for (const [name, inode] of folder.entries) paths.set(inode, `${path}/${name}`);
+  }
+  return paths;
 }

@@ -28,7 +28,7 @@ export function valueAt(space: AddressSpace, address: number, size: number): Wor
 export function reportAccess(thread: Thread, step: MemoryStep): void {
   const { kernel, tid: pid } = thread;
   const { kind: access, address, size, value, shared } = step;
-  if (shared && kernel.config.traceAccesses) {
+  if (shared && kernel.tracesAccesses) {
     kernel.emit?.({
       kind: "access",
       pid,

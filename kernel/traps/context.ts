@@ -77,7 +77,7 @@ export interface Turn {
   /** Whether another thread may have run since this one last did. */
   afterSwitch: boolean;
   /** Which accesses the kernel wants to hear of. */
-  readonly watched: "none" | "shared" | "all";
+  watched: "none" | "shared" | "all";
   readonly points: PreemptionPoints | undefined;
   readonly tracer: Tracer | undefined;
   /** If set, a binary asks this at each call of an allocator function after its start-up. */

@@ -14,6 +14,11 @@ import type { Sighting } from "./suspects.ts";
 const STANDARD_STREAM = /^(_ZSt\d|std::)w?c(in|out|err|log)\b/;
 const TRUSTED_FUNCTION = /_M_widen_init|__gnu_cxx.*__(exchange_and|atomic)_add/;
 
+/** A race, with the place of each access among all that the detector heard, from 1. */
+export interface TimedRace extends Pick<Sighting, "times"> {
+  readonly race: Race;
+}
+
 /**
  * One race for each pair of the user's own lines, but for those that are `ignored`.
  *
@@ -24,14 +29,23 @@ export function describeRaces(
   rerun: (tracer: Tracer) => void,
   ignored: readonly string[] = [],
 ): Race[] {
+  return timeRaces(sightings, rerun, ignored).map(({ race }) => race);
+}
+
+/** The same races, with their times. */
+export function timeRaces(
+  sightings: readonly Sighting[],
+  rerun: (tracer: Tracer) => void,
+  ignored: readonly string[] = [],
+): TimedRace[] {
   if (sightings.length === 0) return [];
   const witness = new Witness(sightings);
   rerun(witness);
-  const races = new Map<string, Race>();
+  const races = new Map<string, TimedRace>();
   for (const sighting of sightings) {
     const race = witness.raceOf(sighting);
     if (isAllowedByCxx(race) || isIgnored(race, ignored)) continue;
-    if (!races.has(lineKeyOf(race))) races.set(lineKeyOf(race), race);
+    if (!races.has(lineKeyOf(race))) races.set(lineKeyOf(race), { race, times: sighting.times });
   }
   return [...races.values()];
 }

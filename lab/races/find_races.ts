@@ -4,11 +4,10 @@ import type { Report } from "../../kernel/report/report.ts";
 import type { Chooser } from "../../kernel/scheduling/chooser.ts";
 import type { Tracer } from "../../kernel/scheduling/tracer.ts";
 import type { Program } from "../../machine/options.ts";
-import { Runner, type Steering } from "../../machine/runner.ts";
-import { ActionPlayer, ActionRecorder } from "../recording/actions.ts";
-import { StreamPlayer, StreamRecorder } from "../recording/streams.ts";
-import { type RunOptions, type Subject, subjectOf } from "../subject.ts";
-import { describeRaces } from "./describe.ts";
+import type { Steering } from "../../machine/runner.ts";
+import { type Repeat, Repeater } from "../repeat.ts";
+import { type RunOptions, subjectOf } from "../subject.ts";
+import { describeRaces, type TimedRace, timeRaces } from "./describe.ts";
 import { RaceDetector } from "./detector.ts";
 import type { Race } from "./race.ts";
 
@@ -29,47 +28,40 @@ export interface RaceReport extends Report {
 /** Runs a program as `Machine.run` does, and finds the data races of that run. If there are any, it runs twice. */
 export function findRaces(program: Program, options: RaceOptions = {}): RaceReport {
   const subject = subjectOf(program, options);
-  const watch = new RaceWatch(subject, options.ignoreRaces);
+  const watch = new RaceWatch(new Repeater(subject), options.ignoreRaces);
   return watch.finish(subject.runner.run(program, subject.argv, watch.steering));
 }
 
-/** Watches one run, and keeps what it gets from the host so that it can be made again. */
+/** Watches one run for races. */
 export class RaceWatch {
   readonly #detector = new RaceDetector();
-  #streams!: StreamRecorder;
-  #operator!: ActionRecorder;
   /** What the run must be steered with. */
-  readonly steering: Steering = {
-    chooser: tracedBy(this.#detector),
-    streams: (usual) => this.#streams = new StreamRecorder(usual),
-    operator: (usual) => this.#operator = new ActionRecorder(usual),
-  };
+  readonly steering: Steering;
 
-  constructor(private readonly subject: Subject, private readonly ignored?: readonly string[]) {}
+  constructor(private readonly repeater: Repeater, private readonly ignored?: readonly string[]) {
+    this.steering = { ...repeater.steering, chooser: tracedBy(this.#detector) };
+  }
 
   /** Adds the races to the run's report. */
   finish(report: Report): RaceReport {
     const races = describeRaces(
       this.#detector.sightings(),
-      (tracer) => this.#rerun(tracer),
+      (tracer) => this.repeater.repeat({ listen: tracedBy(tracer) }),
       this.ignored,
     );
     return { ...report, races, ...this.#detector.overflowed && { racesCutShort: true } };
   }
+}
 
-  #rerun(tracer: Tracer): void {
-    const { runner: { options }, program, argv } = this.subject;
-    const { input, errors: streamErrors } = this.#streams;
-    const { actions } = this.#operator;
-    const silent = { onEvent: undefined, watcher: undefined, shouldStop: undefined, onOutput() {} };
-    new Runner({ ...options, ...silent }).run(program, argv, {
-      chooser: tracedBy(tracer),
-      streams: (usual) => new StreamPlayer(usual, { input, streamErrors }),
-      operator: (usual) => new ActionPlayer(usual, actions),
-    });
-  }
+/** The data races of a run that has been made already, each with the times of its two accesses. */
+export function racesIn(repeat: Repeat, ignored?: readonly string[]): TimedRace[] {
+  const trace = (tracer: Tracer): Report => repeat({ listen: tracedBy(tracer) });
+  const detector = new RaceDetector();
+  trace(detector);
+  return timeRaces(detector.sightings(), trace, ignored);
 }
 
 function tracedBy(tracer: Tracer): (usual: Chooser) => Chooser {
-  return (usual) => ({ ...usual, tracer });
+  // Each run has a chooser of its own.
+  return (usual) => Object.assign(usual, { tracer });
 }

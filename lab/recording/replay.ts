@@ -60,7 +60,7 @@ export function replayer(
   program: Program,
   options: MachineOptions,
   listen: (player: Chooser) => Chooser = (player) => player,
-): (steering?: Pick<Steering, "debugger">) => Report {
+): (steering?: Pick<Steering, "debugger" | "observer">) => Report {
   const sysroot = recording.libraries && options.sysroot;
   const changes = changedLibraries(recording, sysroot);
   const recorded = Object.fromEntries(

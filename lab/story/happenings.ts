@@ -1,16 +1,16 @@
 // All that a story is made from, as one numbered stream: accesses, events, and changes of thread.
 // The numbers are the same in every replay, so one replay can look closer at what another found.
 
-import type { KernelEvent, Watcher } from "../../kernel/report/events.ts";
+import type { KernelEvent } from "../../kernel/report/events.ts";
+import type { Report } from "../../kernel/report/report.ts";
 import type { Arrival, Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { placeOf, type TracedAccess, type Tracer } from "../../kernel/scheduling/tracer.ts";
+import type { AddressSpace } from "../../mm/address_space.ts";
 import { Relay } from "../relay.ts";
+import type { Audience, Repeat } from "../repeat.ts";
 
 /** A program looks at its threads' results soon after the last join. Hearing all that follows would be slow. */
 const MAX_ALONE = 100_000;
-
-/** Makes a run again, with a watcher and with a chooser round the replay's own. */
-export type Rerun = (watcher: Watcher, listen: (player: Chooser) => Chooser) => void;
 
 /** An access that another thread or a signal handler could see. `pc` is 0 where it is not known. */
 export type SeenAccess = Omit<TracedAccess, "space">;
@@ -18,7 +18,8 @@ export type SeenAccess = Omit<TracedAccess, "space">;
 /** Something that a thread did, or that was done to it. */
 export type Happening =
   | KernelEvent & { kind: "syscall" | "blocked" | "signal" | "injection" | "exit" }
-  | { kind: "access"; access: SeenAccess }
+  /** `time` is the race detector's. It is absent for an access that the detector does not hear. */
+  | { kind: "access"; access: SeenAccess; time?: number }
   /** It stands before a call or a lock that would make it wait, and so does not run. */
   | { kind: "held back"; arrival: Arrival }
   /** It could have gone on. Unless it was preempted, its turn was over. */
@@ -29,10 +30,17 @@ export type Happening =
 /** Hears of a happening while its thread still stands there. */
 export type Hearer = (happening: Happening, task: Task, moment: number) => void;
 
-/** Makes the run, and tells of each happening. */
-export function hearRun(rerun: Rerun, hear: Hearer): void {
+/** Makes the run, and tells of each happening. A watcher in the audience hears of an event first. */
+export function hearRun(repeat: Repeat, hear: Hearer, audience: Audience = {}): Report {
   let listener!: Listener;
-  rerun((event) => listener.event(event), (player) => listener = new Listener(player, hear));
+  return repeat({
+    ...audience,
+    watcher(event, inspect, locate): void {
+      audience.watcher?.(event, inspect, locate);
+      listener.event(event);
+    },
+    listen: (player) => listener = new Listener(player, hear),
+  });
 }
 
 class Listener extends Relay implements Tracer {
@@ -43,6 +51,7 @@ class Listener extends Relay implements Tracer {
   #traced: TracedAccess | undefined;
   #moment = 0;
   #heardAlone = 0;
+  #time = 0;
 
   constructor(player: Chooser, private readonly hear: Hearer) {
     super(player);
@@ -81,7 +90,7 @@ class Listener extends Relay implements Tracer {
     const by = task.context.origin ? "binary" : "script";
     const plain = { order: undefined, pc: 0, onOwnStack: false, inHandler: false, wasZero: false };
     const access = { kind, address, size, by, ...placeOf(task.space, address), ...plain } as const;
-    this.#tell({ kind: "access", access }, task);
+    this.#tell({ kind: "access", access, time: by === "script" ? this.#time : undefined }, task);
   }
 
   enter(task: Task): void {
@@ -90,15 +99,20 @@ class Listener extends Relay implements Tracer {
   }
 
   access(access: TracedAccess): void {
-    if (access.memory === access.space && !access.space.hasPeers) this.#heardAlone++;
+    const isAlone = access.memory === access.space && !access.space.hasPeers;
+    if (isAlone) this.#heardAlone++;
+    const time = isAlone && !access.inHandler ? undefined : ++this.#time;
     this.#traced = access.by === "binary" ? access : undefined;
-    if (access.by !== "script") this.#tell({ kind: "access", access }, this.#task!);
+    if (access.by !== "script") this.#tell({ kind: "access", access, time }, this.#task!);
   }
 
   fence(): void {}
   release(): void {}
   acquire(): void {}
-  remap(): void {}
+
+  remap(space: AddressSpace): void {
+    if (space.hasHadThreads) this.#time++;
+  }
 
   event(event: KernelEvent): void {
     const task = this.#task;

@@ -7,13 +7,15 @@
 import type { Report } from "../../kernel/report/report.ts";
 import type { Task } from "../../kernel/scheduling/chooser.ts";
 import type { SourceLocation } from "../../kernel/traps/context.ts";
+import type { Repeat } from "../repeat.ts";
 import { ContestedBlocks, withoutUncontested } from "./contested.ts";
 import { type ChosenLine, cut } from "./cut.ts";
 import { Draft } from "./draft.ts";
 import { withStuckThreads } from "./ending.ts";
-import { hearRun, type Rerun } from "./happenings.ts";
+import { hearRun } from "./happenings.ts";
 import { AT_THE_END, type Line, partyOf } from "./line.ts";
 import { Narrator } from "./narrator.ts";
+import type { Waits } from "./waits.ts";
 
 /** One line of a story. */
 export interface StoryLine {
@@ -29,16 +31,25 @@ export interface StoryLine {
   isCause?: true;
 }
 
-/** The story of the run that `rerun` makes, and which ends with this report. */
-export function tellStory(rerun: Rerun, report: Report): StoryLine[] {
+/** A story, and what it was made from. */
+export interface Telling {
+  readonly story: StoryLine[];
+  /** The same lines before they were put into their last form. */
+  readonly lines: readonly Line[];
+  /** The waits that had not ended when the run did. */
+  readonly waits: Waits;
+}
+
+/** Tells the run that `repeat` makes, and which ends with this report. */
+export function tellStory(repeat: Repeat, report: Report): Telling {
   const contested = new ContestedBlocks();
-  hearRun(rerun, (happening, task) => {
+  hearRun(repeat, (happening, task) => {
     if (happening.kind === "access") {
       contested.add(happening.access, partyOf(happening.access, task));
     }
   });
   const narrator = new Narrator(contested);
-  hearRun(rerun, narrator.hear);
+  hearRun(repeat, narrator.hear);
   const chosen = edit(narrator, report);
 
   const locations = new Map<number, SourceLocation | undefined>();
@@ -47,10 +58,10 @@ export function tellStory(rerun: Rerun, report: Report): StoryLine[] {
     const isStop = kind === "preemption" || kind === "turn over";
     if (!isStop || chosen[index - 1]?.line.pid !== pid) locations.set(moment, undefined);
   });
-  hearRun(rerun, (_happening, task, moment) => {
+  hearRun(repeat, (_happening, task, moment) => {
     if (locations.has(moment)) locations.set(moment, ownPlaceOf(task));
   });
-  return chosen.map(({ line: { pid, what, times, moment }, skipped, isCause }) => {
+  const story = chosen.map(({ line: { pid, what, times, moment }, skipped, isCause }) => {
     const location = moment === AT_THE_END
       ? report.blocked.find((thread) => thread.pid === pid)?.location
       : locations.get(moment);
@@ -62,6 +73,7 @@ export function tellStory(rerun: Rerun, report: Report): StoryLine[] {
       ...isCause && { isCause },
     };
   });
+  return { story, lines: chosen.map(({ line }) => line), waits: narrator.waits };
 }
 
 /** Where a thread stands. Inside an inlined template there may be no line of the program's, only its function. */

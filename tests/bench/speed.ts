@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { exploreInParallel, Machine, MAP_ANONYMOUS, MAP_PRIVATE, PROT_WRITE, sweep } from "kernlet";
 import { RaceWatch } from "../../lab/races/find_races.ts";
+import { Repeater } from "../../lab/repeat.ts";
 import { subjectOf } from "../../lab/subject.ts";
 import { DENO_ARGS, ROOT } from "../support/command.ts";
 import { build, CROSS_CC, findNamespaces, HOST_CC, outputOf } from "../support/host.ts";
@@ -146,7 +147,7 @@ export async function races(folder) {
   const warm = (isChecked) =>
     timeRound(50, (count) => {
       while (count--) {
-        const watch = isChecked && new RaceWatch(subject);
+        const watch = isChecked && new RaceWatch(new Repeater(subject));
         const report = subject.runner.run(subject.program, subject.argv, watch.steering);
         if (watch) watch.finish(report);
       }

@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { shorten } from "../../kernel/report/text.ts";
 import { RaceWatch } from "../../lab/races/find_races.ts";
 import { recordSteered } from "../../lab/recording/record.ts";
+import { Repeater } from "../../lab/repeat.ts";
 import { subjectOf } from "../../lab/subject.ts";
 import type { Steering } from "../../machine/runner.ts";
 import {
@@ -89,7 +90,9 @@ export async function run(
 
   const host = new HostSession(flags.tty, !flags.json);
   const subject = subjectOf(program, { ...options, ...watch.options(output), ...host.options });
-  const raceWatch = flags.races ? new RaceWatch(subject, flags.ignoreRace) : undefined;
+  const raceWatch = flags.races
+    ? new RaceWatch(new Repeater(subject), flags.ignoreRace)
+    : undefined;
   const steering = {
     ...raceWatch?.steering,
     keyboard: host.keyboard,
