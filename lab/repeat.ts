@@ -44,7 +44,7 @@ export class Repeater {
     operator: (usual) => this.#operator = new ActionRecorder(usual),
   };
 
-  constructor(private readonly subject: Subject) {}
+  constructor(readonly subject: Subject) {}
 
   /** Nothing checks that the run comes out the same. A script that looks at the host may differ. */
   readonly repeat: Repeat = ({ listen, observer, ...watching }) => {

@@ -9,7 +9,6 @@ import {
   explainFinding,
   type ExploreOptions,
   type Finding,
-  replay,
   type Report,
   type Shard,
   type SweepOptions,
@@ -18,11 +17,11 @@ import { campaignInput } from "./host_console/campaign_input.ts";
 import { HostLink } from "./host_console/host_link.ts";
 import { limitLoading } from "./import_file.ts";
 import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./machine_flags.ts";
-import { asOperand, ownCommand, requireWritable, shortenPaths, writeAtomically } from "./paths.ts";
+import { asOperand, ownCommand, requireWritable, shortenPaths } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, buildAll, load, type Setup } from "./setup.ts";
 import { CLEAR_LINE, complain, counted, PROGRESS_PERIOD, shellWord, write } from "./terminal.ts";
-import { newPageRecorder } from "./watch.ts";
+import { loadViewer } from "./watch.ts";
 
 /** The status when a run had to be cut short, as `timeout` has it. */
 const UNFINISHED = 124;
@@ -127,7 +126,10 @@ export class CampaignCommand {
     );
     await saveRecording(file, recording, this.setup);
     const explanation = explainFinding(finding, shortenPaths);
-    if (this.#saved === 1 && flags.html) await this.#writePage(flags.html, finding, explanation);
+    if (this.#saved === 1 && flags.html) {
+      const { writeRecordedPage } = await loadViewer();
+      await writeRecordedPage(flags.html, recording, await load(this.setup), this.setup);
+    }
     const command = [...ownCommand(), "replay", asOperand(file)].map(shellWord).join(" ");
     const executable = this.setup.binaries?.[program];
     const gdb = executable instanceof Uint8Array
@@ -154,17 +156,6 @@ export class CampaignCommand {
     }
     const signal = this.#link?.stopSignal;
     Deno.exitCode = this.#saved > 0 ? 1 : signal ? 128 + signal : cutShort ? UNFINISHED : 0;
-  }
-
-  async #writePage(file: string, { recording }: Finding, explanation: string[]): Promise<void> {
-    const { program, options } = await load(this.setup);
-    const recorder = await newPageRecorder();
-    const report = replay(recording, program, {
-      ...options,
-      watcher: recorder.watcher,
-      traceAccesses: true,
-    });
-    writeAtomically(file, recorder.page({ title: this.setup.program, report, explanation }));
   }
 }
 

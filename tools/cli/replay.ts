@@ -21,9 +21,9 @@ import { addGdbFlag } from "./gdb_flag.ts";
 import { isCompiled } from "./load_program.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { findSource, openRecording } from "./recording_file.ts";
-import { load } from "./setup.ts";
+import { load, type Setup } from "./setup.ts";
 import { complain, write } from "./terminal.ts";
-import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
+import { addWatchFlags, loadViewer, Watch, type WatchFlags } from "./watch.ts";
 
 interface ReplayFlags extends WatchFlags {
   program?: string;
@@ -48,8 +48,8 @@ export function addReplayCommand(kernlet: Command): void {
 /** A recording, with what it is replayed on. */
 interface Opened extends Loaded {
   readonly recording: Recording;
-  /** The program, as the recording or the user names it. */
-  readonly name: string;
+  /** What the program was loaded from. */
+  readonly setup: Setup;
   /** A sentence for each of the host's files that has changed since. */
   readonly changes: readonly string[];
 }
@@ -70,7 +70,7 @@ async function open(file: string, flags: ReplayFlags): Promise<Opened> {
   shorten(changes).forEach(complain);
 
   const build = names.some(isCompiled) ? source?.build : undefined;
-  const { program, options } = await load({
+  const setup: Setup = {
     program: name,
     args: [],
     flags: {
@@ -90,17 +90,18 @@ async function open(file: string, flags: ReplayFlags): Promise<Opened> {
       folder: build && existsSync(build.folder) ? build.folder : undefined,
       version1Path: version === 1 ? recording.source?.program : undefined,
     },
-  });
+  };
+  const { program, options } = await load(setup);
   changedLibraries(recording, options.sysroot).forEach(complain);
-  return { recording, name, program, options, changes };
+  return { recording, setup, program, options, changes };
 }
 
 async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
-  const { recording, recording: { failure }, name, program, options, changes } = await open(
+  const { recording, recording: { failure }, setup, program, options, changes } = await open(
     file,
     flags,
   );
-  const watch = await Watch.start(flags);
+  const watch = new Watch(flags);
   let report: Report;
   try {
     report = replay(recording, program, {
@@ -115,25 +116,28 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
   const finding = failure &&
     { ...failure, report, recording, story: storyOf(recording, program, options, report) };
   watch.finish(
-    shortenPaths(name),
     report,
     finding ? explainFinding(finding, shortenPaths) : explain(report, shortenPaths),
   );
+  if (flags.html) {
+    const { writeRecordedPage } = await loadViewer();
+    await writeRecordedPage(flags.html, recording, { program, options }, setup);
+  }
   Deno.exitCode = failure ? 1 : 0;
 }
 
 async function replayUnderGdb(file: string, flags: ReplayFlags): Promise<void> {
   const { debug } = await import("./debug.ts");
   await debug(async () => {
-    const { recording, name, program, options } = await open(file, flags);
-    const watch = await Watch.start(flags);
+    const { recording, setup, program, options } = await open(file, flags);
+    const watch = new Watch(flags);
     return {
       program,
-      name,
+      name: setup.program,
       recording: file,
       traces: flags.trace,
       boot: (more) => replayer(recording, program, { ...options, ...more, traceAccesses: true }),
-      finish: (report) => watch.finish(name, report, []),
+      finish: (report) => watch.finish(report, []),
     };
   });
 }

@@ -29,7 +29,7 @@ import { addRaceFlags, type RaceFlags } from "./race_flags.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, load, type Setup } from "./setup.ts";
 import { write } from "./terminal.ts";
-import { addWatchFlags, Watch, type WatchFlags } from "./watch.ts";
+import { addWatchFlags, loadViewer, Watch, type WatchFlags } from "./watch.ts";
 
 /** As ThreadSanitizer's. */
 const RACE_STATUS = 66;
@@ -68,11 +68,12 @@ export async function run(
   setup: Setup & { flags: RunFlags },
   explainsAtOnce: boolean = false,
 ): Promise<void> {
-  const { flags, flags: { save } } = setup;
+  const { flags, flags: { save, html } } = setup;
   if (flags.ignoreRace && !flags.races) throw new UsageError("--ignore-race needs --races");
-  requireWritable([save, flags.html], inputsOf(setup.program, flags));
+  requireWritable([save, html], inputsOf(setup.program, flags));
   const { program, options } = await load(setup);
-  const watch = await Watch.start(flags);
+  const watch = new Watch(flags);
+  const page = html ? new (await loadViewer()).RunPage(html, setup) : undefined;
   let readerGone = false;
   const output = (descriptor: 1 | 2, bytes: Uint8Array): void => {
     try {
@@ -89,11 +90,12 @@ export async function run(
   };
 
   const host = new HostSession(flags.tty, !flags.json);
-  const subject = subjectOf(program, { ...options, ...watch.options(output), ...host.options });
-  const raceWatch = flags.races
-    ? new RaceWatch(new Repeater(subject), flags.ignoreRace)
-    : undefined;
+  const watched = { ...options, ...watch.options(output), ...host.options };
+  const subject = subjectOf(program, page?.watching(watched) ?? watched);
+  const repeater = new Repeater(subject);
+  const raceWatch = flags.races ? new RaceWatch(repeater, flags.ignoreRace) : undefined;
   const steering = {
+    ...page && { ...repeater.steering, ...page.steering },
     ...raceWatch?.steering,
     keyboard: host.keyboard,
     onDeath: explainsAtOnce ? onDeath : undefined,
@@ -107,11 +109,13 @@ export async function run(
   if (report.outcome === "interrupted" && Deno.stderr.isTerminal()) write(2, "\n");
   const deaths = report.deaths.filter(isWorthExplaining);
   const checked = raceWatch?.finish(report);
-  watch.finish(setup.program, checked ?? report, [
+  const explanation = [
     ...checked ? explainRaces(checked) : [],
     ...explain({ ...report, deaths }, shortenPaths),
-  ]);
+  ];
+  watch.finish(checked ?? report, explanation);
   if (save && recording) await saveRecording(save, recording, setup);
+  await page?.write(checked ?? report, explanation, repeater);
   Deno.exitCode = (report.outcome === "interrupted" && host.status) || report.status ||
     (checked?.races.length ? RACE_STATUS : 0);
 }
@@ -121,7 +125,7 @@ async function runUnderGdb(setup: Setup & { flags: RunFlags }): Promise<void> {
   await debug(async () => {
     const { program: name, flags } = setup;
     const { program, options } = await load(setup);
-    const watch = await Watch.start(flags);
+    const watch = new Watch(flags);
     return {
       program,
       name,
@@ -130,7 +134,7 @@ async function runUnderGdb(setup: Setup & { flags: RunFlags }): Promise<void> {
         const { runner, argv } = subjectOf(program, { ...options, ...more });
         return (steering) => runner.run(program, argv, steering);
       },
-      finish: (report) => watch.finish(name, report, []),
+      finish: (report) => watch.finish(report, []),
     };
   });
 }

@@ -2,15 +2,9 @@
 
 import type { Command } from "commander";
 import { moduleUrl } from "../../lab/module_url.ts";
-import { CapturedOutput } from "../../machine/captured_output.ts";
 import { formatEvent, type KernelEvent, type MachineOptions, type Report } from "../../mod.ts";
-import type { PageRecorder } from "../viewer/recorder.ts";
-import { writeAtomically } from "./paths.ts";
 import { statisticsTable } from "./statistics_table.ts";
 import { complain, write, writeJson } from "./terminal.ts";
-
-/** The page shows only the start of the output, so no more than this is kept for it. */
-const MAX_KEPT = 2 ** 20;
 
 /** The flags, as commander gives them. */
 export interface WatchFlags {
@@ -29,38 +23,22 @@ export function addWatchFlags(command: Command): Command {
     .option("--html <file>", "write a page on which to step through the run");
 }
 
-/** A recorder for `--html`. The viewer is loaded only when it is asked for. */
-export async function newPageRecorder(): Promise<PageRecorder> {
-  const { PageRecorder }: typeof import("../viewer/recorder.ts") = await import(
-    moduleUrl("../viewer/recorder.ts", import.meta.url)
-  );
-  return new PageRecorder();
+/** What writes the page of `--html`. The viewer is loaded only when it is asked for. */
+export function loadViewer(): Promise<typeof import("./page.ts")> {
+  return import(moduleUrl("./page.ts", import.meta.url));
 }
 
-/** Watches one run as the flags ask. */
+/** Watches one run on the terminal, as the flags ask. */
 export class Watch {
-  readonly #kept = [1, 2].map(() => new CapturedOutput(MAX_KEPT));
   readonly #told = new Set<string>();
 
-  private constructor(private readonly flags: WatchFlags, private readonly page?: PageRecorder) {}
-
-  static async start(flags: WatchFlags): Promise<Watch> {
-    return new Watch(flags, flags.html ? await newPageRecorder() : undefined);
-  }
+  constructor(private readonly flags: WatchFlags) {}
 
   /** What to add to the machine's options. `output` passes the program's output on. */
   options(output: (descriptor: 1 | 2, bytes: Uint8Array) => void): MachineOptions {
-    const { flags: { trace, json }, page } = this;
+    const { trace, json } = this.flags;
     const onEvent = (event: KernelEvent): void => write(2, `${formatEvent(event)}\n`);
-    const onOutput = (descriptor: 1 | 2, bytes: Uint8Array): void => {
-      output(descriptor, bytes);
-      if (page) this.#kept[descriptor - 1].write(bytes);
-    };
-    return {
-      onOutput: json ? undefined : onOutput,
-      onEvent: trace ? onEvent : undefined,
-      watcher: page?.watcher,
-    };
+    return { onOutput: json ? undefined : output, onEvent: trace ? onEvent : undefined };
   }
 
   /** Explains something while the run goes on. `finish` does not say it again. */
@@ -72,16 +50,10 @@ export class Watch {
   }
 
   /** Shows how the run ended. */
-  finish(title: string, report: Report, explanation: string[]): void {
-    const { flags: { json, html, stats }, page } = this;
+  finish(report: Report, explanation: string[]): void {
+    const { json, stats } = this.flags;
     if (json) writeJson(report);
     else explanation.filter((paragraph) => !this.#told.has(paragraph)).forEach(complain);
     if (stats) write(2, statisticsTable(report.statistics));
-    if (!html || !page) return;
-    const [stdout, stderr] = this.#kept.map(({ text }) => text);
-    writeAtomically(
-      html,
-      page.page({ title, explanation, report: json ? report : { ...report, stdout, stderr } }),
-    );
   }
 }

@@ -1,20 +1,18 @@
-// Packs a recording, the page's code and its style into one HTML file.
+// Packs a run, the page's code and its style into one HTML file.
 
 import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
-import * as client from "./client/mod.ts";
-import type { Recording } from "./client/recording.ts";
-import { STYLE } from "./style.ts";
+import { bundled } from "../bundle/bundled.ts";
+import type { ViewedRun } from "./client/viewed_run.ts";
 
 /**
- * The page of a recording. All that came from the run is in base64, so none of it can be taken for
+ * The page of a run. All that came from the run is in base64, so none of it can be taken for
  * markup, and the policy lets the page load nothing and run no script but its own.
  */
-export function renderPage(recording: Recording): string {
-  const data = gzipSync(JSON.stringify(recording)).toString("base64");
-  const script = `${clientSource()}\n${client.start.name}("${data}");`;
+export async function renderPage(run: ViewedRun): Promise<string> {
+  const [script, style] = await Promise.all([bundled("viewer.js"), bundled("viewer.css")]);
   const policy = `default-src 'none'; base-uri 'none'; form-action 'none'; ` +
-    `script-src ${hashSource(script)}; style-src ${hashSource(STYLE)}`;
+    `script-src ${hashSource(script)}; style-src ${hashSource(style)}`;
   return `<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -22,21 +20,15 @@ export function renderPage(recording: Recording): string {
 <meta http-equiv="Content-Security-Policy" content="${policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>kernlet</title>
-<style>${STYLE}</style>
+<style>${style}</style>
 </head>
 <body>
 <noscript>This page shows a run of kernlet, and needs JavaScript.</noscript>
+<div id="run" data-gzip="${gzipSync(JSON.stringify(run)).toString("base64")}"></div>
 <script type="module">${script}</script>
 </body>
 </html>
 `;
-}
-
-/** The runtime has already stripped the client's types, so its functions print as JavaScript. */
-function clientSource(): string {
-  return Object.entries(client).map(([name, value]) =>
-    `const ${name} = ${typeof value === "function" ? value : JSON.stringify(value)};`
-  ).join("\n").replaceAll("\r\n", "\n"); // The browser hashes the script with plain newlines.
 }
 
 function hashSource(text: string): string {

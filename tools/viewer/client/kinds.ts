@@ -4,10 +4,12 @@ export const KINDS = {
   error: { symbol: "⊘", label: "failed call" },
   wait: { symbol: "◐", label: "wait" },
   fault: { symbol: "◇", label: "page fault" },
-  swap: { symbol: "⇅", label: "swap" },
+  eviction: { symbol: "↓", label: "eviction" },
+  "swap-in": { symbol: "↑", label: "swap-in" },
   refused: { symbol: "✕", label: "refused access" },
   signal: { symbol: "▲", label: "signal" },
   injection: { symbol: "★", label: "injected fault" },
+  preemption: { symbol: "↯", label: "preemption" },
   switch: { symbol: "→", label: "switch" },
   exit: { symbol: "■", label: "exit" },
   sharing: { symbol: "○", label: "shared access" },
@@ -15,3 +17,6 @@ export const KINDS = {
 
 /** A kind of event, as the reader tells them apart. */
 export type Kind = keyof typeof KINDS;
+
+/** How a start-up is shown while it is folded away. */
+export const START_UP = { symbol: "▸", label: "start-up" } as const;

@@ -5,9 +5,16 @@
 //   "processes"     pid            program
 //   "mappings PID"  start          JSON of the mapping
 //   "pages PID"     address        "FRAME BITS"
+//   "swapped PID"   address        slot
 //   "tables PID"    frame          1 for the root, else 0
-//   "objects"       "KIND ID"      description
-//   "KIND ID"       page index     frame
+//   "objects"       name           description
+//   "NAME"          page index     frame
+//   "slots NAME"    page index     slot
+//   "followed"      frame          1, while its bytes are known
+//   "bytes FRAME"   row            its bytes in hexadecimal; a row of zeros is absent
+
+/** How many of a frame's bytes make a row. */
+export const BYTES_IN_ROW = 64;
 
 /** A key or a value. */
 export type Cell = number | string;

@@ -1,0 +1,22 @@
+import type { VNode } from "preact";
+import { grouped } from "../format.ts";
+import { Panel } from "../parts/text.tsx";
+import { useScene } from "../scene.ts";
+
+/** The table of `--stats`. */
+export function CountsPanel(): VNode {
+  const [headings, ...rows] = useScene().run.counts;
+  return (
+    <Panel title="Counts of the whole run" name="counts">
+      <table>
+        <tr>{headings.map((heading) => <th key={heading}>{heading}</th>)}</tr>
+        {rows.map(([name, ...counts]) => (
+          <tr key={name}>
+            <th scope="row">{name}</th>
+            {counts.map((count, column) => <td key={column}>{grouped(Number(count))}</td>)}
+          </tr>
+        ))}
+      </table>
+    </Panel>
+  );
+}

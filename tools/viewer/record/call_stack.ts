@@ -1,0 +1,34 @@
+// Where a thread stands, for a script and for a binary alike.
+
+import type { Thread } from "../../../kernel/process/thread.ts";
+import type { Death, StackFrame } from "../../../mod.ts";
+import { readStack } from "../../../userland/script/stack_trace.ts";
+import { ScriptTask } from "../../../userland/script/task.ts";
+
+/** The calls that a thread is inside of, the innermost first. */
+export interface CallStack {
+  readonly of: "script" | "binary";
+  readonly frames: readonly StackFrame[];
+}
+
+/** The stack of a thread that has not ended. If it is dying, `death` may know better. */
+export function callStackOf(thread: Thread, death?: Death): CallStack {
+  const { context } = thread;
+  if (!(context instanceof ScriptTask)) {
+    return { of: "binary", frames: death?.callStack ?? withInliner(thread) };
+  }
+  // An exception or an exit has unwound the script's generators.
+  const ending = context.ending?.location;
+  const frames = death?.stack ? readStack(death.stack).frames : context.frames();
+  return { of: "script", frames: frames.length === 0 && ending ? [ending] : frames };
+}
+
+/** Where a template was inlined, a binary's stack lacks the program's own line, so that is added. */
+function withInliner({ context }: Thread): StackFrame[] {
+  const frames = context.callStack?.() ?? [];
+  const own = frames.some(({ line }) => line > 0) ? context.location()?.caller : undefined;
+  if (!own || frames.some(({ file, line }) => file === own.file && line === own.line)) {
+    return frames;
+  }
+  return frames.toSpliced(frames.findIndex((frame) => frame.function === own.function) + 1, 0, own);
+}
