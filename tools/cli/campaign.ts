@@ -5,7 +5,6 @@ import { basename, join } from "node:path";
 import { runInWorkers } from "../../lab/campaign/workers.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
 import {
-  explain,
   explainFinding,
   type ExploreOptions,
   type Finding,
@@ -20,8 +19,9 @@ import { addMachineFlags, inputsOf, type MachineFlags, parseCount } from "./mach
 import { asOperand, ownCommand, requireWritable, shortenPaths } from "./paths.ts";
 import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, buildAll, load, type Setup } from "./setup.ts";
-import { CLEAR_LINE, complain, counted, PROGRESS_PERIOD, shellWord, write } from "./terminal.ts";
+import { CLEAR_LINE, complain, PROGRESS_PERIOD, shellWord, write } from "./terminal.ts";
 import { loadViewer } from "./watch.ts";
+import { counted } from "./wording/counted.ts";
 
 /** The status when a run had to be cut short, as `timeout` has it. */
 const UNFINISHED = 124;
@@ -157,14 +157,6 @@ export class CampaignCommand {
     const signal = this.#link?.stopSignal;
     Deno.exitCode = this.#saved > 0 ? 1 : signal ? 128 + signal : cutShort ? UNFINISHED : 0;
   }
-}
-
-/** Says where a run stood that was cut short. Empty if none was. */
-export function explainCut(report: Report | undefined): string {
-  if (!report) return "";
-  const places = explain({ ...report, leftovers: [] }, shortenPaths);
-  const heading = `a run was cut short after ${counted(report.steps, "step")}, and has no verdict`;
-  return `${[heading, ...places].join("\n")}\n`;
 }
 
 function parseShard(text: string): Shard {

@@ -2,15 +2,15 @@
 
 import { type Command, Option } from "commander";
 import { FAULT_KINDS } from "../../lab/faults.ts";
-import { lineKeyOf } from "../../lab/races/race.ts";
 import { MIXES } from "../../lab/strategies/mix.ts";
-import { explainRace, type Exploration, type ExploreOptions } from "../../mod.ts";
-import { addCampaignFlags, CampaignCommand, type CampaignFlags, explainCut } from "./campaign.ts";
+import type { Exploration, ExploreOptions } from "../../mod.ts";
+import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
 import { parseCount } from "./machine_flags.ts";
 import { parseTime } from "./parse_time.ts";
 import { shortenPaths } from "./paths.ts";
 import { addRaceFlags, type RaceFlags } from "./race_flags.ts";
-import { counted, write, writeJson } from "./terminal.ts";
+import { write, writeJson } from "./terminal.ts";
+import { exploreVerdict } from "./wording/explore_verdict.ts";
 
 interface ExploreFlags
   extends CampaignFlags, RaceFlags, Pick<ExploreOptions, "strategy" | "runs" | "timing"> {
@@ -54,50 +54,11 @@ async function explore(program: string, args: string[], flags: ExploreFlags): Pr
   command.finish(result.cutShort);
   if (flags.json) return writeJson({ ...result, finding: kept?.data });
 
-  const made = counted(result.runs, "run") +
-    (shard ? ` of shard ${shard.index}/${shard.count}` : "");
-  const warnings = warningsOf(result);
-  write(1, warnings.map((warning) => `warning: ${warning}\n`).join(""));
-  if (kept) return write(1, `${kept.text}the search took ${made}\n`);
-  const stopped = command.interrupted ? "interrupted; " : result.cutShort ? "the time is up; " : "";
-  const but = warnings.length > 0
-    ? `, but for ${counted(warnings.length, "warning")}; --strict fails on any`
-    : "";
-  const verdict = result.runs === 0 ? ["no run has ended, so nothing was checked"] : [
-    `nothing found in ${made}${but}`,
-    coverage(result, faults.length > 0 ? depth ?? 1 : 0),
-    ...result.notSearched.map((gap) => `not searched: ${gap}`),
-  ];
-  write(1, `${explainCut(result.cutShort)}${stopped}${verdict.join("\n")}\n`);
-}
-
-/** Those that the finding does not tell of itself. */
-function warningsOf({ races, warnings, finding }: Exploration): string[] {
-  const told = new Set(finding?.races?.map(lineKeyOf));
-  return [
-    ...races.filter((race) => !told.has(lineKeyOf(race))).map((race) =>
-      explainRace(race, shortenPaths)
-    ),
-    ...warnings.filter((text) => text !== finding?.summary).map(shortenPaths),
-  ];
-}
-
-function coverage(
-  { complete, preemptionBound, samples }: Exploration,
-  depth: number,
-): string {
-  const tried = `was tried${
-    ["", ", with each single fault", ", with each fault and each pair"][depth]
-  }`;
-  if (complete) {
-    return `the search was complete: every schedule ${tried}, up to the order of steps that do not conflict`;
-  }
-  const most = preemptionBound === 0
-    ? "no preemption"
-    : `at most ${counted(preemptionBound, "preemption")}`;
-  const covered = preemptionBound < 0
-    ? "some schedules were tried"
-    : `every schedule with ${most} ${tried}`;
-  const sampled = samples > 0 ? `, and ${counted(samples, "run")} sampled others` : "";
-  return `the search was not complete: ${covered}${sampled}`;
+  const circumstances = {
+    depth: faults.length > 0 ? depth ?? 1 : 0,
+    shard,
+    interrupted: command.interrupted,
+    shortenPaths,
+  };
+  write(1, exploreVerdict(result, kept?.text ?? "", circumstances));
 }

@@ -10,6 +10,7 @@ import { type Binaries, installedBy, loadBinPrograms } from "./bin_programs.ts";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";
 import { absolute, firstBytes } from "./paths.ts";
+import { readCount, readSize, readWords } from "./wording/values.ts";
 
 /** The flags, as commander gives them. */
 export interface MachineFlags extends
@@ -165,18 +166,25 @@ export function repeatable(value: string, earlier: string[] = []): string[] {
 
 /** A flag's whole number. */
 export function parseCount(text: string): number {
-  if (!/^\d+$/.test(text)) throw new InvalidArgumentError("Give a whole number.");
-  return Number(text);
+  return parseFlag(readCount, text);
 }
 
-/** Collects the words of a flag's values. Quotes keep spaces in a word, as in a shell. */
+function parseSize(text: string): number {
+  return parseFlag(readSize, text);
+}
+
+/** Collects the words of a flag's values. */
 function moreWords(text: string, earlier: string[] = []): string[] {
-  const quoted = /"([^"]*)"|'([^']*)'/g;
-  if (/["']/.test(text.replace(quoted, ""))) {
-    throw new InvalidArgumentError("A quote is not closed.");
+  return [...earlier, ...parseFlag(readWords, text)];
+}
+
+/** Commander names the flag before a complaint of its own kind. */
+function parseFlag<T>(read: (text: string) => T, text: string): T {
+  try {
+    return read(text);
+  } catch (error) {
+    throw new InvalidArgumentError((error as Error).message);
   }
-  const words = text.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
-  return [...earlier, ...words.map((word) => word.replace(quoted, "$1$2"))];
 }
 
 /** Collects a flag's commands, as words. A file's path is one word, even if it has spaces. */
@@ -184,12 +192,6 @@ function anotherCommand(text: string, earlier: string[][] = []): string[][] {
   const words = firstBytes(text, 1).length > 0 ? [text] : moreWords(text);
   if (!words[0]) throw new InvalidArgumentError("Give a program.");
   return [...earlier, words];
-}
-
-function parseSize(text: string): number {
-  const [, digits, unit] = /^(\d+)(?:([KMGT])(?:i?B)?)?$/i.exec(text) ?? [];
-  if (!digits) throw new InvalidArgumentError("Give a whole number, with K, M or G if you like.");
-  return Number(digits) * 1024 ** (unit ? "KMGT".indexOf(unit.toUpperCase()) + 1 : 0);
 }
 
 /** Collects repeated `NAME=VALUE` flags into an object. */

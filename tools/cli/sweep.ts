@@ -1,16 +1,13 @@
 // kernlet sweep: fail each fault point in turn.
 
 import type { Command } from "commander";
-import { briefLocation, printable } from "../../kernel/report/text.ts";
 import { FAULT_KINDS } from "../../lab/faults.ts";
-import type { Sweep, SweepFinding, SweepRow } from "../../mod.ts";
-import { addCampaignFlags, CampaignCommand, type CampaignFlags, explainCut } from "./campaign.ts";
+import type { Sweep } from "../../mod.ts";
+import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
 import { shortenPaths } from "./paths.ts";
-import { sweepTable } from "./sweep_table.ts";
-import { counted, write, writeJson } from "./terminal.ts";
-
-/** A finding names this many of the lines that its faults came at. */
-const MAX_LINES = 4;
+import { write, writeJson } from "./terminal.ts";
+import { sweepTable } from "./wording/sweep_table.ts";
+import { sweepVerdict, whereFound } from "./wording/sweep_verdict.ts";
 
 interface SweepFlags extends CampaignFlags {
   every?: boolean;
@@ -35,7 +32,7 @@ async function sweep(program: string, args: string[], flags: SweepFlags): Promis
     faults: flags.faults ? FAULT_KINDS : ["errors"],
     every: flags.every ?? false,
   });
-  const { rows, findings, warnings, notSearched, cutShort } = result;
+  const { rows, findings, cutShort } = result;
   const kept = [];
   for (const finding of findings) kept.push(await command.keep(finding, whereFound(finding, rows)));
   command.finish(cutShort);
@@ -47,52 +44,11 @@ async function sweep(program: string, args: string[], flags: SweepFlags): Promis
     }));
     return writeJson({ ...result, rows: points, findings: kept.map(({ data }) => data) });
   }
-  const lines = (prefix: string, texts: readonly string[]): string =>
-    texts.map((text) => `${prefix}: ${printable(shortenPaths(text))}\n`).join("");
+  const circumstances = { shard: flags.shard, interrupted: command.interrupted, shortenPaths };
   const parts = [
-    sweepTable(rows),
+    sweepTable(rows, shortenPaths),
     ...kept.map(({ text }) => text),
-    lines("warning", warnings),
-    explainCut(cutShort),
-    `${lines("not searched", notSearched)}${summary(result, flags, command.interrupted)}\n`,
+    sweepVerdict(result, circumstances),
   ];
   write(1, parts.filter(Boolean).join("\n"));
-}
-
-function summary(
-  { rows, findings, warnings, complete, cutShort }: Sweep,
-  { shard }: SweepFlags,
-  interrupted: boolean,
-): string {
-  const failsAnyway = rows[0]?.point === "no fault";
-  const tried = rows.length - Number(failsAnyway);
-  const counts = [
-    counted(tried, "fault point") + (shard ? ` in shard ${shard.index}/${shard.count}` : ""),
-    counted(findings.length, "finding"),
-    ...warnings.length > 0 ? [counted(warnings.length, "warning")] : [],
-  ];
-  const remarks = [
-    ...failsAnyway
-      ? [`the program fails with no fault${tried > 0 || complete ? "" : ", so none was tried"}`]
-      : [],
-    ...interrupted
-      ? ["interrupted, so the rest were not tried"]
-      : cutShort
-      ? ["the rest were not tried"]
-      : [],
-    ...warnings.length > 0 && findings.length === 0 ? ["--strict fails on a warning"] : [],
-  ];
-  return [counts.join(", "), ...remarks].join("; ");
-}
-
-/** The count of a finding that several points have, and their lines. */
-function whereFound(finding: SweepFinding, rows: readonly SweepRow[]): string[] {
-  if (finding.count < 2) return [];
-  const own = rows.filter((row) => row.finding === finding && row.location);
-  const lines = [...new Set(own.map(({ location }) => briefLocation(location)))];
-  const more = lines.length > MAX_LINES
-    ? ` and ${counted(lines.length - MAX_LINES, "more line")}`
-    : "";
-  const where = lines.length > 0 ? `, at ${lines.slice(0, MAX_LINES).join(", ")}${more}` : "";
-  return [printable(`${counted(finding.count, "fault point")} end like this${where}`)];
 }

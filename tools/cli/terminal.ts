@@ -5,6 +5,8 @@ import { printable } from "../../kernel/report/text.ts";
 import { EPIPE, StreamError, UsageError } from "../../mod.ts";
 import { writeOutput } from "./host_streams.ts";
 
+export { counted, withCommas } from "./wording/counted.ts";
+
 /** The status of a process that `SIGPIPE` ended. */
 const READER_GONE = 141;
 /** Milliseconds between two updates of a progress line. */
@@ -34,16 +36,6 @@ export function complain(message: string): void {
 /** Writes a value to standard output as JSON. */
 export function writeJson(value: unknown): void {
   write(1, `${JSON.stringify(value, null, 2)}\n`);
-}
-
-/** A count with its noun: "1 run", "2,000 runs". */
-export function counted(count: number, noun: string): string {
-  return `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
-
-/** A whole number with its thousands set apart. */
-export function withCommas(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** A word as a POSIX shell must be given it. */
