@@ -17,7 +17,7 @@ const MAY_IMPORT = {
   "userland/riscv/": KERNEL,
   "userland/programs/": ["kernlet"],
   "machine/": [...KERNEL, "ipc/", "userland/script/", "userland/riscv/"],
-  "lab/": [...KERNEL, "machine/", "userland/script/stack_trace.ts"],
+  "lab/": [...KERNEL, "machine/", "userland/script/stack_trace.ts", "userland/script/own_url.ts"],
   "mod.ts": [...KERNEL, "userland/script/", "machine/", "lab/"],
   "tools/bundle/": ["lab/module_url.ts", "esbuild", "node:"],
   "tools/viewer/": [

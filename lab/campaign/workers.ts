@@ -3,7 +3,7 @@
 
 import { requireRange, UsageError } from "../../kernel/usage_error.ts";
 import { KernelPanic } from "../../mm/panic.ts";
-import { moduleUrl } from "../module_url.ts";
+import { IS_BUNDLED, ownUrl } from "../../userland/script/own_url.ts";
 import type { Agenda, Entry } from "./agenda.ts";
 import type { Batch } from "./batch.ts";
 import { advance, type Campaign, SLICE } from "./campaign.ts";
@@ -55,7 +55,8 @@ export async function runInWorkers<Result>(
       if (stage.done) return stage.value;
       const agenda = stage.value;
       while (!agenda.isOver && !mustEnd()) {
-        if (workers > 1 && performance.now() > workersStart) {
+        // A bundle has no file from which to start a worker.
+        if (!IS_BUNDLED && workers > 1 && performance.now() > workersStart) {
           pool.grow(workers, { ...spec, start: campaign.start, input: input?.buffer });
         }
         input?.serve();
@@ -93,7 +94,7 @@ class Pool {
 
   grow(count: number, spec: CampaignSpec): void {
     while (this.#members.length < count) {
-      const worker = new Worker(moduleUrl("./worker.ts", import.meta.url), { type: "module" });
+      const worker = new Worker(ownUrl("lab/campaign/worker.ts"), { type: "module" });
       const member: Member = { worker, ready: false, jobs: [] };
       this.#members.push(member);
       worker.onmessage = ({ data }: MessageEvent<Reply>) => this.#receive(member, data);

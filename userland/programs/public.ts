@@ -5,4 +5,4 @@
  * @module
  */
 
-export { UTILITIES } from "./mod.ts";
+export { UTILITIES } from "./scripts.ts";

@@ -1,14 +1,20 @@
 // Finds the script's own lines in a JavaScript stack trace.
 
 import type { SourceLocation, StackFrame } from "../../kernel/traps/context.ts";
+import { IS_BUNDLED, ownUrl } from "./own_url.ts";
 
-const RUNTIME_URL = new URL(".", import.meta.url).href;
-const TASK_URL = import.meta.url.replace(/stack_trace(?=\.\w+$)/, "task");
+const RUNTIME_URL = ownUrl("userland/script/");
+const TASK_URL = ownUrl("userland/script/task.ts");
 // Paths and not URLs, since a stack's text may spell a space in either way.
 const RUNTIME_FOLDER = pathOf(RUNTIME_URL);
-const CHECKS_FOLDER = pathOf(new URL("../../tools/checks/", import.meta.url).href);
+const CHECKS_FOLDER = pathOf(ownUrl("tools/checks/"));
 const TASK_FILE = pathOf(TASK_URL);
 const FRAME = /^\s+at (?:(.*?) \()?(.+):(\d+):\d+\)?$/;
+/** A frame as Firefox and Safari spell it. */
+const OTHER_FRAME = /^(.*?)@(.+:\d+:\d+)$/gm;
+const IS_V8 = new Error().stack?.startsWith("Error");
+/** The methods of `ScriptTask` that run a script's code. */
+const TASK_METHOD = /(^|\.)(resume|location|callSite|frames)$/;
 /** How many frames of the host's stack `currentStack` looks at. */
 const MAX_FRAMES = 64;
 /** How the engine's messages name a value that has passed through a check. */
@@ -22,6 +28,7 @@ const DEPTH = "stackTraceLimit";
 /** One frame, as that function gets it. */
 interface EngineCall {
   getScriptNameOrSourceURL(): string | null;
+  getFunctionName(): string | null;
   getLineNumber(): number | null;
 }
 
@@ -34,7 +41,7 @@ export function currentLocation(): SourceLocation | undefined {
 export function currentStack(): StackFrame[] {
   const usual = Reflect.get(Error, DEPTH);
   Reflect.set(Error, DEPTH, MAX_FRAMES);
-  const { stack = "" } = new Error();
+  const stack = stackOf(new Error());
   Reflect.set(Error, DEPTH, usual);
   return readStack(stack).frames;
 }
@@ -52,10 +59,18 @@ function ownLinesIn(_error: Error, calls: readonly EngineCall[]): string[] {
   const lines: string[] = [];
   for (const call of calls) {
     const url = call.getScriptNameOrSourceURL();
-    if (url === TASK_URL && lines.length > 0) break;
+    if (url === TASK_URL && isBelowScript(call.getFunctionName(), lines.length)) break;
     if (url && !url.startsWith(RUNTIME_URL)) lines.push(`${url}:${call.getLineNumber()}`);
   }
   return lines;
+}
+
+/**
+ * Whether a frame in the task's file is the one that runs the script, so that the rest belong to
+ * whoever runs the machine. In a bundle all of kernlet is in that file, and only a name can tell.
+ */
+function isBelowScript(name: string | null | undefined, scriptFramesAbove: number): boolean {
+  return IS_BUNDLED ? TASK_METHOD.test(name ?? "") : scriptFramesAbove > 0;
 }
 
 /** What was thrown, with the script's frames and none of kernlet's. */
@@ -63,7 +78,7 @@ export function describeException(thrown: unknown): { stack: string; location?: 
   if (!(thrown instanceof Error) || typeof thrown.stack !== "string") {
     return { stack: textOf(thrown) };
   }
-  const { lines, frames: named } = readStack(thrown.stack);
+  const { lines, frames: named } = readStack(stackOf(thrown));
   const frames = named.map(({ file, line }) => ({ file, line }));
   const caller = frames.find(({ file }) => file === frames.at(-1)!.file);
   return {
@@ -80,7 +95,7 @@ export function readStack(stack: string): { lines: string[]; frames: StackFrame[
     const [, name, url, number] = FRAME.exec(line) ?? [];
     if (/^\s+at /.test(line) && url === undefined) continue;
     if (url === undefined) lines.push(line.replace(CHECKED_VALUE, "(intermediate value)"));
-    else if (pathOf(url) === TASK_FILE && frames.length > 0) break;
+    else if (pathOf(url) === TASK_FILE && isBelowScript(name, frames.length)) break;
     else if (![RUNTIME_FOLDER, CHECKS_FOLDER].some((folder) => pathOf(url).startsWith(folder))) {
       // A query only serves to import a file afresh.
       lines.push(line.replace(url, () => url.replace(/^(file:.*?)\?.*/, "$1")));
@@ -98,6 +113,16 @@ export function textOf(value: unknown): string {
   } catch {
     return Object.prototype.toString.call(value);
   }
+}
+
+/** An error's stack, as V8 spells it. */
+function stackOf(error: Error): string {
+  const { stack = "" } = error;
+  if (IS_V8) return stack;
+  const frames = stack.matchAll(OTHER_FRAME).map(([, name, place]) =>
+    /^[\w$]+$/.test(name) ? `    at ${name} (${place})` : `    at ${place}`
+  );
+  return [textOf(error), ...frames].join("\n");
 }
 
 function pathOf(url: string): string {
