@@ -55,7 +55,7 @@ export function extendCopy(line: Line, task: Task, access: SeenAccess, call: Lib
 }
 
 /** The value of a word as its program most likely means it: as a pointer, or with a sign. */
-function valueOf({ space }: Task, address: number, size: number): { value?: string } {
+export function valueOf({ space }: Task, address: number, size: number): { value?: string } {
   const value = valueAt(space, address, size);
   const target = size === 8 && isUserAddress(Number(value)) && space.mappings.at(Number(value));
   if (target && target.protection & PROT_WRITE) return { value: hex(value) };

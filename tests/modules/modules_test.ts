@@ -9,7 +9,7 @@ import { addi, EXIT, makeElf } from "../riscv/make_elf.ts";
 import { inFolder, kernlet, ROOT, script } from "../support/command.ts";
 import { mapAt, page, READ_WRITE, SHARED } from "../support/memory.ts";
 import { fails, inChild, record, runChecked, scenario } from "../support/scenario.ts";
-import { recordingIn } from "../viewer/support.ts";
+import { viewIn } from "../viewer/support.ts";
 
 const withCall = (name, declared) => ({ modules: [() => ({ syscalls: { [name]: declared } })] });
 
@@ -157,8 +157,8 @@ Deno.test("a module goes into a finding's recording and page, and a wrong one en
     const [page, again] = ["found", "replayed"].map((name) =>
       Deno.readTextFileSync(join(folder, `${name}.html`))
     );
-    assertEquals(recordingIn(page).steps, recordingIn(again).steps);
-    assertEquals([recordingIn(page).stdout, recordingIn(again).stdout], [
+    assertEquals(viewIn(page).steps, viewIn(again).steps);
+    assertEquals([viewIn(page).stdout, viewIn(again).stdout], [
       "</script>\n",
       "</script>\n",
     ]);

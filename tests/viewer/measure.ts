@@ -1,9 +1,9 @@
 // Prints the figures of docs/viewer.md for one run, such as `manyCalls 100000`.
 
 import { Machine } from "kernlet";
-import { chromium } from "playwright-core";
-import { findChromium } from "./find_chromium.ts";
-import { pageOf, recordingIn } from "./support.ts";
+import { renderPage } from "../../tools/viewer/render_page.ts";
+import { launchChromium } from "../support/browser.ts";
+import { viewIn, viewOf } from "./support.ts";
 import * as workloads from "./workloads.ts";
 
 const script = workloads[Deno.args[0]](Number(Deno.args[1]));
@@ -16,23 +16,32 @@ async function timed(name, action) {
 }
 
 await timed("run unwatched", () => new Machine().run(script));
-const html = await timed("run and make the page", () => pageOf(script));
+const html = await timed("run and make the page", () => renderPage(viewOf(script)));
 console.log(`peak memory: ${Math.round(process.resourceUsage().maxRSS / 1024)} MB`);
-const { eventCount, steps } = recordingIn(html);
+const { eventCount, steps } = viewIn(html);
 console.log(`page: ${Math.round(html.length / 1024)} KB, ${steps.length} of ${eventCount} events`);
 
-const browser = await chromium.launch({ executablePath: findChromium() });
-const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-await timed("open", () => page.setContent(html).then(() => page.waitForSelector("main")));
-const redraws = await page.evaluate(() => {
+const browser = await launchChromium();
+const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+await timed("open", () => page.setContent(html).then(() => page.waitForSelector(".events .row")));
+const redraws = await page.evaluate(async () => {
   const slider = document.querySelector("[type=range]");
-  return Array.from({ length: 101 }, (_, jump) => {
+  const times = [];
+  for (let jump = 0; jump <= 100; jump++) {
+    await new Promise(requestAnimationFrame);
     const start = performance.now();
     slider.value = slider.max * (jump * 37 % 101) / 100;
     slider.dispatchEvent(new Event("input"));
+    // Preact draws in microtasks, which all come before this message.
+    await new Promise((resolve) => {
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = resolve;
+      port2.postMessage(0);
+    });
     document.body.getBoundingClientRect();
-    return Math.round(performance.now() - start);
-  }).sort((a, b) => a - b);
+    times.push(Math.round(performance.now() - start));
+  }
+  return times.sort((a, b) => a - b);
 });
 console.log(`jump, with layout: median ${redraws[50]} ms, worst ${redraws[100]} ms`);
 await browser.close();

@@ -1,70 +1,121 @@
+// What is kept of a run is what the kernel had.
+
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { IPC_PRIVATE, Machine, SIGKILL } from "kernlet";
-import * as client from "../../tools/viewer/client/mod.ts";
-import { PageRecorder } from "../../tools/viewer/recorder.ts";
+import {
+  IPC_PRIVATE,
+  MAP_ANONYMOUS,
+  MAP_PRIVATE,
+  PAGE_SIZE,
+  PROT_READ,
+  PROT_WRITE,
+  SIGKILL,
+} from "kernlet";
+import { Runner } from "../../machine/runner.ts";
+import { Player } from "../../tools/viewer/client/model/player.ts";
+import { compose } from "../../tools/viewer/compose/compose.ts";
+import { History } from "../../tools/viewer/record/history.ts";
+import { Recorder } from "../../tools/viewer/record/recorder.ts";
 import { PROGRAMS } from "../../userland/programs/mod.ts";
-import { pageOf, recordingIn } from "./support.ts";
-import { manyPages } from "./workloads.ts";
+import { settingFor, sourceAt, told, viewOf } from "./support.ts";
+import { manyAccesses, manyPages } from "./workloads.ts";
 
-const SUCCESS = new Machine().run(function* () {});
+const failuresOf = (script, options = {}) => {
+  const view = viewOf(script, options);
+  return view.failures.map((index) => told(view, index));
+};
 
-function failuresOf(script, options = {}) {
-  const { steps, failures } = recordingIn(pageOf(script, options));
-  return failures.map((index) => `${steps[index].pid} ${steps[index].text}`);
+/** A run's view, with the kernel's own snapshot and a copy of RAM at each event. */
+function withTruth(script, options = {}) {
+  const recorder = new Recorder();
+  const truth = [];
+  let ram;
+  const runner = new Runner({
+    memory: 2 ** 19,
+    ...options,
+    traceAccesses: true,
+    watcher(event, inspect) {
+      recorder.watcher(event);
+      truth.push({ snapshot: inspect(), ram: ram.slice() });
+    },
+  });
+  const observer = (kernel) => (ram = kernel.memory.ram.bytes, recorder.observer(kernel));
+  const report = runner.run(script, ["test"], { observer });
+  const track = recorder.finish(report);
+  return { truth, ...compose({ report, track, options, explanation: [] }, settingFor()) };
 }
 
-/** A machine of one process, whose pages are in the given frames. */
-function snapshotWith(frames) {
-  const pages = frames.map((frame, page) => ({ address: page * 4096, frame, bits: "---U--RV" }));
-  const mappings = [{ start: 0, end: 2 ** 30, protection: "r--p", name: "" }];
-  const processes = [{ pid: 2, program: "test", space: { mappings, tables: [0], pages } }];
-  return { step: 0, frameCount: 2 ** 19, freeFrames: 0, processes, objects: [] };
-}
-
-const finish = (recorder) =>
-  recordingIn(recorder.page({ title: "", report: SUCCESS, explanation: [] }));
-
-Deno.test("the state at every step, forwards and backwards, is the kernel's snapshot", () => {
-  for (const name of ["readonly", "cow", "ring", "repair"]) {
-    const recorder = new PageRecorder();
-    const snapshots = [];
-    new Machine({
-      watcher(event, inspect) {
-        recorder.watcher(event, inspect);
-        snapshots.push(inspect());
-      },
-    }).run(PROGRAMS[name].script);
-    const player = new client.Player(finish(recorder).steps);
-    for (const index of [...snapshots.keys(), ...[...snapshots.keys()].reverse()]) {
+Deno.test("the state and the bytes at every step, forwards and backwards, are the kernel's", () => {
+  const runs = [["readonly"], ["cow"], ["ring"], ["repair"], ["cow", { resident: 2 }], ["ring", {
+    resident: 2,
+  }]];
+  let [swappedSeen, bytesSeen] = [0, 0];
+  for (const [name, options] of runs) {
+    const { truth, steps } = withTruth(PROGRAMS[name].script, options);
+    const player = new Player(steps);
+    const living = [...truth.keys()].filter((index) => truth[index].snapshot.processes.length > 0);
+    for (const index of [...living, ...living.toReversed()]) {
       const { processes, objects, counters } = player.stateAt(index);
-      const expected = snapshots[index];
-      assertEquals(counters.freeFrames, expected.freeFrames);
+      const { snapshot, ram } = truth[index];
+      assertEquals([counters.freeFrames, counters.freeSlots], [
+        snapshot.freeFrames,
+        snapshot.swap?.freeSlots ?? 0,
+      ]);
+      const spaces = processes.map(({ pid, root, mappings }) => ({
+        pid,
+        root,
+        mappings: mappings.map(({ pages: _, swapped: __, ...mapping }) => mapping),
+        pages: mappings.flatMap(({ pages }) => pages).map(({ address, frame, bits }) => ({
+          address,
+          frame,
+          bits,
+        })),
+        swapped: mappings.flatMap(({ swapped }) => swapped).map(({ address, slot }) => ({
+          address,
+          slot,
+        })),
+      }));
       assertEquals(
-        processes.map(({ pid, root, mappings }) => [
-          pid,
-          root,
-          mappings.map(({ pages: _, ...mapping }) => mapping),
-          mappings.flatMap(({ pages }) => pages)
-            .map(({ address, frame, bits }) => ({ address, frame, bits })),
-        ]),
-        expected.processes.map(({ pid, space }) => [
-          pid,
-          space.tables[0],
-          space.mappings,
-          space.pages,
-        ]),
+        spaces,
+        snapshot.processes.map((
+          { pid, space: { tables: [root], mappings, pages, swapped = [] } },
+        ) => ({ pid, root, mappings, pages, swapped })),
       );
       assertEquals(
-        objects.map(({ description }) => description).sort(),
-        expected.objects.map(({ description }) => description).sort(),
+        objects.map(({ description, slots }) => `${description} ${slots}`).sort(),
+        snapshot.objects.map(({ description, slots = [] }) =>
+          `${description} ${slots.map(([, slot]) => slot)}`
+        ).sort(),
       );
+      swappedSeen += spaces.flatMap(({ swapped }) => swapped).length;
+      for (const { frame } of spaces.flatMap(({ pages }) => pages)) {
+        const textIn = (bytes) =>
+          bytes.subarray(frame * PAGE_SIZE, (frame + 1) * PAGE_SIZE).toHex();
+        const { bytes, before } = player.contentsOf(frame);
+        assertEquals(bytes.toHex(), textIn(ram));
+        if (before) assertEquals(before.toHex(), textIn(truth[index - 1].ram));
+        bytesSeen += Number(!!before && before.toHex() !== bytes.toHex());
+      }
     }
   }
+  assert(swappedSeen > 0 && bytesSeen > 0);
+});
+
+Deno.test("a call concerns the bytes that it filled, and a file goes by its path", () => {
+  const view = viewOf(function* (sys) {
+    const flags = MAP_PRIVATE | MAP_ANONYMOUS;
+    const buffer = yield* sys.mmap(0, 2 * PAGE_SIZE, PROT_READ | PROT_WRITE, flags);
+    yield* sys.read(yield* sys.open("/tmp/notes", 0), buffer + PAGE_SIZE - 2, 100);
+  }, { files: { "/tmp/notes": "hello" } });
+  const at = view.steps.findIndex(({ text }) => text.startsWith("read("));
+  const { address, size } = view.steps[at].place;
+  assertEquals([address % PAGE_SIZE, size], [PAGE_SIZE - 2, 5]);
+  assertEquals(new Player(view.steps).stateAt(at).objects.map(({ name }) => name), ["/tmp/notes"]);
+  assertMatch(sourceAt(view, at), /^yield\* sys.read/);
 });
 
 Deno.test("a failure is a crash, a bad status or an unfinished run", () => {
   assertEquals(failuresOf(PROGRAMS.readonly.script), [
-    "3 forbidden: store at 0x3fbfffe000, no W bit",
+    "pid 3 forbidden: store at 0x3fbfffe000, no W bit",
   ]);
   assertEquals(
     failuresOf(function* (sys) {
@@ -75,14 +126,14 @@ Deno.test("a failure is a crash, a bad status or an unfinished run", () => {
       );
       return 7;
     }),
-    ["3 +++ killed by SIGABRT +++", "2 +++ exited with 7 +++"],
+    ["pid 3 +++ killed by SIGABRT +++", "pid 2 +++ exited with 7 +++"],
   );
   const [deadlock] = failuresOf(function* (sys) {
     yield* sys.msgrcv(yield* sys.msgget(IPC_PRIVATE, 0o600), 8, 0, 0);
   });
-  assertMatch(deadlock, /^2 msgrcv.*waits for/);
-  assertMatch(failuresOf(manyPages(30), { memory: 2 ** 17 })[0], /^2 out of memory: store/);
-  assertMatch(failuresOf(manyPages(1000), { maxSteps: 20 })[0], /^2 demand-zero: store/);
+  assertMatch(deadlock, /^pid 2 msgrcv.*waits for/);
+  assertMatch(failuresOf(manyPages(30), { memory: 2 ** 17 })[0], /^pid 2 out of memory: store/);
+  assertMatch(failuresOf(manyPages(1000), { maxSteps: 20 })[0], /^pid 2 demand-zero: store/);
 });
 
 Deno.test("a handled fault is no failure, nor is a child that was sent a signal", () => {
@@ -99,67 +150,65 @@ Deno.test("a handled fault is no failure, nor is a child that was sent a signal"
   );
 });
 
-Deno.test("a long run keeps its start, its end and its landmarks, each with its own state", () => {
-  const recorder = new PageRecorder();
-  for (let number = 1; number <= 130_000; number++) {
-    const event = number === 65_000 ? { kind: "injection", what: "this" } : { kind: "switch" };
-    recorder.watcher({ pid: 2, ...event }, () => snapshotWith([number]));
+/** What a history keeps of some events, each of which sets some rows to its own number. */
+function historyOf(count, rows, landmark = 0) {
+  const history = new History();
+  for (let number = 1; number <= count; number++) {
+    if (number === landmark) history.markLandmark(number);
+    const changes = Array.from({ length: rows }, (_, row) => ["machine", `row ${row}`, number]);
+    history.add({ number, changes });
   }
-  const { steps, eventCount } = finish(recorder);
-  assertEquals(eventCount, 130_000);
+  return history.entries();
+}
+
+Deno.test("a long run keeps its start, its end and its landmarks, each with its own state", () => {
+  const steps = historyOf(130_000, 1, 65_000);
   const edges = [...steps.keys()].filter((index) =>
     steps[index + 1]?.number - steps[index - 1]?.number !== 2
   );
   const numbers = [1, 60_000, 64_900, 65_100, 70_001, 130_000];
   assertEquals(edges.map((index) => steps[index].number), numbers);
-  const player = new client.Player(steps);
-  const frameAt = (index) => player.stateAt(index).processes[0].mappings[0].pages[0].frame;
-  assertEquals(edges.toReversed().map(frameAt), numbers.toReversed());
+  const player = new Player(steps);
+  assertEquals(
+    edges.toReversed().map((index) => player.stateAt(index).counters["row 0"]),
+    numbers.toReversed(),
+  );
 });
 
 Deno.test("events that change much are left out sooner, but never the last", () => {
-  const recorder = new PageRecorder();
-  for (let number = 1; number <= 700; number++) {
-    recorder.watcher({ kind: "switch", pid: 2 }, () => snapshotWith(Array(1000).fill(number)));
-  }
-  const { steps } = finish(recorder);
+  const steps = historyOf(700, 1000);
   assertEquals([steps.length, steps.at(-1).number], [600, 700]);
-  assertEquals(new client.Player(steps).stateAt(599).frames.get(700).pages.length, 1000);
+  assertEquals(new Player(steps).stateAt(599).counters["row 999"], 700);
 });
 
 Deno.test("a large machine is inspected seldom, but at a refused access all the same", () => {
-  const recorder = new PageRecorder();
-  const snapshot = snapshotWith([]);
-  const frames = Array.from({ length: 100_000 }, (_, index) => [index, index + 1]);
-  snapshot.objects.push({ kind: "segment", id: 0, description: "", frames });
-  let inspections = 0;
-  const inspect = () => (inspections++, snapshot);
-  for (let event = 0; event < 10_000; event++) {
-    recorder.watcher({ kind: "switch", pid: 2 }, inspect);
-  }
-  const fault = { address: 0, access: "load", cause: "not present", resolution: "unmapped" };
-  recorder.watcher({ kind: "page-fault", pid: 2, walk: [], ...fault }, inspect);
-  assert(inspections < 30, `${inspections} inspections`);
-  const { steps } = finish(recorder);
-  assert(steps.at(-2).stateOf < 10_000);
-  assertEquals(steps.at(-1).stateOf, undefined);
-  assertEquals(new client.Player(steps).stateAt(10_000).counters.rowsLeftOut, 100_000 - 32_768);
+  const view = viewOf(manyPages(5000));
+  const { steps, failures: [failure] } = view;
+  assert(steps.filter(({ stateOf }) => stateOf !== undefined).length > 2000);
+  assertEquals(steps[failure].stateOf, undefined);
+  assertEquals(sourceAt(view, failure), "yield* sys.store8(0, 1);");
+
+  const player = new Player(steps);
+  const { pages } = player.stateAt(failure).processes[0].mappings[0];
+  assertEquals([pages.length, player.contentsOf(pages[0].frame)], [5000, undefined]);
+  const exact = steps.findLastIndex(({ stateOf }, index) =>
+    index < failure && stateOf === undefined
+  );
+  const own = player.stateAt(exact).processes[0].mappings[0].pages.at(-1);
+  assert(player.contentsOf(own.frame), "the event's own page has its bytes");
+});
+
+Deno.test("a plain run lists only its first accesses to shared memory, and says so", () => {
+  const { steps, omissions } = viewOf(manyAccesses(50_000));
+  assertEquals(steps.filter(({ kind }) => kind === "sharing").length, 20_000);
+  assertEquals(omissions, ["After event 20,003, accesses to shared memory are no longer listed."]);
 });
 
 Deno.test("long output keeps both its ends, and says what is missing", () => {
-  const report = { ...SUCCESS, stdout: `first${"x".repeat(200_000)}last` };
-  const { stdout } = recordingIn(new PageRecorder().page({ title: "", report, explanation: [] }));
-  assertMatch(stdout, /^firstx+ \[…100,009 characters left out…\] x+last$/);
-});
-
-Deno.test("every name that the page's code declares or imports is printed into the page", () => {
-  const folder = new URL("../../tools/viewer/client/", import.meta.url);
-  const names = [...Deno.readDirSync(folder)].flatMap(({ name }) => {
-    const source = Deno.readTextFileSync(new URL(name, folder));
-    const declared = /^(?:export )?(?:async )?(?:function\*?|class|const|let) (\w+)/gm;
-    return [...source.matchAll(declared), ...source.matchAll(/^import \{([^}]*)\}/gm)]
-      .flatMap(([, list]) => list.split(",").map((name) => name.trim()))
-      .filter((name) => name !== "" && !name.startsWith("type "));
+  const { stdout } = viewOf(function* (sys) {
+    for (const line of ["first", ...Array(20).fill("x".repeat(9999)), "last"]) {
+      yield* sys.print(line);
+    }
   });
-  assertEquals([...new Set(names)].sort(), Object.keys(client));
+  assertMatch(stdout, /^first[x\n]+ \[…100,011 characters left out…\] [x\n]+last\n$/);
 });

@@ -33,3 +33,10 @@ export const manyProcesses = (count) =>
     }
     yield* sys.pause();
   };
+
+/** Stores to one segment, again and again. */
+export const manyAccesses = (count) =>
+  function* (sys) {
+    const address = yield* sys.shmat(yield* sys.shmget(IPC_PRIVATE, PAGE_SIZE, 0o600), 0, 0);
+    for (let store = 0; store < count; store++) yield* sys.store32(address, store);
+  };

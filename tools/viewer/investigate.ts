@@ -1,7 +1,7 @@
 // Finds out why a run failed, by making it again: for its story, for its data races, and once more
 // to watch it and see which event each of those tells of.
 
-import { nameOfPlace, shownValue, valueAt } from "../../kernel/report/access.ts";
+import { nameOfPlace } from "../../kernel/report/access.ts";
 import type { Task } from "../../kernel/scheduling/chooser.ts";
 import { tellFailure } from "../../lab/finding.ts";
 import { racesIn } from "../../lab/races/find_races.ts";
@@ -105,7 +105,6 @@ function eventOf(access: SeenAccess, task: Task): KernelEvent & { kind: "access"
     access: kind,
     address,
     size,
-    ...shownValue(size, valueAt(task.space, address, size)),
     place: nameOfPlace(task, address),
   };
 }

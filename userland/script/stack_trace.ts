@@ -15,7 +15,7 @@ const OTHER_FRAME = /^(.*?)@(.+:\d+:\d+)$/gm;
 const IS_V8 = new Error().stack?.startsWith("Error");
 /** The methods of `ScriptTask` that run a script's code. */
 const TASK_METHOD = /(^|\.)(resume|location|callSite|frames)$/;
-/** How many frames of the host's stack `currentStack` looks at. */
+/** How many frames of the host's stack are looked at for a script's place. The engine's usual ten may end inside a helper. */
 const MAX_FRAMES = 64;
 /** How the engine's messages name a value that has passed through a check. */
 const CHECKED_VALUE = /\$kernlet\.\w+\(\.\.\.\)/g;
@@ -30,39 +30,57 @@ interface EngineCall {
   getScriptNameOrSourceURL(): string | null;
   getFunctionName(): string | null;
   getLineNumber(): number | null;
+  getColumnNumber(): number | null;
 }
 
 /** The innermost script line that is running now. */
 export function currentLocation(): SourceLocation | undefined {
-  return describeException(new Error()).location;
+  return describeException(inDepth(() => new Error())).location;
 }
 
-/** The script's calls that are running now, the innermost first. */
-export function currentStack(): StackFrame[] {
-  const usual = Reflect.get(Error, DEPTH);
-  Reflect.set(Error, DEPTH, MAX_FRAMES);
-  const stack = stackOf(new Error());
-  Reflect.set(Error, DEPTH, usual);
-  return readStack(stack).frames;
+/**
+ * The script's calls that are running now, the innermost first.
+ *
+ * @param known The stacks that have been read before, since reading one is slow.
+ */
+export function currentStack(known: Map<string, StackFrame[]>): StackFrame[] {
+  return inDepth(() => {
+    const key = currentLines(true).join("\n");
+    if (!known.has(key)) known.set(key, readStack(stackOf(new Error())).frames);
+    return known.get(key)!;
+  });
 }
 
 /** The script's lines that are running now, for comparing. Making no text of the other frames is far quicker. */
-export function currentLines(): string[] {
+export function currentLines(withColumns: boolean = false): string[] {
+  const format = (_error: Error, calls: readonly EngineCall[]): string[] => {
+    const places: string[] = [];
+    for (const call of calls) {
+      const url = call.getScriptNameOrSourceURL();
+      if (url === TASK_URL && isBelowScript(call.getFunctionName(), places.length)) break;
+      if (!url || url.startsWith(RUNTIME_URL)) continue;
+      places.push(
+        `${url}:${call.getLineNumber()}${withColumns ? `:${call.getColumnNumber()}` : ""}`,
+      );
+    }
+    return places;
+  };
   const usual = Reflect.get(Error, FORMATTER);
-  Reflect.set(Error, FORMATTER, ownLinesIn);
+  Reflect.set(Error, FORMATTER, format);
   const stack: unknown = new Error().stack;
   Reflect.set(Error, FORMATTER, usual);
   return Array.isArray(stack) ? stack : [String(stack)];
 }
 
-function ownLinesIn(_error: Error, calls: readonly EngineCall[]): string[] {
-  const lines: string[] = [];
-  for (const call of calls) {
-    const url = call.getScriptNameOrSourceURL();
-    if (url === TASK_URL && isBelowScript(call.getFunctionName(), lines.length)) break;
-    if (url && !url.startsWith(RUNTIME_URL)) lines.push(`${url}:${call.getLineNumber()}`);
+/** Does something while a stack keeps more frames than usual. */
+function inDepth<T>(action: () => T): T {
+  const usual = Reflect.get(Error, DEPTH);
+  Reflect.set(Error, DEPTH, MAX_FRAMES);
+  try {
+    return action();
+  } finally {
+    Reflect.set(Error, DEPTH, usual);
   }
-  return lines;
 }
 
 /**

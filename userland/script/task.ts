@@ -202,9 +202,9 @@ export class ScriptTask implements UserContext {
     return this.ending ? [] : this.#lookAtStack(currentLines) ?? [];
   }
 
-  /** Every call of the script's that it is inside of, the innermost first. It is slow. */
-  frames(): StackFrame[] {
-    return this.ending ? [] : this.#lookAtStack(currentStack) ?? [];
+  /** Every call of the script's that it is inside of, the innermost first. See `currentStack`. */
+  frames(known: Map<string, StackFrame[]>): StackFrame[] {
+    return this.ending ? [] : this.#lookAtStack(() => currentStack(known)) ?? [];
   }
 
   #lookAtStack<T>(look: () => T): T | undefined {

@@ -60,8 +60,8 @@ export interface Step {
   /** The memory that it concerns. */
   place?: Place;
   fault?: Fault;
-  /** The slot of swap that a page goes to or comes from. */
-  slot?: number;
+  /** For an eviction or a swap-in, the page's two places. */
+  transfer?: { frame: number; slot: number };
   /** The thread that gets the processor, when `pid` loses it although it could go on. */
   successor?: number;
   /** Set while a binary is in its loader or in its C library's start-up. */

@@ -1,6 +1,6 @@
 // The call stacks of a page, each once, and the source files that they name.
 
-import { formatLocation } from "../../../kernel/report/text.ts";
+import { briefLocation } from "../../../kernel/report/text.ts";
 import type { StackFrame } from "../../../mod.ts";
 import type { Stack } from "../client/viewed_run.ts";
 import { clip } from "../clip.ts";
@@ -31,13 +31,13 @@ export class Stacks {
     return this.#indexes.get(key);
   }
 
-  #show({ of, frames: calls }: CallStack): Stack {
+  #show({ of, frames: calls, hasThrown }: CallStack): Stack {
     const frames = calls.flatMap((call): Stack["frames"] => [
       { text: textOf(call, of), file: this.#read(call, of), line: call.line },
       ...call.omitted ? [{ text: `(${call.omitted} more calls)`, line: 0 }] : [],
     ]);
     // A script's helpers are in other files than its outermost call.
-    const focus = of === "script"
+    const focus = of === "script" && !hasThrown
       ? calls.findIndex(({ file }) => file === calls.at(-1)!.file)
       : frames.findIndex(({ file }) => file !== undefined);
     return { frames, focus: Math.max(0, focus) };
@@ -61,6 +61,5 @@ export class Stacks {
 
 function textOf({ file, line, function: name, library }: StackFrame, of: CallStack["of"]): string {
   const shown = of === "script" && NAMELESS.test(name ?? "") ? undefined : name;
-  const location = { file, line, function: shown, library };
-  return clip(formatLocation(location, (path) => path.replace(/.*[/\\]/, "")), MAX_FRAME_TEXT);
+  return clip(briefLocation({ file, line, function: shown, library }), MAX_FRAME_TEXT);
 }

@@ -9,18 +9,29 @@ import { ScriptTask } from "../../../userland/script/task.ts";
 export interface CallStack {
   readonly of: "script" | "binary";
   readonly frames: readonly StackFrame[];
+  /** Whether it is where a script threw an exception. */
+  readonly hasThrown?: boolean;
 }
 
-/** The stack of a thread that has not ended. If it is dying, `death` may know better. */
-export function callStackOf(thread: Thread, death?: Death): CallStack {
+/**
+ * The stack of a thread that has not ended.
+ *
+ * @param known Where scripts' stacks are kept, so that each is read once.
+ * @param death If the thread is dying, this may know better.
+ */
+export function callStackOf(
+  thread: Thread,
+  known: Map<string, StackFrame[]>,
+  death?: Death,
+): CallStack {
   const { context } = thread;
   if (!(context instanceof ScriptTask)) {
     return { of: "binary", frames: death?.callStack ?? withInliner(thread) };
   }
   // An exception or an exit has unwound the script's generators.
+  if (death?.stack) return { of: "script", frames: readStack(death.stack).frames, hasThrown: true };
   const ending = context.ending?.location;
-  const frames = death?.stack ? readStack(death.stack).frames : context.frames();
-  return { of: "script", frames: frames.length === 0 && ending ? [ending] : frames };
+  return { of: "script", frames: ending ? [ending] : context.frames(known) };
 }
 
 /** Where a template was inlined, a binary's stack lacks the program's own line, so that is added. */

@@ -39,7 +39,7 @@ export function describeEvent(event: KernelEvent): Omit<Step, "number"> {
     kind: kindOf(event),
     text: clip(textOf(event), MAX_TEXT),
     fault: event.kind === "page-fault" ? event : undefined,
-    slot: "slot" in event ? event.slot : undefined,
+    transfer: "slot" in event ? { frame: event.frame, slot: event.slot } : undefined,
   };
 }
 

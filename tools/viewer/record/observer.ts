@@ -4,11 +4,13 @@ import type { Kernel } from "../../../kernel/kernel.ts";
 import type { Subsystem } from "../../../kernel/module.ts";
 import type { Process } from "../../../kernel/process/process.ts";
 import type { Thread } from "../../../kernel/process/thread.ts";
+import type { UserContext } from "../../../kernel/traps/context.ts";
+import { valueOf } from "../../../lab/story/accesses.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
-import type { KernelEvent, Report } from "../../../mod.ts";
+import type { KernelEvent, Report, StackFrame } from "../../../mod.ts";
 import type { Step } from "../client/viewed_run.ts";
 import { type CallStack, callStackOf } from "./call_stack.ts";
-import { kindOf, placeOf } from "./describe_event.ts";
+import { describeEvent, kindOf, placeOf } from "./describe_event.ts";
 import { findStuckThreads, type StuckThread } from "./stuck_threads.ts";
 
 /** A C library's start-up has only events of these kinds, and makes none of these calls. */
@@ -30,6 +32,7 @@ export class Observer implements Subsystem {
   stuck: readonly StuckThread[] = [];
   /** The processes that have yet to reach their program's own code. */
   readonly #starting = new WeakSet<Process>();
+  readonly #knownStacks = new Map<string, StackFrame[]>();
   /** The thread of the previous event. */
   #previous: Thread | undefined;
   /** The first copy since that event; or the first that stored, since that is what a call gives. */
@@ -56,7 +59,8 @@ export class Observer implements Subsystem {
   onExit({ pid }: Process): void {
     const { emit, running, deaths } = this.kernel;
     if (!emit) return;
-    this.#lastStack = callStackOf(running!, deaths.at(-1)?.pid === pid ? deaths.at(-1) : undefined);
+    const death = deaths.at(-1)?.pid === pid ? deaths.at(-1) : undefined;
+    this.#lastStack = callStackOf(running!, this.#knownStacks, death);
   }
 
   onRunEnd({ outcome }: Pick<Report, "outcome">): void {
@@ -72,8 +76,12 @@ export class Observer implements Subsystem {
     if (event.kind === "switch" && previous?.state === "runnable") {
       return describeHandOver(previous, event.pid, event.preempted !== undefined);
     }
+    // A value reads as it does in a story.
+    const text = event.kind === "access" &&
+      describeEvent({ ...event, ...valueOf(thread, event.address, event.size) }).text;
     const isCopy = event.kind === "syscall" && copy?.space === thread.space;
     return {
+      ...text && { text },
       place: placeOf(event) ??
         (isCopy ? { pid: thread.pid, address: copy.address, size: copy.size } : undefined),
       isStartUp: this.#isStartingUp(thread, event) || undefined,
@@ -83,7 +91,7 @@ export class Observer implements Subsystem {
   /** Where a thread stands, or stood when its process ended. */
   stackOf(tid: number): CallStack | undefined {
     const thread = this.kernel.threads.get(tid);
-    if (thread && !thread.hasEnded) return callStackOf(thread);
+    if (thread && !thread.hasEnded) return callStackOf(thread, this.#knownStacks);
     return this.kernel.running!.process.isZombie ? this.#lastStack : undefined;
   }
 
@@ -98,10 +106,18 @@ export class Observer implements Subsystem {
     const call = event.kind === "syscall" ? event.name : "";
     if (!this.#starting.has(process) || call.startsWith("execve")) return false;
     const goesOn = !hasEnded && OF_START_UP.includes(kindOf(event)) &&
-      !AFTER_START_UP.test(call) && context.origin?.() === 0;
+      !AFTER_START_UP.test(call) && isBeforeOwnCode(context);
     if (!goesOn) this.#starting.delete(process);
     return goesOn;
   }
+}
+
+/** The compiler links some code in among the program's own. Its stack has no line, and does not end at `main`. */
+function isBeforeOwnCode(context: UserContext): boolean {
+  if (context.origin?.() === 0) return true;
+  const frames = context.callStack?.() ?? [];
+  return frames.at(-2)?.function === "__libc_start_main" && frames.at(-1)?.function === "_start" &&
+    frames.every(({ line }) => line === 0);
 }
 
 /** A switch away from a thread that has not blocked is that thread's event, as in a story. */

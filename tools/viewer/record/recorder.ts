@@ -37,7 +37,7 @@ export class Recorder {
   readonly #allBytes = new Budget(250_000, 0);
   readonly #ownBytes = new Budget(100_000, 4);
   /** In calls unwound. */
-  readonly #stacks = new Budget(100_000, 0.1);
+  readonly #stacks = new Budget(200_000, 0.1);
   readonly #tabulator = new Tabulator();
   readonly #landmarks = new Landmarks();
   readonly #history = new History();

@@ -52,7 +52,9 @@ function atPipe({ tid, call, files }: Thread, ends: PipeEnds): StuckThread | und
   const end = name.startsWith("read") ? "write" : "read";
   const pipe = files.descriptors.get(Number(call!.words[0]))?.file.inode;
   const awaits = pipe && ends[end].get(pipe);
-  const holders = awaits?.map((other) => other === tid ? "itself" : `pid ${other}`).join(" and ");
+  const holders = awaits?.map((other) => `pid ${other}${other === tid ? " itself" : ""}`).join(
+    " and ",
+  );
   return awaits && { tid, awaits, remark: `the ${end} end is open in ${holders}` };
 }
 

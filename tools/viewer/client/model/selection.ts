@@ -27,6 +27,8 @@ export function pageInFocus(
   index: number,
   state: MachineState,
 ): Selection | undefined {
+  const { place, transfer } = steps[index];
+  if (transfer && !place) return { frame: transfer.frame };
   const living = new Set(state.processes.map(({ pid }) => pid));
   return steps.slice(Math.max(0, index - REACH), index + 1)
     .findLast(({ place }) => place && living.has(place.pid))?.place;

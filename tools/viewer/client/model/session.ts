@@ -1,5 +1,7 @@
 import type { ViewedRun } from "../viewed_run.ts";
 import { type Filter, filterSteps, foldsStartUp, NO_FILTER } from "./filter.ts";
+import { openingOf } from "./opening.ts";
+import { findRoundTrips } from "./round_trips.ts";
 import type { Selection } from "./selection.ts";
 import { findStartUps } from "./start_up.ts";
 
@@ -11,6 +13,8 @@ export class Session {
   readonly told: ReadonlySet<number>;
   /** For the last step of each start-up, how many events that has. */
   readonly startUps: ReadonlyMap<number, number>;
+  /** For an eviction, the swap-in of the same page; and the other way round. */
+  readonly roundTrips: ReadonlyMap<number, number>;
   /** The current step. The filter may hide it. */
   index: number;
   filter: Filter = NO_FILTER;
@@ -21,7 +25,7 @@ export class Session {
 
   /** @param event The number of the event to start at, if the run has it. */
   constructor(readonly run: ViewedRun, private readonly onChange: () => void, event?: number) {
-    const { steps, cause, story, conflicts } = run;
+    const { steps, story, conflicts } = run;
     this.injections = [...steps.keys()].filter((index) => steps[index].kind === "injection");
     this.told = new Set([
       ...story?.lines.flatMap(({ step }) => step ?? []) ?? [],
@@ -29,13 +33,9 @@ export class Session {
     ]);
     this.startUps = findStartUps(steps);
     this.visible = filterSteps(this, NO_FILTER);
-    // With nothing wrong, the first eviction is the most to be learnt from.
-    this.index = [
-      steps.findIndex(({ number }) => number === event),
-      cause ?? -1,
-      steps.findIndex(({ kind, isStartUp }) => kind === "eviction" && !isStartUp),
-      steps.findIndex(({ isStartUp }) => !isStartUp),
-    ].find((index) => index >= 0) ?? 0;
+    this.roundTrips = findRoundTrips(steps);
+    const asked = steps.findIndex(({ number }) => number === event);
+    this.index = asked >= 0 ? asked : openingOf(run, this.roundTrips);
     this.#unfoldCurrent();
   }
 

@@ -54,7 +54,7 @@ export function Bytes({ frame }: { frame: number }): VNode | null {
       </Rows>
       {(touched || changed.length > 0) && (
         <p class="legend muted">
-          {touched && <span class="touched">this event's</span>}
+          {touched && <span class="touched">the bytes of this event</span>}
           {changed.length > 0 && (
             <mark>{counted(changed.length, "byte")} changed since the previous event</mark>
           )}

@@ -36,10 +36,10 @@ export function DeadlockPanel(): VNode | null {
         })}
       </div>
       <Hint>
-        {arrows.length === 0
-          ? "At the end, no thread is known to be the one that could wake another."
-          : "At the end. An arrow points to a thread that could end the wait."}
-        {inCircle.size > 0 && " The bold ones form a circle."}
+        This is how the run ends. {arrows.length === 0
+          ? "No living thread is known to be one that could wake another."
+          : "An arrow points to a thread that could end the wait."}
+        {inCircle.size > 0 && " The bold arrows form a circle."}
       </Hint>
       {deadlock.leftOut > 0 && (
         <Notice>Left out here: {counted(deadlock.leftOut, "more thread")}.</Notice>

@@ -13,6 +13,7 @@ export function EventPanel(): VNode {
   const { run, session, session: { index }, step } = useScene();
   const { number, pid, kind, text, fault, stateOf, isAfterLastProcess } = step;
   const gap = session.gapBefore(index);
+  const told = run.story?.lines.find((line) => line.step === index)?.text;
   const isFailure = run.failures.includes(index);
   return (
     <Panel title="This event" name="event">
@@ -28,6 +29,11 @@ export function EventPanel(): VNode {
         )}
       </h3>
       <pre>{text}</pre>
+      {told && told !== text && !told.startsWith("+++") && (
+        <p>
+          As the story has it, pid {pid} <b>{told}</b>.
+        </p>
+      )}
       {gap > 0 && <Notice>Left out just before this: {counted(gap, "event")}.</Notice>}
       {stateOf !== undefined && (isAfterLastProcess
         ? (
@@ -83,18 +89,13 @@ function Conflicts(): VNode {
 
 /** When an evicted page is needed again, or when one that comes back had left. */
 function OtherTransfer(): VNode | null {
-  const { run: { steps }, session: { index }, step: { slot, kind, number } } = useScene();
-  if (slot === undefined) return null;
-  const way = kind === "eviction" ? 1 : -1;
-  const follows = (at: number): boolean => steps[at]?.number === number + (at - index);
-  let other = index + way;
-  while (follows(other) && steps[other].slot !== slot) other += way;
-  // Two evictions in a row are of two pages, since a slot is used again when its page has gone.
-  if (!follows(other) || steps[other].kind === kind) return null;
+  const { session: { index, roundTrips } } = useScene();
+  const other = roundTrips.get(index);
+  if (other === undefined) return null;
   const distance = counted(Math.abs(other - index), "event");
   return (
     <p>
-      {way > 0
+      {other > index
         ? `The page is needed again ${distance} later:`
         : `The page left RAM ${distance} earlier:`}
       <Mention index={other} />

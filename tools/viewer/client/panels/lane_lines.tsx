@@ -64,7 +64,7 @@ function HandOver({ index, grid }: { index: number; grid: Grid }): VNode | null 
   return <path class={`hand-over ${kind}`} d={d} />;
 }
 
-/** The line between two accesses that conflict. An end that is out of view lies at the edge. */
+/** The line between two accesses that conflict. It runs to the edge where an end is out of view. */
 function Join({ conflict, grid }: { conflict: Conflict; grid: Grid }): VNode | null {
   const { steps } = useScene().run;
   const { steps: [first, second], isRace } = conflict;
@@ -76,6 +76,8 @@ function Join({ conflict, grid }: { conflict: Conflict; grid: Grid }): VNode | n
   const [x1, y1, x2, y2] = [xOf(grid, first), yOf(grid, from), xOf(grid, second), yOf(grid, to)];
   // It runs along the foot of the upper lane, so as to pass no event in between.
   const foot = Math.floor(Math.min(y1, y2) / lane) * lane + lane - 1;
+  const start = first < inView[0] ? "" : `${x1} ${y1}L`;
+  const end = second > inView.at(-1)! ? "" : `L${x2} ${y2}`;
   const name = isRace ? "race" : "conflict";
   return (
     <g
@@ -83,7 +85,7 @@ function Join({ conflict, grid }: { conflict: Conflict; grid: Grid }): VNode | n
       role="img"
       aria-label={`${name} of events ${steps[first].number} and ${steps[second].number}`}
     >
-      <path d={`M${x1} ${y1}L${x1 + SLANT} ${foot}H${x2 - SLANT}L${x2} ${y2}`} />
+      <path d={`M${start}${x1 + SLANT} ${foot}H${x2 - SLANT}${end}`} />
       {x2 - x1 >= LABELLED && <text x={(x1 + x2) / 2} y={foot + 3}>{name}</text>}
     </g>
   );

@@ -14,7 +14,7 @@ const [LEAST_COLUMN, CAPTIONED_COLUMN, MOST_COLUMN] = [22, 44, 80];
 const [LANE, CAPTIONED_LANE] = [28, 42];
 const [LABEL, NARROW_LABEL, NARROW] = [130, 56, 600];
 /** With more lanes than this, only those with an event in view are drawn. */
-const STEADY_LANES = 5;
+const STEADY_LANES = 6;
 
 /** The events around the current one. */
 export function Lanes(): VNode {
@@ -81,6 +81,7 @@ function Mark({ index, place, grid }: { index: number; place: number; grid: Grid
   const isFold = session.foldedAt(index) !== undefined;
   const { symbol, label } = isFold ? START_UP : KINDS[kind];
   const name = `${grouped(number)}: ${isFold ? label : text}`;
+  const isJoined = run.conflicts.some(({ steps }) => steps.includes(index));
   const isHandOver = run.steps[index].successor !== undefined;
   // The arrow keys reach every event, so Tab need not stop at each.
   return (
@@ -94,7 +95,9 @@ function Mark({ index, place, grid }: { index: number; place: number; grid: Grid
       tabindex={-1}
       onClick={() => session.goTo(index)}
     >
-      <span class={session.told.has(index) ? "symbol told" : "symbol"}>{symbol}</span>
+      <span class={`symbol ${isJoined ? "joined" : session.told.has(index) ? "told" : ""}`}>
+        {symbol}
+      </span>
       {grid.lane === CAPTIONED_LANE && !isHandOver && (
         <span class="caption">{isFold ? label : /\w[\w-]*/.exec(text)?.[0]}</span>
       )}

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { counted, grouped } from "../format.ts";
-import { Panel } from "../parts/text.tsx";
+import { Hint, Panel } from "../parts/text.tsx";
 import { useScene } from "../scene.ts";
 
 /** How full swap is now, and how much the run uses it, if the machine has any. */
@@ -14,7 +14,7 @@ export function SwapPanel(): VNode | null {
     <Panel title="Swap" name="paging">
       {paging.length > 0 && (
         <p>
-          <b>Terms:</b> {paging.join(", ")}.
+          <b>The machine:</b> {paging.join(", ")}.
         </p>
       )}
       <p>
@@ -27,6 +27,7 @@ export function SwapPanel(): VNode | null {
         {counted(total("swap-outs"), "write")} to swap and {counted(total("swap-ins"), "read")}{" "}
         from it.
       </p>
+      <Hint>A page that is marked ↓ is in the slot with that number.</Hint>
     </Panel>
   );
 }
