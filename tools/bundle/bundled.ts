@@ -5,8 +5,8 @@ import type { BundleName } from "./entries.ts";
 const made = new Map<BundleName, Promise<string>>();
 
 /**
- * The text of a bundle, which is safe inside a `<script>` or a `<style>`. The npm package has its
- * bundles ready. A clone makes each when it is first asked for, and only then loads the bundler.
+ * The text of a bundle. Code is safe inside a `<script>`, and CSS in a `<style>`. The npm package has
+ * them ready. A clone makes each when it is first asked for, and only then loads the bundler.
  */
 export function bundled(name: BundleName): Promise<string> {
   if (!made.has(name)) made.set(name, import.meta.url.endsWith(".js") ? read(name) : make(name));

@@ -4,8 +4,9 @@ import type { Plugin } from "esbuild";
 import { createRequire } from "node:module";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { moduleUrl } from "../../lab/module_url.ts";
 import { bundle } from "./bundle.ts";
-import { type BundleName, ENTRIES } from "./entries.ts";
+import { type BundleName, CATALOG, ENTRIES } from "./entries.ts";
 import { packageOf } from "./packages.ts";
 
 const ROOT = resolve(fileURLToPath(new URL("../..", import.meta.url)));
@@ -28,8 +29,13 @@ export const DENO_PACKAGES: Plugin = {
 };
 
 /** Makes one of kernlet's bundles. */
-export function bundleInClone(name: BundleName): Promise<string> {
-  return bundle(ENTRIES[name], ROOT, [DENO_PACKAGES]);
+export async function bundleInClone(name: BundleName): Promise<string> {
+  if (name !== CATALOG) return await bundle(ENTRIES[name], ROOT, [DENO_PACKAGES]);
+  // This one loads TypeScript, which is large.
+  const { catalogOf }: typeof import("./catalog.ts") = await import(
+    moduleUrl("./catalog.ts", import.meta.url)
+  );
+  return JSON.stringify(catalogOf(ROOT));
 }
 
 /** The file that Deno itself would load for an import. */

@@ -7,6 +7,7 @@ import { addExploreCommand } from "./explore.ts";
 import { addListCommand } from "./list.ts";
 import { addPagingCommand } from "./paging.ts";
 import { shortenPaths } from "./paths.ts";
+import { addPlaygroundCommand } from "./playground.ts";
 import { addReplayCommand } from "./replay.ts";
 import { addRunCommand } from "./run.ts";
 import { addShellCommand } from "./sh.ts";
@@ -37,7 +38,8 @@ Examples:
   kernlet test tests/             run every script in a folder
   kernlet explore lost-update     find a race, and cut it down to its cause
   kernlet sweep unchecked-shmat   fail each call in turn
-  kernlet paging belady           compare page replacement policies`,
+  kernlet paging belady           compare page replacement policies
+  kernlet playground site         write a web page on which to try all this`,
   );
 addRunCommand(kernlet);
 addShellCommand(kernlet);
@@ -46,6 +48,7 @@ addSweepCommand(kernlet);
 addExploreCommand(kernlet);
 addReplayCommand(kernlet);
 addPagingCommand(kernlet);
+addPlaygroundCommand(kernlet);
 addConformCommand(kernlet);
 addListCommand(kernlet);
 

@@ -46,8 +46,10 @@ for (const folder of ["userland/programs/c", "tools/conform/kit"]) {
 }
 
 const { bundle } = await import("../../dist/tools/bundle/bundle.js");
-const { ENTRIES } = await import("../../dist/tools/bundle/entries.js");
+const { catalogOf } = await import("../../dist/tools/bundle/catalog.js");
+const { CATALOG, ENTRIES } = await import("../../dist/tools/bundle/entries.js");
 mkdirSync("dist/tools/bundle/built");
 for (const [name, entry] of Object.entries(ENTRIES)) {
   writeFileSync(`dist/tools/bundle/built/${name}`, await bundle(entry, process.cwd()));
 }
+writeFileSync(`dist/tools/bundle/built/${CATALOG}`, JSON.stringify(catalogOf(".")));
