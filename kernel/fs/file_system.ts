@@ -164,8 +164,10 @@ export class FileSystem {
 
   /** The files and pipes that have pages, for a snapshot. */
   objects(): ObjectView[] {
+    const holders = [...this.made].filter(({ memory }) => memory?.pageCount);
+    if (holders.length === 0) return [];
     const paths = pathsBelow(this.root);
-    return [...this.made].filter(({ memory }) => memory?.pageCount).map((inode) => ({
+    return holders.map((inode) => ({
       kind: inode.kind.type === S_IFIFO ? "pipe" : "file",
       id: inode.number,
       ...paths.has(inode) && { path: paths.get(inode) },

@@ -3,6 +3,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import {
   explore,
+  IPC_PRIVATE,
   LOCK_EX,
   MAP_ANONYMOUS,
   MAP_PRIVATE,
@@ -128,12 +129,12 @@ Deno.test("a script that does not repeat keeps the page of the run that it made"
   let runs = 0;
   const view = viewOf(function* (sys) {
     for (let call = runs++; call >= 0; call--) yield* sys.getpid();
-    yield* sys.pause();
+    yield* sys.semop(yield* sys.semget(IPC_PRIVATE, 1, 0o600), [{ num: 0, op: -1 }]);
   });
   assert(runs > 1);
   assertEquals([view.story, view.steps.filter(({ text }) => text.startsWith("getpid")).length], [
     undefined,
     1,
   ]);
-  assertEquals(waitsOf(view), ["2 waits for a signal → "]);
+  assertEquals(waitsOf(view), ["2 waits for semaphore 0 of set 0 to rise → "]);
 });

@@ -7,6 +7,7 @@ import { CROSS_CC, crossBuild, execute, hostTest } from "../support/host.ts";
 import { Player } from "../../tools/viewer/client/model/player.ts";
 import { sourceAt, told, viewIn } from "./support.ts";
 
+const WAIT = "yield* sys.semop(yield* sys.semget(0, 1, 0o600), [{ num: 0, op: -1 }]);";
 const PROGRAMS = join(import.meta.dirname, "programs");
 
 /** Runs a command in a folder, with `--html`. */
@@ -94,12 +95,12 @@ hostTest(
 );
 
 Deno.test("a script with a BOM and CRLF, under a path with spaces, has its lines", async () => {
-  const text = script(`console.log("once");\nyield* sys.getpid();\nyield* sys.pause();`);
+  const text = script(`console.log("once");\nyield* sys.getpid();\n${WAIT}`);
   await inFolder(
     { "my work/wait.ts": `\ufeff${text.replaceAll("\n", "\r\n")}` },
     async (folder) => {
       const view = await viewBy(["run", "my work/wait.ts"], folder);
-      assertEquals(sourceAt(view, view.cause), "yield* sys.pause();");
+      assertEquals(sourceAt(view, view.cause), WAIT);
       assert(view.sources["my work/wait.ts"].startsWith("import"));
       assertEquals([view.story.heading, view.result.stdout], ["deadlock", "once\n"]);
     },

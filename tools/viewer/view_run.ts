@@ -23,6 +23,8 @@ import type { Setting } from "./setting.ts";
 const MAX_ACCESSES = 20_000;
 /** A longer run is not made again for its story. */
 const MAX_TOLD_STEPS = 1_000_000;
+/** The waits of which only a story can tell who is in the way. */
+const LOCK = /futex|semaphore/;
 
 /** Makes a run, and its page. */
 export function viewRun(
@@ -62,12 +64,11 @@ export class LiveView {
     explanation: string[],
     { repeat, subject }: Repeater,
   ): Omit<Evidence, "options"> | undefined {
-    const { outcome, steps, statistics: { preemptions } } = report;
+    const { outcome, steps, blocked, statistics: { preemptions } } = report;
     const hasRaces = "races" in report && report.races.length > 0;
+    const isAtLocks = outcome === "deadlock" && blocked.some(({ waitsFor }) => LOCK.test(waitsFor));
     const isSeeded = subject.runner.options.seed !== undefined && preemptions > 0;
-    const failure = steps <= MAX_TOLD_STEPS && (outcome === "deadlock" || isSeeded)
-      ? judge(report)
-      : undefined;
+    const failure = steps <= MAX_TOLD_STEPS && (isAtLocks || isSeeded) ? judge(report) : undefined;
     if (outcome === "interrupted" || !failure && !hasRaces) return undefined;
     const story = failure && { heading: failure.summary, failure };
     try {

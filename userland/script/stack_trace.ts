@@ -35,7 +35,8 @@ interface EngineCall {
 
 /** The innermost script line that is running now. */
 export function currentLocation(): SourceLocation | undefined {
-  return describeException(inDepth(() => new Error())).location;
+  const { frames, isWhole } = readStack(stackOf(new Error()));
+  return locationIn(isWhole ? frames : readStack(stackOf(inDepth(() => new Error()))).frames);
 }
 
 /**
@@ -43,7 +44,7 @@ export function currentLocation(): SourceLocation | undefined {
  *
  * @param known The stacks that have been read before, since reading one is slow.
  */
-export function currentStack(known: Map<string, StackFrame[]>): StackFrame[] {
+export function currentStack(known: Map<string, StackFrame[]> = new Map()): StackFrame[] {
   return inDepth(() => {
     const key = currentLines(true).join("\n");
     if (!known.has(key)) known.set(key, readStack(stackOf(new Error())).frames);
@@ -96,32 +97,37 @@ export function describeException(thrown: unknown): { stack: string; location?: 
   if (!(thrown instanceof Error) || typeof thrown.stack !== "string") {
     return { stack: textOf(thrown) };
   }
-  const { lines, frames: named } = readStack(stackOf(thrown));
-  const frames = named.map(({ file, line }) => ({ file, line }));
-  const caller = frames.find(({ file }) => file === frames.at(-1)!.file);
-  return {
-    stack: lines.join("\n"),
-    location: caller === frames[0] ? caller : { ...frames[0], caller },
-  };
+  const { lines, frames } = readStack(stackOf(thrown));
+  return { stack: lines.join("\n"), location: locationIn(frames) };
 }
 
-/** The lines of a stack's text that are not kernlet's own, and the script's frames among them. */
-export function readStack(stack: string): { lines: string[]; frames: StackFrame[] } {
+/** The innermost frame's line; and if that is a helper's, the innermost in the outermost frame's file. */
+function locationIn(stack: readonly StackFrame[]): SourceLocation | undefined {
+  const frames = stack.map(({ file, line }) => ({ file, line }));
+  const caller = frames.find(({ file }) => file === frames.at(-1)!.file);
+  return caller === frames[0] ? caller : { ...frames[0], caller };
+}
+
+/** The lines of a stack's text that are not kernlet's own, and the script's frames among them: all, if `isWhole`. */
+export function readStack(
+  stack: string,
+): { lines: string[]; frames: StackFrame[]; isWhole: boolean } {
   const lines: string[] = [];
   const frames: StackFrame[] = [];
   for (const line of stack.split("\n")) {
     const [, name, url, number] = FRAME.exec(line) ?? [];
     if (/^\s+at /.test(line) && url === undefined) continue;
     if (url === undefined) lines.push(line.replace(CHECKED_VALUE, "(intermediate value)"));
-    else if (pathOf(url) === TASK_FILE && isBelowScript(name, frames.length)) break;
-    else if (![RUNTIME_FOLDER, CHECKS_FOLDER].some((folder) => pathOf(url).startsWith(folder))) {
+    else if (pathOf(url) === TASK_FILE && isBelowScript(name, frames.length)) {
+      return { lines, frames, isWhole: true };
+    } else if (![RUNTIME_FOLDER, CHECKS_FOLDER].some((folder) => pathOf(url).startsWith(folder))) {
       // A query only serves to import a file afresh.
       lines.push(line.replace(url, () => url.replace(/^(file:.*?)\?.*/, "$1")));
       if (/^(ext|node):/.test(url)) continue;
       frames.push({ file: pathOf(url), line: Number(number), ...name && { function: name } });
     }
   }
-  return { lines, frames };
+  return { lines, frames, isWhole: false };
 }
 
 /** Any value as text, even one whose `toString` throws. */

@@ -34,6 +34,11 @@ export function callStackOf(
   return { of: "script", frames: ending ? [ending] : context.frames(known) };
 }
 
+/** Roughly the work of having taken a stack, in a binary's calls unwound. The host's own stack is dear. */
+export function costOf({ of, frames }: CallStack): number {
+  return frames.reduce((calls, { omitted = 0 }) => calls + 1 + omitted, of === "script" ? 10 : 4);
+}
+
 /** Where a template was inlined, a binary's stack lacks the program's own line, so that is added. */
 function withInliner({ context }: Thread): StackFrame[] {
   const frames = context.callStack?.() ?? [];

@@ -10,6 +10,7 @@ import type { Tables } from "../client/tables.ts";
 import type { Place } from "../client/viewed_run.ts";
 import { type Account, Accountant, Budget } from "./budget.ts";
 import { ByteLog, framesToFollow, MAX_FOLLOWED } from "./byte_log.ts";
+import { costOf } from "./call_stack.ts";
 import { diffTables } from "./diff_tables.ts";
 import { type Entry, History } from "./history.ts";
 import { Landmarks } from "./landmarks.ts";
@@ -36,7 +37,7 @@ export class Recorder {
   /** These two are in frames compared and rows changed. */
   readonly #allBytes = new Budget(250_000, 0);
   readonly #ownBytes = new Budget(100_000, 4);
-  /** In calls unwound. */
+  /** In the units of `costOf`. */
   readonly #stacks = new Budget(200_000, 0.1);
   readonly #tabulator = new Tabulator();
   readonly #landmarks = new Landmarks();
@@ -136,7 +137,7 @@ export class Recorder {
     if (entry.stack) return;
     this.#stacks.spend(account, number, () => {
       entry.stack = this.#observer.stackOf(remarks.pid ?? event.pid);
-      return entry.stack?.frames.reduce((calls, { omitted = 0 }) => calls + 1 + omitted, 4) ?? 0;
+      return entry.stack ? costOf(entry.stack) : 0;
     });
   }
 
