@@ -53,7 +53,7 @@ export async function gatherContent(): Promise<Content> {
     examples: [...examples, BLANK],
     helpers: Object.fromEntries(helpers),
     sys,
-    constants: abi.filter(({ name }) => name in api).map(withValue),
+    constants: constantsOf(abi),
     sandbox: await bundled("sandbox.js"),
     worker: await bundled("worker.js"),
   };
@@ -104,9 +104,12 @@ function flagsIn(summary: string): FieldValues {
   return Object.fromEntries(flags.map(([, name, value = "on"]) => [name, value]));
 }
 
-function withValue(declaration: Declaration): Declaration {
-  const value = Reflect.get(api, declaration.name);
-  return typeof value === "number" ? { ...declaration, value } : declaration;
+/** Every number of the public API, and those of its functions that `abi/` has. */
+function constantsOf(abi: readonly Declaration[]): Declaration[] {
+  return Object.entries(api).flatMap<Declaration>(([name, value]) => {
+    const declared = abi.find((declaration) => declaration.name === name);
+    return typeof value === "number" ? [{ name, doc: declared?.doc ?? "", value }] : declared ?? [];
+  });
 }
 
 function nameOf(path: string): string {

@@ -17,7 +17,7 @@ interface OutcomeProps {
 /** Another job needs another `key`. */
 export function Outcome({ work: { job, progress, result }, onOpen }: OutcomeProps): VNode {
   // A script can spoil what the worker sends. That must not take the editor with it.
-  const [isBroken] = useErrorBoundary();
+  const [isBroken] = useErrorBoundary((error) => console.error(error));
   if (isBroken) return <pre class="problem" role="alert">the result cannot be shown</pre>;
   const { error, search, view, logged } = result;
   return (

@@ -82,8 +82,8 @@ export function ProgramBar({ drafts, onFiles }: BarProps): VNode {
         </label>
       )}
       <p class="about">
-        <code>{current.file}</code> {example?.summary ??
-          "came from outside, so read it before you run it. Your other programs are still in the list."}
+        <code>{current.file}:</code> {example?.summary ??
+          "from a link or a file, so read it before you run it. Your other programs are still in the list."}
       </p>
       {drafts.isUnsaved && (
         <p class="problem">

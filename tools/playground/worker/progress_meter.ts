@@ -24,7 +24,7 @@ export class ProgressMeter {
   readonly look = (steps: number): false => {
     if (performance.now() < this.#toldAt + PERIOD) return false;
     this.#toldAt = performance.now();
-    const loopLine = currentStack().find(({ file }) => file === this.file)?.line;
+    const loopLine = currentStack(new Map()).find(({ file }) => file === this.file)?.line;
     this.tell({ steps, runs: this.#runs, plannedRuns: this.#plannedRuns, loopLine });
     return false;
   };
