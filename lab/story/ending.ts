@@ -5,7 +5,7 @@ import { AT_THE_END, type Line, useOf } from "./line.ts";
 import { describeWait, type Wait, type Waits } from "./waits.ts";
 
 /** Waiting for another to end is only a consequence of what that one waits for. */
-const FOR_AN_END = /^waits for (any child|child \d+|pid \d+ to end)$/;
+export const FOR_AN_END: RegExp = /^waits for (any child|child \d+|pid \d+ to end)$/;
 
 /** The lines of a run that has deadlocked, with one at the end for each thread that is stuck. */
 export function withStuckThreads(

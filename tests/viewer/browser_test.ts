@@ -211,6 +211,13 @@ const CASES = {
     assertMatch(await textOf(page, "This event"), /injected fault/);
   },
 
+  async "a program that does nothing has a page too"(page, open) {
+    await open(viewOf(function* () {}));
+    assertEquals(await rows(page), ["exit_group(0) = ?", "+++ exited with 0 +++"]);
+    await press(page, "End");
+    assertMatch(await textOf(page, "This event"), /No process is left/);
+  },
+
   async "names and output stay text"(page, open) {
     const hostile = `</script><!--<img src=x onerror="alert(1)">&amp;$&`;
     await open(viewOf(function* (sys) {

@@ -131,10 +131,24 @@ Deno.test("a script that does not repeat keeps the page of the run that it made"
     for (let call = runs++; call >= 0; call--) yield* sys.getpid();
     yield* sys.semop(yield* sys.semget(IPC_PRIVATE, 1, 0o600), [{ num: 0, op: -1 }]);
   });
-  assert(runs > 1);
+  assertMatch(view.omissions[0], /^The program did otherwise/);
   assertEquals([view.story, view.steps.filter(({ text }) => text.startsWith("getpid")).length], [
     undefined,
     1,
   ]);
   assertEquals(waitsOf(view), ["2 waits for semaphore 0 of set 0 to rise → "]);
+});
+
+Deno.test("a run that is stopped opens where it stands, however long ago its last event was", () => {
+  const view = viewOf(function* (sys) {
+    const flag = yield* sys.mmap(0, 1, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS);
+    yield* sys.store8(flag, 1);
+    while (yield* sys.load8(flag));
+  }, { maxSteps: 5000 });
+  assertEquals(sourceAt(view, view.cause), "while (yield* sys.load8(flag));");
+});
+
+Deno.test("a deadlock with no preemption opens at the wait that the others follow from", () => {
+  const view = explored("late-init");
+  assertMatch(told(view, view.cause), /^pid 4 semop.*waits for semaphore 0/);
 });

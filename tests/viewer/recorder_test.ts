@@ -133,7 +133,10 @@ Deno.test("a failure is a crash, a bad status or an unfinished run", () => {
   });
   assertMatch(deadlock, /^pid 2 msgrcv.*waits for/);
   assertMatch(failuresOf(manyPages(30), { memory: 2 ** 17 })[0], /^pid 2 out of memory: store/);
-  assertMatch(failuresOf(manyPages(1000), { maxSteps: 20 })[0], /^pid 2 demand-zero: store/);
+  assertMatch(
+    failuresOf(manyPages(1000), { maxSteps: 20 })[0],
+    /^pid 2 is here when the run stops/,
+  );
 });
 
 Deno.test("a handled fault is no failure, nor is a child that was sent a signal", () => {

@@ -1,7 +1,7 @@
 // The page of a plain run. It is watched as it goes, since a script need not do the same twice.
 
 import { judge } from "../../lab/judge.ts";
-import { Repeater } from "../../lab/repeat.ts";
+import { type Repeat, Repeater } from "../../lab/repeat.ts";
 import { subjectOf } from "../../lab/subject.ts";
 import type { Steering } from "../../machine/runner.ts";
 import {
@@ -15,7 +15,7 @@ import {
 } from "../../mod.ts";
 import type { ViewedRun } from "./client/viewed_run.ts";
 import { compose, type Evidence } from "./compose/compose.ts";
-import { investigate } from "./investigate.ts";
+import { type Inquiry, investigate } from "./investigate.ts";
 import { Recorder } from "./record/recorder.ts";
 import type { Setting } from "./setting.ts";
 
@@ -23,6 +23,10 @@ import type { Setting } from "./setting.ts";
 const MAX_ACCESSES = 20_000;
 /** A longer run is not made again for its story. */
 const MAX_TOLD_STEPS = 1_000_000;
+const TOO_LONG =
+  "The run is too long to be made again for its story, which would say who holds each lock.";
+const NOT_REPEATED =
+  "The program did otherwise when it was run again, so the page has no story and joins no race.";
 /** The waits of which only a story can tell who is in the way. */
 const LOCK = /futex|semaphore/;
 
@@ -52,33 +56,45 @@ export class LiveView {
   constructor(private readonly setting: Setting) {}
 
   /** @param explanation Paragraphs of plain text. */
-  finish(report: Report | RaceReport, explanation: string[], repeater: Repeater): ViewedRun {
-    const evidence = this.#investigate(report, explanation, repeater) ??
-      { track: this.#recorder.finish(report), explanation };
-    return compose({ ...evidence, report, options: repeater.subject.runner.options }, this.setting);
-  }
-
-  /** Looks closer where the schedule may be to blame, unless the run turns out not to repeat. */
-  #investigate(
+  finish(
     report: Report | RaceReport,
     explanation: string[],
     { repeat, subject }: Repeater,
-  ): Omit<Evidence, "options"> | undefined {
-    const { outcome, steps, blocked, statistics: { preemptions } } = report;
-    const hasRaces = "races" in report && report.races.length > 0;
-    const isAtLocks = outcome === "deadlock" && blocked.some(({ waitsFor }) => LOCK.test(waitsFor));
-    const isSeeded = subject.runner.options.seed !== undefined && preemptions > 0;
-    const failure = steps <= MAX_TOLD_STEPS && (isAtLocks || isSeeded) ? judge(report) : undefined;
-    if (outcome === "interrupted" || !failure && !hasRaces) return undefined;
-    const story = failure && { heading: failure.summary, failure };
-    try {
-      const inquiry = { report, explanation, story, seeksRaces: hasRaces };
-      const evidence = investigate(repeat, inquiry, this.setting);
-      return endingOf(evidence.report) === endingOf(report) ? evidence : undefined;
-    } catch (error) {
-      if (error instanceof UsageError) return undefined;
-      throw error;
-    }
+  ): ViewedRun {
+    const { options } = subject.runner;
+    const failure = mayBeOfSchedule(report, options) ? judge(report) : undefined;
+    const isTooLong = failure !== undefined && report.steps > MAX_TOLD_STEPS;
+    const story = failure && !isTooLong ? { heading: failure.summary, failure } : undefined;
+    const seeksRaces = "races" in report && report.races.length > 0;
+    const looksCloser = (story !== undefined || seeksRaces) && report.outcome !== "interrupted";
+    const closer = looksCloser &&
+      ifItRepeats(repeat, { report, explanation, story, seeksRaces }, this.setting);
+    const untold = looksCloser && !closer ? NOT_REPEATED : isTooLong ? TOO_LONG : undefined;
+    const evidence = closer || { track: this.#recorder.finish(report), explanation };
+    return compose({ ...evidence, report, options, untold }, this.setting);
+  }
+}
+
+/** Whether a failure of this run would be worth a story. */
+function mayBeOfSchedule(
+  { outcome, blocked, statistics }: Report,
+  { seed }: MachineOptions,
+): boolean {
+  return outcome === "deadlock" && blocked.some(({ waitsFor }) => LOCK.test(waitsFor)) ||
+    seed !== undefined && statistics.preemptions > 0;
+}
+
+function ifItRepeats(
+  repeat: Repeat,
+  inquiry: Inquiry,
+  setting: Setting,
+): Omit<Evidence, "options"> | undefined {
+  try {
+    const evidence = investigate(repeat, inquiry, setting);
+    return endingOf(evidence.report) === endingOf(inquiry.report) ? evidence : undefined;
+  } catch (error) {
+    if (error instanceof UsageError) return undefined;
+    throw error;
   }
 }
 

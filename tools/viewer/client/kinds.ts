@@ -12,6 +12,7 @@ export const KINDS = {
   preemption: { symbol: "↯", label: "preemption" },
   switch: { symbol: "→", label: "switch" },
   exit: { symbol: "■", label: "exit" },
+  stop: { symbol: "‖", label: "stop" },
   sharing: { symbol: "○", label: "shared access" },
 } as const;
 

@@ -22,7 +22,6 @@ import { StoryPanel } from "./panels/story_panel.tsx";
 import { Header, Outputs } from "./panels/summary.tsx";
 import { SwapPanel } from "./panels/swap_panel.tsx";
 import { Transport } from "./panels/transport.tsx";
-import { Hint } from "./parts/text.tsx";
 import { SceneContext } from "./scene.ts";
 import type { ViewedRun } from "./viewed_run.ts";
 
@@ -34,21 +33,6 @@ interface ViewerProps {
 
 /** Shows one run. Another run needs another `key`. */
 export function Viewer({ run, event }: ViewerProps): VNode {
-  return (
-    <div class="viewer">
-      <div class="layout">
-        <Header run={run} />
-        {run.steps.length > 0 ? <Stage run={run} event={event} /> : (
-          <main>
-            <Hint>The run had no events.</Hint>
-          </main>
-        )}
-      </div>
-    </div>
-  );
-}
-
-function Stage({ run, event }: ViewerProps): VNode {
   const [, redraw] = useReducer<number, void>((count) => count + 1, 0);
   const session = useMemo(() => new Session(run, redraw, event), []);
   const player = useMemo(() => new Player(run.steps), []);
@@ -59,32 +43,37 @@ function Stage({ run, event }: ViewerProps): VNode {
   const selected = lookUp(selection ?? pageInFocus(run.steps, index, state), state);
   return (
     <SceneContext value={{ run, session, player, step: run.steps[index], state, selected }}>
-      <div class="timeline">
-        <Transport />
-        <Lanes />
-        <FilterBar />
+      <div class="viewer">
+        <div class="layout">
+          <Header run={run} />
+          <div class="timeline">
+            <Transport />
+            <Lanes />
+            <FilterBar />
+          </div>
+          <main>
+            <div class="column log">
+              <StoryPanel />
+              <EventList />
+              <Outputs run={run} />
+            </div>
+            <div class="column detail">
+              <EventPanel />
+              <SourcePanel />
+            </div>
+            <div class="column machine">
+              <DeadlockPanel />
+              <SelectionPanel />
+              <SwapPanel />
+              <SpacesPanel />
+              <FramesPanel />
+              <ObjectsPanel />
+              <CountsPanel />
+            </div>
+          </main>
+          <KeyHelp />
+        </div>
       </div>
-      <main>
-        <div class="column log">
-          <StoryPanel />
-          <EventList />
-          <Outputs run={run} />
-        </div>
-        <div class="column detail">
-          <DeadlockPanel />
-          <EventPanel />
-          <SourcePanel />
-        </div>
-        <div class="column machine">
-          <SelectionPanel />
-          <SwapPanel />
-          <SpacesPanel />
-          <FramesPanel />
-          <ObjectsPanel />
-          <CountsPanel />
-        </div>
-      </main>
-      <KeyHelp />
     </SceneContext>
   );
 }

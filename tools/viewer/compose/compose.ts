@@ -1,6 +1,5 @@
 // Makes what the page is given, from all that has been found out about a run.
 
-import { briefLocation } from "../../../kernel/report/text.ts";
 import { statisticsRows } from "../../../lab/statistics_rows.ts";
 import { AT_THE_END, conflict } from "../../../lab/story/line.ts";
 import type { Telling } from "../../../lab/story/tell.ts";
@@ -14,6 +13,7 @@ import type { Setting } from "../setting.ts";
 import { findCause } from "./cause.ts";
 import { describeDeadlock } from "./deadlock.ts";
 import { linkParagraph } from "./explanation.ts";
+import { lineOf } from "./line_of.ts";
 import { Stacks } from "./stacks.ts";
 
 const MAX_OUTPUT = 100_000;
@@ -35,6 +35,8 @@ export interface Evidence {
   readonly races?: ReadonlyMap<string, (number | undefined)[]>;
   /** Whether a data race is itself the failure. */
   readonly failsByRace?: boolean;
+  /** Why it has no story, if it should have had one. */
+  readonly untold?: string;
 }
 
 /** The run as the page shows it. */
@@ -60,7 +62,7 @@ export function compose(evidence: Evidence, setting: Setting): ViewedRun {
     const { pid, what: text, location, skipped, isCause } = line;
     const moment = story.telling.lines[index]?.moment ?? AT_THE_END;
     const step = moment === AT_THE_END ? lastSteps.get(pid) : stepOf(story.events.get(moment));
-    return { pid, text, where: briefLocation(location), skipped, isCause, step };
+    return { pid, text, where: lineOf(location), skipped, isCause, step };
   }) ?? [];
   const targets = { steps, stacks: stacks.all, failures, lastSteps, races };
   const run: ViewedRun = {
@@ -72,7 +74,7 @@ export function compose(evidence: Evidence, setting: Setting): ViewedRun {
     failures,
     story: story && { heading: story.heading, lines: rows },
     explanation: evidence.explanation.map((paragraph) => linkParagraph(paragraph, targets)),
-    omissions: describeOmissions(track),
+    omissions: describeOmissions(evidence),
     conflicts: story && races.size === 0
       ? conflictsIn(story.telling, rows)
       : [...races.values()].flatMap((sides) => conflictOf(sides, true)),
@@ -113,12 +115,15 @@ function describeOutcome({ outcome, status }: Report): string {
   return outcome === "step-limit" ? "stopped at the step limit" : outcome;
 }
 
-function describeOmissions({ entries, eventCount, lastAccess }: Track): string[] {
+function describeOmissions(
+  { track: { entries, eventCount, lastAccess }, untold }: Evidence,
+): string[] {
   const leftOut = eventCount - entries.length;
   return [
     leftOut > 0 && `This page leaves out ${grouped(leftOut)} of the ${grouped(eventCount)} ` +
       "events. It keeps the start, the end, the story, and the first failures and injected faults.",
     lastAccess !== undefined &&
     `After event ${grouped(lastAccess)}, accesses to shared memory are no longer listed.`,
-  ].filter((sentence) => sentence !== false);
+    untold,
+  ].filter((sentence) => typeof sentence === "string");
 }

@@ -1,10 +1,10 @@
 // A deadlock as who waits for whom.
 
-import { briefLocation } from "../../../kernel/report/text.ts";
 import { describeWait, type Waits } from "../../../lab/story/waits.ts";
 import type { Report } from "../../../mod.ts";
 import type { Deadlock, Waiter } from "../client/viewed_run.ts";
 import type { StuckThread } from "../record/stuck_threads.ts";
+import { lineOf } from "./line_of.ts";
 
 /** The most threads that are drawn. */
 const MAX_WAITERS = 32;
@@ -28,7 +28,7 @@ export function describeDeadlock(
     const joined = /^waits for pid (\d+) to end$/.exec(wait?.words ?? "")?.slice(1).map(Number);
     return {
       pid,
-      where: briefLocation(location),
+      where: lineOf(location),
       text: wait?.resource || joined
         ? describeWait(wait!, pid, ({ tid }) => !byTid.has(tid))
         : `waits for ${waitsFor}${remark ? `; ${remark}` : ""}`,

@@ -17,6 +17,9 @@ import { findStuckThreads, type StuckThread } from "./stuck_threads.ts";
 const OF_START_UP = ["call", "error", "fault", "eviction", "swap-in", "switch"];
 const AFTER_START_UP = /^(write|exit)/;
 
+/** How many threads beside the running one get a step when a run is stopped. */
+const MAX_STOPPED = 20;
+
 /** Some bytes that the kernel has copied for a call. */
 interface Copy {
   readonly space: AddressSpace;
@@ -40,7 +43,11 @@ export class Observer implements Subsystem {
   /** The stack of the process that ended last, from just before. */
   #lastStack: CallStack | undefined;
 
-  constructor(private readonly kernel: Kernel) {
+  /** @param onStop Hears of the threads that could go on when a run is stopped, the running one last. */
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly onStop: (step: Partial<Step>) => void,
+  ) {
     const { memory, memory: { onCopy } } = kernel;
     memory.onCopy = (space, address, size, access, physical): void => {
       onCopy?.(space, address, size, access, physical);
@@ -64,7 +71,20 @@ export class Observer implements Subsystem {
   }
 
   onRunEnd({ outcome }: Pick<Report, "outcome">): void {
-    if (outcome === "deadlock") this.stuck = findStuckThreads(this.kernel);
+    if (outcome === "deadlock") return void (this.stuck = findStuckThreads(this.kernel));
+    // A loop may have gone on for long since the last event, and it is the loop that matters.
+    const { running, threads } = this.kernel;
+    const others = threads.values().filter((thread) =>
+      thread !== running && thread.state === "runnable"
+    );
+    for (
+      const thread of [
+        ...others.take(MAX_STOPPED),
+        ...running?.state === "runnable" ? [running] : [],
+      ]
+    ) {
+      this.onStop({ ...identify(thread), kind: "stop", text: "is here when the run stops" });
+    }
   }
 
   /** What to change in an event's step, or add to it. It must hear of every event. */
@@ -122,12 +142,15 @@ function isBeforeOwnCode(context: UserContext): boolean {
 
 /** A switch away from a thread that has not blocked is that thread's event, as in a story. */
 function describeHandOver(thread: Thread, successor: number, wasPreempted: boolean): Partial<Step> {
-  const { tid, pid, arrival } = thread;
-  const who = { pid: tid, process: tid === pid ? undefined : pid, successor };
-  if (arrival?.mustWait()) {
+  const who = { ...identify(thread), successor };
+  if (thread.arrival?.mustWait()) {
     return { ...who, kind: "wait", text: `would have to wait, so pid ${successor} runs` };
   }
   return wasPreempted
     ? { ...who, kind: "preemption", text: `is preempted by pid ${successor}` }
     : { ...who, text: `comes to the end of its turn, and pid ${successor} runs` };
+}
+
+function identify({ tid, pid }: Thread): Pick<Step, "pid" | "process"> {
+  return { pid: tid, process: tid === pid ? undefined : pid };
 }

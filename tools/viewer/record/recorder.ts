@@ -7,7 +7,7 @@ import { entryAt } from "../../../mm/peek.ts";
 import { frameOf, PTE_V } from "../../../mm/pte.ts";
 import type { KernelEvent, Report, Snapshot } from "../../../mod.ts";
 import type { Tables } from "../client/tables.ts";
-import type { Place } from "../client/viewed_run.ts";
+import type { Place, Step } from "../client/viewed_run.ts";
 import { type Account, Accountant, Budget } from "./budget.ts";
 import { ByteLog, framesToFollow, MAX_FOLLOWED } from "./byte_log.ts";
 import { costOf } from "./call_stack.ts";
@@ -63,33 +63,15 @@ export class Recorder {
     this.#kernel = kernel;
     this.#inspect = inspector(kernel);
     this.#bytes = new ByteLog(kernel.memory.ram.bytes);
-    return this.#observer = new Observer(kernel);
+    return this.#observer = new Observer(kernel, (remarks) => {
+      this.#add({ kind: "switch", pid: remarks.pid! }, remarks);
+      this.markLatest();
+    });
   };
 
   /** Pass it as `MachineOptions.watcher`. */
-  readonly watcher = (event: KernelEvent): void => {
-    const previous = this.#latest;
-    if (previous) this.#history.add(previous);
-    const number = (previous?.number ?? 0) + 1;
-    const remarks = this.#observer.remarksOn(event);
-    this.#place = remarks.place ?? this.#place;
-    this.#latest = {
-      number,
-      event: this.#tabulator.withPaths(event),
-      remarks,
-      changes: [],
-      stateOf: previous?.stateOf ?? 0,
-    };
-    this.#capture(this.#latest, this.#accountant.accountFor(event));
-    for (const landmark of this.#landmarks.note(event, number)) {
-      this.#history.markLandmark(landmark);
-    }
-    if (this.#marksNext) this.markLatest();
-    if (event.kind === "access" && ++this.#accesses === this.maxAccesses) {
-      this.#kernel.tracesAccesses = false;
-      this.#lastAccess = number;
-    }
-  };
+  readonly watcher = (event: KernelEvent): void =>
+    this.#add(event, this.#observer.remarksOn(event));
 
   /** Keeps the event that has only just happened, with all its detail. Returns its number. */
   markLatest(): number {
@@ -118,12 +100,37 @@ export class Recorder {
     };
   }
 
+  #add(event: KernelEvent, remarks: Partial<Step>): void {
+    const previous = this.#latest;
+    if (previous) this.#history.add(previous);
+    const number = (previous?.number ?? 0) + 1;
+    this.#place = remarks.place ?? this.#place;
+    this.#latest = {
+      number,
+      event: this.#tabulator.withPaths(event),
+      remarks,
+      changes: [],
+      stateOf: previous?.stateOf ?? 0,
+    };
+    this.#capture(this.#latest, this.#accountant.accountFor(event));
+    for (const landmark of this.#landmarks.note(event, number)) {
+      this.#history.markLandmark(landmark);
+    }
+    if (this.#marksNext) this.markLatest();
+    if (event.kind === "access" && ++this.#accesses === this.maxAccesses) {
+      this.#kernel.tracesAccesses = false;
+      this.#lastAccess = number;
+    }
+  }
+
   /** Looks at as much of the machine as an account can pay for. */
   #capture(entry: Entry, account: Account): void {
     const { number, event, remarks } = entry;
     const { running, processes } = this.#kernel;
     // With no process left there is nothing to see, so the last state stands.
-    if (running!.process.isZombie && processes.values().every(({ isZombie }) => isZombie)) {
+    const isOver = running!.process.isZombie &&
+      processes.values().every(({ isZombie }) => isZombie);
+    if (isOver && number > 1) {
       remarks.isAfterLastProcess = true;
     } else {
       let snapshot: Snapshot | undefined;

@@ -58,7 +58,12 @@ function atPipe({ tid, call, files }: Thread, ends: PipeEnds): StuckThread | und
   return awaits && { tid, awaits, remark: `the ${end} end is open in ${holders}` };
 }
 
-function awaitedBy({ process, wait }: Thread): number[] {
+function awaitedBy({ process, wait, call }: Thread): number[] {
+  if (call?.syscall?.name === "futex") {
+    // A join waits on the word that the kernel clears when a thread ends.
+    const joined = process.threads.find(({ tidAddress }) => tidAddress === Number(call.words[0]));
+    if (joined) return [joined.tid];
+  }
   if (wait?.reason === "any child") {
     return [...process.children].flatMap(({ threads }) => threads[0]?.tid ?? []);
   }

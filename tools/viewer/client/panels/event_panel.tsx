@@ -24,7 +24,7 @@ export function EventPanel(): VNode {
         </span>
         {` in pid ${pid}`}
         {isFailure && <span class="tag failure">failure</span>}
-        {!isFailure && index === run.cause && run.failures.length > 0 && (
+        {!isFailure && index === run.cause && kind !== "wait" && run.failures.length > 0 && (
           <span class="tag cause">likely cause</span>
         )}
       </h3>

@@ -46,7 +46,7 @@ export function SourcePanel(): VNode {
                 This event is in <code>{inside}</code>, with no line of source.
               </>
             )
-            : "This event has no line of source."} At{" "}
+            : "No line is known for this event."} At{" "}
           <StepLink step={seen}>event {grouped(run.steps[seen].number)}</StepLink>, pid {step.pid}
           {" "}
           {seen < index ? "was" : "will be"} here:

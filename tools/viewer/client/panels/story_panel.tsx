@@ -15,7 +15,7 @@ export function StoryPanel(): VNode | null {
       <span class="corner muted">Each line leads to its event</span>
       {story && <h3>{story.heading}</h3>}
       {story && <div class="story-lines">{story.lines.map(storyRow)}</div>}
-      {explanation.map((lines, index) => <Paragraph key={index} lines={lines} isAside={!!story} />)}
+      {explanation.map((lines, index) => <Paragraph key={index} lines={lines} />)}
     </Panel>
   );
 }
@@ -32,18 +32,26 @@ function storyRow({ pid, where, text, skipped, isCause, step }: StoryRow, index:
   );
 }
 
-/** Beside a story, what the page also draws shows only its first line until it is opened. */
-function Paragraph({ lines, isAside }: { lines: LinkedLine[]; isAside: boolean }): VNode {
+/** What the page also draws shows only its first line until it is opened. */
+function Paragraph({ lines }: { lines: LinkedLine[] }): VNode {
   const [first, ...rest] = lines;
   const link = ({ text, step }: LinkedLine, index: number): VNode => (
     <StepLink key={index} step={step} class="line">{text}</StepLink>
   );
-  if (!isAside || !/^(data race|deadlock)/.test(first.text)) {
+  const { steps, story } = useScene().run;
+  const isRace = first.text.startsWith("data race");
+  const events = [...new Set(lines.flatMap(({ step = -1 }) => steps[step]?.number ?? []))].map(
+    grouped,
+  );
+  if (!(isRace && story) && !first.text.startsWith("deadlock")) {
     return <div class="paragraph">{lines.map(link)}</div>;
   }
   return (
     <details class="paragraph">
-      <summary>{first.text}</summary>
+      <summary>
+        {first.text}
+        {events.length === 2 && isRace && `, at events ${events.join(" and ")}`}
+      </summary>
       {rest.map(link)}
     </details>
   );

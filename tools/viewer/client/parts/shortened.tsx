@@ -16,7 +16,8 @@ interface LongList<Item> {
 export function Shortened<Item>(
   { items, limit: first, matters, children: draw }: LongList<Item>,
 ): VNode {
-  const [limit, setLimit] = useState(first);
+  const [factor, setFactor] = useState(1);
+  const limit = first * factor;
   const extra = matters ? items.slice(limit).filter(matters).slice(0, limit) : [];
   const drawn = [...items.slice(0, limit), ...extra];
   const missing = items.length - drawn.length;
@@ -24,7 +25,7 @@ export function Shortened<Item>(
     <>
       {drawn.map(draw)}
       {missing > 0 && (
-        <button type="button" class="more" onClick={() => setLimit(4 * limit)}>
+        <button type="button" class="more" onClick={() => setFactor(4 * factor)}>
           {grouped(missing)} more
         </button>
       )}

@@ -36,6 +36,9 @@ export function StepLink(
   const follow = (event: MouseEvent): void => {
     event.preventDefault();
     session.jumpTo(step);
+    // On a narrow screen, what has changed may be far below.
+    const panel = document.querySelector(".viewer .event")!;
+    if (panel.getBoundingClientRect().top > innerHeight) panel.scrollIntoView();
   };
   return (
     <a
