@@ -7,6 +7,7 @@ import { viewIn, viewOf } from "./support.ts";
 import * as workloads from "./workloads.ts";
 
 const script = workloads[Deno.args[0]](Number(Deno.args[1]));
+const options = Deno.args[0] === "thrashing" ? { resident: 48 } : {};
 
 async function timed(name, action) {
   const start = performance.now();
@@ -15,11 +16,22 @@ async function timed(name, action) {
   return result;
 }
 
-await timed("run unwatched", () => new Machine().run(script));
-const html = await timed("run and make the page", () => renderPage(viewOf(script)));
+await timed("run unwatched", () => new Machine(options).run(script));
+const html = await timed("run and make the page", () => renderPage(viewOf(script, options)));
 console.log(`peak memory: ${Math.round(process.resourceUsage().maxRSS / 1024)} MB`);
 const { eventCount, steps } = viewIn(html);
 console.log(`page: ${Math.round(html.length / 1024)} KB, ${steps.length} of ${eventCount} events`);
+const firstWithout = (isLacking) => steps.find(isLacking)?.number ?? "none";
+console.log(
+  `first with no snapshot: ${firstWithout((step) => step.stateOf && !step.isAfterLastProcess)}`,
+);
+console.log(
+  `first call or fault with no stack: ${
+    firstWithout(({ kind, text, stack }) =>
+      /call|fault/.test(kind) && !text.startsWith("exit") && stack === undefined
+    )
+  }`,
+);
 
 const browser = await launchChromium();
 const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });

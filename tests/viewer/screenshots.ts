@@ -8,7 +8,6 @@ import { inFolder, kernlet, ROOT } from "../support/command.ts";
 const PROGRAMS = join(import.meta.dirname, "programs");
 /** For each picture: its folder, its command, and the scheme that the docs show it in. */
 const PICTURES = {
-  readonly: [ROOT, "run readonly", "light"],
   crash: [PROGRAMS, "run crash.c", "light"],
   race: [ROOT, "explore lost-update", "light"],
   deadlock: [PROGRAMS, "run philosophers.c", "dark"],
@@ -28,7 +27,7 @@ for (const [name, [cwd, command, usual]] of Object.entries(PICTURES)) {
         await page.waitForSelector(".events .row");
         const path = folder
           ? join(folder, `${name}-${width}-${colorScheme}.png`)
-          : join(ROOT, "docs/pictures", `${name}.png`);
+          : join(ROOT, "docs", `viewer_${name}.png`);
         await page.screenshot({ path, fullPage: true });
         await page.close();
       }

@@ -40,3 +40,17 @@ export const manyAccesses = (count) =>
     const address = yield* sys.shmat(yield* sys.shmget(IPC_PRIVATE, PAGE_SIZE, 0o600), 0, 0);
     for (let store = 0; store < count; store++) yield* sys.store32(address, store);
   };
+
+/** Goes round 64 pages, and stores to each. It is meant for fewer resident pages than that. */
+export const thrashing = (count) =>
+  function* (sys) {
+    const start = yield* sys.mmap(
+      0,
+      64 * PAGE_SIZE,
+      PROT_READ | PROT_WRITE,
+      MAP_PRIVATE | MAP_ANONYMOUS,
+    );
+    for (let store = 0; store < count; store++) {
+      yield* sys.store32(start + store % 64 * PAGE_SIZE + 4 * (store >> 6) % PAGE_SIZE, store);
+    }
+  };

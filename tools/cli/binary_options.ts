@@ -1,7 +1,7 @@
 // What a machine needs only for some binaries: a sysroot, and a demangler for C++ names.
 
 import { dirname, isAbsolute } from "node:path";
-import { ELF_HEADER, isElf, loaderIn, PROGRAM_HEADER } from "../../abi/elf.ts";
+import { isElf, loaderOfFile } from "../../abi/elf.ts";
 import { toBytes } from "../../abi/text.ts";
 import { hostSysroot } from "../../lab/host_sysroot.ts";
 import type { MachineOptions, Program, Sysroot } from "../../mod.ts";
@@ -41,13 +41,8 @@ async function findSysroot(loader: string): Promise<Sysroot | undefined> {
 
 /** The file name of the loader that a binary asks for. */
 function loaderOf(file: Uint8Array): string | undefined {
-  if (file.length < ELF_HEADER.size) return undefined;
-  const read = (offset: number, length: number): Uint8Array =>
-    file.subarray(offset, offset + length);
-  const { phoff, phnum } = ELF_HEADER.decode(file);
-  const loader = loaderIn(PROGRAM_HEADER.decodeAll(read(phoff, phnum * PROGRAM_HEADER.size)), read);
   // A binary may name any path, which must not lead the compiler to some other folder of the host's.
-  return /^\/lib(?:64)?\/(ld-[\w.-]*riscv64[\w.-]*)$/.exec(loader ?? "")?.[1];
+  return /^\/lib(?:64)?\/(ld-[\w.-]*riscv64[\w.-]*)$/.exec(loaderOfFile(file) ?? "")?.[1];
 }
 
 /** Searches for a symbol that starts with `_Z`. `indexOf` is ten times as fast as `Buffer.includes`. */

@@ -1,8 +1,8 @@
 // Packs a run, the page's code and its style into one HTML file.
 
-import { createHash } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { bundled } from "../bundle/bundled.ts";
+import { hashSource } from "../bundle/hash_source.ts";
 import type { ViewedRun } from "./client/viewed_run.ts";
 
 /**
@@ -29,8 +29,4 @@ export async function renderPage(run: ViewedRun): Promise<string> {
 </body>
 </html>
 `;
-}
-
-function hashSource(text: string): string {
-  return `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 }
