@@ -4,6 +4,8 @@ import { cp, mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import { Visitor } from "./playground/support.ts";
+import { launchChromium } from "./support/browser.ts";
 import { ROOT, script } from "./support/command.ts";
 import { execute, hostTest, outputOf, Unavailable } from "./support/host.ts";
 
@@ -56,7 +58,8 @@ async function tryCommand(command, project, env = {}) {
     (await kernlet("run", "--html", "page.html", "readonly")).stderr,
     /SIGSEGV.* at .*programs\/readonly\.[jt]s:\d+\n/,
   );
-  assertStringIncludes(await Deno.readTextFile(join(project, "page.html")), "function start(");
+  assertEquals((await kernlet("playground", "site")).stderr, "");
+  await tryPages(project);
   const faulted = await kernlet("run", "mine.ts", "--", "fault");
   assertEquals(faulted.code, 139);
   assertStringIncludes(faulted.stderr, " at mine.ts:4\n");
@@ -86,6 +89,18 @@ async function tryCommand(command, project, env = {}) {
   assertEquals((await kernlet("conform", "export", "suite")).code, 0);
   assertEquals((await kernlet("conform", "export", "--no-libc", "kit")).code, 0);
   assert((await Deno.stat(join(project, "suite/shmat-counts.c"))).isFile);
+}
+
+/** The page of `--html` and the playground both show the read-only fault. */
+async function tryPages(project) {
+  await using browser = await launchChromium();
+  const page = await browser.newPage();
+  const user = new Visitor(page);
+  await page.goto(pathToFileURL(join(project, "page.html")).href);
+  assertStringIncludes(await user.region("This event").textContent(), "lacks W");
+  await page.goto(pathToFileURL(join(project, "site/index.html")).href);
+  await user.press("Run it, and see the fault");
+  assertMatch(await user.sourceLine(), /^21\s*yield\* sys.store32/);
 }
 
 async function tryLibrary(project) {
@@ -122,6 +137,7 @@ hostTest("deno install, from a clone", async (folder) => {
   });
   await tryCommand(join(folder, "bin/kernlet"), project, {
     PATH: `${dirname(Deno.execPath())}:${Deno.env.get("PATH")}`,
+    DENO_DIR: join(folder, "an empty cache"),
   });
   await Deno.writeTextFile(
     join(project, "deno.json"),
@@ -138,7 +154,7 @@ hostTest("deno install, from a clone", async (folder) => {
 
 hostTest("the npm tarball", async (folder) => {
   const { clone, project } = await prepare(folder);
-  await outputOf("npm", ["install", "--omit=optional", "--no-audit", "--no-fund"], { cwd: clone });
+  await outputOf("npm", ["install", "--no-audit", "--no-fund"], { cwd: clone });
   const tarball = (await outputOf("npm", ["pack", "--silent"], { cwd: clone })).trim();
   const { version } = JSON.parse(await Deno.readTextFile(join(ROOT, "deno.json")));
   assertEquals(tarball, `kernlet-${version}.tgz`);
@@ -152,6 +168,11 @@ hostTest("the npm tarball", async (folder) => {
     "nodenext",
     "user.ts",
   ], { cwd: project });
+  const bundling = await execute(join(clone, "node_modules/.bin/esbuild"), ["--bundle"], {
+    cwd: project,
+    input: 'export * from "kernlet"; export * from "kernlet/programs";',
+  });
+  assertEquals([bundling.code, bundling.stderr], [0, ""]);
 });
 
 hostTest("npm install of a git URL", async (folder) => {

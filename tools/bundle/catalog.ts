@@ -38,7 +38,7 @@ export function catalogOf(root: string): Catalog {
   return {
     sys: statementsIn("userland/script/sys").filter(ts.isClassDeclaration)
       .filter(({ name }) => name?.text.endsWith("Sys"))
-      .flatMap(({ members }) => members.filter(isPublic)).map(describe),
+      .flatMap(({ members }) => members.filter(isPublic).filter(isForCallers)).map(describe),
     abi: statementsIn("abi").flatMap(valuesOf).map(describe),
     programs: Object.fromEntries(programs),
   };
@@ -53,6 +53,12 @@ function isPublic(member: ts.ClassElement): boolean {
   return (ts.isMethodDeclaration(member) || ts.isGetAccessor(member)) &&
     ts.isIdentifier(member.name) &&
     !(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.NonPublicAccessibilityModifier);
+}
+
+/** Where a method has overloads, the declaration with the body is not. */
+function isForCallers(member: ts.ClassElement, index: number, all: ts.ClassElement[]): boolean {
+  const hasBody = ts.isMethodDeclaration(member) && member.body !== undefined;
+  return !hasBody || all[index - 1]?.name?.getText() !== member.name.getText();
 }
 
 /** The functions and constants that a statement exports. */

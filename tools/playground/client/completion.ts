@@ -35,7 +35,7 @@ export function kernletCompletions({ sys, constants }: Content): CompletionSourc
 }
 
 function completionOf({ name, signature, value, doc }: Declaration): Completion {
-  const detail = signature ?? (value === undefined ? "" : `= ${value}`);
+  const detail = signature ?? (value === undefined ? "" : ` = ${value}`);
   // The list cuts a long signature short.
   const info = [signature && name + signature, doc].filter(Boolean).join("\n\n");
   return { label: name, detail, ...info && { info } };

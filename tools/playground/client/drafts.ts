@@ -1,6 +1,6 @@
 // The user's texts. Each example keeps its own edits, and whatever comes from a link or a file
 // stands beside them, so that choosing one never costs another. Each has its own key in the
-// browser's storage, so two tabs can work on two of them.
+// browser's storage, and a tab follows what the others store.
 
 import type { Example } from "../content.ts";
 import { FIELDS } from "../fields.ts";
@@ -42,6 +42,8 @@ export class Drafts {
     });
     addEventListener("storage", ({ key, newValue }) => {
       if (key && newValue) this.#read(key, newValue);
+      const restored = examples.find(({ name }) => key === DRAFT_KEY + name && !newValue);
+      if (restored) this.#own.delete(restored.name);
       onChange();
     });
   }

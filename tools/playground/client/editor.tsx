@@ -5,7 +5,7 @@ import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { javascript, javascriptLanguage } from "@codemirror/lang-javascript";
 import { bracketMatching, indentOnInput, syntaxHighlighting } from "@codemirror/language";
 import { type Diagnostic, lintGutter, setDiagnostics } from "@codemirror/lint";
-import { type Extension, Prec, type Text } from "@codemirror/state";
+import { type Extension, Prec, type Text, Transaction } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import type { VNode } from "preact";
@@ -40,9 +40,9 @@ export function Editor(props: EditorProps): VNode {
   }, []);
   useLayoutEffect(() => {
     const { doc } = view.current!.state;
-    if (doc.toString() !== text) {
-      view.current!.dispatch({ changes: { from: 0, to: doc.length, insert: text } });
-    }
+    if (doc.toString() === text) return;
+    const changes = { from: 0, to: doc.length, insert: text };
+    view.current!.dispatch({ changes, annotations: Transaction.remote.of(true) });
   }, [text]);
   useLayoutEffect(() => showMarks(view.current!, markedText === text ? marks : []), [marks]);
   return <div class="editor" ref={parent} />;
@@ -64,8 +64,10 @@ function extensionsOf(content: Content, props: () => EditorProps): Extension {
     keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
     EditorView.lineWrapping,
     EditorView.contentAttributes.of({ "aria-label": "Script" }),
-    EditorView.updateListener.of(({ docChanged, state }) => {
-      if (docChanged) props().onEdit(state.doc.toString());
+    EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+      // To store again what another tab has written would undo what it has typed since.
+      const isOwn = !transactions.some((one) => one.annotation(Transaction.remote));
+      if (docChanged && isOwn) props().onEdit(state.doc.toString());
     }),
   ];
 }

@@ -1,6 +1,6 @@
 // Reads the files that the user has dropped or chosen.
 
-import { ELF_HEADER, isElf, loaderIn, PROGRAM_HEADER } from "../../../abi/elf.ts";
+import { isElf, loaderOfFile } from "../../../abi/elf.ts";
 import { UsageError } from "../../../kernel/usage_error.ts";
 import type { Draft, Files } from "../protocol.ts";
 import { toDraft } from "./drafts.ts";
@@ -35,7 +35,8 @@ export async function openFiles(files: readonly File[]): Promise<Draft | Files> 
   if (!isElf(executable)) {
     throw new UsageError(`${name} is neither a riscv64 executable nor a .ts or .js script`);
   }
-  if (/riscv64/.test(loaderOf(executable) ?? "")) {
+  // The machine itself refuses a damaged file, or one for another processor.
+  if (/riscv64/.test(loaderOfFile(executable) ?? "")) {
     throw new UsageError(
       `${name} is dynamically linked, and the playground has no libraries; build it with ${HOW_TO_BUILD}`,
     );
@@ -63,13 +64,4 @@ async function read(file: File, limit: number): Promise<Uint8Array> {
   } catch {
     throw new UsageError(`cannot read ${file.name}; is it a folder?`);
   }
-}
-
-/** The machine itself refuses a damaged file, or one for another processor. */
-function loaderOf(file: Uint8Array): string | undefined {
-  if (file.length < ELF_HEADER.size) return undefined;
-  const read = (offset: number, length: number): Uint8Array =>
-    file.subarray(offset, offset + length);
-  const { phoff, phnum } = ELF_HEADER.decode(file);
-  return loaderIn(PROGRAM_HEADER.decodeAll(read(phoff, phnum * PROGRAM_HEADER.size)), read);
 }

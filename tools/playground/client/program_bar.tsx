@@ -82,7 +82,7 @@ export function ProgramBar({ drafts, onFiles }: BarProps): VNode {
         </label>
       )}
       <p class="about">
-        <code>{current.file}:</code> {example?.summary ??
+        <code>{current.file}</code> {example?.summary ??
           "from a link or a file, so read it before you run it. Your other programs are still in the list."}
       </p>
       {drafts.isUnsaved && (

@@ -6,7 +6,7 @@ import type { Content } from "../content.ts";
 import type { Job, Progress, Reply, Result } from "../protocol.ts";
 
 /** Milliseconds between two questions whether the frame is alive, and how many may go unanswered. */
-const [PING_PERIOD, MAX_UNANSWERED] = [500, 10];
+const [PING_PERIOD, MAX_UNANSWERED] = [500, 16];
 const CRASHED =
   "the browser has ended the run, most likely because the script took too much of JavaScript's memory";
 

@@ -21,6 +21,7 @@ export function marksIn(paragraphs: readonly string[], file: string): Mark[] {
 export function marksOf({ explanation, story }: ViewedRun, file: string): Mark[] {
   const causes = story?.lines.filter(({ isCause }) => isCause) ?? [];
   return marksIn([
+    story?.heading ?? "",
     ...explanation.map((lines) => lines.map(({ text }) => text).join("\n")),
     ...causes.map(({ pid, where, text }) => `pid ${pid} at ${where} ${text}`),
   ], file);
