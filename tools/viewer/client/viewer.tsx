@@ -57,12 +57,12 @@ export function Viewer({ run, event }: ViewerProps): VNode {
               <EventList />
               <Outputs run={run} />
             </div>
+            <DeadlockPanel />
             <div class="column detail">
               <EventPanel />
               <SourcePanel />
             </div>
             <div class="column machine">
-              <DeadlockPanel />
               <SelectionPanel />
               <SwapPanel />
               <SpacesPanel />

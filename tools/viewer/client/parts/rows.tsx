@@ -20,6 +20,7 @@ export function Rows({ count, current, of, children: draw, ...attributes }: Rows
   const { height } = useSize(box);
   const [scrolled, setScrolled] = useState(0);
   useLayoutEffect(() => {
+    if (height === 0) return;
     const element = box.current!;
     const top = current * ROW_HEIGHT;
     // A row at the very edge would have no context.
