@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import { UsageError } from "../../kernel/usage_error.ts";
 import { moduleUrl } from "../../lab/module_url.ts";
 import type { BundleName } from "./entries.ts";
 
@@ -18,8 +19,15 @@ function read(name: BundleName): Promise<string> {
 }
 
 async function make(name: BundleName): Promise<string> {
-  const { bundleInClone }: typeof import("./in_clone.ts") = await import(
-    moduleUrl("./in_clone.ts", import.meta.url)
-  );
-  return await bundleInClone(name);
+  try {
+    const { bundleInClone }: typeof import("./in_clone.ts") = await import(
+      moduleUrl("./in_clone.ts", import.meta.url)
+    );
+    return await bundleInClone(name);
+  } catch (error) {
+    throw new UsageError(
+      `cannot bundle ${name}: ${(error as Error).message}\n` +
+        `A clone downloads the packages for that when it first needs them; "deno install" in it fetches them all.`,
+    );
+  }
 }

@@ -12,6 +12,7 @@ import {
   type Shard,
   type SweepOptions,
 } from "../../mod.ts";
+import { counted } from "../wording/counted.ts";
 import { campaignInput } from "./host_console/campaign_input.ts";
 import { HostLink } from "./host_console/host_link.ts";
 import { limitLoading } from "./import_file.ts";
@@ -21,7 +22,6 @@ import { saveRecording } from "./recording_file.ts";
 import { addProgramArguments, buildAll, load, type Setup } from "./setup.ts";
 import { CLEAR_LINE, complain, PROGRESS_PERIOD, shellWord, write } from "./terminal.ts";
 import { loadViewer } from "./watch.ts";
-import { counted } from "./wording/counted.ts";
 
 /** The status when a run had to be cut short, as `timeout` has it. */
 const UNFINISHED = 124;
@@ -81,6 +81,7 @@ export class CampaignCommand {
     kind: "sweep" | "explore",
     options: ExploreOptions & SweepOptions,
   ): Promise<Result> {
+    if (this.setup.flags.html) await loadViewer();
     // Kept, so that neither a worker nor the page compiles a C file again.
     this.setup = { ...this.setup, binaries: await buildAll(this.setup) };
     const { setup } = this;

@@ -7,9 +7,10 @@ import { UsageError } from "../../mod.ts";
 import type { Case } from "../conform/case.ts";
 import type { ExportOptions } from "../conform/export_cases.ts";
 import type { CaseResult } from "../conform/run_cases.ts";
+import { counted } from "../wording/counted.ts";
 import { addMachineFlags, type MachineFlags, machineOptions, repeatable } from "./machine_flags.ts";
 import { absolute } from "./paths.ts";
-import { counted, write } from "./terminal.ts";
+import { write } from "./terminal.ts";
 
 interface SelectionFlags {
   posix?: boolean;

@@ -4,13 +4,13 @@ import { type Command, Option } from "commander";
 import { FAULT_KINDS } from "../../lab/faults.ts";
 import { MIXES } from "../../lab/strategies/mix.ts";
 import type { Exploration, ExploreOptions } from "../../mod.ts";
+import { exploreVerdict } from "../wording/explore_verdict.ts";
 import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
 import { parseCount } from "./machine_flags.ts";
 import { parseTime } from "./parse_time.ts";
 import { shortenPaths } from "./paths.ts";
 import { addRaceFlags, type RaceFlags } from "./race_flags.ts";
 import { write, writeJson } from "./terminal.ts";
-import { exploreVerdict } from "./wording/explore_verdict.ts";
 
 interface ExploreFlags
   extends CampaignFlags, RaceFlags, Pick<ExploreOptions, "strategy" | "runs" | "timing"> {

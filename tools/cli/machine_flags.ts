@@ -6,11 +6,11 @@ import { POLICY_NAMES } from "../../machine/options.ts";
 import { capacityOf } from "../../machine/paging.ts";
 import { DEFAULT_MEMORY, type MachineOptions, type Module } from "../../mod.ts";
 import { UTILITIES } from "../../userland/programs/mod.ts";
+import { readCount, readSize, readWords } from "../wording/values.ts";
 import { type Binaries, installedBy, loadBinPrograms } from "./bin_programs.ts";
 import { readCopies, splitCopyRule } from "./copy.ts";
 import { loadModule } from "./import_file.ts";
 import { absolute, firstBytes } from "./paths.ts";
-import { readCount, readSize, readWords } from "./wording/values.ts";
 
 /** The flags, as commander gives them. */
 export interface MachineFlags extends

@@ -6,7 +6,7 @@ import { CapturedOutput } from "../../machine/captured_output.ts";
 import type { Steering } from "../../machine/runner.ts";
 import type { MachineOptions, Recording, Report } from "../../mod.ts";
 import type { ViewedRun } from "../viewer/client/viewed_run.ts";
-import { renderPage } from "../viewer/render_page.ts";
+import { bundleViewer, renderPage } from "../viewer/render_page.ts";
 import type { Setting } from "../viewer/setting.ts";
 import { viewRecording } from "../viewer/view_recording.ts";
 import { LiveView } from "../viewer/view_run.ts";
@@ -19,6 +19,9 @@ import type { Setup } from "./setup.ts";
 const MAX_KEPT = 2 ** 20;
 
 type PageSetup = Setup & { flags: RaceFlags };
+
+// If that fails, it is to fail before a long run and not after it.
+await bundleViewer();
 
 /** The page of a run that has yet to be made. */
 export class RunPage {

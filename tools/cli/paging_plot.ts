@@ -2,7 +2,7 @@
 
 import { escapeXml, printable } from "../../kernel/report/text.ts";
 import type { PagingRun } from "../../mod.ts";
-import { withCommas } from "./terminal.ts";
+import { withCommas } from "../wording/counted.ts";
 
 const [WIDTH, HEIGHT] = [720, 420];
 const [LEFT, RIGHT, TOP, BOTTOM] = [90, WIDTH - 130, 50, HEIGHT - 55];

@@ -1,8 +1,8 @@
 // The result of `kernlet paging` as text: a table for people, and CSV for a spreadsheet.
 
 import type { PagingRun } from "../../mod.ts";
-import { inColumns } from "./columns.ts";
-import { withCommas } from "./terminal.ts";
+import { inColumns } from "../wording/columns.ts";
+import { withCommas } from "../wording/counted.ts";
 
 const CSV_FIGURES = ["pageFaults", "majorFaults", "evictions", "swapIns", "swapOuts"] as const;
 

@@ -2,8 +2,8 @@
 
 import { MAX_COLUMNS, statisticsRows } from "../../lab/statistics_rows.ts";
 import type { Statistics } from "../../mod.ts";
-import { inColumns } from "./columns.ts";
-import { withCommas } from "./terminal.ts";
+import { inColumns } from "../wording/columns.ts";
+import { withCommas } from "../wording/counted.ts";
 
 /** The table's text. */
 export function statisticsTable(statistics: Statistics): string {

@@ -3,11 +3,11 @@
 import type { Command } from "commander";
 import { FAULT_KINDS } from "../../lab/faults.ts";
 import type { Sweep } from "../../mod.ts";
+import { sweepTable } from "../wording/sweep_table.ts";
+import { sweepVerdict, whereFound } from "../wording/sweep_verdict.ts";
 import { addCampaignFlags, CampaignCommand, type CampaignFlags } from "./campaign.ts";
 import { shortenPaths } from "./paths.ts";
 import { write, writeJson } from "./terminal.ts";
-import { sweepTable } from "./wording/sweep_table.ts";
-import { sweepVerdict, whereFound } from "./wording/sweep_verdict.ts";
 
 interface SweepFlags extends CampaignFlags {
   every?: boolean;

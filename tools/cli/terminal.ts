@@ -5,8 +5,6 @@ import { printable } from "../../kernel/report/text.ts";
 import { EPIPE, StreamError, UsageError } from "../../mod.ts";
 import { writeOutput } from "./host_streams.ts";
 
-export { counted, withCommas } from "./wording/counted.ts";
-
 /** The status of a process that `SIGPIPE` ended. */
 const READER_GONE = 141;
 /** Milliseconds between two updates of a progress line. */

@@ -1,6 +1,6 @@
 // Output of any length, kept in little memory: long text loses its middle, and so does a long line.
 
-import { counted } from "../cli/terminal.ts";
+import { counted } from "../wording/counted.ts";
 
 /** The lines that are kept at each end of a text, and the characters at each end of a line. */
 const LINES_KEPT = 40;

@@ -1,7 +1,7 @@
 // The three ways that `kernlet test` writes its results: for people, as TAP, and as JUnit XML.
 
 import { escapeXml, printable } from "../../kernel/report/text.ts";
-import { counted } from "../cli/terminal.ts";
+import { counted } from "../wording/counted.ts";
 import { NOT_RUN, type TestResult } from "./protocol.ts";
 
 /** Text for each result as it comes, and for the end. */

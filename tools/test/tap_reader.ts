@@ -1,6 +1,6 @@
 // Reads the TAP that a test prints itself, and tells it from ordinary output with the same words.
 
-import { counted } from "../cli/terminal.ts";
+import { counted } from "../wording/counted.ts";
 
 const VERSION = /^TAP version \d+\s*$/;
 const PLAN = /^1\.\.(\d+)\s*(?:#\s*(?:skip\S*\s*)?(.*))?$/i;

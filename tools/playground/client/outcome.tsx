@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useErrorBoundary } from "preact/hooks";
-import { counted } from "../../cli/wording/counted.ts";
+import { counted } from "../../wording/counted.ts";
 import { Viewer } from "../../viewer/client/viewer.tsx";
 import type { Job, Progress, Search } from "../protocol.ts";
 import type { Work } from "./use_job.ts";

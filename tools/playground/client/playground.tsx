@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useReducer, useRef, useState } from "preact/hooks";
-import { counted } from "../../cli/wording/counted.ts";
+import { counted } from "../../wording/counted.ts";
 import type { Content } from "../content.ts";
 import type { Action, Files } from "../protocol.ts";
 import { Drafts, FIRST_EXAMPLE } from "./drafts.ts";

@@ -1,7 +1,7 @@
 // The state of the page's latest job.
 
 import { useRef, useState } from "preact/hooks";
-import { counted } from "../../cli/wording/counted.ts";
+import { counted } from "../../wording/counted.ts";
 import type { Content } from "../content.ts";
 import type { Job, Progress, Result } from "../protocol.ts";
 import { startJob } from "./sandbox.ts";

@@ -12,13 +12,13 @@ import {
   type Program,
   type SweepOptions,
 } from "../../../mod.ts";
-import { exploreVerdict } from "../../cli/wording/explore_verdict.ts";
-import { sweepTable } from "../../cli/wording/sweep_table.ts";
-import { sweepVerdict, whereFound } from "../../cli/wording/sweep_verdict.ts";
 import type { ViewedRun } from "../../viewer/client/viewed_run.ts";
 import type { Setting } from "../../viewer/setting.ts";
 import { viewRecording } from "../../viewer/view_recording.ts";
 import { viewRun } from "../../viewer/view_run.ts";
+import { exploreVerdict } from "../../wording/explore_verdict.ts";
+import { sweepTable } from "../../wording/sweep_table.ts";
+import { sweepVerdict, whereFound } from "../../wording/sweep_verdict.ts";
 import type { Files, Job, Result, Search } from "../protocol.ts";
 import { loadScript } from "./load_script.ts";
 import { marksIn, marksOf } from "./marks.ts";

@@ -8,7 +8,7 @@ import {
   UsageError,
 } from "../../../mod.ts";
 import { UTILITIES } from "../../../userland/programs/public.ts";
-import { readCount, readSize, readWords } from "../../cli/wording/values.ts";
+import { readCount, readSize, readWords } from "../../wording/values.ts";
 import { FIELDS } from "../fields.ts";
 import type { Job } from "../protocol.ts";
 

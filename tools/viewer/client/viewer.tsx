@@ -54,8 +54,8 @@ export function Viewer({ run, event }: ViewerProps): VNode {
           <main>
             <div class="column log">
               <StoryPanel />
-              <EventList />
               <Outputs run={run} />
+              <EventList />
             </div>
             <DeadlockPanel />
             <div class="column detail">

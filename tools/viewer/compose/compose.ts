@@ -4,7 +4,7 @@ import { statisticsRows } from "../../../lab/statistics_rows.ts";
 import { AT_THE_END, conflict } from "../../../lab/story/line.ts";
 import type { Telling } from "../../../lab/story/tell.ts";
 import { type MachineOptions, type Report, signalName } from "../../../mod.ts";
-import { counted, grouped } from "../client/format.ts";
+import { counted, withCommas } from "../../wording/counted.ts";
 import type { Conflict, Step, StoryRow, ViewedRun } from "../client/viewed_run.ts";
 import { clip } from "../clip.ts";
 import { describeEvent } from "../record/describe_event.ts";
@@ -120,10 +120,10 @@ function describeOmissions(
 ): string[] {
   const leftOut = eventCount - entries.length;
   return [
-    leftOut > 0 && `This page leaves out ${grouped(leftOut)} of the ${grouped(eventCount)} ` +
+    leftOut > 0 && `This page leaves out ${withCommas(leftOut)} of the ${withCommas(eventCount)} ` +
       "events. It keeps the start, the end, the story, and the first failures and injected faults.",
     lastAccess !== undefined &&
-    `After event ${grouped(lastAccess)}, accesses to shared memory are no longer listed.`,
+    `After event ${withCommas(lastAccess)}, accesses to shared memory are no longer listed.`,
     untold,
   ].filter((sentence) => typeof sentence === "string");
 }

@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { PAGE_SIZE } from "../../../../abi/mman.ts";
-import { counted } from "../format.ts";
+import { counted } from "../../../wording/counted.ts";
 import { Rows } from "../parts/rows.tsx";
 import { Hint } from "../parts/text.tsx";
 import { type Scene, useScene } from "../scene.ts";

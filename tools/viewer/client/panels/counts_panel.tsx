@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { grouped } from "../format.ts";
+import { withCommas } from "../../../wording/counted.ts";
 import { Panel } from "../parts/text.tsx";
 import { useScene } from "../scene.ts";
 
@@ -13,7 +13,7 @@ export function CountsPanel(): VNode {
         {rows.map(([name, ...counts]) => (
           <tr key={name}>
             <th scope="row">{name}</th>
-            {counts.map((count, column) => <td key={column}>{grouped(Number(count))}</td>)}
+            {counts.map((count, column) => <td key={column}>{withCommas(Number(count))}</td>)}
           </tr>
         ))}
       </table>

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { counted } from "../format.ts";
+import { counted } from "../../../wording/counted.ts";
 import { type Arrow, arrowsBetween } from "../model/wait_graph.ts";
 import { Hint, Notice, Panel, StepLink } from "../parts/text.tsx";
 import { useScene } from "../scene.ts";

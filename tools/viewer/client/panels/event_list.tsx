@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { counted, grouped } from "../format.ts";
+import { counted, withCommas } from "../../../wording/counted.ts";
 import { KINDS, START_UP } from "../kinds.ts";
 import { Rows } from "../parts/rows.tsx";
 import { useScene } from "../scene.ts";
@@ -10,7 +10,7 @@ export function EventList(): VNode {
   const { run: { steps, eventCount }, session: { index, visible, position } } = useScene();
   const lastPid = useMemo(() => steps.reduce((most, { pid }) => Math.max(most, pid), 0), []);
   const style = {
-    "--number-width": `${grouped(eventCount).length}ch`,
+    "--number-width": `${withCommas(eventCount).length}ch`,
     "--pid-width": `${`pid ${lastPid}`.length}ch`,
   };
   return (
@@ -53,7 +53,7 @@ function EventRow({ row }: { row: number }): VNode {
       aria-setsize={visible.length}
       onClick={choose}
     >
-      <span class="number">{grouped(number)}</span>
+      <span class="number">{withCommas(number)}</span>
       <span class="pid">pid {pid}</span>
       <span class="symbol">{(folded ? START_UP : KINDS[kind]).symbol}</span>
       {gap > 0 && <span class="tag gap">after {counted(gap, "event")} left out</span>}

@@ -1,7 +1,7 @@
 // The current event, and the others that it is tied to.
 
 import type { VNode } from "preact";
-import { counted, grouped } from "../format.ts";
+import { counted, withCommas } from "../../../wording/counted.ts";
 import { KINDS } from "../kinds.ts";
 import { Hint, Notice, Panel, StepLink } from "../parts/text.tsx";
 import { useScene } from "../scene.ts";
@@ -38,12 +38,12 @@ export function EventPanel(): VNode {
       {stateOf !== undefined && (isAfterLastProcess
         ? (
           <Hint>
-            No process is left, so the machine is shown as it was at event {grouped(stateOf)}.
+            No process is left, so the machine is shown as it was at event {withCommas(stateOf)}.
           </Hint>
         )
         : (
           <Notice>
-            The state shown is that of event {grouped(stateOf)},{" "}
+            The state shown is that of event {withCommas(stateOf)},{" "}
             {counted(number - stateOf, "event")}{" "}
             earlier: the machine was too large to record at every event.
           </Notice>
@@ -105,5 +105,5 @@ function OtherTransfer(): VNode | null {
 
 function Mention({ index }: { index: number }): VNode {
   const { number, pid, text }: Step = useScene().run.steps[index];
-  return <StepLink step={index} class="mention">{grouped(number)}: pid {pid} {text}</StepLink>;
+  return <StepLink step={index} class="mention">{withCommas(number)}: pid {pid} {text}</StepLink>;
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { grouped } from "../format.ts";
+import { withCommas } from "../../../wording/counted.ts";
 import { type Kind, KINDS } from "../kinds.ts";
 import { useScene } from "../scene.ts";
 
@@ -44,7 +44,7 @@ export function FilterBar(): VNode {
         >
           <span class={`symbol ${kind}`}>{KINDS[kind].symbol}</span>
           {KINDS[kind].label}
-          <span class="muted">{grouped(byKind.get(kind)!.length)}</span>
+          <span class="muted">{withCommas(byKind.get(kind)!.length)}</span>
         </Toggle>
       ))}
     </div>

@@ -1,5 +1,5 @@
 import { Fragment, type VNode } from "preact";
-import { counted, grouped } from "../format.ts";
+import { counted, withCommas } from "../../../wording/counted.ts";
 import { type Use, USES } from "../model/machine_state.ts";
 import { FrameChips } from "../parts/chips.tsx";
 import { Hint, Panel } from "../parts/text.tsx";
@@ -17,14 +17,14 @@ export function FramesPanel(): VNode {
   return (
     <Panel title="Physical frames" name="frames">
       <Hint>
-        {grouped(used)} in use, {grouped(freeFrames)} free.
+        {withCommas(used)} in use, {withCommas(freeFrames)} free.
         {others > 0 && ` Not listed: ${counted(others, "frame")}, such as the kernel's records.`}
       </Hint>
       <div class="uses">
         {(Object.keys(USES) as Use[]).filter((use) => byUse.has(use)).map((use) => (
           <Fragment key={use}>
             <div>
-              {USES[use].label} <span class="muted">({grouped(byUse.get(use)!.length)})</span>
+              {USES[use].label} <span class="muted">({withCommas(byUse.get(use)!.length)})</span>
             </div>
             <FrameChips frames={byUse.get(use)!} />
           </Fragment>

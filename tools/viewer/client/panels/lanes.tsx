@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
-import { grouped } from "../format.ts";
+import { withCommas } from "../../../wording/counted.ts";
 import { KINDS, START_UP } from "../kinds.ts";
 import { livesIn } from "../model/lives.ts";
 import { useSize } from "../parts/use_size.ts";
@@ -80,7 +80,7 @@ function Mark({ index, place, grid }: { index: number; place: number; grid: Grid
   const { number, kind, text } = run.steps[index];
   const isFold = session.foldedAt(index) !== undefined;
   const { symbol, label } = isFold ? START_UP : KINDS[kind];
-  const name = `${grouped(number)}: ${isFold ? label : text}`;
+  const name = `${withCommas(number)}: ${isFold ? label : text}`;
   const isJoined = run.conflicts.some(({ steps }) => steps.includes(index));
   const isHandOver = run.steps[index].successor !== undefined;
   // The arrow keys reach every event, so Tab need not stop at each.

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { counted } from "../format.ts";
+import { counted } from "../../../wording/counted.ts";
 import { FrameChips } from "../parts/chips.tsx";
 import { Shortened } from "../parts/shortened.tsx";
 import { Notice, Panel } from "../parts/text.tsx";

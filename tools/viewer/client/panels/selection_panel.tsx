@@ -3,7 +3,7 @@
 import type { VNode } from "preact";
 import { PAGE_SIZE } from "../../../../abi/mman.ts";
 import { hex } from "../../../../abi/names.ts";
-import { counted } from "../format.ts";
+import { counted } from "../../../wording/counted.ts";
 import { type Page, USES } from "../model/machine_state.ts";
 import type { Selected } from "../model/selection.ts";
 import { FrameChip } from "../parts/chips.tsx";

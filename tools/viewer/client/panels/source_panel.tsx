@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
-import { grouped } from "../format.ts";
+import { withCommas } from "../../../wording/counted.ts";
 import { Rows } from "../parts/rows.tsx";
 import { Shortened } from "../parts/shortened.tsx";
 import { Hint, Panel, StepLink } from "../parts/text.tsx";
@@ -47,9 +47,8 @@ export function SourcePanel(): VNode {
               </>
             )
             : "No line is known for this event."} At{" "}
-          <StepLink step={seen}>event {grouped(run.steps[seen].number)}</StepLink>, pid {step.pid}
-          {" "}
-          {seen < index ? "was" : "will be"} here:
+          <StepLink step={seen}>event {withCommas(run.steps[seen].number)}</StepLink>, pid{" "}
+          {step.pid} {seen < index ? "was" : "will be"} here:
         </Hint>
       )}
       {file === undefined

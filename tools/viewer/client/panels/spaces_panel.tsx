@@ -3,7 +3,7 @@
 import type { VNode } from "preact";
 import { PAGE_SIZE } from "../../../../abi/mman.ts";
 import { hex } from "../../../../abi/names.ts";
-import { counted, grouped } from "../format.ts";
+import { counted, withCommas } from "../../../wording/counted.ts";
 import type { Mapping, Process } from "../model/machine_state.ts";
 import type { Selected } from "../model/selection.ts";
 import { FrameChip, SlotChip } from "../parts/chips.tsx";
@@ -30,7 +30,7 @@ export function SpacesPanel(): VNode {
         <Notice>Left out here: {counted(processesLeftOut, "process")}.</Notice>
       )}
       {rowsLeftOut > 0 && (
-        <Notice>Left out here: {grouped(rowsLeftOut)} pages, mappings or frames.</Notice>
+        <Notice>Left out here: {withCommas(rowsLeftOut)} pages, mappings or frames.</Notice>
       )}
       <Shortened
         items={shown}

@@ -1,7 +1,7 @@
 // The story and the explanation. Each line is a link to the event that it tells of.
 
 import { Fragment, type VNode } from "preact";
-import { grouped } from "../format.ts";
+import { withCommas } from "../../../wording/counted.ts";
 import { Panel, StepLink } from "../parts/text.tsx";
 import { useScene } from "../scene.ts";
 import type { LinkedLine, StoryRow } from "../viewed_run.ts";
@@ -23,7 +23,7 @@ export function StoryPanel(): VNode | null {
 function storyRow({ pid, where, text, skipped, isCause, step }: StoryRow, index: number): VNode {
   return (
     <Fragment key={index}>
-      {skipped > 0 && <span class="skipped muted">({grouped(skipped)} more)</span>}
+      {skipped > 0 && <span class="skipped muted">({withCommas(skipped)} more)</span>}
       <StepLink step={step} class={isCause ? "story-line cause" : "story-line"}>
         <span class="who">pid {pid}</span> <span class="what">{text}</span>{" "}
         <span class="where muted">{where}</span>
@@ -41,7 +41,7 @@ function Paragraph({ lines }: { lines: LinkedLine[] }): VNode {
   const { steps, story } = useScene().run;
   const isRace = first.text.startsWith("data race");
   const events = [...new Set(lines.flatMap(({ step = -1 }) => steps[step]?.number ?? []))].map(
-    grouped,
+    withCommas,
   );
   if (!(isRace && story) && !first.text.startsWith("deadlock")) {
     return <div class="paragraph">{lines.map(link)}</div>;

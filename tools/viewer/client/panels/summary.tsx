@@ -1,7 +1,7 @@
 // What holds for the whole run.
 
 import type { VNode } from "preact";
-import { counted } from "../format.ts";
+import { counted } from "../../../wording/counted.ts";
 import { Notice } from "../parts/text.tsx";
 import type { ViewedRun } from "../viewed_run.ts";
 

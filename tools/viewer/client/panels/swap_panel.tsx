@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { counted, grouped } from "../format.ts";
+import { counted, withCommas } from "../../../wording/counted.ts";
 import { Hint, Panel } from "../parts/text.tsx";
 import { useScene } from "../scene.ts";
 
@@ -18,9 +18,8 @@ export function SwapPanel(): VNode | null {
         </p>
       )}
       <p>
-        <b>Now:</b> {counted(resident, "page")} listed in RAM, and {grouped(slotCount - freeSlots)}
-        {" "}
-        of {counted(slotCount, "slot")} in use.
+        <b>Now:</b> {counted(resident, "page")} listed in RAM, and{" "}
+        {withCommas(slotCount - freeSlots)} of {counted(slotCount, "slot")} in use.
       </p>
       <p>
         <b>In the whole run:</b> {counted(total("evictions"), "eviction")},{" "}

@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
-import { grouped } from "../format.ts";
+import { withCommas } from "../../../wording/counted.ts";
 import { KINDS } from "../kinds.ts";
 import type { Session } from "../model/session.ts";
 import { useScene } from "../scene.ts";
@@ -18,7 +18,7 @@ const MOVES = [
 /** The bar that holds them. */
 export function Transport(): VNode {
   const { session, step, run: { steps, failures, eventCount } } = useScene();
-  const place = `event ${grouped(step.number)} of ${grouped(eventCount)}`;
+  const place = `event ${withCommas(step.number)} of ${withCommas(eventCount)}`;
   const ticks = useMemo(() => ticksOf(session), []);
   return (
     <nav class="transport" aria-label="Move through the run">
@@ -55,7 +55,7 @@ export function Transport(): VNode {
       </div>
       <output
         class="counter"
-        style={{ minWidth: `${2 * grouped(eventCount).length + "event  of ".length}ch` }}
+        style={{ minWidth: `${2 * withCommas(eventCount).length + "event  of ".length}ch` }}
       >
         {place}
       </output>
@@ -76,7 +76,7 @@ function Jump(
       onClick={() => session.cycleThrough(to)}
     >
       {name}
-      {to.length > 1 && ` (${grouped(to.length)})`}
+      {to.length > 1 && ` (${withCommas(to.length)})`}
     </button>
   );
 }

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { grouped } from "../format.ts";
+import { withCommas } from "../../../wording/counted.ts";
 
 /** A list that may be too long to draw. */
 interface LongList<Item> {
@@ -26,7 +26,7 @@ export function Shortened<Item>(
       {drawn.map(draw)}
       {missing > 0 && (
         <button type="button" class="more" onClick={() => setFactor(4 * factor)}>
-          {grouped(missing)} more
+          {withCommas(missing)} more
         </button>
       )}
     </>

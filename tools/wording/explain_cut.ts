@@ -1,4 +1,4 @@
-import { explain, type Report } from "../../../mod.ts";
+import { explain, type Report } from "../../mod.ts";
 import { counted } from "./counted.ts";
 
 /** Says where a run stood that was cut short. Empty if none was. */

@@ -1,7 +1,7 @@
 // What `sweep` says after its table.
 
-import { briefLocation, printable } from "../../../kernel/report/text.ts";
-import type { Sweep, SweepFinding, SweepRow } from "../../../mod.ts";
+import { briefLocation, printable } from "../../kernel/report/text.ts";
+import type { Sweep, SweepFinding, SweepRow } from "../../mod.ts";
 import type { Circumstances } from "./circumstances.ts";
 import { counted } from "./counted.ts";
 import { explainCut } from "./explain_cut.ts";

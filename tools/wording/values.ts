@@ -1,6 +1,6 @@
 // The values of options, as a user spells them. Each reader throws `UsageError` with what to give.
 
-import { UsageError } from "../../../mod.ts";
+import { UsageError } from "../../mod.ts";
 
 /** A whole number. */
 export function readCount(text: string): number {

@@ -1,9 +1,9 @@
 // The table of a sweep. It has one row for each line and outcome, which shows the first of its
 // points and counts the others.
 
-import { briefLocation, printable } from "../../../kernel/report/text.ts";
-import type { SweepRow } from "../../../mod.ts";
-import { inColumns } from "../columns.ts";
+import { briefLocation, printable } from "../../kernel/report/text.ts";
+import type { SweepRow } from "../../mod.ts";
+import { inColumns } from "./columns.ts";
 import { counted } from "./counted.ts";
 
 /** A table with more rows than this is folded further. */

@@ -1,7 +1,7 @@
 // What `explore` says at its end.
 
-import { lineKeyOf } from "../../../lab/races/race.ts";
-import { explainRace, type Exploration } from "../../../mod.ts";
+import { lineKeyOf } from "../../lab/races/race.ts";
+import { explainRace, type Exploration } from "../../mod.ts";
 import type { Circumstances } from "./circumstances.ts";
 import { counted } from "./counted.ts";
 import { explainCut } from "./explain_cut.ts";

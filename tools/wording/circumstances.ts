@@ -1,4 +1,4 @@
-import type { Shard } from "../../../mod.ts";
+import type { Shard } from "../../mod.ts";
 
 /** What a search's verdict needs to know beside its result. */
 export interface Circumstances {
