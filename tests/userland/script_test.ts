@@ -2,6 +2,7 @@
 
 import { assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { Machine, type Script, SIGABRT, UsageError } from "kernlet";
+import { lock, withPage, withSemaphores } from "../../userland/programs/gallery/kit.ts";
 import { runChecked } from "../support/scenario.ts";
 
 const MISTAKES: Record<string, Script> = {
@@ -83,4 +84,21 @@ Deno.test("a misspelt method is named with the nearest right one, and looking fo
     yield* Math.nothing();
   });
   assertEquals(deaths[0].cause, "exception");
+});
+
+Deno.test("a handler that is given to sigaction bare is told how to be given", () => {
+  const script = function* (sys) {
+    yield* sys.sigaction(SIGABRT, function* () {});
+  };
+  assertThrows(() => new Machine().run(script), UsageError, "write sigaction(signal, { handler })");
+});
+
+Deno.test("a place deep inside helpers still has the script's own line", () => {
+  const { blocked: [{ location }] } = new Machine().run(function* (sys) {
+    yield* withPage(
+      sys,
+      () => withSemaphores(sys, [0], (set) => withPage(sys, () => lock(sys, set))),
+    );
+  });
+  assertMatch(`${location.file} ${location.caller?.file}`, /kit\.ts .*script_test\.ts$/);
 });

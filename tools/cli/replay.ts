@@ -17,7 +17,7 @@ import {
   type Report,
   UsageError,
 } from "../../mod.ts";
-import { addGdbFlag } from "./gdb_flag.ts";
+import { addGdbFlag, loadDebugger } from "./gdb_flag.ts";
 import { isCompiled } from "./load_program.ts";
 import { requireWritable, shortenPaths } from "./paths.ts";
 import { findSource, openRecording } from "./recording_file.ts";
@@ -127,7 +127,7 @@ async function replayFile(file: string, flags: ReplayFlags): Promise<void> {
 }
 
 async function replayUnderGdb(file: string, flags: ReplayFlags): Promise<void> {
-  const { debug } = await import("./debug.ts");
+  const { debug } = await loadDebugger();
   await debug(async () => {
     const { recording, setup, program, options } = await open(file, flags);
     const watch = new Watch(flags);

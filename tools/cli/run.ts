@@ -20,7 +20,7 @@ import {
   UsageError,
 } from "../../mod.ts";
 import { explainDeaths } from "./explain_deaths.ts";
-import { addGdbFlag } from "./gdb_flag.ts";
+import { addGdbFlag, loadDebugger } from "./gdb_flag.ts";
 import { HostSession } from "./host_console/mod.ts";
 import { writeOutput } from "./host_streams.ts";
 import { addMachineFlags, inputsOf, type MachineFlags } from "./machine_flags.ts";
@@ -121,7 +121,7 @@ export async function run(
 }
 
 async function runUnderGdb(setup: Setup & { flags: RunFlags }): Promise<void> {
-  const { debug } = await import("./debug.ts");
+  const { debug } = await loadDebugger();
   await debug(async () => {
     const { program: name, flags } = setup;
     const { program, options } = await load(setup);

@@ -57,7 +57,9 @@ export class SignalSys extends BaseSys {
   }
 
   /** Says what to do with a signal. */
-  sigaction(signal: number, { handler, flags = 0, mask = [] }: SignalAction): Operation<number> {
+  sigaction(signal: number, action: SignalAction): Operation<number> {
+    if (typeof action !== "object") this.runtime.refuse("write sigaction(signal, { handler })");
+    const { handler, flags = 0, mask = [] } = action;
     const problem = typeof handler !== "number" && whyNotRunnable(handler);
     if (problem) this.runtime.refuse(`a signal handler ${problem}`);
     return this.steps(function* () {
