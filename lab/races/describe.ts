@@ -14,9 +14,16 @@ import type { Sighting } from "./suspects.ts";
 const STANDARD_STREAM = /^(_ZSt\d|std::)w?c(in|out|err|log)\b/;
 const TRUSTED_FUNCTION = /_M_widen_init|__gnu_cxx.*__(exchange_and|atomic)_add/;
 
-/** A race, with the place of each access among all that the detector heard, from 1. */
-export interface TimedRace extends Pick<Sighting, "times"> {
+/** A race, and when it happened. */
+export interface TimedRace {
   readonly race: Race;
+  /** The place of each access, from 1, among the run's accesses that are not `isAlone`. */
+  readonly times: readonly number[];
+}
+
+/** Whether an access is to memory that no other thread has. Which of those are heard depends on the tracer. */
+export function isAlone({ memory, space }: TracedAccess): boolean {
+  return memory === space && !space.hasPeers;
 }
 
 /**
@@ -45,7 +52,9 @@ export function timeRaces(
   for (const sighting of sightings) {
     const race = witness.raceOf(sighting);
     if (isAllowedByCxx(race) || isIgnored(race, ignored)) continue;
-    if (!races.has(lineKeyOf(race))) races.set(lineKeyOf(race), { race, times: sighting.times });
+    if (!races.has(lineKeyOf(race))) {
+      races.set(lineKeyOf(race), { race, times: witness.timesOf(sighting) });
+    }
   }
   return [...races.values()];
 }
@@ -69,8 +78,11 @@ class Witness implements Tracer {
   readonly #places = new Map<Sighting, string>();
   /** The thread that has last used each mapping as its stack. */
   readonly #stacks = new WeakMap<object, number>();
+  /** The times of `TimedRace`, by the detector's own. */
+  readonly #sharedTimes = new Map<number, number>();
   #task!: Task;
   #time = 0;
+  #sharedTime = 0;
 
   constructor(sightings: readonly Sighting[]) {
     for (const sighting of sightings) {
@@ -90,6 +102,10 @@ class Witness implements Tracer {
     );
   }
 
+  timesOf({ times }: Sighting): number[] {
+    return times.map((time) => this.#sharedTimes.get(time)!);
+  }
+
   enter(task: Task): void {
     this.#task = task;
   }
@@ -98,12 +114,14 @@ class Witness implements Tracer {
     const { kind, address, size, order, by, offset, space } = traced;
     const { pid, tid, context } = this.#task;
     if (traced.onOwnStack) this.#stacks.set(space.mappings.at(address)!, tid);
+    if (!isAlone(traced)) this.#sharedTime++;
     const sightings = this.#wanted.get(++this.#time);
     if (
       !sightings?.every((sighting) => sighting.offset >= offset && sighting.offset < offset + size)
     ) return;
     const location = by === "script" ? this.#lineOfScript() : this.#task.location();
     const callStack = context.callStack?.();
+    this.#sharedTimes.set(this.#time, this.#sharedTime);
     this.#accesses.set(this.#time, {
       pid,
       tid,

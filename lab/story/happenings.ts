@@ -5,7 +5,7 @@ import type { KernelEvent } from "../../kernel/report/events.ts";
 import type { Report } from "../../kernel/report/report.ts";
 import type { Arrival, Chooser, Step, Task } from "../../kernel/scheduling/chooser.ts";
 import { placeOf, type TracedAccess, type Tracer } from "../../kernel/scheduling/tracer.ts";
-import type { AddressSpace } from "../../mm/address_space.ts";
+import { isAlone } from "../races/describe.ts";
 import { Relay } from "../relay.ts";
 import type { Audience, Repeat } from "../repeat.ts";
 
@@ -18,7 +18,7 @@ export type SeenAccess = Omit<TracedAccess, "space">;
 /** Something that a thread did, or that was done to it. */
 export type Happening =
   | KernelEvent & { kind: "syscall" | "blocked" | "signal" | "injection" | "exit" }
-  /** `time` is the race detector's. It is absent for an access that the detector does not hear. */
+  /** `time` is that of a `TimedRace`. It is absent for an access that cannot race. */
   | { kind: "access"; access: SeenAccess; time?: number }
   /** It stands before a call or a lock that would make it wait, and so does not run. */
   | { kind: "held back"; arrival: Arrival }
@@ -99,9 +99,8 @@ class Listener extends Relay implements Tracer {
   }
 
   access(access: TracedAccess): void {
-    const isAlone = access.memory === access.space && !access.space.hasPeers;
-    if (isAlone) this.#heardAlone++;
-    const time = isAlone && !access.inHandler ? undefined : ++this.#time;
+    const time = isAlone(access) ? undefined : ++this.#time;
+    if (!time) this.#heardAlone++;
     this.#traced = access.by === "binary" ? access : undefined;
     if (access.by !== "script") this.#tell({ kind: "access", access, time }, this.#task!);
   }
@@ -109,10 +108,7 @@ class Listener extends Relay implements Tracer {
   fence(): void {}
   release(): void {}
   acquire(): void {}
-
-  remap(space: AddressSpace): void {
-    if (space.hasHadThreads) this.#time++;
-  }
+  remap(): void {}
 
   event(event: KernelEvent): void {
     const task = this.#task;

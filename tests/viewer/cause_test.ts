@@ -35,6 +35,7 @@ Deno.test("a lost update opens at its preemption, between the two sides of a rac
   ]);
   assert(view.conflicts.every(({ isRace }) => isRace));
   const [race] = view.explanation;
+  assertEquals(race[2].text.trim(), "userland/programs/gallery/lost_update.ts:7");
   assertEquals([...new Set(race.map(({ step }) => step))], view.conflicts[0].steps);
 });
 

@@ -117,3 +117,12 @@ Deno.test("a page changes neither the trace nor the report", () =>
     assertEquals(result, plain);
     assertEquals(stdout, JSON.parse(plain.stdout).stdout);
   }));
+
+hostTest("a race leads to the right events after a thread has been alone", async (folder) => {
+  const view = await viewOfC(folder, "second_thread.c", "--races");
+  assertEquals(view.conflicts[0].steps.map((side) => sourceAt(view, side)), [
+    "read(ends[0], &value, sizeof value);",
+    "value = 1;",
+  ]);
+  assertMatch(told(view, view.cause), /^pid 2 read/);
+});

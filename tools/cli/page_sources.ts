@@ -11,6 +11,8 @@ import { absolute } from "./paths.ts";
 import type { Setup } from "./setup.ts";
 
 const SOURCE_FILE = /\.(c|cc|cpp|cxx|h|hh|hpp|hxx|inc|s|rs|go|zig)$/i;
+/** An exception's message can pose as a line of its stack. */
+const SCRIPT_FILE = /\.[cm]?[jt]sx?$/i;
 const MAX_SIZE = 2 ** 20;
 
 /** Reads the sources of a command's programs. */
@@ -18,8 +20,10 @@ export function sourceReader(setup: Setup): Setting["readSource"] {
   const folders = foldersOf(setup).flatMap((folder) => realPathOf(folder) ?? []);
   return (file, namedBy) => {
     const path = realPathOf(absolute(file));
-    const isAllowed = path !== undefined && (namedBy === "script" ||
-      SOURCE_FILE.test(path) && folders.some((folder) => path.startsWith(join(folder, sep))));
+    if (path === undefined) return undefined;
+    const isAllowed = namedBy === "script"
+      ? SCRIPT_FILE.test(path)
+      : SOURCE_FILE.test(path) && folders.some((folder) => path.startsWith(join(folder, sep)));
     return isAllowed ? textOf(path) : undefined;
   };
 }

@@ -77,12 +77,9 @@ export class Observer implements Subsystem {
     const others = threads.values().filter((thread) =>
       thread !== running && thread.state === "runnable"
     );
-    for (
-      const thread of [
-        ...others.take(MAX_STOPPED),
-        ...running?.state === "runnable" ? [running] : [],
-      ]
-    ) {
+    const stopped = [...others.take(MAX_STOPPED)];
+    if (running?.state === "runnable") stopped.push(running);
+    for (const thread of stopped) {
       this.onStop({ ...identify(thread), kind: "stop", text: "is here when the run stops" });
     }
   }

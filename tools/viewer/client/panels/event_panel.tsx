@@ -5,7 +5,6 @@ import { counted, withCommas } from "../../../wording/counted.ts";
 import { KINDS } from "../kinds.ts";
 import { Hint, Notice, Panel, StepLink } from "../parts/text.tsx";
 import { useScene } from "../scene.ts";
-import type { Step } from "../viewed_run.ts";
 import { Diagnosis } from "./walk.tsx";
 
 /** The panel. */
@@ -104,6 +103,6 @@ function OtherTransfer(): VNode | null {
 }
 
 function Mention({ index }: { index: number }): VNode {
-  const { number, pid, text }: Step = useScene().run.steps[index];
+  const { number, pid, text } = useScene().run.steps[index];
   return <StepLink step={index} class="mention">{withCommas(number)}: pid {pid} {text}</StepLink>;
 }

@@ -12,7 +12,7 @@ export function StoryPanel(): VNode | null {
   if (!story && explanation.length === 0) return null;
   return (
     <Panel title="Story" name="story">
-      <span class="corner muted">Each line leads to its event</span>
+      <span class="corner muted">Click a line to see its event</span>
       {story && <h3>{story.heading}</h3>}
       {story && <div class="story-lines">{story.lines.map(storyRow)}</div>}
       {explanation.map((lines, index) => <Paragraph key={index} lines={lines} />)}
