@@ -162,7 +162,7 @@ function warningsOf(inject, body) {
     return (yield* body(sys, yield* create(sys), page)) ?? 0;
   }, { inject: [inject] });
   return k.explain(report).filter((text) => text.startsWith("warning")).map((text) =>
-    text.replace(/ at \S+|.* its /g, "")
+    text.replace(/ at .*?:\d+|.* its /g, "")
   );
 }
 
