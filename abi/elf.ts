@@ -95,6 +95,15 @@ export function loaderIn(
   return bytes.at(-1) === 0 ? toOsString(bytes.subarray(0, bytes.indexOf(0))) : "";
 }
 
+/** The same for a whole file, which may be damaged. */
+export function loaderOfFile(file: Uint8Array): string | undefined {
+  if (file.length < ELF_HEADER.size) return undefined;
+  const read = (offset: number, length: number): Uint8Array =>
+    file.subarray(offset, offset + length);
+  const { phoff, phnum } = ELF_HEADER.decode(file);
+  return loaderIn(PROGRAM_HEADER.decodeAll(read(phoff, phnum * PROGRAM_HEADER.size)), read);
+}
+
 /** `Elf64_Shdr`. */
 export const SECTION_HEADER: Layout<Record<"name" | "flags" | "offset" | "size", number>> =
   new Layout(64, {
@@ -111,12 +120,3 @@ export const SYMBOL: Layout<Record<"name" | "info" | "address" | "size", number>
   address: [8, "u64"],
   size: [16, "u64"],
 });
-
-/** The same for a whole file, which may be damaged. */
-export function loaderOfFile(file: Uint8Array): string | undefined {
-  if (file.length < ELF_HEADER.size) return undefined;
-  const read = (offset: number, length: number): Uint8Array =>
-    file.subarray(offset, offset + length);
-  const { phoff, phnum } = ELF_HEADER.decode(file);
-  return loaderIn(PROGRAM_HEADER.decodeAll(read(phoff, phnum * PROGRAM_HEADER.size)), read);
-}

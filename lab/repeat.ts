@@ -18,20 +18,20 @@ export interface Audience extends Pick<MachineOptions, "watcher" | "traceAccesse
   readonly observer?: KernelModule;
 }
 
-/** Makes one run again. Its output goes to the report, and nobody but the audience hears of it. */
+/** Makes one run again. Nobody but the audience hears of it. */
 export type Repeat = (audience: Audience) => Report;
 
 const UNATTENDED: MachineOptions = {
   onEvent: undefined,
-  onOutput: undefined,
   watcher: undefined,
   traceAccesses: false,
 };
 
-/** Repeats a recorded run. Each time, it may throw `Divergence`. */
+/** Repeats a recorded run, with its output in the report. Each time, it may throw `Divergence`. */
 export function repeatOf(recording: Recording, program: Program, options: MachineOptions): Repeat {
+  const unattended = { ...options, ...UNATTENDED, onOutput: undefined };
   return ({ listen, observer, ...watching }) =>
-    replayer(recording, program, { ...options, ...UNATTENDED, ...watching }, listen)({ observer });
+    replayer(recording, program, { ...unattended, ...watching }, listen)({ observer });
 }
 
 /** Keeps what one run gets from the host, which is all that it takes to repeat it. */
@@ -51,8 +51,9 @@ export class Repeater {
     const { runner: { options }, program, argv } = this.subject;
     const { input, errors: streamErrors } = this.#streams;
     const { actions } = this.#operator;
-    const runner = new Runner({ ...options, ...UNATTENDED, shouldStop: undefined, ...watching });
-    return runner.run(program, argv, {
+    // The first run has given its output already.
+    const silent = { ...options, ...UNATTENDED, shouldStop: undefined, onOutput(): void {} };
+    return new Runner({ ...silent, ...watching }).run(program, argv, {
       chooser: listen,
       observer,
       streams: (usual) => new StreamPlayer(usual, { input, streamErrors }),

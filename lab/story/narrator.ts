@@ -111,12 +111,10 @@ export class Narrator {
       }
       case "switch":
         if (this.draft.lapsOf(task.tid) >= SPIN) return undefined;
-        return happening.wasPreempted
-          ? { kind: "preemption", what: `is preempted by pid ${happening.to}` }
-          : {
-            kind: "turn over",
-            what: `comes to the end of its turn, and pid ${happening.to} runs`,
-          };
+        return {
+          kind: happening.wasPreempted ? "preemption" : "turn over",
+          what: describeSwitch(happening.to, happening.wasPreempted),
+        };
       case "delay":
         this.#calls.hasSkippedTime = true;
         return {
@@ -146,6 +144,13 @@ export class Narrator {
       this.#add({ kind: "end", what: describeEvent(event) }, ender.tid, ender.moment);
     }
   }
+}
+
+/** What befalls a thread that could have gone on, when another gets the processor. */
+export function describeSwitch(to: number, wasPreempted: boolean): string {
+  return wasPreempted
+    ? `is preempted by pid ${to}`
+    : `comes to the end of its turn, and pid ${to} runs`;
 }
 
 function duration(nanoseconds: number): string {

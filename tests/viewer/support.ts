@@ -15,7 +15,7 @@ export function settingFor(title = "test") {
 
 /** The view of a plain run. */
 export function viewOf(script, { title = "test", ...options } = {}) {
-  return viewRun(script, { argv: [title], ...options }, settingFor(title)).view;
+  return viewRun(script, { argv: [title], ...options }, settingFor(title));
 }
 
 /** The view of what `explore` or `sweep` has found. */

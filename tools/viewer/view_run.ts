@@ -35,7 +35,7 @@ export function viewRun(
   program: Program,
   options: RunOptions,
   setting: Setting,
-): { report: Report; view: ViewedRun } {
+): ViewedRun {
   const live = new LiveView(setting);
   const subject = subjectOf(program, { ...options, ...live.options });
   const repeater = new Repeater(subject);
@@ -43,7 +43,7 @@ export function viewRun(
     ...repeater.steering,
     ...live.steering,
   });
-  return { report, view: live.finish(report, explain(report, setting.shortenPath), repeater) };
+  return live.finish(report, explain(report, setting.shortenPath), repeater);
 }
 
 /** Watches a run that someone else makes. */
@@ -91,13 +91,13 @@ function ifItRepeats(
 ): Omit<Evidence, "options"> | undefined {
   try {
     const evidence = investigate(repeat, inquiry, setting);
-    return endingOf(evidence.report) === endingOf(inquiry.report) ? evidence : undefined;
+    return fingerprintOf(evidence.report) === fingerprintOf(inquiry.report) ? evidence : undefined;
   } catch (error) {
     if (error instanceof UsageError) return undefined;
     throw error;
   }
 }
 
-function endingOf({ outcome, status, steps, blocked, statistics }: Report): string {
+function fingerprintOf({ outcome, status, steps, blocked, statistics }: Report): string {
   return JSON.stringify([outcome, status, steps, blocked, statistics.switches]);
 }

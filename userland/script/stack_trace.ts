@@ -44,7 +44,7 @@ export function currentLocation(): SourceLocation | undefined {
  *
  * @param known The stacks that have been read before, since reading one is slow.
  */
-export function currentStack(known: Map<string, StackFrame[]> = new Map()): StackFrame[] {
+export function currentStack(known: Map<string, StackFrame[]>): StackFrame[] {
   return inDepth(() => {
     const key = currentLines(true).join("\n");
     if (!known.has(key)) known.set(key, readStack(stackOf(new Error())).frames);

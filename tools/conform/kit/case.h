@@ -91,7 +91,7 @@ static void unlike_posix(const char *why) { finish(CASE_UNLIKE_POSIX, why); }
 
 /* Turns the result of a sys_ macro into C's: -1 and errno for a failure. */
 static long result_of(const char *call, long result) {
-  static char why[MAX_KEPT];
+  static char why[64];
   if (!is_error(result)) return result;
   errno = -result;
   if (is_testing && errno == ENOSYS) {

@@ -39,7 +39,7 @@ export async function perform(job: Job, meter: ProgressMeter): Promise<Result> {
     show(viewRecording(parseRecording(text), program, options, setting));
 
   if (recording) return replay(recording);
-  if (action === "run") return show(viewRun(program, options, setting).view);
+  if (action === "run") return show(viewRun(program, options, setting));
   const search = (action === "sweep" ? sweep : explore)(program, options, meter);
   if (search.findings.length > 0) return { search, ...replay(search.findings[0].recording) };
   return { search, marks: marksIn(search.verdict.split(/\n(?! )/), files.name) };

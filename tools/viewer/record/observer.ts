@@ -6,6 +6,7 @@ import type { Process } from "../../../kernel/process/process.ts";
 import type { Thread } from "../../../kernel/process/thread.ts";
 import type { UserContext } from "../../../kernel/traps/context.ts";
 import { valueOf } from "../../../lab/story/accesses.ts";
+import { describeSwitch } from "../../../lab/story/narrator.ts";
 import type { AddressSpace } from "../../../mm/address_space.ts";
 import type { KernelEvent, Report, StackFrame } from "../../../mod.ts";
 import type { Step } from "../client/viewed_run.ts";
@@ -143,9 +144,8 @@ function describeHandOver(thread: Thread, successor: number, wasPreempted: boole
   if (thread.arrival?.mustWait()) {
     return { ...who, kind: "wait", text: `would have to wait, so pid ${successor} runs` };
   }
-  return wasPreempted
-    ? { ...who, kind: "preemption", text: `is preempted by pid ${successor}` }
-    : { ...who, text: `comes to the end of its turn, and pid ${successor} runs` };
+  const kind = wasPreempted ? "preemption" : "switch";
+  return { ...who, kind, text: describeSwitch(successor, wasPreempted) };
 }
 
 function identify({ tid, pid }: Thread): Pick<Step, "pid" | "process"> {
