@@ -28,14 +28,14 @@ playgroundTest("running in the playground", {
   },
 
   async "an edited script runs, and can be stepped to its fault"(user) {
-    await user.editor.getByText("SHM_RDONLY").last().dblclick();
+    await user.word("SHM_RDONLY").last().dblclick();
     await user.page.keyboard.type("0");
     await user.press("Run");
     assertEquals(await user.marked(), []);
 
     await user.editor.press("ControlOrMeta+Home");
     await user.page.keyboard.insertText("interface Unused {\n  a: number;\n}\n");
-    await user.editor.getByText("waitpid").click();
+    await user.word("waitpid").click();
     await user.page.keyboard.press("End");
     await user.page.keyboard.insertText("\n  yield* sys.load8(16 as number);");
     await user.press("Run");

@@ -24,6 +24,11 @@ export class Visitor {
     return this.page.getByRole("textbox", { name: "Script" });
   }
 
+  /** A word in the editor. Until that is highlighted, a loose match would find the whole line. */
+  word(text) {
+    return this.editor.getByText(text, { exact: true });
+  }
+
   button(name) {
     return this.page.getByRole("button", { name, exact: true });
   }
